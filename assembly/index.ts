@@ -1,0 +1,2 @@
+export { sweepSums } from "./ensemble";
+export { addScaled, meanAcrossLines, meanOfLines } from "./mean";

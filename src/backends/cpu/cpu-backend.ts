@@ -1,0 +1,117 @@
+import { breather } from "../../breather.js";
+import { BackendError } from "../../errors.js";
+import { costOf, curveSize } from "../../process/process.js";
+import { addMeanDeviations, type Backend, type Job, realizationsPerStream, type StreamRange, streamRanges } from "../backend.js";
+import { type MeanStepper, plainMean } from "./exact-mean.js";
+import { plainKernel, type SliceKernel } from "./plain-kernels.js";
+import { SimdKernels } from "./simd-kernels.js";
+import { simdModule } from "./simd-module.js";
+import { type ThreadFactory, WorkerPool } from "./worker-pool.js";
+
+/** Costs in sweep updates: of a slice, of a message to a thread, and of a job not worth a message. */
+const SLICE_COST = 8e6;
+const MESSAGE_COST = 6e7;
+const INLINE_COST = 4e5;
+
+export interface CpuOptions {
+  simd: boolean;
+  /** Worker threads; with 0 everything runs on the caller's. */
+  threads: number;
+  startThread?: ThreadFactory;
+}
+
+export class CpuBackend implements Backend {
+  readonly kind = "cpu";
+  /** What computes `mean`, which always runs on the caller's thread. */
+  readonly meanAdapter: string;
+  readonly mean: MeanStepper;
+  private readonly kernel: SliceKernel;
+  private isDisposed = false;
+
+  private constructor(
+    simd: SimdKernels | undefined,
+    private pool: WorkerPool | undefined,
+  ) {
+    this.mean = simd?.mean ?? plainMean;
+    this.kernel = simd?.slice ?? plainKernel;
+    this.meanAdapter = simd ? "WebAssembly SIMD" : "plain TypeScript";
+  }
+
+  static async open({ simd, threads, startThread }: CpuOptions): Promise<CpuBackend> {
+    const module = simd ? await simdModule() : undefined;
+    const kernels = module && new SimdKernels(await WebAssembly.instantiate(module));
+    return new CpuBackend(kernels, startThread && threads > 0 ? new WorkerPool(threads, startThread, module) : undefined);
+  }
+
+  get adapter(): string {
+    const threads = this.pool?.size ?? 1;
+    return `${this.meanAdapter}, ${threads} thread${threads === 1 ? "" : "s"}`;
+  }
+
+  async advance(job: Job): Promise<void> {
+    const { ensemble } = job;
+    const size = curveSize(job.process);
+    const streamCost = costOf(job) * realizationsPerStream(ensemble);
+    const jobCost = streamCost * ensemble.streams;
+    const pool = jobCost > INLINE_COST ? this.pool : undefined;
+    // Slices depend on the job alone and are added in order, so the thread count cannot change a result.
+    const ranges = streamRanges(ensemble, 4 * Math.ceil(SLICE_COST / streamCost / 4));
+    const messageCost = pool ? Math.min(MESSAGE_COST, jobCost / pool.size) : SLICE_COST;
+    const sums = new Float64Array(job.curves.length);
+    const inFlight: { parcel: StreamRange[]; results: Promise<Float64Array[]> }[] = [];
+
+    const collect = async ({ parcel, results }: (typeof inFlight)[number]): Promise<void> => {
+      (await results).forEach((result, k) => {
+        for (let i = 0; i < size; i++) sums[parcel[k].group * size + i] += result[i];
+      });
+      job.onAdvance?.(parcel.reduce((sum, { count }) => sum + count, 0) / ensemble.streams);
+      if (breather.isDue()) await breather.pause();
+      job.signal?.throwIfAborted();
+    };
+    for (const parcel of parcels(ranges, messageCost / streamCost)) {
+      const results = this.compute(job, parcel, pool);
+      // After a cancellation nobody collects what is still in flight.
+      results.catch(() => undefined);
+      inFlight.push({ parcel, results });
+      if (inFlight.length > 2 * (pool?.size ?? 0)) await collect(inFlight.splice(0, 1)[0]);
+    }
+    for (const pending of inFlight) await collect(pending);
+    addMeanDeviations(job, sums);
+  }
+
+  private async compute(job: Job, parcel: StreamRange[], pool: WorkerPool | undefined): Promise<Float64Array[]> {
+    const { process, steps, key, curves } = job;
+    const size = curveSize(process);
+    const copies = realizationsPerStream(job.ensemble);
+    const slices = parcel.map(({ group, first, count }) => {
+      return { steps, key, copies, first, count, start: curves.subarray(group * size, (group + 1) * size) };
+    });
+    if (pool && pool === this.pool) {
+      try {
+        return await pool.run(process, slices);
+      } catch {
+        // A page's security policy can forbid workers. The same kernels give the same result here.
+        pool.dispose();
+        this.pool = undefined;
+      }
+    }
+    if (this.isDisposed) throw new BackendError("The engine was disposed.");
+    return slices.map((slice) => this.kernel({ ...slice, process }));
+  }
+
+  dispose(): void {
+    this.isDisposed = true;
+    this.pool?.dispose();
+  }
+}
+
+function* parcels(ranges: Iterable<StreamRange>, streams: number): Generator<StreamRange[]> {
+  let parcel: StreamRange[] = [];
+  for (const range of ranges) {
+    parcel.push(range);
+    if (range.first + range.count - parcel[0].first < streams - 1e-6) continue;
+    yield parcel;
+    parcel = [];
+  }
+  if (parcel.length > 0) yield parcel;
+}

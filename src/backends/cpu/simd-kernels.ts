@@ -1,0 +1,115 @@
+// The WebAssembly SIMD kernels in assembly/, behind the same signatures as the plain ones.
+import { perProcess, type SweepProcess, type TableProcess } from "../../process/process.js";
+import { type MeanStepper, plainMean } from "./exact-mean.js";
+import { plainKernel, type Slice, type SliceKernel } from "./plain-kernels.js";
+
+type Routine = (...values: number[]) => void;
+
+interface Exports extends Record<"sweepSums" | "meanOfLines" | "meanAcrossLines" | "addScaled", Routine> {
+  memory: WebAssembly.Memory;
+}
+
+/** Address 0 means "none" to the kernels. */
+const BASE = 16;
+
+/** The weights by offset of a table that treats all nodes alike, such as price jumps; else undefined. */
+const convolutionOf = perProcess(({ maps, waiting }: TableProcess): Map<number, number> | undefined => {
+  if (waiting !== "fixed") return undefined;
+  const total = maps.reduce((sum, { rate }) => sum + rate, 0);
+  const weights = new Map([[0, 1]]);
+  const add = (offset: number, weight: number): unknown => weights.set(offset, (weights.get(offset) ?? 0) + weight);
+  for (const map of maps) {
+    if (map.kind === "site" || typeof map.loss !== "number" || typeof map.gain !== "number") return undefined;
+    add(0, (-map.loss * map.rate) / total);
+    add(map.offset, (map.gain * map.rate) / total);
+  }
+  return weights;
+});
+
+export class SimdKernels {
+  private readonly wasm: Exports;
+  private doubles = new Float64Array(0);
+  private floats = new Float32Array(0);
+
+  constructor(instance: WebAssembly.Instance) {
+    this.wasm = instance.exports as unknown as Exports;
+  }
+
+  /** Single-site jumps have nothing to vectorize, so tables stay with the plain kernel. */
+  readonly slice: SliceKernel = (slice) =>
+    slice.process.kind === "sweep" ? this.sweepSums(slice.process, slice) : plainKernel(slice);
+
+  readonly mean: MeanStepper = (process, steps, curve) => {
+    if (process.kind === "sweep") {
+      const isLaidOut = process.varies === "line" ? process.nodeStride === 1 : process.nodeStride === process.lines;
+      return isLaidOut ? this.sweepMean(process, steps, curve) : plainMean(process, steps, curve);
+    }
+    const weights = convolutionOf(process);
+    return weights ? this.convolve(weights, steps, curve) : plainMean(process, steps, curve);
+  };
+
+  private reserve(bytes: number): void {
+    if (BASE + bytes <= this.doubles.byteLength) return;
+    const { memory } = this.wasm;
+    memory.grow(Math.max(0, Math.ceil((BASE + bytes - memory.buffer.byteLength) / 65536)));
+    this.doubles = new Float64Array(memory.buffer);
+    this.floats = new Float32Array(memory.buffer);
+  }
+
+  private sweepSums(process: SweepProcess, { steps, key, first, count, copies, start }: Slice): Float64Array {
+    const { length, lines, nodeStride, lineStride, up, down } = process;
+    const perNode = process.varies === "node";
+    const workAt = BASE;
+    const sumsAt = workAt + 48 * length;
+    const pairsAt = sumsAt + 8 * length;
+    const lineAt = pairsAt + 8 * length;
+    this.reserve(68 * length);
+    const { floats, doubles } = this;
+    for (let i = 0; perNode && i < length; i++) floats.set([up[i], down[i]], pairsAt / 4 + 2 * i);
+    const sums = new Float64Array(start.length);
+    for (let line = 0; line < lines; line++) {
+      const offset = line * lineStride;
+      // Sweeps leave a constant alone, so taking one off keeps f32's digits for the curve's shape.
+      const level = start[offset + (length >> 1) * nodeStride];
+      for (let i = 0; i < length; i++) floats[lineAt / 4 + i] = start[offset + i * nodeStride] - level;
+      const coefficients = perNode ? [pairsAt, length, 1, 1] : [0, length, up[line], down[line]];
+      this.wasm.sweepSums(lineAt, sumsAt, workAt, ...coefficients, steps, key[0], key[1], first, count, copies);
+      for (let i = 0; i < length; i++) sums[offset + i * nodeStride] = doubles[sumsAt / 8 + i];
+    }
+    return sums;
+  }
+
+  private sweepMean({ length, lines, varies, up, down }: SweepProcess, steps: number, curve: Float64Array): void {
+    const first = BASE / 8;
+    const ups = first + curve.length + 2;
+    const downs = ups + up.length;
+    const falls = downs + down.length;
+    this.reserve(8 * (falls + lines));
+    const { doubles } = this;
+    doubles.set(curve, first);
+    for (let i = 0; i < up.length; i++) {
+      doubles[ups + i] = up[i];
+      doubles[downs + i] = down[i];
+    }
+    if (varies === "line") this.wasm.meanOfLines(BASE, 8 * ups, 8 * downs, length, lines, steps);
+    else this.wasm.meanAcrossLines(BASE, 8 * ups, 8 * downs, 8 * falls, length, lines, steps);
+    curve.set(doubles.subarray(first, first + curve.length));
+  }
+
+  private convolve(weights: Map<number, number>, steps: number, curve: Float64Array): void {
+    const { length } = curve;
+    // The curve stands between two paddings of its own length, which no offset can pass.
+    const source = BASE / 8 + length;
+    const result = source + 2 * length + 2;
+    this.reserve(8 * (result + length + 2));
+    const { doubles } = this;
+    for (let step = 0; step < steps; step++) {
+      doubles.fill(curve[0], source - length, source).set(curve, source);
+      doubles.fill(curve[length - 1], source + length, result).fill(0, result, result + length + 2);
+      for (const [offset, weight] of weights) {
+        this.wasm.addScaled(8 * result, weight, 8 * (source + Math.max(-length, Math.min(length, offset))), length);
+      }
+      curve.set(doubles.subarray(result, result + length));
+    }
+  }
+}

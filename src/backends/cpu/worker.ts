@@ -1,0 +1,28 @@
+// The program of a worker thread. The build bundles it into a string, so no bundler has to find a file.
+import type { Process } from "../../process/process.js";
+import { plainKernel, type Slice } from "./plain-kernels.js";
+import { SimdKernels } from "./simd-kernels.js";
+
+export interface WorkerRequest {
+  /** Sent once, with the first request. */
+  module?: WebAssembly.Module;
+  /** Left out when it is the same as in the request before. */
+  process?: Process;
+  slices: Omit<Slice, "process">[];
+}
+
+/** The platform's prelude defines this. */
+declare const port: {
+  onmessage: (event: { data: WorkerRequest }) => void;
+  postMessage(sums: Float64Array[], transfer: ArrayBufferLike[]): void;
+};
+
+let kernel = plainKernel;
+let current: Process;
+
+port.onmessage = ({ data: { module, process, slices } }): void => {
+  if (module) kernel = new SimdKernels(new WebAssembly.Instance(module)).slice;
+  current = process ?? current;
+  const sums = slices.map((slice) => kernel({ ...slice, process: current }));
+  port.postMessage(sums, []);
+};

@@ -1,0 +1,30 @@
+// Awaiting a settled promise never lets timers, input or painting run. Long computations pause here.
+
+const MILLISECONDS_BETWEEN_PAUSES = 20;
+
+let lastPause = 0;
+let pending: Promise<void> | undefined;
+
+/** Unlike setTimeout, neither route is slowed down in a background tab or by nesting. */
+function nextTask(resume: () => void): void {
+  if (typeof setImmediate === "function") return void setImmediate(resume);
+  const { port1, port2 } = new MessageChannel();
+  port1.onmessage = (): void => {
+    port1.close();
+    resume();
+  };
+  port2.postMessage(0);
+}
+
+export const breather = {
+  isDue: (): boolean => performance.now() - lastPause > MILLISECONDS_BETWEEN_PAUSES,
+  /** Concurrent runs share one pause, so that together they cannot starve the event loop. */
+  pause: (): Promise<void> =>
+    (pending ??= new Promise((resolve) =>
+      nextTask(() => {
+        pending = undefined;
+        lastPause = performance.now();
+        resolve();
+      }),
+    )),
+};

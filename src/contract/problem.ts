@@ -1,0 +1,103 @@
+// A contract in the form that models and the batch loop work with: money in units of the strike,
+// dates sorted, and nothing optional.
+import type { ModelParameters } from "../models/registry.js";
+import type { Contract, Dividend, OptionType } from "./contract.js";
+import { type LocalVolatility, localVolatilityOf } from "./local-volatility.js";
+import { accrued, type Rate } from "./term-structure.js";
+
+export interface KnockOut {
+  side: "down" | "up";
+  level: number;
+  rebate: number;
+}
+
+export interface Problem {
+  type: OptionType;
+  spot: number;
+  expiry: number;
+  rate: Rate;
+  dividendYield: Rate;
+  /** Zero where `localVolatility` or the model supplies it. */
+  volatility: number;
+  localVolatility?: LocalVolatility;
+  model?: ModelParameters;
+  american: boolean;
+  exerciseTimes: readonly number[];
+  dividends: readonly Dividend[];
+  knockOut?: KnockOut;
+  /** Paid at expiry on top of the payoff, unless knocked out. */
+  cashAtExpiry: number;
+}
+
+/** A contract's value is the sum of its legs' values times their weights. */
+export interface Leg {
+  weight: number;
+  problem: Problem;
+}
+
+export function legsOf(contract: Contract): Leg[] {
+  const vanilla = vanillaProblem(contract);
+  const { barrier, strike } = contract;
+  if (!barrier) return [{ weight: 1, problem: vanilla }];
+  const side = barrier.kind.startsWith("down") ? "down" : "up";
+  const [level, rebate] = [barrier.level / strike, (barrier.rebate ?? 0) / strike];
+  if (barrier.kind.endsWith("-out")) {
+    return [{ weight: 1, problem: { ...vanilla, knockOut: { side, level, rebate } } }];
+  }
+  // In-out parity: where the barrier is never hit, give back the payoff and take the rebate.
+  const neverHit: Problem = { ...vanilla, knockOut: { side, level, rebate: 0 }, cashAtExpiry: -rebate };
+  return [
+    { weight: -1, problem: neverHit },
+    { weight: 1, problem: vanilla },
+  ];
+}
+
+function vanillaProblem(contract: Contract): Problem {
+  const { strike, expiry, volatility } = contract;
+  // Dates that differ only by rounding are one date.
+  const known = [0, expiry];
+  const snap = (time: number): number => {
+    const same = known.find((other) => Math.abs(other - time) <= 1e-12 * expiry);
+    if (same === undefined) known.push(time);
+    return same ?? time;
+  };
+  const amounts = new Map<number, number>();
+  for (const dividend of contract.dividends ?? []) {
+    const time = snap(dividend.time);
+    if (time > expiry || dividend.amount === 0) continue;
+    amounts.set(time, (amounts.get(time) ?? 0) + dividend.amount / strike);
+  }
+  return {
+    type: contract.type,
+    spot: contract.spot / strike,
+    expiry,
+    rate: contract.rate,
+    dividendYield: contract.dividendYield ?? 0,
+    volatility: typeof volatility === "number" ? volatility : 0,
+    localVolatility:
+      volatility === undefined || typeof volatility === "number" ? undefined : localVolatilityOf(volatility, strike),
+    model: contract.model,
+    american: contract.exercise === "american",
+    exerciseTimes: [...new Set((contract.exerciseTimes ?? []).map(snap))].sort((a, b) => a - b),
+    dividends: [...amounts].map(([time, amount]) => ({ time, amount })).sort((a, b) => a.time - b.time),
+    cashAtExpiry: 0,
+  };
+}
+
+/** ∫ (rate − yield) dt. */
+export function carry(problem: Problem, from: number, to: number): number {
+  return accrued(problem.rate, from, to) - accrued(problem.dividendYield, from, to);
+}
+
+export function payoff(type: OptionType, spot: number): number {
+  return Math.max(0, type === "call" ? spot - 1 : 1 - spot);
+}
+
+export function canExerciseAt(problem: Problem, time: number): boolean {
+  return problem.american || problem.exerciseTimes.includes(time);
+}
+
+export function isBeyond(knockOut: KnockOut | undefined, spot: number): boolean {
+  if (!knockOut) return false;
+  return knockOut.side === "down" ? spot <= knockOut.level : spot >= knockOut.level;
+}

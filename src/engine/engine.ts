@@ -1,0 +1,152 @@
+import * as z from "zod/mini";
+import type { Contract } from "../contract/contract.js";
+import { listOf, numberIn, parse, record, wholeIn } from "../contract/fields.js";
+import { optionFields, parseOptions, type PriceOptions, type Settings } from "../contract/options.js";
+import { parseContract } from "../contract/parse-contract.js";
+import { BackendError, InputError, mustBe } from "../errors.js";
+import { LIMITS } from "../limits.js";
+import { CONCURRENT_CONTRACTS, mapConcurrently } from "./concurrency.js";
+import { impliedVolatility } from "./implied-volatility.js";
+import type { PriceResult, SimulationResult } from "./result.js";
+import { simulate } from "./simulation.js";
+import { type Backends, value } from "./valuation.js";
+
+export interface SimulateOptions extends PriceOptions {
+  /** Years from now at which to keep the curve. Default: today only. */
+  times?: readonly number[];
+  /** How many single realizations to add to each curve. Default 0. */
+  paths?: number;
+}
+
+export interface Engine {
+  /** Where ensembles run. `mean` always runs on the CPU. */
+  readonly backend: "gpu" | "cpu";
+  readonly adapter: string;
+  /** Why `auto` chose the CPU, if it did. */
+  readonly fallbackReason?: string;
+  /**
+   * @example
+   * await engine.price({ type: "put", exercise: "american", spot: 36, strike: 40, expiry: 1, rate: 0.06, volatility: 0.2 });
+   */
+  price(contract: Contract, options?: PriceOptions): Promise<PriceResult>;
+  /** Each result is what `price` would give. Contracts share dispatches and read-backs. */
+  priceAll(contracts: readonly Contract[], options?: PriceOptions): Promise<PriceResult[]>;
+  /** A price with curves at chosen times, single realizations and the early-exercise boundary. */
+  simulate(contract: Contract, options?: SimulateOptions): Promise<SimulationResult>;
+  /** The Black-Scholes volatility that gives `price`. Rejects with an `ImpliedVolatilityError` if none does. */
+  impliedVolatility(contract: Omit<Contract, "volatility">, price: number, options?: Pick<PriceOptions, "signal">): Promise<number>;
+  /** Frees the device and the threads. Runs in progress reject. */
+  dispose(): void;
+}
+
+const MOST_VIEWS = 64;
+const simulateSchema = record({
+  ...optionFields,
+  times: z.optional(listOf(numberIn(0, LIMITS.expiry), 1, MOST_VIEWS, "times")),
+  paths: z.optional(wholeIn(0, MOST_VIEWS)),
+});
+const impliedSchema = record({ signal: optionFields.signal });
+const quoteSchema = numberIn(-LIMITS.money, LIMITS.money);
+
+/** Says which contract of a list an error belongs to. */
+function located(error: unknown, index: number): unknown {
+  return error instanceof InputError ? new InputError(error.field, error.value, `${error.problem} (in contracts[${index}])`) : error;
+}
+
+export function engineOn(backends: Backends, fallbackReason?: string): Engine {
+  const running = new Set<AbortController>();
+  let disposal: BackendError | undefined;
+
+  /** Gives a call a signal that also fires when the engine is disposed or the call fails. */
+  async function supervised<T>(outer: AbortSignal | undefined, run: (signal: AbortSignal) => Promise<T>): Promise<T> {
+    if (disposal) throw disposal;
+    outer?.throwIfAborted();
+    const controller = new AbortController();
+    const forward = (): void => controller.abort(outer?.reason);
+    outer?.addEventListener("abort", forward);
+    running.add(controller);
+    try {
+      return await run(controller.signal);
+    } catch (error) {
+      controller.abort(error);
+      throw controller.signal.reason;
+    } finally {
+      running.delete(controller);
+      outer?.removeEventListener("abort", forward);
+    }
+  }
+
+  async function priceEach(contracts: Contract[], settings: Settings): Promise<PriceResult[]> {
+    const { onProgress } = settings;
+    let done = 0;
+    // The exact mean waits for nothing, so there is nothing to overlap.
+    return mapConcurrently(contracts, settings.method === "mean" ? 1 : CONCURRENT_CONTRACTS, async (contract, index) => {
+      let own = 0;
+      const report: Settings["onProgress"] = ({ fraction }) => {
+        done += fraction - own;
+        own = fraction;
+        if (done < contracts.length - 1e-6) onProgress?.({ fraction: done / contracts.length });
+      };
+      try {
+        return (await value(backends, contract, { ...settings, onProgress: onProgress && report })).result;
+      } catch (error) {
+        throw located(error, index);
+      }
+    });
+  }
+
+  return {
+    backend: backends.main.kind,
+    get adapter(): string {
+      return backends.main.adapter;
+    },
+    fallbackReason,
+
+    async price(input, options) {
+      const [contract, settings] = [parseContract(input), parseOptions(options)];
+      return supervised(settings.signal, async (signal) => (await value(backends, contract, { ...settings, signal })).result);
+    },
+
+    async priceAll(inputs, options) {
+      if (!Array.isArray(inputs) || inputs.length > LIMITS.contracts) throw mustBe("contracts", inputs, `a list of at most ${LIMITS.contracts} contracts`);
+      const settings = parseOptions(options);
+      const contracts = Array.from(inputs, (input, index) => {
+        try {
+          return parseContract(input);
+        } catch (error) {
+          throw located(error, index);
+        }
+      });
+      const results = await supervised(settings.signal, (signal) => priceEach(contracts, { ...settings, signal }));
+      settings.onProgress?.({ fraction: 1 });
+      return results;
+    },
+
+    async simulate(input, options = {}) {
+      const contract = parseContract(input);
+      const { times = [0], paths = 0, ...rest } = parse(simulateSchema, options, "options");
+      const late = times.findIndex((time) => time > contract.expiry);
+      if (late >= 0) throw mustBe(`times[${late}]`, times[late], `at most the expiry, ${contract.expiry}`);
+      const settings = parseOptions(rest);
+      return supervised(settings.signal, (signal) => simulate(backends, contract, { ...settings, signal }, { times, paths }));
+    },
+
+    async impliedVolatility(input, price, options = {}) {
+      for (const field of ["model", "barrier"] as const) {
+        if (input?.[field] === undefined) continue;
+        throw new InputError(field, input[field], "is not supported by impliedVolatility, which inverts plain Black-Scholes prices: leave it out");
+      }
+      const contract = parseContract(typeof input === "object" && input !== null ? { ...input, volatility: 0 } : input);
+      const quote = parse(quoteSchema, price, "price");
+      const { signal: outer } = parse(impliedSchema, options, "options");
+      return supervised(outer, (signal) => impliedVolatility(backends.cpu.mean, contract, quote, signal));
+    },
+
+    dispose() {
+      if (disposal) return;
+      disposal = new BackendError("The engine was disposed. Create a new one with createEngine.");
+      for (const controller of running) controller.abort(disposal);
+      for (const backend of new Set([backends.main, backends.cpu])) backend.dispose();
+    },
+  };
+}

@@ -1,0 +1,57 @@
+import type { Method, ProcessName } from "../contract/options.js";
+import type { Curve } from "../host/readout.js";
+
+export interface Greeks {
+  delta: number;
+  gamma: number;
+  /** Per year of calendar time. */
+  theta: number;
+  /** Per 1.00 of volatility; with `greeks: true`. */
+  vega?: number;
+  /** Per 1.00 of rate; with `greeks: true`. */
+  rho?: number;
+}
+
+/** What made a result. */
+export interface Run {
+  backend: "gpu" | "cpu";
+  adapter: string;
+  /** `closed-form` when nothing is random, as at expiry or with zero volatility. */
+  method: Method | "closed-form";
+  process: ProcessName;
+  seed: number;
+  /** 0 unless the method is `ensemble`. */
+  realizations: number;
+  /** Nodes in the spot, batches and steps of the finest pass. */
+  nodes: number;
+  batches: number;
+  steps: number;
+  /** Node updates that advanced a realization or the mean, over all passes of the price. */
+  nodeUpdates: number;
+  milliseconds: number;
+}
+
+export interface PriceResult {
+  price: number;
+  /** Sampling error alone; 0 for `mean`. */
+  standardError: number;
+  /** Sampling, grid and exercise error together: the true price is within it at least 95 times in 100. */
+  errorEstimate: number;
+  greeks: Greeks;
+  curve: Curve;
+  run: Run;
+  warnings: string[];
+}
+
+export interface Snapshot extends Curve {
+  /** Years from now. */
+  time: number;
+  /** Single realizations, each with a value for every spot. */
+  paths: number[][];
+}
+
+export interface SimulationResult extends PriceResult {
+  snapshots: Snapshot[];
+  /** The edge of the region where exercise pays, on the side of the strike, in order of time. */
+  exerciseBoundary: { time: number; spot: number }[];
+}

@@ -1,0 +1,89 @@
+// A price together with what the run looked like on the way: curves, single realizations, the boundary.
+import type { Contract } from "../contract/contract.js";
+import type { Settings } from "../contract/options.js";
+import { canExerciseAt, payoff, type Problem } from "../contract/problem.js";
+import type { Observers } from "../host/batch-loop.js";
+import { pooledMean } from "../host/conditions.js";
+import { ensembleDriver } from "../host/drivers.js";
+import { combine, floorOf, readCurve, reportedSpots, type Term } from "../host/readout.js";
+import { runPlan } from "../host/run-plan.js";
+import { type Position, sectionOf } from "../host/section.js";
+import { certainCurve } from "./certain-result.js";
+import type { SimulationResult, Snapshot } from "./result.js";
+import { type Backends, inPriceUnits, value } from "./valuation.js";
+
+export interface Views {
+  times: readonly number[];
+  paths: number;
+}
+
+/** Where exercise stops paying as the spot moves towards the strike, if it pays anywhere. */
+function boundaryOf(position: Position, pooled: Float64Array, { type }: Problem): number | undefined {
+  const { spots, values } = sectionOf(position, pooled);
+  const inward = type === "put" ? 1 : -1;
+  const premium = (i: number): number => values[i] - payoff(type, spots[i]);
+  // Rows of a second factor are mixed by interpolation, so exercised nodes match the payoff only nearly.
+  const slack = position.lattice.rows > 1 ? 2e-5 : 1e-12;
+  for (let i = type === "put" ? spots.length - 3 : 2; i > 1 && i < spots.length - 2; i -= inward) {
+    if (payoff(type, spots[i]) === 0 || premium(i) > slack * spots[i] + slack) continue;
+    // The premium grows quadratically from the boundary, so its root is found on its square root.
+    const [near, far] = [1, 2].map((k) => Math.sqrt(Math.max(0, premium(i + k * inward))));
+    const back = far > near ? Math.min(2, near / (far - near)) : 1;
+    return spots[i + inward] + back * (spots[i] - spots[i + inward]);
+  }
+  return undefined;
+}
+
+export async function simulate(backends: Backends, contract: Contract, settings: Settings, { times, paths }: Views): Promise<SimulationResult> {
+  const { strike, expiry } = contract;
+  const knots = times.filter((time) => time > 0 && time < expiry);
+  const exerciseBoundary: SimulationResult["exerciseBoundary"] = [];
+  // Single realizations must not decide on exercise themselves, so they replay the ensemble's decisions.
+  const decisions: Float64Array[] = [];
+  const { result, legs, run } = await value(backends, contract, settings, {
+    knots,
+    observers: (plan, driver) => (index): Partial<Observers> => {
+      if (index > 0) return { keep: knots };
+      const { problem } = plan[0].pass;
+      const pool = pooledMean(driver.shares);
+      return {
+        keep: knots,
+        judge: (curves) => {
+          const pooled = pool(curves);
+          if (paths > 0) decisions.push(pooled.slice());
+          return pooled;
+        },
+        watch: (position, curves) => {
+          if (position.time === problem.expiry || !canExerciseAt(problem, position.time)) return;
+          const spot = boundaryOf(position, pool(curves), problem);
+          if (spot !== undefined) exerciseBoundary.push({ time: position.time, spot: spot * strike });
+        },
+      };
+    },
+  });
+
+  let singles: Term[] = [];
+  if (run && paths > 0) {
+    const finePasses = run.terms.slice(0, legs.length).map(({ pass }, index) => ({ weight: legs[index].weight, pass }));
+    const driver = ensembleDriver(backends.main, { groups: paths, streams: paths, antithetic: false }, settings.seed, settings);
+    let next = 0;
+    singles = await runPlan(finePasses, driver, () => ({ keep: knots, judge: () => decisions[next++] }));
+  }
+
+  const snapshots = times.map((time): Snapshot => {
+    if (!run || time === expiry) {
+      const curve = certainCurve(legs, contract, time, result.curve.spots);
+      return { time, ...curve, paths: Array.from({ length: paths }, () => [...curve.prices]) };
+    }
+    const { problem } = run.brief;
+    const curve = readCurve(run.terms, run.shares, problem, time);
+    const values = combine(singles, time, reportedSpots(run.terms[0].pass, time));
+    const pathAt = (path: number): number[] =>
+      curve.spots.map((spot, i) => {
+        const floor = floorOf(problem, spot, time);
+        return strike * (floor > 0 && curve.prices[i] === floor ? floor : values[path * curve.spots.length + i]);
+      });
+    return { time, ...inPriceUnits(curve, strike), paths: Array.from({ length: paths }, (_, path) => pathAt(path)) };
+  });
+  return { ...result, snapshots, exerciseBoundary: exerciseBoundary.reverse() };
+}

@@ -1,0 +1,55 @@
+/** Input that cannot be used. The message names the field, the value and what is allowed. */
+export class InputError extends Error {
+  override name = "InputError";
+
+  constructor(
+    /** Path of the field, such as `spot` or `dividends[1].amount`. */
+    readonly field: string,
+    readonly value: unknown,
+    /** The message without the field's name, for showing beside a form control or a flag. */
+    readonly problem: string,
+  ) {
+    super(`${field} ${problem}`);
+  }
+}
+
+/** No adapter was found, or the device failed and could not be replaced. */
+export class BackendError extends Error {
+  override name = "BackendError";
+}
+
+export type NoVolatilityReason = "below-lower-bound" | "above-upper-bound" | "undetermined";
+
+/** A quoted price that no single volatility produces. */
+export class ImpliedVolatilityError extends InputError {
+  override name = "ImpliedVolatilityError";
+
+  constructor(
+    price: number,
+    problem: string,
+    readonly reason: NoVolatilityReason,
+    /** The no-arbitrage bound that the quote breaks or touches, in price units. */
+    readonly bound?: number,
+  ) {
+    super("price", price, problem);
+  }
+}
+
+/** A short, safe rendering of any value for a message. */
+export function describeValue(value: unknown): string {
+  if (typeof value === "string") return JSON.stringify(value.length > 40 ? `${value.slice(0, 40)}…` : value);
+  if (Array.isArray(value)) return `a list of ${value.length}`;
+  if (typeof value === "function") return "a function";
+  if (typeof value === "object" && value !== null) return "an object";
+  return String(value);
+}
+
+export function mustBe(field: string, value: unknown, allowed: string): InputError {
+  const problem =
+    value === undefined ? `is missing: give ${allowed}` : `must be ${allowed}, not ${describeValue(value)}`;
+  return new InputError(field, value, problem);
+}
+
+export function messageOf(error: unknown): string {
+  return error instanceof Error ? error.message : String(error);
+}

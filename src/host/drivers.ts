@@ -1,0 +1,72 @@
+// The two ways to drive the batch loop: an ensemble on a back end, and the exact mean on the host.
+import { type Backend, type Ensemble, streamsIn } from "../backends/backend.js";
+import type { MeanStepper } from "../backends/cpu/exact-mean.js";
+import { breather } from "../breather.js";
+import { tabulate } from "../numerics/arrays.js";
+import type { Pass } from "../plan/plan.js";
+import { costOf } from "../process/process.js";
+import { deriveKey } from "../process/threefry.js";
+import { batchLoop, type Observers, type PassResult } from "./batch-loop.js";
+import { pooledMean } from "./conditions.js";
+
+export interface Driver {
+  /** The groups' sizes, summing to 1. */
+  shares: Float64Array;
+  run(pass: Pass, observers?: Partial<Observers>): Promise<PassResult>;
+}
+
+export interface Controls {
+  signal?: AbortSignal;
+  /** Hears of work done, as the cost for one realization. */
+  onWork?: (cost: number) => void;
+}
+
+export function ensembleDriver(backend: Backend, ensemble: Ensemble, seed: number, { signal, onWork }: Controls): Driver {
+  const shares = tabulate(ensemble.groups, (group) => streamsIn(ensemble, group) / ensemble.streams);
+  return {
+    shares,
+    async run(pass, observers) {
+      const loop = batchLoop(pass, ensemble.groups, { judge: pooledMean(shares), ...observers });
+      for (let next = loop.next(); ; next = loop.next()) {
+        signal?.throwIfAborted();
+        if (next.done) return next.value;
+        const { move, curves, stage, tick } = next.value;
+        const onAdvance = onWork && ((share: number): void => onWork(share * costOf(move)));
+        const { process, steps } = move;
+        await backend.advance({ process, steps, ensemble, key: deriveKey(seed, stage, tick), curves, signal, onAdvance });
+        if (breather.isDue()) await breather.pause();
+      }
+    },
+  };
+}
+
+/** Node updates between two looks at the clock; a move that is longer is done in parts. */
+const UPDATES_A_SLICE = 2 ** 19;
+
+export function meanDriver(stepper: MeanStepper, { signal, onWork }: Controls): Driver {
+  const shares = Float64Array.of(1);
+  let sinceCheck = 0;
+  return {
+    shares,
+    async run(pass, observers) {
+      signal?.throwIfAborted();
+      const loop = batchLoop(pass, 1, { judge: pooledMean(shares), ...observers });
+      for (let next = loop.next(); ; next = loop.next()) {
+        if (next.done) return next.value;
+        const { move, curves } = next.value;
+        const weight = move.process.kind === "sweep" ? 1 : 32;
+        const slice = Math.ceil(UPDATES_A_SLICE / (weight * curves.length));
+        for (let left = move.steps; left > 0; left -= slice) {
+          const steps = Math.min(left, slice);
+          stepper(move.process, steps, curves);
+          onWork?.((costOf(move) * steps) / move.steps);
+          sinceCheck += weight * steps * curves.length;
+          if (sinceCheck < UPDATES_A_SLICE) continue;
+          sinceCheck = 0;
+          if (breather.isDue()) await breather.pause();
+          signal?.throwIfAborted();
+        }
+      }
+    },
+  };
+}

@@ -1,0 +1,109 @@
+// Turns the passes' sections into a price, Greeks and curves, all in units of the strike.
+import { canExerciseAt, isBeyond, payoff, type Problem } from "../contract/problem.js";
+import { tabulate } from "../numerics/arrays.js";
+import { applyStencil, derivativeStencils } from "../numerics/interpolation.js";
+import { estimate } from "../numerics/statistics.js";
+import type { Pass } from "../plan/plan.js";
+import type { PassResult } from "./batch-loop.js";
+import { resample, type Section, sectionSpots } from "./section.js";
+
+export interface Term {
+  weight: number;
+  pass: Pass;
+  result: PassResult;
+}
+
+export interface Reading {
+  price: number;
+  standardError: number;
+  delta: number;
+  gamma: number;
+  theta: number;
+}
+
+/** Value, slope and curvature at `spot`, for each group. */
+function localShape({ spots, values }: Section, spot: number): Float64Array[] {
+  const groups = values.length / spots.length;
+  return derivativeStencils(spots, spot).map((stencil) =>
+    tabulate(groups, (g) => applyStencil(stencil, values, g * spots.length)),
+  );
+}
+
+/** Differences along the moving node, which stays inside the grid however narrow that is. */
+function thetas({ now, later, elapsed, glide }: PassResult, problem: Problem): Float64Array {
+  const [first] = problem.dividends;
+  const spot = Math.max(now.spots[0], problem.spot - (first?.time === 0 ? first.amount : 0));
+  const [value, slope] = localShape(now, spot);
+  const [laterValue] = localShape(later, spot * glide);
+  return value.map((v, g) => (laterValue[g] - v - slope[g] * spot * Math.log(glide)) / elapsed);
+}
+
+/** The value of holding on today: the weighted sum over the passes, before exercise. */
+export function readHolding(terms: readonly Term[], shares: Float64Array): Reading {
+  const sums = Array.from({ length: 4 }, () => new Float64Array(shares.length));
+  for (const { weight, pass, result } of terms) {
+    const parts = [...localShape(sectionAt(result, 0), pass.problem.spot), thetas(result, pass.problem)];
+    parts.forEach((part, k) => part.forEach((value, g) => (sums[k][g] += weight * value)));
+  }
+  const [price, delta, gamma, theta] = sums.map((sum) => estimate(shares, sum));
+  return { price: price.mean, standardError: price.standardError, delta: delta.mean, gamma: gamma.mean, theta: theta.mean };
+}
+
+/** The least that the option is worth at this spot and time. */
+export function floorOf(problem: Problem, spot: number, time = 0): number {
+  return canExerciseAt(problem, time) ? payoff(problem.type, spot) : 0;
+}
+
+export function readPrice(terms: readonly Term[], shares: Float64Array, problem: Problem): Reading {
+  const holding = readHolding(terms, shares);
+  const floor = floorOf(problem, problem.spot);
+  if (holding.price > floor) return holding;
+  if (floor === 0) return { ...holding, price: 0 };
+  return { price: floor, standardError: 0, delta: problem.type === "call" ? 1 : -1, gamma: 0, theta: 0 };
+}
+
+function sectionAt({ sections }: PassResult, time: number): Section {
+  const section = sections.get(time);
+  if (!section) throw new Error(`No section was kept at time ${time}.`);
+  return section;
+}
+
+/** The nodes of the reported pass at this time. */
+export function reportedSpots({ lattice }: Pass, time: number): Float64Array {
+  return sectionSpots({ lattice, time, lift: 1 / lattice.dropAt(time) });
+}
+
+/** The weighted sum over the passes at these spots, group after group. */
+export function combine(terms: readonly Term[], time: number, spots: Float64Array): Float64Array {
+  let sum: Float64Array | undefined;
+  for (const { weight, pass, result } of terms) {
+    const values = resample(sectionAt(result, time), spots);
+    const { knockOut } = pass.problem;
+    sum ??= new Float64Array(values.length);
+    for (let at = 0; at < sum.length; at++) {
+      sum[at] += weight * (knockOut && isBeyond(knockOut, spots[at % spots.length]) ? knockOut.rebate : values[at]);
+    }
+  }
+  return sum ?? new Float64Array(0);
+}
+
+export interface Curve {
+  spots: number[];
+  prices: number[];
+  /** Sampling error alone. */
+  standardErrors: number[];
+}
+
+export function readCurve(terms: readonly Term[], shares: Float64Array, problem: Problem, time: number): Curve {
+  const spots = reportedSpots(terms[0].pass, time);
+  const values = combine(terms, time, spots);
+  const curve: Curve = { spots: [], prices: [], standardErrors: [] };
+  spots.forEach((spot, i) => {
+    const { mean, standardError } = estimate(shares, values, i, spots.length);
+    const floor = floorOf(problem, spot, time);
+    curve.spots.push(spot);
+    curve.prices.push(Math.max(mean, floor));
+    curve.standardErrors.push(mean < floor && floor > 0 ? 0 : standardError);
+  });
+  return curve;
+}

@@ -1,0 +1,27 @@
+/** Every limit of size in one place; docs/api.md lists them for users. */
+export const LIMITS = {
+  expiry: 100,
+  volatility: 100,
+  rate: 100,
+  money: 1e15,
+  /** spot / strike and its inverse. */
+  moneyness: 1e9,
+  /** Standard deviation of ln S at expiry; beyond it the grid's spots overflow f64. */
+  deviation: 25,
+  /** |rate| × expiry and |dividendYield| × expiry. */
+  growth: 100,
+  /** Dividends, exercise times, and knots of a term structure or a volatility table. */
+  dates: 4096,
+  /** In one call of priceAll, whose results all hold a curve. */
+  contracts: 100_000,
+  realizations: 100_000_000,
+  nodes: 8192,
+  batches: 1_000_000,
+  steps: 1e9,
+  /** Node updates in a run whose size the caller set, for an ensemble and for an exact mean. */
+  work: 1e14,
+  meanWork: 1e12,
+  /** Node updates that the planner spends unasked, for an ensemble and for an exact mean. */
+  plannedEnsembleWork: 1.5e11,
+  plannedMeanWork: 2e9,
+} as const;

@@ -1,0 +1,93 @@
+import { carry, type KnockOut, type Problem } from "../contract/problem.js";
+import { valuesOf } from "../contract/term-structure.js";
+import { maxOf, tabulate } from "../numerics/arrays.js";
+import { edgePull, finishLine, foldedMove, reuseBatches } from "./folded.js";
+import { centredShape, type Frame, gaugeOf, movingFrame, nodeCount, ONLY_ROW, REACH } from "./frame.js";
+import type { Dynamics, Grid, Lattice } from "./model.js";
+
+export function blackScholes(problem: Problem): Dynamics {
+  const deviation = problem.volatility * Math.sqrt(problem.expiry);
+  const { power } = gaugeOf(problem);
+  const drift = (time: number): number => -0.5 * power * problem.volatility ** 2 * time;
+  const frame = movingFrame(problem, drift, { below: REACH * deviation, above: REACH * deviation });
+  const span = problem.knockOut && spanToBarrier(problem, problem.knockOut, frame, deviation);
+  if (span) return barrierDynamics(problem, problem.knockOut as KnockOut, span, deviation);
+  return {
+    deviation,
+    width: (frame.below + frame.above) / deviation,
+    load: (spacing) => spacing ** -2,
+    lattice: (grid) => {
+      const step = (grid.spacing * deviation) / 2 ** grid.zoom;
+      const shape = centredShape(frame, step, grid);
+      return {
+        ...ONLY_ROW,
+        shape,
+        numeraire: gaugeOf(problem).numeraire,
+        rowScale: (_, time) => Math.exp(frame.centre(time)),
+        dropAt: frame.dropAt,
+        batch: batches(problem, shape.length, step, (from, to) => 0.5 * problem.volatility ** 2 * (to - from)),
+      };
+    },
+  };
+}
+
+function batches(
+  problem: Problem,
+  length: number,
+  step: number,
+  growthOver: (from: number, to: number) => number,
+): Lattice["batch"] {
+  const { power, discount } = gaugeOf(problem);
+  return reuseBatches(problem, (from, to, steps) => {
+    const growth = growthOver(from, to);
+    const variance = problem.volatility ** 2 * (to - from);
+    return {
+      moves: [foldedMove(length, { step, variance, growth, power }, steps)],
+      finish: finishLine(length, discount(from, to), edgePull(step, growth, power), edgePull(-step, growth, power)),
+    };
+  });
+}
+
+/** The width in ln S of a fixed grid that ends on the barrier; undefined if the barrier is out of reach. */
+function spanToBarrier(problem: Problem, { side, level }: KnockOut, frame: Frame, deviation: number): number | undefined {
+  const { expiry, dividends, spot } = problem;
+  const times = [...tabulate(17, (i) => (expiry * i) / 16), ...dividends.map(({ time }) => time)];
+  const centres = times.flatMap((time) => [frame.centre(time), frame.centre(time) - Math.log(frame.dropAt(time))]);
+  const lowest = Math.min(Math.log(spot), ...centres) - frame.below;
+  const highest = Math.max(Math.log(spot), ...centres) + frame.above;
+  const barrier = Math.log(level);
+  const margin = 1.5 * deviation;
+  if (side === "down") return barrier < lowest - margin ? undefined : highest - barrier;
+  return barrier > highest + margin ? undefined : barrier - lowest;
+}
+
+/** A barrier must stay on the end node, so this grid stands still and the sweeps carry the drift. */
+function barrierDynamics(problem: Problem, { side, level }: KnockOut, span: number, deviation: number): Dynamics {
+  const { power, numeraire } = gaugeOf(problem);
+  const { volatility, expiry } = problem;
+  const [rates, yields] = [valuesOf(problem.rate), valuesOf(problem.dividendYield)];
+  const carries = [maxOf(rates) - Math.min(...yields), Math.min(...rates) - maxOf(yields)];
+  const drift = maxOf(carries.map((rate) => Math.abs(rate - 0.5 * power * volatility ** 2)));
+  const driftInDeviations = (drift * expiry) / deviation;
+  const lattice = (grid: Grid): Lattice => {
+    const step = (grid.spacing * deviation) / 2 ** grid.zoom;
+    const length = nodeCount(grid, Math.ceil(span / step - 1e-9) + 1);
+    const barrierNode = side === "down" ? 0 : length - 1;
+    return {
+      ...ONLY_ROW,
+      shape: tabulate(length, (i) => Math.exp((i - barrierNode) * step)),
+      numeraire,
+      barrierNode,
+      rowScale: () => level,
+      dropAt: () => 1,
+      batch: batches(problem, length, step, (from, to) => power * carry(problem, from, to)),
+    };
+  };
+  return {
+    deviation,
+    width: span / deviation,
+    coarsest: 0.8 / driftInDeviations,
+    load: (spacing) => spacing ** -2 + driftInDeviations / spacing,
+    lattice,
+  };
+}

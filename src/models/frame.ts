@@ -1,0 +1,105 @@
+// Where a grid stands in ln S as time passes, and how far it must reach. Shared by all models.
+import { carry, type Problem } from "../contract/problem.js";
+import { accrued } from "../contract/term-structure.js";
+import { clamp, tabulate } from "../numerics/arrays.js";
+import { filledLength } from "../process/strips.js";
+import type { Grid, Lattice } from "./model.js";
+
+/** Deviations that a grid reaches on each side of the spot. */
+export const REACH = 4.5;
+
+/** Puts are valued in cash and calls in stock: both are then worth 1 − S^power when exercised. */
+export interface Gauge {
+  numeraire: Lattice["numeraire"];
+  power: 1 | -1;
+  /** 1 under the stock's measure, else 0. */
+  tilt: 0 | 1;
+  discount(from: number, to: number): number;
+}
+
+export function gaugeOf(problem: Problem): Gauge {
+  const inStock = problem.type === "call";
+  const rate = inStock ? problem.dividendYield : problem.rate;
+  return {
+    numeraire: inStock ? "stock" : "cash",
+    power: inStock ? -1 : 1,
+    tilt: inStock ? 1 : 0,
+    discount: (from, to) => Math.exp(-accrued(rate, from, to)),
+  };
+}
+
+/** Distances in ln S from a grid's centre, both positive. */
+export interface Extent {
+  below: number;
+  above: number;
+}
+
+export interface Frame extends Extent {
+  /** ln S of the grid's centre, just after any dividend at `time`. */
+  centre(time: number): number;
+  dropAt(time: number): number;
+}
+
+/** A grid follows a dividend down at most to this share; the rest is covered by reaching further. */
+const DEEPEST_DROP = 0.25;
+
+/**
+ * A frame that moves with the carry, the dividends and the model's own `drift` (ln S gained by `time`).
+ * `spread` is how far ln S strays from that path by expiry.
+ */
+export function movingFrame(problem: Problem, drift: (time: number) => number, spread: Extent): Frame {
+  const { spot, expiry, dividends } = problem;
+  const start = Math.log(spot);
+  const path = (time: number): number => start + carry(problem, 0, time) + drift(time);
+  const drops = new Map<number, number>();
+  const centre = (time: number): number => {
+    let x = path(time);
+    if (drops.size > 0) for (const [when, drop] of drops) if (when <= time) x += Math.log(drop);
+    return x;
+  };
+
+  // Cash dividends widen the spread in ln S, so follow its two edges through them.
+  const smallest = dividends.reduce((least, { amount }) => Math.min(least, amount), 1);
+  const floor = Math.log(Math.max(1e-4 * Math.min(1, spot), 0.5 * smallest * Math.exp(-spread.below)));
+  const extra: Extent = { below: 0, above: 0 };
+  let lost = 0;
+  for (const { time, amount } of dividends) {
+    const before = centre(time);
+    drops.set(time, Math.max(DEEPEST_DROP, 1 - amount * Math.exp(-before)));
+    const after = centre(time);
+    const share = Math.sqrt(time / expiry);
+    const paid = (x: number): number => Math.max(Math.min(floor, after), Math.log(Math.max(0, Math.exp(x) - amount)));
+    lost = after - paid(before - share * spread.below - lost) - share * spread.below;
+    extra.below = Math.max(extra.below, lost);
+    extra.above = Math.max(0, paid(before + share * spread.above + extra.above) - after - share * spread.above);
+  }
+
+  // A strike near an edge would put the edge's error into a small price, so keep it well inside.
+  const strike = -centre(expiry);
+  const holdStrike = (reach: number, distance: number): number =>
+    distance < 1.6 * reach ? Math.max(reach, distance + 0.5 * reach) : reach;
+  return {
+    centre,
+    dropAt: (time) => drops.get(time) ?? 1,
+    below: holdStrike(spread.below, -strike) + extra.below,
+    above: holdStrike(spread.above, strike) + extra.above,
+  };
+}
+
+export function nodeCount({ nodes }: Grid, least: number): number {
+  if (typeof nodes === "number") return nodes;
+  return nodes === "filled" ? filledLength(least) : Math.max(8, least);
+}
+
+/** e^x for nodes `step` apart that cover the extent, with one node at x = 0. */
+export function centredShape({ below, above }: Extent, step: number, grid: Grid): Float64Array {
+  const count = nodeCount(grid, Math.ceil((below + above) / step - 1e-9) + 1);
+  const spare = count - 1 - (below + above) / step;
+  const centre = clamp(Math.round(below / step + spare / 2), 2, count - 3);
+  return tabulate(count, (i) => Math.exp((i - centre) * step));
+}
+
+export const ONLY_ROW: Pick<Lattice, "rows" | "todaysRows"> = {
+  rows: 1,
+  todaysRows: () => ({ first: 0, weights: [1] }),
+};

@@ -1,0 +1,93 @@
+// Heston (1993): dv = κ(θ − v)dt + ξ√v dW. The lattice's level is v / m(t), with m near the mean of v,
+// so that the rows follow the variance however small ξ is. Rows are evenly spaced in √v.
+import type { Problem } from "../contract/problem.js";
+import { clamp, tabulate } from "../numerics/arrays.js";
+import { gaugeOf } from "./frame.js";
+import { defineModel } from "./model.js";
+import { decayed, integral, type SecondFactor, twoFactor } from "./two-factor.js";
+
+export const heston = defineModel({
+  kind: "heston",
+  title: "Heston stochastic volatility",
+  usesVolatility: false,
+  factors: 2,
+  varianceParameter: "v0",
+  parameters: {
+    v0: { about: "variance today", min: 0, max: 25, example: 0.04 },
+    kappa: { about: "speed of mean reversion", min: 0, max: 100, example: 2 },
+    theta: { about: "long-run variance", min: 0, max: 25, example: 0.04 },
+    xi: { about: "volatility of variance", min: 0, max: 10, example: 0.5 },
+    rho: { about: "correlation of spot and variance", min: -1, max: 1, example: -0.7 },
+  },
+  dynamics: (problem, parameters) => twoFactor(problem, varianceFactor(problem, parameters)),
+});
+
+/** Rows need some width; a ξ this small changes no price by 1e-6 of the strike. */
+const LEAST_XI = 1e-5;
+/** Standard deviations of √v that the rows cover. */
+const REACH = 4;
+/** Rows per unit of 1 / spacing. */
+const ROW_DENSITY = 2.8;
+
+function varianceFactor(problem: Problem, parameters: Record<"v0" | "kappa" | "theta" | "xi" | "rho", number>): SecondFactor {
+  const { v0, kappa, theta } = parameters;
+  const { expiry } = problem;
+  const { tilt } = gaugeOf(problem);
+  const xi = Math.max(parameters.xi, LEAST_XI);
+  const rho = parameters.xi < LEAST_XI ? 0 : parameters.rho;
+  const reversion = kappa - tilt * rho * xi;
+
+  const mean = (time: number): number => theta + (v0 - theta) * Math.exp(-kappa * time);
+  const accumulated = (time: number): number => theta * time + (v0 - theta) * decayed(kappa, time);
+  const deviation = Math.sqrt(Math.max(0, accumulated(expiry)));
+  // The scale of the variance's upper tail. Where that dominates, the rows may as well stand still.
+  const tail = (xi ** 2 / 2) * decayed(kappa, expiry);
+  const scale = (time: number): number => mean(time) + tail + 1e-3 * (deviation ** 2 / expiry);
+  const start = v0 / scale(0);
+
+  // Beyond this much variance the value no longer depends on it.
+  const ceiling = Math.sqrt(30 / expiry + 4 * Math.max(v0, theta));
+  let [lowest, highest] = [Math.sqrt(start), Math.sqrt(start)];
+  for (const share of [1 / 16, 1 / 4, 1 / 2, 1]) {
+    const time = share * expiry;
+    const centre = Math.sqrt(v0 * Math.exp(-reversion * time) + kappa * theta * decayed(reversion, time));
+    const reach = ((REACH * xi) / 2) * Math.sqrt(decayed(reversion, time));
+    lowest = Math.min(lowest, Math.max(0, centre - reach) / Math.sqrt(scale(time)));
+    highest = Math.max(highest, Math.min(ceiling, centre + reach) / Math.sqrt(scale(time)));
+  }
+
+  // Along a row, ln S moves by its own noise and by `pull` times the accumulated variance.
+  const pull = (rho * reversion) / xi + tilt - 0.5;
+  const accumulatedVariance = xi ** 2 * integral((time) => mean(time) * decayed(kappa, expiry - time) ** 2, expiry);
+  const body = 4.2 * Math.max(deviation, Math.sqrt((1 - rho ** 2) * deviation ** 2 + pull ** 2 * accumulatedVariance));
+  const explosion = (Math.max(0, reversion) ** 2 + (Math.PI / expiry) ** 2) / (2 * xi ** 2);
+  const reach = (side: number): number => {
+    const tailLength = (side * pull + Math.sqrt(pull ** 2 + 2 * (1 - rho ** 2) * explosion)) / (2 * explosion);
+    return clamp(3.5 * tailLength, body, Math.max(body, 12 * deviation));
+  };
+
+  return {
+    deviation,
+    spread: { below: reach(-1), above: reach(1) },
+    leastBatches: 4 * kappa * expiry,
+    drift: (time) => (tilt - 0.5) * accumulated(time),
+    levels: (spacing) => {
+      const gap = ((highest - lowest) * spacing) / ROW_DENSITY;
+      const first = lowest < gap ? 0 : lowest;
+      return tabulate(Math.max(6, Math.ceil((highest - first) / gap - 1e-9) + 1), (j) => (first + j * gap) ** 2);
+    },
+    today: (time) => v0 / scale(time),
+    shear: (time) => (rho * scale(time)) / xi,
+    motion: (time) => {
+      const m = scale(time);
+      const growth = (kappa * (theta - mean(time))) / m;
+      return (level) => ({
+        levelDrift: (kappa * theta) / m - (reversion + growth) * level,
+        levelVariance: (xi ** 2 * level) / m,
+        logDrift: (tilt - 0.5) * m * level,
+        ownVariance: (1 - rho ** 2) * m * level,
+        extraRate: 0,
+      });
+    },
+  };
+}

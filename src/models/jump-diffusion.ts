@@ -1,0 +1,104 @@
+// Price jumps as more maps: θᵢ += c·(θᵢ₊ₖ − θᵢ), with k drawn from the jump law. They commute with the
+// folded sweeps, so a batch can apply one process after the other without a splitting error.
+import type { Problem } from "../contract/problem.js";
+import { clamp, sumOf } from "../numerics/arrays.js";
+import type { BandMap, Move } from "../process/process.js";
+import { edgePull, finishLine, foldedMove, reuseBatches } from "./folded.js";
+import { centredShape, gaugeOf, movingFrame, ONLY_ROW, REACH } from "./frame.js";
+import type { Dynamics } from "./model.js";
+
+/** The law of a jump Y in ln S. */
+export interface JumpLaw {
+  intensity: number;
+  mean: number;
+  meanSquare: number;
+  /** E[e^(uY)], or Infinity. */
+  moment(u: number): number;
+  /** E[max(Y − a, 0)]. */
+  excess(a: number): number;
+}
+
+/** The error, as a share of the strike, that the grid's ends may cause. */
+const TAIL = 1e-5;
+const EXPONENTS = Array.from({ length: 100 }, (_, i) => 0.02 * 1.1 ** i);
+
+/** `lawUnder(1)` is the law under the stock's measure, where a jump weighs e^Y. */
+export function jumpDiffusion(problem: Problem, lawUnder: (tilt: 0 | 1) => JumpLaw): Dynamics {
+  const { expiry, volatility } = problem;
+  const { power, tilt, numeraire, discount } = gaugeOf(problem);
+  const law = lawUnder(tilt);
+  const count = law.intensity * expiry;
+  const diffusion = volatility ** 2 * expiry;
+  const total = Math.sqrt(diffusion + count * law.meanSquare);
+  // Rare jumps leave the payoff's kink as sharp as diffusion alone does; frequent ones smooth it.
+  const smoothing = count * (law.meanSquare - 0.9 * law.mean ** 2) * Math.expm1(-count / 4) ** 2;
+  const deviation = Math.max(Math.sqrt(diffusion + smoothing), total / 12);
+
+  // Chernoff bounds: an end errs by the chance to get there times what the option has left to lose there.
+  const cumulant = (u: number): number => (count > 0 ? Math.max(0, 0.5 * diffusion * u * u + count * (law.moment(u) - 1)) : 0.5 * diffusion * u * u);
+  const reach = (side: 1 | -1): number => {
+    const returns = side === power ? EXPONENTS.map((w) => [w, cumulant(-side * w)]) : [[1, 0]];
+    let bound = Infinity;
+    for (const u of EXPONENTS) {
+      const leaving = cumulant(side * u) - Math.log(TAIL);
+      for (const [w, returning] of returns) bound = Math.min(bound, (leaving + returning) / (u + w));
+    }
+    const body = REACH * total + Math.max(0, side * count * law.mean);
+    return Math.max(body, Math.min(bound + Math.max(0, -side * Math.log(problem.spot)), 12 + body, 200 * deviation));
+  };
+  const plain = lawUnder(0);
+  const compensation = count > 0 ? plain.intensity * (plain.moment(1) - 1) : 0;
+  const drift = (time: number): number => -(compensation + 0.5 * power * volatility ** 2) * time;
+  const frame = movingFrame(problem, drift, { below: reach(-1), above: reach(1) });
+
+  return {
+    deviation,
+    width: (frame.below + frame.above) / deviation,
+    leastBatches: 8 * count,
+    load: (spacing) => diffusion / (spacing * deviation) ** 2,
+    lattice: (grid) => {
+      const step = (grid.spacing * deviation) / 2 ** grid.zoom;
+      const shape = centredShape(frame, step, grid);
+      const { length } = shape;
+      const { shares, addedVariance } = projected(law, step, length);
+      const jumps = (expected: number, leastSteps: number): Move => {
+        const steps = Math.max(leastSteps, Math.ceil(expected));
+        const c = expected / steps;
+        const maps = shares.map(([offset, share]): BandMap => ({ kind: "band", rate: (law.intensity * share) / c, offset, loss: c, gain: c }));
+        return { process: { kind: "table", length, maps, waiting: "fixed" }, steps };
+      };
+      return {
+        ...ONLY_ROW,
+        shape,
+        numeraire,
+        rowScale: (_, time) => Math.exp(frame.centre(time)),
+        dropAt: frame.dropAt,
+        batch: reuseBatches(problem, (from, to, steps) => {
+          const variance = Math.max(0, volatility ** 2 - law.intensity * addedVariance) * (to - from);
+          const growth = variance / 2;
+          const moves = [foldedMove(length, { step, variance, growth, power }, steps)];
+          // Two jumps do not cancel in an antithetic pair as two sweeps do, so fewer steps suffice.
+          if (count > 0) moves.push(jumps(law.intensity * (to - from), Math.ceil(steps / 4)));
+          return { moves, finish: finishLine(length, discount(from, to), edgePull(step, growth, power), edgePull(-step, growth, power)) };
+        }),
+      };
+    },
+  };
+}
+
+/** Splits each jump between its two nearest nodes. That keeps the mean, and adds variance that diffusion gives back. */
+function projected(law: JumpLaw, step: number, length: number): { shares: [number, number][]; addedVariance: number } {
+  // P(k > offset). A jump past the whole grid lands on its end like any longer one.
+  const beyond = (offset: number): number => {
+    if (Math.abs(offset + 0.5) > length) return offset < 0 ? 1 : 0;
+    return (law.excess(offset * step) - law.excess((offset + 1) * step)) / step;
+  };
+  const shares: [number, number][] = [];
+  for (let offset = -length; offset <= length; offset++) {
+    const share = beyond(offset - 1) - beyond(offset);
+    if (share > 1e-9) shares.push([offset, share]);
+  }
+  const isWhole = shares.every(([offset]) => Math.abs(offset) < length) && shares.length < 64;
+  const added = isWhole ? sumOf(shares, ([offset, share]) => share * (offset * step) ** 2) - law.meanSquare : step ** 2 / 6;
+  return { shares, addedVariance: clamp(added, 0, step ** 2 / 4) };
+}

@@ -1,0 +1,98 @@
+// Volatility as a function of spot and time. The grid moves with the forward, and its nodes stand closer
+// where volatility is low, so that all of them need about the same number of steps.
+import type { LocalVolatility } from "../contract/local-volatility.js";
+import type { Problem } from "../contract/problem.js";
+import { clamp, maxOf, tabulate } from "../numerics/arrays.js";
+import { lineSweep } from "../process/process.js";
+import { finishLine } from "./folded.js";
+import { type Frame, gaugeOf, movingFrame, ONLY_ROW, REACH } from "./frame.js";
+import type { Dynamics, Grid, Lattice } from "./model.js";
+
+const SAMPLE_TIMES = 16;
+/** Knots of the map from node number to ln S, per deviation. */
+const KNOTS_A_DEVIATION = 8;
+/** The grid ends this far from the spot in ln S, however large volatility grows on the way. */
+const FARTHEST = 9;
+/** The local deviation, over which the spacing stops growing and coefficients are capped instead. */
+const WIDEST_DEVIATION = 2.5;
+
+export function localVolatility(problem: Problem): Dynamics {
+  const { expiry } = problem;
+  const { at } = problem.localVolatility as LocalVolatility;
+  const path = movingFrame(problem, () => 0, { below: 0, above: 0 });
+  const times = tabulate(SAMPLE_TIMES, (k) => (expiry * (k + 0.5)) / SAMPLE_TIMES);
+  const variances = (x: number): Float64Array => times.map((time) => at(Math.exp(path.centre(time) + x), time) ** 2);
+  const deviationAt = (x: number): number => Math.sqrt((variances(x).reduce((a, b) => a + b) * expiry) / SAMPLE_TIMES);
+  const central = deviationAt(0);
+  const deviation = Math.max(central, deviationAt(central) / 4, deviationAt(-central) / 4);
+
+  // Distances in ln S after each eighth of a local deviation, until enough deviations are covered.
+  const walk = (side: 1 | -1, least: number): number[] => {
+    const distances = [0];
+    let covered = 0;
+    for (let x = 0; (covered < REACH + 0.5 + deviation / 2 && x < FARTHEST + 2 * deviation) || x < least; distances.push(x)) {
+      const local = deviationAt(side * x);
+      const stride = clamp(local, deviation / 3, Math.max(deviation, WIDEST_DEVIATION)) / KNOTS_A_DEVIATION;
+      covered += stride / Math.max(local, deviation / 3);
+      x += stride;
+    }
+    return distances;
+  };
+  const reach = (side: 1 | -1): number => (deviation > 0 ? (walk(side, 0).at(-1) as number) : 0);
+  const frame = movingFrame(problem, () => 0, { below: reach(-1), above: reach(1) });
+  const [below, above] = deviation > 0 ? [walk(-1, frame.below), walk(1, frame.above)] : [[0], [0]];
+  const knots = [...below.slice(1).map((x) => -x).reverse(), ...above];
+  const width = (knots.length - 1) / KNOTS_A_DEVIATION;
+
+  const positions = ({ spacing, zoom, nodes }: Grid): Float64Array => {
+    const gap = (spacing * KNOTS_A_DEVIATION) / 2 ** zoom;
+    const centre = Math.round((below.length - 1) / gap);
+    const count = typeof nodes === "number" ? nodes : Math.max(8, Math.ceil((knots.length - 1) / gap) + 1);
+    return tabulate(count, (i) => smoothed(knots, below.length - 1 + (i - centre) * gap));
+  };
+  const load = (spacing: number): number => {
+    const x = positions({ spacing, zoom: 0, nodes: "least" });
+    const paces = x.slice(1, -1).map((here, i) => Math.min(maxOf(variances(here)), cap(problem, deviation)) / ((x[i + 2] - here) * (here - x[i])));
+    return maxOf(paces) * expiry;
+  };
+  return { deviation, width, load, lattice: (grid) => latticeOn(problem, frame, positions(grid).map(Math.exp), cap(problem, deviation)) };
+}
+
+/** The largest variance a year that the lattice carries. */
+function cap({ expiry }: Problem, deviation: number): number {
+  return (4 * Math.max(deviation, WIDEST_DEVIATION)) ** 2 / expiry;
+}
+
+/** A quadratic B-spline over the knots, straight beyond them: extrapolation needs a smooth grid. */
+function smoothed(knots: number[], index: number): number {
+  const j = clamp(Math.round(index), 1, knots.length - 2);
+  const t = clamp(index - j, -0.5, 0.5);
+  const [slope, bend] = [(knots[j + 1] - knots[j - 1]) / 2, knots[j + 1] - 2 * knots[j] + knots[j - 1]];
+  return knots[j] + slope * t + bend * (t * t / 2 + 1 / 8) + (slope + bend * t) * (index - j - t);
+}
+
+function latticeOn(problem: Problem, frame: Frame, shape: Float64Array, mostVariance: number): Lattice {
+  const { at } = problem.localVolatility as LocalVolatility;
+  const { numeraire, power, discount } = gaugeOf(problem);
+  const { length } = shape;
+  // S^power is a martingale on this grid, so matching its variance alone leaves both coefficients positive.
+  const m = shape.map((value) => value ** power);
+  const weight = (i: number, other: number): number =>
+    i === 0 || i === length - 1 ? 0 : (2 * m[i] ** 2) / Math.abs((m[other] - m[i]) * (m[i + 1] - m[i - 1]));
+  const [upWeights, downWeights] = [tabulate(length, (i) => weight(i, i + 1)), tabulate(length, (i) => weight(i, i - 1))];
+  return {
+    ...ONLY_ROW,
+    shape,
+    numeraire,
+    rowScale: (_, time) => Math.exp(frame.centre(time)),
+    dropAt: frame.dropAt,
+    batch: (from, to, leastSteps) => {
+      const middle = (from + to) / 2;
+      const scale = Math.exp(frame.centre(middle));
+      const variance = tabulate(length, (i) => Math.min(at(scale * shape[i], middle) ** 2, mostVariance) * (to - from));
+      const steps = Math.max(leastSteps, Math.ceil(maxOf(variance.map((v, i) => (v * (upWeights[i] + downWeights[i])) / 2))));
+      const [up, down] = [upWeights, downWeights].map((weights) => weights.map((w, i) => (w * variance[i]) / steps));
+      return { moves: [{ process: lineSweep(length, up, down), steps }], finish: finishLine(length, discount(from, to), 0, 0) };
+    },
+  };
+}

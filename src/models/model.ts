@@ -1,0 +1,78 @@
+// What a model gives the planner and the batch loop. Models know finance, and no GPU.
+import type { Problem } from "../contract/problem.js";
+import type { Stencil } from "../numerics/interpolation.js";
+import type { Move } from "../process/process.js";
+
+/** One batch, backwards in time: random moves, then the deterministic rest on the host. */
+export interface Batch {
+  prepare?: (curves: Float64Array, offset: number) => void;
+  moves: readonly Move[];
+  /** Discounts, drifts and sets the edges of the curve at `offset`. */
+  finish: (curves: Float64Array, offset: number) => void;
+}
+
+/** Rows of nodes, stored row after row. Node i of row j stands at the spot rowScale(j, t) × shape[i]. */
+export interface Lattice {
+  /** Increasing. */
+  shape: Float64Array;
+  /** One for each level of the second factor, or 1. */
+  rows: number;
+  /** With `stock` the curve holds value / spot, which keeps a call's bounded. */
+  numeraire: "cash" | "stock";
+  /** The end node that stands on a knock-out barrier, if one is within reach. */
+  barrierNode?: number;
+  /** Just after any dividend at `time`. */
+  rowScale(row: number, time: number): number;
+  /** The mix of rows that stands for today's level of the second factor. */
+  todaysRows(time: number): Stencil;
+  /** The share by which the grid drops with the dividend at `time`. */
+  dropAt(time: number): number;
+  batch(from: number, to: number, steps: number): Batch;
+}
+
+export interface Grid {
+  /** Distance of nodes in ln S, in units of `Dynamics.deviation`. */
+  spacing: number;
+  /** The spacing in ln S is halved this many times. */
+  zoom: number;
+  /** Exactly this many nodes in a row; `filled` rounds up to what the kernels process anyway. */
+  nodes: number | "filled" | "least";
+}
+
+/** A model applied to one problem. */
+export interface Dynamics {
+  /** The scale in ln S on which the value bends; σ√T under Black-Scholes. */
+  deviation: number;
+  /** The extent of a row, in deviations. */
+  width: number;
+  /** The coarsest spacing at which rates stay non-negative, if there is one. */
+  coarsest?: number;
+  /** Batches that something other than diffusion needs, such as frequent jumps. */
+  leastBatches?: number;
+  /** α × steps over the whole life at this spacing: the least number of steps that is stable. */
+  load(spacing: number): number;
+  lattice(grid: Grid): Lattice;
+}
+
+/** `min` is allowed itself and `above` is not. `example` is a typical value, for forms and help. */
+export type ParameterRange = { about: string; max: number; example: number } & ({ min: number } | { above: number });
+
+export interface Model<Kind extends string = string, Name extends string = string> {
+  kind: Kind;
+  title: string;
+  parameters: Record<Name, ParameterRange>;
+  /** Whether the contract's `volatility` is needed, or must be absent. */
+  usesVolatility: boolean;
+  factors: 1 | 2;
+  /** Set when rates are random, so that early exercise can pay whatever today's rate is. */
+  randomRates?: boolean;
+  dynamics(problem: Problem, parameters: Record<Name, number>): Dynamics;
+  /** For a model with its own variance: the parameter that vega moves the square root of. */
+  varianceParameter?: NoInfer<Name>;
+}
+
+export function defineModel<const Kind extends string, Name extends string>(
+  model: Model<Kind, Name>,
+): Model<Kind, Name> {
+  return model;
+}

@@ -1,0 +1,39 @@
+import type { Problem } from "../contract/problem.js";
+import { InputError } from "../errors.js";
+import { LIMITS } from "../limits.js";
+import { blackScholes } from "./black-scholes.js";
+import { heston } from "./heston.js";
+import { hullWhite } from "./hull-white.js";
+import { kou } from "./kou.js";
+import { localVolatility } from "./local-volatility.js";
+import { merton } from "./merton.js";
+import type { Dynamics, Model } from "./model.js";
+
+/** To add a model, list it here. Types, validation, flags, book columns and the page's form follow. */
+const REGISTERED = [merton, kou, heston, hullWhite] as const;
+
+type ParametersOf<M> = M extends Model<infer Kind, infer Name> ? { kind: Kind } & Record<Name, number> : never;
+
+export type ModelParameters = ParametersOf<(typeof REGISTERED)[number]>;
+
+export const MODELS: readonly Model[] = REGISTERED;
+
+export function modelOf({ kind }: { kind: string }): Model {
+  const model = MODELS.find((candidate) => candidate.kind === kind);
+  if (!model) throw new Error(`No model is registered as ${kind}.`);
+  return model;
+}
+
+export function numbersOf(parameters: ModelParameters): Record<string, number> {
+  return parameters as unknown as Record<string, number>;
+}
+
+export function dynamicsOf(problem: Problem): Dynamics {
+  const { model } = problem;
+  const withoutModel = problem.localVolatility ? localVolatility : blackScholes;
+  const dynamics = model ? modelOf(model).dynamics(problem, numbersOf(model)) : withoutModel(problem);
+  if (dynamics.deviation <= LIMITS.deviation) return dynamics;
+  const spread = `gives ln S a standard deviation of ${dynamics.deviation.toPrecision(3)} by expiry`;
+  const remedy = `the limit is ${LIMITS.deviation}. Volatilities are fractions: 0.2 is 20%`;
+  throw new InputError(model ? "model" : "volatility", model ?? problem.volatility, `${spread}, and ${remedy}`);
+}

@@ -1,0 +1,178 @@
+// A lattice in ln S and a second factor. Each row is offset in ln S in proportion to its level, so a move
+// from row to row carries the correlated part of the spot's move, and no rate turns negative. What
+// remains is sweeps along the rows, sweeps across them, and a drift of each row, which the host applies.
+import type { Problem } from "../contract/problem.js";
+import { clamp, maxOf, tabulate } from "../numerics/arrays.js";
+import { type Stencil, valueStencil } from "../numerics/interpolation.js";
+import type { Move } from "../process/process.js";
+import { centredShape, type Extent, gaugeOf, movingFrame } from "./frame.js";
+import type { Batch, Dynamics, Lattice } from "./model.js";
+
+/** Per year, at one level of the factor, under the measure of the problem's gauge. */
+export interface Motion {
+  levelDrift: number;
+  levelVariance: number;
+  /** Of ln S, beyond rate − yield. */
+  logDrift: number;
+  /** The part of ln S's variance that is independent of the factor. */
+  ownVariance: number;
+  /** Discounting beyond the gauge's own. */
+  extraRate: number;
+}
+
+export interface SecondFactor {
+  deviation: number;
+  /** How far ln S strays along a row. */
+  spread: Extent;
+  /** ln S gained by `time` on a typical path, beyond rate − yield. */
+  drift(time: number): number;
+  /** Increasing, and finer in proportion to `spacing`. */
+  levels(spacing: number): Float64Array;
+  /** The level that stands for today's state of the factor at `time`. */
+  today(time: number): number;
+  /** The move in ln S that comes with a unit move of the level. */
+  shear(time: number): number;
+  motion(time: number): (level: number) => Motion;
+  /** Batches that mean reversion needs. */
+  leastBatches: number;
+}
+
+/** Coefficients a year of the sweeps across rows, with the mean move exact. */
+function crossing(levels: Float64Array, motions: Motion[]): { up: Float64Array; down: Float64Array } {
+  const last = levels.length - 1;
+  const [up, down] = [new Float64Array(last + 1), new Float64Array(last + 1)];
+  motions.forEach(({ levelDrift: drift, levelVariance }, j) => {
+    const [above, below] = [levels[j + 1] - levels[j], levels[j] - levels[j - 1]];
+    if (j === 0) up[j] = (2 * Math.max(0, drift)) / above;
+    else if (j === last) down[j] = (2 * Math.max(0, -drift)) / below;
+    else {
+      // Where drift outruns diffusion, the least variance that keeps both coefficients non-negative.
+      const variance = Math.max(levelVariance, drift * above, -drift * below);
+      up[j] = (2 * (variance + drift * below)) / (above * (above + below));
+      down[j] = (2 * (variance - drift * above)) / (below * (above + below));
+    }
+  });
+  return { up, down };
+}
+
+function pace({ up, down }: { up: Float64Array; down: Float64Array }): number {
+  return maxOf(up.map((value, j) => (value + down[j]) / 2));
+}
+
+export function twoFactor(problem: Problem, factor: SecondFactor): Dynamics {
+  const { deviation } = factor;
+  const { expiry } = problem;
+  const frame = movingFrame(problem, factor.drift, factor.spread);
+  const start = factor.today(0);
+
+  const lattice: Dynamics["lattice"] = (grid) => {
+    const step = (grid.spacing * deviation) / 2 ** grid.zoom;
+    const shape = centredShape(frame, step, grid);
+    const levels = factor.levels(grid.spacing);
+    return {
+      shape,
+      rows: levels.length,
+      numeraire: gaugeOf(problem).numeraire,
+      rowScale: (row, time) => Math.exp(frame.centre(time) + factor.shear(time) * (levels[row] - start)),
+      todaysRows: (time) => rowsAt(levels, start, factor.today(time)),
+      dropAt: frame.dropAt,
+      batch: batches(problem, factor, levels, shape.length, step),
+    };
+  };
+  const load = (spacing: number): number => {
+    const levels = factor.levels(spacing);
+    const paces = [0.1, 0.5, 1].map((share) => {
+      const motions = Array.from(levels, factor.motion(share * expiry));
+      const along = maxOf(motions.map(({ ownVariance }) => ownVariance)) / (spacing * deviation) ** 2;
+      return Math.max(along, pace(crossing(levels, motions)));
+    });
+    return maxOf(paces) * expiry;
+  };
+  return { deviation, width: (frame.below + frame.above) / deviation, leastBatches: factor.leastBatches, load, lattice };
+}
+
+/** Interpolates at `start`, and follows a wide secant to `level`, which can lie outside a narrow grid. */
+function rowsAt(levels: Float64Array, start: number, level: number): Stencil {
+  const spacing = (levels[levels.length - 1] - levels[0]) / levels.length;
+  if (Math.abs(level - start) <= 2 * spacing) return valueStencil(levels, level);
+  const { first, weights: near } = valueStencil(levels, start);
+  const weights = Array.from(levels, (_, j) => near[j - first] ?? 0);
+  const [low, high] = [Math.max(0, first - 1), Math.min(levels.length - 1, first + 4)];
+  const slope = (level - start) / (levels[high] - levels[low]);
+  weights[high] += slope;
+  weights[low] -= slope;
+  return { first: 0, weights };
+}
+
+function batches(problem: Problem, factor: SecondFactor, levels: Float64Array, length: number, step: number): Lattice["batch"] {
+  const { power, discount } = gaugeOf(problem);
+  const rows = levels.length;
+  const start = factor.today(0);
+  const shiftRow = rowShifter(length, step, power);
+  return (from, to, leastSteps): Batch => {
+    const [span, middle] = [to - from, (from + to) / 2];
+    const motions = Array.from(levels, factor.motion(middle));
+    const across = crossing(levels, motions);
+    const along = tabulate(rows, (j) => motions[j].ownVariance / step ** 2);
+    const sweep = (up: Float64Array, down: Float64Array, layout: "rows" | "columns"): Move => {
+      const steps = Math.max(leastSteps, Math.ceil(pace({ up, down }) * span));
+      const [ups, downs] = [up, down].map((rates) => tabulate(rows, (j) => (rates[j] * span) / steps));
+      const shape =
+        layout === "rows"
+          ? ({ length, lines: rows, nodeStride: 1, lineStride: length, varies: "line" } as const)
+          : ({ length: rows, lines: length, nodeStride: length, lineStride: 1, varies: "node" } as const);
+      return { process: { kind: "sweep", ...shape, up: ups, down: downs }, steps };
+    };
+
+    const [shear, shearGained] = [factor.shear(middle), factor.shear(to) - factor.shear(from)];
+    const gridDrift = factor.drift(to) - factor.drift(from);
+    const shifts = motions.map(({ logDrift, levelDrift }, j) => {
+      const isStuck = (j === 0 && levelDrift < 0) || (j === rows - 1 && levelDrift > 0);
+      return (logDrift - (isStuck ? 0 : shear * levelDrift)) * span - gridDrift - shearGained * (levels[j] - start);
+    });
+    // Half of the drift on each side of the sweeps keeps the splitting error of second order.
+    const [common, halves] = [Math.sqrt(discount(from, to)), motions.map(({ extraRate }) => Math.exp((-extraRate * span) / 2))];
+    const drift = (curves: Float64Array, offset: number): void => {
+      for (let j = 0; j < rows; j++) shiftRow(curves, offset + j * length, shifts[j] / 2, common * halves[j]);
+    };
+    return { prepare: drift, moves: [sweep(along, along, "rows"), sweep(across.up, across.down, "columns")], finish: drift };
+  };
+}
+
+/** Replaces θ(x) by scale × θ(x + shift) along a row, by cubic interpolation. */
+function rowShifter(length: number, step: number, power: 1 | -1): (curves: Float64Array, offset: number, shift: number, scale: number) => void {
+  const MARGIN = 8;
+  const padded = new Float64Array(length + 3);
+  // Past its ends a row goes on as a straight line in S^power, but only where that line flattens out.
+  const growth = tabulate(MARGIN + 1, (k) => Math.expm1(-step * k) / Math.expm1(step));
+  return (curves, offset, shift, scale) => {
+    const nodes = shift / step;
+    const whole = Math.floor(nodes);
+    const t = nodes - whole;
+    const last = offset + length - 1;
+    const [lowSlope, highSlope] = power > 0 ? [curves[offset + 1] - curves[offset], 0] : [0, curves[last - 1] - curves[last]];
+    for (let k = 0; k < length + 3; k++) {
+      const i = k + whole - 1;
+      if (i < 0) padded[k] = curves[offset] + lowSlope * growth[Math.min(-i, MARGIN)];
+      else padded[k] = i < length ? curves[offset + i] : curves[last] + highSlope * growth[clamp(i - length + 1, 0, MARGIN)];
+    }
+    const w0 = (-scale * t * (t - 1) * (t - 2)) / 6;
+    const w1 = (scale * (t + 1) * (t - 1) * (t - 2)) / 2;
+    const w2 = (-scale * (t + 1) * t * (t - 2)) / 2;
+    const w3 = (scale * (t + 1) * t * (t - 1)) / 6;
+    for (let i = 0; i < length; i++) curves[offset + i] = w0 * padded[i] + w1 * padded[i + 1] + w2 * padded[i + 2] + w3 * padded[i + 3];
+  };
+}
+
+/** ∫₀ᵗ e^(−rate·s) ds. */
+export function decayed(rate: number, time: number): number {
+  return Math.abs(rate * time) < 1e-9 ? time : -Math.expm1(-rate * time) / rate;
+}
+
+/** ∫₀ᵗ f by Simpson's rule. */
+export function integral(f: (time: number) => number, time: number): number {
+  const panels = 32;
+  let sum = f(0) + f(time);
+  for (let k = 1; k < panels; k++) sum += (k % 2 ? 4 : 2) * f((k * time) / panels);
+  return (sum * time) / (3 * panels);
+}

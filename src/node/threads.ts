@@ -1,0 +1,24 @@
+import { Worker } from "node:worker_threads";
+import { Mailbox, type ThreadFactory } from "../backends/cpu/worker-pool.js";
+
+export const startNodeThread: ThreadFactory = (source) => {
+  const prelude = 'const port = require("node:worker_threads").parentPort;';
+  // The parent's flags stay behind: --input-type=module would take `require` away.
+  const worker = new Worker(`${prelude}\n${source}`, { eval: true, execArgv: [] });
+  const mailbox = new Mailbox();
+  worker.on("message", (sums: Float64Array[]) => {
+    // An idle thread must not keep the process alive.
+    worker.unref();
+    mailbox.answer(sums);
+  });
+  worker.on("error", (error) => mailbox.fail(error.message));
+  worker.on("exit", () => mailbox.fail("the thread ended"));
+  return {
+    request: (message) =>
+      mailbox.request(() => {
+        worker.ref();
+        worker.postMessage(message);
+      }),
+    terminate: () => void worker.terminate(),
+  };
+};
