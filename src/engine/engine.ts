@@ -53,8 +53,10 @@ function located(error: unknown, index: number): unknown {
   return error instanceof InputError ? new InputError(error.field, error.value, `${error.problem} (in contracts[${index}])`) : error;
 }
 
-export function engineOn(backends: Backends, fallbackReason?: string): Engine {
-  const running = new Set<AbortController>();
+export function engineOn(backends: Backends): Engine {
+  const running = new Map<AbortController, AbortSignal | undefined>();
+  // One listener serves all calls that share a signal; Node warns at more than ten.
+  const forward = ({ target }: Event): void => running.forEach((outer, controller) => outer === target && controller.abort(outer?.reason));
   let disposal: BackendError | undefined;
 
   /** Gives a call a signal that also fires when the engine is disposed or the call fails. */
@@ -62,9 +64,8 @@ export function engineOn(backends: Backends, fallbackReason?: string): Engine {
     if (disposal) throw disposal;
     outer?.throwIfAborted();
     const controller = new AbortController();
-    const forward = (): void => controller.abort(outer?.reason);
     outer?.addEventListener("abort", forward);
-    running.add(controller);
+    running.set(controller, outer);
     try {
       return await run(controller.signal);
     } catch (error) {
@@ -72,7 +73,7 @@ export function engineOn(backends: Backends, fallbackReason?: string): Engine {
       throw controller.signal.reason;
     } finally {
       running.delete(controller);
-      outer?.removeEventListener("abort", forward);
+      if (outer && ![...running.values()].includes(outer)) outer.removeEventListener("abort", forward);
     }
   }
 
@@ -100,7 +101,7 @@ export function engineOn(backends: Backends, fallbackReason?: string): Engine {
     get adapter(): string {
       return backends.main.adapter;
     },
-    fallbackReason,
+    fallbackReason: backends.fallbackReason,
 
     async price(input, options) {
       const [contract, settings] = [parseContract(input), parseOptions(options)];
@@ -145,7 +146,7 @@ export function engineOn(backends: Backends, fallbackReason?: string): Engine {
     dispose() {
       if (disposal) return;
       disposal = new BackendError("The engine was disposed. Create a new one with createEngine.");
-      for (const controller of running) controller.abort(disposal);
+      for (const controller of running.keys()) controller.abort(disposal);
       for (const backend of new Set([backends.main, backends.cpu])) backend.dispose();
     },
   };

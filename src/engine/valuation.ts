@@ -25,6 +25,8 @@ export interface Backends {
   main: Backend;
   /** Runs exact means and pilots. */
   cpu: CpuBackend;
+  /** Why `main` is the CPU though a GPU was welcome. */
+  fallbackReason?: string;
 }
 
 /** Below this standard deviation of ln S, randomness is worth less than a lattice could resolve. */

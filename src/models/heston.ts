@@ -46,7 +46,7 @@ function varianceFactor(problem: Problem, parameters: Record<"v0" | "kappa" | "t
   const start = v0 / scale(0);
 
   // Beyond this much variance the value no longer depends on it.
-  const ceiling = Math.sqrt(30 / expiry + 4 * Math.max(v0, theta));
+  const ceiling = Math.sqrt(30 / expiry + 4 * Math.max(v0, theta) + 6 * xi);
   let [lowest, highest] = [Math.sqrt(start), Math.sqrt(start)];
   for (const share of [1 / 16, 1 / 4, 1 / 2, 1]) {
     const time = share * expiry;
@@ -63,12 +63,13 @@ function varianceFactor(problem: Problem, parameters: Record<"v0" | "kappa" | "t
   const explosion = (Math.max(0, reversion) ** 2 + (Math.PI / expiry) ** 2) / (2 * xi ** 2);
   const reach = (side: number): number => {
     const tailLength = (side * pull + Math.sqrt(pull ** 2 + 2 * (1 - rho ** 2) * explosion)) / (2 * explosion);
-    return clamp(3.5 * tailLength, body, Math.max(body, 12 * deviation));
+    return clamp(5.5 * tailLength, body, Math.max(body, 20 * deviation));
   };
 
   return {
     deviation,
     spread: { below: reach(-1), above: reach(1) },
+    tailError: 2e-5 * Math.min(1, (tail * expiry) / deviation ** 2),
     leastBatches: 4 * kappa * expiry,
     drift: (time) => (tilt - 0.5) * accumulated(time),
     levels: (spacing) => {

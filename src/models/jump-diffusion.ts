@@ -54,6 +54,7 @@ export function jumpDiffusion(problem: Problem, lawUnder: (tilt: 0 | 1) => JumpL
   return {
     deviation,
     width: (frame.below + frame.above) / deviation,
+    tailError: TAIL / 10,
     leastBatches: 8 * count,
     load: (spacing) => diffusion / (spacing * deviation) ** 2,
     lattice: (grid) => {

@@ -49,6 +49,8 @@ export interface Dynamics {
   coarsest?: number;
   /** Batches that something other than diffusion needs, such as frequent jumps. */
   leastBatches?: number;
+  /** The error from cutting off fat tails, which no refinement shows, as a share of the strike. */
+  tailError?: number;
   /** α × steps over the whole life at this spacing: the least number of steps that is stable. */
   load(spacing: number): number;
   lattice(grid: Grid): Lattice;

@@ -35,6 +35,7 @@ export interface SecondFactor {
   motion(time: number): (level: number) => Motion;
   /** Batches that mean reversion needs. */
   leastBatches: number;
+  tailError?: number;
 }
 
 /** Coefficients a year of the sweeps across rows, with the mean move exact. */
@@ -88,7 +89,7 @@ export function twoFactor(problem: Problem, factor: SecondFactor): Dynamics {
     });
     return maxOf(paces) * expiry;
   };
-  return { deviation, width: (frame.below + frame.above) / deviation, leastBatches: factor.leastBatches, load, lattice };
+  return { deviation, width: (frame.below + frame.above) / deviation, leastBatches: factor.leastBatches, tailError: factor.tailError, load, lattice };
 }
 
 /** Interpolates at `start`, and follows a wide secant to `level`, which can lie outside a narrow grid. */

@@ -5,7 +5,7 @@ import type { Problem } from "../contract/problem.js";
 import type { Driver } from "../host/drivers.js";
 import { combine, floorOf, type Term } from "../host/readout.js";
 import { LIMITS } from "../limits.js";
-import { clamp, maxOf, tabulate } from "../numerics/arrays.js";
+import { maxOf, tabulate } from "../numerics/arrays.js";
 import { BATCH_STEPS, filledLength } from "../process/strips.js";
 import { ensembleCost, meanCost, type Plan } from "./plan.js";
 import { extrapolate, planAt, type Resolution, type Task } from "./resolution.js";
@@ -96,10 +96,10 @@ function errorOf(rungs: Term[][], spots: Float64Array, problem: Problem): number
     const floor = floorOf(problem, spot);
     const [better, worse] = [2 * fine[k] - coarse[k], 2 * coarse[k] - check[k]].map((value) => Math.max(value, floor));
     const correction = Math.abs(better - Math.max(fine[k], floor));
-    return (k === 2 ? 1 : 0.7) * (0.6 * Math.abs(better - worse) + 0.04 * correction);
+    return 0.6 * Math.abs(better - worse) + 0.15 * correction;
   });
   // Rounding in f32, and what lies beyond the grid's ends.
-  return maxOf(errors) + 2e-7 * clamp(Math.abs(fine[2]), 0.05, Infinity);
+  return maxOf(errors) + 2e-7 * Math.max(Math.abs(fine[2]), 0.25);
 }
 
 /** Whether exercise begins within the probes. The value then bends sharply there, and a zoom pays. */
@@ -130,7 +130,8 @@ export async function climb(task: Task, problem: Problem, goal: Goal, mean: Driv
     if (base.zooms === 0 && straddlesBoundary(terms, spots, problem)) return climb(task, problem, goal, mean, { ...base, zooms: 1 });
     const gridError = errorOf(rungs, spots, problem);
     if (gridError <= GRID_SHARE * goal.tolerance || !affords(plan, RUNG_GROWTH, goal)) {
-      return { base, rung, terms: extrapolate(terms, rungs[rung - 1]), gridError, check: rungs[rung - 2] };
+      const { tailError = 0 } = task.legs[0].dynamics;
+      return { base, rung, terms: extrapolate(terms, rungs[rung - 1]), gridError: gridError + tailError, check: rungs[rung - 2] };
     }
   }
 }

@@ -1,0 +1,97 @@
+// Flags are the library's fields in kebab case. Their values stay text until the library checks them.
+import { type Command, Option } from "commander";
+import { listItems, plainNumber } from "../contract/flat-fields.js";
+import { parseOptions, type PriceOptions } from "../contract/options.js";
+import { type EngineOptions, parseEngineOptions } from "../engine/engine-options.js";
+import { mustBe } from "../errors.js";
+import { kebab } from "../files/file-context.js";
+import { MODELS } from "../models/registry.js";
+
+export type Flags = Record<string, string | boolean | undefined>;
+
+/** By field: the placeholder of its value (in square brackets for a switch), and its help. */
+export type FlagSet = Record<string, readonly [string, string]>;
+
+export const CONTRACT_FLAGS = {
+  type: ["<call|put>", "the kind of option"],
+  exercise: ["<style>", "european (default), american or bermudan"],
+  spot: ["<price>", "price of the underlying"],
+  strike: ["<price>", "strike"],
+  expiry: ["<years>", "time to expiry"],
+  rate: ["<fraction>", "continuous interest rate: 0.05 or 5%"],
+  dividendYield: ["<fraction>", "continuous yield (default 0)"],
+  volatility: ["<fraction>", "annual volatility: 0.2 or 20%"],
+  exerciseTimes: ["<years,…>", "for bermudan, as in 0.25,0.5"],
+  dividends: ["<time:amount,…>", "cash dividends, as in 0.25:1.5,0.75:1.5"],
+  barrierKind: ["<kind>", "down-out, up-out, down-in or up-in"],
+  barrierLevel: ["<price>", "where the barrier stands"],
+  barrierRebate: ["<price>", "paid on a knock-out, or if never knocked in"],
+  barrier: ["<json>", "the three above as one object"],
+  model: ["<kind|json>", `${MODELS.map(({ kind }) => kind).join(", ")}; default Black-Scholes`],
+} as const satisfies FlagSet;
+
+export const MODEL_FLAGS: FlagSet = Object.fromEntries(
+  MODELS.flatMap(({ parameters }) => Object.keys(parameters)).map((name) => {
+    const users = MODELS.filter(({ parameters }) => name in parameters);
+    return [name, ["<number>", users.map(({ kind, parameters }) => `${kind}: ${parameters[name].about}`).join("; ")]];
+  }),
+);
+
+export const RUN_FLAGS: FlagSet = {
+  method: ["<name>", "ensemble (default), or mean: the exact mean of the same plan"],
+  process: ["<name>", "folded (default), or the paper's uniform, non-uniform, sweep"],
+  tolerance: ["<price>", "total error wanted (default 1e-4 × strike)"],
+  realizations: ["<count>", "default: what the tolerance needs"],
+  alpha: ["<share>", "largest share of a node that a step moves"],
+  nodes: ["<count>", "nodes of the grid"],
+  batches: ["<count>", "restarts from the mean, and exercise dates"],
+  antithetic: ["[true|false]", "run pairs with flipped bits (default for folded)"],
+  seed: ["<integer>", "default 1"],
+  greeks: ["[true|false]", "add vega and rho"],
+  alphaDiffusion: ["<number>", "the paper's α₁"],
+  alphaConvection: ["<number>", "the paper's α₂"],
+  alphaDecay: ["<number>", "the paper's α₃"],
+  waiting: ["<kind>", "the paper's processes: fixed (default) or exponential"],
+  stepsPerBatch: ["<count>", "the paper's processes: 1 exercises after every step"],
+  grid: ["<spot,…>", "non-uniform and sweep: the grid's spots"],
+};
+
+export const ENGINE_FLAGS: FlagSet = {
+  backend: ["<name>", "auto (default), gpu or cpu"],
+  adapter: ["<text>", "take the adapter with this in its name"],
+  threads: ["<count>", "CPU worker threads (default: one a core)"],
+  simd: ["[true|false]", "false runs the CPU in plain f64"],
+};
+
+export function addFlags(command: Command, heading: string, flags: FlagSet): Command {
+  for (const [field, [placeholder, help]] of Object.entries(flags)) {
+    command.addOption(new Option(`--${kebab(field)} ${placeholder}`, help).helpGroup(heading));
+    if (placeholder[0] === "[") command.addOption(new Option(`--no-${kebab(field)}`).hideHelp());
+  }
+  return command;
+}
+
+/** Commas always separate on a command line, where numbers have decimal points. */
+export function listOfFlag(text: string): string[] {
+  return listItems(text.replace(/^\[|\]$/g, "").replaceAll(",", ";"));
+}
+
+export function valuesOf(flags: Flags, set: FlagSet): Record<string, unknown> {
+  const valueOf = (field: string, value: string | boolean): unknown => {
+    const [placeholder] = set[field];
+    if (typeof value === "boolean" || placeholder === "<text>") return value;
+    if (placeholder.includes("…")) return listOfFlag(value).map((item) => plainNumber(item, field));
+    if (placeholder[0] !== "[") return plainNumber(value, field);
+    if (value !== "true" && value !== "false") throw mustBe(field, value, "true or false, or stand last or before another flag");
+    return value === "true";
+  };
+  return Object.fromEntries(Object.keys(set).flatMap((field) => (flags[field] === undefined ? [] : [[field, valueOf(field, flags[field])]])));
+}
+
+export function runOptionsOf(flags: Flags): PriceOptions {
+  return parseOptions(valuesOf(flags, RUN_FLAGS));
+}
+
+export function engineOptionsOf(flags: Flags): EngineOptions {
+  return parseEngineOptions(valuesOf(flags, ENGINE_FLAGS));
+}

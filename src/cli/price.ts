@@ -1,0 +1,48 @@
+import { significant } from "../bench/report.js";
+import type { Contract } from "../contract/contract.js";
+import { checkStrayParameters, contractFromFields, type FlatFields } from "../contract/flat-fields.js";
+import type { PriceResult } from "../engine/result.js";
+import { engineOptionsOf, type Flags, listOfFlag, runOptionsOf } from "./flags.js";
+import { delegateIfNoisy, forMethod, withEngine } from "./session.js";
+import { note, withProgress } from "./terminal.js";
+
+function contractOf(flags: Flags): Contract {
+  const fields = { ...flags } as Record<string, string | undefined>;
+  for (const field of ["exerciseTimes", "dividends"]) {
+    const text = fields[field];
+    if (text && !text.includes("{")) fields[field] = listOfFlag(text).join(";");
+  }
+  const contract = contractFromFields(fields satisfies FlatFields);
+  checkStrayParameters(fields, contract);
+  return contract;
+}
+
+function describe({ price, standardError, errorEstimate, greeks, run }: PriceResult, contract: Contract): string {
+  const { exercise = "european", type, spot, strike, expiry, model, barrier } = contract;
+  const title = [exercise[0].toUpperCase() + exercise.slice(1), barrier?.kind, type, model && `(${model.kind})`].filter(Boolean).join(" ");
+  const decimals = Math.min(10, Math.max(2, 2 - Math.floor(Math.log10(errorEstimate))));
+  const counted = (count: number, what: string): string[] => (count > 0 ? [`${count.toLocaleString("en-US")} ${what}`] : []);
+  const size = [...counted(run.realizations, "realizations"), ...counted(run.nodes, "nodes"), ...counted(run.batches, "batches")].join(", ");
+  const sampling = run.method === "ensemble" ? `; standard error ${significant(standardError, 2)}` : "";
+  const rows = [
+    ["price", `${price.toFixed(decimals)} ± ${significant(errorEstimate, 2)}  (95% bound on the total error${sampling})`],
+    ...Object.entries(greeks).map(([name, value]: [string, number]) => [name, `${significant(value + 0, 4)}${name === "theta" ? " a year" : ""}`]),
+    ["method", run.method === "closed-form" ? "closed form: nothing is random" : `${run.method}, ${run.process} process: ${size}`],
+    ["adapter", `${run.backend}: ${run.adapter}`],
+    ["time", `${significant(run.milliseconds)} ms`],
+  ];
+  const heading = `${title}: spot ${spot}, strike ${strike}, ${expiry} year${expiry === 1 ? "" : "s"}`;
+  return `${heading}\n\n${rows.map(([name, text]) => `  ${name.padEnd(9)}${text}\n`).join("")}`;
+}
+
+export async function priceCommand(flags: Flags): Promise<number> {
+  const [contract, options] = [contractOf(flags), runOptionsOf(flags)];
+  const engineOptions = forMethod(engineOptionsOf(flags), options.method);
+  await delegateIfNoisy(engineOptions);
+  const result = await withEngine(engineOptions, (engine) =>
+    withProgress("Pricing", (show) => engine.price(contract, { ...options, onProgress: ({ fraction }) => show(fraction) })),
+  );
+  for (const warning of result.warnings) note(`warning: ${warning}`);
+  process.stdout.write(flags.json ? `${JSON.stringify(result)}\n` : describe(result, contract));
+  return 0;
+}

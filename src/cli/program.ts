@@ -1,0 +1,81 @@
+// The commands and their flags. Each command's code loads only when it runs.
+import { Command, CommanderError } from "commander";
+import { version } from "../../package.json";
+import { InputError, messageOf } from "../errors.js";
+import { kebab } from "../files/file-context.js";
+import { addFlags, CONTRACT_FLAGS, ENGINE_FLAGS, type Flags, type FlagSet, MODEL_FLAGS, RUN_FLAGS } from "./flags.js";
+import { Delegated } from "./session.js";
+import { note } from "./terminal.js";
+
+const { type, exercise, spot, rate, dividendYield, volatility } = CONTRACT_FLAGS;
+const OVERRIDE_FLAGS: FlagSet = {
+  ...{ spot, rate, dividendYield, exercise, type },
+  date: ["<yyyy-mm-dd>", "quote date, from which dates count Actual/365"],
+  expiry: ["<years|date>", "expiry of every row"],
+};
+const READING_FLAGS: FlagSet = {
+  dateOrder: ["<order>", "day-first or month-first"],
+  decimal: ["<mark>", "point or comma"],
+  percent: ["<columns>", "which of rate, dividend-yield, volatility are in percent, or none"],
+  encoding: ["<name>", "such as windows-1250; default: detected"],
+};
+const OUTPUT_FLAGS: FlagSet = {
+  out: ["<file>", "write to this file: JSON if it ends in .json, else CSV"],
+  format: ["<name>", "table (default on a terminal), csv or json"],
+};
+
+function buildProgram(finish: (exitCode: number) => void): Command {
+  const program = new Command("mesoprice").description("Option prices from a master equation, simulated on WebGPU.").version(version).exitOverride();
+  const command = (name: string, about: string, groups: Record<string, FlagSet>): Command => {
+    const created = program.command(name).description(about).option("--json", "print only JSON on standard output");
+    for (const [heading, flags] of Object.entries(groups)) addFlags(created, `${heading}:`, flags);
+    return created;
+  };
+  const sheet = (kind: "book" | "chain") => async (file: string, flags: Flags): Promise<void> => finish(await (await import("./sheet.js")).sheetCommand(kind, file, flags));
+
+  command("price", "price one contract", { Contract: CONTRACT_FLAGS, "Model parameters": MODEL_FLAGS, Run: RUN_FLAGS, Engine: ENGINE_FLAGS })
+    .addHelpText("after", "\nExample:\n  mesoprice price --type put --exercise american --spot 36 --strike 40 --expiry 1 --rate 0.06 --volatility 0.2")
+    .action(async (flags: Flags) => finish(await (await import("./price.js")).priceCommand(flags)));
+  command("book", "price every row of a CSV file or a JSON array", { Output: OUTPUT_FLAGS, "Override the file": { ...OVERRIDE_FLAGS, volatility }, Reading: READING_FLAGS, Run: RUN_FLAGS, Engine: ENGINE_FLAGS })
+    .argument("<file>", "the book, or - for standard input")
+    .action(sheet("book"));
+  command("chain", "implied volatilities and Greeks from a file of quotes", {
+    Output: { ...OUTPUT_FLAGS, plot: ["<file.svg>", "draw the smiles"] },
+    "Override the file": OVERRIDE_FLAGS,
+    Reading: READING_FLAGS,
+    Engine: { backend: ["<name>", "accepted, but a chain is solved by the exact mean, on the CPU"] },
+  })
+    .argument("<file>", "the quotes as CSV, or - for standard input")
+    .action(sheet("chain"));
+  command("paper", "run the paper's experiments, and draw its figures", { Engine: ENGINE_FLAGS })
+    .option("--out <folder>", "where to write", "paper-figures")
+    .option("--quick", "use few samples: seconds instead of minutes")
+    .action(async (flags: Flags) => finish(await (await import("./paper.js")).paperCommand(flags)));
+  command("bench", "measure throughput on this machine", { Engine: ENGINE_FLAGS })
+    .option("--seconds <number>", "about how long to measure", "30")
+    .action(async (flags: Flags) => finish(await (await import("./bench.js")).benchCommand(flags)));
+  command("devices", "list the adapters, and say which is used", {}).action(async (flags: Flags) => finish(await (await import("./devices.js")).devicesCommand(flags)));
+  return program;
+}
+
+/** Names a field as the flag that sets it: `barrier.level` is --barrier-level, and `model.rho` is --rho. */
+function flagFor({ field }: InputError): string {
+  if (field === "file") return "the file";
+  const [head, rest = ""] = field.replace(/^model\.(?!kind)/, "").replace(/^barrier\./, "barrier-").split(/(?=[.[])/, 2);
+  const flag = `--${kebab(head)}`;
+  return rest === "" && kebab(head) === head ? flag : `${flag} (${field})`;
+}
+
+/** Runs the command line, and returns the exit code: 2 for unusable input, 1 for any other failure. */
+export async function main(argv: readonly string[]): Promise<number> {
+  let exitCode = 0;
+  try {
+    await buildProgram((code) => (exitCode = code)).parseAsync(argv, { from: "user" });
+    return exitCode;
+  } catch (error) {
+    if (error instanceof Delegated) return error.exitCode;
+    if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : 2;
+    note(`error: ${error instanceof InputError ? `${flagFor(error)} ${error.problem}` : messageOf(error)}`);
+    return error instanceof InputError ? 2 : 1;
+  }
+}

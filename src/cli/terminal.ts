@@ -1,0 +1,47 @@
+// Standard error: notes, and a progress bar where someone is watching.
+import { SingleBar } from "cli-progress";
+
+/** Set by a parent that relays this process's standard error to a terminal. */
+export const RELAYED_TERMINAL = "MESOPRICE_RELAYED_TERMINAL";
+
+/** Text from files must not be able to steer the terminal. */
+export function printable(text: string): string {
+  return text.replace(/\p{Cc}/gu, " ");
+}
+
+const isWatched = (): boolean => process.stderr.isTTY || process.env[RELAYED_TERMINAL] === "1";
+let isBarShown = false;
+
+export function note(text: string): void {
+  process.stderr.write(`${isBarShown ? "\r\x1b[K" : ""}${printable(text)}\n`);
+}
+
+export type ShowProgress = (fraction: number, label?: string) => void;
+
+/** Short runs show nothing. Where standard error is a log, it gets a line every ten seconds instead. */
+export async function withProgress<T>(title: string, run: (show: ShowProgress) => Promise<T>): Promise<T> {
+  const watched = isWatched();
+  const format = `${title} [{bar}] {percentage}% {label}`;
+  const bar = new SingleBar({ format, barsize: 30, noTTYOutput: true, notTTYSchedule: 10_000, clearOnComplete: true, linewrap: true, stream: watched ? asTerminal() : process.stderr });
+  let started = false;
+  let latest = { value: 0, label: "" };
+  const start = setTimeout(() => {
+    [started, isBarShown] = [true, watched];
+    bar.start(1000, latest.value, latest);
+  }, watched ? 400 : 3000);
+  try {
+    return await run((fraction, label = "") => {
+      latest = { value: Math.min(999, Math.round(1000 * fraction)), label };
+      if (started) bar.update(latest.value, latest);
+    });
+  } finally {
+    clearTimeout(start);
+    if (started) bar.update(1000, { label: "" });
+    bar.stop();
+    isBarShown = false;
+  }
+}
+
+function asTerminal(): NodeJS.WritableStream {
+  return process.stderr.isTTY ? process.stderr : Object.assign(process.stderr, { isTTY: true, columns: 80 });
+}

@@ -1,0 +1,84 @@
+// A contract as flat named texts: the form that flags, book columns and a page's URL have in common.
+import { InputError, mustBe } from "../errors.js";
+import { parseNumber } from "../files/numbers.js";
+import { MODELS } from "../models/registry.js";
+import type { Contract } from "./contract.js";
+import { parseContract } from "./parse-contract.js";
+
+export type FlatFields = Readonly<Record<string, string | number | undefined>>;
+
+/** Turns a text into a number, or leaves it for validation to refuse by name. */
+export type NumberReader = (text: string, field: string) => unknown;
+
+/** No thousands separators here: with no file around it, 1,500 could be read two ways. */
+export const plainNumber: NumberReader = (text) => (text.includes(",") ? text : (parseNumber(text) ?? text));
+
+function json(text: string, field: string): unknown {
+  try {
+    return JSON.parse(text);
+  } catch {
+    throw mustBe(field, text, "valid JSON");
+  }
+}
+
+export function listItems(text: string): string[] {
+  const items = text.replace(/\s*([:@])\s*/g, "$1").split(/\s*[;|]\s*|,?\s+/).filter(Boolean);
+  // Commas separate too, unless they can be decimal commas.
+  return items.flatMap((item) => (item.includes(".") || item.split(":").length > 2 ? item.split(",") : [item]));
+}
+
+/** The contract that the fields describe, not yet validated. */
+export function nestFields(fields: FlatFields, read: NumberReader = plainNumber): unknown {
+  const valueOf = (field: string, fromText: (text: string) => unknown = (text) => read(text, field)): unknown => {
+    const value = fields[field];
+    if (typeof value !== "string") return value;
+    const text = value.trim();
+    if (text === "") return undefined;
+    return text[0] === "[" || text[0] === "{" ? json(text, field) : fromText(text);
+  };
+  const word = (text: string): string => text.toLowerCase().replace(/[\s_]+/g, "-").replace("-and-", "-");
+  const dividend = (item: string): unknown => {
+    const [time, amount, ...extra] = item.split(":");
+    if (amount === undefined || extra.length > 0) throw mustBe("dividends", item, "time:amount pairs, such as 0.25:1.5;0.75:1.5");
+    return { time: read(time, "time"), amount: read(amount, "amount") };
+  };
+  const barrier = valueOf("barrier", (text) => (/^[a-z]/i.test(text) ? { kind: word(text) } : { level: read(text, "barrier") }));
+  const barrierParts = withoutGaps({ kind: valueOf("barrierKind", word), level: valueOf("barrierLevel"), rebate: valueOf("barrierRebate") });
+  // A sheet may fill the rebate column with zeros for options that have no barrier.
+  const hasBarrier = barrier !== undefined || barrierParts.kind !== undefined || barrierParts.level !== undefined || Boolean(barrierParts.rebate);
+  const model = valueOf("model", (text) => {
+    const kind = word(text);
+    const names = Object.keys(MODELS.find((candidate) => candidate.kind === kind)?.parameters ?? {});
+    return kind === "black-scholes" ? undefined : { kind, ...Object.fromEntries(names.map((name) => [name, valueOf(name)])) };
+  });
+  return withoutGaps({
+    type: valueOf("type", word),
+    exercise: valueOf("exercise", word),
+    ...Object.fromEntries(["spot", "strike", "expiry", "rate", "dividendYield", "volatility"].map((field) => [field, valueOf(field)])),
+    exerciseTimes: valueOf("exerciseTimes", (text) => listItems(text).map((item) => read(item, "time"))),
+    dividends: valueOf("dividends", (text) => listItems(text).map(dividend)),
+    barrier: hasBarrier ? { ...(barrier as object), ...barrierParts } : undefined,
+    model,
+  });
+}
+
+function withoutGaps(fields: Record<string, unknown>): Record<string, unknown> {
+  return Object.fromEntries(Object.entries(fields).filter(([, value]) => value !== undefined));
+}
+
+/**
+ * Builds and checks a contract from texts, such as a form's or a query string's. Nested fields are flat:
+ * `barrierKind`, `barrierLevel`, `barrierRebate`, `model` with its parameters by name, `exerciseTimes`
+ * as `0.5;1` and `dividends` as `0.25:1.5;0.75:1.5`. Other names are ignored.
+ */
+export function contractFromFields(fields: FlatFields): Contract {
+  return parseContract(nestFields(fields));
+}
+
+/** Refuses a model's parameter that the chosen model does not have, which would else be ignored. */
+export function checkStrayParameters(fields: FlatFields, { model }: Contract): void {
+  for (const { kind, parameters } of MODELS) {
+    const stray = Object.keys(parameters).find((name) => fields[name] !== undefined && !(model && name in model));
+    if (stray) throw new InputError(stray, fields[stray], `belongs to a model such as ${kind}: choose that model, or leave it out`);
+  }
+}

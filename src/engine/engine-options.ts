@@ -1,0 +1,24 @@
+import * as z from "zod/mini";
+import { flag, oneOf, parse, record, wholeIn } from "../contract/fields.js";
+
+export interface EngineOptions {
+  /** `auto` (default) takes the fastest; `gpu` takes any WebGPU adapter, and fails if there is none. */
+  backend?: "auto" | "gpu" | "cpu";
+  /** Takes only an adapter whose name contains this text. */
+  adapter?: string;
+  /** CPU: `false` runs the plain f64 TypeScript kernels instead of WebAssembly SIMD. */
+  simd?: boolean;
+  /** CPU: worker threads. Default: one a core, at most 16. With 0, all runs on the caller's thread. */
+  threads?: number;
+}
+
+const schema = record({
+  backend: z.optional(oneOf(["auto", "gpu", "cpu"])),
+  adapter: z.optional(z.string({ error: "part of an adapter's name" })),
+  simd: z.optional(flag),
+  threads: z.optional(wholeIn(0, 256)),
+});
+
+export function parseEngineOptions(input: unknown = {}): EngineOptions {
+  return parse(schema, input, "options");
+}

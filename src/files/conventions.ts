@@ -1,0 +1,87 @@
+// How one file writes numbers and dates. It is settled by evidence from the whole file, or by an option.
+import { InputError } from "../errors.js";
+import { type DateOrder, dayOfSerial, findDate, orderShownBy, type Readings } from "./dates.js";
+import { type DecimalMark, markShownBy, parseNumber } from "./numbers.js";
+import { contentOf } from "./records.js";
+import type { Table } from "./table.js";
+
+/** Evidence is sought in all columns of this many rows, and in the columns in use of all rows. */
+const SAMPLE_ROWS = 2000;
+
+function* cellsOf({ data }: Table, roles: (role: string) => boolean): Generator<{ text: string; line: number; isUsed: boolean }> {
+  for (const [row, { cells, layout, line }] of data.entries()) {
+    if (row < SAMPLE_ROWS) for (const cell of cells) yield { text: contentOf(cell), line, isUsed: false };
+    for (const { columns } of layout.sides) {
+      for (const { role, index } of columns.values()) if (roles(role)) yield { text: contentOf(cells[index]), line, isUsed: true };
+    }
+  }
+}
+
+export function decimalMarkOf(table: Table, delimiter: string, notes: string[]): DecimalMark {
+  const votes = { point: 0, comma: 0 };
+  let doubt: { text: string; line: number } | undefined;
+  for (const { text, line, isUsed } of cellsOf(table, () => true)) {
+    const mark = markShownBy(text);
+    if (mark === "either") doubt ??= isUsed ? { text, line } : undefined;
+    else if (mark && ++votes[mark] > SAMPLE_ROWS) break;
+  }
+  if (votes.comma > votes.point) {
+    notes.push("Numbers have decimal commas.");
+    return "comma";
+  }
+  if (votes.point > 0 || !doubt || delimiter === ",") return "point";
+  const problem = `is unclear: ${doubt.text} on line ${doubt.line} could have a decimal mark or a thousands separator`;
+  throw new InputError("decimal", undefined, `${problem}. Set --decimal point or --decimal comma`);
+}
+
+export class Calendar {
+  private order?: DateOrder | "unknown";
+
+  constructor(
+    private readonly table: Table,
+    private readonly mark: DecimalMark,
+    private readonly notes: string[],
+    order?: DateOrder,
+  ) {
+    this.order = order;
+  }
+
+  /** A cell's date, also where a spreadsheet or a program has turned it into a number. */
+  readingsOf(text: string): Readings | undefined {
+    const number = parseNumber(text, this.mark);
+    if (number === undefined || /^(?:19|20)\d{6}$/.test(text)) return findDate(text);
+    const day = dayOfSerial(number);
+    return day === undefined ? undefined : { text, "day-first": day, "month-first": day };
+  }
+
+  /** `hint` is a day that the date is known to be from elsewhere. Undefined if it breaks the file's order. */
+  dayOf(readings: Readings, line: number, hint?: number): number | undefined {
+    const [dayFirst, monthFirst] = [readings["day-first"], readings["month-first"]];
+    if (dayFirst === monthFirst) return dayFirst;
+    this.order ??= this.provenOrder();
+    if (this.order !== "unknown") return readings[this.order];
+    if (dayFirst === undefined || monthFirst === undefined) return dayFirst ?? monthFirst;
+    if (hint === dayFirst || hint === monthFirst) return hint;
+    if (readings.isDotted) return readings[this.settle("day-first", `they have dots, as ${readings.text} has`)];
+    const problem = `is unclear: ${readings.text} on line ${line} could have the day or the month first`;
+    throw new InputError("dateOrder", undefined, `${problem}. Set --date-order day-first or --date-order month-first`);
+  }
+
+  private settle(order: DateOrder, why: string): DateOrder {
+    this.notes.push(`Dates have the ${order.replace("-", " ")}: ${why}.`);
+    return (this.order = order);
+  }
+
+  private provenOrder(): DateOrder | "unknown" {
+    const proofs = new Map<DateOrder, string>();
+    const margins = this.table.margins.flatMap(({ cells }) => cells.map((text) => ({ text })));
+    for (const cells of [cellsOf(this.table, (role) => role === "expiry" || role === "date"), margins]) {
+      for (const { text } of cells) {
+        const order = orderShownBy(text);
+        if (order && !proofs.has(order)) proofs.set(order, findDate(text)?.text ?? text);
+      }
+    }
+    const [proof] = proofs;
+    return proofs.size === 1 ? this.settle(proof[0], `${proof[1]} can be read no other way`) : "unknown";
+  }
+}

@@ -1,0 +1,67 @@
+// Calendar dates in any common spelling, as whole days since 1970. Times of day are dropped.
+
+export type DateOrder = "day-first" | "month-first";
+
+const MILLISECONDS_A_DAY = 86_400_000;
+const MONTHS = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"];
+const MONTH = "(jan(?:uary)?|feb(?:ruary)?|mar(?:ch)?|apr(?:il)?|may|june?|july?|aug(?:ust)?|sep(?:t|tember)?|oct(?:ober)?|nov(?:ember)?|dec(?:ember)?)\\.?";
+const DAY = "(\\d{1,2})(?:st|nd|rd|th|\\.)?";
+const YEAR = "'?(\\d{4}|\\d{2})(?![\\d:])";
+const GAP = "[-/_ ,]*";
+
+const ISO = /(?<!\d)(\d{4})[-/._](\d{1,2})[-/._](\d{1,2})(?!\d)/;
+const COMPACT = /(?<![\d.,])((?:19|20)\d\d)(\d\d)(\d\d)(?![\d,]|\.\d)/;
+const YEAR_MONTH_DAY = new RegExp(`(?<!\\d)(\\d{4})[-/ ]${MONTH}[-/ ](\\d{1,2})(?![\\d:])`, "i");
+const DAY_MONTH = new RegExp(`(?<![\\d.:])${DAY}${GAP}${MONTH}${GAP}${YEAR}`, "i");
+const MONTH_DAY = new RegExp(`(?<![a-z])${MONTH}${GAP}${DAY}(?!\\d)${GAP}${YEAR}`, "i");
+const NUMERIC = /(?<![\d.])(\d{1,2})([-/.])(\d{1,2})\2(\d{4}|\d{2})(?![\d.]\d|\d)/;
+
+export function dayOf(year: number, month: number, day: number): number | undefined {
+  const date = new Date(Date.UTC(year < 100 ? year + (year < 80 ? 2000 : 1900) : year, month - 1, day));
+  return date.getUTCMonth() === month - 1 && date.getUTCDate() === day ? date.getTime() / MILLISECONDS_A_DAY : undefined;
+}
+
+export function isoDate(day: number): string {
+  return new Date(day * MILLISECONDS_A_DAY).toISOString().slice(0, 10);
+}
+
+/** What a text's first date means under each order; a reading is missing where it is no date. */
+export interface Readings extends Partial<Record<DateOrder, number>> {
+  text: string;
+  /** Written with dots, which is day first wherever it is used. */
+  isDotted?: boolean;
+}
+
+export function findDate(text: string): Readings | undefined {
+  const monthOf = (name: string): number => MONTHS.indexOf(name.slice(0, 3).toLowerCase()) + 1;
+  const certain = (match: RegExpExecArray, year: string, month: number, day: string): Readings | undefined => {
+    const value = dayOf(Number(year), month, Number(day));
+    return value === undefined ? undefined : { text: match[0], "day-first": value, "month-first": value };
+  };
+  let m: RegExpExecArray | null;
+  if ((m = ISO.exec(text))) return certain(m, m[1], Number(m[2]), m[3]);
+  if ((m = YEAR_MONTH_DAY.exec(text))) return certain(m, m[1], monthOf(m[2]), m[3]);
+  if ((m = DAY_MONTH.exec(text))) return certain(m, m[3], monthOf(m[2]), m[1]);
+  if ((m = MONTH_DAY.exec(text))) return certain(m, m[3], monthOf(m[1]), m[2]);
+  if ((m = NUMERIC.exec(text))) {
+    const [first, second, year] = [m[1], m[3], m[4]].map(Number);
+    const readings = { text: m[0], "day-first": dayOf(year, second, first), "month-first": dayOf(year, first, second), isDotted: m[2] === "." };
+    return (readings["day-first"] ?? readings["month-first"]) === undefined ? undefined : readings;
+  }
+  return (m = COMPACT.exec(text)) ? certain(m, m[1], Number(m[2]), m[3]) : undefined;
+}
+
+/** The order that a text's date proves, as 03/14/19 does. */
+export function orderShownBy(text: string): DateOrder | undefined {
+  const readings = NUMERIC.test(text) ? findDate(text) : undefined;
+  if (!readings) return undefined;
+  if (readings["day-first"] === undefined) return "month-first";
+  return readings["month-first"] === undefined ? "day-first" : undefined;
+}
+
+/** A spreadsheet's serial day, or Unix time in seconds or milliseconds, between about 1980 and 2100. */
+export function dayOfSerial(value: number): number | undefined {
+  const SERIAL_OF_1970 = 25_569;
+  const days = [value - SERIAL_OF_1970, value / 86_400, value / MILLISECONDS_A_DAY].find((day) => day > 3650 && day < 47_500);
+  return days === undefined ? undefined : Math.floor(days);
+}

@@ -1,0 +1,59 @@
+// Valued rows as columns, as CSV and as JSON.
+import Papa from "papaparse";
+import type { Sheet } from "./sheet.js";
+import type { ValuedRow } from "./value-sheet.js";
+
+export type Figure = string | number | undefined;
+type Columns = Record<string, (row: ValuedRow) => Figure>;
+
+const GREEKS = Object.fromEntries((["delta", "gamma", "theta", "vega", "rho"] as const).map((name) => [name, (row: ValuedRow) => row.result?.greeks[name]]));
+
+/** The columns that are added to the input's. */
+export const RESULT_COLUMNS: Record<Sheet["kind"], Columns> = {
+  book: {
+    price: (row) => row.result?.price,
+    standardError: (row) => row.result?.standardError,
+    errorEstimate: (row) => row.result?.errorEstimate,
+    ...GREEKS,
+    method: (row) => row.result?.run.method,
+    backend: (row) => row.result?.run.backend,
+    warnings: (row) => row.result?.warnings.join(" "),
+    error: (row) => row.error,
+  },
+  chain: {
+    type: (row) => row.quote?.type,
+    strike: (row) => row.quote?.strike,
+    expiry: (row) => row.quote?.expiry,
+    price: (row) => row.quote?.price,
+    priceSource: (row) => row.quote?.priceSource,
+    impliedVolatility: (row) => row.impliedVolatility,
+    ...GREEKS,
+    error: (row) => row.error,
+  },
+};
+
+/** What a spreadsheet would run. Signed numbers and lone dashes are harmless, and stay as they are. */
+const FORMULA = /^(?![-+]?[$€£]?[\d.,]*\d[\d.,]*(?:e[-+]?\d+)?\s?%?$|-+$)(?:\s*[=+\-@＝＋－＠]|[\t\r])/i;
+
+function csvLine(cells: readonly Figure[]): string {
+  return `${Papa.unparse([cells], { escapeFormulae: FORMULA })}\n`;
+}
+
+export function csvHeader({ kind, columns }: Sheet): string {
+  const unique = (name: string): string => (columns.includes(name) ? unique(`mesoprice.${name}`) : name);
+  return csvLine([...columns, ...Object.keys(RESULT_COLUMNS[kind]).map(unique)]);
+}
+
+export function csvRow({ kind }: Sheet, row: ValuedRow): string {
+  return csvLine([...row.cells, ...Object.values(RESULT_COLUMNS[kind]).map((figure) => figure(row))]);
+}
+
+/** The input's columns followed by the results. Text that begins like a formula gets an apostrophe. */
+export function sheetToCsv(sheet: Sheet, rows: readonly ValuedRow[]): string {
+  return csvHeader(sheet) + rows.map((row) => csvRow(sheet, row)).join("");
+}
+
+export function jsonRow({ line, quote, result, impliedVolatility, error }: ValuedRow): object {
+  if (!result) return { line, ...quote, error };
+  return quote ? { line, ...quote, impliedVolatility, greeks: result.greeks } : { line, ...result };
+}

@@ -1,0 +1,77 @@
+// Text to rows of cells, each with the line on which it starts.
+import Papa from "papaparse";
+import { InputError } from "../errors.js";
+import { LIMITS } from "../limits.js";
+
+export interface TextRecord {
+  line: number;
+  cells: string[];
+  /** Set when the quotes on this line do not pair up. */
+  isBroken?: boolean;
+}
+
+const DELIMITERS = [",", ";", "\t", "|"];
+/** Each broken line restarts the parser, so their number is bounded to keep time linear. */
+const MOST_BROKEN_LINES = 200;
+
+function countLines(text: string, from: number, to: number): number {
+  let count = 0;
+  for (let at = text.indexOf("\n", from); at >= 0 && at < to; at = text.indexOf("\n", at + 1)) count++;
+  return count;
+}
+
+export function checkRowCount(rows: number): void {
+  if (rows <= LIMITS.fileRows) return;
+  throw new InputError("file", rows, `has ${rows} rows, and the limit is ${LIMITS.fileRows}: split it`);
+}
+
+function split(text: string, delimiter: string): TextRecord[] {
+  const records: TextRecord[] = [];
+  let line = 1;
+  for (let rest = text, broken = 0; rest.length > 0; broken++) {
+    if (broken > MOST_BROKEN_LINES) throw new InputError("file", line, `has unpaired quotes on many lines up to line ${line}: save it again as CSV`);
+    const source = rest;
+    let start = 0;
+    rest = "";
+    Papa.parse<string[]>(source, {
+      delimiter,
+      newline: "\n",
+      step: ({ data, errors, meta }, parser) => {
+        if (errors.length === 0) {
+          if (data.some((cell) => cell.trim() !== "")) records.push({ line, cells: data });
+          line += countLines(source, start, meta.cursor);
+          start = meta.cursor;
+          return;
+        }
+        // An open quote would swallow the rows after it, so give up on this line alone.
+        const end = source.indexOf("\n", start) + 1 || source.length + 1;
+        records.push({ line: line++, cells: source.slice(start, end - 1).split(delimiter), isBroken: true });
+        rest = source.slice(end);
+        parser.abort();
+      },
+    });
+  }
+  return records;
+}
+
+/** Splits on the delimiter under which some early row scores best as a header. */
+export function readRecords(text: string, score: (cells: string[]) => number): { records: TextRecord[]; delimiter: string } {
+  checkRowCount(countLines(text, 0, text.length));
+  const head = text.slice(0, 2 ** 16).split("\n", 150).join("\n");
+  const scores = DELIMITERS.map((delimiter) => Math.max(0, ...split(head, delimiter).map(({ cells }) => score(cells))));
+  const delimiter = DELIMITERS[scores.indexOf(Math.max(...scores))];
+  // A space between a delimiter and an opening quote would make the quote part of the cell.
+  const tidy = delimiter === "\t" ? text : text.replaceAll(`${delimiter} "`, (found, at: number) => (isOutsideQuotes(text, at) ? `${delimiter}"` : found));
+  return { records: split(tidy, delimiter), delimiter };
+}
+
+function isOutsideQuotes(text: string, at: number): boolean {
+  const before = text.slice(Math.max(0, at - 4096), at);
+  return before.slice(before.lastIndexOf("\n") + 1).split('"').length % 2 === 1;
+}
+
+/** A cell's content: trimmed, and without the ="…" or ' that spreadsheets use to keep text. */
+export function contentOf(cell: string | undefined): string {
+  const text = cell?.trim() ?? "";
+  return text[0] === "=" || text[0] === "'" ? text.replace(/^="(.*)"$|^'(.*?)'?$/, "$1$2").trim() : text;
+}

@@ -1,0 +1,77 @@
+// Sorts a file's records into headers, rows of data, and the titles, sections and footers around them.
+import { InputError } from "../errors.js";
+import { findDate, type Readings } from "./dates.js";
+import { headerScore, type Layout, layoutOf } from "./layout.js";
+import { contentOf, type TextRecord } from "./records.js";
+import { parseSymbol } from "./symbols.js";
+import { parseType, type SheetKind } from "./synonyms.js";
+
+/** What the last section title said. */
+export interface Section {
+  type?: "call" | "put";
+  expiry?: Readings;
+}
+
+export interface DataRecord extends TextRecord {
+  layout: Layout;
+  section: Section;
+}
+
+export interface Table {
+  layouts: Layout[];
+  data: DataRecord[];
+  /** Everything else, in order. */
+  margins: TextRecord[];
+}
+
+function isData({ cells }: TextRecord, { names, sides }: Layout): boolean {
+  const first = contentOf(cells.find((cell) => cell.trim() !== ""));
+  if (/^(?:#\s|(?:grand |sub)?totals?\b[^a-z]*$|sum$)/i.test(first)) return false;
+  const filled = cells.filter((cell) => !/^[-=\s]*$/.test(cell)).length;
+  const holdsOption = sides.some(({ columns }) => {
+    const cell = (role: string): string => contentOf(cells[columns.get(role)?.index ?? -1]);
+    return /^[^a-z]*\d[^a-z]*$/i.test(cell("strike")) || parseType(cell("type")) !== undefined || parseSymbol(cell("symbol")) !== undefined;
+  });
+  if (holdsOption) return filled > 1;
+  // A full row that cannot be read is a fault to report, not a title to pass over.
+  return filled >= Math.max(3, names.filter(Boolean).length / 2) && cells.some((cell) => /^[-+\d.,\s]*\d\s*$/.test(cell));
+}
+
+function sectionAfter(section: Section, { cells }: TextRecord): Section {
+  const text = cells.map(contentOf).filter(Boolean).join(" ");
+  const types = new Set(text.toLowerCase().match(/\b(?:call|put)(?=s\b| options\b|$)/g));
+  const date = findDate(text);
+  const labelled = /\b(?:expir\w*|exp\b|maturity)(.*)/i.exec(text);
+  const leads = date && text.replace(/^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? /i, "").startsWith(date.text) && !/\d:\d\d|%/.test(text);
+  return {
+    type: types.size === 1 ? parseType([...types][0]) : section.type,
+    expiry: (labelled && findDate(labelled[1])) || (leads ? date : section.expiry),
+  };
+}
+
+export function tableOf(records: TextRecord[], kind: SheetKind): Table {
+  const table: Table = { layouts: [], data: [], margins: [] };
+  // A table about the underlying can look like a header keyed by symbol, so a strike column wins.
+  const least = records.slice(0, 150).some(({ cells }) => headerScore(cells, kind) > 10) ? 11 : 1;
+  const known = new Map<string, Layout>();
+  let layout: Layout | undefined;
+  let section: Section = {};
+  records.forEach((record, index) => {
+    if (headerScore(record.cells, kind) >= least) {
+      const key = record.cells.join("\n");
+      layout = known.get(key) ?? layoutOf(record.line, record.cells, kind, records[index - 1]?.cells, records[index + 1]?.cells);
+      known.set(key, layout);
+    } else if (layout && (isData(record, layout) || (record.isBroken && record.cells.length > 2))) {
+      table.data.push({ line: record.line, cells: record.cells, isBroken: record.isBroken, layout, section });
+    } else {
+      table.margins.push(record);
+      section = sectionAfter(section, record);
+    }
+  });
+  if (!layout) {
+    const needs = kind === "book" ? "type, spot, strike, expiry, rate and volatility" : "strike (or an option symbol) and bid and ask (or last)";
+    const found = records.length > 0 ? `its first line is ${JSON.stringify(records[0].cells.join(",").slice(0, 80))}` : "it is empty";
+    throw new InputError("file", undefined, `has no header row that names ${needs}; ${found}`);
+  }
+  return { ...table, layouts: [...known.values()] };
+}
