@@ -3,13 +3,11 @@ import { benchmarkOn } from "../bench/throughput.js";
 import { plainNumber } from "../contract/flat-fields.js";
 import { nodePlatform } from "../node/platform.js";
 import { engineOptionsOf, type Flags } from "./flags.js";
-import { delegateIfNoisy } from "./session.js";
 import { withProgress } from "./terminal.js";
 
 export async function benchCommand(flags: Flags): Promise<number> {
   const options = engineOptionsOf(flags);
   const seconds = plainNumber(String(flags.seconds), "seconds") as number;
-  await delegateIfNoisy({ ...options, backend: options.backend === "cpu" ? "cpu" : "gpu" });
   const report = await withProgress("Measuring", (show) => benchmarkOn(nodePlatform, { ...options, seconds, onProgress: ({ fraction }) => show(fraction) }));
   process.stdout.write(flags.json ? `${JSON.stringify(report)}\n` : benchmarkToMarkdown(report));
   return 0;

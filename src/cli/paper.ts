@@ -4,7 +4,7 @@ import { InputError } from "../errors.js";
 import { runExperiments } from "../paper/experiments.js";
 import { reasonOf, writeWhole } from "./file-io.js";
 import { engineOptionsOf, type Flags } from "./flags.js";
-import { delegateIfNoisy, withEngine } from "./session.js";
+import { withEngine } from "./with-engine.js";
 import { withProgress } from "./terminal.js";
 
 const QUICK_EFFORT = 0.04;
@@ -18,7 +18,6 @@ export async function paperCommand(flags: Flags): Promise<number> {
   } catch (error) {
     throw new InputError("out", folder, `must be a folder that can be written, and ${folder} is not: ${reasonOf(error)}`);
   }
-  await delegateIfNoisy(options);
   const effort = flags.quick ? QUICK_EFFORT : 1;
   const files = await withEngine(options, (engine, backends) => withProgress("Experiments", (show) => runExperiments({ engine, backends, effort }, show)));
   for (const [name, content] of files) await writeWhole(join(folder, name), (write) => write(content));

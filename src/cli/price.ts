@@ -3,7 +3,7 @@ import type { Contract } from "../contract/contract.js";
 import { checkStrayParameters, contractFromFields, type FlatFields } from "../contract/flat-fields.js";
 import type { PriceResult } from "../engine/result.js";
 import { engineOptionsOf, type Flags, listOfFlag, runOptionsOf } from "./flags.js";
-import { delegateIfNoisy, forMethod, withEngine } from "./session.js";
+import { forMethod, withEngine } from "./with-engine.js";
 import { note, withProgress } from "./terminal.js";
 
 function contractOf(flags: Flags): Contract {
@@ -38,7 +38,6 @@ function describe({ price, standardError, errorEstimate, greeks, run }: PriceRes
 export async function priceCommand(flags: Flags): Promise<number> {
   const [contract, options] = [contractOf(flags), runOptionsOf(flags)];
   const engineOptions = forMethod(engineOptionsOf(flags), options.method);
-  await delegateIfNoisy(engineOptions);
   const result = await withEngine(engineOptions, (engine) =>
     withProgress("Pricing", (show) => engine.price(contract, { ...options, onProgress: ({ fraction }) => show(fraction) })),
   );

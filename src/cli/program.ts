@@ -4,7 +4,6 @@ import { version } from "../../package.json";
 import { InputError, messageOf } from "../errors.js";
 import { kebab } from "../files/file-context.js";
 import { addFlags, CONTRACT_FLAGS, ENGINE_FLAGS, type Flags, type FlagSet, MODEL_FLAGS, RUN_FLAGS } from "./flags.js";
-import { Delegated } from "./session.js";
 import { note } from "./terminal.js";
 
 const { type, exercise, spot, rate, dividendYield, volatility } = CONTRACT_FLAGS;
@@ -73,7 +72,6 @@ export async function main(argv: readonly string[]): Promise<number> {
     await buildProgram((code) => (exitCode = code)).parseAsync(argv, { from: "user" });
     return exitCode;
   } catch (error) {
-    if (error instanceof Delegated) return error.exitCode;
     if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : 2;
     note(`error: ${error instanceof InputError ? `${flagFor(error)} ${error.problem}` : messageOf(error)}`);
     return error instanceof InputError ? 2 : 1;

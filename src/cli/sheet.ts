@@ -11,7 +11,7 @@ import { type Smile, smilesOf } from "../files/smiles.js";
 import { type ValuedRow, valueSheet } from "../files/value-sheet.js";
 import { checkOutput, readInput, type Write, writeToStandardOutput, writeWhole } from "./file-io.js";
 import { engineOptionsOf, type Flags, listOfFlag, runOptionsOf } from "./flags.js";
-import { delegateIfNoisy, forMethod, withEngine } from "./session.js";
+import { forMethod, withEngine } from "./with-engine.js";
 import { FORMATS } from "./sheet-formats.js";
 import { note, withProgress } from "./terminal.js";
 
@@ -78,7 +78,6 @@ export async function sheetCommand(kind: Sheet["kind"], path: string, flags: Fla
   const { out, plot } = flags as Partial<Record<string, string>>;
   if (out !== undefined) await checkOutput("out", out, [path]);
   if (plot !== undefined) await checkOutput("plot", plot, out === undefined ? [path] : [path, out]);
-  await delegateIfNoisy(engineOptions);
   const sheet = readSheet(await readInput(path), sheetOptionsOf(kind, path, flags));
   sheet.notes.forEach(note);
 

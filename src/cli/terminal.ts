@@ -1,15 +1,11 @@
 // Standard error: notes, and a progress bar where someone is watching.
 import { SingleBar } from "cli-progress";
 
-/** Set by a parent that relays this process's standard error to a terminal. */
-export const RELAYED_TERMINAL = "MESOPRICE_RELAYED_TERMINAL";
-
 /** Text from files must not be able to steer the terminal. */
 export function printable(text: string): string {
   return text.replace(/\p{Cc}/gu, " ");
 }
 
-const isWatched = (): boolean => process.stderr.isTTY || process.env[RELAYED_TERMINAL] === "1";
 let isBarShown = false;
 
 export function note(text: string): void {
@@ -20,9 +16,9 @@ export type ShowProgress = (fraction: number, label?: string) => void;
 
 /** Short runs show nothing. Where standard error is a log, it gets a line every ten seconds instead. */
 export async function withProgress<T>(title: string, run: (show: ShowProgress) => Promise<T>): Promise<T> {
-  const watched = isWatched();
+  const watched = process.stderr.isTTY;
   const format = `${title} [{bar}] {percentage}% {label}`;
-  const bar = new SingleBar({ format, barsize: 30, noTTYOutput: true, notTTYSchedule: 10_000, clearOnComplete: true, linewrap: true, stream: watched ? asTerminal() : process.stderr });
+  const bar = new SingleBar({ format, barsize: 30, noTTYOutput: true, notTTYSchedule: 10_000, clearOnComplete: true, linewrap: true });
   let started = false;
   let latest = { value: 0, label: "" };
   const start = setTimeout(() => {
@@ -40,8 +36,4 @@ export async function withProgress<T>(title: string, run: (show: ShowProgress) =
     bar.stop();
     isBarShown = false;
   }
-}
-
-function asTerminal(): NodeJS.WritableStream {
-  return process.stderr.isTTY ? process.stderr : Object.assign(process.stderr, { isTTY: true, columns: 80 });
 }

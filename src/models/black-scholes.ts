@@ -8,8 +8,11 @@ import type { Dynamics, Grid, Lattice } from "./model.js";
 export function blackScholes(problem: Problem): Dynamics {
   const deviation = problem.volatility * Math.sqrt(problem.expiry);
   const { power } = gaugeOf(problem);
-  const drift = (time: number): number => -0.5 * power * problem.volatility ** 2 * time;
-  const frame = movingFrame(problem, drift, { below: REACH * deviation, above: REACH * deviation });
+  const slip = problem.american ? slipOf(problem, deviation) : 0;
+  const growth = 0.5 * problem.volatility ** 2 + (slip * deviation) / problem.expiry;
+  const [inMoney, outOfMoney] = [REACH - slip / 2, REACH + slip / 2].map((reach) => reach * deviation);
+  const spread = power > 0 ? { below: inMoney, above: outOfMoney } : { below: outOfMoney, above: inMoney };
+  const frame = movingFrame(problem, (time) => -power * growth * time, spread);
   const span = problem.knockOut && spanToBarrier(problem, problem.knockOut, frame, deviation);
   if (span) return barrierDynamics(problem, problem.knockOut as KnockOut, span, deviation);
   return {
@@ -25,10 +28,21 @@ export function blackScholes(problem: Problem): Dynamics {
         numeraire: gaugeOf(problem).numeraire,
         rowScale: (_, time) => Math.exp(frame.centre(time)),
         dropAt: frame.dropAt,
-        batch: batches(problem, shape.length, step, (from, to) => 0.5 * problem.volatility ** 2 * (to - from)),
+        batch: batches(problem, shape.length, step, (from, to) => growth * (to - from)),
       };
     },
   };
+}
+
+/**
+ * Deviations by which an American's grid slips into the money over its life. The error at the exercise
+ * boundary depends on where that falls between two nodes; sliding the nodes past it averages this out.
+ */
+function slipOf(problem: Problem, deviation: number): number {
+  const { power } = gaugeOf(problem);
+  const escape = (power * carry(problem, 0, problem.expiry)) / deviation - deviation / 2;
+  // A grid that already outruns the boundary needs no help.
+  return escape > 1.5 ? 0 : Math.max(0, escape + 0.5);
 }
 
 function batches(

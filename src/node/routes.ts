@@ -9,8 +9,6 @@ export interface Route {
   env: Record<string, string>;
   /** A Vulkan loader to use where the system has none. */
   loader?: string;
-  /** Whether Dawn prints warnings on this route even when it works. */
-  isNoisy: boolean;
 }
 
 const BROWSER_FOLDERS = ["/usr/lib/chromium", "/usr/lib/chromium-browser", "/usr/lib64/chromium-browser", "/opt/google/chrome"];
@@ -27,20 +25,18 @@ function vulkanRoute(manifests?: string): Route {
     options: { powerPreference: "high-performance" },
     env: manifests ? { VK_ICD_FILENAMES: manifests } : {},
     loader: loader && existsSync(loader) ? loader : undefined,
-    isNoisy: true,
   };
 }
 
 export function routes(): Route[] {
   if (process.platform !== "linux") {
-    return [{ flags: [], options: { powerPreference: "high-performance" }, env: {}, isNoisy: false }];
+    return [{ flags: [], options: { powerPreference: "high-performance" }, env: {} }];
   }
   const vulkan = vulkanRoute(process.env.VK_ICD_FILENAMES);
   const openGl: Route = {
     flags: ["backend=opengles"],
     options: { featureLevel: "compatibility" },
     env: { EGL_PLATFORM: process.env.EGL_PLATFORM ?? "surfaceless" },
-    isNoisy: false,
   };
   const swiftShader = BROWSER_FOLDERS.map((folder) => join(folder, SWIFTSHADER_MANIFEST)).find(existsSync);
   const first = hasGpuDeviceFile() ? [vulkan, openGl] : [openGl, vulkan];

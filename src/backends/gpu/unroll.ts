@@ -42,7 +42,7 @@ export function unroll(template: string, shape: SweepShape): string {
 }
 
 /** Steps in a wavefront, whose live values fit the registers of a CPU that emulates the GPU. */
-const WAVE = 4;
+const DEEPEST_WAVE = 3;
 
 /**
  * `fused` steps on node0, node1, …, driven by the low bits of `bits`. Steps past `left` move nothing.
@@ -63,8 +63,9 @@ function fusedSteps({ width, perNode, fused }: SweepShape): string {
     const fromBelow = i > 0 ? `fma(${down}, d${step}_${i - 1}, ${value(step, i)})` : value(step, i);
     lines.push(`let ${value(step + 1, i)} = ${i < width - 1 ? `fma(${up}, d${step}_${i}, ${fromBelow})` : fromBelow};`);
   };
-  for (let first = 0; first < fused; first += WAVE) {
-    const depth = Math.min(WAVE, fused - first);
+  const wave = Math.ceil(fused / Math.ceil(fused / DEEPEST_WAVE));
+  for (let first = 0; first < fused; first += wave) {
+    const depth = Math.min(wave, fused - first);
     for (let step = first; step < first + depth; step++) {
       lines.push(
         `let heads${step} = (bits & ${1 << step}u) != 0u;`,

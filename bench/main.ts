@@ -1,0 +1,66 @@
+// `npm run bench`: mesoprice beside its peers. Every ratio is measured within this one run.
+import { cpus } from "node:os";
+import { parseArgs } from "node:util";
+import { GpuBackend } from "../src/backends/gpu/gpu-backend.js";
+import { markdownTable } from "../src/bench/report.js";
+import { engineOn } from "../src/engine/engine.js";
+import { openBackends } from "../src/engine/platform.js";
+import { nodePlatform } from "../src/node/platform.js";
+import { useSwiftShader } from "../tools/swiftshader.ts";
+import { againstC, againstStorage, paperProcesses, twoFactors, webAssembly, wholePrice } from "./kernels.js";
+import { againstOptionPricing, againstOwnMonteCarlo } from "./monte-carlo.js";
+import { againstChain, againstFiniteDifferences, againstHeston, againstLeastSquares, HESTON_PUT } from "./quantlib.js";
+import { MissingPeer, type Row } from "./rows.js";
+import { measureSize, scaling } from "./scaling.js";
+
+const text = { type: "string" } as const;
+const { values: flags } = parseArgs({ options: { only: text, chain: text, adapter: text, measure: text, json: { type: "boolean" } } });
+
+async function onSwiftShader(): Promise<Row[]> {
+  const found = await nodePlatform.findGpu("swiftshader");
+  if ("missing" in found) throw new MissingPeer("SwiftShader is missing: on Linux x64, npm ci installs it.");
+  const gpu = await GpuBackend.open(found.source);
+  return againstStorage(gpu).finally(() => gpu.dispose());
+}
+
+async function runAll(): Promise<void> {
+  const backends = await openBackends(nodePlatform, { backend: "gpu", adapter: flags.adapter });
+  const [engine, gpu] = [engineOn(backends), backends.main as GpuBackend];
+  const sections: Record<string, () => Row[] | Promise<Row[]>> = {
+    storage: () => againstStorage(gpu),
+    swiftshader: () => (useSwiftShader(), onSwiftShader()),
+    c: () => againstC(gpu),
+    whole: () => wholePrice(backends),
+    "two-factor": () => twoFactors(gpu, HESTON_PUT),
+    wasm: webAssembly,
+    scaling,
+    "least-squares": () => againstLeastSquares(engine),
+    book: () => againstFiniteDifferences(engine),
+    chain: () => againstChain(engine, flags.chain),
+    heston: () => againstHeston(engine),
+    "option-pricing": () => againstOptionPricing(engine),
+    "monte-carlo": () => againstOwnMonteCarlo(engine, gpu),
+    paper: () => paperProcesses(backends),
+  };
+  const rows: Row[] = [];
+  const missing = new Set<string>();
+  for (const name of flags.only?.split(",") ?? Object.keys(sections)) {
+    if (!(name in sections)) throw new Error(`--only takes ${Object.keys(sections).join(", ")}, not ${name}.`);
+    console.error(`Measuring ${name}…`);
+    try {
+      rows.push(...(await sections[name]()));
+    } catch (error) {
+      if (!(error instanceof MissingPeer)) throw error;
+      missing.add(error.message);
+    }
+  }
+  const machine = `${engine.adapter}; ${nodePlatform.cores} cores of ${cpus()[0].model}; Node ${process.versions.node}`;
+  engine.dispose();
+  const table = markdownTable(["Measure", "mesoprice", "Against", "Ratio", "Target"], rows.map((row) => Object.values(row) as string[]));
+  console.log(flags.json ? JSON.stringify({ machine, rows, missing: [...missing] }) : [machine, table, ...missing].join("\n\n"));
+}
+
+if (flags.measure) {
+  const [what, size] = flags.measure.split(":");
+  console.log(JSON.stringify(await measureSize(what, Number(size), flags.adapter)));
+} else await runAll();
