@@ -32,8 +32,9 @@ async function rateOf(backend: Backend, move: Move): Promise<() => Promise<numbe
   return async () => (await moveThroughput(backend, move, realizations, 0)).nodeUpdatesPerSecond;
 }
 
+/** The count is no power of two, at which all nodes would compete for one set of the cache. */
 async function storageRate({ session }: GpuBackend): Promise<number> {
-  const [realizations, steps] = [session.adapter.software ? 2048 : 131072, 128];
+  const [realizations, steps] = [session.adapter.software ? 2064 : 131088, 128];
   const pipeline = await session.pipeline("storage sweep", () => `${threefrySource}\n${storageSource}`);
   const curves = session.write(Float32Array.from({ length: NODES * realizations }, (_, at) => 2 + Math.sin(Math.floor(at / realizations) / 5)));
   const sweep = (): Promise<unknown> =>

@@ -16,47 +16,77 @@ export function exerciser(lattice: Lattice, type: OptionType): Exerciser {
   const inStock = numeraire === "stock";
   const sign = (type === "put") === inStock ? -1 : 1;
   const base = inStock ? tabulate(length, (i) => 1 / shape[i]) : shape;
-  const gains = new Float64Array(length);
+  const row: Row = { base, gains: new Float64Array(length), edges: new Int32Array(length + 1), sign, factor: 0.5, start: 0, size };
 
   return ({ time, lift }, judged, curves, smooth) => {
-    for (let row = 0; row < rows; row++) {
-      const scale = lattice.rowScale(row, time) * lift;
-      const factor = inStock ? 1 / scale : scale;
-      const start = row * length;
-      for (let i = 0; i < length; i++) {
-        const paid = sign * (1 - factor * base[i]);
-        gains[i] = paid - judged[start + i];
-        if (paid <= 0) gains[i] = Math.min(gains[i], 0);
-        else if (gains[i] > 0) for (let at = start + i; at < curves.length; at += size) curves[at] = paid;
+    for (let j = 0; j < rows; j++) {
+      const scale = lattice.rowScale(j, time) * lift;
+      row.factor = inStock ? 1 / scale : scale;
+      row.start = j * length;
+      const count = findEdges(row, judged);
+      for (let k = 0; k < count; k += 2) payOut(row, row.edges[k], row.edges[k + 1], curves);
+      for (let k = 0; smooth && k < count; k++) {
+        if (row.edges[k] > 0 && row.edges[k] < length) correctKink(row, row.edges[k] - 1, curves);
       }
-      if (smooth) correctKinks(gains, curves, start, size);
     }
   };
 }
 
+/** Work space for one row. Node i pays sign × (1 − factor × base[i]), and stands at `start + i` in a curve. */
+interface Row {
+  base: Float64Array;
+  /** What exercise adds at each node. */
+  gains: Float64Array;
+  /** Where each run of exercised nodes begins and ends. */
+  edges: Int32Array;
+  sign: number;
+  factor: number;
+  start: number;
+  size: number;
+}
+
+/** Fills `gains` and `edges`, and returns the number of edges. */
+function findEdges({ base, gains, edges, sign, factor, start }: Row, judged: Float64Array): number {
+  const length = base.length;
+  const slope = sign * factor;
+  let count = 0;
+  for (let i = 0; i < length; i++) {
+    const held = judged[start + i];
+    // Noise can take a value below zero, where a payoff below zero must still not be taken.
+    const gain = sign - slope * base[i] - (held > 0 ? held : 0);
+    gains[i] = gain;
+    if (gain > 0 !== ((count & 1) === 1)) edges[count++] = i;
+  }
+  if (count & 1) edges[count++] = length;
+  return count;
+}
+
+function payOut({ base, sign, factor, start, size }: Row, from: number, to: number, curves: Float64Array): void {
+  const slope = sign * factor;
+  for (let at = start; at < curves.length; at += size) {
+    for (let i = from; i < to; i++) curves[at + i] = sign - slope * base[i];
+  }
+}
+
 /**
- * A kink between two nodes leaves an error that swings with its position, which extrapolation cannot
+ * A kink between nodes i and i + 1 leaves an error that swings with its position, which extrapolation cannot
  * remove. The Euler-Maclaurin formula gives that error to third order; it is added back on the two nodes.
  */
-function correctKinks(gains: Float64Array, curves: Float64Array, start: number, size: number): void {
-  const last = gains.length - 1;
-  for (let i = 0; i < last; i++) {
-    if (gains[i] > 0 === gains[i + 1] > 0) continue;
-    const inside = gains[i] > 0 ? i : i + 1;
-    const outside = 2 * i + 1 - inside;
-    const rise = gains[inside] - gains[outside];
-    const bend = i > 0 && i + 1 < last ? (gains[i - 1] - gains[i] - gains[i + 1] + gains[i + 2]) / 2 : 0;
-    const curvature = clamp(bend, -rise, rise);
-    const straight = gains[inside] / rise;
-    const depth = straight - (curvature * straight * (1 - straight)) / (2 * rise + curvature * (1 - 2 * straight));
-    const slope = rise + curvature * (0.5 - depth);
-    const bernoulli2 = depth * (depth - 1) + 1 / 6;
-    const bernoulli3 = depth * (depth - 0.5) * (depth - 1);
-    const mass = (bernoulli2 * slope) / 2 + (bernoulli3 * curvature) / 6;
-    const onInside = (bernoulli3 * slope) / 3 + mass * (1 - depth);
-    for (let at = start; at < curves.length; at += size) {
-      curves[at + inside] += onInside;
-      curves[at + outside] += mass - onInside;
-    }
+function correctKink({ gains, start, size }: Row, i: number, curves: Float64Array): void {
+  const inside = gains[i] > 0 ? i : i + 1;
+  const outside = 2 * i + 1 - inside;
+  const rise = gains[inside] - gains[outside];
+  const bend = i > 0 && i + 2 < gains.length ? (gains[i - 1] - gains[i] - gains[i + 1] + gains[i + 2]) / 2 : 0;
+  const curvature = clamp(bend, -rise, rise);
+  const straight = gains[inside] / rise;
+  const depth = straight - (curvature * straight * (1 - straight)) / (2 * rise + curvature * (1 - 2 * straight));
+  const slope = rise + curvature * (0.5 - depth);
+  const bernoulli2 = depth * (depth - 1) + 1 / 6;
+  const bernoulli3 = depth * (depth - 0.5) * (depth - 1);
+  const mass = (bernoulli2 * slope) / 2 + (bernoulli3 * curvature) / 6;
+  const onInside = (bernoulli3 * slope) / 3 + mass * (1 - depth);
+  for (let at = start; at < curves.length; at += size) {
+    curves[at + inside] += onInside;
+    curves[at + outside] += mass - onInside;
   }
 }

@@ -41,8 +41,12 @@ export function finishLine(length: number, discount: number, lowPull: number, hi
     const last = offset + length - 1;
     curves[offset] += lowPull * (curves[offset + 1] - curves[offset]);
     curves[last] += highPull * (curves[last - 1] - curves[last]);
-    for (let i = offset; i <= last; i++) curves[i] *= discount;
+    scale(curves, offset, last, discount);
   };
+}
+
+function scale(curves: Float64Array, first: number, last: number, factor: number): void {
+  for (let i = first; i <= last; i++) curves[i] *= factor;
 }
 
 /** Reuses a batch while its length and rates stay the same, as they do for most of a run. */

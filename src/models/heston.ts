@@ -4,7 +4,8 @@ import type { Problem } from "../contract/problem.js";
 import { clamp, tabulate } from "../numerics/arrays.js";
 import { gaugeOf } from "./frame.js";
 import { defineModel } from "./model.js";
-import { decayed, integral, type SecondFactor, twoFactor } from "./two-factor.js";
+import { decayed, integral } from "../numerics/integrals.js";
+import { type SecondFactor, twoFactor } from "./two-factor.js";
 
 export const heston = defineModel({
   kind: "heston",

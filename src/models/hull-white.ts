@@ -3,7 +3,8 @@
 import { tabulate } from "../numerics/arrays.js";
 import { gaugeOf, REACH } from "./frame.js";
 import { defineModel } from "./model.js";
-import { decayed, integral, twoFactor } from "./two-factor.js";
+import { decayed, integral } from "../numerics/integrals.js";
+import { twoFactor } from "./two-factor.js";
 
 /** Standard deviations of u that the rows cover, and the gap between rows over the lattice's spacing. */
 const LEVEL_REACH = 4;

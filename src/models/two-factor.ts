@@ -2,10 +2,11 @@
 // from row to row carries the correlated part of the spot's move, and no rate turns negative. What
 // remains is sweeps along the rows, sweeps across them, and a drift of each row, which the host applies.
 import type { Problem } from "../contract/problem.js";
-import { clamp, maxOf, tabulate } from "../numerics/arrays.js";
+import { maxOf, tabulate } from "../numerics/arrays.js";
 import { type Stencil, valueStencil } from "../numerics/interpolation.js";
 import type { Move } from "../process/process.js";
 import { centredShape, type Extent, gaugeOf, movingFrame } from "./frame.js";
+import { RowShifter } from "./row-shifter.js";
 import type { Batch, Dynamics, Lattice } from "./model.js";
 
 /** Per year, at one level of the factor, under the measure of the problem's gauge. */
@@ -57,7 +58,9 @@ function crossing(levels: Float64Array, motions: Motion[]): { up: Float64Array; 
 }
 
 function pace({ up, down }: { up: Float64Array; down: Float64Array }): number {
-  return maxOf(up.map((value, j) => (value + down[j]) / 2));
+  let fastest = 0;
+  for (let j = 0; j < up.length; j++) fastest = Math.max(fastest, (up[j] + down[j]) / 2);
+  return fastest;
 }
 
 export function twoFactor(problem: Problem, factor: SecondFactor): Dynamics {
@@ -109,10 +112,11 @@ function batches(problem: Problem, factor: SecondFactor, levels: Float64Array, l
   const { power, discount } = gaugeOf(problem);
   const rows = levels.length;
   const start = factor.today(0);
-  const shiftRow = rowShifter(length, step, power);
+  const levelList = [...levels];
+  const shifter = new RowShifter(length, step, power);
   return (from, to, leastSteps): Batch => {
     const [span, middle] = [to - from, (from + to) / 2];
-    const motions = Array.from(levels, factor.motion(middle));
+    const motions = levelList.map(factor.motion(middle));
     const across = crossing(levels, motions);
     const along = tabulate(rows, (j) => motions[j].ownVariance / step ** 2);
     const sweep = (up: Float64Array, down: Float64Array, layout: "rows" | "columns"): Move => {
@@ -134,46 +138,9 @@ function batches(problem: Problem, factor: SecondFactor, levels: Float64Array, l
     // Half of the drift on each side of the sweeps keeps the splitting error of second order.
     const [common, halves] = [Math.sqrt(discount(from, to)), motions.map(({ extraRate }) => Math.exp((-extraRate * span) / 2))];
     const drift = (curves: Float64Array, offset: number): void => {
-      for (let j = 0; j < rows; j++) shiftRow(curves, offset + j * length, shifts[j] / 2, common * halves[j]);
+      for (let j = 0; j < rows; j++) shifter.shift(curves, offset + j * length, shifts[j] / 2, common * halves[j]);
     };
     return { prepare: drift, moves: [sweep(along, along, "rows"), sweep(across.up, across.down, "columns")], finish: drift };
   };
 }
 
-/** Replaces θ(x) by scale × θ(x + shift) along a row, by cubic interpolation. */
-function rowShifter(length: number, step: number, power: 1 | -1): (curves: Float64Array, offset: number, shift: number, scale: number) => void {
-  const MARGIN = 8;
-  const padded = new Float64Array(length + 3);
-  // Past its ends a row goes on as a straight line in S^power, but only where that line flattens out.
-  const growth = tabulate(MARGIN + 1, (k) => Math.expm1(-step * k) / Math.expm1(step));
-  return (curves, offset, shift, scale) => {
-    const nodes = shift / step;
-    const whole = Math.floor(nodes);
-    const t = nodes - whole;
-    const last = offset + length - 1;
-    const [lowSlope, highSlope] = power > 0 ? [curves[offset + 1] - curves[offset], 0] : [0, curves[last - 1] - curves[last]];
-    for (let k = 0; k < length + 3; k++) {
-      const i = k + whole - 1;
-      if (i < 0) padded[k] = curves[offset] + lowSlope * growth[Math.min(-i, MARGIN)];
-      else padded[k] = i < length ? curves[offset + i] : curves[last] + highSlope * growth[clamp(i - length + 1, 0, MARGIN)];
-    }
-    const w0 = (-scale * t * (t - 1) * (t - 2)) / 6;
-    const w1 = (scale * (t + 1) * (t - 1) * (t - 2)) / 2;
-    const w2 = (-scale * (t + 1) * t * (t - 2)) / 2;
-    const w3 = (scale * (t + 1) * t * (t - 1)) / 6;
-    for (let i = 0; i < length; i++) curves[offset + i] = w0 * padded[i] + w1 * padded[i + 1] + w2 * padded[i + 2] + w3 * padded[i + 3];
-  };
-}
-
-/** ∫₀ᵗ e^(−rate·s) ds. */
-export function decayed(rate: number, time: number): number {
-  return Math.abs(rate * time) < 1e-9 ? time : -Math.expm1(-rate * time) / rate;
-}
-
-/** ∫₀ᵗ f by Simpson's rule. */
-export function integral(f: (time: number) => number, time: number): number {
-  const panels = 32;
-  let sum = f(0) + f(time);
-  for (let k = 1; k < panels; k++) sum += (k % 2 ? 4 : 2) * f((k * time) / panels);
-  return (sum * time) / (3 * panels);
-}

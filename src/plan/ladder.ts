@@ -55,7 +55,8 @@ export function baseFor({ legs }: Task, { tolerance, typicalRealizations }: Goal
   // An antithetic pair's noise is 0.37·α·σ√T / √(batches × pairs) of the strike, at the money.
   const alphaTimesBatches = 1 / (BATCH_STEPS * spacing ** 2);
   const noise = (0.37 * alphaTimesBatches * Math.min(deviation, 1)) / Math.sqrt(typicalRealizations / 2);
-  const quiet = Math.min((noise / (tolerance / 7)) ** (2 / 3), 50 * alphaTimesBatches);
+  // Where this leaves too much noise, more realizations take it out at the same cost and with fewer round trips.
+  const quiet = Math.min((noise / (tolerance / 3)) ** (2 / 3), 50 * alphaTimesBatches);
   const stable = maxOf(legs.map((leg) => Math.max(leg.dynamics.load(spacing) / (BATCH_STEPS * LARGEST_ALPHA), leg.dynamics.leastBatches ?? 0)));
   const batches = 4 * Math.ceil(Math.max(quiet, stable, problem.american ? 48 : 32) / 4);
   return { spacing, batches, zooms: zoomsForEvents(problem) };

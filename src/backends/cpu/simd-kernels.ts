@@ -30,6 +30,8 @@ export class SimdKernels {
   private readonly wasm: Exports;
   private doubles = new Float64Array(0);
   private floats = new Float32Array(0);
+  /** Kept between calls, since making a view costs as much as a short batch. Growing memory empties it. */
+  private view = new Float64Array(0);
 
   constructor(instance: WebAssembly.Instance) {
     this.wasm = instance.exports as unknown as Exports;
@@ -93,7 +95,8 @@ export class SimdKernels {
     }
     if (varies === "line") this.wasm.meanOfLines(BASE, 8 * ups, 8 * downs, length, lines, steps);
     else this.wasm.meanAcrossLines(BASE, 8 * ups, 8 * downs, 8 * falls, length, lines, steps);
-    curve.set(doubles.subarray(first, first + curve.length));
+    if (this.view.length !== curve.length) this.view = doubles.subarray(first, first + curve.length);
+    curve.set(this.view);
   }
 
   private convolve(weights: Map<number, number>, steps: number, curve: Float64Array): void {
