@@ -41,8 +41,12 @@ function scaleFor({ log }: Axis, values: number[], range: [number, number]): Sca
 function ticksOf(scale: ScaleContinuousNumeric<number, number>, { log }: Axis): number[] {
   if (!log) return scale.ticks(7);
   const [low, high] = scale.domain();
-  const leads = high / low > 300 ? ["1"] : ["1", "2", "5"];
-  return scale.ticks(40).filter((tick) => leads.includes(tick.toExponential(0)[0]));
+  const leads = high / low > 300 ? [1] : [1, 2, 5];
+  const ticks = [];
+  for (let power = Math.floor(Math.log10(low)); power <= Math.log10(high); power++) {
+    ticks.push(...leads.map((lead) => Number(`${lead}e${power}`)));
+  }
+  return ticks.filter((tick) => tick >= low && tick <= high);
 }
 
 function tickLabel(value: number): string {

@@ -56,7 +56,7 @@ class Tally {
     if (kind === "book") note(`Priced ${valued} of ${rows} rows${faulty > 0 ? `; ${faulty} failed` : ""}.`);
     else {
       note(`Prices: ${mid} from the mid of bid and ask, ${last} from the last price.`);
-      note(`Solved ${valued} of ${rows} quotes; ${rows - valued - faulty} have no implied volatility${faulty > 0 ? `, and ${faulty} could not be read` : ""}.`);
+      note(`Solved ${valued} of ${rows} quotes; ${rows - valued - faulty} without an implied volatility${faulty > 0 ? `, ${faulty} unreadable` : ""}.`);
     }
     return faulty > 0 ? 1 : 0;
   }

@@ -2,8 +2,7 @@
 import type { MeanStepper } from "../backends/cpu/exact-mean.js";
 import type { Contract } from "../contract/contract.js";
 import { parseOptions } from "../contract/options.js";
-import { type Leg, legsOf, type Problem } from "../contract/problem.js";
-import { accrued } from "../contract/term-structure.js";
+import { carry, legsOf, type Problem } from "../contract/problem.js";
 import { ImpliedVolatilityError } from "../errors.js";
 import { meanDriver } from "../host/drivers.js";
 import { readPrice } from "../host/readout.js";
@@ -12,114 +11,121 @@ import { LIMITS } from "../limits.js";
 import { clamp, sumOf } from "../numerics/arrays.js";
 import { blackScholesFormula } from "../numerics/black-scholes-formula.js";
 import { climb, type Climb, planOnRung } from "../plan/ladder.js";
-import { certainValue } from "./certain.js";
+import { type Bounds, boundsAround } from "./quote-bounds.js";
 import { briefOf } from "./valuation.js";
 
 const LEAST_VOLATILITY = 1e-5;
 /** The accuracy aimed at, and the worst that is still reported, both as shares of the volatility. */
 const ACCURACY = 5e-4;
 const WORST_ACCURACY = 0.02;
-/** Time value below this share of the strike is lost in the lattice's own error. */
-const LEAST_TIME_VALUE = 1e-9;
-const FINEST_TOLERANCE = 2e-7;
+/** Node updates in one pass. It bounds a search to about a second. */
+const MOST_WORK = 4e7;
 const MOST_ROUNDS = 80;
 
-const shown = (value: number): string => String(Number(value.toPrecision(6)));
+/** Maps prices to the volatility of a European look-alike, a scale on which they are nearly linear. */
+class LookAlike {
+  private readonly forward: number;
+  /** The look-alike's whole range of values is stretched onto the bounds. */
+  private readonly stretch: number;
 
-/** The value as volatility grows without bound: the stock, or the strike, at the best time to get it. */
-function upperBound(problem: Problem): number {
-  const times = [problem.expiry, ...problem.exerciseTimes, ...(problem.american ? [0] : [])];
-  const [amount, rate] = problem.type === "call" ? [problem.spot, problem.dividendYield] : [1, problem.rate];
-  return amount * Math.max(...times.map((time) => Math.exp(-accrued(rate, 0, time))));
-}
+  constructor(
+    private readonly problem: Problem,
+    private readonly bounds: Bounds,
+    private readonly highest: number,
+  ) {
+    const spot = Math.max(0.01 * problem.spot, problem.spot - sumOf(problem.dividends, ({ amount }) => amount));
+    this.forward = spot * Math.exp(carry(problem, 0, problem.expiry));
+    this.stretch = (bounds.upper - bounds.lower) / Math.min(1, this.forward);
+  }
 
-function checkBounds(legs: Leg[], { strike }: Contract, quote: number): number {
-  const { problem } = legs[0];
-  const lower = certainValue(legs, problem.spot);
-  const upper = problem.expiry > 0 ? upperBound(problem) : Infinity;
-  const refuse = (reason: ImpliedVolatilityError["reason"], bound: number, text: string): never => {
-    throw new ImpliedVolatilityError(quote, `${quote} ${text.replace("#", shown(bound * strike))}`, reason, bound * strike);
-  };
-  const price = quote / strike;
-  if (price < lower - LEAST_TIME_VALUE) refuse("below-lower-bound", lower, "is below the no-arbitrage lower bound #, the value at zero volatility");
-  if (price > upper + LEAST_TIME_VALUE) refuse("above-upper-bound", upper, "is above the no-arbitrage upper bound #, the value at infinite volatility");
-  if (problem.expiry === 0) refuse("undetermined", lower, "does not determine a volatility: at expiry the value is # whatever it is");
-  if (price <= lower + LEAST_TIME_VALUE) refuse("undetermined", lower, "does not determine a volatility: it equals the lower bound #, and so has no time value");
-  if (price >= upper - LEAST_TIME_VALUE) refuse("undetermined", upper, "does not determine a volatility: it equals the upper bound #");
-  return lower;
-}
+  /** The side that is out of the money is all time value. */
+  at(volatility: number): { timeValue: number; vega: number } {
+    const { forward, stretch, problem } = this;
+    const { price, vega } = blackScholesFormula({ type: forward > 1 ? "put" : "call", spot: forward, strike: 1, expiry: problem.expiry, rate: 0, volatility });
+    return { timeValue: stretch * price, vega: stretch * vega };
+  }
 
-/** The European look-alike, whose formula maps prices to a scale on which they are nearly linear in volatility. */
-function lookAlike(problem: Problem, highest: number): { vega: (volatility: number) => number; implied: (timeValue: number) => number } {
-  const { expiry } = problem;
-  const [rate, dividendYield] = [problem.rate, problem.dividendYield].map((term) => accrued(term, 0, expiry) / expiry);
-  const spot = Math.max(0.01 * problem.spot, problem.spot - sumOf(problem.dividends, ({ amount }) => amount));
-  // The side that is out of the money is all time value.
-  const type = spot * Math.exp((rate - dividendYield) * expiry) > 1 ? "put" : "call";
-  const at = (volatility: number): { price: number; vega: number } => blackScholesFormula({ type, spot, strike: 1, expiry, rate, dividendYield, volatility });
-  const implied = (timeValue: number): number => {
-    let [low, high] = [LEAST_VOLATILITY, highest];
-    let volatility = Math.min(0.5, highest);
-    for (let round = 0; round < 60 && high > low * (1 + 1e-9); round++) {
-      const { price, vega } = at(volatility);
-      if (price > timeValue) high = volatility;
+  /** Newton's method on the logarithm of the time value, inside a bracket. NaN where there is none. */
+  implied(price: number): number {
+    const wanted = price - this.bounds.lower;
+    let [low, high] = [LEAST_VOLATILITY, this.highest];
+    let volatility = wanted > 0 ? Math.min(0.5, high) : NaN;
+    for (let round = 0; round < 60 && wanted > 0 && high > low * (1 + 1e-9); round++) {
+      const { timeValue, vega } = this.at(volatility);
+      if (timeValue > wanted) high = volatility;
       else low = volatility;
-      const next = volatility - (Math.log(price / timeValue) * price) / vega;
+      const next = volatility - (Math.log(timeValue / wanted) * timeValue) / vega;
       if (Math.abs(next - volatility) < 1e-10 * volatility) return next;
       volatility = next > low && next < high ? next : Math.sqrt(low * high);
     }
     return volatility;
-  };
-  return { vega: (volatility) => at(volatility).vega, implied };
+  }
+}
+
+interface Root {
+  volatility: number;
+  vega: number;
+}
+
+/** A secant search on the look-alike's scale, which falls back on bisection. Undefined if the root lies outside. */
+async function search(priceAt: (volatility: number) => Promise<number>, target: number, scale: LookAlike, guess: number, highest: number): Promise<Root | undefined> {
+  const wanted = scale.implied(target);
+  let [low, high] = [LEAST_VOLATILITY, highest];
+  let volatility = guess;
+  let previous: { volatility: number; scaled: number } | undefined;
+  let slope = 1;
+  for (let round = 0; round < MOST_ROUNDS; round++) {
+    const price = await priceAt(volatility);
+    if (price > target) high = volatility;
+    else low = volatility;
+    const scaled = scale.implied(price);
+    const secant = previous ? (scaled - previous.scaled) / (volatility - previous.volatility) : 1;
+    slope = secant > 0 ? secant : slope;
+    const vega = scale.at(wanted).vega * slope;
+    const next = volatility + (wanted - scaled) / slope;
+    const isInside = next >= low && next <= high;
+    const isClose = Math.abs(next - volatility) < (previous ? 1 : 0.1) * ACCURACY * volatility && Math.abs(wanted - scaled) < 0.01 * wanted;
+    if (isInside && isClose) return { volatility: next, vega };
+    if (high < low * (1 + 0.1 * ACCURACY)) return low > LEAST_VOLATILITY && high < highest ? { volatility, vega } : undefined;
+    if (!Number.isNaN(scaled)) previous = { volatility, scaled };
+    volatility = clamp(isInside && next !== volatility && round < 12 ? next : Math.sqrt(low * high), volatility / 2, volatility * 2);
+  }
+  return undefined;
 }
 
 export async function impliedVolatility(stepper: MeanStepper, contract: Contract, quote: number, signal?: AbortSignal): Promise<number> {
-  const legs = legsOf(contract);
-  const { problem } = legs[0];
-  const lower = checkBounds(legs, contract, quote);
+  const [{ problem }] = legsOf(contract);
+  const bounds = boundsAround(problem, contract.strike, quote);
   const target = quote / contract.strike;
   const highest = Math.min(LIMITS.volatility, (0.999 * LIMITS.deviation) / Math.sqrt(problem.expiry));
-  const european = lookAlike(problem, highest);
+  const scale = new LookAlike(problem, bounds, highest);
   const mean = meanDriver(stepper, { signal });
   const settings = parseOptions({ method: "mean" });
   const undetermined = (why: string): ImpliedVolatilityError => new ImpliedVolatilityError(quote, `${quote} does not determine a volatility: ${why}`, "undetermined");
 
+  const guess = scale.implied(target);
+  let root: Root | undefined = { volatility: guess, vega: scale.at(guess).vega };
   // A plan is kept while the volatility stays near the one that it was made for, so the price is smooth.
   let kept: { volatility: number; climbed: Climb } | undefined;
-  const priceAt = async (volatility: number, vega: number): Promise<number> => {
+  const driftedFrom = (volatility: number): number => (kept ? Math.abs(Math.log(volatility / kept.volatility)) : Infinity);
+  const priceAt = async (volatility: number, tolerance: number): Promise<number> => {
     const brief = briefOf(contract, settings, [{ weight: 1, problem: { ...problem, volatility } }]);
-    if (!brief) return lower;
-    const tolerance = clamp(2 * ACCURACY * volatility * vega, FINEST_TOLERANCE, 1e-4);
-    if (kept && Math.abs(Math.log(volatility / kept.volatility)) < 0.3) {
+    if (!brief) return bounds.lower;
+    if (kept && driftedFrom(volatility) < 0.3) {
       return readPrice(await runPlan(planOnRung(brief.task, kept.climbed.base, kept.climbed.rung), mean), mean.shares, problem).price;
     }
-    kept = { volatility, climbed: await climb(brief.task, problem, { tolerance, affordFor: 0, typicalRealizations: Infinity }, mean) };
+    const goal = { tolerance, affordFor: 0, meanWork: MOST_WORK, typicalRealizations: Infinity };
+    kept = { volatility, climbed: await climb(brief.task, problem, goal, mean) };
     return readPrice(kept.climbed.terms, mean.shares, problem).price;
   };
 
-  const wanted = european.implied(target - lower);
-  let [low, high] = [LEAST_VOLATILITY, highest];
-  let volatility = wanted;
-  let previous: { volatility: number; scaled: number } | undefined;
-  for (let round = 0; round < MOST_ROUNDS; round++) {
-    const price = await priceAt(volatility, european.vega(wanted));
-    if (price > target) high = volatility;
-    else low = volatility;
-    const scaled = price > lower ? european.implied(price - lower) : NaN;
-    const slope = previous ? (scaled - previous.scaled) / (volatility - previous.volatility) : 1;
-    const next = volatility + (wanted - scaled) / slope;
-    const isInside = slope > 0 && next > low && next < high;
-    const isSettled = isInside && Math.abs(next - volatility) < (previous ? 1 : 0.1) * ACCURACY * volatility;
-    if (isSettled || price === target || high < low * (1 + 0.1 * ACCURACY)) {
-      if (!isSettled && high >= highest && price < target) throw undetermined(`it needs more than ${shown(highest)}, the largest that can be priced`);
-      if (!isSettled && low <= LEAST_VOLATILITY && price > target) throw undetermined(`it needs less than ${LEAST_VOLATILITY}`);
-      const vega = european.vega(scaled) * (slope > 0 ? slope : 1);
-      const error = kept?.climbed.gridError ?? 0;
-      if (!(error <= WORST_ACCURACY * volatility * vega)) throw undetermined("the price is too insensitive to volatility here");
-      return isSettled ? next : volatility;
-    }
-    previous = Number.isNaN(scaled) ? previous : { volatility, scaled };
-    volatility = isInside ? next : clamp(Math.sqrt(low * high), volatility / 2, volatility * 2);
+  // The plan's error is known only near the volatility that it was made for, so a long search is done again.
+  for (let attempt = 0; root && attempt < 2 && driftedFrom(root.volatility) > 0.05; attempt++) {
+    const tolerance = Math.min(1e-4, 2 * ACCURACY * root.volatility * root.vega);
+    kept = undefined;
+    root = await search((volatility) => priceAt(volatility, tolerance), target, scale, root.volatility, highest);
   }
-  throw undetermined("the search did not settle");
+  if (!root) throw undetermined(`none from ${LEAST_VOLATILITY} to ${highest.toPrecision(3)}, the range that can be priced, gives it`);
+  if ((kept?.climbed.gridError ?? 0) > WORST_ACCURACY * root.volatility * root.vega) throw undetermined("the price is too insensitive to volatility here");
+  return root.volatility;
 }

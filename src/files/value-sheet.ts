@@ -23,7 +23,9 @@ async function valueRow(engine: Engine, row: SheetRow, options: PriceOptions): P
     const { signal } = options;
     const volatility = await engine.impliedVolatility(contract, quote.price, { signal });
     const result = await engine.price({ ...contract, volatility }, { method: "mean", greeks: true, signal });
-    return { ...row, impliedVolatility: volatility, result };
+    // An implied volatility is never a mistyped percentage.
+    const warnings = result.warnings.filter((warning) => !warning.startsWith("volatility"));
+    return { ...row, impliedVolatility: volatility, result: { ...result, warnings } };
   } catch (error) {
     if (!(error instanceof InputError)) throw error;
     return { ...row, error: error.message, isFaulty: !(error instanceof ImpliedVolatilityError) };

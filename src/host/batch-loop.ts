@@ -1,9 +1,9 @@
 // The one batch loop. It hands out each move and waits for its driver to apply it, so the same loop
 // serves an ensemble on any back end and the exact mean.
 import { BackendError } from "../errors.js";
-import type { Pass } from "../plan/plan.js";
+import type { Pass, Segment } from "../plan/plan.js";
 import type { Move } from "../process/process.js";
-import { type Judge, StepConditions } from "./conditions.js";
+import { type Judge, pooledMean, StepConditions } from "./conditions.js";
 import { type Position, regrid, type Section, sectionOf } from "./section.js";
 
 /** Apply `move` to `curves` in place. `stage` and `tick` select the random numbers. */
@@ -12,6 +12,8 @@ export interface Request {
   curves: Float64Array;
   stage: number;
   tick: number;
+  /** Asks for the move's exact mean, on one curve, whatever the driver. */
+  isExact: boolean;
 }
 
 export interface Observers {
@@ -25,25 +27,24 @@ export interface Observers {
 /** Sections are taken before exercise at their time, because the max must follow extrapolation. */
 export interface PassResult {
   sections: Map<number, Section>;
-  /** For theta: the values now and one batch later, both after any dividend today. */
+  /** For theta: the pooled value now and an instant later, both after any dividend today. */
   now: Section;
   later: Section;
-  elapsed: number;
-  /** The factor by which the grid's nodes move over that batch. */
+  instant: number;
+  /** The factor by which the grid's nodes move in that instant. */
   glide: number;
 }
 
 /** Room in a stage number for the moves of one batch. */
 const MOVES_A_BATCH = 16;
 
-export function* batchLoop(pass: Pass, groups: number, { judge, keep = [], watch }: Observers): Generator<Request, PassResult> {
+export function* batchLoop(pass: Pass, shares: Float64Array, { judge, keep = [], watch }: Observers): Generator<Request, PassResult> {
   const { segments, stride } = pass;
+  const groups = shares.length;
   const conditions = new StepConditions(pass, judge);
   const sections = new Map<number, Section>();
   let { lattice } = segments[segments.length - 1];
   let curves = conditions.terminal(lattice, groups);
-  let later: Section | undefined;
-  let laterPosition: Position = { lattice, time: 0, lift: 1 };
 
   for (let s = segments.length - 1; s >= 0; s--) {
     const { from, to, batches, steps } = segments[s];
@@ -56,12 +57,11 @@ export function* batchLoop(pass: Pass, groups: number, { judge, keep = [], watch
       if (time === to && keep.includes(time)) sections.set(time, sectionOf(position, curves));
       conditions.exercise(position, curves);
       watch?.(position, curves);
-      if (s === 0 && b === 0) later = sectionOf((laterPosition = position), curves);
 
       const { prepare, moves, finish } = lattice.batch(from + b * span, time, steps);
       if (prepare) for (let at = 0; at < curves.length; at += size) prepare(curves, at);
       for (let m = 0; m < moves.length; m++) {
-        yield { move: moves[m], curves, stage: s * MOVES_A_BATCH + m, tick: b * stride };
+        yield { move: moves[m], curves, stage: s * MOVES_A_BATCH + m, tick: b * stride, isExact: false };
       }
       for (let at = 0; at < curves.length; at += size) finish(curves, at);
       conditions.holdBarrier(lattice, curves);
@@ -71,11 +71,20 @@ export function* batchLoop(pass: Pass, groups: number, { judge, keep = [], watch
   if (!curves.every(Number.isFinite)) {
     throw new BackendError("The run overflowed. Use a smaller alpha, or fewer overrides of the plan.");
   }
-  const start: Position = { lattice, time: 0, lift: 1 };
-  const now = sectionOf(start, curves);
-  const today = conditions.dividend(start, curves);
-  sections.set(0, today === start ? now : sectionOf(today, curves));
+  const decay = yield* decayOf(segments[0], pooledMean(shares)(curves).slice());
+  sections.set(0, sectionOf(conditions.dividend({ lattice, time: 0, lift: 1 }, curves), curves));
+  return { sections, ...decay };
+}
+
+/** Applies the process's generator to today's curve. A difference between two batch ends would be far noisier. */
+function* decayOf({ lattice, to, batches }: Segment, curve: Float64Array): Generator<Request, Omit<PassResult, "sections">> {
+  const instant = Math.min(1e-4 * to, (1e-2 * to) / batches);
+  const later = sectionOf({ lattice, time: instant, lift: 1 }, curve);
+  const { prepare, moves, finish } = lattice.batch(0, instant, 1);
+  prepare?.(curve, 0);
+  for (const move of moves) yield { move, curves: curve, stage: 0, tick: 0, isExact: true };
+  finish(curve, 0);
   const row = lattice.todaysRows(0).first;
-  const glide = (lattice.rowScale(row, laterPosition.time) * laterPosition.lift) / lattice.rowScale(row, 0);
-  return { sections, now, later: later ?? now, elapsed: laterPosition.time, glide };
+  const glide = lattice.rowScale(row, instant) / lattice.rowScale(row, 0);
+  return { now: sectionOf({ lattice, time: 0, lift: 1 }, curve), later, instant, glide };
 }

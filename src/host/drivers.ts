@@ -1,6 +1,6 @@
 // The two ways to drive the batch loop: an ensemble on a back end, and the exact mean on the host.
 import { type Backend, type Ensemble, streamsIn } from "../backends/backend.js";
-import type { MeanStepper } from "../backends/cpu/exact-mean.js";
+import { type MeanStepper, plainMean } from "../backends/cpu/exact-mean.js";
 import { breather } from "../breather.js";
 import { tabulate } from "../numerics/arrays.js";
 import type { Pass } from "../plan/plan.js";
@@ -26,11 +26,15 @@ export function ensembleDriver(backend: Backend, ensemble: Ensemble, seed: numbe
   return {
     shares,
     async run(pass, observers) {
-      const loop = batchLoop(pass, ensemble.groups, { judge: pooledMean(shares), ...observers });
+      const loop = batchLoop(pass, shares, { judge: pooledMean(shares), ...observers });
       for (let next = loop.next(); ; next = loop.next()) {
         signal?.throwIfAborted();
         if (next.done) return next.value;
-        const { move, curves, stage, tick } = next.value;
+        const { move, curves, stage, tick, isExact } = next.value;
+        if (isExact) {
+          plainMean(move.process, move.steps, curves);
+          continue;
+        }
         const onAdvance = onWork && ((share: number): void => onWork(share * costOf(move)));
         const { process, steps } = move;
         await backend.advance({ process, steps, ensemble, key: deriveKey(seed, stage, tick), curves, signal, onAdvance });
@@ -50,7 +54,7 @@ export function meanDriver(stepper: MeanStepper, { signal, onWork }: Controls): 
     shares,
     async run(pass, observers) {
       signal?.throwIfAborted();
-      const loop = batchLoop(pass, 1, { judge: pooledMean(shares), ...observers });
+      const loop = batchLoop(pass, shares, { judge: pooledMean(shares), ...observers });
       for (let next = loop.next(); ; next = loop.next()) {
         if (next.done) return next.value;
         const { move, curves } = next.value;

@@ -1,6 +1,6 @@
 // Turns the passes' sections into a price, Greeks and curves, all in units of the strike.
 import { canExerciseAt, isBeyond, payoff, type Problem } from "../contract/problem.js";
-import { tabulate } from "../numerics/arrays.js";
+import { sumOf, tabulate } from "../numerics/arrays.js";
 import { applyStencil, derivativeStencils } from "../numerics/interpolation.js";
 import { estimate } from "../numerics/statistics.js";
 import type { Pass } from "../plan/plan.js";
@@ -30,23 +30,23 @@ function localShape({ spots, values }: Section, spot: number): Float64Array[] {
 }
 
 /** Differences along the moving node, which stays inside the grid however narrow that is. */
-function thetas({ now, later, elapsed, glide }: PassResult, problem: Problem): Float64Array {
+function thetaOf({ now, later, instant, glide }: PassResult, problem: Problem): number {
   const [first] = problem.dividends;
   const spot = Math.max(now.spots[0], problem.spot - (first?.time === 0 ? first.amount : 0));
-  const [value, slope] = localShape(now, spot);
-  const [laterValue] = localShape(later, spot * glide);
-  return value.map((v, g) => (laterValue[g] - v - slope[g] * spot * Math.log(glide)) / elapsed);
+  const [[value], [slope]] = localShape(now, spot);
+  const [[laterValue]] = localShape(later, spot * glide);
+  return (laterValue - value - slope * spot * Math.log(glide)) / instant;
 }
 
 /** The value of holding on today: the weighted sum over the passes, before exercise. */
 export function readHolding(terms: readonly Term[], shares: Float64Array): Reading {
-  const sums = Array.from({ length: 4 }, () => new Float64Array(shares.length));
+  const sums = [0, 1, 2].map(() => new Float64Array(shares.length));
   for (const { weight, pass, result } of terms) {
-    const parts = [...localShape(sectionAt(result, 0), pass.problem.spot), thetas(result, pass.problem)];
-    parts.forEach((part, k) => part.forEach((value, g) => (sums[k][g] += weight * value)));
+    localShape(sectionAt(result, 0), pass.problem.spot).forEach((part, k) => part.forEach((value, g) => (sums[k][g] += weight * value)));
   }
-  const [price, delta, gamma, theta] = sums.map((sum) => estimate(shares, sum));
-  return { price: price.mean, standardError: price.standardError, delta: delta.mean, gamma: gamma.mean, theta: theta.mean };
+  const [price, delta, gamma] = sums.map((sum) => estimate(shares, sum));
+  const theta = sumOf(terms, ({ weight, pass, result }) => weight * thetaOf(result, pass.problem));
+  return { price: price.mean, standardError: price.standardError, delta: delta.mean, gamma: gamma.mean, theta };
 }
 
 /** The least that the option is worth at this spot and time. */

@@ -1,22 +1,12 @@
 // Price jumps as more maps: θᵢ += c·(θᵢ₊ₖ − θᵢ), with k drawn from the jump law. They commute with the
 // folded sweeps, so a batch can apply one process after the other without a splitting error.
-import type { Problem } from "../contract/problem.js";
+import { carry, type Problem } from "../contract/problem.js";
 import { clamp, sumOf } from "../numerics/arrays.js";
-import type { BandMap, Move } from "../process/process.js";
+import { blackScholesFormula } from "../numerics/black-scholes-formula.js";
 import { edgePull, finishLine, foldedMove, reuseBatches } from "./folded.js";
 import { centredShape, gaugeOf, movingFrame, ONLY_ROW, REACH } from "./frame.js";
+import { type JumpLaw, jumpMove, projected } from "./jump-maps.js";
 import type { Dynamics } from "./model.js";
-
-/** The law of a jump Y in ln S. */
-export interface JumpLaw {
-  intensity: number;
-  mean: number;
-  meanSquare: number;
-  /** E[e^(uY)], or Infinity. */
-  moment(u: number): number;
-  /** E[max(Y − a, 0)]. */
-  excess(a: number): number;
-}
 
 /** The error, as a share of the strike, that the grid's ends may cause. */
 const TAIL = 1e-5;
@@ -51,6 +41,14 @@ export function jumpDiffusion(problem: Problem, lawUnder: (tilt: 0 | 1) => JumpL
   const drift = (time: number): number => -(compensation + 0.5 * power * volatility ** 2) * time;
   const frame = movingFrame(problem, drift, { below: reach(-1), above: reach(1) });
 
+  // A rough value in the gauge, as a function of the distance from the spot. It only shapes the noise.
+  const rough = (x: number): number => {
+    const spot = Math.exp(power * (Math.log(problem.spot) + carry(problem, 0, expiry) + x));
+    return blackScholesFormula({ type: "put", spot, strike: 1, expiry: 1, rate: 0, volatility: (deviation + total) / 2 }).price;
+  };
+  const impactOf = (jump: number): number =>
+    1e-6 + sumOf([-1, 0, 1], (k) => (k === 0 ? 1 : 0.1) * Math.abs(rough(k * total + clamp(jump, -30, 30)) - rough(k * total)));
+
   return {
     deviation,
     width: (frame.below + frame.above) / deviation,
@@ -62,12 +60,7 @@ export function jumpDiffusion(problem: Problem, lawUnder: (tilt: 0 | 1) => JumpL
       const shape = centredShape(frame, step, grid);
       const { length } = shape;
       const { shares, addedVariance } = projected(law, step, length);
-      const jumps = (expected: number, leastSteps: number): Move => {
-        const steps = Math.max(leastSteps, Math.ceil(expected));
-        const c = expected / steps;
-        const maps = shares.map(([offset, share]): BandMap => ({ kind: "band", rate: (law.intensity * share) / c, offset, loss: c, gain: c }));
-        return { process: { kind: "table", length, maps, waiting: "fixed" }, steps };
-      };
+      const jumps = shares.map(([offset, share]) => ({ offset, share, impact: impactOf(offset * step) }));
       return {
         ...ONLY_ROW,
         shape,
@@ -77,29 +70,13 @@ export function jumpDiffusion(problem: Problem, lawUnder: (tilt: 0 | 1) => JumpL
         batch: reuseBatches(problem, (from, to, steps) => {
           const variance = Math.max(0, volatility ** 2 - law.intensity * addedVariance) * (to - from);
           const growth = variance / 2;
-          const moves = [foldedMove(length, { step, variance, growth, power }, steps)];
+          const sweeps = foldedMove(length, { step, variance, growth, power }, steps);
           // Two jumps do not cancel in an antithetic pair as two sweeps do, so fewer steps suffice.
-          if (count > 0) moves.push(jumps(law.intensity * (to - from), Math.ceil(steps / 4)));
+          const jumping = count > 0 && jumpMove(jumps, length, law.intensity * (to - from), Math.ceil(steps / 4));
+          const moves = jumping ? [sweeps, jumping] : [sweeps];
           return { moves, finish: finishLine(length, discount(from, to), edgePull(step, growth, power), edgePull(-step, growth, power)) };
         }),
       };
     },
   };
-}
-
-/** Splits each jump between its two nearest nodes. That keeps the mean, and adds variance that diffusion gives back. */
-function projected(law: JumpLaw, step: number, length: number): { shares: [number, number][]; addedVariance: number } {
-  // P(k > offset). A jump past the whole grid lands on its end like any longer one.
-  const beyond = (offset: number): number => {
-    if (Math.abs(offset + 0.5) > length) return offset < 0 ? 1 : 0;
-    return (law.excess(offset * step) - law.excess((offset + 1) * step)) / step;
-  };
-  const shares: [number, number][] = [];
-  for (let offset = -length; offset <= length; offset++) {
-    const share = beyond(offset - 1) - beyond(offset);
-    if (share > 1e-9) shares.push([offset, share]);
-  }
-  const isWhole = shares.every(([offset]) => Math.abs(offset) < length) && shares.length < 64;
-  const added = isWhole ? sumOf(shares, ([offset, share]) => share * (offset * step) ** 2) - law.meanSquare : step ** 2 / 6;
-  return { shares, addedVariance: clamp(added, 0, step ** 2 / 4) };
 }

@@ -3,7 +3,7 @@
 // remains is sweeps along the rows, sweeps across them, and a drift of each row, which the host applies.
 import type { Problem } from "../contract/problem.js";
 import { maxOf, tabulate } from "../numerics/arrays.js";
-import { type Stencil, valueStencil } from "../numerics/interpolation.js";
+import { valueStencil } from "../numerics/interpolation.js";
 import type { Move } from "../process/process.js";
 import { centredShape, type Extent, gaugeOf, movingFrame } from "./frame.js";
 import { RowShifter } from "./row-shifter.js";
@@ -78,7 +78,7 @@ export function twoFactor(problem: Problem, factor: SecondFactor): Dynamics {
       rows: levels.length,
       numeraire: gaugeOf(problem).numeraire,
       rowScale: (row, time) => Math.exp(frame.centre(time) + factor.shear(time) * (levels[row] - start)),
-      todaysRows: (time) => rowsAt(levels, start, factor.today(time)),
+      todaysRows: (time) => valueStencil(levels, factor.today(time)),
       dropAt: frame.dropAt,
       batch: batches(problem, factor, levels, shape.length, step),
     };
@@ -93,19 +93,6 @@ export function twoFactor(problem: Problem, factor: SecondFactor): Dynamics {
     return maxOf(paces) * expiry;
   };
   return { deviation, width: (frame.below + frame.above) / deviation, leastBatches: factor.leastBatches, tailError: factor.tailError, load, lattice };
-}
-
-/** Interpolates at `start`, and follows a wide secant to `level`, which can lie outside a narrow grid. */
-function rowsAt(levels: Float64Array, start: number, level: number): Stencil {
-  const spacing = (levels[levels.length - 1] - levels[0]) / levels.length;
-  if (Math.abs(level - start) <= 2 * spacing) return valueStencil(levels, level);
-  const { first, weights: near } = valueStencil(levels, start);
-  const weights = Array.from(levels, (_, j) => near[j - first] ?? 0);
-  const [low, high] = [Math.max(0, first - 1), Math.min(levels.length - 1, first + 4)];
-  const slope = (level - start) / (levels[high] - levels[low]);
-  weights[high] += slope;
-  weights[low] -= slope;
-  return { first: 0, weights };
 }
 
 function batches(problem: Problem, factor: SecondFactor, levels: Float64Array, length: number, step: number): Lattice["batch"] {

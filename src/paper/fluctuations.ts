@@ -10,7 +10,7 @@ import { paperPlan } from "../plan/paper-plan.js";
 import { AMERICAN_CALL, CALL, ERROR_SPOTS, exactCall, type Findings, type Laboratory, rootMeanSquare, scaled, setupOf, SHORT_CALL, sweepOptions } from "./setting.js";
 
 const RATIOS = [1e-7, 4e-7, 1.6e-6];
-const SIZES = [10, 40, 160];
+const SIZES = [8, 32, 128];
 
 /** ε of many independent ensembles at once: each group of the run is one ensemble of `size`. */
 async function errorsOf({ backends }: Laboratory, ratio: number, size: number, repeats: number): Promise<{ sampling: number; total: number }> {

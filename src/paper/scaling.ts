@@ -21,7 +21,7 @@ export function totalRates(): Findings {
 
 export async function fixedStepError({ engine }: Laboratory): Promise<Findings> {
   const [steps, gaps]: number[][] = [[], []];
-  for (const alpha of [4e-4, 2e-4, 1e-4, 5e-5]) {
+  for (const alpha of [2e-4, 1e-4, 5e-5, 2.5e-5]) {
     const [fixed, exponential] = await Promise.all((["fixed", "exponential"] as const).map((waiting) => engine.price(SHORT_CALL, { ...sweepOptions(alpha), method: "mean", waiting })));
     steps.push(1 / fixed.run.steps);
     gaps.push(Math.abs(fixed.price - exponential.price));

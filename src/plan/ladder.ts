@@ -25,6 +25,8 @@ export interface Goal {
   tolerance: number;
   /** Realizations that the plan should get by with; 0 when only the mean is wanted. */
   affordFor: number;
+  /** Node updates that the mean of a fine pass may take. */
+  meanWork: number;
   /** Realizations at which the noise should fit the tolerance. It shapes α, for the mean too. */
   typicalRealizations: number;
 }
@@ -78,9 +80,9 @@ export function planOnRung(task: Task, base: Base, rung: number): Plan {
 }
 
 /** Whether a fine pass that costs `growth` times this one stays within the limits. */
-function affords(pass: Plan, growth: number, { affordFor }: Goal): boolean {
+function affords(pass: Plan, growth: number, { affordFor, meanWork }: Goal): boolean {
   const nodes = pass[0].pass.lattice.shape.length * Math.cbrt(growth);
-  if (nodes > LIMITS.nodes || growth * meanCost(pass) > LIMITS.plannedMeanWork) return false;
+  if (nodes > LIMITS.nodes || growth * meanCost(pass) > meanWork) return false;
   return affordFor === 0 || 1.4 * growth * affordFor * ensembleCost(pass) <= LIMITS.plannedEnsembleWork;
 }
 
@@ -102,8 +104,7 @@ function errorOf(rungs: Term[][], spots: Float64Array, problem: Problem): number
     const correction = Math.abs(better - Math.max(fine[k], floor));
     return PROBE_WEIGHTS[k] * (0.7 * Math.abs(better - worse) + 0.15 * correction);
   });
-  // Rounding in f32, and what lies beyond the grid's ends.
-  return maxOf(errors) + 2e-7 * Math.max(Math.abs(fine[2]), 0.25);
+  return maxOf(errors);
 }
 
 /** Whether exercise begins within the probes. The value then bends sharply there, and a zoom pays. */
@@ -134,8 +135,7 @@ export async function climb(task: Task, problem: Problem, goal: Goal, mean: Driv
     if (base.zooms === 0 && straddlesBoundary(terms, spots, problem)) return climb(task, problem, goal, mean, { ...base, zooms: 1 });
     const gridError = errorOf(rungs, spots, problem);
     if (gridError <= GRID_SHARE * goal.tolerance || !affords(plan, RUNG_GROWTH, goal)) {
-      const { tailError = 0 } = task.legs[0].dynamics;
-      return { base, rung, terms: extrapolate(terms, rungs[rung - 1]), gridError: gridError + tailError, check: rungs[rung - 2] };
+      return { base, rung, terms: extrapolate(terms, rungs[rung - 1]), gridError, check: rungs[rung - 2] };
     }
   }
 }

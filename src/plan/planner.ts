@@ -56,10 +56,14 @@ export async function makePlan({ contract, settings, legs, task, problem }: Brie
   const goal: Goal = {
     tolerance: toleranceOf(contract, settings),
     affordFor: isPlanned && settings.method === "ensemble" ? realizations : 0,
+    meanWork: LIMITS.plannedMeanWork,
     typicalRealizations: realizations,
   };
   const climbed = await climb(task, problem, goal, mean);
-  const { base, rung, terms, gridError } = climbed;
+  const { base, rung, terms } = climbed;
+  const reference = readPrice(terms, mean.shares, problem).price;
+  // No refinement shows rounding in f32, or what lies beyond the grid's ends.
+  const gridError = climbed.gridError + 2e-7 * Math.max(reference, 0.25) + (task.legs[0].dynamics.tailError ?? 0);
   const retask = (others: readonly Leg[]): Task => taskOf(others, task.knots);
   if (isPlanned) {
     return {
@@ -74,7 +78,6 @@ export async function makePlan({ contract, settings, legs, task, problem }: Brie
   }
 
   // A plan that the caller shaped need not converge in an orderly way, so it is held against the planner's.
-  const reference = readPrice(terms, mean.shares, problem).price;
   const errorOf = (price: number, sampling: number): number => gridError + Math.max(sampling, Math.abs(price - reference));
   if (settings.process === "folded") {
     const custom = customize(task, settings, climbed);

@@ -23,7 +23,7 @@ export function drawFrom(weights: readonly number[]): Draw {
     return Math.max(0, Math.min(WORDS, Math.round(cumulative * WORDS)) - 1);
   });
   ceilings[weights.length - 1] = WORDS - 1;
-  const bits = Math.min(16, Math.ceil(Math.log2(weights.length)) + 4);
+  const bits = Math.min(16, Math.ceil(Math.log2(weights.length)) + 3);
   const guide = new Uint32Array(2 ** bits + 1).fill(weights.length - 1);
   for (let bucket = 0, outcome = 0; bucket < 2 ** bits; bucket++) {
     while (ceilings[outcome] < bucket * 2 ** (32 - bits)) outcome++;

@@ -4,8 +4,10 @@ import { type AdapterDescription, type AdapterSource, describeAdapter } from "./
 
 // The flags are globals in a browser only.
 const [MAP_READ, COPY_SRC, COPY_DST, UNIFORM, STORAGE] = [0x1, 0x4, 0x8, 0x40, 0x80];
-const USAGE = { uniform: UNIFORM | COPY_DST, storage: STORAGE | COPY_SRC | COPY_DST, read: MAP_READ | COPY_DST };
+const USAGE = { uniform: UNIFORM | COPY_DST, uniformTable: UNIFORM | COPY_DST, storage: STORAGE | COPY_SRC | COPY_DST, read: MAP_READ | COPY_DST };
 type Usage = keyof typeof USAGE;
+/** The size of every `uniformTable` buffer: the most that compatibility mode lets a shader bind. */
+export const UNIFORM_BYTES = 16384;
 
 /** Milliseconds by phase. `kernel` and `readBack` are told apart only while `profiling` is on. */
 export interface Profile {
@@ -27,7 +29,7 @@ export interface Dispatch {
 
 /** Records one submit. Buffers from it go back to the pool when the submit ends. */
 export interface Recorder {
-  upload(data: ArrayBufferView<ArrayBuffer>): GPUBuffer;
+  upload(data: ArrayBufferView<ArrayBuffer>, usage?: Usage): GPUBuffer;
   scratch(bytes: number): GPUBuffer;
   dispatch(dispatch: Dispatch): void;
   /** Appends the first `floats` numbers of the buffer to what the submit returns. */
@@ -93,7 +95,7 @@ export class Session {
   }
 
   acquire(bytes: number, usage: Usage = "storage"): GPUBuffer {
-    const size = 2 ** Math.ceil(Math.log2(Math.max(256, bytes)));
+    const size = 2 ** Math.ceil(Math.log2(Math.max(usage === "uniformTable" ? UNIFORM_BYTES : 256, bytes)));
     const label = `${usage} ${size}`;
     return this.pool.get(label)?.pop() ?? this.device.createBuffer({ label, size, usage: USAGE[usage] });
   }
@@ -119,7 +121,7 @@ export class Session {
       const encoder = this.device.createCommandEncoder();
       const pass = encoder.beginComputePass();
       record({
-        upload: (data) => borrow(this.write(data)),
+        upload: (data, usage) => borrow(this.write(data, usage)),
         scratch: (bytes) => borrow(this.acquire(bytes)),
         dispatch: (dispatch) => this.encode(pass, dispatch, borrow(this.write(Uint32Array.from(dispatch.uniforms), "uniform"))),
         read: (buffer, floats) => reads.push({ buffer, bytes: 4 * floats }),

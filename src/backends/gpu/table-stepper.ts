@@ -2,15 +2,17 @@
 import tableSource from "../../../shaders/table-steps.wgsl?raw";
 import threefrySource from "../../../shaders/threefry.wgsl?raw";
 import { type Draw, drawFrom, mapDraw, stepCounts } from "../../process/draws.js";
-import { perProcess, type TableProcess } from "../../process/process.js";
+import { nodeUpdates, perProcess, type TableProcess } from "../../process/process.js";
 import type { Job } from "../backend.js";
-import type { Session } from "./session.js";
+import { type Session, UNIFORM_BYTES } from "./session.js";
 import { type Stepper, stretchUniforms } from "./state-runner.js";
 
 const BAND = 0xfffffffe;
 const BAND_ROWS = 0xffffffff;
 /** llvmpipe silently leaves all loops after 65,535 iterations in an invocation. */
 const LOOP_ITERATIONS = 60000;
+/** Half of the 8 KiB of private variables that a shader may have. */
+const MOST_PRIVATE_NODES = 1024;
 
 /** Lists of words, laid end to end. */
 class Words {
@@ -57,12 +59,21 @@ const layOut = perProcess((process: TableProcess) => {
 
 export async function tableStepper(session: Session, job: Job, process: TableProcess): Promise<Stepper> {
   const layout = layOut(process);
-  const pipeline = await session.pipeline(`table ${layout.flags}`, () => [layout.flags, threefrySource, tableSource].join("\n"));
   const { least, weights } = stepCounts(process, job.steps);
   const words = new Words();
   words.add(layout.tables);
   const countDraw = words.addDraw(drawFrom(weights), least);
   const tables = words.joined();
+  // Emulators read uniform buffers twice as fast as storage; a GPU serializes uniform reads that diverge.
+  const isUniform = session.adapter.software && Math.max(tables.byteLength, layout.maps.byteLength) <= UNIFORM_BYTES;
+  const isPrivate = process.length <= MOST_PRIVATE_NODES && nodeUpdates(job) > 1.5 * process.length;
+  const prelude = [
+    layout.flags,
+    `const PRIVATE_NODES = ${isPrivate ? 4 ** Math.ceil(Math.log2(Math.max(64, process.length)) / 2) : 1}u;`,
+    `alias Table = array<vec4u${isUniform ? `, ${UNIFORM_BYTES / 16}` : ""}>;`,
+  ].join(" ");
+  const source = (): string => [prelude, threefrySource, tableSource.replaceAll("TABLE_SPACE", isUniform ? "uniform" : "storage")].join("\n");
+  const pipeline = await session.pipeline(`table ${prelude}`, source);
   const iterationsAStep = 4 + Math.log2(process.maps.length) + (layout.has.BANDS ? process.length : 0);
   return {
     steps: least + weights.length - 1,
@@ -70,7 +81,7 @@ export async function tableStepper(session: Session, job: Job, process: TablePro
     longest: 2 * Math.max(1, Math.floor(LOOP_ITERATIONS / iterationsAStep / 2)),
     swaps: false,
     bind: (recorder) => {
-      const buffers = [recorder.upload(layout.maps), recorder.upload(tables)];
+      const buffers = [layout.maps, tables].map((data) => recorder.upload(data, isUniform ? "uniformTable" : "storage"));
       return (stretch, state) => {
         const uniforms = [...stretchUniforms(job, stretch), ...layout.draw, ...countDraw];
         recorder.dispatch({ pipeline, uniforms, buffers: [...buffers, state], invocations: stretch.slots });
