@@ -22,7 +22,7 @@ function describe({ price, standardError, errorEstimate, greeks, run }: PriceRes
   const title = [exercise[0].toUpperCase() + exercise.slice(1), barrier?.kind, type, model && `(${model.kind})`].filter(Boolean).join(" ");
   const decimals = Math.min(10, Math.max(2, 2 - Math.floor(Math.log10(errorEstimate))));
   const counted = (count: number, what: string): string[] => (count > 0 ? [`${count.toLocaleString("en-US")} ${what}`] : []);
-  const size = [...counted(run.realizations, "realizations"), ...counted(run.nodes, "nodes"), ...counted(run.batches, "batches")].join(", ");
+  const size = [...counted(run.realizations, "realizations"), ...counted(run.nodes, "nodes"), ...counted(run.batches, run.batches === 1 ? "batch" : "batches")].join(", ");
   const sampling = run.method === "ensemble" ? `; standard error ${significant(standardError, 2)}` : "";
   const rows = [
     ["price", `${price.toFixed(decimals)} ± ${significant(errorEstimate, 2)}  (95% bound on the total error${sampling})`],

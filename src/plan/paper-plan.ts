@@ -39,7 +39,7 @@ function defaultSpots({ spot, expiry, volatility, rate, dividendYield }: PaperSe
     const strike = clamp(Math.round(-low / gap), 1, nodes - 2);
     return tabulate(nodes, (i) => Math.exp((i - strike) * gap));
   }
-  const gap = (Math.min(Math.exp(high), 8 * Math.max(1, spot)) - Math.exp(low)) / (nodes - 1);
+  const gap = (Math.min(Math.exp(high), 6 * Math.max(1, spot)) - Math.exp(low)) / (nodes - 1);
   const strike = clamp(Math.round((1 - Math.exp(low)) / gap), 1, nodes - 2);
   // The lowest spot must stay above zero.
   const step = Math.min(gap, 1 / (strike + 0.5));

@@ -1,0 +1,97 @@
+// A titled uPlot chart that follows its card's width and the page's colours.
+import "./valid-language.js";
+import uPlot from "uplot";
+import "uplot/dist/uPlot.min.css";
+import { compact, element, figure } from "./dom.js";
+
+export interface Line {
+  label: string;
+  xs: readonly number[];
+  ys: readonly number[];
+  /** An index into the palette, or a neutral colour. */
+  colour: number | "muted" | "text";
+  style?: "dashed" | "dots" | "line and dots" | "thin" | "band edge";
+}
+
+export interface Drawing {
+  lines: Line[];
+  x: string;
+  y: string;
+  log?: "x" | "both";
+  /** Starts the vertical axis at zero. */
+  fromZero?: boolean;
+  /** Fills between the first two lines. */
+  hasBand?: boolean;
+  hidesLegend?: boolean;
+}
+
+const HEIGHT = 240;
+const PALETTE = 6;
+const darkMode = matchMedia("(prefers-color-scheme: dark)");
+
+function cssColour(name: string): string {
+  return getComputedStyle(document.documentElement).getPropertyValue(`--${name}`).trim();
+}
+
+function seriesOf({ label, colour, style }: Line, count: number): uPlot.Series {
+  const ramp = `hsl(${220 - (200 * Number(colour)) / count} 70% ${darkMode.matches ? 65 : 45}%)`;
+  const stroke = typeof colour !== "number" ? cssColour(colour) : count > PALETTE + 1 ? ramp : cssColour(`series-${colour % PALETTE}`);
+  return {
+    label,
+    stroke,
+    spanGaps: true,
+    width: style === "band edge" ? 0 : style === "thin" ? 1 : 1.8,
+    dash: style === "dashed" ? [5, 4] : undefined,
+    paths: style === "dots" ? (): null => null : undefined,
+    points: { show: style === "dots" || style === "line and dots", size: 5, fill: stroke },
+    class: style === "band edge" ? "u-off-legend" : undefined,
+    value: (_, value: number | null) => (value === null ? "" : figure(value, 5)),
+  };
+}
+
+function axisOf(label: string, isLog: boolean, size: number): uPlot.Axis {
+  const tick = (value: number | null): string => {
+    if (value === null) return "";
+    if (value !== 0 && Math.abs(value) < 1e-3) return value.toExponential(0);
+    return Math.abs(value) >= (isLog ? 1e3 : 1e5) ? compact(value) : figure(value, 5);
+  };
+  const rule = { stroke: cssColour("line"), width: 1 };
+  const fonts = { font: "11px system-ui, sans-serif", labelFont: "12px system-ui, sans-serif" };
+  return { label, size, labelSize: 18, ...fonts, stroke: cssColour("muted"), grid: isLog ? { ...rule, filter: (_, splits) => splits.map((split) => (/^[125]e/.test(split.toExponential(0)) ? split : null)) } : rule, ticks: { ...rule, size: 4 }, values: (_, ticks) => ticks.map(tick) };
+}
+
+export class Chart {
+  readonly card: HTMLElement;
+  private readonly host = element("div", { class: "chart" });
+  private plot?: uPlot;
+  private drawing?: Drawing;
+
+  constructor(title: string, about: string) {
+    const caption = element("figcaption", {}, element("h3", {}, title), element("p", {}, about));
+    this.card = element("figure", { class: "card" }, caption, this.host);
+    new ResizeObserver(() => this.host.clientWidth > 0 && this.plot?.setSize({ width: this.host.clientWidth, height: HEIGHT })).observe(this.host);
+    darkMode.addEventListener("change", () => this.drawing && this.draw(this.drawing));
+  }
+
+  clear(text = ""): void {
+    this.plot?.destroy();
+    this.plot = this.drawing = undefined;
+    this.host.replaceChildren(...(text ? [element("p", { class: "muted" }, text)] : []));
+  }
+
+  draw(drawing: Drawing): void {
+    const { lines, x, y, log, fromZero, hasBand, hidesLegend } = drawing;
+    this.clear();
+    this.drawing = drawing;
+    const options: uPlot.Options = {
+      width: this.host.clientWidth || 300,
+      height: HEIGHT,
+      scales: { x: { time: false, distr: log ? 3 : 1 }, y: { distr: log === "both" ? 3 : 1, ...(fromZero && { range: (_, __, max) => [0, 1.1 * max] }) } },
+      axes: [axisOf(x, log !== undefined, 26), axisOf(y, log === "both", 46)],
+      series: [{ label: x, value: (_, value: number | null) => (value === null ? "" : figure(value, 5)) }, ...lines.map((line) => seriesOf(line, lines.length))],
+      bands: hasBand ? [{ series: [1, 2], fill: `${cssColour("series-0")}40` }] : [],
+      legend: { show: !hidesLegend },
+    };
+    this.plot = new uPlot(options, uPlot.join(lines.map(({ xs, ys }) => [[...xs], [...ys]])), this.host);
+  }
+}

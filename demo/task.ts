@@ -1,0 +1,54 @@
+import { element, messageOf } from "./dom.js";
+
+export interface Running {
+  signal: AbortSignal;
+  onProgress: (progress: { fraction: number }) => void;
+  describe: (text: string) => void;
+}
+
+/** A status line with a progress bar and a stop button. Starting a run cancels the one before. */
+export class Task {
+  private readonly text = element("span", { role: "status" });
+  private readonly bar = element("progress", { max: "1", "aria-label": "Progress", hidden: "" });
+  private readonly button = element("button", { type: "button", disabled: "" }, "Stop");
+  private controller?: AbortController;
+
+  constructor(private readonly host: HTMLElement) {
+    host.append(this.text, this.bar, this.button);
+    this.button.addEventListener("click", () => this.stop());
+  }
+
+  say(text: string): void {
+    this.text.textContent = text;
+  }
+
+  stop(text = "Stopped."): void {
+    if (!this.controller) return;
+    this.controller.abort();
+    this.settle("stopped", text);
+  }
+
+  /** `work` returns the closing words. */
+  async run(text: string, work: (running: Running) => Promise<string>): Promise<void> {
+    this.controller?.abort();
+    const { signal } = (this.controller = new AbortController());
+    const describe = (words: string): void => void (signal.aborted || this.say(words));
+    const onProgress: Running["onProgress"] = ({ fraction }) => void (signal.aborted || (this.bar.value = fraction));
+    this.host.dataset.state = "running";
+    [this.bar.hidden, this.button.disabled, this.bar.value] = [false, false, 0];
+    describe(text);
+    try {
+      const closing = await work({ signal, onProgress, describe });
+      if (!signal.aborted) this.settle("done", closing);
+    } catch (error) {
+      if (!signal.aborted) this.settle("failed", messageOf(error));
+    }
+  }
+
+  private settle(state: string, text: string): void {
+    this.controller = undefined;
+    this.host.dataset.state = state;
+    [this.bar.hidden, this.button.disabled] = [true, true];
+    this.say(text);
+  }
+}

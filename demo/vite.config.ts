@@ -1,0 +1,11 @@
+import { fileURLToPath } from "node:url";
+import { defineConfig } from "vite";
+import { plugins } from "../tools/plugins.ts";
+
+export default defineConfig({
+  // Relative addresses let the site stand under any path.
+  base: "./",
+  plugins: plugins(),
+  resolve: { alias: { mesoprice: fileURLToPath(new URL("../src/browser.ts", import.meta.url)) } },
+  build: { target: "es2022" },
+});
