@@ -3,7 +3,10 @@ import manifest from "./package.json" with { type: "json" };
 import { plugins } from "./tools/plugins.ts";
 
 export const isExternal = (id: string): boolean =>
-  id.startsWith("node:") || Object.keys({ ...manifest.dependencies, ...manifest.optionalDependencies }).some((name) => id === name || id.startsWith(`${name}/`));
+  id.startsWith("node:") ||
+  Object.keys({ ...manifest.dependencies, ...manifest.optionalDependencies }).some(
+    (name) => id === name || id.startsWith(`${name}/`),
+  );
 
 export default defineConfig({
   plugins: plugins(),

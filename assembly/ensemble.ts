@@ -6,7 +6,15 @@ import { threefry, word0, word1 } from "./threefry";
 const FLUSH_EVERY = 256;
 
 /** Two steps in one pass, the second a node behind, which halves the loads and stores. */
-function twoSteps(fromAt: usize, toAt: usize, length: i32, up0: v128, down0: v128, up1: v128, down1: v128): void {
+function twoSteps(
+  fromAt: usize,
+  toAt: usize,
+  length: i32,
+  up0: v128,
+  down0: v128,
+  up1: v128,
+  down1: v128,
+): void {
   const bytes = usize(length - 1) * 16;
   const first = v128.load(fromAt);
   let here = v128.load(fromAt, 16);
@@ -21,13 +29,19 @@ function twoSteps(fromAt: usize, toAt: usize, length: i32, up0: v128, down0: v12
     const rise = f32x4.sub(above, here);
     const next = f32x4.add(f32x4.sub(here, f32x4.mul(down0, fall)), f32x4.mul(up0, rise));
     const middleRise = f32x4.sub(next, middle);
-    v128.store(toAt + at - 16, f32x4.add(f32x4.sub(middle, f32x4.mul(down1, middleFall)), f32x4.mul(up1, middleRise)));
+    v128.store(
+      toAt + at - 16,
+      f32x4.add(f32x4.sub(middle, f32x4.mul(down1, middleFall)), f32x4.mul(up1, middleRise)),
+    );
     here = above;
     fall = rise;
     middle = next;
     middleFall = middleRise;
   }
-  v128.store(toAt + bytes - 16, f32x4.add(f32x4.sub(middle, f32x4.mul(down1, middleFall)), f32x4.mul(up1, f32x4.sub(here, middle))));
+  v128.store(
+    toAt + bytes - 16,
+    f32x4.add(f32x4.sub(middle, f32x4.mul(down1, middleFall)), f32x4.mul(up1, f32x4.sub(here, middle))),
+  );
   v128.store(toAt + bytes, here);
 }
 
@@ -60,13 +74,25 @@ function flush(partialAt: usize, sumsAt: usize, length: i32): void {
  * `streams` streams. `pairsAt` holds f32 (up, down) for each node, or is 0. Needs 48 × length bytes of work space.
  */
 export function sweepSums(
-  lineAt: usize, sumsAt: usize, workAt: usize, pairsAt: usize, length: i32, up: f32, down: f32,
-  steps: i32, key0: u32, key1: u32, firstStream: u32, streams: i32, copies: i32,
+  lineAt: usize,
+  sumsAt: usize,
+  workAt: usize,
+  pairsAt: usize,
+  length: i32,
+  up: f32,
+  down: f32,
+  steps: i32,
+  key0: u32,
+  key1: u32,
+  firstStream: u32,
+  streams: i32,
+  copies: i32,
 ): void {
   const bytes = usize(length) * 16;
   const startAt = workAt + bytes;
   const partialAt = startAt + bytes;
-  for (let i: usize = 0; i < usize(length); i++) v128.store(startAt + 16 * i, v128.load32_splat(lineAt + 4 * i));
+  for (let i: usize = 0; i < usize(length); i++)
+    v128.store(startAt + 16 * i, v128.load32_splat(lineAt + 4 * i));
   memory.fill(partialAt, 0, bytes);
   memory.fill(sumsAt, 0, bytes / 2);
   const one = i32x4.splat(1);

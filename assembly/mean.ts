@@ -1,7 +1,14 @@
 // Steps of the exact mean in f64, two nodes at a time. Arguments that end in "At" are byte addresses.
 
 /** Contiguous lines with one (up, down) each. Reads up to two numbers past the last line. */
-export function meanOfLines(curveAt: usize, upAt: usize, downAt: usize, length: i32, lines: i32, steps: i32): void {
+export function meanOfLines(
+  curveAt: usize,
+  upAt: usize,
+  downAt: usize,
+  length: i32,
+  lines: i32,
+  steps: i32,
+): void {
   for (let line: usize = 0; line < usize(lines); line++) {
     const up = f64x2.splat(0.5 * load<f64>(upAt + 8 * line));
     const down = f64x2.splat(0.5 * load<f64>(downAt + 8 * line));
@@ -29,7 +36,15 @@ export function meanOfLines(curveAt: usize, upAt: usize, downAt: usize, length: 
  * Interleaved lines, node i of all of them side by side, with one (up, down) for each node.
  * `fallsAt` is work space for one number a line.
  */
-export function meanAcrossLines(curveAt: usize, upAt: usize, downAt: usize, fallsAt: usize, length: i32, lines: i32, steps: i32): void {
+export function meanAcrossLines(
+  curveAt: usize,
+  upAt: usize,
+  downAt: usize,
+  fallsAt: usize,
+  length: i32,
+  lines: i32,
+  steps: i32,
+): void {
   const rowBytes = usize(lines) * 8;
   for (let step = 0; step < steps; step++) {
     memory.fill(fallsAt, 0, rowBytes);
@@ -44,7 +59,10 @@ export function meanAcrossLines(curveAt: usize, upAt: usize, downAt: usize, fall
       for (; at + 16 <= rowBytes; at += 16) {
         const here = v128.load(rowAt + at);
         const rise = f64x2.sub(v128.load(aboveAt + at), here);
-        v128.store(rowAt + at, f64x2.add(f64x2.sub(here, f64x2.mul(downs, v128.load(fallsAt + at))), f64x2.mul(ups, rise)));
+        v128.store(
+          rowAt + at,
+          f64x2.add(f64x2.sub(here, f64x2.mul(downs, v128.load(fallsAt + at))), f64x2.mul(ups, rise)),
+        );
         v128.store(fallsAt + at, rise);
       }
       if (at < rowBytes) {
@@ -61,6 +79,9 @@ export function meanAcrossLines(curveAt: usize, upAt: usize, downAt: usize, fall
 export function addScaled(incrementAt: usize, weight: f64, sourceAt: usize, length: i32): void {
   const weights = f64x2.splat(weight);
   for (let at: usize = 0; at < 8 * usize(length); at += 16) {
-    v128.store(incrementAt + at, f64x2.add(v128.load(incrementAt + at), f64x2.mul(weights, v128.load(sourceAt + at))));
+    v128.store(
+      incrementAt + at,
+      f64x2.add(v128.load(incrementAt + at), f64x2.mul(weights, v128.load(sourceAt + at))),
+    );
   }
 }

@@ -14,15 +14,21 @@ interface Reference {
 const SEEDS = 300;
 const METHODS = ["ensemble", "mean"] as const;
 
-const load = (name: string): Reference[] => JSON.parse(readFileSync(`test/fixtures/${name}.json`, "utf8")) as Reference[];
+const load = (name: string): Reference[] =>
+  JSON.parse(readFileSync(`test/fixtures/${name}.json`, "utf8")) as Reference[];
 const median = (values: number[]): number => values.toSorted((a, b) => a - b)[values.length >> 1];
 
 function featureOf({ model, barrier, dividends, exercise }: Contract): string {
-  return model?.kind ?? (barrier && "barrier") ?? (dividends && "cash dividends") ?? (exercise === "bermudan" ? "Bermudan" : "vanilla");
+  return (
+    model?.kind ??
+    (barrier && "barrier") ??
+    (dividends && "cash dividends") ??
+    (exercise === "bermudan" ? "Bermudan" : "vanilla")
+  );
 }
 
 const engine = await createEngine({ backend: "gpu" });
-const references = ["black-scholes", "hard-cases", "features", "models", "kou"].flatMap(load);
+const references = ["black-scholes", "hard-cases", "features", "models", "demanding"].flatMap(load);
 const priceRows = [];
 for (const feature of new Set(references.map(({ contract }) => featureOf(contract)))) {
   const chosen = references.filter(({ contract }) => featureOf(contract) === feature);
@@ -34,7 +40,15 @@ for (const feature of new Set(references.map(({ contract }) => featureOf(contrac
     const relative = errors.map((error, i) => error / chosen[i].contract.strike);
     const times = results.map(({ run }) => run.milliseconds);
     const covered = errors.filter((error, i) => error <= results[i].errorEstimate).length;
-    priceRows.push([feature, method, significant(median(relative), 2), significant(Math.max(...relative), 2), `${covered} of ${chosen.length}`, time(median(times)), time(Math.max(...times))]);
+    priceRows.push([
+      feature,
+      method,
+      significant(median(relative), 2),
+      significant(Math.max(...relative), 2),
+      `${covered} of ${chosen.length}`,
+      time(median(times)),
+      time(Math.max(...times)),
+    ]);
   }
 }
 
@@ -42,8 +56,16 @@ const GREEKS = ["delta", "gamma", "theta", "vega", "rho"] as const;
 const greekRows = [];
 for (const method of METHODS) {
   const chosen = load("greeks");
-  const results = await engine.priceAll(chosen.map(({ contract }) => contract), { method, greeks: true });
-  const worst = (name: keyof Greeks): number => Math.max(...results.map(({ greeks }, i) => Math.abs((greeks[name] ?? NaN) / (chosen[i].greeks?.[name] ?? NaN) - 1)));
+  const results = await engine.priceAll(
+    chosen.map(({ contract }) => contract),
+    { method, greeks: true },
+  );
+  const worst = (name: keyof Greeks): number =>
+    Math.max(
+      ...results.map(({ greeks }, i) =>
+        Math.abs((greeks[name] ?? NaN) / (chosen[i].greeks?.[name] ?? NaN) - 1),
+      ),
+    );
   greekRows.push([method, ...GREEKS.map((name) => `${significant(100 * worst(name), 2)}%`)]);
 }
 
@@ -59,13 +81,29 @@ for (const exercise of ["european", "american"] as const) {
   const mean = scores.reduce((a, b) => a + b) / SEEDS;
   const spread = Math.sqrt(scores.reduce((sum, z) => sum + (z - mean) ** 2, 0) / (SEEDS - 1));
   const million = await engine.price(put, { realizations: 1e6 });
-  scoreRows.push([exercise, mean.toFixed(2), spread.toFixed(2), ((million.price - exact) / million.standardError).toFixed(2)]);
+  scoreRows.push([
+    exercise,
+    mean.toFixed(2),
+    spread.toFixed(2),
+    ((million.price - exact) / million.standardError).toFixed(2),
+  ]);
 }
 
 console.log(
   [
     `${engine.adapter}. Errors are shares of the strike.`,
-    markdownTable(["Contracts", "Method", "Median error", "Worst error", "Within errorEstimate", "Median time", "Longest"], priceRows),
+    markdownTable(
+      [
+        "Contracts",
+        "Method",
+        "Median error",
+        "Worst error",
+        "Within errorEstimate",
+        "Median time",
+        "Longest",
+      ],
+      priceRows,
+    ),
     markdownTable(["Worst error", ...GREEKS], greekRows),
     markdownTable(["Put", `Mean z, ${SEEDS} seeds`, "Spread", "z at a million realizations"], scoreRows),
   ].join("\n\n"),

@@ -28,7 +28,11 @@ const LONG_BATCH = foldedBatch(NODES, 1024);
 /** Enough realizations for a move to take about a tenth of a second. */
 async function rateOf(backend: Backend, move: Move): Promise<() => Promise<number>> {
   let realizations = 1024;
-  while (realizations < 2 ** 24 && realizations / (await moveThroughput(backend, move, realizations, 0)).realizationsPerSecond < 0.05) realizations *= 2;
+  while (
+    realizations < 2 ** 24 &&
+    realizations / (await moveThroughput(backend, move, realizations, 0)).realizationsPerSecond < 0.05
+  )
+    realizations *= 2;
   return async () => (await moveThroughput(backend, move, realizations, 0)).nodeUpdatesPerSecond;
 }
 
@@ -36,10 +40,20 @@ async function rateOf(backend: Backend, move: Move): Promise<() => Promise<numbe
 async function storageRate({ session }: GpuBackend): Promise<number> {
   const [realizations, steps] = [session.adapter.software ? 2064 : 131088, 128];
   const pipeline = await session.pipeline("storage sweep", () => `${threefrySource}\n${storageSource}`);
-  const curves = session.write(Float32Array.from({ length: NODES * realizations }, (_, at) => 2 + Math.sin(Math.floor(at / realizations) / 5)));
+  const curves = session.write(
+    Float32Array.from(
+      { length: NODES * realizations },
+      (_, at) => 2 + Math.sin(Math.floor(at / realizations) / 5),
+    ),
+  );
   const sweep = (): Promise<unknown> =>
     session.submit((recorder) => {
-      recorder.dispatch({ pipeline, uniforms: [1, 2, realizations, NODES, steps], buffers: [curves], invocations: realizations });
+      recorder.dispatch({
+        pipeline,
+        uniforms: [1, 2, realizations, NODES, steps],
+        buffers: [curves],
+        invocations: realizations,
+      });
       recorder.read(curves, 1);
     });
   const milliseconds = await bestMilliseconds(sweep, 0);
@@ -50,18 +64,32 @@ async function storageRate({ session }: GpuBackend): Promise<number> {
 export async function againstStorage(gpu: GpuBackend): Promise<Row[]> {
   const [tuned, plain] = await inTurns(5, [await rateOf(gpu, LONG_BATCH), () => storageRate(gpu)]);
   const name = gpu.adapter.split(" (")[0];
-  return [row(`Tuned kernel / storage-buffer kernel, ${name}`, rate(tuned), rate(plain), tuned / plain, { least: name === "SwiftShader" ? 10 : 15 })];
+  return [
+    row(`Tuned kernel / storage-buffer kernel, ${name}`, rate(tuned), rate(plain), tuned / plain, {
+      least: name === "SwiftShader" ? 10 : 15,
+    }),
+  ];
 }
 
 export async function againstC(gpu: GpuBackend): Promise<Row[]> {
   const folder = mkdtempSync(join(tmpdir(), "mesoprice-bench-"));
   try {
     const compile = (name: string, flags: string[]): (() => Promise<number>) => {
-      const { status } = spawnSync("cc", ["-O3", "-pthread", ...flags, "-x", "c", "-", "-o", join(folder, name)], { input: cSource });
-      if (status !== 0) throw new MissingPeer("The C loop needs a C compiler on an x86-64 machine with AVX2 (Debian: apt-get install gcc).");
+      const { status } = spawnSync(
+        "cc",
+        ["-O3", "-pthread", ...flags, "-x", "c", "-", "-o", join(folder, name)],
+        { input: cSource },
+      );
+      if (status !== 0)
+        throw new MissingPeer(
+          "The C loop needs a C compiler on an x86-64 machine with AVX2 (Debian: apt-get install gcc).",
+        );
       return () => Promise.resolve(Number(execFileSync(join(folder, name), [String(nodePlatform.cores)])));
     };
-    const hasAvx512 = spawnSync("cc", ["-march=native", "-dM", "-E", "-x", "c", "-"], { input: "", encoding: "utf8" }).stdout?.includes("__AVX512F__");
+    const hasAvx512 = spawnSync("cc", ["-march=native", "-dM", "-E", "-x", "c", "-"], {
+      input: "",
+      encoding: "utf8",
+    }).stdout?.includes("__AVX512F__");
     const [tuned, avx2, unfused, widest] = await inTurns(4, [
       await rateOf(gpu, LONG_BATCH),
       compile("avx2", ["-mavx2", "-mfma", "-DLANES=8"]),
@@ -70,8 +98,18 @@ export async function againstC(gpu: GpuBackend): Promise<Row[]> {
     ]);
     return [
       row("Tuned kernel / C loop, AVX2", rate(tuned), rate(avx2), tuned / avx2, { least: 0.7 }),
-      row("Tuned kernel / C loop, AVX2 without fused multiply-add", rate(tuned), rate(unfused), tuned / unfused),
-      row(`Tuned kernel / C loop, widest here (${hasAvx512 ? "AVX-512" : "AVX2"})`, rate(tuned), rate(widest), tuned / widest),
+      row(
+        "Tuned kernel / C loop, AVX2 without fused multiply-add",
+        rate(tuned),
+        rate(unfused),
+        tuned / unfused,
+      ),
+      row(
+        `Tuned kernel / C loop, widest here (${hasAvx512 ? "AVX-512" : "AVX2"})`,
+        rate(tuned),
+        rate(widest),
+        tuned / widest,
+      ),
     ];
   } finally {
     rmSync(folder, { recursive: true });
@@ -79,24 +117,40 @@ export async function againstC(gpu: GpuBackend): Promise<Row[]> {
 }
 
 export async function wholePrice(backends: Backends): Promise<Row[]> {
-  const price = async (): Promise<number> => (await timedPrice(backends, { realizations: 262_144 })).nodeUpdatesPerSecond;
-  const [whole, long, short] = await inTurns(3, [price, await rateOf(backends.main, LONG_BATCH), await rateOf(backends.main, foldedBatch(NODES, 8))]);
+  const price = async (): Promise<number> =>
+    (await timedPrice(backends, { realizations: 262_144 })).nodeUpdatesPerSecond;
+  const [whole, long, short] = await inTurns(3, [
+    price,
+    await rateOf(backends.main, LONG_BATCH),
+    await rateOf(backends.main, foldedBatch(NODES, 8)),
+  ]);
   return [
-    row("Whole American price, 262,144 realizations / kernel's peak", rate(whole), rate(long), whole / long, { least: 0.5 }),
+    row("Whole American price, 262,144 realizations / kernel's peak", rate(whole), rate(long), whole / long, {
+      least: 0.5,
+    }),
     row("The same / kernel on batches of 8 steps", rate(whole), rate(short), whole / short),
   ];
 }
 
 export async function twoFactors(gpu: GpuBackend, heston: Contract): Promise<Row[]> {
-  const { moves } = dynamicsOf(legsOf(heston)[0].problem).lattice({ spacing: 0.145, zoom: 0, nodes: NODES }).batch(0, heston.expiry / 100, 8);
-  const [one, ...parts] = await inTurns(4, [await rateOf(gpu, LONG_BATCH), await rateOf(gpu, moves[0]), await rateOf(gpu, moves[1])]);
+  const { moves } = dynamicsOf(legsOf(heston)[0].problem)
+    .lattice({ spacing: 0.145, zoom: 0, nodes: NODES })
+    .batch(0, heston.expiry / 100, 8);
+  const [one, ...parts] = await inTurns(4, [
+    await rateOf(gpu, LONG_BATCH),
+    await rateOf(gpu, moves[0]),
+    await rateOf(gpu, moves[1]),
+  ]);
   const updates = moves.map(nodeUpdates);
   const two = (updates[0] + updates[1]) / (updates[0] / parts[0] + updates[1] / parts[1]);
-  return [row("Two-factor batch / one-factor kernel's peak", rate(two), rate(one), two / one, { least: 0.25 })];
+  return [
+    row("Two-factor batch / one-factor kernel's peak", rate(two), rate(one), two / one, { least: 0.25 }),
+  ];
 }
 
 export async function webAssembly(): Promise<Row[]> {
-  const open = (simd: boolean, threads: number): Promise<CpuBackend> => CpuBackend.open({ simd, threads, startThread: nodePlatform.startThread });
+  const open = (simd: boolean, threads: number): Promise<CpuBackend> =>
+    CpuBackend.open({ simd, threads, startThread: nodePlatform.startThread });
   const backends = [await open(false, 1), await open(true, 1), await open(true, 2)];
   const measurements = [];
   for (const backend of backends) measurements.push(await rateOf(backend, foldedBatch(NODES, 8)));
@@ -115,7 +169,14 @@ export async function paperProcesses({ main, cpu }: Backends): Promise<Row[]> {
     const move = { process: table, steps: process === "sweep" ? 256 : 2048 };
     const jumps = await inTurns(3, [await rateOf(main, move), await rateOf(cpu, move)]);
     const [gpu, host] = jumps.map((updates) => updates / (nodeUpdates(move) / move.steps));
-    rows.push(row(`Jumps of the ${process} process, WGSL / CPU back end`, `${significant(gpu / 1e6)} M/s`, `${significant(host / 1e6)} M/s`, gpu / host));
+    rows.push(
+      row(
+        `Jumps of the ${process} process, WGSL / CPU back end`,
+        `${significant(gpu / 1e6)} M/s`,
+        `${significant(host / 1e6)} M/s`,
+        gpu / host,
+      ),
+    );
   }
   return rows;
 }

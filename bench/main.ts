@@ -9,12 +9,20 @@ import { nodePlatform } from "../src/node/platform.js";
 import { useSwiftShader } from "../tools/swiftshader.ts";
 import { againstC, againstStorage, paperProcesses, twoFactors, webAssembly, wholePrice } from "./kernels.js";
 import { againstOptionPricing, againstOwnMonteCarlo } from "./monte-carlo.js";
-import { againstChain, againstFiniteDifferences, againstHeston, againstLeastSquares, HESTON_PUT } from "./quantlib.js";
+import {
+  againstChain,
+  againstFiniteDifferences,
+  againstHeston,
+  againstLeastSquares,
+  HESTON_PUT,
+} from "./quantlib.js";
 import { MissingPeer, type Row } from "./rows.js";
 import { measureSize, scaling } from "./scaling.js";
 
 const text = { type: "string" } as const;
-const { values: flags } = parseArgs({ options: { only: text, chain: text, adapter: text, measure: text, json: { type: "boolean" } } });
+const { values: flags } = parseArgs({
+  options: { only: text, chain: text, adapter: text, measure: text, json: { type: "boolean" } },
+});
 
 async function onSwiftShader(): Promise<Row[]> {
   const found = await nodePlatform.findGpu("swiftshader");
@@ -45,7 +53,8 @@ async function runAll(): Promise<void> {
   const rows: Row[] = [];
   const missing = new Set<string>();
   for (const name of flags.only?.split(",") ?? Object.keys(sections)) {
-    if (!(name in sections)) throw new Error(`--only takes ${Object.keys(sections).join(", ")}, not ${name}.`);
+    if (!(name in sections))
+      throw new Error(`--only takes ${Object.keys(sections).join(", ")}, not ${name}.`);
     console.error(`Measuring ${name}…`);
     try {
       rows.push(...(await sections[name]()));
@@ -56,8 +65,15 @@ async function runAll(): Promise<void> {
   }
   const machine = `${engine.adapter}; ${nodePlatform.cores} cores of ${cpus()[0].model}; Node ${process.versions.node}`;
   engine.dispose();
-  const table = markdownTable(["Measure", "mesoprice", "Against", "Ratio", "Target"], rows.map((row) => Object.values(row) as string[]));
-  console.log(flags.json ? JSON.stringify({ machine, rows, missing: [...missing] }) : [machine, table, ...missing].join("\n\n"));
+  const table = markdownTable(
+    ["Measure", "mesoprice", "Against", "Ratio", "Target"],
+    rows.map((row) => Object.values(row) as string[]),
+  );
+  console.log(
+    flags.json
+      ? JSON.stringify({ machine, rows, missing: [...missing] })
+      : [machine, table, ...missing].join("\n\n"),
+  );
 }
 
 if (flags.measure) {

@@ -8,18 +8,30 @@ import type { Engine } from "../src/node.js";
 import { warmPut } from "./quantlib.js";
 import { MissingPeer, row, type Row, time } from "./rows.js";
 
-const withNoise = (milliseconds: number, standardError: number): string => `${time(milliseconds)}, ± ${significant(standardError, 2)}`;
+const withNoise = (milliseconds: number, standardError: number): string =>
+  `${time(milliseconds)}, ± ${significant(standardError, 2)}`;
 
 export async function againstOwnMonteCarlo(engine: Engine, { session }: GpuBackend): Promise<Row[]> {
   const put = { ...AMERICAN_PUT, exercise: "european" } as const;
   const price = (): ReturnType<Engine["price"]> => engine.price(put, { realizations: 32_768 });
   const [{ standardError }, milliseconds] = [await price(), await bestMilliseconds(price, 1000)];
   const rows = [];
-  for (const [name, options] of [["100 Euler steps", { steps: 100, paths: 2 ** 20 }], ["exact sampling", { paths: 2 ** 26 }]] as const) {
-    const run = (): ReturnType<typeof standardMonteCarlo> => standardMonteCarlo(session, put, [put.spot], { ...options, seed: 1 });
+  for (const [name, options] of [
+    ["100 Euler steps", { steps: 100, paths: 2 ** 20 }],
+    ["exact sampling", { paths: 2 ** 26 }],
+  ] as const) {
+    const run = (): ReturnType<typeof standardMonteCarlo> =>
+      standardMonteCarlo(session, put, [put.spot], { ...options, seed: 1 });
     const [[peer], peerTime] = [await run(), await bestMilliseconds(run, 1000)];
     const ratio = (peerTime * peer.standardError ** 2) / (milliseconds * standardError ** 2);
-    rows.push(row(`European put / our WGSL Monte Carlo, ${name}, time × variance`, withNoise(milliseconds, standardError), withNoise(peerTime, peer.standardError), ratio));
+    rows.push(
+      row(
+        `European put / our WGSL Monte Carlo, ${name}, time × variance`,
+        withNoise(milliseconds, standardError),
+        withNoise(peerTime, peer.standardError),
+        ratio,
+      ),
+    );
   }
   return rows;
 }
@@ -36,9 +48,24 @@ export async function againstOptionPricing(engine: Engine): Promise<Row[]> {
     throw new MissingPeer("option-pricing is missing: npm ci installs it.");
   }
   const { spot, strike, expiry, volatility, rate } = AMERICAN_PUT;
-  const option = new library.Option({ style: "american", type: "put", initialSpotPrice: spot, strikePrice: strike, timeToMaturity: expiry, volatility, riskFreeRate: rate });
-  const describe = (milliseconds: number, price: number): string => `${time(milliseconds)}, off by ${significant(Math.abs(price - AMERICAN_PUT_VALUE), 2)}`;
-  const compare = async (what: string, ours: number, price: number, method: string, settings: object): Promise<Row> => {
+  const option = new library.Option({
+    style: "american",
+    type: "put",
+    initialSpotPrice: spot,
+    strikePrice: strike,
+    timeToMaturity: expiry,
+    volatility,
+    riskFreeRate: rate,
+  });
+  const describe = (milliseconds: number, price: number): string =>
+    `${time(milliseconds)}, off by ${significant(Math.abs(price - AMERICAN_PUT_VALUE), 2)}`;
+  const compare = async (
+    what: string,
+    ours: number,
+    price: number,
+    method: string,
+    settings: object,
+  ): Promise<Row> => {
     let theirs = NaN;
     const milliseconds = await millisecondsOf(() => (theirs = option.price(method, settings)));
     return row(what, describe(ours, price), describe(milliseconds, theirs), milliseconds / ours);
@@ -46,7 +73,19 @@ export async function againstOptionPricing(engine: Engine): Promise<Row[]> {
   const mean = (): ReturnType<Engine["price"]> => engine.price(AMERICAN_PUT, { method: "mean" });
   const leastSquares = { simulations: 10_000, timeSteps: 50, prngName: "sfc32", prngSeed: "1" };
   return [
-    await compare("Default American put / option-pricing, least squares, 10,000 paths", (await warmPut(engine)).milliseconds, (await engine.price(AMERICAN_PUT)).price, "mcs", leastSquares),
-    await compare("The same by `mean` / option-pricing, tree of 200 steps", await bestMilliseconds(mean, 300), (await mean()).price, "bt", { timeSteps: 200 }),
+    await compare(
+      "Default American put / option-pricing, least squares, 10,000 paths",
+      (await warmPut(engine)).milliseconds,
+      (await engine.price(AMERICAN_PUT)).price,
+      "mcs",
+      leastSquares,
+    ),
+    await compare(
+      "The same by `mean` / option-pricing, tree of 200 steps",
+      await bestMilliseconds(mean, 300),
+      (await mean()).price,
+      "bt",
+      { timeSteps: 200 },
+    ),
   ];
 }

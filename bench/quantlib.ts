@@ -3,7 +3,15 @@ import { spawnSync } from "node:child_process";
 import { readFileSync } from "node:fs";
 import { AMERICAN_PUT, bestMilliseconds } from "../src/bench/measure.js";
 import { significant } from "../src/bench/report.js";
-import { closedFormPrice, type Contract, type Engine, type PriceResult, readSheet, type ValuedRow, valueSheet } from "../src/node.js";
+import {
+  closedFormPrice,
+  type Contract,
+  type Engine,
+  type PriceResult,
+  readSheet,
+  type ValuedRow,
+  valueSheet,
+} from "../src/node.js";
 import script from "./peers/quantlib.py?raw";
 import { MissingPeer, row, type Row, time } from "./rows.js";
 
@@ -15,14 +23,21 @@ interface Timed {
 
 function askQuantLib<Answer>(request: object): Answer {
   // Debian's package installs for the system's Python, which need not be the first on the path.
-  const python = ["python3", "/usr/bin/python3"].find((name) => spawnSync(name, ["-c", "import QuantLib"]).status === 0);
-  if (!python) throw new MissingPeer("QuantLib is missing: apt-get install quantlib-python, or pip install QuantLib.");
-  const { status, stdout, stderr } = spawnSync(python, ["-c", script], { input: JSON.stringify(request), encoding: "utf8" });
+  const python = ["python3", "/usr/bin/python3"].find(
+    (name) => spawnSync(name, ["-c", "import QuantLib"]).status === 0,
+  );
+  if (!python)
+    throw new MissingPeer("QuantLib is missing: apt-get install quantlib-python, or pip install QuantLib.");
+  const { status, stdout, stderr } = spawnSync(python, ["-c", script], {
+    input: JSON.stringify(request),
+    encoding: "utf8",
+  });
   if (status !== 0) throw new Error(`QuantLib failed:\n${stderr}`);
   return JSON.parse(stdout) as Answer;
 }
 
-const withError = (milliseconds: number, error: number, grid?: number[]): string => `${time(milliseconds)}, error ${significant(error, 2)}${grid ? `, grid ${grid.join("×")}` : ""}`;
+const withError = (milliseconds: number, error: number, grid?: number[]): string =>
+  `${time(milliseconds)}, error ${significant(error, 2)}${grid ? `, grid ${grid.join("×")}` : ""}`;
 
 export async function warmPut(engine: Engine): Promise<{ milliseconds: number; standardError: number }> {
   const { standardError } = await engine.price(AMERICAN_PUT);
@@ -35,19 +50,42 @@ export async function againstLeastSquares(engine: Engine): Promise<Row[]> {
   const speed = peer.milliseconds / ours.milliseconds;
   const [ourError, peerError] = [ours, peer].map(({ standardError }) => `± ${significant(standardError, 2)}`);
   return [
-    row("Default American put / MCAmericanEngine, time", time(ours.milliseconds), time(peer.milliseconds), speed, { least: 20 }),
-    row("The same, time × variance", ourError, peerError, speed * (peer.standardError / ours.standardError) ** 2, { least: 1000 }),
+    row(
+      "Default American put / MCAmericanEngine, time",
+      time(ours.milliseconds),
+      time(peer.milliseconds),
+      speed,
+      { least: 20 },
+    ),
+    row(
+      "The same, time × variance",
+      ourError,
+      peerError,
+      speed * (peer.standardError / ours.standardError) ** 2,
+      { least: 1000 },
+    ),
   ];
 }
 
 /** One-year puts with spots from 80% to 120% of the strike and distinct volatilities from 10% to 50%. */
 export function americanBook(count: number): Contract[] {
-  return Array.from({ length: count }, (_, i) => ({ ...AMERICAN_PUT, spot: 32 + (16 * ((i * 37) % 101)) / 100, volatility: 0.1 + (0.4 * i) / count }));
+  return Array.from({ length: count }, (_, i) => ({
+    ...AMERICAN_PUT,
+    spot: 32 + (16 * ((i * 37) % 101)) / 100,
+    volatility: 0.1 + (0.4 * i) / count,
+  }));
 }
 
-async function timedMeans(engine: Engine, contracts: Contract[]): Promise<{ prices: number[]; milliseconds: number }> {
+async function timedMeans(
+  engine: Engine,
+  contracts: Contract[],
+): Promise<{ prices: number[]; milliseconds: number }> {
   let results: PriceResult[] = [];
-  const milliseconds = await bestMilliseconds(async () => (results = await engine.priceAll(contracts, { method: "mean" })), 1000, 3);
+  const milliseconds = await bestMilliseconds(
+    async () => (results = await engine.priceAll(contracts, { method: "mean" })),
+    1000,
+    3,
+  );
   return { prices: results.map(({ price }) => price), milliseconds };
 }
 
@@ -55,18 +93,37 @@ type Matched = { ourError: number } & Record<"same" | "tolerance", Timed>;
 
 function matchedRows(what: string, milliseconds: number, peer: Matched, least: number): Row[] {
   const line = (label: string, { milliseconds: theirs, error, grid }: Timed, target?: number): Row =>
-    row(label, withError(milliseconds, peer.ourError), withError(theirs, error, grid), theirs / milliseconds, { least: target });
-  return [line(`${what} at the same error`, peer.same, least), line("The same, with QuantLib only held to our tolerance", peer.tolerance)];
+    row(
+      label,
+      withError(milliseconds, peer.ourError),
+      withError(theirs, error, grid),
+      theirs / milliseconds,
+      { least: target },
+    );
+  return [
+    line(`${what} at the same error`, peer.same, least),
+    line("The same, with QuantLib only held to our tolerance", peer.tolerance),
+  ];
 }
 
 export async function againstFiniteDifferences(engine: Engine): Promise<Row[]> {
   const contracts = americanBook(2000);
   const { prices, milliseconds } = await timedMeans(engine, contracts);
-  const peer = askQuantLib<Matched & { fixedPoint: Timed }>({ task: "book", contracts, prices, tolerance: 1e-4 });
+  const peer = askQuantLib<Matched & { fixedPoint: Timed }>({
+    task: "book",
+    contracts,
+    prices,
+    tolerance: 1e-4,
+  });
   const { fixedPoint } = peer;
   return [
     ...matchedRows("2,000 Americans by `mean` / finite differences", milliseconds, peer, 5),
-    row("The same / QdFpAmericanEngine, fast scheme", withError(milliseconds, peer.ourError), withError(fixedPoint.milliseconds, fixedPoint.error), fixedPoint.milliseconds / milliseconds),
+    row(
+      "The same / QdFpAmericanEngine, fast scheme",
+      withError(milliseconds, peer.ourError),
+      withError(fixedPoint.milliseconds, fixedPoint.error),
+      fixedPoint.milliseconds / milliseconds,
+    ),
   ];
 }
 
@@ -80,7 +137,12 @@ export async function againstHeston(engine: Engine): Promise<Row[]> {
   const contracts = [9, 10, 11].map((spot) => ({ ...HESTON_PUT, spot }));
   const { prices, milliseconds } = await timedMeans(engine, contracts);
   const peer = askQuantLib<Matched>({ task: "heston", contracts, prices, tolerance: 5e-4 });
-  return matchedRows("American Heston put at 3 spots by `mean` / FdHestonVanillaEngine", milliseconds, peer, 1);
+  return matchedRows(
+    "American Heston put at 3 spots by `mean` / FdHestonVanillaEngine",
+    milliseconds,
+    peer,
+    1,
+  );
 }
 
 const MARKET = { spot: 312.2, rate: 0.01, dividendYield: 0.018 };
@@ -91,7 +153,10 @@ async function madeUpChain(engine: Engine): Promise<string> {
   for (const type of ["call", "put"] as const) {
     for (let strike = 100; strike <= 500; strike += 2) {
       const volatility = 0.17 + 0.3 * Math.hypot(Math.min(0, Math.log(strike / 380)), 0.05);
-      const { price } = await engine.price({ ...MARKET, type, strike, expiry: 197 / 365, exercise: "american", volatility }, { method: "mean" });
+      const { price } = await engine.price(
+        { ...MARKET, type, strike, expiry: 197 / 365, exercise: "american", volatility },
+        { method: "mean" },
+      );
       lines.push([type, strike, 197, price.toFixed(2)].join());
     }
   }
@@ -110,7 +175,11 @@ function europeanVolatility(contract: Contract, price: number): number {
 }
 
 export async function againstChain(engine: Engine, file: string | undefined): Promise<Row[]> {
-  const sheet = readSheet(file ? readFileSync(file) : await madeUpChain(engine), { ...MARKET, kind: "chain", exercise: "american" });
+  const sheet = readSheet(file ? readFileSync(file) : await madeUpChain(engine), {
+    ...MARKET,
+    kind: "chain",
+    exercise: "american",
+  });
   let rows: ValuedRow[] = [];
   const solve = async (): Promise<void> => {
     rows = [];
@@ -118,9 +187,26 @@ export async function againstChain(engine: Engine, file: string | undefined): Pr
   };
   const milliseconds = await bestMilliseconds(solve, 0, 3);
   const quotes = rows.flatMap(({ contract, quote, impliedVolatility }) =>
-    contract && quote?.price && impliedVolatility ? [{ contract, price: quote.price, ours: impliedVolatility, guess: europeanVolatility(contract, quote.price) }] : [],
+    contract && quote?.price && impliedVolatility
+      ? [
+          {
+            contract,
+            price: quote.price,
+            ours: impliedVolatility,
+            guess: europeanVolatility(contract, quote.price),
+          },
+        ]
+      : [],
   );
   const peer = askQuantLib<Timed & { ourError: number }>({ task: "chain", quotes });
   const what = `${quotes.length} American implied volatilities with Greeks (${file ? "given file" : "made-up chain"}) / finite differences`;
-  return [row(what, withError(milliseconds, peer.ourError), withError(peer.milliseconds, peer.error, peer.grid), peer.milliseconds / milliseconds, { least: 5 })];
+  return [
+    row(
+      what,
+      withError(milliseconds, peer.ourError),
+      withError(peer.milliseconds, peer.error, peer.grid),
+      peer.milliseconds / milliseconds,
+      { least: 5 },
+    ),
+  ];
 }

@@ -13,17 +13,34 @@ export interface Row {
 export class MissingPeer extends Error {}
 
 export const rate = (perSecond: number): string => `${significant(perSecond / 1e9)} G/s`;
-export const time = (milliseconds: number): string => (milliseconds >= 1000 ? `${significant(milliseconds / 1000)} s` : `${significant(milliseconds)} ms`);
+export const time = (milliseconds: number): string =>
+  milliseconds >= 1000 ? `${significant(milliseconds / 1000)} s` : `${significant(milliseconds)} ms`;
 
 /** `least` or `most` is the target for the ratio, if there is one. */
-export function row(what: string, ours: string, peer: string, ratio: number, { least, most }: { least?: number; most?: number } = {}): Row {
+export function row(
+  what: string,
+  ours: string,
+  peer: string,
+  ratio: number,
+  { least, most }: { least?: number; most?: number } = {},
+): Row {
   const isMet = ratio >= (least ?? -Infinity) && ratio <= (most ?? Infinity);
   const bound = least === undefined ? most && `≤ ${most}` : `≥ ${significant(least)}`;
-  return { what, ours, peer, ratio: significant(ratio), target: bound ? `${bound}: ${isMet ? "met" : "MISSED"}` : "" };
+  return {
+    what,
+    ours,
+    peer,
+    ratio: significant(ratio),
+    target: bound ? `${bound}: ${isMet ? "met" : "MISSED"}` : "",
+  };
 }
 
 /** The best result of each measurement over several rounds. Taking turns spreads a noisy machine's moods fairly. */
-export async function inTurns(rounds: number, measurements: (() => Promise<number>)[], best = Math.max): Promise<number[]> {
+export async function inTurns(
+  rounds: number,
+  measurements: (() => Promise<number>)[],
+  best = Math.max,
+): Promise<number[]> {
   const results = measurements.map((): number[] => []);
   for (let round = 0; round < rounds; round++) {
     for (const [index, measure] of measurements.entries()) results[index].push(await measure());

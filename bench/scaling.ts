@@ -16,7 +16,10 @@ interface Usage {
 export async function measureSize(what: string, size: number, adapter?: string): Promise<Usage> {
   const engine = await createEngine({ backend: "gpu", adapter });
   await engine.price(AMERICAN_PUT);
-  const run = (): Promise<unknown> => (what === "realizations" ? engine.price(AMERICAN_PUT, { realizations: size }) : engine.priceAll(americanBook(size)));
+  const run = (): Promise<unknown> =>
+    what === "realizations"
+      ? engine.price(AMERICAN_PUT, { realizations: size })
+      : engine.priceAll(americanBook(size));
   const milliseconds = await bestMilliseconds(run, 20_000, 1);
   engine.dispose();
   return { milliseconds, mebibytes: process.resourceUsage().maxRSS / 1024 };
@@ -25,13 +28,27 @@ export async function measureSize(what: string, size: number, adapter?: string):
 export function scaling(): Row[] {
   const sizes = { realizations: 100_000, contracts: 40 };
   return Object.entries(sizes).flatMap(([what, size]) => {
-    const inChild = (count: number): Usage => JSON.parse(execFileSync(process.execPath, [...process.argv.slice(1), "--measure", `${what}:${count}`], { encoding: "utf8" })) as Usage;
+    const inChild = (count: number): Usage =>
+      JSON.parse(
+        execFileSync(process.execPath, [...process.argv.slice(1), "--measure", `${what}:${count}`], {
+          encoding: "utf8",
+        }),
+      ) as Usage;
     const [small, large] = [inChild(size), inChild(10 * size)];
     const memory = ({ mebibytes }: Usage): string => `${Math.round(mebibytes)} MiB`;
     const counts = `${(10 * size).toLocaleString("en-US")} ${what} / ${size.toLocaleString("en-US")}`;
     return [
-      row(`${counts}, time`, time(large.milliseconds), time(small.milliseconds), large.milliseconds / small.milliseconds, { most: 11 }),
-      { ...row("The same, peak memory", memory(large), memory(small), large.mebibytes / small.mebibytes), target: `< ${MOST_MEBIBYTES} MiB: ${large.mebibytes < MOST_MEBIBYTES ? "met" : "MISSED"}` },
+      row(
+        `${counts}, time`,
+        time(large.milliseconds),
+        time(small.milliseconds),
+        large.milliseconds / small.milliseconds,
+        { most: 11 },
+      ),
+      {
+        ...row("The same, peak memory", memory(large), memory(small), large.mebibytes / small.mebibytes),
+        target: `< ${MOST_MEBIBYTES} MiB: ${large.mebibytes < MOST_MEBIBYTES ? "met" : "MISSED"}`,
+      },
     ];
   });
 }

@@ -24,15 +24,39 @@ export function startBenchmarkView(others: Task[]): void {
       report.backends.map((measured, colour) => {
         const sorted = points(measured).sort(([a], [b]) => a - b);
         const label = measured.backend === "cpu" ? "CPU" : `WebGPU${measured.software ? " (software)" : ""}`;
-        return { label, colour, style: "line and dots", xs: sorted.map(([x]) => x), ys: sorted.map(([, y]) => y) };
+        return {
+          label,
+          colour,
+          style: "line and dots",
+          xs: sorted.map(([x]) => x),
+          ys: sorted.map(([, y]) => y),
+        };
       });
     plots.hidden = text.hidden = false;
     const rate = { y: "10⁹ node updates/s", log: "x", fromZero: true } as const;
     const time = { y: "Milliseconds", log: "both" } as const;
-    charts[0].draw({ ...rate, x: "Realizations", lines: linesOf((each) => each.byRealizations.map((row) => [row.realizations, row.nodeUpdatesPerSecond / 1e9])) });
-    charts[1].draw({ ...rate, x: "Nodes", lines: linesOf((each) => each.byNodes.map((row) => [row.nodes, row.nodeUpdatesPerSecond / 1e9])) });
-    charts[2].draw({ ...time, x: "Realizations", lines: linesOf((each) => each.prices.map((row) => [row.realizations, row.milliseconds])) });
-    charts[3].draw({ ...time, x: "Tolerance", lines: linesOf((each) => each.timeToError.map((row) => [row.tolerance, row.milliseconds])) });
+    charts[0].draw({
+      ...rate,
+      x: "Realizations",
+      lines: linesOf((each) =>
+        each.byRealizations.map((row) => [row.realizations, row.nodeUpdatesPerSecond / 1e9]),
+      ),
+    });
+    charts[1].draw({
+      ...rate,
+      x: "Nodes",
+      lines: linesOf((each) => each.byNodes.map((row) => [row.nodes, row.nodeUpdatesPerSecond / 1e9])),
+    });
+    charts[2].draw({
+      ...time,
+      x: "Realizations",
+      lines: linesOf((each) => each.prices.map((row) => [row.realizations, row.milliseconds])),
+    });
+    charts[3].draw({
+      ...time,
+      x: "Tolerance",
+      lines: linesOf((each) => each.timeToError.map((row) => [row.tolerance, row.milliseconds])),
+    });
     text.textContent = benchmarkToMarkdown(report);
     offerCopy("copy-json", JSON.stringify(report, null, 2));
     offerCopy("copy-markdown", text.textContent);

@@ -35,7 +35,12 @@ function cssColour(name: string): string {
 
 function seriesOf({ label, colour, style }: Line, count: number): uPlot.Series {
   const ramp = `hsl(${220 - (200 * Number(colour)) / count} 70% ${darkMode.matches ? 65 : 45}%)`;
-  const stroke = typeof colour !== "number" ? cssColour(colour) : count > PALETTE + 1 ? ramp : cssColour(`series-${colour % PALETTE}`);
+  const stroke =
+    typeof colour !== "number"
+      ? cssColour(colour)
+      : count > PALETTE + 1
+        ? ramp
+        : cssColour(`series-${colour % PALETTE}`);
   return {
     label,
     stroke,
@@ -57,7 +62,22 @@ function axisOf(label: string, isLog: boolean, size: number): uPlot.Axis {
   };
   const rule = { stroke: cssColour("line"), width: 1 };
   const fonts = { font: "11px system-ui, sans-serif", labelFont: "12px system-ui, sans-serif" };
-  return { label, size, labelSize: 18, ...fonts, stroke: cssColour("muted"), grid: isLog ? { ...rule, filter: (_, splits) => splits.map((split) => (/^[125]e/.test(split.toExponential(0)) ? split : null)) } : rule, ticks: { ...rule, size: 4 }, values: (_, ticks) => ticks.map(tick) };
+  return {
+    label,
+    size,
+    labelSize: 18,
+    ...fonts,
+    stroke: cssColour("muted"),
+    grid: isLog
+      ? {
+          ...rule,
+          filter: (_, splits) =>
+            splits.map((split) => (/^[125]e/.test(split.toExponential(0)) ? split : null)),
+        }
+      : rule,
+    ticks: { ...rule, size: 4 },
+    values: (_, ticks) => ticks.map(tick),
+  };
 }
 
 export class Chart {
@@ -69,7 +89,9 @@ export class Chart {
   constructor(title: string, about: string) {
     const caption = element("figcaption", {}, element("h3", {}, title), element("p", {}, about));
     this.card = element("figure", { class: "card" }, caption, this.host);
-    new ResizeObserver(() => this.host.clientWidth > 0 && this.plot?.setSize({ width: this.host.clientWidth, height: HEIGHT })).observe(this.host);
+    new ResizeObserver(
+      () => this.host.clientWidth > 0 && this.plot?.setSize({ width: this.host.clientWidth, height: HEIGHT }),
+    ).observe(this.host);
     darkMode.addEventListener("change", () => this.drawing && this.draw(this.drawing));
   }
 
@@ -86,9 +108,15 @@ export class Chart {
     const options: uPlot.Options = {
       width: this.host.clientWidth || 300,
       height: HEIGHT,
-      scales: { x: { time: false, distr: log ? 3 : 1 }, y: { distr: log === "both" ? 3 : 1, ...(fromZero && { range: (_, __, max) => [0, 1.1 * max] }) } },
+      scales: {
+        x: { time: false, distr: log ? 3 : 1 },
+        y: { distr: log === "both" ? 3 : 1, ...(fromZero && { range: (_, __, max) => [0, 1.1 * max] }) },
+      },
       axes: [axisOf(x, log !== undefined, 26), axisOf(y, log === "both", 46)],
-      series: [{ label: x, value: (_, value: number | null) => (value === null ? "" : figure(value, 5)) }, ...lines.map((line) => seriesOf(line, lines.length))],
+      series: [
+        { label: x, value: (_, value: number | null) => (value === null ? "" : figure(value, 5)) },
+        ...lines.map((line) => seriesOf(line, lines.length)),
+      ],
       bands: hasBand ? [{ series: [1, 2], fill: `${cssColour("series-0")}40` }] : [],
       legend: { show: !hidesLegend },
     };

@@ -9,7 +9,10 @@ const engines: Partial<Record<Choice, Promise<Engine>>> = {};
 function engineFor(choice: Choice): Promise<Engine> {
   return (engines[choice] ??= createEngine({ backend: choice }).catch((error: unknown) => {
     const reason = messageOf(error).replace(/ Use backend.*/, "");
-    say(byId("engine-notice"), `${reason} Prices are computed on the CPU instead: the same method, only slower.`);
+    say(
+      byId("engine-notice"),
+      `${reason} Prices are computed on the CPU instead: the same method, only slower.`,
+    );
     return engineFor("cpu");
   }));
 }
@@ -22,7 +25,10 @@ export async function withEngine<T>(choice: Choice, work: (engine: Engine) => Pr
     return await work(engine);
   } catch (error) {
     if (!(error instanceof BackendError) || engine.backend === "cpu") throw error;
-    say(byId("engine-notice"), "The GPU stopped answering, so prices are now computed on the CPU. Reload the page to try it again.");
+    say(
+      byId("engine-notice"),
+      "The GPU stopped answering, so prices are now computed on the CPU. Reload the page to try it again.",
+    );
     engines.gpu = engineFor("cpu");
     engine.dispose();
     return withEngine("cpu", work);

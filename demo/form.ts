@@ -29,7 +29,14 @@ export class Form {
 
   constructor(form: HTMLFormElement, groups: Record<string, Field[]>, onChange: (name?: string) => void) {
     for (const [legend, fields] of Object.entries(groups)) {
-      form.append(element("fieldset", {}, element("legend", {}, legend), ...fields.map((field) => this.add(form.id, field))));
+      form.append(
+        element(
+          "fieldset",
+          {},
+          element("legend", {}, legend),
+          ...fields.map((field) => this.add(form.id, field)),
+        ),
+      );
     }
     let timer: number | undefined;
     let isPending = false;
@@ -63,7 +70,13 @@ export class Form {
       ? element("select", common, ...Object.entries(choices).map(([value, text]) => new Option(text, value)))
       : element("input", { ...common, placeholder, autocomplete: "off", spellcheck: "false" });
     const problem = element("p", { id: `${id}-problem`, class: "problem", role: "alert" });
-    const box = element("div", { class: field.isFullWidth ? "field full" : "field" }, element("label", { for: id }, label), input, problem);
+    const box = element(
+      "div",
+      { class: field.isFullWidth ? "field full" : "field" },
+      element("label", { for: id }, label),
+      input,
+      problem,
+    );
     this.controls.set(name, { field, box, input, problem });
     return box;
   }
@@ -72,7 +85,9 @@ export class Form {
   read(): Values {
     const all = Object.fromEntries([...this.controls].map(([name, { input }]) => [name, input.value.trim()]));
     for (const { field, box } of this.controls.values()) box.hidden = field.isShown?.(all) === false;
-    return Object.fromEntries(Object.entries(all).filter(([name, value]) => value !== "" && !this.controls.get(name)?.box.hidden));
+    return Object.fromEntries(
+      Object.entries(all).filter(([name, value]) => value !== "" && !this.controls.get(name)?.box.hidden),
+    );
   }
 
   set(name: string, value: string | undefined): void {
@@ -91,11 +106,17 @@ export class Form {
 
   /** Clears old explanations and shows this one. Returns false if no field on show is the one at fault. */
   explain(error?: InputError, wording = (text: string): string => text): boolean {
-    const name = error?.field.replace(/^model\.kind$/, "model").replace(/^model\./, "").replace(/^barrier$/, "barrier.kind").replace(/^barrier\.(.)/, (_, letter: string) => `barrier${letter.toUpperCase()}`).replace(/[.[].*/, "");
+    const name = error?.field
+      .replace(/^model\.kind$/, "model")
+      .replace(/^model\./, "")
+      .replace(/^barrier$/, "barrier.kind")
+      .replace(/^barrier\.(.)/, (_, letter: string) => `barrier${letter.toUpperCase()}`)
+      .replace(/[.[].*/, "");
     for (const { field, input, problem } of this.controls.values()) {
       const isAtFault = field.name === name;
       input.setAttribute("aria-invalid", String(isAtFault));
-      problem.textContent = isAtFault && error ? `${field.label.replace(/ \(.*/, "")} ${wording(error.problem)}.` : "";
+      problem.textContent =
+        isAtFault && error ? `${field.label.replace(/ \(.*/, "")} ${wording(error.problem)}.` : "";
     }
     return this.controls.get(name ?? "")?.box.hidden === false;
   }

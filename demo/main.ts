@@ -11,7 +11,11 @@ function select(wanted: string): void {
     byId(`tab-${name}`).setAttribute("aria-selected", String(name === chosen));
     byId(`${name}-view`).hidden = name !== chosen;
   }
-  history.replaceState(null, "", `${location.pathname}${location.search}${chosen === VIEWS[0] ? "" : `#${chosen}`}`);
+  history.replaceState(
+    null,
+    "",
+    `${location.pathname}${location.search}${chosen === VIEWS[0] ? "" : `#${chosen}`}`,
+  );
 }
 
 VIEWS.forEach((name, index) => {

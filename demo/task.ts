@@ -33,7 +33,8 @@ export class Task {
     this.controller?.abort();
     const { signal } = (this.controller = new AbortController());
     const describe = (words: string): void => void (signal.aborted || this.say(words));
-    const onProgress: Running["onProgress"] = ({ fraction }) => void (signal.aborted || (this.bar.value = fraction));
+    const onProgress: Running["onProgress"] = ({ fraction }) =>
+      void (signal.aborted || (this.bar.value = fraction));
     this.host.dataset.state = "running";
     [this.bar.hidden, this.button.disabled, this.bar.value] = [false, false, 0];
     describe(text);

@@ -1,7 +1,14 @@
 // What both entries export. Every name here is a promise to users.
 export type { BenchmarkOptions, BenchmarkReport } from "./bench/report.js";
 export { benchmarkToMarkdown } from "./bench/report.js";
-export type { Barrier, Contract, Dividend, TermStructure, VolatilityFunction, VolatilityTable } from "./contract/contract.js";
+export type {
+  Barrier,
+  Contract,
+  Dividend,
+  TermStructure,
+  VolatilityFunction,
+  VolatilityTable,
+} from "./contract/contract.js";
 export { contractFromFields } from "./contract/flat-fields.js";
 export type { PriceOptions, Progress } from "./contract/options.js";
 export type { Engine, SimulateOptions } from "./engine/engine.js";

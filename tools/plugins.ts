@@ -12,7 +12,18 @@ function assemblyScript(): Plugin {
       const { main } = await import("assemblyscript/asc");
       const entry = id.replace(/\?wasm$/, "");
       let binary: Uint8Array | string = "";
-      const flags = ["-O3", "--enable", "simd", "--runtime", "stub", "--noAssert", "--use", "abort=", "-o", "out.wasm"];
+      const flags = [
+        "-O3",
+        "--enable",
+        "simd",
+        "--runtime",
+        "stub",
+        "--noAssert",
+        "--use",
+        "abort=",
+        "-o",
+        "out.wasm",
+      ];
       const { error, stderr } = await main(["index.ts", "--baseDir", dirname(entry), ...flags], {
         writeFile: (_, contents) => void (binary = contents),
       });
@@ -30,7 +41,11 @@ function bundledSource(): Plugin {
     async load(id) {
       if (!id.endsWith("?bundled")) return;
       const lib = { entry: id.replace(/\?bundled$/, ""), formats: ["iife" as const], name: "worker" };
-      const result = await build({ configFile: false, logLevel: "error", build: { lib, write: false, target: "es2022" } });
+      const result = await build({
+        configFile: false,
+        logLevel: "error",
+        build: { lib, write: false, target: "es2022" },
+      });
       return `export default ${JSON.stringify((result as Rollup.RollupOutput[])[0].output[0].code)};`;
     },
   };

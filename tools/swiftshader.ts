@@ -18,7 +18,8 @@ export function packagedChromium(): string {
   const unpack = (name: string): Buffer => brotliDecompressSync(readFileSync(join(ARCHIVES, name)));
   writeFileSync(join(draft, "chromium"), unpack("chromium.br"), { mode: 0o755 });
   // The last holds the NSS libraries, which a bare system may lack.
-  for (const name of ["swiftshader.tar.br", "al2023.tar.br"]) execFileSync("tar", ["-x", "-C", draft], { input: unpack(name) });
+  for (const name of ["swiftshader.tar.br", "al2023.tar.br"])
+    execFileSync("tar", ["-x", "-C", draft], { input: unpack(name) });
   renameSync(draft, FOLDER);
   return FOLDER;
 }

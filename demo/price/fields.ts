@@ -5,32 +5,72 @@ import { PRESETS } from "./presets.js";
 
 export const MODELS = describeModels();
 
-const modelIn = ({ model }: Values): (typeof MODELS)[number] | undefined => MODELS.find(({ kind }) => kind === model);
-const listed = (...values: string[]): Record<string, string> => Object.fromEntries(values.map((value) => [value, value[0].toUpperCase() + value.slice(1)]));
-const inWords = (name: string): string => name.replace(/[A-Z]/g, (letter) => ` ${letter.toLowerCase()}`).replace(/^./, (letter) => letter.toUpperCase());
+const modelIn = ({ model }: Values): (typeof MODELS)[number] | undefined =>
+  MODELS.find(({ kind }) => kind === model);
+const listed = (...values: string[]): Record<string, string> =>
+  Object.fromEntries(values.map((value) => [value, value[0].toUpperCase() + value.slice(1)]));
+const inWords = (name: string): string =>
+  name
+    .replace(/[A-Z]/g, (letter) => ` ${letter.toLowerCase()}`)
+    .replace(/^./, (letter) => letter.toUpperCase());
 const hasBarrier = ({ barrierKind }: Values): boolean => barrierKind !== "";
 
 const parameterFields = [...new Set(MODELS.flatMap(({ parameters }) => Object.keys(parameters)))].map(
-  (name): Field => ({ name, label: inWords(name), isShown: (values) => name in (modelIn(values)?.parameters ?? {}) }),
+  (name): Field => ({
+    name,
+    label: inWords(name),
+    isShown: (values) => name in (modelIn(values)?.parameters ?? {}),
+  }),
 );
 
 export const GROUPS: Record<string, Field[]> = {
   Contract: [
-    { name: "preset", label: "Preset", choices: { "": "Choose…", ...listed(...Object.keys(PRESETS)) }, isFullWidth: true },
+    {
+      name: "preset",
+      label: "Preset",
+      choices: { "": "Choose…", ...listed(...Object.keys(PRESETS)) },
+      isFullWidth: true,
+    },
     { name: "type", label: "Type", choices: listed("put", "call") },
     { name: "exercise", label: "Exercise", choices: listed("european", "american", "bermudan") },
-    { name: "exerciseTimes", label: "Exercise times (years)", placeholder: "0.25; 0.5", isFullWidth: true, isShown: ({ exercise }) => exercise === "bermudan" },
+    {
+      name: "exerciseTimes",
+      label: "Exercise times (years)",
+      placeholder: "0.25; 0.5",
+      isFullWidth: true,
+      isShown: ({ exercise }) => exercise === "bermudan",
+    },
     { name: "spot", label: "Spot" },
     { name: "strike", label: "Strike" },
     { name: "expiry", label: "Expiry (years)" },
-    { name: "volatility", label: "Volatility", placeholder: "0.2 or 20%", isShown: (values) => modelIn(values)?.usesVolatility ?? true },
+    {
+      name: "volatility",
+      label: "Volatility",
+      placeholder: "0.2 or 20%",
+      isShown: (values) => modelIn(values)?.usesVolatility ?? true,
+    },
     { name: "rate", label: "Rate", placeholder: "0.05 or 5%" },
     { name: "dividendYield", label: "Dividend yield", placeholder: "0" },
-    { name: "dividends", label: "Cash dividends (time:amount)", placeholder: "none, or 0.25:1; 0.75:1", isFullWidth: true },
-    { name: "barrierKind", label: "Barrier", choices: { "": "None", ...listed("down-out", "up-out", "down-in", "up-in") }, isFullWidth: true },
+    {
+      name: "dividends",
+      label: "Cash dividends (time:amount)",
+      placeholder: "none, or 0.25:1; 0.75:1",
+      isFullWidth: true,
+    },
+    {
+      name: "barrierKind",
+      label: "Barrier",
+      choices: { "": "None", ...listed("down-out", "up-out", "down-in", "up-in") },
+      isFullWidth: true,
+    },
     { name: "barrierLevel", label: "Barrier level", isShown: hasBarrier },
     { name: "barrierRebate", label: "Rebate", placeholder: "0", isShown: hasBarrier },
-    { name: "model", label: "Model", choices: { "": "Black-Scholes", ...Object.fromEntries(MODELS.map(({ kind, title }) => [kind, title])) }, isFullWidth: true },
+    {
+      name: "model",
+      label: "Model",
+      choices: { "": "Black-Scholes", ...Object.fromEntries(MODELS.map(({ kind, title }) => [kind, title])) },
+      isFullWidth: true,
+    },
     ...parameterFields,
   ],
   Run: [
@@ -49,9 +89,17 @@ export const GROUPS: Record<string, Field[]> = {
 
 /** A text that is no number stays as it is, for the engine to refuse by name. */
 export function optionsOf(values: Values): PriceOptions {
-  const options: Record<string, unknown> = { method: values.method, process: values.process, greeks: values.greeks === "true" };
-  for (const name of ["realizations", "alpha", "seed", "tolerance", "nodes", "batches"].filter((field) => field in values)) {
-    const number = Number(name === "realizations" ? values[name].replace(/[, _](?=\d{3}\b)/g, "") : values[name]);
+  const options: Record<string, unknown> = {
+    method: values.method,
+    process: values.process,
+    greeks: values.greeks === "true",
+  };
+  for (const name of ["realizations", "alpha", "seed", "tolerance", "nodes", "batches"].filter(
+    (field) => field in values,
+  )) {
+    const number = Number(
+      name === "realizations" ? values[name].replace(/[, _](?=\d{3}\b)/g, "") : values[name],
+    );
     options[name] = Number.isNaN(number) ? values[name] : number;
   }
   return options;

@@ -1,4 +1,10 @@
-import { closedFormPrice, type Contract, type Curve, type PriceResult, type SimulationResult } from "mesoprice";
+import {
+  closedFormPrice,
+  type Contract,
+  type Curve,
+  type PriceResult,
+  type SimulationResult,
+} from "mesoprice";
 import { Chart, type Line } from "../chart.js";
 import { figure } from "../dom.js";
 
@@ -10,13 +16,21 @@ function windowOf({ spots }: Curve, { spot, strike }: Contract): [number, number
 }
 
 function within([low, high]: [number, number], spots: number[], values: number[]): Pick<Line, "xs" | "ys"> {
-  const isKept = (_: number, i: number): boolean => (spots[i + 1] ?? spots[i]) >= low && (spots[i - 1] ?? spots[i]) <= high;
+  const isKept = (_: number, i: number): boolean =>
+    (spots[i + 1] ?? spots[i]) >= low && (spots[i - 1] ?? spots[i]) <= high;
   return { xs: spots.filter(isKept), ys: values.filter(isKept) };
 }
 
 function payoffLine({ type, strike }: Contract, xs: readonly number[]): Line {
-  const corners = xs[0] < strike && strike < xs[xs.length - 1] ? [...new Set([...xs, strike])].sort((a, b) => a - b) : xs;
-  return { label: "Payoff", colour: "muted", style: "dashed", xs: corners, ys: corners.map((x) => Math.max(0, type === "call" ? x - strike : strike - x)) };
+  const corners =
+    xs[0] < strike && strike < xs[xs.length - 1] ? [...new Set([...xs, strike])].sort((a, b) => a - b) : xs;
+  return {
+    label: "Payoff",
+    colour: "muted",
+    style: "dashed",
+    xs: corners,
+    ys: corners.map((x) => Math.max(0, type === "call" ? x - strike : strike - x)),
+  };
 }
 
 export interface Sample {
@@ -26,7 +40,10 @@ export interface Sample {
 }
 
 export class PricePlots {
-  private readonly value = new Chart("Value against spot", "The band is two standard errors wide each way; drag to zoom in.");
+  private readonly value = new Chart(
+    "Value against spot",
+    "The band is two standard errors wide each way; drag to zoom in.",
+  );
   private readonly times = new Chart("Curves at several times", "The exact mean, as expiry draws near.");
   private readonly boundary = new Chart("Early-exercise boundary", "Where exercise begins to pay.");
   private readonly paths = new Chart("Single realizations", "A larger α scatters them more.");
@@ -39,34 +56,78 @@ export class PricePlots {
 
   showValue(contract: Contract, { curve }: PriceResult): void {
     this.window = windowOf(curve, contract);
-    const shifted = (errors: number): Pick<Line, "xs" | "ys"> => within(this.window, curve.spots, curve.prices.map((price, i) => price + errors * curve.standardErrors[i]));
+    const shifted = (errors: number): Pick<Line, "xs" | "ys"> =>
+      within(
+        this.window,
+        curve.spots,
+        curve.prices.map((price, i) => price + errors * curve.standardErrors[i]),
+      );
     const { xs } = shifted(0);
     const lines: Line[] = [
-      ...[2, -2].map((errors): Line => ({ label: "Band", colour: 0, style: "band edge", ...shifted(errors) })),
+      ...[2, -2].map((errors): Line => ({
+        label: "Band",
+        colour: 0,
+        style: "band edge",
+        ...shifted(errors),
+      })),
       { label: "Value", colour: 0, ...shifted(0) },
       payoffLine(contract, xs),
     ];
     const marks = xs.filter((_, i) => i % Math.ceil(xs.length / 30) === 0);
-    const exact = marks.map((spot) => (Math.abs(Math.log10(spot / contract.strike)) < 9 ? closedFormPrice({ ...contract, spot }) : undefined));
-    if (exact.every((price) => price !== undefined)) lines.push({ label: "Closed form", colour: 1, style: "dots", xs: marks, ys: exact });
+    const exact = marks.map((spot) =>
+      Math.abs(Math.log10(spot / contract.strike)) < 9 ? closedFormPrice({ ...contract, spot }) : undefined,
+    );
+    if (exact.every((price) => price !== undefined))
+      lines.push({ label: "Closed form", colour: 1, style: "dots", xs: marks, ys: exact });
     this.value.draw({ lines, x: "Spot", y: "Value", hasBand: true });
-    for (const chart of [this.times, this.boundary, this.paths, this.error]) chart.clear("Waiting for the run.");
+    for (const chart of [this.times, this.boundary, this.paths, this.error])
+      chart.clear("Waiting for the run.");
   }
 
   showSimulation(contract: Contract, { snapshots, exerciseBoundary }: SimulationResult): void {
-    const curves = snapshots.map(({ time, spots, prices }, k): Line => ({ label: `${figure(contract.expiry - time, 3)} y left`, colour: k, ...within(this.window, spots, prices) }));
+    const curves = snapshots.map(({ time, spots, prices }, k): Line => ({
+      label: `${figure(contract.expiry - time, 3)} y left`,
+      colour: k,
+      ...within(this.window, spots, prices),
+    }));
     this.times.draw({ lines: [...curves, payoffLine(contract, curves[0].xs)], x: "Spot", y: "Value" });
 
     const [today] = snapshots;
-    const singles = today.paths.map((path, k): Line => ({ label: `#${k + 1}`, colour: k, style: "thin", ...within(this.window, today.spots, path) }));
-    this.paths.draw({ lines: [...singles, { ...curves[0], label: "Mean", colour: "text", style: "dashed" }], x: "Spot", y: "Value", hidesLegend: true });
+    const singles = today.paths.map((path, k): Line => ({
+      label: `#${k + 1}`,
+      colour: k,
+      style: "thin",
+      ...within(this.window, today.spots, path),
+    }));
+    this.paths.draw({
+      lines: [...singles, { ...curves[0], label: "Mean", colour: "text", style: "dashed" }],
+      x: "Spot",
+      y: "Value",
+      hidesLegend: true,
+    });
 
     if (exerciseBoundary.length === 0) {
-      return this.boundary.clear(contract.exercise === "european" ? "A European option cannot be exercised early." : "Early exercise pays nowhere near this spot.");
+      return this.boundary.clear(
+        contract.exercise === "european"
+          ? "A European option cannot be exercised early."
+          : "Early exercise pays nowhere near this spot.",
+      );
     }
     const isSparse = exerciseBoundary.length < 20;
-    const edge: Line = { label: "Boundary", colour: 0, style: isSparse ? "dots" : undefined, xs: exerciseBoundary.map(({ time }) => time), ys: exerciseBoundary.map(({ spot }) => spot) };
-    const strike: Line = { label: "Strike", colour: "muted", style: "dashed", xs: [0, contract.expiry], ys: [contract.strike, contract.strike] };
+    const edge: Line = {
+      label: "Boundary",
+      colour: 0,
+      style: isSparse ? "dots" : undefined,
+      xs: exerciseBoundary.map(({ time }) => time),
+      ys: exerciseBoundary.map(({ spot }) => spot),
+    };
+    const strike: Line = {
+      label: "Strike",
+      colour: "muted",
+      style: "dashed",
+      xs: [0, contract.expiry],
+      ys: [contract.strike, contract.strike],
+    };
     this.boundary.draw({ lines: [edge, strike], x: "Years", y: "Spot" });
   }
 
@@ -75,9 +136,17 @@ export class PricePlots {
     const noisy = samples.filter(({ standardError }) => standardError > 0);
     if (noisy.length === 0) return this.error.clear("This price has no sampling error.");
     const xs = noisy.map(({ realizations }) => realizations);
-    const gaps = noisy.map(({ price, standardError }) => Math.max(Math.abs(price - exactMean), standardError / 100));
+    const gaps = noisy.map(({ price, standardError }) =>
+      Math.max(Math.abs(price - exactMean), standardError / 100),
+    );
     const lines: Line[] = [
-      { label: "Std. error", colour: 0, style: "line and dots", xs, ys: noisy.map(({ standardError }) => standardError) },
+      {
+        label: "Std. error",
+        colour: 0,
+        style: "line and dots",
+        xs,
+        ys: noisy.map(({ standardError }) => standardError),
+      },
       { label: "Actual", colour: 1, style: "dots", xs, ys: gaps },
     ];
     this.error.draw({ lines, x: "N", y: "Error", log: "both" });

@@ -1,4 +1,11 @@
-import { type Contract, contractFromFields, type Engine, InputError, type PriceOptions, type PriceResult } from "mesoprice";
+import {
+  type Contract,
+  contractFromFields,
+  type Engine,
+  InputError,
+  type PriceOptions,
+  type PriceResult,
+} from "mesoprice";
 import { byId, compact, element, figure, say } from "../dom.js";
 import { withEngine } from "../engines.js";
 import { Form, type Values } from "../form.js";
@@ -17,30 +24,60 @@ function valuesInUrl(): Values {
   return { ...REQUIRED_DEFAULTS, ...given, backend: given.backend === "cpu" ? "cpu" : "" };
 }
 
-function showResult(contract: Contract, { price, standardError, errorEstimate, greeks, run, warnings }: PriceResult): void {
+function showResult(
+  contract: Contract,
+  { price, standardError, errorEstimate, greeks, run, warnings }: PriceResult,
+): void {
   const { exercise = "european", type, barrier, model } = contract;
-  const title = [exercise[0].toUpperCase() + exercise.slice(1), barrier?.kind, type].filter(Boolean).join(" ");
-  byId("contract-title").textContent = model ? `${title} · ${MODELS.find(({ kind }) => kind === model.kind)?.title}` : title;
+  const title = [exercise[0].toUpperCase() + exercise.slice(1), barrier?.kind, type]
+    .filter(Boolean)
+    .join(" ");
+  byId("contract-title").textContent = model
+    ? `${title} · ${MODELS.find(({ kind }) => kind === model.kind)?.title}`
+    : title;
   const output = byId("price");
   output.textContent = price.toFixed(Math.min(8, Math.max(2, 1 - Math.floor(Math.log10(errorEstimate)))));
   output.dataset.price = String(price);
-  byId("error-bar").textContent = `± ${figure(errorEstimate, 2)} total (95%)${run.method === "ensemble" ? `, standard error ${figure(standardError, 2)}` : ""}`;
-  const entries = Object.entries(greeks).map(([name, value]: [string, number]) => element("div", {}, element("dt", {}, name), element("dd", {}, figure(value))));
+  byId("error-bar").textContent =
+    `± ${figure(errorEstimate, 2)} total (95%)${run.method === "ensemble" ? `, standard error ${figure(standardError, 2)}` : ""}`;
+  const entries = Object.entries(greeks).map(([name, value]: [string, number]) =>
+    element("div", {}, element("dt", {}, name), element("dd", {}, figure(value))),
+  );
   byId("greeks").replaceChildren(...entries);
   const seconds = Math.max(run.milliseconds, 0.01) / 1000;
   const size = `${run.nodes} nodes × ${run.batches.toLocaleString("en-US")} batch${run.batches === 1 ? "" : "es"}`;
   const speed = `${figure(seconds, 2)} s · ${figure(run.nodeUpdates / seconds / 1e9, 2)} billion node updates/s`;
-  const method = run.method === "ensemble" ? `Ensemble of ${run.realizations.toLocaleString("en-US")} realizations` : "Exact mean";
-  byId("run-facts").textContent = run.method === "closed-form" ? "Closed form: nothing is random here." : `${method} · ${run.process} · ${size} · ${speed} · ${run.adapter}`;
+  const method =
+    run.method === "ensemble"
+      ? `Ensemble of ${run.realizations.toLocaleString("en-US")} realizations`
+      : "Exact mean";
+  byId("run-facts").textContent =
+    run.method === "closed-form"
+      ? "Closed form: nothing is random here."
+      : `${method} · ${run.process} · ${size} · ${speed} · ${run.adapter}`;
   say(byId("warnings"), warnings.join(" "));
 }
 
 /** Smaller runs for the plot of error against N. Together they cost a third of the price's own. */
-async function smallerRuns(engine: Engine, contract: Contract, options: PriceOptions, largest: number, { describe }: Running): Promise<Sample[]> {
+async function smallerRuns(
+  engine: Engine,
+  contract: Contract,
+  options: PriceOptions,
+  largest: number,
+  { describe }: Running,
+): Promise<Sample[]> {
   const samples: Sample[] = [];
-  for (let realizations = Math.floor(largest / 4); realizations >= 4 && samples.length < (realizations < 32 ? 1 : 6); realizations = Math.floor(realizations / 4)) {
+  for (
+    let realizations = Math.floor(largest / 4);
+    realizations >= 4 && samples.length < (realizations < 32 ? 1 : 6);
+    realizations = Math.floor(realizations / 4)
+  ) {
     describe(`Priced. Measuring the error at N = ${compact(realizations)}…`);
-    const { price, standardError } = await engine.price(contract, { ...options, realizations, seed: realizations });
+    const { price, standardError } = await engine.price(contract, {
+      ...options,
+      realizations,
+      seed: realizations,
+    });
     samples.unshift({ realizations, price, standardError });
   }
   return samples;
@@ -56,7 +93,8 @@ export function startPriceView(): Task {
     if (name === "preset" && preset) form.write({ ...PRESETS[preset], preset, backend });
     else form.set("preset", "");
     const parameters = name === "model" ? MODELS.find(({ kind }) => kind === model)?.parameters : undefined;
-    for (const [parameter, { example }] of Object.entries(parameters ?? {})) form.set(parameter, String(example));
+    for (const [parameter, { example }] of Object.entries(parameters ?? {}))
+      form.set(parameter, String(example));
     if (name === "model" && !form.read().volatility) form.set("volatility", REQUIRED_DEFAULTS.volatility);
     reprice();
   });

@@ -6,7 +6,10 @@ const PAGE = 100;
 
 type Column = [title: string, cell: (row: ValuedRow) => string];
 
-const greek = (name: "delta" | "gamma" | "theta" | "vega" | "rho"): Column => [name, ({ result }) => figure(result?.greeks[name])];
+const greek = (name: "delta" | "gamma" | "theta" | "vega" | "rho"): Column => [
+  name,
+  ({ result }) => figure(result?.greeks[name]),
+];
 
 /** The columns that say which option it is, and those that hold its figures. */
 function columnsOf({ kind, columns }: Sheet): [Column[], Column[]] {
@@ -17,26 +20,58 @@ function columnsOf({ kind, columns }: Sheet): [Column[], Column[]] {
     ["years", ({ quote, contract }) => figure((quote ?? contract)?.expiry, 3)],
   ];
   if (kind === "chain") {
-    const implied: Column = ["implied vol", ({ impliedVolatility = 0 }) => `${(100 * impliedVolatility).toFixed(2)}%`];
-    const price: Column = ["price", ({ quote }) => (quote?.price === undefined ? "" : `${figure(quote.price, 7)} ${quote.priceSource}`)];
-    return [[line, ...terms, price], [implied, ...(["delta", "gamma", "theta", "vega", "rho"] as const).map(greek)]];
+    const implied: Column = [
+      "implied vol",
+      ({ impliedVolatility = 0 }) => `${(100 * impliedVolatility).toFixed(2)}%`,
+    ];
+    const price: Column = [
+      "price",
+      ({ quote }) => (quote?.price === undefined ? "" : `${figure(quote.price, 7)} ${quote.priceSource}`),
+    ];
+    return [
+      [line, ...terms, price],
+      [implied, ...(["delta", "gamma", "theta", "vega", "rho"] as const).map(greek)],
+    ];
   }
   const first: Column = [columns[0] ?? "", ({ cells }) => (cells[0] ?? "").slice(0, 60)];
   const price: Column[] = [
     ["price", ({ result }) => figure(result?.price, 6)],
     ["±", ({ result }) => figure(result?.errorEstimate, 2)],
   ];
-  return [[line, first, ...terms], [...price, greek("delta"), greek("gamma"), greek("theta"), ["", ({ result }) => result?.warnings.join(" ") ?? ""]]];
+  return [
+    [line, first, ...terms],
+    [
+      ...price,
+      greek("delta"),
+      greek("gamma"),
+      greek("theta"),
+      ["", ({ result }) => result?.warnings.join(" ") ?? ""],
+    ],
+  ];
 }
 
 export function resultsTable(sheet: Sheet, rows: readonly ValuedRow[]): HTMLElement {
   const [terms, figures] = columnsOf(sheet);
-  const cells = (columns: Column[], row: ValuedRow): HTMLElement[] => columns.map(([, cell]) => element("td", {}, cell(row)));
+  const cells = (columns: Column[], row: ValuedRow): HTMLElement[] =>
+    columns.map(([, cell]) => element("td", {}, cell(row)));
   const lineOf = (row: ValuedRow): HTMLElement =>
-    element("tr", {}, ...cells(terms, row), ...(row.error ? [element("td", { colspan: String(figures.length) }, row.error)] : cells(figures, row)));
-  const head = element("thead", {}, element("tr", {}, ...[...terms, ...figures].map(([title]) => element("th", { scope: "col" }, title))));
+    element(
+      "tr",
+      {},
+      ...cells(terms, row),
+      ...(row.error ? [element("td", { colspan: String(figures.length) }, row.error)] : cells(figures, row)),
+    );
+  const head = element(
+    "thead",
+    {},
+    element("tr", {}, ...[...terms, ...figures].map(([title]) => element("th", { scope: "col" }, title))),
+  );
   const body = element("tbody");
-  const [back, next, position] = [element("button", {}, "Previous"), element("button", {}, "Next"), element("span", { class: "muted" })];
+  const [back, next, position] = [
+    element("button", {}, "Previous"),
+    element("button", {}, "Next"),
+    element("span", { class: "muted" }),
+  ];
   let first = 0;
   const turn = (by: number): void => {
     first += by;
@@ -47,6 +82,15 @@ export function resultsTable(sheet: Sheet, rows: readonly ValuedRow[]): HTMLElem
   back.addEventListener("click", () => turn(-PAGE));
   next.addEventListener("click", () => turn(PAGE));
   turn(0);
-  const scroller = element("div", { class: "scroller", tabindex: "0", role: "region", "aria-label": "Results" }, element("table", { class: "results" }, head, body));
-  return element("div", { class: "card" }, scroller, ...(rows.length > PAGE ? [element("p", { class: "actions" }, back, next, position)] : []));
+  const scroller = element(
+    "div",
+    { class: "scroller", tabindex: "0", role: "region", "aria-label": "Results" },
+    element("table", { class: "results" }, head, body),
+  );
+  return element(
+    "div",
+    { class: "card" },
+    scroller,
+    ...(rows.length > PAGE ? [element("p", { class: "actions" }, back, next, position)] : []),
+  );
 }

@@ -1,4 +1,13 @@
-import { InputError, readSheet, type Sheet, type SheetOptions, sheetToCsv, smilesOf, type ValuedRow, valueSheet } from "mesoprice";
+import {
+  InputError,
+  readSheet,
+  type Sheet,
+  type SheetOptions,
+  sheetToCsv,
+  smilesOf,
+  type ValuedRow,
+  valueSheet,
+} from "mesoprice";
 import exampleBook from "../../examples/book.csv?raw";
 import exampleChain from "../../examples/chain.csv?raw";
 import { Chart, type Line } from "../chart.js";
@@ -19,16 +28,34 @@ const GROUPS: Record<string, Field[]> = {
     { name: "date", label: "Quote date", placeholder: "yyyy-mm-dd" },
     { name: "rate", label: "Rate", placeholder: "0.05 or 5%" },
     { name: "dividendYield", label: "Dividend yield", placeholder: "0" },
-    { name: "exercise", label: "Exercise", choices: { "": "As in the file", european: "European", american: "American" } },
+    {
+      name: "exercise",
+      label: "Exercise",
+      choices: { "": "As in the file", european: "European", american: "American" },
+    },
     { name: "type", label: "Type", choices: { "": "As in the file", call: "Call", put: "Put" } },
     { name: "expiry", label: "Expiry (years or date)", placeholder: fromFile },
     { name: "volatility", label: "Volatility (books)", placeholder: fromFile },
   ],
   Reading: [
     { name: "kind", label: "Kind of file", choices: { "": "Detect", chain: "Quotes", book: "Book" } },
-    { name: "dateOrder", label: "Date order", choices: { "": "Detect", "day-first": "Day first", "month-first": "Month first" } },
+    {
+      name: "dateOrder",
+      label: "Date order",
+      choices: { "": "Detect", "day-first": "Day first", "month-first": "Month first" },
+    },
     { name: "decimal", label: "Decimal mark", choices: { "": "Detect", point: "Point", comma: "Comma" } },
-    { name: "percent", label: "Percent", choices: { "": "Detect", none: "None", volatility: "Volatility", "rate,dividendYield": "Rates", "rate,dividendYield,volatility": "Both" } },
+    {
+      name: "percent",
+      label: "Percent",
+      choices: {
+        "": "Detect",
+        none: "None",
+        volatility: "Volatility",
+        "rate,dividendYield": "Rates",
+        "rate,dividendYield,volatility": "Both",
+      },
+    },
   ],
 };
 
@@ -55,8 +82,15 @@ function download(name: string, csv: string): void {
 
 export function startSheetView(): Task {
   const task = new Task(byId("chain-status"));
-  const smiles = new Chart("Smiles", "Where a strike has a call and a put, the one out of the money is drawn.");
-  const [results, notes, button] = [byId("sheet-results"), byId("sheet-notes"), byId<HTMLButtonElement>("download")];
+  const smiles = new Chart(
+    "Smiles",
+    "Where a strike has a call and a put, the one out of the money is drawn.",
+  );
+  const [results, notes, button] = [
+    byId("sheet-results"),
+    byId("sheet-notes"),
+    byId<HTMLButtonElement>("download"),
+  ];
   const form = new Form(byId<HTMLFormElement>("sheet-form"), GROUPS, () => open(current));
   let current: File | undefined;
 
@@ -68,20 +102,36 @@ export function startSheetView(): Task {
     button.onclick = (): void => download(file.name, sheetToCsv(sheet, rows));
     const lines = drawn.map(({ expiry, points }, colour): Line => {
       const [xs, ys] = [points.map(({ strike }) => strike), points.map(({ volatility }) => 100 * volatility)];
-      return { label: `${figure(365 * expiry)} d`, colour, style: points.length < 30 ? "line and dots" : undefined, xs, ys };
+      return {
+        label: `${figure(365 * expiry)} d`,
+        colour,
+        style: points.length < 30 ? "line and dots" : undefined,
+        xs,
+        ys,
+      };
     });
     if (lines.length > 0) smiles.draw({ lines, x: "Strike", y: "Implied volatility (%)" });
   }
 
   async function value(file: File, { signal, onProgress }: Running): Promise<string> {
-    if (file.size > MOST_BYTES) throw new InputError("file", file.size, `is larger than the page's limit of ${MOST_BYTES / 2 ** 20} MiB: use the command line`);
+    if (file.size > MOST_BYTES)
+      throw new InputError(
+        "file",
+        file.size,
+        `is larger than the page's limit of ${MOST_BYTES / 2 ** 20} MiB: use the command line`,
+      );
     const sheet = readSheet(new Uint8Array(await file.arrayBuffer()), optionsOf(form.read(), file.name));
-    notes.querySelector("ul")?.replaceChildren(...sheet.notes.map((note) => element("li", {}, withoutFlags(note))));
+    notes
+      .querySelector("ul")
+      ?.replaceChildren(...sheet.notes.map((note) => element("li", {}, withoutFlags(note))));
     notes.hidden = false;
     const rows = await withEngine("gpu", async (engine) => {
       const valued: ValuedRow[] = [];
       for await (const row of valueSheet(engine, sheet, { signal, onProgress })) {
-        valued.push({ ...row, result: row.result && { ...row.result, curve: { spots: [], prices: [], standardErrors: [] } } });
+        valued.push({
+          ...row,
+          result: row.result && { ...row.result, curve: { spots: [], prices: [], standardErrors: [] } },
+        });
       }
       return valued;
     });
@@ -89,7 +139,10 @@ export function startSheetView(): Task {
     show(file, sheet, rows);
     const assumed = sheet.notes.filter((note) => note.startsWith("Assumed")).map(withoutFlags);
     const count = `${rows.filter(({ result }) => result).length} of ${rows.length}`;
-    return [`${file.name}: ${count} ${sheet.kind === "chain" ? "quotes solved" : "rows priced"}.`, ...assumed].join(" ");
+    return [
+      `${file.name}: ${count} ${sheet.kind === "chain" ? "quotes solved" : "rows priced"}.`,
+      ...assumed,
+    ].join(" ");
   }
 
   function open(file: File | undefined): void {
@@ -101,7 +154,8 @@ export function startSheetView(): Task {
     void task.run(`Working on ${file.name}…`, (running) =>
       value(file, running).catch((error: unknown) => {
         if (running.signal.aborted || !(error instanceof InputError)) throw error;
-        if (form.explain(error, withoutFlags)) throw new Error(`${file.name} needs more: see the marked field.`);
+        if (form.explain(error, withoutFlags))
+          throw new Error(`${file.name} needs more: see the marked field.`);
         say(byId("sheet-error"), `The ${withoutFlags(error.message)}.`);
         throw new Error(`${file.name} could not be read.`);
       }),

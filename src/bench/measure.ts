@@ -7,7 +7,15 @@ import { lineSweep, type Move, curveSize, nodeUpdates } from "../process/process
 import type { Throughput } from "./report.js";
 
 /** Longstaff and Schwartz's first case. Its value is QuantLib's, from QdFpAmericanEngine at high precision. */
-export const AMERICAN_PUT = { type: "put", exercise: "american", spot: 36, strike: 40, expiry: 1, rate: 0.06, volatility: 0.2 } as const satisfies Contract;
+export const AMERICAN_PUT = {
+  type: "put",
+  exercise: "american",
+  spot: 36,
+  strike: 40,
+  expiry: 1,
+  rate: 0.06,
+  volatility: 0.2,
+} as const satisfies Contract;
 export const AMERICAN_PUT_VALUE = 4.486674;
 
 export async function millisecondsOf(run: () => unknown): Promise<number> {
@@ -20,18 +28,35 @@ export async function millisecondsOf(run: () => unknown): Promise<number> {
 export async function bestMilliseconds(run: () => unknown, budget: number, least = 2): Promise<number> {
   const end = performance.now() + budget;
   let best = Infinity;
-  for (let count = 0; count < least || performance.now() < end; count++) best = Math.min(best, await millisecondsOf(run));
+  for (let count = 0; count < least || performance.now() < end; count++)
+    best = Math.min(best, await millisecondsOf(run));
   return Math.max(best, 1e-3);
 }
 
 /** Times one move from the host's side: upload, kernel, read-back and reduction. */
-export async function moveThroughput(backend: Backend, move: Move, realizations: number, budget: number, signal?: AbortSignal): Promise<Throughput> {
+export async function moveThroughput(
+  backend: Backend,
+  move: Move,
+  realizations: number,
+  budget: number,
+  signal?: AbortSignal,
+): Promise<Throughput> {
   const nodes = curveSize(move.process);
   const ensemble = ensembleOf(realizations, true);
   const start = tabulate(ensemble.groups * nodes, (i) => 2 + Math.sin((i % nodes) / 5));
-  const seconds = (await bestMilliseconds(() => backend.advance({ ...move, ensemble, key: [1, 2], curves: start.slice(), signal }), budget)) / 1000;
+  const seconds =
+    (await bestMilliseconds(
+      () => backend.advance({ ...move, ensemble, key: [1, 2], curves: start.slice(), signal }),
+      budget,
+    )) / 1000;
   const realizationsPerSecond = realizations / seconds;
-  return { realizations, nodes, steps: move.steps, nodeUpdatesPerSecond: realizationsPerSecond * nodeUpdates(move), realizationsPerSecond };
+  return {
+    realizations,
+    nodes,
+    steps: move.steps,
+    nodeUpdatesPerSecond: realizationsPerSecond * nodeUpdates(move),
+    realizationsPerSecond,
+  };
 }
 
 export function foldedBatch(nodes: number, steps: number): Move {

@@ -50,16 +50,22 @@ export interface BenchmarkReport {
   notes: string[];
 }
 
-export function markdownTable(header: readonly string[], rows: readonly (readonly (string | number)[])[]): string {
+export function markdownTable(
+  header: readonly string[],
+  rows: readonly (readonly (string | number)[])[],
+): string {
   const all = [header, ...rows].map((row) => row.map(String));
   const widths = header.map((_, column) => Math.max(3, ...all.map((row) => row[column].length)));
-  const line = (cells: string[]): string => `| ${cells.map((cell, column) => cell.padEnd(widths[column])).join(" | ")} |`;
+  const line = (cells: string[]): string =>
+    `| ${cells.map((cell, column) => cell.padEnd(widths[column])).join(" | ")} |`;
   return [line(all[0]), line(widths.map((width) => "-".repeat(width))), ...all.slice(1).map(line)].join("\n");
 }
 
 export function significant(value: number, digits = 3): string {
   const rounded = Number(value.toPrecision(digits));
-  return rounded !== 0 && Math.abs(rounded) < 1e-3 ? rounded.toExponential() : rounded.toLocaleString("en-US", { maximumFractionDigits: 12 });
+  return rounded !== 0 && Math.abs(rounded) < 1e-3
+    ? rounded.toExponential()
+    : rounded.toLocaleString("en-US", { maximumFractionDigits: 12 });
 }
 
 function backendToMarkdown(report: BackendReport): string[] {
@@ -68,25 +74,55 @@ function backendToMarkdown(report: BackendReport): string[] {
   const throughput = (rows: Throughput[]): string =>
     markdownTable(
       ["realizations", "nodes", "steps", "10⁹ node updates/s", "10⁶ realizations/s"],
-      rows.map((row) => [count(row.realizations), row.nodes, row.steps, billions(row.nodeUpdatesPerSecond), significant(row.realizationsPerSecond / 1e6)]),
+      rows.map((row) => [
+        count(row.realizations),
+        row.nodes,
+        row.steps,
+        billions(row.nodeUpdatesPerSecond),
+        significant(row.realizationsPerSecond / 1e6),
+      ]),
     );
   const phases = report.backend === "gpu" ? (["kernel", "reduction", "readBack", "host"] as const) : [];
   const prices = markdownTable(
-    ["realizations", "ms", "standard error", "10⁹ node updates/s", ...phases.map((phase) => phase.replace("B", "-b"))],
+    [
+      "realizations",
+      "ms",
+      "standard error",
+      "10⁹ node updates/s",
+      ...phases.map((phase) => phase.replace("B", "-b")),
+    ],
     report.prices.map((row) => [
-      ...[count(row.realizations), significant(row.milliseconds), significant(row.standardError, 2), billions(row.nodeUpdatesPerSecond)],
+      ...[
+        count(row.realizations),
+        significant(row.milliseconds),
+        significant(row.standardError, 2),
+        billions(row.nodeUpdatesPerSecond),
+      ],
       ...phases.map((phase) => `${Math.round(100 * (row.shares?.[phase] ?? 0))}%`),
     ]),
   );
   const errors = markdownTable(
     ["tolerance", "ms", "realizations", "error estimate", "true error"],
-    report.timeToError.map((row) => [significant(row.tolerance), significant(row.milliseconds), count(row.realizations), significant(row.errorEstimate, 2), significant(row.error, 2)]),
+    report.timeToError.map((row) => [
+      significant(row.tolerance),
+      significant(row.milliseconds),
+      count(row.realizations),
+      significant(row.errorEstimate, 2),
+      significant(row.error, 2),
+    ]),
   );
-  const caveat = report.software ? " This adapter is emulated on the CPU; these are not the figures of a GPU." : "";
+  const caveat = report.software
+    ? " This adapter is emulated on the CPU; these are not the figures of a GPU."
+    : "";
   return [
     `## ${report.backend === "gpu" ? "WebGPU" : "CPU"}: ${report.adapter}`,
     `Compile time: ${significant(report.compileMilliseconds)} ms.${caveat}`,
-    ...["One batch, against realizations:", throughput(report.byRealizations), "One batch, against nodes:", throughput(report.byNodes)],
+    ...[
+      "One batch, against realizations:",
+      throughput(report.byRealizations),
+      "One batch, against nodes:",
+      throughput(report.byNodes),
+    ],
     ...["The whole American put:", prices, "Time to a given error on it:", errors],
   ];
 }

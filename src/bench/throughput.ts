@@ -19,18 +19,41 @@ const TOLERANCES = [4e-2, 4e-3, 1e-3, 4e-4, 1e-4];
 export async function timedPrice(backends: Backends, options: PriceOptions): Promise<TimedPrice> {
   const session = backends.main instanceof GpuBackend ? backends.main.session : undefined;
   if (session) Object.assign(session.profile, { kernel: 0, readBack: 0, reduction: 0 });
-  const { price, standardError, errorEstimate, run } = (await value(backends, parseContract(AMERICAN_PUT), parseOptions(options))).result;
+  const { price, standardError, errorEstimate, run } = (
+    await value(backends, parseContract(AMERICAN_PUT), parseOptions(options))
+  ).result;
   const { milliseconds, realizations } = run;
   const perSecond = 1000 / milliseconds;
   const error = Math.abs(price - AMERICAN_PUT_VALUE);
-  const timed = { realizations, milliseconds, standardError, errorEstimate, error, nodeUpdatesPerSecond: run.nodeUpdates * perSecond, realizationsPerSecond: realizations * perSecond };
+  const timed = {
+    realizations,
+    milliseconds,
+    standardError,
+    errorEstimate,
+    error,
+    nodeUpdatesPerSecond: run.nodeUpdates * perSecond,
+    realizationsPerSecond: realizations * perSecond,
+  };
   if (!session?.profiling) return timed;
-  const [kernel, readBack, reduction] = [session.profile.kernel, session.profile.readBack, session.profile.reduction].map((time) => time / milliseconds);
-  return { ...timed, shares: { kernel, reduction, readBack, host: Math.max(0, 1 - kernel - readBack - reduction) } };
+  const [kernel, readBack, reduction] = [
+    session.profile.kernel,
+    session.profile.readBack,
+    session.profile.reduction,
+  ].map((time) => time / milliseconds);
+  return {
+    ...timed,
+    shares: { kernel, reduction, readBack, host: Math.max(0, 1 - kernel - readBack - reduction) },
+  };
 }
 
 /** Measures each item in turn, and stops where the next, `growth` times larger, would overrun the budget. */
-async function whileAffordable<T, R>(items: T[], budget: number, growth: number, measure: (item: T) => Promise<R>, cost: (result: R) => number): Promise<R[]> {
+async function whileAffordable<T, R>(
+  items: T[],
+  budget: number,
+  growth: number,
+  measure: (item: T) => Promise<R>,
+  cost: (result: R) => number,
+): Promise<R[]> {
   const results: R[] = [];
   for (const item of items) {
     results.push(await measure(item));
@@ -39,32 +62,73 @@ async function whileAffordable<T, R>(items: T[], budget: number, growth: number,
   return results;
 }
 
-async function measureBackend(backends: Backends, opening: number, budget: number, signal: AbortSignal | undefined, advance: () => void): Promise<BackendReport> {
+async function measureBackend(
+  backends: Backends,
+  opening: number,
+  budget: number,
+  signal: AbortSignal | undefined,
+  advance: () => void,
+): Promise<BackendReport> {
   const backend: Backend = backends.main;
   const session = backend instanceof GpuBackend ? backend.session : undefined;
   const batch = (nodes: number, realizations: number): ReturnType<typeof moveThroughput> =>
     moveThroughput(backend, foldedBatch(nodes, BATCH_STEPS), realizations, budget / 40, signal);
   await timedPrice(backends, { signal });
   advance();
-  const byRealizations = await whileAffordable(REALIZATIONS, budget / 12, 8, (count) => batch(NODES[0], count), (row) => (1000 * row.realizations) / row.realizationsPerSecond);
+  const byRealizations = await whileAffordable(
+    REALIZATIONS,
+    budget / 12,
+    8,
+    (count) => batch(NODES[0], count),
+    (row) => (1000 * row.realizations) / row.realizationsPerSecond,
+  );
   advance();
   const byNodes = [];
-  for (const nodes of NODES) byNodes.push(await batch(nodes, Math.max(2048, byRealizations[byRealizations.length - 1].realizations / 16)));
+  for (const nodes of NODES)
+    byNodes.push(
+      await batch(nodes, Math.max(2048, byRealizations[byRealizations.length - 1].realizations / 16)),
+    );
   advance();
   if (session) session.profiling = true;
   const elapsed = (row: TimedPrice): number => row.milliseconds;
-  const prices = await whileAffordable(REALIZATIONS, budget / 2.5, 7, (realizations) => timedPrice(backends, { realizations, signal }), elapsed);
+  const prices = await whileAffordable(
+    REALIZATIONS,
+    budget / 2.5,
+    7,
+    (realizations) => timedPrice(backends, { realizations, signal }),
+    elapsed,
+  );
   if (session) session.profiling = false;
   advance();
-  const timeToError = await whileAffordable(TOLERANCES, budget / 2.5, 10, async (tolerance) => ({ tolerance, ...(await timedPrice(backends, { tolerance, signal })) }), elapsed);
+  const timeToError = await whileAffordable(
+    TOLERANCES,
+    budget / 2.5,
+    10,
+    async (tolerance) => ({ tolerance, ...(await timedPrice(backends, { tolerance, signal })) }),
+    elapsed,
+  );
   advance();
-  const about = { backend: backend.kind, adapter: backend.adapter, software: session?.adapter.software ?? false };
-  return { ...about, compileMilliseconds: session?.profile.compile ?? opening, byRealizations, byNodes, prices, timeToError };
+  const about = {
+    backend: backend.kind,
+    adapter: backend.adapter,
+    software: session?.adapter.software ?? false,
+  };
+  return {
+    ...about,
+    compileMilliseconds: session?.profile.compile ?? opening,
+    byRealizations,
+    byNodes,
+    prices,
+    timeToError,
+  };
 }
 
 const STAGES = 5;
 
-export async function benchmarkOn(platform: Platform, options: BenchmarkOptions = {}): Promise<BenchmarkReport> {
+export async function benchmarkOn(
+  platform: Platform,
+  options: BenchmarkOptions = {},
+): Promise<BenchmarkReport> {
   const { seconds = 30, signal, onProgress, ...rest } = options;
   parse(numberIn(0.1, 3600), seconds, "seconds");
   parseOptions({ signal, onProgress });
@@ -75,9 +139,14 @@ export async function benchmarkOn(platform: Platform, options: BenchmarkOptions 
   for (const backend of kinds) {
     let backends: Backends | undefined;
     try {
-      const opening = await millisecondsOf(async () => (backends = await openBackends(platform, { ...engineOptions, backend })));
+      const opening = await millisecondsOf(
+        async () => (backends = await openBackends(platform, { ...engineOptions, backend })),
+      );
       const advance = (): void => onProgress?.({ fraction: ++stages / (STAGES * kinds.length) });
-      if (backends) report.backends.push(await measureBackend(backends, opening, (1000 * seconds) / kinds.length, signal, advance));
+      if (backends)
+        report.backends.push(
+          await measureBackend(backends, opening, (1000 * seconds) / kinds.length, signal, advance),
+        );
     } catch (error) {
       if (backends || wanted !== "auto" || !(error instanceof BackendError)) throw error;
       report.notes.push(`WebGPU was not measured. ${error.message}`);

@@ -25,12 +25,20 @@ export const browserPlatform: Platform = {
     const gpu = globalThis.navigator?.gpu as GPU | undefined;
     if (!gpu) {
       const isInsecure = globalThis.isSecureContext === false;
-      return { missing: isInsecure ? "WebGPU needs a page served over HTTPS or from localhost." : "This browser has no WebGPU." };
+      return {
+        missing: isInsecure
+          ? "WebGPU needs a page served over HTTPS or from localhost."
+          : "This browser has no WebGPU.",
+      };
     }
     const source = async (): Promise<GPUAdapter | null> =>
-      (await gpu.requestAdapter({ powerPreference: "high-performance" })) ?? gpu.requestAdapter({ featureLevel: "compatibility" });
+      (await gpu.requestAdapter({ powerPreference: "high-performance" })) ??
+      gpu.requestAdapter({ featureLevel: "compatibility" });
     const adapter = await source().catch(() => null);
-    if (!adapter) return { missing: "This browser offers no WebGPU adapter; it may be turned off or blocked for this GPU." };
+    if (!adapter)
+      return {
+        missing: "This browser offers no WebGPU adapter; it may be turned off or blocked for this GPU.",
+      };
     const description = describeAdapter(adapter.info);
     if (description.name.toLowerCase().includes(wanted.toLowerCase())) return { ...description, source };
     return { missing: `The browser's WebGPU adapter is ${description.name}, not "${wanted}".` };

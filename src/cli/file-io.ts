@@ -16,17 +16,21 @@ export function reasonOf(error: unknown): string {
 export async function readInput(path: string): Promise<Uint8Array> {
   try {
     const stats = path === "-" ? undefined : await stat(path);
-    if (stats?.isFile()) return checkFileSize(stats.size), await readFile(path);
+    if (stats?.isFile()) return (checkFileSize(stats.size), await readFile(path));
     // A pipe has no size to ask for, so it is counted as it comes.
     const chunks: Buffer[] = [];
     let bytes = 0;
-    for await (const chunk of (stats ? (await open(path)).createReadStream() : process.stdin) as AsyncIterable<Buffer>) {
+    for await (const chunk of (stats
+      ? (await open(path)).createReadStream()
+      : process.stdin) as AsyncIterable<Buffer>) {
       checkFileSize((bytes += chunk.length));
       chunks.push(chunk);
     }
     return Buffer.concat(chunks);
   } catch (error) {
-    throw error instanceof InputError ? error : new InputError("file", path, `${path} cannot be read: ${reasonOf(error)}`);
+    throw error instanceof InputError
+      ? error
+      : new InputError("file", path, `${path} cannot be read: ${reasonOf(error)}`);
   }
 }
 
@@ -44,8 +48,15 @@ export async function checkOutput(field: string, path: string, others: readonly 
   for (const other of others) {
     const stats = statOf(other);
     // Comparing inodes catches links and other spellings of a path.
-    const isSame = resolve(other) === resolve(path) || (target?.isFile() && stats?.ino === target.ino && stats.dev === target.dev);
-    if (isSame) throw new InputError(field, path, `would overwrite ${other === "-" ? "the input" : other}: choose another name`);
+    const isSame =
+      resolve(other) === resolve(path) ||
+      (target?.isFile() && stats?.ino === target.ino && stats.dev === target.dev);
+    if (isSame)
+      throw new InputError(
+        field,
+        path,
+        `would overwrite ${other === "-" ? "the input" : other}: choose another name`,
+      );
   }
   if (target?.isDirectory()) throw new InputError(field, path, `is the folder ${path}: name a file in it`);
   try {
@@ -56,7 +67,10 @@ export async function checkOutput(field: string, path: string, others: readonly 
 }
 
 /** Gathers small writes into large ones. */
-async function buffered(sink: (text: string) => Promise<unknown>, produce: (write: Write) => Promise<void>): Promise<void> {
+async function buffered(
+  sink: (text: string) => Promise<unknown>,
+  produce: (write: Write) => Promise<void>,
+): Promise<void> {
   let pending = "";
   await produce(async (text) => {
     pending += text;
@@ -77,7 +91,10 @@ export async function writeWhole(path: string, produce: (write: Write) => Promis
   const existing = statOf(path);
   // A rename would replace a device, a pipe or a link instead of writing to it.
   const target = existing?.isFile() ? await realpath(path) : path;
-  const draft = existing && !existing.isFile() ? undefined : join(dirname(target), `.${basename(target)}.${process.pid}.part`);
+  const draft =
+    existing && !existing.isFile()
+      ? undefined
+      : join(dirname(target), `.${basename(target)}.${process.pid}.part`);
   const discard = (): void => void (draft && rmSync(draft, { force: true }));
   const interrupt = (signal: NodeJS.Signals): void => {
     discard();

@@ -33,7 +33,10 @@ export const CONTRACT_FLAGS = {
 export const MODEL_FLAGS: FlagSet = Object.fromEntries(
   MODELS.flatMap(({ parameters }) => Object.keys(parameters)).map((name) => {
     const users = MODELS.filter(({ parameters }) => name in parameters);
-    return [name, ["<number>", users.map(({ kind, parameters }) => `${kind}: ${parameters[name].about}`).join("; ")]];
+    return [
+      name,
+      ["<number>", users.map(({ kind, parameters }) => `${kind}: ${parameters[name].about}`).join("; ")],
+    ];
   }),
 );
 
@@ -82,10 +85,15 @@ export function valuesOf(flags: Flags, set: FlagSet): Record<string, unknown> {
     if (typeof value === "boolean" || placeholder === "<text>") return value;
     if (placeholder.includes("…")) return listOfFlag(value).map((item) => plainNumber(item, field));
     if (placeholder[0] !== "[") return plainNumber(value, field);
-    if (value !== "true" && value !== "false") throw mustBe(field, value, "true or false, or stand last or before another flag");
+    if (value !== "true" && value !== "false")
+      throw mustBe(field, value, "true or false, or stand last or before another flag");
     return value === "true";
   };
-  return Object.fromEntries(Object.keys(set).flatMap((field) => (flags[field] === undefined ? [] : [[field, valueOf(field, flags[field])]])));
+  return Object.fromEntries(
+    Object.keys(set).flatMap((field) =>
+      flags[field] === undefined ? [] : [[field, valueOf(field, flags[field])]],
+    ),
+  );
 }
 
 export function runOptionsOf(flags: Flags): PriceOptions {

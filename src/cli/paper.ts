@@ -16,12 +16,22 @@ export async function paperCommand(flags: Flags): Promise<number> {
     await mkdir(folder, { recursive: true });
     await access(folder, constants.W_OK);
   } catch (error) {
-    throw new InputError("out", folder, `must be a folder that can be written, and ${folder} is not: ${reasonOf(error)}`);
+    throw new InputError(
+      "out",
+      folder,
+      `must be a folder that can be written, and ${folder} is not: ${reasonOf(error)}`,
+    );
   }
   const effort = flags.quick ? QUICK_EFFORT : 1;
-  const files = await withEngine(options, (engine, backends) => withProgress("Experiments", (show) => runExperiments({ engine, backends, effort }, show)));
+  const files = await withEngine(options, (engine, backends) =>
+    withProgress("Experiments", (show) => runExperiments({ engine, backends, effort }, show)),
+  );
   for (const [name, content] of files) await writeWhole(join(folder, name), (write) => write(content));
   const written = [...files.keys()].map((name) => join(folder, name));
-  process.stdout.write(flags.json ? `${JSON.stringify({ files: written })}\n` : `Wrote ${written.length} files. Open ${written[0]}\n`);
+  process.stdout.write(
+    flags.json
+      ? `${JSON.stringify({ files: written })}\n`
+      : `Wrote ${written.length} files. Open ${written[0]}\n`,
+  );
   return 0;
 }

@@ -17,17 +17,43 @@ function contractOf(flags: Flags): Contract {
   return contract;
 }
 
-function describe({ price, standardError, errorEstimate, greeks, run }: PriceResult, contract: Contract): string {
+function describe(
+  { price, standardError, errorEstimate, greeks, run }: PriceResult,
+  contract: Contract,
+): string {
   const { exercise = "european", type, spot, strike, expiry, model, barrier } = contract;
-  const title = [exercise[0].toUpperCase() + exercise.slice(1), barrier?.kind, type, model && `(${model.kind})`].filter(Boolean).join(" ");
+  const title = [
+    exercise[0].toUpperCase() + exercise.slice(1),
+    barrier?.kind,
+    type,
+    model && `(${model.kind})`,
+  ]
+    .filter(Boolean)
+    .join(" ");
   const decimals = Math.min(10, Math.max(2, 2 - Math.floor(Math.log10(errorEstimate))));
-  const counted = (count: number, what: string): string[] => (count > 0 ? [`${count.toLocaleString("en-US")} ${what}`] : []);
-  const size = [...counted(run.realizations, "realizations"), ...counted(run.nodes, "nodes"), ...counted(run.batches, run.batches === 1 ? "batch" : "batches")].join(", ");
+  const counted = (count: number, what: string): string[] =>
+    count > 0 ? [`${count.toLocaleString("en-US")} ${what}`] : [];
+  const size = [
+    ...counted(run.realizations, "realizations"),
+    ...counted(run.nodes, "nodes"),
+    ...counted(run.batches, run.batches === 1 ? "batch" : "batches"),
+  ].join(", ");
   const sampling = run.method === "ensemble" ? `; standard error ${significant(standardError, 2)}` : "";
   const rows = [
-    ["price", `${price.toFixed(decimals)} ± ${significant(errorEstimate, 2)}  (95% bound on the total error${sampling})`],
-    ...Object.entries(greeks).map(([name, value]: [string, number]) => [name, `${significant(value + 0, 4)}${name === "theta" ? " a year" : ""}`]),
-    ["method", run.method === "closed-form" ? "closed form: nothing is random" : `${run.method}, ${run.process} process: ${size}`],
+    [
+      "price",
+      `${price.toFixed(decimals)} ± ${significant(errorEstimate, 2)}  (95% bound on the total error${sampling})`,
+    ],
+    ...Object.entries(greeks).map(([name, value]: [string, number]) => [
+      name,
+      `${significant(value + 0, 4)}${name === "theta" ? " a year" : ""}`,
+    ]),
+    [
+      "method",
+      run.method === "closed-form"
+        ? "closed form: nothing is random"
+        : `${run.method}, ${run.process} process: ${size}`,
+    ],
     ["adapter", `${run.backend}: ${run.adapter}`],
     ["time", `${significant(run.milliseconds)} ms`],
   ];
@@ -39,7 +65,9 @@ export async function priceCommand(flags: Flags): Promise<number> {
   const [contract, options] = [contractOf(flags), runOptionsOf(flags)];
   const engineOptions = forMethod(engineOptionsOf(flags), options.method);
   const result = await withEngine(engineOptions, (engine) =>
-    withProgress("Pricing", (show) => engine.price(contract, { ...options, onProgress: ({ fraction }) => show(fraction) })),
+    withProgress("Pricing", (show) =>
+      engine.price(contract, { ...options, onProgress: ({ fraction }) => show(fraction) }),
+    ),
   );
   for (const warning of result.warnings) note(`warning: ${warning}`);
   process.stdout.write(flags.json ? `${JSON.stringify(result)}\n` : describe(result, contract));

@@ -3,7 +3,15 @@ import { Command, CommanderError } from "commander";
 import { version } from "../../package.json";
 import { InputError, messageOf } from "../errors.js";
 import { kebab } from "../files/file-context.js";
-import { addFlags, CONTRACT_FLAGS, ENGINE_FLAGS, type Flags, type FlagSet, MODEL_FLAGS, RUN_FLAGS } from "./flags.js";
+import {
+  addFlags,
+  CONTRACT_FLAGS,
+  ENGINE_FLAGS,
+  type Flags,
+  type FlagSet,
+  MODEL_FLAGS,
+  RUN_FLAGS,
+} from "./flags.js";
 import { note } from "./terminal.js";
 
 const { type, exercise, spot, rate, dividendYield, volatility } = CONTRACT_FLAGS;
@@ -24,18 +32,41 @@ const OUTPUT_FLAGS: FlagSet = {
 };
 
 function buildProgram(finish: (exitCode: number) => void): Command {
-  const program = new Command("mesoprice").description("Option prices from a master equation, simulated on WebGPU.").version(version).exitOverride();
+  const program = new Command("mesoprice")
+    .description("Option prices from a master equation, simulated on WebGPU.")
+    .version(version)
+    .exitOverride();
   const command = (name: string, about: string, groups: Record<string, FlagSet>): Command => {
-    const created = program.command(name).description(about).option("--json", "print only JSON on standard output");
+    const created = program
+      .command(name)
+      .description(about)
+      .option("--json", "print only JSON on standard output");
     for (const [heading, flags] of Object.entries(groups)) addFlags(created, `${heading}:`, flags);
     return created;
   };
-  const sheet = (kind: "book" | "chain") => async (file: string, flags: Flags): Promise<void> => finish(await (await import("./sheet.js")).sheetCommand(kind, file, flags));
+  const sheet =
+    (kind: "book" | "chain") =>
+    async (file: string, flags: Flags): Promise<void> =>
+      finish(await (await import("./sheet.js")).sheetCommand(kind, file, flags));
 
-  command("price", "price one contract", { Contract: CONTRACT_FLAGS, "Model parameters": MODEL_FLAGS, Run: RUN_FLAGS, Engine: ENGINE_FLAGS })
-    .addHelpText("after", "\nExample:\n  mesoprice price --type put --exercise american --spot 36 --strike 40 --expiry 1 --rate 0.06 --volatility 0.2")
+  command("price", "price one contract", {
+    Contract: CONTRACT_FLAGS,
+    "Model parameters": MODEL_FLAGS,
+    Run: RUN_FLAGS,
+    Engine: ENGINE_FLAGS,
+  })
+    .addHelpText(
+      "after",
+      "\nExample:\n  mesoprice price --type put --exercise american --spot 36 --strike 40 --expiry 1 --rate 0.06 --volatility 0.2",
+    )
     .action(async (flags: Flags) => finish(await (await import("./price.js")).priceCommand(flags)));
-  command("book", "price every row of a CSV file or a JSON array", { Output: OUTPUT_FLAGS, "Override the file": { ...OVERRIDE_FLAGS, volatility }, Reading: READING_FLAGS, Run: RUN_FLAGS, Engine: ENGINE_FLAGS })
+  command("book", "price every row of a CSV file or a JSON array", {
+    Output: OUTPUT_FLAGS,
+    "Override the file": { ...OVERRIDE_FLAGS, volatility },
+    Reading: READING_FLAGS,
+    Run: RUN_FLAGS,
+    Engine: ENGINE_FLAGS,
+  })
     .argument("<file>", "the book, or - for standard input")
     .action(sheet("book"));
   command("chain", "implied volatilities and Greeks from a file of quotes", {
@@ -53,14 +84,19 @@ function buildProgram(finish: (exitCode: number) => void): Command {
   command("bench", "measure throughput on this machine", { Engine: ENGINE_FLAGS })
     .option("--seconds <number>", "about how long to measure", "30")
     .action(async (flags: Flags) => finish(await (await import("./bench.js")).benchCommand(flags)));
-  command("devices", "list the adapters, and say which is used", {}).action(async (flags: Flags) => finish(await (await import("./devices.js")).devicesCommand(flags)));
+  command("devices", "list the adapters, and say which is used", {}).action(async (flags: Flags) =>
+    finish(await (await import("./devices.js")).devicesCommand(flags)),
+  );
   return program;
 }
 
 /** Names a field as the flag that sets it: `barrier.level` is --barrier-level, and `model.rho` is --rho. */
 function flagFor({ field }: InputError): string {
   if (field === "file") return "the file";
-  const [head, rest = ""] = field.replace(/^model\.(?!kind)/, "").replace(/^barrier\./, "barrier-").split(/(?=[.[])/, 2);
+  const [head, rest = ""] = field
+    .replace(/^model\.(?!kind)/, "")
+    .replace(/^barrier\./, "barrier-")
+    .split(/(?=[.[])/, 2);
   const flag = `--${kebab(head)}`;
   return rest === "" && kebab(head) === head ? flag : `${flag} (${field})`;
 }

@@ -14,22 +14,51 @@ type TableColumn = [title: string, width: number, figure: (row: ValuedRow) => Fi
 
 function tableColumns({ kind }: Sheet, hasAllGreeks: boolean): TableColumn[] {
   const results = RESULT_COLUMNS[kind];
-  const greeks = ["delta", "gamma", "theta", ...(hasAllGreeks ? ["vega", "rho"] : [])].map((name): TableColumn => [name, 9, results[name]]);
+  const greeks = ["delta", "gamma", "theta", ...(hasAllGreeks ? ["vega", "rho"] : [])].map(
+    (name): TableColumn => [name, 9, results[name]],
+  );
   const line: TableColumn = ["line", 5, (row) => String(row.line)];
   if (kind === "chain") {
-    const implied = ({ impliedVolatility }: ValuedRow): Figure => impliedVolatility && `${(100 * impliedVolatility).toFixed(2)}%`;
-    return [line, ["type", 4, results.type], ["strike", 9, results.strike], ["years", 7, results.expiry], ["price", 9, results.price], ["from", 4, results.priceSource], ["implied", 8, implied], ...greeks];
+    const implied = ({ impliedVolatility }: ValuedRow): Figure =>
+      impliedVolatility && `${(100 * impliedVolatility).toFixed(2)}%`;
+    return [
+      line,
+      ["type", 4, results.type],
+      ["strike", 9, results.strike],
+      ["years", 7, results.expiry],
+      ["price", 9, results.price],
+      ["from", 4, results.priceSource],
+      ["implied", 8, implied],
+      ...greeks,
+    ];
   }
-  const field = (name: "type" | "spot" | "strike" | "expiry") => (row: ValuedRow): Figure => row.contract?.[name];
+  const field =
+    (name: "type" | "spot" | "strike" | "expiry") =>
+    (row: ValuedRow): Figure =>
+      row.contract?.[name];
   const exercise = ({ contract }: ValuedRow): Figure => contract && (contract.exercise ?? "european");
   const error = ({ result }: ValuedRow): Figure => result?.errorEstimate.toExponential(1);
-  return [line, ["type", 4, field("type")], ["exercise", 8, exercise], ["spot", 8, field("spot")], ["strike", 8, field("strike")], ["years", 7, field("expiry")], ["price", 10, results.price], ["±", 7, error], ...greeks];
+  return [
+    line,
+    ["type", 4, field("type")],
+    ["exercise", 8, exercise],
+    ["spot", 8, field("spot")],
+    ["strike", 8, field("strike")],
+    ["years", 7, field("expiry")],
+    ["price", 10, results.price],
+    ["±", 7, error],
+    ...greeks,
+  ];
 }
 
 function fitted(figure: Figure, width: number): string {
   if (typeof figure !== "number") return (figure ?? "").padStart(width);
   const isTiny = figure !== 0 && Math.abs(figure) < 1e-4;
-  return (isTiny ? figure.toExponential(1) : String(Number(figure.toPrecision(width - (Math.abs(figure) < 1 ? 5 : 3))))).padStart(width);
+  return (
+    isTiny
+      ? figure.toExponential(1)
+      : String(Number(figure.toPrecision(width - (Math.abs(figure) < 1 ? 5 : 3))))
+  ).padStart(width);
 }
 
 function table(sheet: Sheet, hasAllGreeks: boolean): Format {
@@ -47,5 +76,9 @@ function table(sheet: Sheet, hasAllGreeks: boolean): Format {
 export const FORMATS = {
   table,
   csv: (sheet: Sheet): Format => ({ head: csvHeader(sheet), row: (row) => csvRow(sheet, row), foot: "" }),
-  json: (): Format => ({ head: "[", row: (row, index) => `${index > 0 ? "," : ""}\n${JSON.stringify(jsonRow(row))}`, foot: "\n]\n" }),
+  json: (): Format => ({
+    head: "[",
+    row: (row, index) => `${index > 0 ? "," : ""}\n${JSON.stringify(jsonRow(row))}`,
+    foot: "\n]\n",
+  }),
 };

@@ -20,16 +20,20 @@ const MOST_REPORTED = 50;
 
 function sheetOptionsOf(kind: Sheet["kind"], path: string, flags: Flags): SheetOptions {
   const options: Record<string, unknown> = { kind, name: path };
-  for (const field of ["spot", "rate", "dividendYield", "volatility"]) options[field] = flags[field] === undefined ? undefined : plainNumber(String(flags[field]), field);
-  for (const field of ["type", "exercise", "date", "expiry", "dateOrder", "decimal", "encoding"]) options[field] = flags[field];
+  for (const field of ["spot", "rate", "dividendYield", "volatility"])
+    options[field] = flags[field] === undefined ? undefined : plainNumber(String(flags[field]), field);
+  for (const field of ["type", "exercise", "date", "expiry", "dateOrder", "decimal", "encoding"])
+    options[field] = flags[field];
   if (typeof flags.percent === "string") {
-    options.percent = flags.percent === "none" ? [] : listOfFlag(flags.percent).map((name) => name.replace("-y", "Y"));
+    options.percent =
+      flags.percent === "none" ? [] : listOfFlag(flags.percent).map((name) => name.replace("-y", "Y"));
   }
   return options;
 }
 
 function formatOf({ format, json, out }: Flags): keyof typeof FORMATS {
-  if (json && format !== undefined && format !== "json") throw mustBe("format", format, "json, or left out, when --json is given");
+  if (json && format !== undefined && format !== "json")
+    throw mustBe("format", format, "json, or left out, when --json is given");
   if (format !== undefined) return parse(oneOf(["table", "csv", "json"]), format, "format");
   if (json || (typeof out === "string" && /\.json$/i.test(out))) return "json";
   return out === undefined && process.stdout.isTTY ? "table" : "csv";
@@ -44,7 +48,9 @@ class Tally {
     if (result) counts.valued++;
     if (isFaulty) counts.faulty++;
     if (quote?.priceSource) counts[quote.priceSource]++;
-    for (const text of isFaulty ? [error] : (result?.warnings ?? []).map((warning) => `warning: ${warning}`)) {
+    for (const text of isFaulty
+      ? [error]
+      : (result?.warnings ?? []).map((warning) => `warning: ${warning}`)) {
       if (++counts.reported <= MOST_REPORTED) note(`line ${line}: ${text}`);
     }
   }
@@ -56,7 +62,9 @@ class Tally {
     if (kind === "book") note(`Priced ${valued} of ${rows} rows${faulty > 0 ? `; ${faulty} failed` : ""}.`);
     else {
       note(`Prices: ${mid} from the mid of bid and ask, ${last} from the last price.`);
-      note(`Solved ${valued} of ${rows} quotes; ${rows - valued - faulty} without an implied volatility${faulty > 0 ? `, ${faulty} unreadable` : ""}.`);
+      note(
+        `Solved ${valued} of ${rows} quotes; ${rows - valued - faulty} without an implied volatility${faulty > 0 ? `, ${faulty} unreadable` : ""}.`,
+      );
     }
     return faulty > 0 ? 1 : 0;
   }
@@ -68,8 +76,17 @@ function smileChart(smiles: Smile[], path: string): string {
     marks: "line and dots" as const,
     points: points.map(({ strike, volatility }) => [strike, 100 * volatility] as const),
   }));
-  const subtitle = smiles.length > 0 ? "Where a strike has a call and a put, the one out of the money is drawn." : "No quote has an implied volatility.";
-  return chartToSvg({ title: `Implied volatility: ${path === "-" ? "standard input" : basename(path)}`, subtitle, x: { label: "Strike" }, y: { label: "Implied volatility (%)" }, series });
+  const subtitle =
+    smiles.length > 0
+      ? "Where a strike has a call and a put, the one out of the money is drawn."
+      : "No quote has an implied volatility.";
+  return chartToSvg({
+    title: `Implied volatility: ${path === "-" ? "standard input" : basename(path)}`,
+    subtitle,
+    x: { label: "Strike" },
+    y: { label: "Implied volatility (%)" },
+    series,
+  });
 }
 
 export async function sheetCommand(kind: Sheet["kind"], path: string, flags: Flags): Promise<number> {
@@ -91,7 +108,10 @@ export async function sheetCommand(kind: Sheet["kind"], path: string, flags: Fla
       const produce = async (write: Write): Promise<void> => {
         await write(format.head);
         let index = 0;
-        for await (const row of valueSheet(engine, sheet, { ...options, onProgress: ({ fraction }) => show(fraction) })) {
+        for await (const row of valueSheet(engine, sheet, {
+          ...options,
+          onProgress: ({ fraction }) => show(fraction),
+        })) {
           tally.add(row);
           if (plot) solved.push({ contract: row.contract, impliedVolatility: row.impliedVolatility });
           await write(format.row(row, index++));

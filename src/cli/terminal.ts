@@ -18,13 +18,23 @@ export type ShowProgress = (fraction: number, label?: string) => void;
 export async function withProgress<T>(title: string, run: (show: ShowProgress) => Promise<T>): Promise<T> {
   const watched = process.stderr.isTTY;
   const format = `${title} [{bar}] {percentage}% {label}`;
-  const bar = new SingleBar({ format, barsize: 30, noTTYOutput: true, notTTYSchedule: 10_000, clearOnComplete: true, linewrap: true });
+  const bar = new SingleBar({
+    format,
+    barsize: 30,
+    noTTYOutput: true,
+    notTTYSchedule: 10_000,
+    clearOnComplete: true,
+    linewrap: true,
+  });
   let started = false;
   let latest = { value: 0, label: "" };
-  const start = setTimeout(() => {
-    [started, isBarShown] = [true, watched];
-    bar.start(1000, latest.value, latest);
-  }, watched ? 400 : 3000);
+  const start = setTimeout(
+    () => {
+      [started, isBarShown] = [true, watched];
+      bar.start(1000, latest.value, latest);
+    },
+    watched ? 400 : 3000,
+  );
   try {
     return await run((fraction, label = "") => {
       latest = { value: Math.min(999, Math.round(1000 * fraction)), label };

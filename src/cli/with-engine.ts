@@ -5,7 +5,10 @@ import type { Backends } from "../engine/valuation.js";
 import { nodePlatform } from "../node/platform.js";
 import { note } from "./terminal.js";
 
-export async function withEngine<T>(options: EngineOptions, run: (engine: Engine, backends: Backends) => Promise<T>): Promise<T> {
+export async function withEngine<T>(
+  options: EngineOptions,
+  run: (engine: Engine, backends: Backends) => Promise<T>,
+): Promise<T> {
   const backends = await openBackends(nodePlatform, options);
   const engine = engineOn(backends);
   if (engine.fallbackReason) note(`Using the CPU. ${engine.fallbackReason}`);

@@ -30,7 +30,12 @@ export function oneOf<const T extends string>(values: readonly T[]): z.ZodMiniTy
 
 export const flag = z.boolean({ error: "true or false" });
 
-export function listOf<T>(item: z.ZodMiniType<T>, min: number, max: number, what: string): z.ZodMiniType<T[]> {
+export function listOf<T>(
+  item: z.ZodMiniType<T>,
+  min: number,
+  max: number,
+  what: string,
+): z.ZodMiniType<T[]> {
   const error = `a list of ${min} to ${max} ${what}`;
   const hasAllowedLength = (value: unknown): boolean =>
     Array.isArray(value) && value.length >= min && value.length <= max;

@@ -22,39 +22,69 @@ function json(text: string, field: string): unknown {
 }
 
 export function listItems(text: string): string[] {
-  const items = text.replace(/\s*([:@])\s*/g, "$1").split(/\s*[;|]\s*|,?\s+/).filter(Boolean);
+  const items = text
+    .replace(/\s*([:@])\s*/g, "$1")
+    .split(/\s*[;|]\s*|,?\s+/)
+    .filter(Boolean);
   // Commas separate too, unless they can be decimal commas.
-  return items.flatMap((item) => (item.includes(".") || item.split(":").length > 2 ? item.split(",") : [item]));
+  return items.flatMap((item) =>
+    item.includes(".") || item.split(":").length > 2 ? item.split(",") : [item],
+  );
 }
 
 /** The contract that the fields describe, not yet validated. */
 export function nestFields(fields: FlatFields, read: NumberReader = plainNumber): unknown {
-  const valueOf = (field: string, fromText: (text: string) => unknown = (text) => read(text, field)): unknown => {
+  const valueOf = (
+    field: string,
+    fromText: (text: string) => unknown = (text) => read(text, field),
+  ): unknown => {
     const value = fields[field];
     if (typeof value !== "string") return value;
     const text = value.trim();
     if (text === "") return undefined;
     return text[0] === "[" || text[0] === "{" ? json(text, field) : fromText(text);
   };
-  const word = (text: string): string => text.toLowerCase().replace(/[\s_]+/g, "-").replace("-and-", "-");
+  const word = (text: string): string =>
+    text
+      .toLowerCase()
+      .replace(/[\s_]+/g, "-")
+      .replace("-and-", "-");
   const dividend = (item: string): unknown => {
     const [time, amount, ...extra] = item.split(":");
-    if (amount === undefined || extra.length > 0) throw mustBe("dividends", item, "time:amount pairs, such as 0.25:1.5;0.75:1.5");
+    if (amount === undefined || extra.length > 0)
+      throw mustBe("dividends", item, "time:amount pairs, such as 0.25:1.5;0.75:1.5");
     return { time: read(time, "time"), amount: read(amount, "amount") };
   };
-  const barrier = valueOf("barrier", (text) => (/^[a-z]/i.test(text) ? { kind: word(text) } : { level: read(text, "barrier") }));
-  const barrierParts = withoutGaps({ kind: valueOf("barrierKind", word), level: valueOf("barrierLevel"), rebate: valueOf("barrierRebate") });
+  const barrier = valueOf("barrier", (text) =>
+    /^[a-z]/i.test(text) ? { kind: word(text) } : { level: read(text, "barrier") },
+  );
+  const barrierParts = withoutGaps({
+    kind: valueOf("barrierKind", word),
+    level: valueOf("barrierLevel"),
+    rebate: valueOf("barrierRebate"),
+  });
   // A sheet may fill the rebate column with zeros for options that have no barrier.
-  const hasBarrier = barrier !== undefined || barrierParts.kind !== undefined || barrierParts.level !== undefined || Boolean(barrierParts.rebate);
+  const hasBarrier =
+    barrier !== undefined ||
+    barrierParts.kind !== undefined ||
+    barrierParts.level !== undefined ||
+    Boolean(barrierParts.rebate);
   const model = valueOf("model", (text) => {
     const kind = word(text);
     const names = Object.keys(MODELS.find((candidate) => candidate.kind === kind)?.parameters ?? {});
-    return kind === "black-scholes" ? undefined : { kind, ...Object.fromEntries(names.map((name) => [name, valueOf(name)])) };
+    return kind === "black-scholes"
+      ? undefined
+      : { kind, ...Object.fromEntries(names.map((name) => [name, valueOf(name)])) };
   });
   return withoutGaps({
     type: valueOf("type", word),
     exercise: valueOf("exercise", word),
-    ...Object.fromEntries(["spot", "strike", "expiry", "rate", "dividendYield", "volatility"].map((field) => [field, valueOf(field)])),
+    ...Object.fromEntries(
+      ["spot", "strike", "expiry", "rate", "dividendYield", "volatility"].map((field) => [
+        field,
+        valueOf(field),
+      ]),
+    ),
     exerciseTimes: valueOf("exerciseTimes", (text) => listItems(text).map((item) => read(item, "time"))),
     dividends: valueOf("dividends", (text) => listItems(text).map(dividend)),
     barrier: hasBarrier ? { ...(barrier as object), ...barrierParts } : undefined,
@@ -78,7 +108,14 @@ export function contractFromFields(fields: FlatFields): Contract {
 /** Refuses a model's parameter that the chosen model does not have, which would else be ignored. */
 export function checkStrayParameters(fields: FlatFields, { model }: Contract): void {
   for (const { kind, parameters } of MODELS) {
-    const stray = Object.keys(parameters).find((name) => fields[name] !== undefined && !(model && name in model));
-    if (stray) throw new InputError(stray, fields[stray], `belongs to a model such as ${kind}: choose that model, or leave it out`);
+    const stray = Object.keys(parameters).find(
+      (name) => fields[name] !== undefined && !(model && name in model),
+    );
+    if (stray)
+      throw new InputError(
+        stray,
+        fields[stray],
+        `belongs to a model such as ${kind}: choose that model, or leave it out`,
+      );
   }
 }

@@ -10,15 +10,23 @@ export interface LocalVolatility {
   knots: readonly number[];
 }
 
-export function localVolatilityOf(source: VolatilityTable | VolatilityFunction, strike: number): LocalVolatility {
+export function localVolatilityOf(
+  source: VolatilityTable | VolatilityFunction,
+  strike: number,
+): LocalVolatility {
   if (typeof source !== "function") {
     return { at: (spot, time) => lookUp(source, spot * strike, time), knots: source.times };
   }
   const at: VolatilityFunction = (spot, time) => {
     const value = source(spot * strike, time);
-    if (typeof value === "number" && value >= 0 && value < Infinity) return Math.min(value, LIMITS.volatility);
+    if (typeof value === "number" && value >= 0 && value < Infinity)
+      return Math.min(value, LIMITS.volatility);
     const where = `at spot ${(spot * strike).toPrecision(6)} and time ${time.toPrecision(4)}`;
-    throw new InputError("volatility", value, `must return a number of 0 or more, not ${describeValue(value)} ${where}`);
+    throw new InputError(
+      "volatility",
+      value,
+      `must return a number of 0 or more, not ${describeValue(value)} ${where}`,
+    );
   };
   return { at, knots: [] };
 }

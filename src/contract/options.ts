@@ -43,7 +43,8 @@ export interface PriceOptions {
   onProgress?: (progress: Progress) => void;
 }
 
-export type Settings = PriceOptions & Required<Pick<PriceOptions, "method" | "process" | "antithetic" | "seed">>;
+export type Settings = PriceOptions &
+  Required<Pick<PriceOptions, "method" | "process" | "antithetic" | "seed">>;
 
 const isSignal = (value: unknown): boolean => typeof (value as AbortSignal)?.throwIfAborted === "function";
 
@@ -76,7 +77,13 @@ const PAPER_ONLY = ["alphaDiffusion", "alphaConvection", "alphaDecay", "stepsPer
 export function parseOptions(input: unknown = {}): Settings {
   const options = parse(optionsSchema, input, "options");
   const { method = "ensemble", process = "folded", seed = 1 } = options;
-  const settings = { ...options, method, process, seed, antithetic: options.antithetic ?? process === "folded" };
+  const settings = {
+    ...options,
+    method,
+    process,
+    seed,
+    antithetic: options.antithetic ?? process === "folded",
+  };
   checkCombination(settings);
   return settings;
 }
@@ -88,7 +95,8 @@ function checkCombination(settings: Settings): void {
   if (settings.process === "folded") {
     const misplaced = PAPER_ONLY.find((field) => settings[field] !== undefined);
     const field = misplaced ?? (settings.waiting === "exponential" ? "waiting" : undefined);
-    if (field) refuse(field, `belongs to the paper's processes: set process to uniform, non-uniform or sweep`);
+    if (field)
+      refuse(field, `belongs to the paper's processes: set process to uniform, non-uniform or sweep`);
   }
   if (settings.grid && settings.process === "uniform") {
     refuse("grid", 'cannot be chosen for the uniform process: set process to "non-uniform" or "sweep"');

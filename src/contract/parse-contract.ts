@@ -82,7 +82,10 @@ function parseVolatility(input: unknown, model: ModelParameters | undefined): Co
   if (model) throw mustBe("volatility", input, `a plain number under the ${model.kind} model`);
   if (typeof input === "function") return input as VolatilityFunction;
   const table = parse(tableSchema, input, "volatility", "volatility");
-  if (table.values.length !== table.times.length || table.values.some((r) => r.length !== table.spots.length)) {
+  if (
+    table.values.length !== table.times.length ||
+    table.values.some((r) => r.length !== table.spots.length)
+  ) {
     const shape = `${table.times.length} rows (one a time) of ${table.spots.length} values (one a spot)`;
     throw mustBe("volatility.values", table.values, shape);
   }
@@ -97,7 +100,12 @@ function parseModel(input: unknown): ModelParameters {
   let schema = modelSchemas.get(kind);
   if (!schema) {
     const ranges = Object.entries(modelOf({ kind }).parameters);
-    const shape = Object.fromEntries(ranges.map(([name, range]) => [name, "min" in range ? numberIn(range.min, range.max) : numberAbove(range.above, range.max)]));
+    const shape = Object.fromEntries(
+      ranges.map(([name, range]) => [
+        name,
+        "min" in range ? numberIn(range.min, range.max) : numberAbove(range.above, range.max),
+      ]),
+    );
     schema = record({ kind: z.string(), ...shape });
     modelSchemas.set(kind, schema);
   }
@@ -110,7 +118,9 @@ function checkSizes(contract: Contract): void {
     throw mustBe("spot", spot, `within a factor ${LIMITS.moneyness.toExponential()} of the strike`);
   }
   for (const field of ["rate", "dividendYield"] as const) {
-    const excessive = valuesOf(contract[field] ?? 0).find((value) => Math.abs(value) * expiry > LIMITS.growth);
+    const excessive = valuesOf(contract[field] ?? 0).find(
+      (value) => Math.abs(value) * expiry > LIMITS.growth,
+    );
     if (excessive !== undefined) {
       throw mustBe(field, excessive, `at most ${LIMITS.growth} / expiry in size${FRACTION}`);
     }
@@ -120,9 +130,14 @@ function checkSizes(contract: Contract): void {
 function checkExerciseTimes({ exercise, exerciseTimes, expiry }: Contract): void {
   if (exercise !== "bermudan") {
     if (!exerciseTimes) return;
-    throw new InputError("exerciseTimes", exerciseTimes, 'needs exercise "bermudan": set that, or leave it out');
+    throw new InputError(
+      "exerciseTimes",
+      exerciseTimes,
+      'needs exercise "bermudan": set that, or leave it out',
+    );
   }
-  if (!exerciseTimes) throw mustBe("exerciseTimes", undefined, "the times at which a Bermudan can be exercised");
+  if (!exerciseTimes)
+    throw mustBe("exerciseTimes", undefined, "the times at which a Bermudan can be exercised");
   const late = exerciseTimes.findIndex((value) => value > expiry * (1 + 1e-12));
   if (late >= 0) throw mustBe(`exerciseTimes[${late}]`, exerciseTimes[late], `at most the expiry, ${expiry}`);
 }
@@ -150,6 +165,8 @@ export function unitWarnings(contract: Contract): string[] {
     const value = values.find((candidate) => Math.abs(candidate) >= threshold);
     if (value === undefined) return [];
     const [percent, fraction] = [value * 100, value / 100].map((x) => Number(x.toPrecision(6)));
-    return [`${field} ${value} means ${percent}% a year: ${plural} are fractions, so ${value}% is ${fraction}.`];
+    return [
+      `${field} ${value} means ${percent}% a year: ${plural} are fractions, so ${value}% is ${fraction}.`,
+    ];
   });
 }

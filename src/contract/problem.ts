@@ -1,5 +1,6 @@
 // A contract in the form that models and the batch loop work with: money in units of the strike,
 // dates sorted, and nothing optional.
+import { InputError } from "../errors.js";
 import type { ModelParameters } from "../models/registry.js";
 import type { Contract, Dividend, OptionType } from "./contract.js";
 import { type LocalVolatility, localVolatilityOf } from "./local-volatility.js";
@@ -75,7 +76,9 @@ function vanillaProblem(contract: Contract): Problem {
     dividendYield: contract.dividendYield ?? 0,
     volatility: typeof volatility === "number" ? volatility : 0,
     localVolatility:
-      volatility === undefined || typeof volatility === "number" ? undefined : localVolatilityOf(volatility, strike),
+      volatility === undefined || typeof volatility === "number"
+        ? undefined
+        : localVolatilityOf(volatility, strike),
     model: contract.model,
     american: contract.exercise === "american",
     exerciseTimes: [...new Set((contract.exerciseTimes ?? []).map(snap))].sort((a, b) => a - b),
@@ -100,4 +103,11 @@ export function canExerciseAt(problem: Problem, time: number): boolean {
 export function isBeyond(knockOut: KnockOut | undefined, spot: number): boolean {
   if (!knockOut) return false;
   return knockOut.side === "down" ? spot <= knockOut.level : spot >= knockOut.level;
+}
+
+/** The error for a run whose numbers left the range of floating point. */
+export function overflowIn({ model, volatility }: Problem): InputError {
+  const problem =
+    "is too extreme for the lattice, whose numbers overflowed: use milder parameters, a shorter expiry or a smaller alpha";
+  return new InputError(model ? "model" : "volatility", model ?? volatility, problem);
 }

@@ -21,7 +21,8 @@ function volatilityOf({ model, localVolatility, volatility, spot, expiry }: Prob
 function withVolatility(problem: Problem, change: number): Problem {
   const { model, localVolatility } = problem;
   const name = model && modelOf(model).varianceParameter;
-  if (model && name) return { ...problem, model: { ...model, [name]: (volatilityOf(problem) + change) ** 2 } };
+  if (model && name)
+    return { ...problem, model: { ...model, [name]: (volatilityOf(problem) + change) ** 2 } };
   if (!localVolatility) return { ...problem, volatility: problem.volatility + change };
   const at = (spot: number, time: number): number => Math.max(0, localVolatility.at(spot, time) + change);
   return { ...problem, localVolatility: { ...localVolatility, at } };
@@ -29,15 +30,22 @@ function withVolatility(problem: Problem, change: number): Problem {
 
 /** Bumps wide enough to drown the grid's own irregularity, and narrow enough to ignore curvature. */
 export function bumpsOf(legs: readonly Leg[], deviation: number): Bump[] {
-  const changed = (change: (problem: Problem) => Problem): Leg[] => legs.map(({ weight, problem }) => ({ weight, problem: change(problem) }));
+  const changed = (change: (problem: Problem) => Problem): Leg[] =>
+    legs.map(({ weight, problem }) => ({ weight, problem: change(problem) }));
   const { expiry, model } = legs[0].problem;
   const volatility = volatilityOf(legs[0].problem);
   const rise = Math.max(0.02 * volatility, model ? 0.005 : 1e-12);
   const fall = Math.min(rise, volatility);
   const shift = Math.min(0.001, (0.02 * deviation) / expiry);
-  const withRate = (change: number): Leg[] => changed((problem) => ({ ...problem, rate: shifted(problem.rate, change) }));
+  const withRate = (change: number): Leg[] =>
+    changed((problem) => ({ ...problem, rate: shifted(problem.rate, change) }));
   return [
-    { greek: "vega", up: changed((problem) => withVolatility(problem, rise)), down: changed((problem) => withVolatility(problem, -fall)), width: rise + fall },
+    {
+      greek: "vega",
+      up: changed((problem) => withVolatility(problem, rise)),
+      down: changed((problem) => withVolatility(problem, -fall)),
+      width: rise + fall,
+    },
     { greek: "rho", up: withRate(shift), down: withRate(-shift), width: 2 * shift },
   ];
 }

@@ -10,9 +10,21 @@ import type { Greeks, PriceResult } from "./result.js";
 const CURVE_NODES = 41;
 
 /** In price units, at spots around today's. */
-export function certainCurve(legs: readonly Leg[], { spot, strike }: Contract, time: number, spots?: number[]): Curve {
-  spots ??= Array.from({ length: CURVE_NODES }, (_, i) => spot * Math.exp((i - (CURVE_NODES - 1) / 2) / CURVE_NODES));
-  return { spots, prices: spots.map((s) => strike * certainValue(legs, s / strike, time)), standardErrors: spots.map(() => 0) };
+export function certainCurve(
+  legs: readonly Leg[],
+  { spot, strike }: Contract,
+  time: number,
+  spots?: number[],
+): Curve {
+  spots ??= Array.from(
+    { length: CURVE_NODES },
+    (_, i) => spot * Math.exp((i - (CURVE_NODES - 1) / 2) / CURVE_NODES),
+  );
+  return {
+    spots,
+    prices: spots.map((s) => strike * certainValue(legs, s / strike, time)),
+    standardErrors: spots.map(() => 0),
+  };
 }
 
 function certainGreeks(legs: readonly Leg[], strike: number, withBumps: boolean): Greeks {
@@ -26,11 +38,20 @@ function certainGreeks(legs: readonly Leg[], strike: number, withBumps: boolean)
   };
   if (!withBumps) return greeks;
   const [, { up, down, width }] = bumpsOf(legs, 1e-4 * expiry);
-  return { ...greeks, vega: 0, rho: expiry > 0 ? (strike * (certainValue(up, spot) - certainValue(down, spot))) / width : 0 };
+  return {
+    ...greeks,
+    vega: 0,
+    rho: expiry > 0 ? (strike * (certainValue(up, spot) - certainValue(down, spot))) / width : 0,
+  };
 }
 
 /** `neglected` bounds the value of whatever randomness there is, as a share of the strike. */
-export function certainResult(legs: readonly Leg[], contract: Contract, settings: Settings, neglected: number): PriceResult {
+export function certainResult(
+  legs: readonly Leg[],
+  contract: Contract,
+  settings: Settings,
+  neglected: number,
+): PriceResult {
   const { strike, spot } = contract;
   const { process, seed } = settings;
   const curve = certainCurve(legs, contract, 0);

@@ -27,8 +27,15 @@ function peak(f: (time: number) => number, from: number, to: number): number {
 function certainLeg(problem: Problem, spot: number, start: number): number {
   const { type, knockOut, expiry } = problem;
   const discount = (time: number): number => Math.exp(-accrued(problem.rate, start, time));
-  const rateChanges = [problem.rate, problem.dividendYield].flatMap((rate) => (typeof rate === "number" ? [] : rate.times));
-  const dates = [start, ...spansOf(problem, rateChanges).map(({ to }) => to).filter((time) => time > start)];
+  const rateChanges = [problem.rate, problem.dividendYield].flatMap((rate) =>
+    typeof rate === "number" ? [] : rate.times,
+  );
+  const dates = [
+    start,
+    ...spansOf(problem, rateChanges)
+      .map(({ to }) => to)
+      .filter((time) => time > start),
+  ];
   let best = 0;
   const knockedOut = (time: number): number => Math.max(best, (knockOut?.rebate ?? 0) * discount(time));
   for (const [index, time] of dates.entries()) {
@@ -41,7 +48,10 @@ function certainLeg(problem: Problem, spot: number, start: number): number {
     const [from, next] = [spot, dates[index + 1]];
     const growth = carry(problem, time, next) / (next - time);
     const forward = (when: number): number => from * Math.exp(growth * (when - time));
-    const hit = knockOut && isBeyond(knockOut, forward(next)) ? time + Math.log(knockOut.level / from) / growth : undefined;
+    const hit =
+      knockOut && isBeyond(knockOut, forward(next))
+        ? time + Math.log(knockOut.level / from) / growth
+        : undefined;
     const gain = (when: number): number => discount(when) * (type === "call" ? 1 : -1) * (forward(when) - 1);
     if (problem.american) best = Math.max(best, peak(gain, time, hit ?? next));
     if (hit !== undefined) return knockedOut(hit);
@@ -52,5 +62,8 @@ function certainLeg(problem: Problem, spot: number, start: number): number {
 }
 
 export function certainValue(legs: readonly Leg[], spot: number, start = 0): number {
-  return Math.max(0, sumOf(legs, ({ weight, problem }) => weight * certainLeg(problem, spot, start)));
+  return Math.max(
+    0,
+    sumOf(legs, ({ weight, problem }) => weight * certainLeg(problem, spot, start)),
+  );
 }

@@ -34,7 +34,11 @@ export interface Engine {
   /** A price with curves at chosen times, single realizations and the early-exercise boundary. */
   simulate(contract: Contract, options?: SimulateOptions): Promise<SimulationResult>;
   /** The Black-Scholes volatility that gives `price`. Rejects with an `ImpliedVolatilityError` if none does. */
-  impliedVolatility(contract: Omit<Contract, "volatility">, price: number, options?: Pick<PriceOptions, "signal">): Promise<number>;
+  impliedVolatility(
+    contract: Omit<Contract, "volatility">,
+    price: number,
+    options?: Pick<PriceOptions, "signal">,
+  ): Promise<number>;
   /** Frees the device and the threads. Runs in progress reject. */
   dispose(): void;
 }
@@ -50,17 +54,23 @@ const quoteSchema = numberIn(-LIMITS.money, LIMITS.money);
 
 /** Says which contract of a list an error belongs to. */
 function located(error: unknown, index: number): unknown {
-  return error instanceof InputError ? new InputError(error.field, error.value, `${error.problem} (in contracts[${index}])`) : error;
+  return error instanceof InputError
+    ? new InputError(error.field, error.value, `${error.problem} (in contracts[${index}])`)
+    : error;
 }
 
 export function engineOn(backends: Backends): Engine {
   const running = new Map<AbortController, AbortSignal | undefined>();
   // One listener serves all calls that share a signal; Node warns at more than ten.
-  const forward = ({ target }: Event): void => running.forEach((outer, controller) => outer === target && controller.abort(outer?.reason));
+  const forward = ({ target }: Event): void =>
+    running.forEach((outer, controller) => outer === target && controller.abort(outer?.reason));
   let disposal: BackendError | undefined;
 
   /** Gives a call a signal that also fires when the engine is disposed or the call fails. */
-  async function supervised<T>(outer: AbortSignal | undefined, run: (signal: AbortSignal) => Promise<T>): Promise<T> {
+  async function supervised<T>(
+    outer: AbortSignal | undefined,
+    run: (signal: AbortSignal) => Promise<T>,
+  ): Promise<T> {
     if (disposal) throw disposal;
     outer?.throwIfAborted();
     const controller = new AbortController();
@@ -81,19 +91,23 @@ export function engineOn(backends: Backends): Engine {
     const { onProgress } = settings;
     let done = 0;
     // The exact mean waits for nothing, so there is nothing to overlap.
-    return mapConcurrently(contracts, settings.method === "mean" ? 1 : CONCURRENT_CONTRACTS, async (contract, index) => {
-      let own = 0;
-      const report: Settings["onProgress"] = ({ fraction }) => {
-        done += fraction - own;
-        own = fraction;
-        if (done < contracts.length - 1e-6) onProgress?.({ fraction: done / contracts.length });
-      };
-      try {
-        return (await value(backends, contract, { ...settings, onProgress: onProgress && report })).result;
-      } catch (error) {
-        throw located(error, index);
-      }
-    });
+    return mapConcurrently(
+      contracts,
+      settings.method === "mean" ? 1 : CONCURRENT_CONTRACTS,
+      async (contract, index) => {
+        let own = 0;
+        const report: Settings["onProgress"] = ({ fraction }) => {
+          done += fraction - own;
+          own = fraction;
+          if (done < contracts.length - 1e-6) onProgress?.({ fraction: done / contracts.length });
+        };
+        try {
+          return (await value(backends, contract, { ...settings, onProgress: onProgress && report })).result;
+        } catch (error) {
+          throw located(error, index);
+        }
+      },
+    );
   }
 
   return {
@@ -105,11 +119,15 @@ export function engineOn(backends: Backends): Engine {
 
     async price(input, options) {
       const [contract, settings] = [parseContract(input), parseOptions(options)];
-      return supervised(settings.signal, async (signal) => (await value(backends, contract, { ...settings, signal })).result);
+      return supervised(
+        settings.signal,
+        async (signal) => (await value(backends, contract, { ...settings, signal })).result,
+      );
     },
 
     async priceAll(inputs, options) {
-      if (!Array.isArray(inputs) || inputs.length > LIMITS.contracts) throw mustBe("contracts", inputs, `a list of at most ${LIMITS.contracts} contracts`);
+      if (!Array.isArray(inputs) || inputs.length > LIMITS.contracts)
+        throw mustBe("contracts", inputs, `a list of at most ${LIMITS.contracts} contracts`);
       const settings = parseOptions(options);
       const contracts = Array.from(inputs, (input, index) => {
         try {
@@ -118,7 +136,9 @@ export function engineOn(backends: Backends): Engine {
           throw located(error, index);
         }
       });
-      const results = await supervised(settings.signal, (signal) => priceEach(contracts, { ...settings, signal }));
+      const results = await supervised(settings.signal, (signal) =>
+        priceEach(contracts, { ...settings, signal }),
+      );
       settings.onProgress?.({ fraction: 1 });
       return results;
     },
@@ -129,15 +149,23 @@ export function engineOn(backends: Backends): Engine {
       const late = times.findIndex((time) => time > contract.expiry);
       if (late >= 0) throw mustBe(`times[${late}]`, times[late], `at most the expiry, ${contract.expiry}`);
       const settings = parseOptions(rest);
-      return supervised(settings.signal, (signal) => simulate(backends, contract, { ...settings, signal }, { times, paths }));
+      return supervised(settings.signal, (signal) =>
+        simulate(backends, contract, { ...settings, signal }, { times, paths }),
+      );
     },
 
     async impliedVolatility(input, price, options = {}) {
       for (const field of ["model", "barrier"] as const) {
         if (input?.[field] === undefined) continue;
-        throw new InputError(field, input[field], "is not supported by impliedVolatility, which inverts plain Black-Scholes prices: leave it out");
+        throw new InputError(
+          field,
+          input[field],
+          "is not supported by impliedVolatility, which inverts plain Black-Scholes prices: leave it out",
+        );
       }
-      const contract = parseContract(typeof input === "object" && input !== null ? { ...input, volatility: 0 } : input);
+      const contract = parseContract(
+        typeof input === "object" && input !== null ? { ...input, volatility: 0 } : input,
+      );
       const quote = parse(quoteSchema, price, "price");
       const { signal: outer } = parse(impliedSchema, options, "options");
       return supervised(outer, (signal) => impliedVolatility(backends.cpu.mean, contract, quote, signal));

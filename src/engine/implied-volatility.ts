@@ -33,7 +33,10 @@ class LookAlike {
     private readonly bounds: Bounds,
     private readonly highest: number,
   ) {
-    const spot = Math.max(0.01 * problem.spot, problem.spot - sumOf(problem.dividends, ({ amount }) => amount));
+    const spot = Math.max(
+      0.01 * problem.spot,
+      problem.spot - sumOf(problem.dividends, ({ amount }) => amount),
+    );
     this.forward = spot * Math.exp(carry(problem, 0, problem.expiry));
     this.stretch = (bounds.upper - bounds.lower) / Math.min(1, this.forward);
   }
@@ -41,7 +44,14 @@ class LookAlike {
   /** The side that is out of the money is all time value. */
   at(volatility: number): { timeValue: number; vega: number } {
     const { forward, stretch, problem } = this;
-    const { price, vega } = blackScholesFormula({ type: forward > 1 ? "put" : "call", spot: forward, strike: 1, expiry: problem.expiry, rate: 0, volatility });
+    const { price, vega } = blackScholesFormula({
+      type: forward > 1 ? "put" : "call",
+      spot: forward,
+      strike: 1,
+      expiry: problem.expiry,
+      rate: 0,
+      volatility,
+    });
     return { timeValue: stretch * price, vega: stretch * vega };
   }
 
@@ -68,7 +78,13 @@ interface Root {
 }
 
 /** A secant search on the look-alike's scale, which falls back on bisection. Undefined if the root lies outside. */
-async function search(priceAt: (volatility: number) => Promise<number>, target: number, scale: LookAlike, guess: number, highest: number): Promise<Root | undefined> {
+async function search(
+  priceAt: (volatility: number) => Promise<number>,
+  target: number,
+  scale: LookAlike,
+  guess: number,
+  highest: number,
+): Promise<Root | undefined> {
   const wanted = scale.implied(target);
   let [low, high] = [LEAST_VOLATILITY, highest];
   let volatility = guess;
@@ -84,16 +100,28 @@ async function search(priceAt: (volatility: number) => Promise<number>, target: 
     const vega = scale.at(wanted).vega * slope;
     const next = volatility + (wanted - scaled) / slope;
     const isInside = next >= low && next <= high;
-    const isClose = Math.abs(next - volatility) < (previous ? 1 : 0.1) * ACCURACY * volatility && Math.abs(wanted - scaled) < 0.01 * wanted;
+    const isClose =
+      Math.abs(next - volatility) < (previous ? 1 : 0.1) * ACCURACY * volatility &&
+      Math.abs(wanted - scaled) < 0.01 * wanted;
     if (isInside && isClose) return { volatility: next, vega };
-    if (high < low * (1 + 0.1 * ACCURACY)) return low > LEAST_VOLATILITY && high < highest ? { volatility, vega } : undefined;
+    if (high < low * (1 + 0.1 * ACCURACY))
+      return low > LEAST_VOLATILITY && high < highest ? { volatility, vega } : undefined;
     if (!Number.isNaN(scaled)) previous = { volatility, scaled };
-    volatility = clamp(isInside && next !== volatility && round < 12 ? next : Math.sqrt(low * high), volatility / 2, volatility * 2);
+    volatility = clamp(
+      isInside && next !== volatility && round < 12 ? next : Math.sqrt(low * high),
+      volatility / 2,
+      volatility * 2,
+    );
   }
   return undefined;
 }
 
-export async function impliedVolatility(stepper: MeanStepper, contract: Contract, quote: number, signal?: AbortSignal): Promise<number> {
+export async function impliedVolatility(
+  stepper: MeanStepper,
+  contract: Contract,
+  quote: number,
+  signal?: AbortSignal,
+): Promise<number> {
   const [{ problem }] = legsOf(contract);
   const bounds = boundsAround(problem, contract.strike, quote);
   const target = quote / contract.strike;
@@ -101,18 +129,24 @@ export async function impliedVolatility(stepper: MeanStepper, contract: Contract
   const scale = new LookAlike(problem, bounds, highest);
   const mean = meanDriver(stepper, { signal });
   const settings = parseOptions({ method: "mean" });
-  const undetermined = (why: string): ImpliedVolatilityError => new ImpliedVolatilityError(quote, `${quote} does not determine a volatility: ${why}`, "undetermined");
+  const undetermined = (why: string): ImpliedVolatilityError =>
+    new ImpliedVolatilityError(quote, `${quote} does not determine a volatility: ${why}`, "undetermined");
 
   const guess = scale.implied(target);
   let root: Root | undefined = { volatility: guess, vega: scale.at(guess).vega };
   // A plan is kept while the volatility stays near the one that it was made for, so the price is smooth.
   let kept: { volatility: number; climbed: Climb } | undefined;
-  const driftedFrom = (volatility: number): number => (kept ? Math.abs(Math.log(volatility / kept.volatility)) : Infinity);
+  const driftedFrom = (volatility: number): number =>
+    kept ? Math.abs(Math.log(volatility / kept.volatility)) : Infinity;
   const priceAt = async (volatility: number, tolerance: number): Promise<number> => {
     const brief = briefOf(contract, settings, [{ weight: 1, problem: { ...problem, volatility } }]);
     if (!brief) return bounds.lower;
     if (kept && driftedFrom(volatility) < 0.3) {
-      return readPrice(await runPlan(planOnRung(brief.task, kept.climbed.base, kept.climbed.rung), mean), mean.shares, problem).price;
+      return readPrice(
+        await runPlan(planOnRung(brief.task, kept.climbed.base, kept.climbed.rung), mean),
+        mean.shares,
+        problem,
+      ).price;
     }
     const goal = { tolerance, affordFor: 0, meanWork: MOST_WORK, typicalRealizations: Infinity };
     kept = { volatility, climbed: await climb(brief.task, problem, goal, mean) };
@@ -123,9 +157,19 @@ export async function impliedVolatility(stepper: MeanStepper, contract: Contract
   for (let attempt = 0; root && attempt < 2 && driftedFrom(root.volatility) > 0.05; attempt++) {
     const tolerance = Math.min(1e-4, 2 * ACCURACY * root.volatility * root.vega);
     kept = undefined;
-    root = await search((volatility) => priceAt(volatility, tolerance), target, scale, root.volatility, highest);
+    root = await search(
+      (volatility) => priceAt(volatility, tolerance),
+      target,
+      scale,
+      root.volatility,
+      highest,
+    );
   }
-  if (!root) throw undetermined(`none from ${LEAST_VOLATILITY} to ${highest.toPrecision(3)}, the range that can be priced, gives it`);
-  if ((kept?.climbed.gridError ?? 0) > WORST_ACCURACY * root.volatility * root.vega) throw undetermined("the price is too insensitive to volatility here");
+  if (!root)
+    throw undetermined(
+      `none from ${LEAST_VOLATILITY} to ${highest.toPrecision(3)}, the range that can be priced, gives it`,
+    );
+  if ((kept?.climbed.gridError ?? 0) > WORST_ACCURACY * root.volatility * root.vega)
+    throw undetermined("the price is too insensitive to volatility here");
   return root.volatility;
 }

@@ -15,7 +15,12 @@ export interface Platform {
 }
 
 export async function openBackends(platform: Platform, options?: EngineOptions): Promise<Backends> {
-  const { backend = "auto", adapter, simd = true, threads = Math.min(16, platform.cores) } = parseEngineOptions(options);
+  const {
+    backend = "auto",
+    adapter,
+    simd = true,
+    threads = Math.min(16, platform.cores),
+  } = parseEngineOptions(options);
   const cpu = await CpuBackend.open({ simd, threads, startThread: platform.startThread });
   if (backend === "cpu") return { main: cpu, cpu };
   const insists = backend === "gpu" || adapter !== undefined;
@@ -25,7 +30,8 @@ export async function openBackends(platform: Platform, options?: EngineOptions):
   };
   const found = await platform.findGpu(adapter);
   if ("missing" in found) return withoutGpu(found.missing);
-  if (!insists && !beatsTheCpu(found)) return withoutGpu(`The only adapter, ${found.name}, is slower than the CPU back end.`);
+  if (!insists && !beatsTheCpu(found))
+    return withoutGpu(`The only adapter, ${found.name}, is slower than the CPU back end.`);
   try {
     return { main: await GpuBackend.open(found.source), cpu };
   } catch (error) {

@@ -31,10 +31,22 @@ export function boundsAround(problem: Problem, strike: number, quote: number): B
     throw new ImpliedVolatilityError(quote, `${quote} ${text.replace("#", shown)}`, reason, bound * strike);
   };
   const price = quote / strike;
-  const slack = problem.american && lower > 0 && lower <= payoff(problem.type, problem.spot) ? NEAR_PAYOFF : ROUNDING;
-  if (price < lower - slack) refuse("below-lower-bound", lower, "is below the no-arbitrage lower bound #, the value at zero volatility");
-  if (price > upper + ROUNDING) refuse("above-upper-bound", upper, "is above the no-arbitrage upper bound #, the value at infinite volatility");
-  const undetermined = (bound: number, why: string): never => refuse("undetermined", bound, `does not determine a volatility: ${why}`);
+  const slack =
+    problem.american && lower > 0 && lower <= payoff(problem.type, problem.spot) ? NEAR_PAYOFF : ROUNDING;
+  if (price < lower - slack)
+    refuse(
+      "below-lower-bound",
+      lower,
+      "is below the no-arbitrage lower bound #, the value at zero volatility",
+    );
+  if (price > upper + ROUNDING)
+    refuse(
+      "above-upper-bound",
+      upper,
+      "is above the no-arbitrage upper bound #, the value at infinite volatility",
+    );
+  const undetermined = (bound: number, why: string): never =>
+    refuse("undetermined", bound, `does not determine a volatility: ${why}`);
   if (problem.expiry === 0) undetermined(lower, "at expiry the value is # whatever it is");
   if (price <= lower + slack) undetermined(lower, "it equals the lower bound #, and so has no time value");
   if (price >= upper - ROUNDING) undetermined(upper, "it equals the upper bound #");

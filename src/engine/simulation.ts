@@ -34,7 +34,12 @@ function boundaryOf(position: Position, pooled: Float64Array, { type }: Problem)
   return undefined;
 }
 
-export async function simulate(backends: Backends, contract: Contract, settings: Settings, { times, paths }: Views): Promise<SimulationResult> {
+export async function simulate(
+  backends: Backends,
+  contract: Contract,
+  settings: Settings,
+  { times, paths }: Views,
+): Promise<SimulationResult> {
   const { strike, expiry } = contract;
   const knots = times.filter((time) => time > 0 && time < expiry);
   const exerciseBoundary: SimulationResult["exerciseBoundary"] = [];
@@ -42,30 +47,39 @@ export async function simulate(backends: Backends, contract: Contract, settings:
   const decisions: Float64Array[] = [];
   const { result, legs, run } = await value(backends, contract, settings, {
     knots,
-    observers: (plan, driver) => (index): Partial<Observers> => {
-      if (index > 0) return { keep: knots };
-      const { problem } = plan[0].pass;
-      const pool = pooledMean(driver.shares);
-      return {
-        keep: knots,
-        judge: (curves) => {
-          const pooled = pool(curves);
-          if (paths > 0) decisions.push(pooled.slice());
-          return pooled;
-        },
-        watch: (position, curves) => {
-          if (position.time === problem.expiry || !canExerciseAt(problem, position.time)) return;
-          const spot = boundaryOf(position, pool(curves), problem);
-          if (spot !== undefined) exerciseBoundary.push({ time: position.time, spot: spot * strike });
-        },
-      };
-    },
+    observers:
+      (plan, driver) =>
+      (index): Partial<Observers> => {
+        if (index > 0) return { keep: knots };
+        const { problem } = plan[0].pass;
+        const pool = pooledMean(driver.shares);
+        return {
+          keep: knots,
+          judge: (curves) => {
+            const pooled = pool(curves);
+            if (paths > 0) decisions.push(pooled.slice());
+            return pooled;
+          },
+          watch: (position, curves) => {
+            if (position.time === problem.expiry || !canExerciseAt(problem, position.time)) return;
+            const spot = boundaryOf(position, pool(curves), problem);
+            if (spot !== undefined) exerciseBoundary.push({ time: position.time, spot: spot * strike });
+          },
+        };
+      },
   });
 
   let singles: Term[] = [];
   if (run && paths > 0) {
-    const finePasses = run.terms.slice(0, legs.length).map(({ pass }, index) => ({ weight: legs[index].weight, pass }));
-    const driver = ensembleDriver(backends.main, { groups: paths, streams: paths, antithetic: false }, settings.seed, settings);
+    const finePasses = run.terms
+      .slice(0, legs.length)
+      .map(({ pass }, index) => ({ weight: legs[index].weight, pass }));
+    const driver = ensembleDriver(
+      backends.main,
+      { groups: paths, streams: paths, antithetic: false },
+      settings.seed,
+      settings,
+    );
     let next = 0;
     singles = await runPlan(finePasses, driver, () => ({ keep: knots, judge: () => decisions[next++] }));
   }
@@ -81,9 +95,15 @@ export async function simulate(backends: Backends, contract: Contract, settings:
     const pathAt = (path: number): number[] =>
       curve.spots.map((spot, i) => {
         const floor = floorOf(problem, spot, time);
-        return strike * (floor > 0 && curve.prices[i] === floor ? floor : values[path * curve.spots.length + i]);
+        return (
+          strike * (floor > 0 && curve.prices[i] === floor ? floor : values[path * curve.spots.length + i])
+        );
       });
-    return { time, ...inPriceUnits(curve, strike), paths: Array.from({ length: paths }, (_, path) => pathAt(path)) };
+    return {
+      time,
+      ...inPriceUnits(curve, strike),
+      paths: Array.from({ length: paths }, (_, path) => pathAt(path)),
+    };
   });
   return { ...result, snapshots, exerciseBoundary: exerciseBoundary.reverse() };
 }

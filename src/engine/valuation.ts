@@ -4,7 +4,7 @@ import type { CpuBackend } from "../backends/cpu/cpu-backend.js";
 import type { Contract } from "../contract/contract.js";
 import type { Settings } from "../contract/options.js";
 import { unitWarnings } from "../contract/parse-contract.js";
-import { isBeyond, type Leg, legsOf } from "../contract/problem.js";
+import { isBeyond, type Leg, legsOf, overflowIn } from "../contract/problem.js";
 import type { Observers } from "../host/batch-loop.js";
 import { type Controls, type Driver, ensembleDriver, meanDriver } from "../host/drivers.js";
 import { type Curve, readCurve, readPrice, type Term } from "../host/readout.js";
@@ -53,7 +53,12 @@ function liveLegs(contract: Contract): Leg[] {
 }
 
 /** Undefined for a contract in which nothing is random. */
-export function briefOf(contract: Contract, settings: Settings, legs: readonly Leg[], knots: readonly number[] = []): Brief | undefined {
+export function briefOf(
+  contract: Contract,
+  settings: Settings,
+  legs: readonly Leg[],
+  knots: readonly number[] = [],
+): Brief | undefined {
   const { problem } = legs[0];
   if (problem.expiry === 0 || isBeyond(problem.knockOut, problem.spot)) return undefined;
   const simplified = legs.map(({ weight, problem: own }) => {
@@ -62,10 +67,17 @@ export function briefOf(contract: Contract, settings: Settings, legs: readonly L
     return { weight, problem: knots.length > 0 || own.volatility === 0 ? lean : withShortHorizon(lean) };
   });
   const task = taskOf(simplified, knots);
-  return task.legs[0].dynamics.deviation >= LEAST_DEVIATION ? { contract, settings, legs, task, problem } : undefined;
+  return task.legs[0].dynamics.deviation >= LEAST_DEVIATION
+    ? { contract, settings, legs, task, problem }
+    : undefined;
 }
 
-export async function value(backends: Backends, contract: Contract, settings: Settings, extras?: Extras): Promise<Valuation> {
+export async function value(
+  backends: Backends,
+  contract: Contract,
+  settings: Settings,
+  extras?: Extras,
+): Promise<Valuation> {
   const started = performance.now();
   settings.signal?.throwIfAborted();
   if (settings.process !== "folded") checkPaperSupport(contract, settings);
@@ -73,29 +85,56 @@ export async function value(backends: Backends, contract: Contract, settings: Se
   const brief = briefOf(contract, settings, legs, extras?.knots);
   const outcome = brief
     ? await valueOnLattice(backends, brief, extras)
-    : { result: certainResult(legs, contract, settings, contract.expiry > 0 && contract.volatility !== 0 ? LEAST_DEVIATION : 0) };
+    : {
+        result: certainResult(
+          legs,
+          contract,
+          settings,
+          contract.expiry > 0 && contract.volatility !== 0 ? LEAST_DEVIATION : 0,
+        ),
+      };
+  const { price, errorEstimate, greeks, curve } = outcome.result;
+  if (
+    ![[price, errorEstimate], Object.values(greeks), curve.prices].every((values) =>
+      values.every(Number.isFinite),
+    )
+  )
+    throw overflowIn(legs[0].problem);
   outcome.result.warnings.unshift(...unitWarnings(contract));
   outcome.result.run.milliseconds = performance.now() - started;
   settings.onProgress?.({ fraction: 1 });
   return { ...outcome, legs };
 }
 
-async function valueOnLattice({ main, cpu }: Backends, brief: Brief, extras?: Extras): Promise<Omit<Valuation, "legs">> {
+async function valueOnLattice(
+  { main, cpu }: Backends,
+  brief: Brief,
+  extras?: Extras,
+): Promise<Omit<Valuation, "legs">> {
   const { contract, settings, problem, task } = brief;
   const { signal, method, antithetic, seed, process } = settings;
   const { strike } = contract;
   const planned = await makePlan(brief, meanDriver(cpu.mean, { signal }));
   const { plan } = planned;
-  const { realizations, needed } = method === "mean" ? { realizations: 0, needed: 0 } : await sizeEnsemble(brief, planned, cpu);
-  if (planned.mean === undefined || settings.realizations !== undefined) checkSize(plan, settings, realizations);
+  const { realizations, needed } =
+    method === "mean" ? { realizations: 0, needed: 0 } : await sizeEnsemble(brief, planned, cpu);
+  if (planned.mean === undefined || settings.realizations !== undefined)
+    checkSize(plan, settings, realizations);
 
-  const bumps = settings.greeks ? bumpsOf(process === "folded" ? task.legs : brief.legs, task.legs[0].dynamics.deviation) : [];
+  const bumps = settings.greeks
+    ? bumpsOf(process === "folded" ? task.legs : brief.legs, task.legs[0].dynamics.deviation)
+    : [];
   const known = method === "mean" && !extras ? planned.mean : undefined;
-  const controls: Controls = { signal, onWork: progressOf(settings, plan, (known ? 0 : 1) + 2 * bumps.length) };
+  const controls: Controls = {
+    signal,
+    onWork: progressOf(settings, plan, (known ? 0 : 1) + 2 * bumps.length),
+  };
   const ensemble = ensembleOf(realizations, antithetic);
-  const driver = method === "mean" ? meanDriver(cpu.mean, controls) : ensembleDriver(main, ensemble, seed, controls);
+  const driver =
+    method === "mean" ? meanDriver(cpu.mean, controls) : ensembleDriver(main, ensemble, seed, controls);
   // Bumped runs use the same seed, and so the same random numbers.
-  const priceOf = async (legs: readonly Leg[]): Promise<number> => readPrice(await runPlan(planned.replan(legs), driver), driver.shares, problem).price;
+  const priceOf = async (legs: readonly Leg[]): Promise<number> =>
+    readPrice(await runPlan(planned.replan(legs), driver), driver.shares, problem).price;
   const [terms, ...slopes] = await Promise.all([
     known ?? runPlan(plan, driver, extras?.observers(plan, driver)),
     ...bumps.map(async ({ up, down, width }) => {
@@ -109,7 +148,11 @@ async function valueOnLattice({ main, cpu }: Backends, brief: Brief, extras?: Ex
   const errorEstimate = strike * planned.errorOf(reading.price, sampling);
   // Without barriers and cash dividends, and with returns independent of the spot, the value is convex.
   const isConvex = !contract.barrier && problem.dividends.length === 0;
-  const greeks: Greeks = { delta: reading.delta, gamma: (isConvex ? Math.max(0, reading.gamma) : reading.gamma) / strike, theta: reading.theta * strike };
+  const greeks: Greeks = {
+    delta: reading.delta,
+    gamma: (isConvex ? Math.max(0, reading.gamma) : reading.gamma) / strike,
+    theta: reading.theta * strike,
+  };
   bumps.forEach(({ greek }, index) => (greeks[greek] = slopes[index]));
   const simulated = ensemble.streams * realizationsPerStream(ensemble);
   const result: PriceResult = {
@@ -119,7 +162,9 @@ async function valueOnLattice({ main, cpu }: Backends, brief: Brief, extras?: Ex
     greeks,
     curve: inPriceUnits(readCurve(terms, driver.shares, problem, 0), strike),
     run: {
-      ...(method === "mean" ? { backend: "cpu", adapter: cpu.meanAdapter } : { backend: main.kind, adapter: main.adapter }),
+      ...(method === "mean"
+        ? { backend: "cpu", adapter: cpu.meanAdapter }
+        : { backend: main.kind, adapter: main.adapter }),
       method,
       process,
       seed,
@@ -138,9 +183,14 @@ async function valueOnLattice({ main, cpu }: Backends, brief: Brief, extras?: Ex
 /** The standard error aimed at, as a share of the tolerance. It leaves room for the pilot's own error. */
 const NOISE_SHARE = 1 / 5.5;
 
-async function sizeEnsemble({ contract, settings }: Brief, { plan, pilot }: Planned, cpu: Backend): Promise<{ realizations: number; needed: number }> {
+async function sizeEnsemble(
+  { contract, settings }: Brief,
+  { plan, pilot }: Planned,
+  cpu: Backend,
+): Promise<{ realizations: number; needed: number }> {
   const least = defaultsFor(contract).realizations;
-  if (settings.realizations !== undefined || !pilot) return { realizations: settings.realizations ?? least, needed: 0 };
+  if (settings.realizations !== undefined || !pilot)
+    return { realizations: settings.realizations ?? least, needed: 0 };
   if (pilot.plan === plan) checkSize(plan, settings, least);
   const target = NOISE_SHARE * toleranceOf(contract, settings);
   const needed = await realizationsNeeded(pilot, settings.antithetic, target, cpu, settings.signal);
@@ -163,13 +213,23 @@ export function inPriceUnits({ spots, prices, standardErrors }: Curve, strike: n
   return { spots: spots.map(scale), prices: prices.map(scale), standardErrors: standardErrors.map(scale) };
 }
 
-function toleranceWarnings({ contract, settings }: Brief, errorEstimate: number, sampling: number, needed: number): string[] {
+function toleranceWarnings(
+  { contract, settings }: Brief,
+  errorEstimate: number,
+  sampling: number,
+  needed: number,
+): string[] {
   const tolerance = toleranceOf(contract, settings) * contract.strike;
   if (errorEstimate <= tolerance) return [];
   const isShaped = [settings.nodes, settings.batches, settings.alpha].some((option) => option !== undefined);
-  let remedy = isShaped ? "Leave nodes, batches and alpha to the planner, or raise nodes and batches." : "The planner reached its limit of work; set nodes and batches to go further.";
+  let remedy = isShaped
+    ? "Leave nodes, batches and alpha to the planner, or raise nodes and batches."
+    : "The planner reached its limit of work; set nodes and batches to go further.";
   if (sampling > errorEstimate / 2) {
     remedy = `Most of it is sampling error: use more realizations${needed > 0 ? ` (about ${needed.toPrecision(1)})` : ""}, a smaller alpha, or method "mean".`;
-  } else if (settings.process !== "folded") remedy = 'The paper\'s processes converge slowly: use more nodes, or process "folded".';
-  return [`The tolerance of ${tolerance.toPrecision(2)} was not met: the error may be up to ${errorEstimate.toPrecision(2)}. ${remedy}`];
+  } else if (settings.process !== "folded")
+    remedy = 'The paper\'s processes converge slowly: use more nodes, or process "folded".';
+  return [
+    `The tolerance of ${tolerance.toPrecision(2)} was not met: the error may be up to ${errorEstimate.toPrecision(2)}. ${remedy}`,
+  ];
 }

@@ -8,11 +8,15 @@ import type { Table } from "./table.js";
 /** Evidence is sought in all columns of this many rows, and in the columns in use of all rows. */
 const SAMPLE_ROWS = 2000;
 
-function* cellsOf({ data }: Table, roles: (role: string) => boolean): Generator<{ text: string; line: number; isUsed: boolean }> {
+function* cellsOf(
+  { data }: Table,
+  roles: (role: string) => boolean,
+): Generator<{ text: string; line: number; isUsed: boolean }> {
   for (const [row, { cells, layout, line }] of data.entries()) {
     if (row < SAMPLE_ROWS) for (const cell of cells) yield { text: contentOf(cell), line, isUsed: false };
     for (const { columns } of layout.sides) {
-      for (const { role, index } of columns.values()) if (roles(role)) yield { text: contentOf(cells[index]), line, isUsed: true };
+      for (const { role, index } of columns.values())
+        if (roles(role)) yield { text: contentOf(cells[index]), line, isUsed: true };
     }
   }
 }
@@ -62,9 +66,14 @@ export class Calendar {
     if (this.order !== "unknown") return readings[this.order];
     if (dayFirst === undefined || monthFirst === undefined) return dayFirst ?? monthFirst;
     if (hint === dayFirst || hint === monthFirst) return hint;
-    if (readings.isDotted) return readings[this.settle("day-first", `they have dots, as ${readings.text} has`)];
+    if (readings.isDotted)
+      return readings[this.settle("day-first", `they have dots, as ${readings.text} has`)];
     const problem = `is unclear: ${readings.text} on line ${line} could have the day or the month first`;
-    throw new InputError("dateOrder", undefined, `${problem}. Set --date-order day-first or --date-order month-first`);
+    throw new InputError(
+      "dateOrder",
+      undefined,
+      `${problem}. Set --date-order day-first or --date-order month-first`,
+    );
   }
 
   private settle(order: DateOrder, why: string): DateOrder {

@@ -4,7 +4,8 @@ export type DateOrder = "day-first" | "month-first";
 
 const MILLISECONDS_A_DAY = 86_400_000;
 const MONTHS = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"];
-const MONTH = "(jan(?:uary)?|feb(?:ruary)?|mar(?:ch)?|apr(?:il)?|may|june?|july?|aug(?:ust)?|sep(?:t|tember)?|oct(?:ober)?|nov(?:ember)?|dec(?:ember)?)\\.?";
+const MONTH =
+  "(jan(?:uary)?|feb(?:ruary)?|mar(?:ch)?|apr(?:il)?|may|june?|july?|aug(?:ust)?|sep(?:t|tember)?|oct(?:ober)?|nov(?:ember)?|dec(?:ember)?)\\.?";
 const DAY = "(\\d{1,2})(?:st|nd|rd|th|\\.)?";
 const YEAR = "'?(\\d{4}|\\d{2})(?![\\d:])";
 const GAP = "[-/_ ,]*";
@@ -18,7 +19,9 @@ const NUMERIC = /(?<![\d.])(\d{1,2})([-/.])(\d{1,2})\2(\d{4}|\d{2})(?![\d.]\d|\d
 
 export function dayOf(year: number, month: number, day: number): number | undefined {
   const date = new Date(Date.UTC(year < 100 ? year + (year < 80 ? 2000 : 1900) : year, month - 1, day));
-  return date.getUTCMonth() === month - 1 && date.getUTCDate() === day ? date.getTime() / MILLISECONDS_A_DAY : undefined;
+  return date.getUTCMonth() === month - 1 && date.getUTCDate() === day
+    ? date.getTime() / MILLISECONDS_A_DAY
+    : undefined;
 }
 
 export function isoDate(day: number): string {
@@ -34,7 +37,12 @@ export interface Readings extends Partial<Record<DateOrder, number>> {
 
 export function findDate(text: string): Readings | undefined {
   const monthOf = (name: string): number => MONTHS.indexOf(name.slice(0, 3).toLowerCase()) + 1;
-  const certain = (match: RegExpExecArray, year: string, month: number, day: string): Readings | undefined => {
+  const certain = (
+    match: RegExpExecArray,
+    year: string,
+    month: number,
+    day: string,
+  ): Readings | undefined => {
     const value = dayOf(Number(year), month, Number(day));
     return value === undefined ? undefined : { text: match[0], "day-first": value, "month-first": value };
   };
@@ -45,7 +53,12 @@ export function findDate(text: string): Readings | undefined {
   if ((m = MONTH_DAY.exec(text))) return certain(m, m[3], monthOf(m[1]), m[2]);
   if ((m = NUMERIC.exec(text))) {
     const [first, second, year] = [m[1], m[3], m[4]].map(Number);
-    const readings = { text: m[0], "day-first": dayOf(year, second, first), "month-first": dayOf(year, first, second), isDotted: m[2] === "." };
+    const readings = {
+      text: m[0],
+      "day-first": dayOf(year, second, first),
+      "month-first": dayOf(year, first, second),
+      isDotted: m[2] === ".",
+    };
     return (readings["day-first"] ?? readings["month-first"]) === undefined ? undefined : readings;
   }
   return (m = COMPACT.exec(text)) ? certain(m, m[1], Number(m[2]), m[3]) : undefined;
@@ -62,6 +75,8 @@ export function orderShownBy(text: string): DateOrder | undefined {
 /** A spreadsheet's serial day, or Unix time in seconds or milliseconds, between about 1980 and 2100. */
 export function dayOfSerial(value: number): number | undefined {
   const SERIAL_OF_1970 = 25_569;
-  const days = [value - SERIAL_OF_1970, value / 86_400, value / MILLISECONDS_A_DAY].find((day) => day > 3650 && day < 47_500);
+  const days = [value - SERIAL_OF_1970, value / 86_400, value / MILLISECONDS_A_DAY].find(
+    (day) => day > 3650 && day < 47_500,
+  );
   return days === undefined ? undefined : Math.floor(days);
 }

@@ -6,7 +6,11 @@ const WINDOWS_EXTRAS = "€\x81‚ƒ„…†‡ˆ‰Š‹Œ\x8dŽ\x8f\x90‘’
 
 export function checkFileSize(bytes: number): void {
   if (bytes <= LIMITS.fileBytes) return;
-  throw new InputError("file", bytes, `is larger than the limit of ${LIMITS.fileBytes / 2 ** 20} MiB: split it`);
+  throw new InputError(
+    "file",
+    bytes,
+    `is larger than the limit of ${LIMITS.fileBytes / 2 ** 20} MiB: split it`,
+  );
 }
 
 function decodeAs(bytes: Uint8Array, label: string): string {
@@ -17,7 +21,9 @@ function decodeAs(bytes: Uint8Array, label: string): string {
     throw mustBe("encoding", label, "the name of an encoding, such as utf-8, windows-1250 or shift_jis");
   }
   const text = decoder.decode(bytes);
-  return decoder.encoding === "windows-1252" ? text.replace(/[\x80-\x9f]/g, (c) => WINDOWS_EXTRAS[c.charCodeAt(0) - 0x80]) : text;
+  return decoder.encoding === "windows-1252"
+    ? text.replace(/[\x80-\x9f]/g, (c) => WINDOWS_EXTRAS[c.charCodeAt(0) - 0x80])
+    : text;
 }
 
 /** By a byte-order mark, or by where the zero bytes of mostly ASCII text fall. */
@@ -36,7 +42,9 @@ function detectAndDecode(bytes: Uint8Array, notes: string[]): string {
   try {
     return new TextDecoder("utf-8", { fatal: true }).decode(bytes);
   } catch {
-    notes.push("The file is not UTF-8, and was read as Windows-1252. If its text looks wrong, set --encoding.");
+    notes.push(
+      "The file is not UTF-8, and was read as Windows-1252. If its text looks wrong, set --encoding.",
+    );
     return decodeAs(bytes, "windows-1252");
   }
 }
@@ -47,8 +55,15 @@ export function decode(data: Uint8Array | string, encoding: string | undefined, 
   let text = data as string;
   if (typeof data !== "string") text = encoding ? decodeAs(data, encoding) : detectAndDecode(data, notes);
   if (text.slice(0, 4096).includes("\0")) {
-    throw new InputError("file", undefined, "is not text in UTF-8, UTF-16 or a code page: save it as CSV (UTF-8), not as a workbook or an archive");
+    throw new InputError(
+      "file",
+      undefined,
+      "is not text in UTF-8, UTF-16 or a code page: save it as CSV (UTF-8), not as a workbook or an archive",
+    );
   }
   // Old DOS programs end a file with Ctrl-Z.
-  return text.replaceAll("\ufeff", "").replace(/\r+\n?/g, "\n").replace("\x1a", "");
+  return text
+    .replaceAll("\ufeff", "")
+    .replace(/\r+\n?/g, "\n")
+    .replace("\x1a", "");
 }

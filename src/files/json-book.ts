@@ -18,21 +18,36 @@ export function readJsonBook(text: string, options: SheetOptions, notes: string[
   } catch (error) {
     throw new InputError("file", undefined, `is not valid JSON: ${messageOf(error)}`);
   }
-  if (!Array.isArray(items)) throw new InputError("file", undefined, "must hold a JSON array of contracts: put [ and ] around them");
+  if (!Array.isArray(items))
+    throw new InputError("file", undefined, "must hold a JSON array of contracts: put [ and ] around them");
   checkRowCount(items.length);
-  const isRecord = (item: unknown): item is Record<string, unknown> => typeof item === "object" && item !== null && !Array.isArray(item);
+  const isRecord = (item: unknown): item is Record<string, unknown> =>
+    typeof item === "object" && item !== null && !Array.isArray(item);
   const names = new Set<string>();
   for (const item of items) if (isRecord(item)) for (const name in item) if (names.size < 64) names.add(name);
   const columns = [...names];
-  const overrides = Object.fromEntries(OVERRIDES.filter((name) => options[name] !== undefined).map((name) => [name, options[name]]));
+  const overrides = Object.fromEntries(
+    OVERRIDES.filter((name) => options[name] !== undefined).map((name) => [name, options[name]]),
+  );
   const rows = items.map((item: unknown, index): SheetRow => {
-    const cells = columns.map((name) => (isRecord(item) ? item[name] : undefined)).map((value) => (typeof value === "string" ? value : (JSON.stringify(value) ?? "")));
+    const cells = columns
+      .map((name) => (isRecord(item) ? item[name] : undefined))
+      .map((value) => (typeof value === "string" ? value : (JSON.stringify(value) ?? "")));
     try {
-      return { line: index + 1, cells, contract: parseContract(isRecord(item) ? { ...item, ...overrides } : item) };
+      return {
+        line: index + 1,
+        cells,
+        contract: parseContract(isRecord(item) ? { ...item, ...overrides } : item),
+      };
     } catch (error) {
       if (!(error instanceof InputError)) throw error;
       return { line: index + 1, cells, error: error.message, isFaulty: true };
     }
   });
-  return { kind: "book", columns, rows, notes: [...notes, "Read as a JSON array of contracts; a line number is a place in that array."] };
+  return {
+    kind: "book",
+    columns,
+    rows,
+    notes: [...notes, "Read as a JSON array of contracts; a line number is a place in that array."],
+  };
 }

@@ -37,20 +37,27 @@ export function headerScore(cells: string[], kind: SheetKind): number {
   // Most rows hold a number, and leave here. pandas numbers no header cell, so none is lost.
   if (cells.some((cell) => /^\s*[-+]?[\d.,]*\d\s*$/.test(cell))) return 0;
   const roles = new Set(recognize(cells, kind).map(({ role }) => role));
-  const isKeyed = roles.has("strike") || (roles.has("symbol") && (kind === "book" ? roles.has("volatility") : PRICE_ROLES.some((role) => roles.has(role))));
+  const isKeyed =
+    roles.has("strike") ||
+    (roles.has("symbol") &&
+      (kind === "book" ? roles.has("volatility") : PRICE_ROLES.some((role) => roles.has(role))));
   return isKeyed && roles.size >= 2 ? roles.size + (roles.has("strike") ? 10 : 0) : 0;
 }
 
 function best(columns: Column[]): Map<Role, Column> {
   const chosen = new Map<Role, Column>();
-  for (const column of columns) if (column.rank < (chosen.get(column.role)?.rank ?? Infinity)) chosen.set(column.role, column);
+  for (const column of columns)
+    if (column.rank < (chosen.get(column.role)?.rank ?? Infinity)) chosen.set(column.role, column);
   return chosen;
 }
 
 /** The index at which the second option's columns begin, if price columns repeat. */
 function divide(columns: Column[]): number | undefined {
   const prices = columns.filter(({ role }) => PRICE_ROLES.includes(role));
-  const isRepeat = (column: Column, among: Column[]): boolean => among.some((other) => other.index < column.index && other.role === column.role && other.rank === column.rank);
+  const isRepeat = (column: Column, among: Column[]): boolean =>
+    among.some(
+      (other) => other.index < column.index && other.role === column.role && other.rank === column.rank,
+    );
   const strikes = columns.filter(({ role }) => role === "strike");
   const strike = best(strikes).get("strike")?.index ?? -1;
   const left = prices.filter(({ index }) => index < strike);
@@ -62,27 +69,65 @@ function divide(columns: Column[]): number | undefined {
 }
 
 /** `above` is the row before the header, which may label the sides; `sample` is the row after it. */
-export function layoutOf(line: number, cells: string[], kind: SheetKind, above: string[] = [], sample: string[] = []): Layout {
+export function layoutOf(
+  line: number,
+  cells: string[],
+  kind: SheetKind,
+  above: string[] = [],
+  sample: string[] = [],
+): Layout {
   const names = cells.map(contentOf);
   // "Underlying" heads a price in some files and a ticker in others.
-  const isTicker = ({ role, index }: Column): boolean => role === "spot" && /^underlying$/i.test(names[index]) && /^[\^$]?[a-z]/i.test(contentOf(sample[index])) && parseNumber(contentOf(sample[index])) === undefined;
+  const isTicker = ({ role, index }: Column): boolean =>
+    role === "spot" &&
+    /^underlying$/i.test(names[index]) &&
+    /^[\^$]?[a-z]/i.test(contentOf(sample[index])) &&
+    parseNumber(contentOf(sample[index])) === undefined;
   const columns = recognize(cells, kind).filter((column) => !isTicker(column));
-  const isOwn = ({ role }: Column): boolean => PRICE_ROLES.includes(role) || role === "symbol" || role === "type";
+  const isOwn = ({ role }: Column): boolean =>
+    PRICE_ROLES.includes(role) || role === "symbol" || role === "type";
   const shared = best(columns.filter((column) => !isOwn(column)));
-  const sideOf = (type: Side["type"], own: Column[]): Side => ({ type, columns: new Map([...shared, ...best(own)]) });
+  const sideOf = (type: Side["type"], own: Column[]): Side => ({
+    type,
+    columns: new Map([...shared, ...best(own)]),
+  });
   const layout = { line, names, sidesAssumed: false, rivals: [] };
 
-  const labelled = (["call", "put"] as const).filter((type) => columns.some(({ side, role }) => side === type && PRICE_ROLES.includes(role)));
-  if (labelled.length > 0) return { ...layout, sides: labelled.map((type) => sideOf(type, columns.filter(({ side }) => side === type))) };
+  const labelled = (["call", "put"] as const).filter((type) =>
+    columns.some(({ side, role }) => side === type && PRICE_ROLES.includes(role)),
+  );
+  if (labelled.length > 0)
+    return {
+      ...layout,
+      sides: labelled.map((type) =>
+        sideOf(
+          type,
+          columns.filter(({ side }) => side === type),
+        ),
+      ),
+    };
 
   const middle = kind === "chain" ? divide(columns) : undefined;
   if (middle === undefined) {
     const chosen = best(columns);
-    const rivals = columns.filter((column) => chosen.get(column.role) !== column && chosen.get(column.role)?.name === column.name);
+    const rivals = columns.filter(
+      (column) => chosen.get(column.role) !== column && chosen.get(column.role)?.name === column.name,
+    );
     return { ...layout, rivals, sides: [{ columns: chosen }] };
   }
-  const [firstLabel] = [...names, ...above].map((cell) => parseType(/^(calls?|puts?)\b/i.exec(contentOf(cell))?.[0] ?? "")).filter(Boolean);
+  const [firstLabel] = [...names, ...above]
+    .map((cell) => parseType(/^(calls?|puts?)\b/i.exec(contentOf(cell))?.[0] ?? ""))
+    .filter(Boolean);
   const [left, right] = firstLabel === "put" ? (["put", "call"] as const) : (["call", "put"] as const);
-  const sides = [sideOf(left, columns.filter(({ index }) => index < middle)), sideOf(right, columns.filter(({ index }) => index >= middle))];
+  const sides = [
+    sideOf(
+      left,
+      columns.filter(({ index }) => index < middle),
+    ),
+    sideOf(
+      right,
+      columns.filter(({ index }) => index >= middle),
+    ),
+  ];
   return { ...layout, sides, sidesAssumed: firstLabel === undefined };
 }

@@ -7,9 +7,13 @@ export interface Stated<T> {
   line: number;
 }
 
-const SPOT_LABEL = "(?:spot(?: price)?|(?:underlying|stock|share|index|current)(?: (?:price|last|value|level|index))|underlying|last(?: price| sale| trade)?)";
+const SPOT_LABEL =
+  "(?:spot(?: price)?|(?:underlying|stock|share|index|current)(?: (?:price|last|value|level|index))|underlying|last(?: price| sale| trade)?)";
 const NUMBER = "[$€£₹]?\\s?\\d[\\d.,'\\u00a0\\u202f]*\\d|\\d";
-const INLINE_SPOT = new RegExp(`(?:^|[\\s(])${SPOT_LABEL}\\s*[:=]?\\s*(?:[A-Z]+ )?(${NUMBER})(?![\\d/:%-]|\\s*[a-z]{3}[- ]\\d)`, "i");
+const INLINE_SPOT = new RegExp(
+  `(?:^|[\\s(])${SPOT_LABEL}\\s*[:=]?\\s*(?:[A-Z]+ )?(${NUMBER})(?![\\d/:%-]|\\s*[a-z]{3}[- ]\\d)`,
+  "i",
+);
 const LONE_LABEL = new RegExp(`^${SPOT_LABEL}\\s*[:=]?$`, "i");
 const LONE_NUMBER = new RegExp(`^(?:${NUMBER})\\s?[$€£₹]?$`);
 
@@ -36,7 +40,10 @@ export function statedSpot(margins: TextRecord[]): Stated<string> | undefined {
 
 /** A date that is labelled as the time of the quotes wins over one that merely comes with a time of day. */
 export function statedDate(margins: TextRecord[]): Stated<Readings> | undefined {
-  const labels = [/(?:^|\b(?:quote|trade|valuation|pricing|data) )date\b\s*[:=]?\s*(.*)|\bas (?:of|on|at)\b:?\s*(.*)|\bquotes?\b.*\bon\b(.*)/i, /^(?!.*\b(?:expir|export|generat|creat|print))(.*\d:\d\d.*)/i];
+  const labels = [
+    /(?:^|\b(?:quote|trade|valuation|pricing|data) )date\b\s*[:=]?\s*(.*)|\bas (?:of|on|at)\b:?\s*(.*)|\bquotes?\b.*\bon\b(.*)/i,
+    /^(?!.*\b(?:expir|export|generat|creat|print))(.*\d:\d\d.*)/i,
+  ];
   for (const label of labels) {
     for (const { line, cells } of nearEnds(margins)) {
       const match = label.exec(cells.map(contentOf).join(" ").trim().slice(0, 300));

@@ -6,7 +6,10 @@ const PLACEHOLDER = /^(?:[-–—.?]*|#?n\/?a|nan|null|none|nil|unch|<empty>|#va
 const CURRENCY = /^(?:us\$|usd|eur|gbp|inr|chf|rs\.?|[$€£¥₹])\s*|\s*(?:usd|eur|gbp|inr|chf|[$€£¥₹])$/gi;
 const PLAIN = /^[-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?$/i;
 // Groups of three, or of two before the last as in lakhs.
-const GROUPED = { point: /^[-+]?[1-9]\d{0,2}(?:,\d{2,3})*,\d{3}(?:\.\d*)?$/, comma: /^[-+]?[1-9]\d{0,2}(?:\.\d{2,3})*\.\d{3}(?:,\d*)?$/ };
+const GROUPED = {
+  point: /^[-+]?[1-9]\d{0,2}(?:,\d{2,3})*,\d{3}(?:\.\d*)?$/,
+  comma: /^[-+]?[1-9]\d{0,2}(?:\.\d{2,3})*\.\d{3}(?:,\d*)?$/,
+};
 
 export function isMissing(cell: string): boolean {
   return PLACEHOLDER.test(cell);
@@ -14,9 +17,15 @@ export function isMissing(cell: string): boolean {
 
 /** Sign, digits and separators, with currency, percent sign and grouping spaces taken off. */
 function bare(cell: string): string {
-  const signed = cell.replace(/^\((.*)\)$/, "-$1").replace(/^[−–]/, "-").replace(/\s*%$/, "");
+  const signed = cell
+    .replace(/^\((.*)\)$/, "-$1")
+    .replace(/^[−–]/, "-")
+    .replace(/\s*%$/, "");
   const sign = /^[-+]/.exec(signed)?.[0] ?? "";
-  const digits = signed.slice(sign.length).replace(CURRENCY, "").replace(/(?<=\d)[\s'’](?=\d{3}(?!\d))/g, "");
+  const digits = signed
+    .slice(sign.length)
+    .replace(CURRENCY, "")
+    .replace(/(?<=\d)[\s'’](?=\d{3}(?!\d))/g, "");
   return /^[\d.,]+-$/.test(digits) ? `-${digits.slice(0, -1)}` : sign + digits;
 }
 

@@ -6,7 +6,12 @@ import type { ValuedRow } from "./value-sheet.js";
 export type Figure = string | number | undefined;
 type Columns = Record<string, (row: ValuedRow) => Figure>;
 
-const GREEKS = Object.fromEntries((["delta", "gamma", "theta", "vega", "rho"] as const).map((name) => [name, (row: ValuedRow) => row.result?.greeks[name]]));
+const GREEKS = Object.fromEntries(
+  (["delta", "gamma", "theta", "vega", "rho"] as const).map((name) => [
+    name,
+    (row: ValuedRow) => row.result?.greeks[name],
+  ]),
+);
 
 /** The columns that are added to the input's. */
 export const RESULT_COLUMNS: Record<Sheet["kind"], Columns> = {

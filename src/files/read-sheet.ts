@@ -41,16 +41,20 @@ const optionsSchema = record({
  * const sheet = readSheet(new Uint8Array(await file.arrayBuffer()), { name: file.name, spot: 312.2 });
  */
 export function readSheet(data: Uint8Array | string, input: SheetOptions = {}): Sheet {
-  if (typeof data !== "string" && !ArrayBuffer.isView(data)) throw mustBe("file", data, "a Uint8Array or a string");
+  if (typeof data !== "string" && !ArrayBuffer.isView(data))
+    throw mustBe("file", data, "a Uint8Array or a string");
   const options: SheetOptions = parse(optionsSchema, input, "options");
   const notes: string[] = [];
   const content = decode(data, options.encoding, notes);
   if (looksLikeJson(content)) {
-    if (options.kind === "chain") throw new InputError("file", undefined, "is JSON, and a chain must be CSV: export the quotes as CSV");
+    if (options.kind === "chain")
+      throw new InputError("file", undefined, "is JSON, and a chain must be CSV: export the quotes as CSV");
     return readJsonBook(content, options, notes);
   }
   const kinds: SheetKind[] = options.kind ? [options.kind] : ["book", "chain"];
-  const { records, delimiter } = readRecords(content, (cells) => Math.max(...kinds.map((kind) => headerScore(cells, kind))));
+  const { records, delimiter } = readRecords(content, (cells) =>
+    Math.max(...kinds.map((kind) => headerScore(cells, kind))),
+  );
   const kind = options.kind ?? guessKind(records);
   const table = tableOf(records, kind);
   notes.push(...table.layouts.slice(0, 5).flatMap(describeLayout), ...describeMargins(table));
@@ -63,21 +67,38 @@ export function readSheet(data: Uint8Array | string, input: SheetOptions = {}): 
 function guessKind(records: TextRecord[]): SheetKind {
   const header = records.slice(0, 150).find(({ cells }) => headerScore(cells, "book") > 0);
   const has = (kind: SheetKind, ...roles: string[]): boolean =>
-    header !== undefined && layoutOf(header.line, header.cells, kind).sides.some(({ columns }) => roles.some((role) => columns.has(role)));
+    header !== undefined &&
+    layoutOf(header.line, header.cells, kind).sides.some(({ columns }) =>
+      roles.some((role) => columns.has(role)),
+    );
   return has("book", "volatility", "model") && !has("chain", "bid", "ask", "mid", "last") ? "book" : "chain";
 }
 
-function rowsOf(entry: DataRecord, cells: readonly string[], kind: SheetKind, context: FileContext): SheetRow[] {
+function rowsOf(
+  entry: DataRecord,
+  cells: readonly string[],
+  kind: SheetKind,
+  context: FileContext,
+): SheetRow[] {
   const { line, layout } = entry;
   return layout.sides.map((side) => {
     const quote = kind === "chain" ? {} : undefined;
     try {
       if (entry.isBroken) throw new InputError("row", undefined, "has a quotation mark that is not closed");
       if (entry.cells.slice(layout.names.length).some((cell) => cell.trim() !== "")) {
-        throw new InputError("row", undefined, `has ${entry.cells.length} cells under ${layout.names.length} headers: quote any cell that holds the separator`);
+        throw new InputError(
+          "row",
+          undefined,
+          `has ${entry.cells.length} cells under ${layout.names.length} headers: quote any cell that holds the separator`,
+        );
       }
       const reader = new RowReader(entry, side, context);
-      return { line, cells, quote, ...(quote ? chainRow(reader, quote, context.options) : bookRow(reader, side, context.options)) };
+      return {
+        line,
+        cells,
+        quote,
+        ...(quote ? chainRow(reader, quote, context.options) : bookRow(reader, side, context.options)),
+      };
     } catch (error) {
       if (!(error instanceof InputError) || isFileFault(error)) throw error;
       return { line, cells, quote, error: error.message, isFaulty: true };
@@ -86,7 +107,10 @@ function rowsOf(entry: DataRecord, cells: readonly string[], kind: SheetKind, co
 }
 
 /** Sections may have different headers; the output has every column of any of them, once. */
-function unionOfColumns(layouts: Layout[]): { columns: string[]; align: (entry: DataRecord) => readonly string[] } {
+function unionOfColumns(layouts: Layout[]): {
+  columns: string[];
+  align: (entry: DataRecord) => readonly string[];
+} {
   const places = new Map<string, number>();
   const columns: string[] = [];
   const placesOf = ({ names }: Layout): number[] => {
@@ -114,15 +138,22 @@ function describeLayout({ line, names, sides, sidesAssumed }: Layout): string[] 
   const used = new Set(sides.flatMap(({ columns }) => [...columns.values()].map(({ index }) => index)));
   const unused = [...new Set(names.filter((name, index) => name !== "" && !used.has(index)))];
   const lines = sides.map(({ type, columns }) => {
-    const pairs = [...columns.values()].sort((a, b) => a.index - b.index).map(({ role, name, index }) => `${role} = "${name}"${type ? ` (${index + 1})` : ""}`);
+    const pairs = [...columns.values()]
+      .sort((a, b) => a.index - b.index)
+      .map(({ role, name, index }) => `${role} = "${name}"${type ? ` (${index + 1})` : ""}`);
     return `Columns${type ? ` for ${type}s` : ""}, line ${line}: ${pairs.join(", ")}.`;
   });
-  if (sidesAssumed) lines.push("Calls are taken to be on the left and puts on the right, unless a row's symbol or type says otherwise.");
+  if (sidesAssumed)
+    lines.push(
+      "Calls are taken to be on the left and puts on the right, unless a row's symbol or type says otherwise.",
+    );
   return unused.length > 0 ? [...lines, `Kept but not used: ${unused.slice(0, 30).join(", ")}.`] : lines;
 }
 
 function describeMargins({ margins }: Table): string[] {
   if (margins.length === 0) return [];
   const lines = margins.slice(0, 25).map(({ line }) => line);
-  return [`Lines that hold no option: ${lines.join(", ")}${margins.length > lines.length ? ` and ${margins.length - lines.length} more` : ""}.`];
+  return [
+    `Lines that hold no option: ${lines.join(", ")}${margins.length > lines.length ? ` and ${margins.length - lines.length} more` : ""}.`,
+  ];
 }

@@ -29,7 +29,12 @@ function split(text: string, delimiter: string): TextRecord[] {
   const records: TextRecord[] = [];
   let line = 1;
   for (let rest = text, broken = 0; rest.length > 0; broken++) {
-    if (broken > MOST_BROKEN_LINES) throw new InputError("file", line, `has unpaired quotes on many lines up to line ${line}: save it again as CSV`);
+    if (broken > MOST_BROKEN_LINES)
+      throw new InputError(
+        "file",
+        line,
+        `has unpaired quotes on many lines up to line ${line}: save it again as CSV`,
+      );
     const source = rest;
     let start = 0;
     rest = "";
@@ -55,13 +60,26 @@ function split(text: string, delimiter: string): TextRecord[] {
 }
 
 /** Splits on the delimiter under which some early row scores best as a header. */
-export function readRecords(text: string, score: (cells: string[]) => number): { records: TextRecord[]; delimiter: string } {
+export function readRecords(
+  text: string,
+  score: (cells: string[]) => number,
+): { records: TextRecord[]; delimiter: string } {
   checkRowCount(countLines(text, 0, text.length));
-  const head = text.slice(0, 2 ** 16).split("\n", 150).join("\n");
-  const scores = DELIMITERS.map((delimiter) => Math.max(0, ...split(head, delimiter).map(({ cells }) => score(cells))));
+  const head = text
+    .slice(0, 2 ** 16)
+    .split("\n", 150)
+    .join("\n");
+  const scores = DELIMITERS.map((delimiter) =>
+    Math.max(0, ...split(head, delimiter).map(({ cells }) => score(cells))),
+  );
   const delimiter = DELIMITERS[scores.indexOf(Math.max(...scores))];
   // A space between a delimiter and an opening quote would make the quote part of the cell.
-  const tidy = delimiter === "\t" ? text : text.replaceAll(`${delimiter} "`, (found, at: number) => (isOutsideQuotes(text, at) ? `${delimiter}"` : found));
+  const tidy =
+    delimiter === "\t"
+      ? text
+      : text.replaceAll(`${delimiter} "`, (found, at: number) =>
+          isOutsideQuotes(text, at) ? `${delimiter}"` : found,
+        );
   return { records: split(tidy, delimiter), delimiter };
 }
 

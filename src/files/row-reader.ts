@@ -66,7 +66,12 @@ export class RowReader {
     const text = this.text("type");
     const stated = text === undefined ? undefined : parseType(text);
     const type = this.side.type && (stated ?? this.symbol?.type ?? this.side.type);
-    const found = type ?? this.file.options.type ?? stated ?? this.symbol?.type ?? (text === undefined ? this.record.section.type : undefined);
+    const found =
+      type ??
+      this.file.options.type ??
+      stated ??
+      this.symbol?.type ??
+      (text === undefined ? this.record.section.type : undefined);
     if (!found) throw mustBe("type", text, "call or put");
     return found;
   }
@@ -90,8 +95,13 @@ export class RowReader {
     const text = file.expiry === undefined ? this.text("expiry") : undefined;
     const written = text === undefined ? file.expiry : this.timeOrDate(text, "expiry");
     if (typeof written === "number") return written;
-    const days = this.text("days") === undefined ? undefined : this.parse((this.text("days") ?? "").replace(/\s*d(?:ays?)?$/i, ""), "days");
-    const readings = written ?? (symbol ? undefined : (record.section.expiry ?? (days === undefined ? file.namedExpiry : undefined)));
+    const days =
+      this.text("days") === undefined
+        ? undefined
+        : this.parse((this.text("days") ?? "").replace(/\s*d(?:ays?)?$/i, ""), "days");
+    const readings =
+      written ??
+      (symbol ? undefined : (record.section.expiry ?? (days === undefined ? file.namedExpiry : undefined)));
     const day = readings ? this.day(readings, "expiry", symbol?.expiryDay) : symbol?.expiryDay;
     if (day !== undefined) return this.yearsTo(day, days === undefined ? undefined : day - days);
     if (days !== undefined) return days / DAYS_A_YEAR;
@@ -112,7 +122,8 @@ export class RowReader {
 
   private day(readings: Readings, field: string, hint?: number): number {
     const day = this.file.calendar.dayOf(readings, this.record.line, hint);
-    if (day === undefined) throw mustBe(field, readings.text, "a date with day and month in the order of the file's other dates");
+    if (day === undefined)
+      throw mustBe(field, readings.text, "a date with day and month in the order of the file's other dates");
     return day;
   }
 

@@ -13,9 +13,22 @@ const INTERPRETED = new Set(["type", "exercise", "spot", "strike", "expiry", "da
 export function bookRow(row: RowReader, side: Side, options: SheetOptions): Pick<SheetRow, "contract"> {
   const fields: Record<string, string | number | undefined> = {};
   for (const role of side.columns.keys()) if (!INTERPRETED.has(role)) fields[role] = row.text(role);
-  for (const role of ["rate", "dividendYield", "volatility"] as const) fields[role] = options[role] ?? fields[role];
-  Object.assign(fields, { type: row.type(), exercise: row.exercise(), spot: row.spot(), strike: row.strike(), expiry: row.expiry() });
-  return { contract: parseContract(nestFields(fields, (text, field) => (field === "time" ? row.time(text, field) : row.parse(text, field)))) };
+  for (const role of ["rate", "dividendYield", "volatility"] as const)
+    fields[role] = options[role] ?? fields[role];
+  Object.assign(fields, {
+    type: row.type(),
+    exercise: row.exercise(),
+    spot: row.spot(),
+    strike: row.strike(),
+    expiry: row.expiry(),
+  });
+  return {
+    contract: parseContract(
+      nestFields(fields, (text, field) =>
+        field === "time" ? row.time(text, field) : row.parse(text, field),
+      ),
+    ),
+  };
 }
 
 function priceOf(row: RowReader): Pick<Quote, "price" | "priceSource"> {
@@ -24,7 +37,9 @@ function priceOf(row: RowReader): Pick<Quote, "price" | "priceSource"> {
   if (bid !== undefined && ask !== undefined && bid >= 0 && ask > 0 && ask >= bid) {
     return { price: Number(((bid + ask) / 2).toPrecision(14)), priceSource: "mid" };
   }
-  for (const priceSource of bid === undefined && ask === undefined ? (["mid", "last"] as const) : (["last", "mid"] as const)) {
+  for (const priceSource of bid === undefined && ask === undefined
+    ? (["mid", "last"] as const)
+    : (["last", "mid"] as const)) {
     const price = row.number(priceSource);
     if (price) return { price, priceSource };
   }
@@ -32,17 +47,37 @@ function priceOf(row: RowReader): Pick<Quote, "price" | "priceSource"> {
 }
 
 /** Fills `quote` as far as the row can be read, so that even a failed row can be told apart. */
-export function chainRow(row: RowReader, quote: Quote, options: SheetOptions): Pick<SheetRow, "contract" | "error"> {
+export function chainRow(
+  row: RowReader,
+  quote: Quote,
+  options: SheetOptions,
+): Pick<SheetRow, "contract" | "error"> {
   quote.type = row.type();
   quote.strike = row.strike();
   quote.expiry = row.expiry();
   Object.assign(quote, priceOf(row));
   if (quote.expiry < 0) return { error: "expired before the quote date" };
   const { type, strike, expiry } = quote;
-  const rates = { rate: options.rate ?? row.number("rate") ?? 0, dividendYield: options.dividendYield ?? row.number("dividendYield") ?? 0 };
+  const rates = {
+    rate: options.rate ?? row.number("rate") ?? 0,
+    dividendYield: options.dividendYield ?? row.number("dividendYield") ?? 0,
+  };
   const exercise = row.exercise();
-  if (exercise === "bermudan") throw new InputError("exercise", exercise, "must be european or american in a chain, which has no exercise times");
-  const contract: Contract = parseContract({ type, exercise, spot: row.spot(), strike, expiry, ...rates, volatility: 0 });
+  if (exercise === "bermudan")
+    throw new InputError(
+      "exercise",
+      exercise,
+      "must be european or american in a chain, which has no exercise times",
+    );
+  const contract: Contract = parseContract({
+    type,
+    exercise,
+    spot: row.spot(),
+    strike,
+    expiry,
+    ...rates,
+    volatility: 0,
+  });
   if (quote.price === undefined) return { error: "no quote: there is no bid and ask, and no last price" };
   return { contract: { ...contract, volatility: undefined } };
 }

@@ -17,6 +17,9 @@ export function smilesOf(rows: Iterable<Pick<ValuedRow, "contract" | "impliedVol
     expiries.set(expiry, smile);
     if (!smile.has(strike) || (type === "call") === strike >= spot) smile.set(strike, impliedVolatility);
   }
-  const pointsOf = (smile: Map<number, number>): Smile["points"] => [...smile].map(([strike, volatility]) => ({ strike, volatility })).sort((a, b) => a.strike - b.strike);
-  return [...expiries].map(([expiry, smile]) => ({ expiry, points: pointsOf(smile) })).sort((a, b) => a.expiry - b.expiry);
+  const pointsOf = (smile: Map<number, number>): Smile["points"] =>
+    [...smile].map(([strike, volatility]) => ({ strike, volatility })).sort((a, b) => a.strike - b.strike);
+  return [...expiries]
+    .map(([expiry, smile]) => ({ expiry, points: pointsOf(smile) }))
+    .sort((a, b) => a.expiry - b.expiry);
 }

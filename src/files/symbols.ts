@@ -14,11 +14,17 @@ const SEPARATED = /^[$A-Z][A-Z0-9._]*[|\- ](\d{8}|\d{1,2}[A-Z]{3}\d\d)[|\- ](\d+
 
 export function parseSymbol(cell: string): OptionSymbol | undefined {
   const symbol = (letter: string, strike: number, expiryDay: number | undefined): OptionSymbol | undefined =>
-    expiryDay === undefined ? undefined : { type: letter.toUpperCase() === "C" ? "call" : "put", strike, expiryDay };
+    expiryDay === undefined
+      ? undefined
+      : { type: letter.toUpperCase() === "C" ? "call" : "put", strike, expiryDay };
   const occ = OCC.exec(cell);
   if (occ) {
     const [, year, month, day, letter, digits] = occ;
-    return symbol(letter, Number(digits) / (/^\d{8}$/.test(digits) ? 1000 : 1), dayOf(Number(year), Number(month), Number(day)));
+    return symbol(
+      letter,
+      Number(digits) / (/^\d{8}$/.test(digits) ? 1000 : 1),
+      dayOf(Number(year), Number(month), Number(day)),
+    );
   }
   const parts = SEPARATED.exec(cell);
   return parts ? symbol(parts[3], Number(parts[2]), findDate(parts[1])?.["day-first"]) : undefined;

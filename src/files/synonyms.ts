@@ -7,9 +7,11 @@ export type SheetKind = "book" | "chain";
 const SHARED = {
   type: "type optiontype callput putcall cp pc cpflag right opttype optiontyp optntp contracttype callorput kind side",
   strike: "strike strikeprice exerciseprice strikepr strkpric strikes k",
-  expiry: "expiry expiration expirationdate expirydate expdate expiredate expirydt xprydt exp expires exdate maturity maturitydate timetoexpiry timetomaturity expiryyears years ttm tenor",
+  expiry:
+    "expiry expiration expirationdate expirydate expdate expiredate expirydt xprydt exp expires exdate maturity maturitydate timetoexpiry timetomaturity expiryyears years ttm tenor",
   days: "dte daystoexpiry daystoexpiration daystoexp daystomaturity expirydays days",
-  symbol: "contractsymbol optionsymbol optioncode occsymbol contractname contractid instrumentname occ contract option symbol instrument ticker code calls puts",
+  symbol:
+    "contractsymbol optionsymbol optioncode occsymbol contractname contractid instrumentname occ contract option symbol instrument ticker code calls puts",
   spot: "spot spotprice underlyingprice underlyinglast underlyingvalue undrlygpric underlyingclose stockprice underlyingspot s0 underlying s",
   date: "quotedate valuationdate pricingdate datadate asofdate asof tradedate traddt quotedatetime quotetime timestamp date",
   rate: "rate riskfreerate interestrate riskfree rfr rf interest r",
@@ -48,9 +50,17 @@ export interface Meaning {
 }
 
 function lookUpTable(kind: SheetKind): Map<string, { role: Role; rank: number }> {
-  const parameters = MODELS.flatMap((model) => Object.keys(model.parameters)).map((name) => [name, `model${name} ${name}`.toLowerCase()]);
-  const synonyms: Record<Role, string> = kind === "chain" ? { ...SHARED, ...CHAIN } : { ...SHARED, ...BOOK, ...Object.fromEntries(parameters) };
-  return new Map(Object.entries(synonyms).flatMap(([role, names]) => names.split(" ").map((name, rank) => [name, { role, rank }] as const)));
+  const parameters = MODELS.flatMap((model) => Object.keys(model.parameters)).map((name) => [
+    name,
+    `model${name} ${name}`.toLowerCase(),
+  ]);
+  const synonyms: Record<Role, string> =
+    kind === "chain" ? { ...SHARED, ...CHAIN } : { ...SHARED, ...BOOK, ...Object.fromEntries(parameters) };
+  return new Map(
+    Object.entries(synonyms).flatMap(([role, names]) =>
+      names.split(" ").map((name, rank) => [name, { role, rank }] as const),
+    ),
+  );
 }
 
 const tables: Partial<Record<SheetKind, ReturnType<typeof lookUpTable>>> = {};
@@ -60,13 +70,24 @@ export function meaningOf(header: string, kind: SheetKind): Meaning | undefined 
   const table = (tables[kind] ??= lookUpTable(kind));
   const isPercent = /%|percent|pct/i.test(header);
   // A unit in brackets, and the ".1" that pandas gives a repeated name, carry no meaning; "(days)" does.
-  const name = header.normalize("NFKC").toLowerCase().replace(/(?<=\S)\s*[([](?!days|calls?|puts?).*[)\]]\s*$|[._]\d$|percent$|pct$/g, "").replace(/[^a-z0-9]/g, "");
+  const name = header
+    .normalize("NFKC")
+    .toLowerCase()
+    .replace(/(?<=\S)\s*[([](?!days|calls?|puts?).*[)\]]\s*$|[._]\d$|percent$|pct$/g, "")
+    .replace(/[^a-z0-9]/g, "");
   const plain = table.get(name);
-  if (plain) return { ...plain, isPercent, side: name === "calls" || name === "puts" ? sideOf(name) : undefined };
-  for (const pattern of [/^(calls?|puts?)(.+)$/, /^([cp]e)(.+)$/, /^([cp])(.{3,})$/, /^(?=.+?(calls?|puts?|[cp]e)$)(.+?)\1$/]) {
+  if (plain)
+    return { ...plain, isPercent, side: name === "calls" || name === "puts" ? sideOf(name) : undefined };
+  for (const pattern of [
+    /^(calls?|puts?)(.+)$/,
+    /^([cp]e)(.+)$/,
+    /^([cp])(.{3,})$/,
+    /^(?=.+?(calls?|puts?|[cp]e)$)(.+?)\1$/,
+  ]) {
     const [, side, rest] = pattern.exec(name) ?? [];
     const sided = kind === "chain" && table.get(rest);
-    if (sided && (sided.role in CHAIN || sided.role === "symbol")) return { ...sided, isPercent, side: sideOf(side) };
+    if (sided && (sided.role in CHAIN || sided.role === "symbol"))
+      return { ...sided, isPercent, side: sideOf(side) };
   }
   return undefined;
 }

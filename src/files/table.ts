@@ -30,11 +30,18 @@ function isData({ cells }: TextRecord, { names, sides }: Layout): boolean {
   const filled = cells.filter((cell) => !/^[-=\s]*$/.test(cell)).length;
   const holdsOption = sides.some(({ columns }) => {
     const cell = (role: string): string => contentOf(cells[columns.get(role)?.index ?? -1]);
-    return /^[^a-z]*\d[^a-z]*$/i.test(cell("strike")) || parseType(cell("type")) !== undefined || parseSymbol(cell("symbol")) !== undefined;
+    return (
+      /^[^a-z]*\d[^a-z]*$/i.test(cell("strike")) ||
+      parseType(cell("type")) !== undefined ||
+      parseSymbol(cell("symbol")) !== undefined
+    );
   });
   if (holdsOption) return filled > 1;
   // A full row that cannot be read is a fault to report, not a title to pass over.
-  return filled >= Math.max(3, names.filter(Boolean).length / 2) && cells.some((cell) => /^[-+\d.,\s]*\d\s*$/.test(cell));
+  return (
+    filled >= Math.max(3, names.filter(Boolean).length / 2) &&
+    cells.some((cell) => /^[-+\d.,\s]*\d\s*$/.test(cell))
+  );
 }
 
 function sectionAfter(section: Section, { cells }: TextRecord): Section {
@@ -42,7 +49,10 @@ function sectionAfter(section: Section, { cells }: TextRecord): Section {
   const types = new Set(text.toLowerCase().match(/\b(?:call|put)(?=s\b| options\b|$)/g));
   const date = findDate(text);
   const labelled = /\b(?:expir\w*|exp\b|maturity)(.*)/i.exec(text);
-  const leads = date && text.replace(/^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? /i, "").startsWith(date.text) && !/\d:\d\d|%/.test(text);
+  const leads =
+    date &&
+    text.replace(/^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? /i, "").startsWith(date.text) &&
+    !/\d:\d\d|%/.test(text);
   return {
     type: types.size === 1 ? parseType([...types][0]) : section.type,
     expiry: (labelled && findDate(labelled[1])) || (leads ? date : section.expiry),
@@ -59,7 +69,9 @@ export function tableOf(records: TextRecord[], kind: SheetKind): Table {
   records.forEach((record, index) => {
     if (headerScore(record.cells, kind) >= least) {
       const key = record.cells.join("\n");
-      layout = known.get(key) ?? layoutOf(record.line, record.cells, kind, records[index - 1]?.cells, records[index + 1]?.cells);
+      layout =
+        known.get(key) ??
+        layoutOf(record.line, record.cells, kind, records[index - 1]?.cells, records[index + 1]?.cells);
       known.set(key, layout);
     } else if (layout && (isData(record, layout) || (record.isBroken && record.cells.length > 2))) {
       table.data.push({ line: record.line, cells: record.cells, isBroken: record.isBroken, layout, section });
@@ -69,8 +81,14 @@ export function tableOf(records: TextRecord[], kind: SheetKind): Table {
     }
   });
   if (!layout) {
-    const needs = kind === "book" ? "type, spot, strike, expiry, rate and volatility" : "strike (or an option symbol) and bid and ask (or last)";
-    const found = records.length > 0 ? `its first line is ${JSON.stringify(records[0].cells.join(",").slice(0, 80))}` : "it is empty";
+    const needs =
+      kind === "book"
+        ? "type, spot, strike, expiry, rate and volatility"
+        : "strike (or an option symbol) and bid and ask (or last)";
+    const found =
+      records.length > 0
+        ? `its first line is ${JSON.stringify(records[0].cells.join(",").slice(0, 80))}`
+        : "it is empty";
     throw new InputError("file", undefined, `has no header row that names ${needs}; ${found}`);
   }
   return { ...table, layouts: [...known.values()] };

@@ -33,9 +33,14 @@ async function valueRow(engine: Engine, row: SheetRow, options: PriceOptions): P
 }
 
 /** Prices a book, or implies volatilities and Greeks for a chain. Rows come in the file's order. */
-export async function* valueSheet(engine: Engine, sheet: Sheet, options: PriceOptions = {}): AsyncGenerator<ValuedRow> {
+export async function* valueSheet(
+  engine: Engine,
+  sheet: Sheet,
+  options: PriceOptions = {},
+): AsyncGenerator<ValuedRow> {
   const { onProgress, ...rest } = options;
-  const concurrency = parseOptions(options).method === "mean" || sheet.kind === "chain" ? 1 : CONCURRENT_CONTRACTS;
+  const concurrency =
+    parseOptions(options).method === "mean" || sheet.kind === "chain" ? 1 : CONCURRENT_CONTRACTS;
   let done = 0;
   for (let start = 0; start < sheet.rows.length; start += CHUNK) {
     yield* await mapConcurrently(sheet.rows.slice(start, start + CHUNK), concurrency, async (row) => {

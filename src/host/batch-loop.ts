@@ -1,6 +1,6 @@
 // The one batch loop. It hands out each move and waits for its driver to apply it, so the same loop
 // serves an ensemble on any back end and the exact mean.
-import { BackendError } from "../errors.js";
+import { overflowIn } from "../contract/problem.js";
 import type { Pass, Segment } from "../plan/plan.js";
 import type { Move } from "../process/process.js";
 import { type Judge, pooledMean, StepConditions } from "./conditions.js";
@@ -38,7 +38,11 @@ export interface PassResult {
 /** Room in a stage number for the moves of one batch. */
 const MOVES_A_BATCH = 16;
 
-export function* batchLoop(pass: Pass, shares: Float64Array, { judge, keep = [], watch }: Observers): Generator<Request, PassResult> {
+export function* batchLoop(
+  pass: Pass,
+  shares: Float64Array,
+  { judge, keep = [], watch }: Observers,
+): Generator<Request, PassResult> {
   const { segments, stride } = pass;
   const groups = shares.length;
   const conditions = new StepConditions(pass, judge);
@@ -48,7 +52,8 @@ export function* batchLoop(pass: Pass, shares: Float64Array, { judge, keep = [],
 
   for (let s = segments.length - 1; s >= 0; s--) {
     const { from, to, batches, steps } = segments[s];
-    if (segments[s].lattice !== lattice) curves = regrid(lattice, (lattice = segments[s].lattice), to, curves);
+    if (segments[s].lattice !== lattice)
+      curves = regrid(lattice, (lattice = segments[s].lattice), to, curves);
     const size = curves.length / groups;
     const span = (to - from) / batches;
     for (let b = batches - 1; b >= 0; b--) {
@@ -68,16 +73,19 @@ export function* batchLoop(pass: Pass, shares: Float64Array, { judge, keep = [],
     }
   }
 
-  if (!curves.every(Number.isFinite)) {
-    throw new BackendError("The run overflowed. Use a smaller alpha, or fewer overrides of the plan.");
-  }
   const decay = yield* decayOf(segments[0], pooledMean(shares)(curves).slice());
-  sections.set(0, sectionOf(conditions.dividend({ lattice, time: 0, lift: 1 }, curves), curves));
+  const today = sectionOf(conditions.dividend({ lattice, time: 0, lift: 1 }, curves), curves);
+  if (![curves, today.values, today.spots, decay.now.values].every((values) => values.every(Number.isFinite)))
+    throw overflowIn(pass.problem);
+  sections.set(0, today);
   return { sections, ...decay };
 }
 
 /** Applies the process's generator to today's curve. A difference between two batch ends would be far noisier. */
-function* decayOf({ lattice, to, batches }: Segment, curve: Float64Array): Generator<Request, Omit<PassResult, "sections">> {
+function* decayOf(
+  { lattice, to, batches }: Segment,
+  curve: Float64Array,
+): Generator<Request, Omit<PassResult, "sections">> {
   const instant = Math.min(1e-4 * to, (1e-2 * to) / batches);
   const later = sectionOf({ lattice, time: instant, lift: 1 }, curve);
   const { prepare, moves, finish } = lattice.batch(0, instant, 1);

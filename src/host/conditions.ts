@@ -96,7 +96,8 @@ export class StepConditions {
   }
 
   private exerciserFor(lattice: Lattice): Exerciser {
-    if (this.current?.lattice !== lattice) this.current = { lattice, exercise: exerciser(lattice, this.pass.problem.type) };
+    if (this.current?.lattice !== lattice)
+      this.current = { lattice, exercise: exerciser(lattice, this.pass.problem.type) };
     return this.current.exercise;
   }
 }

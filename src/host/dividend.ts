@@ -3,7 +3,12 @@ import { isBeyond, type Problem } from "../contract/problem.js";
 import { type Position, resample, rowSection, rowSpots, storeRow } from "./section.js";
 
 /** Returns where the lattice stands just before the dividend. */
-export function payDividend(after: Position, curves: Float64Array, amount: number, { knockOut }: Problem): Position {
+export function payDividend(
+  after: Position,
+  curves: Float64Array,
+  amount: number,
+  { knockOut }: Problem,
+): Position {
   const { lattice, time } = after;
   const before = { lattice, time, lift: 1 / lattice.dropAt(time) };
   for (let row = 0; row < lattice.rows; row++) {
@@ -15,7 +20,11 @@ export function payDividend(after: Position, curves: Float64Array, amount: numbe
       for (let at = i; at < values.length; at += spots.length) {
         if (knockOut && isBeyond(knockOut, spot)) values[at] = knockOut.rebate;
         // Below the grid a call's straight line would cross zero; it falls no faster than the spot does.
-        else if (spot < section.spots[0] && lattice.numeraire === "stock" && values[at] * section.values[at - i] < 0) {
+        else if (
+          spot < section.spots[0] &&
+          lattice.numeraire === "stock" &&
+          values[at] * section.values[at - i] < 0
+        ) {
           values[at] = 0;
         }
       }

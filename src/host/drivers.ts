@@ -21,7 +21,12 @@ export interface Controls {
   onWork?: (cost: number) => void;
 }
 
-export function ensembleDriver(backend: Backend, ensemble: Ensemble, seed: number, { signal, onWork }: Controls): Driver {
+export function ensembleDriver(
+  backend: Backend,
+  ensemble: Ensemble,
+  seed: number,
+  { signal, onWork }: Controls,
+): Driver {
   const shares = tabulate(ensemble.groups, (group) => streamsIn(ensemble, group) / ensemble.streams);
   return {
     shares,
@@ -37,7 +42,15 @@ export function ensembleDriver(backend: Backend, ensemble: Ensemble, seed: numbe
         }
         const onAdvance = onWork && ((share: number): void => onWork(share * costOf(move)));
         const { process, steps } = move;
-        await backend.advance({ process, steps, ensemble, key: deriveKey(seed, stage, tick), curves, signal, onAdvance });
+        await backend.advance({
+          process,
+          steps,
+          ensemble,
+          key: deriveKey(seed, stage, tick),
+          curves,
+          signal,
+          onAdvance,
+        });
         if (breather.isDue()) await breather.pause();
       }
     },

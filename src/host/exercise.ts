@@ -6,7 +6,12 @@ import { clamp, tabulate } from "../numerics/arrays.js";
 import type { Position } from "./section.js";
 
 /** Imposes exercise on `curves` wherever `judged` is below the payoff. `judged` may be one of them. */
-export type Exerciser = (position: Position, judged: Float64Array, curves: Float64Array, smooth: boolean) => void;
+export type Exerciser = (
+  position: Position,
+  judged: Float64Array,
+  curves: Float64Array,
+  smooth: boolean,
+) => void;
 
 export function exerciser(lattice: Lattice, type: OptionType): Exerciser {
   const { shape, rows, numeraire } = lattice;
@@ -16,7 +21,15 @@ export function exerciser(lattice: Lattice, type: OptionType): Exerciser {
   const inStock = numeraire === "stock";
   const sign = (type === "put") === inStock ? -1 : 1;
   const base = inStock ? tabulate(length, (i) => 1 / shape[i]) : shape;
-  const row: Row = { base, gains: new Float64Array(length), edges: new Int32Array(length + 1), sign, factor: 0.5, start: 0, size };
+  const row: Row = {
+    base,
+    gains: new Float64Array(length),
+    edges: new Int32Array(length + 1),
+    sign,
+    factor: 0.5,
+    start: 0,
+    size,
+  };
 
   return ({ time, lift }, judged, curves, smooth) => {
     for (let j = 0; j < rows; j++) {
@@ -61,7 +74,12 @@ function findEdges({ base, gains, edges, sign, factor, start }: Row, judged: Flo
   return count;
 }
 
-function payOut({ base, sign, factor, start, size }: Row, from: number, to: number, curves: Float64Array): void {
+function payOut(
+  { base, sign, factor, start, size }: Row,
+  from: number,
+  to: number,
+  curves: Float64Array,
+): void {
   const slope = sign * factor;
   for (let at = start; at < curves.length; at += size) {
     for (let i = from; i < to; i++) curves[at + i] = sign - slope * base[i];
@@ -76,10 +94,12 @@ function correctKink({ gains, start, size }: Row, i: number, curves: Float64Arra
   const inside = gains[i] > 0 ? i : i + 1;
   const outside = 2 * i + 1 - inside;
   const rise = gains[inside] - gains[outside];
-  const bend = i > 0 && i + 2 < gains.length ? (gains[i - 1] - gains[i] - gains[i + 1] + gains[i + 2]) / 2 : 0;
+  const bend =
+    i > 0 && i + 2 < gains.length ? (gains[i - 1] - gains[i] - gains[i + 1] + gains[i + 2]) / 2 : 0;
   const curvature = clamp(bend, -rise, rise);
   const straight = gains[inside] / rise;
-  const depth = straight - (curvature * straight * (1 - straight)) / (2 * rise + curvature * (1 - 2 * straight));
+  const depth =
+    straight - (curvature * straight * (1 - straight)) / (2 * rise + curvature * (1 - 2 * straight));
   const slope = rise + curvature * (0.5 - depth);
   const bernoulli2 = depth * (depth - 1) + 1 / 6;
   const bernoulli3 = depth * (depth - 0.5) * (depth - 1);

@@ -42,11 +42,19 @@ function thetaOf({ now, later, instant, glide }: PassResult, problem: Problem): 
 export function readHolding(terms: readonly Term[], shares: Float64Array): Reading {
   const sums = [0, 1, 2].map(() => new Float64Array(shares.length));
   for (const { weight, pass, result } of terms) {
-    localShape(sectionAt(result, 0), pass.problem.spot).forEach((part, k) => part.forEach((value, g) => (sums[k][g] += weight * value)));
+    localShape(sectionAt(result, 0), pass.problem.spot).forEach((part, k) =>
+      part.forEach((value, g) => (sums[k][g] += weight * value)),
+    );
   }
   const [price, delta, gamma] = sums.map((sum) => estimate(shares, sum));
   const theta = sumOf(terms, ({ weight, pass, result }) => weight * thetaOf(result, pass.problem));
-  return { price: price.mean, standardError: price.standardError, delta: delta.mean, gamma: gamma.mean, theta };
+  return {
+    price: price.mean,
+    standardError: price.standardError,
+    delta: delta.mean,
+    gamma: gamma.mean,
+    theta,
+  };
 }
 
 /** The least that the option is worth at this spot and time. */
@@ -81,7 +89,8 @@ export function combine(terms: readonly Term[], time: number, spots: Float64Arra
     const { knockOut } = pass.problem;
     sum ??= new Float64Array(values.length);
     for (let at = 0; at < sum.length; at++) {
-      sum[at] += weight * (knockOut && isBeyond(knockOut, spots[at % spots.length]) ? knockOut.rebate : values[at]);
+      sum[at] +=
+        weight * (knockOut && isBeyond(knockOut, spots[at % spots.length]) ? knockOut.rebate : values[at]);
     }
   }
   return sum ?? new Float64Array(0);
@@ -94,7 +103,12 @@ export interface Curve {
   standardErrors: number[];
 }
 
-export function readCurve(terms: readonly Term[], shares: Float64Array, problem: Problem, time: number): Curve {
+export function readCurve(
+  terms: readonly Term[],
+  shares: Float64Array,
+  problem: Problem,
+  time: number,
+): Curve {
   const spots = reportedSpots(terms[0].pass, time);
   const values = combine(terms, time, spots);
   const curve: Curve = { spots: [], prices: [], standardErrors: [] };

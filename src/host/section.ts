@@ -30,17 +30,24 @@ export function rowSection(position: Position, curves: Float64Array, row: number
   const values = new Float64Array(curves.length / rows);
   for (let start = 0; start < values.length; start += length) {
     const offset = start * rows + row * length;
-    for (let i = 0; i < length; i++) values[start + i] = curves[offset + i] * (numeraire === "stock" ? spots[i] : 1);
+    for (let i = 0; i < length; i++)
+      values[start + i] = curves[offset + i] * (numeraire === "stock" ? spots[i] : 1);
   }
   return { spots, values };
 }
 
 /** The inverse of `rowSection`. */
-export function storeRow({ rows, numeraire }: Lattice, curves: Float64Array, row: number, { spots, values }: Section): void {
+export function storeRow(
+  { rows, numeraire }: Lattice,
+  curves: Float64Array,
+  row: number,
+  { spots, values }: Section,
+): void {
   const length = spots.length;
   for (let start = 0; start < values.length; start += length) {
     const offset = start * rows + row * length;
-    for (let i = 0; i < length; i++) curves[offset + i] = values[start + i] / (numeraire === "stock" ? spots[i] : 1);
+    for (let i = 0; i < length; i++)
+      curves[offset + i] = values[start + i] / (numeraire === "stock" ? spots[i] : 1);
   }
 }
 
@@ -50,7 +57,8 @@ export function resample({ spots, values }: Section, targets: Float64Array): Flo
   const result = new Float64Array(groups * targets.length);
   for (let i = 0; i < targets.length; i++) {
     const stencil = valueStencil(spots, targets[i]);
-    for (let g = 0; g < groups; g++) result[g * targets.length + i] = applyStencil(stencil, values, g * spots.length);
+    for (let g = 0; g < groups; g++)
+      result[g * targets.length + i] = applyStencil(stencil, values, g * spots.length);
   }
   return result;
 }

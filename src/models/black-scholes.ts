@@ -57,16 +57,29 @@ function batches(
     const variance = problem.volatility ** 2 * (to - from);
     return {
       moves: [foldedMove(length, { step, variance, growth, power }, steps)],
-      finish: finishLine(length, discount(from, to), edgePull(step, growth, power), edgePull(-step, growth, power)),
+      finish: finishLine(
+        length,
+        discount(from, to),
+        edgePull(step, growth, power),
+        edgePull(-step, growth, power),
+      ),
     };
   });
 }
 
 /** The width in ln S of a fixed grid that ends on the barrier; undefined if the barrier is out of reach. */
-function spanToBarrier(problem: Problem, { side, level }: KnockOut, frame: Frame, deviation: number): number | undefined {
+function spanToBarrier(
+  problem: Problem,
+  { side, level }: KnockOut,
+  frame: Frame,
+  deviation: number,
+): number | undefined {
   const { expiry, dividends, spot } = problem;
   const times = [...tabulate(17, (i) => (expiry * i) / 16), ...dividends.map(({ time }) => time)];
-  const centres = times.flatMap((time) => [frame.centre(time), frame.centre(time) - Math.log(frame.dropAt(time))]);
+  const centres = times.flatMap((time) => [
+    frame.centre(time),
+    frame.centre(time) - Math.log(frame.dropAt(time)),
+  ]);
   const lowest = Math.min(Math.log(spot), ...centres) - frame.below;
   const highest = Math.max(Math.log(spot), ...centres) + frame.above;
   const barrier = Math.log(level);
@@ -76,7 +89,12 @@ function spanToBarrier(problem: Problem, { side, level }: KnockOut, frame: Frame
 }
 
 /** A barrier must stay on the end node, so this grid stands still and the sweeps carry the drift. */
-function barrierDynamics(problem: Problem, { side, level }: KnockOut, span: number, deviation: number): Dynamics {
+function barrierDynamics(
+  problem: Problem,
+  { side, level }: KnockOut,
+  span: number,
+  deviation: number,
+): Dynamics {
   const { power, numeraire } = gaugeOf(problem);
   const { volatility, expiry } = problem;
   const [rates, yields] = [valuesOf(problem.rate), valuesOf(problem.dividendYield)];

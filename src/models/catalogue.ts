@@ -5,5 +5,7 @@ export type ModelDescription = Pick<Model, "kind" | "title" | "parameters" | "us
 
 /** The values of `model.kind` and their parameters, for building forms. */
 export function describeModels(): ModelDescription[] {
-  return MODELS.map(({ kind, title, parameters, usesVolatility }) => structuredClone({ kind, title, parameters, usesVolatility }));
+  return MODELS.map(({ kind, title, parameters, usesVolatility }) =>
+    structuredClone({ kind, title, parameters, usesVolatility }),
+  );
 }

@@ -27,7 +27,10 @@ export function foldedMove(length: number, diffusion: Diffusion, leastSteps: num
   // Where drift outruns diffusion a coefficient would turn negative: move one way only.
   if (against < 0) [along, against] = [(2 * wanted) / Math.expm1(step), 0];
   if (along < 0) [along, against] = [0, (2 * wanted) / Math.expm1(-step)];
-  return { process: power > 0 ? lineSweep(length, along, against) : lineSweep(length, against, along), steps };
+  return {
+    process: power > 0 ? lineSweep(length, along, against) : lineSweep(length, against, along),
+    steps,
+  };
 }
 
 /** How much of its neighbour an edge takes over a batch, if the curve is linear in S^power there. */
@@ -36,7 +39,12 @@ export function edgePull(inward: number, growth: number, power: 1 | -1): number 
 }
 
 /** The sweeps leave the two edges alone; this moves them, and discounts the whole line. */
-export function finishLine(length: number, discount: number, lowPull: number, highPull: number): Batch["finish"] {
+export function finishLine(
+  length: number,
+  discount: number,
+  lowPull: number,
+  highPull: number,
+): Batch["finish"] {
   return (curves, offset) => {
     const last = offset + length - 1;
     curves[offset] += lowPull * (curves[offset + 1] - curves[offset]);

@@ -68,10 +68,14 @@ export function movingFrame(problem: Problem, drift: (time: number) => number, s
     drops.set(time, Math.max(DEEPEST_DROP, 1 - amount * Math.exp(-before)));
     const after = centre(time);
     const share = Math.sqrt(time / expiry);
-    const paid = (x: number): number => Math.max(Math.min(floor, after), Math.log(Math.max(0, Math.exp(x) - amount)));
+    const paid = (x: number): number =>
+      Math.max(Math.min(floor, after), Math.log(Math.max(0, Math.exp(x) - amount)));
     lost = after - paid(before - share * spread.below - lost) - share * spread.below;
     extra.below = Math.max(extra.below, lost);
-    extra.above = Math.max(0, paid(before + share * spread.above + extra.above) - after - share * spread.above);
+    extra.above = Math.max(
+      0,
+      paid(before + share * spread.above + extra.above) - after - share * spread.above,
+    );
   }
 
   // A strike near an edge would put the edge's error into a small price, so keep it well inside.

@@ -30,7 +30,10 @@ const REACH = 4;
 /** Rows per unit of 1 / spacing. */
 const ROW_DENSITY = 2.8;
 
-function varianceFactor(problem: Problem, parameters: Record<"v0" | "kappa" | "theta" | "xi" | "rho", number>): SecondFactor {
+function varianceFactor(
+  problem: Problem,
+  parameters: Record<"v0" | "kappa" | "theta" | "xi" | "rho", number>,
+): SecondFactor {
   const { v0, kappa, theta } = parameters;
   const { expiry } = problem;
   const { tilt } = gaugeOf(problem);
@@ -59,11 +62,14 @@ function varianceFactor(problem: Problem, parameters: Record<"v0" | "kappa" | "t
 
   // Along a row, ln S moves by its own noise and by `pull` times the accumulated variance.
   const pull = (rho * reversion) / xi + tilt - 0.5;
-  const accumulatedVariance = xi ** 2 * integral((time) => mean(time) * decayed(kappa, expiry - time) ** 2, expiry);
-  const body = 4.2 * Math.max(deviation, Math.sqrt((1 - rho ** 2) * deviation ** 2 + pull ** 2 * accumulatedVariance));
+  const accumulatedVariance =
+    xi ** 2 * integral((time) => mean(time) * decayed(kappa, expiry - time) ** 2, expiry);
+  const body =
+    4.2 * Math.max(deviation, Math.sqrt((1 - rho ** 2) * deviation ** 2 + pull ** 2 * accumulatedVariance));
   const explosion = (Math.max(0, reversion) ** 2 + (Math.PI / expiry) ** 2) / (2 * xi ** 2);
   const reach = (side: number): number => {
-    const tailLength = (side * pull + Math.sqrt(pull ** 2 + 2 * (1 - rho ** 2) * explosion)) / (2 * explosion);
+    const tailLength =
+      (side * pull + Math.sqrt(pull ** 2 + 2 * (1 - rho ** 2) * explosion)) / (2 * explosion);
     return clamp(5.5 * tailLength, body, Math.max(body, 20 * deviation));
   };
 
@@ -76,7 +82,10 @@ function varianceFactor(problem: Problem, parameters: Record<"v0" | "kappa" | "t
     levels: (spacing) => {
       const gap = ((highest - lowest) * spacing) / ROW_DENSITY;
       const first = lowest < gap ? 0 : lowest;
-      return tabulate(Math.max(6, Math.ceil((highest - first) / gap - 1e-9) + 1), (j) => (first + j * gap) ** 2);
+      return tabulate(
+        Math.max(6, Math.ceil((highest - first) / gap - 1e-9) + 1),
+        (j) => (first + j * gap) ** 2,
+      );
     },
     today: (time) => v0 / scale(time),
     shear: (time) => (rho * scale(time)) / xi,

@@ -28,9 +28,12 @@ export const hullWhite = defineModel({
     const ownVariance = volatility ** 2 - shear ** 2;
     const duration = (time: number): number => decayed(meanReversion, time);
     const fit = (time: number): number => (rateVolatility * duration(time)) ** 2 / 2;
-    const varianceWith = (loading: (time: number) => number): number => integral((time) => ownVariance + loading(time) ** 2, expiry);
+    const varianceWith = (loading: (time: number) => number): number =>
+      integral((time) => ownVariance + loading(time) ** 2, expiry);
     const deviation = Math.sqrt(varianceWith((time) => shear + rateVolatility * duration(time)));
-    const alongRow = Math.sqrt(varianceWith((time) => (rateVolatility + shear * meanReversion) * duration(time)));
+    const alongRow = Math.sqrt(
+      varianceWith((time) => (rateVolatility + shear * meanReversion) * duration(time)),
+    );
     const reach = REACH * Math.max(deviation, alongRow);
     const levelDeviation = Math.sqrt(decayed(2 * meanReversion, expiry));
     // The stock's measure, and discounting, both move the levels that matter away from zero.

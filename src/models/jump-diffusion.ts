@@ -25,7 +25,8 @@ export function jumpDiffusion(problem: Problem, lawUnder: (tilt: 0 | 1) => JumpL
   const deviation = Math.max(Math.sqrt(diffusion + smoothing), total / 12);
 
   // Chernoff bounds: an end errs by the chance to get there times what the option has left to lose there.
-  const cumulant = (u: number): number => (count > 0 ? Math.max(0, 0.5 * diffusion * u * u + count * (law.moment(u) - 1)) : 0.5 * diffusion * u * u);
+  const cumulant = (u: number): number =>
+    count > 0 ? Math.max(0, 0.5 * diffusion * u * u + count * (law.moment(u) - 1)) : 0.5 * diffusion * u * u;
   const reach = (side: 1 | -1): number => {
     const returns = side === power ? EXPONENTS.map((w) => [w, cumulant(-side * w)]) : [[1, 0]];
     let bound = Infinity;
@@ -34,7 +35,10 @@ export function jumpDiffusion(problem: Problem, lawUnder: (tilt: 0 | 1) => JumpL
       for (const [w, returning] of returns) bound = Math.min(bound, (leaving + returning) / (u + w));
     }
     const body = REACH * total + Math.max(0, side * count * law.mean);
-    return Math.max(body, Math.min(bound + Math.max(0, -side * Math.log(problem.spot)), 12 + body, 200 * deviation));
+    return Math.max(
+      body,
+      Math.min(bound + Math.max(0, -side * Math.log(problem.spot)), 12 + body, 200 * deviation),
+    );
   };
   const plain = lawUnder(0);
   const compensation = count > 0 ? plain.intensity * (plain.moment(1) - 1) : 0;
@@ -44,10 +48,21 @@ export function jumpDiffusion(problem: Problem, lawUnder: (tilt: 0 | 1) => JumpL
   // A rough value in the gauge, as a function of the distance from the spot. It only shapes the noise.
   const rough = (x: number): number => {
     const spot = Math.exp(power * (Math.log(problem.spot) + carry(problem, 0, expiry) + x));
-    return blackScholesFormula({ type: "put", spot, strike: 1, expiry: 1, rate: 0, volatility: (deviation + total) / 2 }).price;
+    return blackScholesFormula({
+      type: "put",
+      spot,
+      strike: 1,
+      expiry: 1,
+      rate: 0,
+      volatility: (deviation + total) / 2,
+    }).price;
   };
   const impactOf = (jump: number): number =>
-    1e-6 + sumOf([-1, 0, 1], (k) => (k === 0 ? 1 : 0.1) * Math.abs(rough(k * total + clamp(jump, -30, 30)) - rough(k * total)));
+    1e-6 +
+    sumOf(
+      [-1, 0, 1],
+      (k) => (k === 0 ? 1 : 0.1) * Math.abs(rough(k * total + clamp(jump, -30, 30)) - rough(k * total)),
+    );
 
   return {
     deviation,
@@ -72,9 +87,18 @@ export function jumpDiffusion(problem: Problem, lawUnder: (tilt: 0 | 1) => JumpL
           const growth = variance / 2;
           const sweeps = foldedMove(length, { step, variance, growth, power }, steps);
           // Two jumps do not cancel in an antithetic pair as two sweeps do, so fewer steps suffice.
-          const jumping = count > 0 && jumpMove(jumps, length, law.intensity * (to - from), Math.ceil(steps / 4));
+          const jumping =
+            count > 0 && jumpMove(jumps, length, law.intensity * (to - from), Math.ceil(steps / 4));
           const moves = jumping ? [sweeps, jumping] : [sweeps];
-          return { moves, finish: finishLine(length, discount(from, to), edgePull(step, growth, power), edgePull(-step, growth, power)) };
+          return {
+            moves,
+            finish: finishLine(
+              length,
+              discount(from, to),
+              edgePull(step, growth, power),
+              edgePull(-step, growth, power),
+            ),
+          };
         }),
       };
     },

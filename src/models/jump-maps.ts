@@ -21,7 +21,11 @@ export interface Jump {
 }
 
 /** Splits each jump between its two nearest nodes. That keeps the mean, and adds variance that diffusion gives back. */
-export function projected(law: JumpLaw, step: number, length: number): { shares: [number, number][]; addedVariance: number } {
+export function projected(
+  law: JumpLaw,
+  step: number,
+  length: number,
+): { shares: [number, number][]; addedVariance: number } {
   // P(k > offset). A jump past the whole grid lands on its end like any longer one.
   const beyond = (offset: number): number => {
     if (Math.abs(offset + 0.5) > length) return offset < 0 ? 1 : 0;
@@ -33,7 +37,9 @@ export function projected(law: JumpLaw, step: number, length: number): { shares:
     if (share > 1e-9) shares.push([offset, share]);
   }
   const isWhole = shares.every(([offset]) => Math.abs(offset) < length) && shares.length < 64;
-  const added = isWhole ? sumOf(shares, ([offset, share]) => share * (offset * step) ** 2) - law.meanSquare : step ** 2 / 6;
+  const added = isWhole
+    ? sumOf(shares, ([offset, share]) => share * (offset * step) ** 2) - law.meanSquare
+    : step ** 2 / 6;
   return { shares, addedVariance: clamp(added, 0, step ** 2 / 4) };
 }
 
@@ -42,10 +48,17 @@ export function projected(law: JumpLaw, step: number, length: number): { shares:
  * more often and move less, so that all do about the same; and half of all steps go each way, so that
  * an antithetic pair always holds one jump up and one down.
  */
-export function jumpMove(jumps: readonly Jump[], length: number, expected: number, leastSteps: number): Move | undefined {
+export function jumpMove(
+  jumps: readonly Jump[],
+  length: number,
+  expected: number,
+  leastSteps: number,
+): Move | undefined {
   const steps = Math.max(leastSteps, Math.ceil(4 * expected - 1e-9));
   const perStep = expected / steps;
-  const sides = [-1, 1].map((side) => jumps.filter(({ offset }) => side * offset > 0)).filter((side) => side.length > 0);
+  const sides = [-1, 1]
+    .map((side) => jumps.filter(({ offset }) => side * offset > 0))
+    .filter((side) => side.length > 0);
   const maps = sides.flatMap((side) => {
     // This floor keeps every cₖ at 1 or less.
     const floor = Math.max(0.05, 4 * perStep) * sumOf(side, ({ share, impact }) => share * impact);

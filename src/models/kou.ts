@@ -29,7 +29,8 @@ export const kou = defineModel({
         mean,
         meanSquare: (2 * p) / up ** 2 + (2 * (1 - p)) / down ** 2,
         moment: (u) => branch(p, up, u) + branch(1 - p, down, -u),
-        excess: (a) => (a >= 0 ? (p * Math.exp(-up * a)) / up : mean - a + ((1 - p) * Math.exp(down * a)) / down),
+        excess: (a) =>
+          a >= 0 ? (p * Math.exp(-up * a)) / up : mean - a + ((1 - p) * Math.exp(down * a)) / down,
       };
     }),
 });

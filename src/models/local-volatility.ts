@@ -21,8 +21,10 @@ export function localVolatility(problem: Problem): Dynamics {
   const { at } = problem.localVolatility as LocalVolatility;
   const path = movingFrame(problem, () => 0, { below: 0, above: 0 });
   const times = tabulate(SAMPLE_TIMES, (k) => (expiry * (k + 0.5)) / SAMPLE_TIMES);
-  const variances = (x: number): Float64Array => times.map((time) => at(Math.exp(path.centre(time) + x), time) ** 2);
-  const deviationAt = (x: number): number => Math.sqrt((variances(x).reduce((a, b) => a + b) * expiry) / SAMPLE_TIMES);
+  const variances = (x: number): Float64Array =>
+    times.map((time) => at(Math.exp(path.centre(time) + x), time) ** 2);
+  const deviationAt = (x: number): number =>
+    Math.sqrt((variances(x).reduce((a, b) => a + b) * expiry) / SAMPLE_TIMES);
   const central = deviationAt(0);
   const deviation = Math.max(central, deviationAt(central) / 4, deviationAt(-central) / 4);
 
@@ -30,7 +32,11 @@ export function localVolatility(problem: Problem): Dynamics {
   const walk = (side: 1 | -1, least: number): number[] => {
     const distances = [0];
     let covered = 0;
-    for (let x = 0; (covered < REACH + 0.5 + deviation / 2 && x < FARTHEST + 2 * deviation) || x < least; distances.push(x)) {
+    for (
+      let x = 0;
+      (covered < REACH + 0.5 + deviation / 2 && x < FARTHEST + 2 * deviation) || x < least;
+      distances.push(x)
+    ) {
       const local = deviationAt(side * x);
       const stride = clamp(local, deviation / 3, Math.max(deviation, WIDEST_DEVIATION)) / KNOTS_A_DEVIATION;
       covered += stride / Math.max(local, deviation / 3);
@@ -41,7 +47,13 @@ export function localVolatility(problem: Problem): Dynamics {
   const reach = (side: 1 | -1): number => (deviation > 0 ? (walk(side, 0).at(-1) as number) : 0);
   const frame = movingFrame(problem, () => 0, { below: reach(-1), above: reach(1) });
   const [below, above] = deviation > 0 ? [walk(-1, frame.below), walk(1, frame.above)] : [[0], [0]];
-  const knots = [...below.slice(1).map((x) => -x).reverse(), ...above];
+  const knots = [
+    ...below
+      .slice(1)
+      .map((x) => -x)
+      .reverse(),
+    ...above,
+  ];
   const width = (knots.length - 1) / KNOTS_A_DEVIATION;
 
   const positions = ({ spacing, zoom, nodes }: Grid): Float64Array => {
@@ -52,10 +64,20 @@ export function localVolatility(problem: Problem): Dynamics {
   };
   const load = (spacing: number): number => {
     const x = positions({ spacing, zoom: 0, nodes: "least" });
-    const paces = x.slice(1, -1).map((here, i) => Math.min(maxOf(variances(here)), cap(problem, deviation)) / ((x[i + 2] - here) * (here - x[i])));
+    const paces = x
+      .slice(1, -1)
+      .map(
+        (here, i) =>
+          Math.min(maxOf(variances(here)), cap(problem, deviation)) / ((x[i + 2] - here) * (here - x[i])),
+      );
     return maxOf(paces) * expiry;
   };
-  return { deviation, width, load, lattice: (grid) => latticeOn(problem, frame, positions(grid).map(Math.exp), cap(problem, deviation)) };
+  return {
+    deviation,
+    width,
+    load,
+    lattice: (grid) => latticeOn(problem, frame, positions(grid).map(Math.exp), cap(problem, deviation)),
+  };
 }
 
 /** The largest variance a year that the lattice carries. */
@@ -68,7 +90,7 @@ function smoothed(knots: number[], index: number): number {
   const j = clamp(Math.round(index), 1, knots.length - 2);
   const t = clamp(index - j, -0.5, 0.5);
   const [slope, bend] = [(knots[j + 1] - knots[j - 1]) / 2, knots[j + 1] - 2 * knots[j] + knots[j - 1]];
-  return knots[j] + slope * t + bend * (t * t / 2 + 1 / 8) + (slope + bend * t) * (index - j - t);
+  return knots[j] + slope * t + bend * ((t * t) / 2 + 1 / 8) + (slope + bend * t) * (index - j - t);
 }
 
 function latticeOn(problem: Problem, frame: Frame, shape: Float64Array, mostVariance: number): Lattice {
@@ -79,7 +101,10 @@ function latticeOn(problem: Problem, frame: Frame, shape: Float64Array, mostVari
   const m = shape.map((value) => value ** power);
   const weight = (i: number, other: number): number =>
     i === 0 || i === length - 1 ? 0 : (2 * m[i] ** 2) / Math.abs((m[other] - m[i]) * (m[i + 1] - m[i - 1]));
-  const [upWeights, downWeights] = [tabulate(length, (i) => weight(i, i + 1)), tabulate(length, (i) => weight(i, i - 1))];
+  const [upWeights, downWeights] = [
+    tabulate(length, (i) => weight(i, i + 1)),
+    tabulate(length, (i) => weight(i, i - 1)),
+  ];
   return {
     ...ONLY_ROW,
     shape,
@@ -89,10 +114,21 @@ function latticeOn(problem: Problem, frame: Frame, shape: Float64Array, mostVari
     batch: (from, to, leastSteps) => {
       const middle = (from + to) / 2;
       const scale = Math.exp(frame.centre(middle));
-      const variance = tabulate(length, (i) => Math.min(at(scale * shape[i], middle) ** 2, mostVariance) * (to - from));
-      const steps = Math.max(leastSteps, Math.ceil(maxOf(variance.map((v, i) => (v * (upWeights[i] + downWeights[i])) / 2))));
-      const [up, down] = [upWeights, downWeights].map((weights) => weights.map((w, i) => (w * variance[i]) / steps));
-      return { moves: [{ process: lineSweep(length, up, down), steps }], finish: finishLine(length, discount(from, to), 0, 0) };
+      const variance = tabulate(
+        length,
+        (i) => Math.min(at(scale * shape[i], middle) ** 2, mostVariance) * (to - from),
+      );
+      const steps = Math.max(
+        leastSteps,
+        Math.ceil(maxOf(variance.map((v, i) => (v * (upWeights[i] + downWeights[i])) / 2))),
+      );
+      const [up, down] = [upWeights, downWeights].map((weights) =>
+        weights.map((w, i) => (w * variance[i]) / steps),
+      );
+      return {
+        moves: [{ process: lineSweep(length, up, down), steps }],
+        finish: finishLine(length, discount(from, to), 0, 0),
+      };
     },
   };
 }

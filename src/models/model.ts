@@ -57,7 +57,9 @@ export interface Dynamics {
 }
 
 /** `min` is allowed itself and `above` is not. `example` is a typical value, for forms and help. */
-export type ParameterRange = { about: string; max: number; example: number } & ({ min: number } | { above: number });
+export type ParameterRange = { about: string; max: number; example: number } & (
+  { min: number } | { above: number }
+);
 
 export interface Model<Kind extends string = string, Name extends string = string> {
   kind: Kind;

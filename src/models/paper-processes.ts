@@ -48,8 +48,14 @@ function endsOf({ problem, spots }: PaperSetup): [number, number] {
  */
 export function paperMaps(setup: PaperSetup, scale = 1): (SiteMap | BandMap)[] {
   const { name, problem, spots } = setup;
-  const [diffusion, convection, decay] = [setup.alphas.diffusion, setup.alphas.convection, setup.alphas.decay].map((alpha) => alpha * scale);
-  const [kRate, kYield] = [problem.rate, problem.dividendYield].map((rate) => (2 * rate) / problem.volatility ** 2);
+  const [diffusion, convection, decay] = [
+    setup.alphas.diffusion,
+    setup.alphas.convection,
+    setup.alphas.decay,
+  ].map((alpha) => alpha * scale);
+  const [kRate, kYield] = [problem.rate, problem.dividendYield].map(
+    (rate) => (2 * rate) / problem.volatility ** 2,
+  );
   const drift = kRate - kYield - 1;
   const gaps = gapsOf(spots);
   const last = spots.length - 1;
@@ -59,7 +65,13 @@ export function paperMaps(setup: PaperSetup, scale = 1): (SiteMap | BandMap)[] {
   const maps: (SiteMap | BandMap)[] = [];
 
   // Value flows to node i from its neighbour on `side`.
-  const transport = (rate: number, side: number, loss: (i: number) => number, gain: (i: number) => number, atOnce: boolean): void => {
+  const transport = (
+    rate: number,
+    side: number,
+    loss: (i: number) => number,
+    gain: (i: number) => number,
+    atOnce: boolean,
+  ): void => {
     const losses = tabulate(last + 1, (i) => (isInner(i) ? loss(i) : 0));
     const gains = tabulate(last + 1, (i) => (isInner(i) && i + side !== spareEnd ? gain(i) : 0));
     if (atOnce) return void maps.push({ kind: "band", rate, offset: side, loss: losses, gain: gains });
@@ -77,27 +89,52 @@ export function paperMaps(setup: PaperSetup, scale = 1): (SiteMap | BandMap)[] {
   const share = (i: number): number => convection / gapTowards(i, drift);
   transport(Math.abs(drift) / convection, Math.sign(drift) || 1, share, share, false);
   // c, which is growth when the rate is negative.
-  const shrink = (site: number, k: number): SiteMap => ({ kind: "site", rate: Math.abs(k) / decay, source: site, target: site, loss: Math.sign(k) * decay, gain: 0 });
+  const shrink = (site: number, k: number): SiteMap => ({
+    kind: "site",
+    rate: Math.abs(k) / decay,
+    source: site,
+    target: site,
+    loss: Math.sign(k) * decay,
+    gain: 0,
+  });
   for (let site = 0; site <= last; site++) maps.push(shrink(site, site === spareEnd ? kYield : kRate));
-  maps.push({ ...shrink(spareEnd, kRate - kYield), target: moneyEnd, loss: 0, gain: Math.sign(kRate - kYield) * decay });
+  maps.push({
+    ...shrink(spareEnd, kRate - kYield),
+    target: moneyEnd,
+    loss: 0,
+    gain: Math.sign(kRate - kYield) * decay,
+  });
   return maps.filter(({ rate }) => rate > 0);
 }
 
 /** w_tot times the duration, in the paper's time, of `years`. */
 export function expectedSteps(setup: PaperSetup, years: number): number {
-  return (paperMaps(setup).reduce((sum, { rate }) => sum + rate, 0) * setup.problem.volatility ** 2 * years) / 2;
+  return (
+    (paperMaps(setup).reduce((sum, { rate }) => sum + rate, 0) * setup.problem.volatility ** 2 * years) / 2
+  );
 }
 
 export function paperLattice(setup: PaperSetup): Lattice {
   const { problem, spots, waiting } = setup;
   const [moneyEnd, spareEnd] = endsOf(setup);
   const sign = problem.type === "call" ? 1 : -1;
-  const stockPart = (time: number): number => sign * spots[moneyEnd] * Math.exp(-problem.dividendYield * (problem.expiry - time));
+  const stockPart = (time: number): number =>
+    sign * spots[moneyEnd] * Math.exp(-problem.dividendYield * (problem.expiry - time));
   const moves = reuseBatches(problem, (from, to, leastSteps) => {
     const expected = expectedSteps(setup, to - from);
     // A batch holds a whole number of fixed steps, so the α shrink to fit.
     const steps = waiting === "fixed" ? Math.max(leastSteps, Math.ceil(expected * (1 - 1e-9))) : expected;
-    return [{ process: { kind: "table", length: spots.length, maps: paperMaps(setup, expected / steps), waiting } as const, steps }];
+    return [
+      {
+        process: {
+          kind: "table",
+          length: spots.length,
+          maps: paperMaps(setup, expected / steps),
+          waiting,
+        } as const,
+        steps,
+      },
+    ];
   });
   return {
     ...ONLY_ROW,
@@ -110,7 +147,10 @@ export function paperLattice(setup: PaperSetup): Lattice {
       moves: moves(from, to, steps),
       finish: (curves, offset) => {
         curves[offset + spareEnd] = 0;
-        curves[offset + moneyEnd] = Math.max(0, stockPart(from) - sign * Math.exp(-problem.rate * (problem.expiry - from)));
+        curves[offset + moneyEnd] = Math.max(
+          0,
+          stockPart(from) - sign * Math.exp(-problem.rate * (problem.expiry - from)),
+        );
       },
     }),
   };

@@ -12,7 +12,8 @@ import type { Dynamics, Model } from "./model.js";
 /** To add a model, list it here. Types, validation, flags, book columns and the page's form follow. */
 const REGISTERED = [merton, kou, heston, hullWhite] as const;
 
-type ParametersOf<M> = M extends Model<infer Kind, infer Name> ? { kind: Kind } & Record<Name, number> : never;
+type ParametersOf<M> =
+  M extends Model<infer Kind, infer Name> ? { kind: Kind } & Record<Name, number> : never;
 
 export type ModelParameters = ParametersOf<(typeof REGISTERED)[number]>;
 
@@ -35,5 +36,9 @@ export function dynamicsOf(problem: Problem): Dynamics {
   if (dynamics.deviation <= LIMITS.deviation) return dynamics;
   const spread = `gives ln S a standard deviation of ${dynamics.deviation.toPrecision(3)} by expiry`;
   const remedy = `the limit is ${LIMITS.deviation}. Volatilities are fractions: 0.2 is 20%`;
-  throw new InputError(model ? "model" : "volatility", model ?? problem.volatility, `${spread}, and ${remedy}`);
+  throw new InputError(
+    model ? "model" : "volatility",
+    model ?? problem.volatility,
+    `${spread}, and ${remedy}`,
+  );
 }

@@ -25,7 +25,8 @@ export class RowShifter {
     const to = Math.max(from, Math.min(length + 3, length + 1 - whole));
     for (let k = 0; k < from; k++) window[k] = this.beyond(curves, offset, 1, 1 - whole - k);
     for (let k = from, at = offset + from + whole - 1; k < to; k++, at++) window[k] = curves[at];
-    for (let k = to; k < length + 3; k++) window[k] = this.beyond(curves, offset + length - 1, -1, k + whole - length);
+    for (let k = to; k < length + 3; k++)
+      window[k] = this.beyond(curves, offset + length - 1, -1, k + whole - length);
 
     const t = nodes - whole;
     const w0 = (-scale * t * (t - 1) * (t - 2)) / 6;

@@ -92,10 +92,23 @@ export function twoFactor(problem: Problem, factor: SecondFactor): Dynamics {
     });
     return maxOf(paces) * expiry;
   };
-  return { deviation, width: (frame.below + frame.above) / deviation, leastBatches: factor.leastBatches, tailError: factor.tailError, load, lattice };
+  return {
+    deviation,
+    width: (frame.below + frame.above) / deviation,
+    leastBatches: factor.leastBatches,
+    tailError: factor.tailError,
+    load,
+    lattice,
+  };
 }
 
-function batches(problem: Problem, factor: SecondFactor, levels: Float64Array, length: number, step: number): Lattice["batch"] {
+function batches(
+  problem: Problem,
+  factor: SecondFactor,
+  levels: Float64Array,
+  length: number,
+  step: number,
+): Lattice["batch"] {
   const { power, discount } = gaugeOf(problem);
   const rows = levels.length;
   const start = factor.today(0);
@@ -120,14 +133,23 @@ function batches(problem: Problem, factor: SecondFactor, levels: Float64Array, l
     const gridDrift = factor.drift(to) - factor.drift(from);
     const shifts = motions.map(({ logDrift, levelDrift }, j) => {
       const isStuck = (j === 0 && levelDrift < 0) || (j === rows - 1 && levelDrift > 0);
-      return (logDrift - (isStuck ? 0 : shear * levelDrift)) * span - gridDrift - shearGained * (levels[j] - start);
+      return (
+        (logDrift - (isStuck ? 0 : shear * levelDrift)) * span - gridDrift - shearGained * (levels[j] - start)
+      );
     });
     // Half of the drift on each side of the sweeps keeps the splitting error of second order.
-    const [common, halves] = [Math.sqrt(discount(from, to)), motions.map(({ extraRate }) => Math.exp((-extraRate * span) / 2))];
+    const [common, halves] = [
+      Math.sqrt(discount(from, to)),
+      motions.map(({ extraRate }) => Math.exp((-extraRate * span) / 2)),
+    ];
     const drift = (curves: Float64Array, offset: number): void => {
-      for (let j = 0; j < rows; j++) shifter.shift(curves, offset + j * length, shifts[j] / 2, common * halves[j]);
+      for (let j = 0; j < rows; j++)
+        shifter.shift(curves, offset + j * length, shifts[j] / 2, common * halves[j]);
     };
-    return { prepare: drift, moves: [sweep(along, along, "rows"), sweep(across.up, across.down, "columns")], finish: drift };
+    return {
+      prepare: drift,
+      moves: [sweep(along, along, "rows"), sweep(across.up, across.down, "columns")],
+      finish: drift,
+    };
   };
 }
-

@@ -28,7 +28,9 @@ function rank({ software, route }: FoundAdapter): number {
 /** All adapters, best first. */
 export async function listAdapters(): Promise<FoundAdapter[]> {
   const found = (await Promise.all(routes().map(probe))).filter((adapter) => adapter !== undefined);
-  const distinct = found.filter(({ name }, index) => found.findIndex((other) => other.name === name) === index);
+  const distinct = found.filter(
+    ({ name }, index) => found.findIndex((other) => other.name === name) === index,
+  );
   return distinct.sort((a, b) => rank(a) - rank(b));
 }
 

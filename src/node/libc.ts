@@ -15,7 +15,8 @@ export interface Libc {
 
 const WITHOUT_KOFFI: Libc = {
   quietly: (run) => run(),
-  setEnvironment: (name, value) => void (value === undefined ? delete process.env[name] : (process.env[name] = value)),
+  setEnvironment: (name, value) =>
+    void (value === undefined ? delete process.env[name] : (process.env[name] = value)),
   load: () => undefined,
 };
 

@@ -11,7 +11,12 @@ export interface Route {
   loader?: string;
 }
 
-const BROWSER_FOLDERS = ["/usr/lib/chromium", "/usr/lib/chromium-browser", "/usr/lib64/chromium-browser", "/opt/google/chrome"];
+const BROWSER_FOLDERS = [
+  "/usr/lib/chromium",
+  "/usr/lib/chromium-browser",
+  "/usr/lib64/chromium-browser",
+  "/opt/google/chrome",
+];
 const SWIFTSHADER_MANIFEST = "vk_swiftshader_icd.json";
 
 function hasGpuDeviceFile(): boolean {

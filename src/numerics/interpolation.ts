@@ -29,7 +29,8 @@ export function valueStencil(nodes: ArrayLike<number>, x: number, order = 4): St
   const weights: number[] = [];
   for (let j = first; j < first + points; j++) {
     let weight = 1;
-    for (let k = first; k < first + points; k++) if (k !== j) weight *= (x - nodes[k]) / (nodes[j] - nodes[k]);
+    for (let k = first; k < first + points; k++)
+      if (k !== j) weight *= (x - nodes[k]) / (nodes[j] - nodes[k]);
     weights.push(weight);
   }
   return { first, weights };

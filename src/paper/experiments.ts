@@ -8,7 +8,11 @@ import type { Claim, Figure, Findings, Laboratory } from "./setting.js";
 import { timeAgainstError } from "./timing.js";
 
 /** With their rough shares of the time. */
-const EXPERIMENTS: [label: string, share: number, run: (laboratory: Laboratory) => Findings | Promise<Findings>][] = [
+const EXPERIMENTS: [
+  label: string,
+  share: number,
+  run: (laboratory: Laboratory) => Findings | Promise<Findings>,
+][] = [
   ["uniform process", 8, uniformOverTime],
   ["single realizations", 1, singleRealizations],
   ["sweep process", 3, sweepOverTime],
@@ -22,7 +26,10 @@ const EXPERIMENTS: [label: string, share: number, run: (laboratory: Laboratory) 
 ];
 
 /** File contents by file name. */
-export async function runExperiments(laboratory: Laboratory, onProgress: (fraction: number, label: string) => void): Promise<Map<string, string>> {
+export async function runExperiments(
+  laboratory: Laboratory,
+  onProgress: (fraction: number, label: string) => void,
+): Promise<Map<string, string>> {
   const [figures, claims]: [Figure[], Claim[]] = [[], []];
   let done = 0;
   for (const [label, share, run] of EXPERIMENTS) {
@@ -42,7 +49,8 @@ export async function runExperiments(laboratory: Laboratory, onProgress: (fracti
 }
 
 function pageOf(figures: Figure[], claims: Claim[], { engine, effort }: Laboratory): string {
-  const row = ({ claim, measured, verdict }: Claim): string => `<tr>${[claim, measured, verdict].map((cell) => `<td>${escapeMarkup(cell)}</td>`).join("")}</tr>`;
+  const row = ({ claim, measured, verdict }: Claim): string =>
+    `<tr>${[claim, measured, verdict].map((cell) => `<td>${escapeMarkup(cell)}</td>`).join("")}</tr>`;
   const figure = ({ name, chart, caption }: Figure): string =>
     `<figure><img src="${name}.svg" alt="${escapeMarkup(chart.title)}"><figcaption>${escapeMarkup(caption)} <a href="${name}.csv">Data</a></figcaption></figure>`;
   return `<!doctype html>

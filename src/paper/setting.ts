@@ -48,7 +48,13 @@ export interface Findings {
 
 /** The α of the paper's fourth figure keep the proportions 1 : 100 : 1000. */
 export function sweepOptions(alphaDiffusion: number): PriceOptions {
-  return { process: "sweep", grid: GRID, alphaDiffusion, alphaConvection: 100 * alphaDiffusion, alphaDecay: 1000 * alphaDiffusion };
+  return {
+    process: "sweep",
+    grid: GRID,
+    alphaDiffusion,
+    alphaConvection: 100 * alphaDiffusion,
+    alphaDecay: 1000 * alphaDiffusion,
+  };
 }
 
 export function setupOf(contract: Contract, options: PriceOptions): PaperSetup {

@@ -51,7 +51,11 @@ export interface Climb {
 export function baseFor({ legs }: Task, { tolerance, typicalRealizations }: Goal): Base {
   const { problem, dynamics } = legs[0];
   const { deviation, width } = dynamics;
-  const wanted = Math.min(WIDEST_SPACING, WIDEST_STEP / deviation, ...legs.map((leg) => (leg.dynamics.coarsest ?? Infinity) / 2));
+  const wanted = Math.min(
+    WIDEST_SPACING,
+    WIDEST_STEP / deviation,
+    ...legs.map((leg) => (leg.dynamics.coarsest ?? Infinity) / 2),
+  );
   // Kernels work on whole strips, so the nodes that fill them are free.
   const spacing = width / (filledLength(Math.min(width / wanted, LIMITS.nodes / 2)) - 2);
   // An antithetic pair's noise is 0.37·α·σ√T / √(batches × pairs) of the strike, at the money.
@@ -59,7 +63,11 @@ export function baseFor({ legs }: Task, { tolerance, typicalRealizations }: Goal
   const noise = (0.37 * alphaTimesBatches * Math.min(deviation, 1)) / Math.sqrt(typicalRealizations / 2);
   // Where this leaves too much noise, more realizations take it out at the same cost and with fewer round trips.
   const quiet = Math.min((noise / (tolerance / 3)) ** (2 / 3), 50 * alphaTimesBatches);
-  const stable = maxOf(legs.map((leg) => Math.max(leg.dynamics.load(spacing) / (BATCH_STEPS * LARGEST_ALPHA), leg.dynamics.leastBatches ?? 0)));
+  const stable = maxOf(
+    legs.map((leg) =>
+      Math.max(leg.dynamics.load(spacing) / (BATCH_STEPS * LARGEST_ALPHA), leg.dynamics.leastBatches ?? 0),
+    ),
+  );
   const batches = 4 * Math.ceil(Math.max(quiet, stable, problem.american ? 48 : 32) / 4);
   return { spacing, batches, zooms: zoomsForEvents(problem) };
 }
@@ -100,7 +108,9 @@ function errorOf(rungs: Term[][], spots: Float64Array, problem: Problem): number
   const [check, coarse, fine] = rungs.slice(-3).map((terms) => combine(terms, 0, spots));
   const errors = spots.map((spot, k) => {
     const floor = floorOf(problem, spot);
-    const [better, worse] = [2 * fine[k] - coarse[k], 2 * coarse[k] - check[k]].map((value) => Math.max(value, floor));
+    const [better, worse] = [2 * fine[k] - coarse[k], 2 * coarse[k] - check[k]].map((value) =>
+      Math.max(value, floor),
+    );
     const correction = Math.abs(better - Math.max(fine[k], floor));
     return PROBE_WEIGHTS[k] * (0.7 * Math.abs(better - worse) + 0.15 * correction);
   });
@@ -115,7 +125,13 @@ function straddlesBoundary(terms: Term[], spots: Float64Array, problem: Problem)
   return exercised > 0 && exercised < spots.length;
 }
 
-export async function climb(task: Task, problem: Problem, goal: Goal, mean: Driver, start = baseFor(task, goal)): Promise<Climb> {
+export async function climb(
+  task: Task,
+  problem: Problem,
+  goal: Goal,
+  mean: Driver,
+  start = baseFor(task, goal),
+): Promise<Climb> {
   let base = start;
   let lowest = planAt(task, resolutionAt(base, 0));
   while (base.spacing < task.legs[0].dynamics.width / 32 && !affords(lowest, RUNG_GROWTH ** 2, goal)) {
@@ -132,7 +148,8 @@ export async function climb(task: Task, problem: Problem, goal: Goal, mean: Driv
     if (rung < FIRST_FINE_RUNG) continue;
 
     const spots = probeSpots(task, resolution.spacing);
-    if (base.zooms === 0 && straddlesBoundary(terms, spots, problem)) return climb(task, problem, goal, mean, { ...base, zooms: 1 });
+    if (base.zooms === 0 && straddlesBoundary(terms, spots, problem))
+      return climb(task, problem, goal, mean, { ...base, zooms: 1 });
     const gridError = errorOf(rungs, spots, problem);
     if (gridError <= GRID_SHARE * goal.tolerance || !affords(plan, RUNG_GROWTH, goal)) {
       return { base, rung, terms: extrapolate(terms, rungs[rung - 1]), gridError, check: rungs[rung - 2] };

@@ -4,7 +4,14 @@ import type { Settings } from "../contract/options.js";
 import type { Problem } from "../contract/problem.js";
 import { InputError, mustBe } from "../errors.js";
 import { LIMITS } from "../limits.js";
-import { type Alphas, expectedSteps, largestAlphas, paperLattice, type PaperProcessName, type PaperSetup } from "../models/paper-processes.js";
+import {
+  type Alphas,
+  expectedSteps,
+  largestAlphas,
+  paperLattice,
+  type PaperProcessName,
+  type PaperSetup,
+} from "../models/paper-processes.js";
 import { clamp, tabulate } from "../numerics/arrays.js";
 import type { Plan } from "./plan.js";
 import { shareBatchesExactly, spansOf } from "./timeline.js";
@@ -13,7 +20,11 @@ const DEFAULT_NODES = 48;
 /** With no α given, a realization makes about this many single-site jumps, or as much work in sweeps. */
 const DEFAULT_JUMPS = 30_000;
 const AMERICAN_BATCHES = 100;
-const ALPHA_FIELDS = { diffusion: "alphaDiffusion", convection: "alphaConvection", decay: "alphaDecay" } as const;
+const ALPHA_FIELDS = {
+  diffusion: "alphaDiffusion",
+  convection: "alphaConvection",
+  decay: "alphaDecay",
+} as const;
 
 export function checkPaperSupport(contract: Contract, { process }: Settings): void {
   const unsupported = {
@@ -27,12 +38,21 @@ export function checkPaperSupport(contract: Contract, { process }: Settings): vo
   const field = (Object.keys(unsupported) as (keyof typeof unsupported)[]).find((name) => unsupported[name]);
   if (!field) return;
   const scope = "which prices plain Black-Scholes options with constant parameters";
-  throw new InputError(field, contract[field], `is not supported in this form by the ${process} process, ${scope}: use process "folded"`);
+  throw new InputError(
+    field,
+    contract[field],
+    `is not supported in this form by the ${process} process, ${scope}: use process "folded"`,
+  );
 }
 
 /** Uniform in ln S or in S, with the strike on a node. */
-function defaultSpots({ spot, expiry, volatility, rate, dividendYield }: PaperSetup["problem"], name: PaperProcessName, nodes: number): Float64Array {
-  const reach = (name === "uniform" ? 4 : 3) * volatility * Math.sqrt(expiry) + Math.abs(rate - dividendYield) * expiry;
+function defaultSpots(
+  { spot, expiry, volatility, rate, dividendYield }: PaperSetup["problem"],
+  name: PaperProcessName,
+  nodes: number,
+): Float64Array {
+  const reach =
+    (name === "uniform" ? 4 : 3) * volatility * Math.sqrt(expiry) + Math.abs(rate - dividendYield) * expiry;
   const [low, high] = [Math.min(0, Math.log(spot)) - reach, Math.max(0, Math.log(spot)) + reach];
   if (name === "uniform") {
     const gap = (high - low) / (nodes - 1);
@@ -67,14 +87,21 @@ export function paperSetup(problem: Problem, settings: Settings, strike: number)
   const constant = problem as PaperSetup["problem"];
   const { grid, nodes = DEFAULT_NODES, waiting = "fixed" } = settings;
   const spots = grid ? Float64Array.from(grid, (spot) => spot / strike) : defaultSpots(constant, name, nodes);
-  if (grid && !(spots[0] < Math.min(1, problem.spot) && spots[spots.length - 1] > Math.max(1, problem.spot))) {
+  if (
+    grid &&
+    !(spots[0] < Math.min(1, problem.spot) && spots[spots.length - 1] > Math.max(1, problem.spot))
+  ) {
     throw new InputError("grid", grid, "must reach below and above both the spot and the strike");
   }
   const setup: PaperSetup = { name, problem: constant, spots, alphas: largestAlphas(spots), waiting };
   return { ...setup, alphas: alphasFor(setup, settings) };
 }
 
-export function paperPlan(setup: PaperSetup, { batches, stepsPerBatch }: Pick<Settings, "batches" | "stepsPerBatch">, knots: readonly number[]): Plan {
+export function paperPlan(
+  setup: PaperSetup,
+  { batches, stepsPerBatch }: Pick<Settings, "batches" | "stepsPerBatch">,
+  knots: readonly number[],
+): Plan {
   const { problem } = setup;
   const lattice = paperLattice(setup);
   const spans = spansOf(problem, knots);
@@ -84,8 +111,18 @@ export function paperPlan(setup: PaperSetup, { batches, stepsPerBatch }: Pick<Se
   const total = counts.reduce((sum, count) => sum + count);
   if (total > LIMITS.batches) {
     const remedy = "raise it or alpha, or use fewer nodes";
-    throw new InputError("stepsPerBatch", stepsPerBatch, `makes ${total} batches, and the limit is ${LIMITS.batches}: ${remedy}`);
+    throw new InputError(
+      "stepsPerBatch",
+      stepsPerBatch,
+      `makes ${total} batches, and the limit is ${LIMITS.batches}: ${remedy}`,
+    );
   }
-  const segments = spans.map(({ from, to }, i) => ({ from, to, batches: counts[i], steps: stepsPerBatch ?? 1, lattice }));
+  const segments = spans.map(({ from, to }, i) => ({
+    from,
+    to,
+    batches: counts[i],
+    steps: stepsPerBatch ?? 1,
+    lattice,
+  }));
   return [{ weight: 1, pass: { problem, segments, lattice, stride: 1, smoothsKinks: false } }];
 }

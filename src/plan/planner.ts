@@ -47,12 +47,19 @@ export interface Brief {
 }
 
 export function toleranceOf(contract: Contract, settings: Settings): number {
-  return settings.tolerance === undefined ? defaultsFor(contract).tolerance : settings.tolerance / contract.strike;
+  return settings.tolerance === undefined
+    ? defaultsFor(contract).tolerance
+    : settings.tolerance / contract.strike;
 }
 
-export async function makePlan({ contract, settings, legs, task, problem }: Brief, mean: Driver): Promise<Planned> {
+export async function makePlan(
+  { contract, settings, legs, task, problem }: Brief,
+  mean: Driver,
+): Promise<Planned> {
   const { realizations } = defaultsFor(contract);
-  const isPlanned = settings.process === "folded" && [settings.nodes, settings.batches, settings.alpha].every((value) => value === undefined);
+  const isPlanned =
+    settings.process === "folded" &&
+    [settings.nodes, settings.batches, settings.alpha].every((value) => value === undefined);
   const goal: Goal = {
     tolerance: toleranceOf(contract, settings),
     affordFor: isPlanned && settings.method === "ensemble" ? realizations : 0,
@@ -63,12 +70,16 @@ export async function makePlan({ contract, settings, legs, task, problem }: Brie
   const { base, rung, terms } = climbed;
   const reference = readPrice(terms, mean.shares, problem).price;
   // No refinement shows rounding in f32, or what lies beyond the grid's ends.
-  const gridError = climbed.gridError + 2e-7 * Math.max(reference, 0.25) + (task.legs[0].dynamics.tailError ?? 0);
+  const gridError =
+    climbed.gridError + 2e-7 * Math.max(reference, 0.25) + (task.legs[0].dynamics.tailError ?? 0);
   const retask = (others: readonly Leg[]): Task => taskOf(others, task.knots);
   if (isPlanned) {
     return {
       // The coarse pass takes every second random number of the fine one; the mean does not care.
-      plan: terms.map(({ weight, pass }, index) => ({ weight, pass: index < task.legs.length ? pass : { ...pass, stride: 2 } })),
+      plan: terms.map(({ weight, pass }, index) => ({
+        weight,
+        pass: index < task.legs.length ? pass : { ...pass, stride: 2 },
+      })),
       mean: terms,
       // Four times the batches halve the noise, and extrapolation multiplies it by √2.
       pilot: { plan: climbed.check, scale: Math.SQRT1_2 },
@@ -78,16 +89,23 @@ export async function makePlan({ contract, settings, legs, task, problem }: Brie
   }
 
   // A plan that the caller shaped need not converge in an orderly way, so it is held against the planner's.
-  const errorOf = (price: number, sampling: number): number => gridError + Math.max(sampling, Math.abs(price - reference));
+  const errorOf = (price: number, sampling: number): number =>
+    gridError + Math.max(sampling, Math.abs(price - reference));
   if (settings.process === "folded") {
     const custom = customize(task, settings, climbed);
     const plan = customPlan(task, custom);
-    return { plan, pilot: { plan, scale: 1 }, replan: (others) => customPlan(retask(others), custom), errorOf };
+    return {
+      plan,
+      pilot: { plan, scale: 1 },
+      replan: (others) => customPlan(retask(others), custom),
+      errorOf,
+    };
   }
   const setup = paperSetup(legs[0].problem, settings, contract.strike);
   const plan = paperPlan(setup, settings, task.knots);
   // Bumps keep the grid and the α, so that they change nothing but the parameter.
-  const replan = ([leg]: readonly Leg[]): Plan => paperPlan({ ...setup, problem: leg.problem as typeof setup.problem }, settings, task.knots);
+  const replan = ([leg]: readonly Leg[]): Plan =>
+    paperPlan({ ...setup, problem: leg.problem as typeof setup.problem }, settings, task.knots);
   return { plan, replan, errorOf };
 }
 
@@ -95,13 +113,29 @@ export async function makePlan({ contract, settings, legs, task, problem }: Brie
 export function checkSize(plan: Plan, settings: Settings, realizations: number): void {
   const steps = stepsIn(plan[0].pass);
   const isMean = settings.method === "mean";
-  const [work, limit] = isMean ? [meanCost(plan), LIMITS.meanWork] : [ensembleCost(plan) * realizations, LIMITS.work];
+  const [work, limit] = isMean
+    ? [meanCost(plan), LIMITS.meanWork]
+    : [ensembleCost(plan) * realizations, LIMITS.work];
   if (steps <= LIMITS.steps && work <= limit) return;
-  const suspects = ["alphaDiffusion", "alphaConvection", "alphaDecay", "alpha", "nodes", "batches", "realizations"] as const;
-  const given = suspects.filter((name) => settings[name] !== undefined && !(isMean && name === "realizations"));
+  const suspects = [
+    "alphaDiffusion",
+    "alphaConvection",
+    "alphaDecay",
+    "alpha",
+    "nodes",
+    "batches",
+    "realizations",
+  ] as const;
+  const given = suspects.filter(
+    (name) => settings[name] !== undefined && !(isMean && name === "realizations"),
+  );
   const field = given[0] ?? "process";
   const size = `${steps.toPrecision(2)} steps and ${work.toPrecision(2)} node updates`;
   const limits = `the limits are ${LIMITS.steps.toExponential()} and ${limit.toExponential()}`;
   const others = given.length > 1 ? `with ${given.slice(1).join(" and ")} ` : "";
-  throw new InputError(field, settings[field], `${others}makes a run of ${size}, and ${limits}: ask for a smaller run`);
+  throw new InputError(
+    field,
+    settings[field],
+    `${others}makes a run of ${size}, and ${limits}: ask for a smaller run`,
+  );
 }

@@ -26,7 +26,13 @@ export interface Pilot {
 }
 
 /** The realizations that would bring the standard error down to `target`, measured on a small pilot run. */
-export async function realizationsNeeded(pilot: Pilot, antithetic: boolean, target: number, cpu: Backend, signal?: AbortSignal): Promise<number> {
+export async function realizationsNeeded(
+  pilot: Pilot,
+  antithetic: boolean,
+  target: number,
+  cpu: Backend,
+  signal?: AbortSignal,
+): Promise<number> {
   const realizations = PILOT_STREAMS * realizationsPerStream({ antithetic });
   const driver = ensembleDriver(cpu, ensembleOf(realizations, antithetic), PILOT_SEED, { signal });
   const { standardError } = readHolding(await runPlan(pilot.plan, driver), driver.shares);

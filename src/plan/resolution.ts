@@ -31,13 +31,20 @@ export function planAt({ legs, knots }: Task, resolution: Resolution): Plan {
   const { spacing, nodes, zooms, steps, stride } = resolution;
   return legs.map(({ weight, problem, dynamics }) => {
     // A set number of nodes must span each leg's own width.
-    const ownSpacing = typeof nodes === "number" ? (spacing * dynamics.width) / legs[0].dynamics.width : spacing;
+    const ownSpacing =
+      typeof nodes === "number" ? (spacing * dynamics.width) / legs[0].dynamics.width : spacing;
     const lattices: Lattice[] = Array.from({ length: zooms + 1 }, (_, zoom) =>
       dynamics.lattice({ spacing: ownSpacing, zoom, nodes }),
     );
     const spans = spansOf(problem, knots, zooms);
     const batches = resolution.batches(spans);
-    const segments = spans.map(({ from, to, zoom }, i) => ({ from, to, batches: batches[i], steps, lattice: lattices[zoom] }));
+    const segments = spans.map(({ from, to, zoom }, i) => ({
+      from,
+      to,
+      batches: batches[i],
+      steps,
+      lattice: lattices[zoom],
+    }));
     const pass: Pass = { problem, segments, lattice: lattices[0], stride, smoothsKinks: true };
     return { weight, pass };
   });
@@ -47,7 +54,11 @@ export function planAt({ legs, knots }: Task, resolution: Resolution): Plan {
  * Richardson extrapolation. The coarse terms have `ratio` times the batch length and the squared spacing,
  * so the exercise error, O(1/batches), and the grid error, O(spacing²), cancel together.
  */
-export function extrapolate<T extends { weight: number }>(fine: readonly T[], coarse: readonly T[], ratio = 2): T[] {
+export function extrapolate<T extends { weight: number }>(
+  fine: readonly T[],
+  coarse: readonly T[],
+  ratio = 2,
+): T[] {
   return [
     ...fine.map((term) => ({ ...term, weight: (term.weight * ratio) / (ratio - 1) })),
     ...coarse.map((term) => ({ ...term, weight: -term.weight / (ratio - 1) })),

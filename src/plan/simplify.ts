@@ -7,17 +7,22 @@ import { modelOf } from "../models/registry.js";
 const NEGLIGIBLE = 1e-9;
 
 /** Exercise earns interest on one side and gives up income on the other; a put's holder gets the cash. */
-function ratesAtExercise({ type, rate, dividendYield }: Problem): { earned: readonly number[]; forgone: readonly number[] } {
+function ratesAtExercise({ type, rate, dividendYield }: Problem): {
+  earned: readonly number[];
+  forgone: readonly number[];
+} {
   const [earned, forgone] = type === "put" ? [rate, dividendYield] : [dividendYield, rate];
   return { earned: valuesOf(earned), forgone: valuesOf(forgone) };
 }
 
 /** Where waiting always pays, noise could still trigger exercise, and would bias the price upward. */
 export function withoutIdleExercise(problem: Problem): Problem {
-  if (!problem.american || problem.knockOut || (problem.model && modelOf(problem.model).randomRates)) return problem;
+  if (!problem.american || problem.knockOut || (problem.model && modelOf(problem.model).randomRates))
+    return problem;
   const { earned, forgone } = ratesAtExercise(problem);
   if (Math.max(...earned) > Math.min(0, ...forgone)) return problem;
-  if (problem.type === "call") return { ...problem, american: false, exerciseTimes: [0, ...problem.dividends.map(({ time }) => time)] };
+  if (problem.type === "call")
+    return { ...problem, american: false, exerciseTimes: [0, ...problem.dividends.map(({ time }) => time)] };
   return problem.dividends.length > 0 ? problem : { ...problem, american: false, exerciseTimes: [0] };
 }
 

@@ -24,7 +24,9 @@ export function spansOf(problem: Problem, knots: readonly number[], zooms = 0): 
     return dates.find((date) => date > 0.99 * end && date < 1.01 * end) ?? end;
   });
   const cuts = [...new Set([...dates, ...zoomEnds])].filter((time) => time <= expiry).sort((a, b) => a - b);
-  return cuts.slice(1).map((to, i) => ({ from: cuts[i], to, zoom: zoomEnds.filter((end) => to <= end).length }));
+  return cuts
+    .slice(1)
+    .map((to, i) => ({ from: cuts[i], to, zoom: zoomEnds.filter((end) => to <= end).length }));
 }
 
 /** Zooms needed for a kink made on the first event date to spread over several nodes by today. */
@@ -38,7 +40,9 @@ export function zoomsForEvents(problem: Problem): number {
 /** Shares out about `total` batches by duration, at least one a span; a zoom takes four times as many. */
 export function shareBatches(spans: readonly Span[], total: number): number[] {
   const expiry = spans[spans.length - 1].to;
-  return spans.map(({ from, to, zoom }) => Math.max(1, Math.ceil(((to - from) / expiry) * total * 4 ** zoom - 1e-6)));
+  return spans.map(({ from, to, zoom }) =>
+    Math.max(1, Math.ceil(((to - from) / expiry) * total * 4 ** zoom - 1e-6)),
+  );
 }
 
 /** Shares out exactly `total` batches, unless there are more spans than that. */
@@ -46,7 +50,10 @@ export function shareBatchesExactly(spans: readonly Span[], total: number): numb
   const expiry = spans[spans.length - 1].to;
   let given = 0;
   return spans.map(({ to }, i) => {
-    const count = Math.max(1, Math.min(Math.round((to / expiry) * total), total - (spans.length - 1 - i)) - given);
+    const count = Math.max(
+      1,
+      Math.min(Math.round((to / expiry) * total), total - (spans.length - 1 - i)) - given,
+    );
     given += count;
     return count;
   });

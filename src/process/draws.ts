@@ -43,7 +43,9 @@ export function draw({ ceilings, guide, shift }: Draw, word: number): number {
   return low;
 }
 
-export const mapDraw = perProcess((process: TableProcess): Draw => drawFrom(process.maps.map(({ rate }) => rate)));
+export const mapDraw = perProcess((process: TableProcess): Draw =>
+  drawFrom(process.maps.map(({ rate }) => rate)),
+);
 
 /** The law of the number of steps in a move: `least + i` has probability `weights[i]`. */
 export interface StepCounts {

@@ -61,11 +61,24 @@ export function curveSize(process: Process): number {
   return process.kind === "sweep" ? process.length * process.lines : process.length;
 }
 
-export function lineSweep(length: number, up: number | Float64Array, down: number | Float64Array): SweepProcess {
+export function lineSweep(
+  length: number,
+  up: number | Float64Array,
+  down: number | Float64Array,
+): SweepProcess {
   const listed = (value: number | Float64Array): Float64Array =>
     typeof value === "number" ? new Float64Array(1).fill(value) : value;
   const varies = typeof up === "number" ? "line" : "node";
-  return { kind: "sweep", length, lines: 1, nodeStride: 1, lineStride: length, varies, up: listed(up), down: listed(down) };
+  return {
+    kind: "sweep",
+    length,
+    lines: 1,
+    nodeStride: 1,
+    lineStride: length,
+    varies,
+    up: listed(up),
+    down: listed(down),
+  };
 }
 
 /** Caches what is derived from a process, for as long as the process lives. */

@@ -16,7 +16,7 @@ export interface Strip {
 
 export function stripsOf(length: number, width: number, steps: number): Strip[] {
   const strips: Strip[] = [];
-  for (let from = 0; from < length; ) {
+  for (let from = 0; from < length;) {
     const start = Math.max(0, Math.min(from - steps, length - width));
     const to = start + width >= length ? length : start + width - steps;
     strips.push({ start, from, to });

@@ -5,7 +5,13 @@ import { extname, join, normalize } from "node:path";
 import { chromium } from "playwright-core";
 import { hasPackagedChromium, packagedChromium } from "../../tools/swiftshader.ts";
 
-const QUIET = ["--disable-quic", "--no-first-run", "--disable-background-networking", "--disable-component-update", "--disable-sync"];
+const QUIET = [
+  "--disable-quic",
+  "--no-first-run",
+  "--disable-background-networking",
+  "--disable-component-update",
+  "--disable-sync",
+];
 const TYPES = { ".html": "text/html", ".js": "text/javascript", ".css": "text/css" };
 
 /** The Chromium that CHROMIUM names, else npm's, else the system's Chrome. */
@@ -25,7 +31,9 @@ export async function serve(folder) {
     const { pathname } = new URL(request.url, "http://127.0.0.1");
     const file = join(folder, normalize(`/${pathname.slice(prefix.length) || "index.html"}`));
     if (!pathname.startsWith(prefix) || !existsSync(file)) return response.writeHead(404).end();
-    response.writeHead(200, { "content-type": TYPES[extname(file)] ?? "text/plain" }).end(await readFile(file));
+    response
+      .writeHead(200, { "content-type": TYPES[extname(file)] ?? "text/plain" })
+      .end(await readFile(file));
   });
   await new Promise((resolve) => server.listen(0, "127.0.0.1", resolve));
   return { url: `http://127.0.0.1:${server.address().port}${prefix}`, close: () => server.close() };

@@ -1,7 +1,14 @@
 import { breather } from "../../breather.js";
 import { BackendError } from "../../errors.js";
 import { costOf, curveSize } from "../../process/process.js";
-import { addMeanDeviations, type Backend, type Job, realizationsPerStream, type StreamRange, streamRanges } from "../backend.js";
+import {
+  addMeanDeviations,
+  type Backend,
+  type Job,
+  realizationsPerStream,
+  type StreamRange,
+  streamRanges,
+} from "../backend.js";
 import { type MeanStepper, plainMean } from "./exact-mean.js";
 import { plainKernel, type SliceKernel } from "./plain-kernels.js";
 import { SimdKernels } from "./simd-kernels.js";
@@ -40,7 +47,10 @@ export class CpuBackend implements Backend {
   static async open({ simd, threads, startThread }: CpuOptions): Promise<CpuBackend> {
     const module = simd ? await simdModule() : undefined;
     const kernels = module && new SimdKernels(await WebAssembly.instantiate(module));
-    return new CpuBackend(kernels, startThread && threads > 0 ? new WorkerPool(threads, startThread, module) : undefined);
+    return new CpuBackend(
+      kernels,
+      startThread && threads > 0 ? new WorkerPool(threads, startThread, module) : undefined,
+    );
   }
 
   get adapter(): string {
@@ -79,7 +89,11 @@ export class CpuBackend implements Backend {
     addMeanDeviations(job, sums);
   }
 
-  private async compute(job: Job, parcel: StreamRange[], pool: WorkerPool | undefined): Promise<Float64Array[]> {
+  private async compute(
+    job: Job,
+    parcel: StreamRange[],
+    pool: WorkerPool | undefined,
+  ): Promise<Float64Array[]> {
     const { process, steps, key, curves } = job;
     const size = curveSize(process);
     const copies = realizationsPerStream(job.ensemble);

@@ -83,13 +83,19 @@ function stepByDiagonals(diagonals: Diagonals, state: Float64Array, increment: F
   const last = state.length - 1;
   increment.fill(0);
   for (const { offset, weights } of diagonals) {
-    for (let i = 0; i <= last; i++) increment[i] += weights[i] * state[Math.max(0, Math.min(last, i + offset))];
+    for (let i = 0; i <= last; i++)
+      increment[i] += weights[i] * state[Math.max(0, Math.min(last, i + offset))];
   }
   for (let i = 0; i <= last; i++) state[i] += increment[i];
 }
 
 /** Averages over the number of steps too, which under exponential waiting gives exp(tA)θ₀. */
-function tableMean(process: TableProcess, steps: number, curve: Float64Array, step: (state: Float64Array) => void): void {
+function tableMean(
+  process: TableProcess,
+  steps: number,
+  curve: Float64Array,
+  step: (state: Float64Array) => void,
+): void {
   const { least, weights } = stepCounts(process, steps);
   for (let count = 0; count < least; count++) step(curve);
   if (weights.length === 1) return;

@@ -72,6 +72,8 @@ function applyBand({ offset, loss, gain }: BandMap, state: Float64Array): void {
   for (let k = 0; k <= last; k++) {
     const i = offset > 0 ? k : last - k;
     const other = state[Math.max(0, Math.min(last, i + offset))];
-    state[i] += (typeof gain === "number" ? gain : gain[i]) * other - (typeof loss === "number" ? loss : loss[i]) * state[i];
+    state[i] +=
+      (typeof gain === "number" ? gain : gain[i]) * other -
+      (typeof loss === "number" ? loss : loss[i]) * state[i];
   }
 }

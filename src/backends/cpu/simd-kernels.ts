@@ -17,7 +17,8 @@ const convolutionOf = perProcess(({ maps, waiting }: TableProcess): Map<number, 
   if (waiting !== "fixed") return undefined;
   const total = maps.reduce((sum, { rate }) => sum + rate, 0);
   const weights = new Map([[0, 1]]);
-  const add = (offset: number, weight: number): unknown => weights.set(offset, (weights.get(offset) ?? 0) + weight);
+  const add = (offset: number, weight: number): unknown =>
+    weights.set(offset, (weights.get(offset) ?? 0) + weight);
   for (const map of maps) {
     if (map.kind === "site" || typeof map.loss !== "number" || typeof map.gain !== "number") return undefined;
     add(0, (-map.loss * map.rate) / total);
@@ -43,7 +44,8 @@ export class SimdKernels {
 
   readonly mean: MeanStepper = (process, steps, curve) => {
     if (process.kind === "sweep") {
-      const isLaidOut = process.varies === "line" ? process.nodeStride === 1 : process.nodeStride === process.lines;
+      const isLaidOut =
+        process.varies === "line" ? process.nodeStride === 1 : process.nodeStride === process.lines;
       return isLaidOut ? this.sweepMean(process, steps, curve) : plainMean(process, steps, curve);
     }
     const weights = convolutionOf(process);
@@ -75,13 +77,28 @@ export class SimdKernels {
       const level = start[offset + (length >> 1) * nodeStride];
       for (let i = 0; i < length; i++) floats[lineAt / 4 + i] = start[offset + i * nodeStride] - level;
       const coefficients = perNode ? [pairsAt, length, 1, 1] : [0, length, up[line], down[line]];
-      this.wasm.sweepSums(lineAt, sumsAt, workAt, ...coefficients, steps, key[0], key[1], first, count, copies);
+      this.wasm.sweepSums(
+        lineAt,
+        sumsAt,
+        workAt,
+        ...coefficients,
+        steps,
+        key[0],
+        key[1],
+        first,
+        count,
+        copies,
+      );
       for (let i = 0; i < length; i++) sums[offset + i * nodeStride] = doubles[sumsAt / 8 + i];
     }
     return sums;
   }
 
-  private sweepMean({ length, lines, varies, up, down }: SweepProcess, steps: number, curve: Float64Array): void {
+  private sweepMean(
+    { length, lines, varies, up, down }: SweepProcess,
+    steps: number,
+    curve: Float64Array,
+  ): void {
     const first = BASE / 8;
     const ups = first + curve.length + 2;
     const downs = ups + up.length;
@@ -110,7 +127,12 @@ export class SimdKernels {
       doubles.fill(curve[0], source - length, source).set(curve, source);
       doubles.fill(curve[length - 1], source + length, result).fill(0, result, result + length + 2);
       for (const [offset, weight] of weights) {
-        this.wasm.addScaled(8 * result, weight, 8 * (source + Math.max(-length, Math.min(length, offset))), length);
+        this.wasm.addScaled(
+          8 * result,
+          weight,
+          8 * (source + Math.max(-length, Math.min(length, offset))),
+          length,
+        );
       }
       curve.set(doubles.subarray(result, result + length));
     }

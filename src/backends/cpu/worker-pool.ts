@@ -30,7 +30,8 @@ export class WorkerPool {
   ) {}
 
   async run(process: Process, slices: Omit<Slice, "process">[]): Promise<Float64Array[]> {
-    const member = this.idle.pop() ?? this.start() ?? (await new Promise<Member>((resolve) => this.waiting.push(resolve)));
+    const member =
+      this.idle.pop() ?? this.start() ?? (await new Promise<Member>((resolve) => this.waiting.push(resolve)));
     try {
       const module = member.process ? undefined : this.module;
       const request = { module, process: member.process === process ? undefined : process, slices };

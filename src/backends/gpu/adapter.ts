@@ -7,7 +7,10 @@ export interface AdapterDescription {
   software: boolean;
 }
 
-type AdapterFacts = Pick<GPUAdapterInfo, "vendor" | "architecture" | "device" | "description" | "isFallbackAdapter">;
+type AdapterFacts = Pick<
+  GPUAdapterInfo,
+  "vendor" | "architecture" | "device" | "description" | "isFallbackAdapter"
+>;
 
 export function describeAdapter(info: AdapterFacts): AdapterDescription {
   const text = [info.vendor, info.architecture, info.device, info.description].filter(Boolean).join(" ");

@@ -84,11 +84,14 @@ export class GpuBackend implements Backend {
 async function run({ session, tiles, states }: Runners, job: Job): Promise<void> {
   if (isTileJob(job)) return tiles.advance(job);
   const { process } = job;
-  const stepper = process.kind === "sweep" ? sweepStepper(session, job, process) : tableStepper(session, job, process);
+  const stepper =
+    process.kind === "sweep" ? sweepStepper(session, job, process) : tableStepper(session, job, process);
   return states.advance(job, await stepper);
 }
 
 function gaveUp(cause: unknown): BackendError {
   const remedy = 'Try again, or use backend "cpu".';
-  return new BackendError(`The GPU failed and a new device did not help: ${messageOf(cause)}. ${remedy}`, { cause });
+  return new BackendError(`The GPU failed and a new device did not help: ${messageOf(cause)}. ${remedy}`, {
+    cause,
+  });
 }

@@ -4,7 +4,12 @@ import { type AdapterDescription, type AdapterSource, describeAdapter } from "./
 
 // The flags are globals in a browser only.
 const [MAP_READ, COPY_SRC, COPY_DST, UNIFORM, STORAGE] = [0x1, 0x4, 0x8, 0x40, 0x80];
-const USAGE = { uniform: UNIFORM | COPY_DST, uniformTable: UNIFORM | COPY_DST, storage: STORAGE | COPY_SRC | COPY_DST, read: MAP_READ | COPY_DST };
+const USAGE = {
+  uniform: UNIFORM | COPY_DST,
+  uniformTable: UNIFORM | COPY_DST,
+  storage: STORAGE | COPY_SRC | COPY_DST,
+  read: MAP_READ | COPY_DST,
+};
 type Usage = keyof typeof USAGE;
 /** The size of every `uniformTable` buffer: the most that compatibility mode lets a shader bind. */
 export const UNIFORM_BYTES = 16384;
@@ -71,8 +76,15 @@ export class Session {
   private async compile(label: string, code: string, entryPoint: string): Promise<GPUComputePipeline> {
     const started = performance.now();
     const pipeline = await this.checked(() => {
-      const module = this.device.createShaderModule({ label, code: `const WORKGROUP = ${this.workgroup}u;\n${code}` });
-      return this.device.createComputePipelineAsync({ label, layout: "auto", compute: { module, entryPoint } });
+      const module = this.device.createShaderModule({
+        label,
+        code: `const WORKGROUP = ${this.workgroup}u;\n${code}`,
+      });
+      return this.device.createComputePipelineAsync({
+        label,
+        layout: "auto",
+        compute: { module, entryPoint },
+      });
     });
     this.layouts.set(pipeline, pipeline.getBindGroupLayout(0));
     this.profile.compile += performance.now() - started;
@@ -123,13 +135,17 @@ export class Session {
       record({
         upload: (data, usage) => borrow(this.write(data, usage)),
         scratch: (bytes) => borrow(this.acquire(bytes)),
-        dispatch: (dispatch) => this.encode(pass, dispatch, borrow(this.write(Uint32Array.from(dispatch.uniforms), "uniform"))),
+        dispatch: (dispatch) =>
+          this.encode(pass, dispatch, borrow(this.write(Uint32Array.from(dispatch.uniforms), "uniform"))),
         read: (buffer, floats) => reads.push({ buffer, bytes: 4 * floats }),
       });
       pass.end();
       const total = reads.reduce((sum, { bytes }) => sum + bytes, 0);
       const staging = borrow(this.acquire(total, "read"));
-      reads.reduce((at, { buffer, bytes }) => (encoder.copyBufferToBuffer(buffer, 0, staging, at, bytes), at + bytes), 0);
+      reads.reduce(
+        (at, { buffer, bytes }) => (encoder.copyBufferToBuffer(buffer, 0, staging, at, bytes), at + bytes),
+        0,
+      );
 
       const submitted = performance.now();
       this.device.queue.submit([encoder.finish()]);
@@ -143,10 +159,19 @@ export class Session {
     });
   }
 
-  private encode(pass: GPUComputePassEncoder, { pipeline, buffers, invocations, rows = 1 }: Dispatch, uniforms: GPUBuffer): void {
-    const entries = [uniforms, ...buffers].flatMap((buffer, binding) => (buffer ? [{ binding, resource: { buffer } }] : []));
+  private encode(
+    pass: GPUComputePassEncoder,
+    { pipeline, buffers, invocations, rows = 1 }: Dispatch,
+    uniforms: GPUBuffer,
+  ): void {
+    const entries = [uniforms, ...buffers].flatMap((buffer, binding) =>
+      buffer ? [{ binding, resource: { buffer } }] : [],
+    );
     pass.setPipeline(pipeline);
-    pass.setBindGroup(0, this.device.createBindGroup({ layout: this.layouts.get(pipeline) as GPUBindGroupLayout, entries }));
+    pass.setBindGroup(
+      0,
+      this.device.createBindGroup({ layout: this.layouts.get(pipeline) as GPUBindGroupLayout, entries }),
+    );
     pass.dispatchWorkgroups(Math.ceil(invocations / this.workgroup), rows);
   }
 

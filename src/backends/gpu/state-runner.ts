@@ -3,7 +3,13 @@
 import spansSource from "../../../shaders/state-spans.wgsl?raw";
 import { clamp } from "../../numerics/arrays.js";
 import { costOf, curveSize } from "../../process/process.js";
-import { addMeanDeviations, type Job, realizationsPerStream, type StreamRange, streamRanges } from "../backend.js";
+import {
+  addMeanDeviations,
+  type Job,
+  realizationsPerStream,
+  type StreamRange,
+  streamRanges,
+} from "../backend.js";
 import { Pacer } from "./pacer.js";
 import type { Recorder, Session } from "./session.js";
 
@@ -34,11 +40,22 @@ export interface Stepper {
 }
 
 export function stretchUniforms(job: Job, { firstStream, slots, firstStep, endStep }: Stretch): number[] {
-  return [...job.key, firstStream, realizationsPerStream(job.ensemble), slots, curveSize(job.process), firstStep, endStep];
+  return [
+    ...job.key,
+    firstStream,
+    realizationsPerStream(job.ensemble),
+    slots,
+    curveSize(job.process),
+    firstStep,
+    endStep,
+  ];
 }
 
 export class StateRunner {
-  private readonly pacers: Record<Job["process"]["kind"], Pacer> = { sweep: new Pacer(3e7), table: new Pacer(3e7) };
+  private readonly pacers: Record<Job["process"]["kind"], Pacer> = {
+    sweep: new Pacer(3e7),
+    table: new Pacer(3e7),
+  };
   private last: Promise<unknown> = Promise.resolve();
 
   constructor(private readonly session: Session) {}
@@ -52,7 +69,8 @@ export class StateRunner {
 
   private async run(job: Job, stepper: Stepper): Promise<void> {
     const copies = realizationsPerStream(job.ensemble);
-    const mostStreams = clamp(Math.floor(WAVE_BYTES / (4 * curveSize(job.process))), copies, MOST_SLOTS) / copies;
+    const mostStreams =
+      clamp(Math.floor(WAVE_BYTES / (4 * curveSize(job.process))), copies, MOST_SLOTS) / copies;
     const sums = new Float64Array(job.curves.length);
     let wave: StreamRange[] = [];
     for (const range of streamRanges(job.ensemble, Math.floor(Math.min(SPAN_SLOTS / copies, mostStreams)))) {
@@ -68,12 +86,16 @@ export class StateRunner {
 
   private async runWave(job: Job, stepper: Stepper, wave: StreamRange[], sums: Float64Array): Promise<void> {
     const { session } = this;
-    const [fill, reduce] = await Promise.all(["fill", "reduce"].map((entry) => session.pipeline(entry, () => spansSource, entry)));
+    const [fill, reduce] = await Promise.all(
+      ["fill", "reduce"].map((entry) => session.pipeline(entry, () => spansSource, entry)),
+    );
     const size = curveSize(job.process);
     const copies = realizationsPerStream(job.ensemble);
     const firstStream = wave[0].first;
     const slots = copies * wave.reduce((sum, { count }) => sum + count, 0);
-    const spans = Uint32Array.from(wave.flatMap(({ group, first, count }) => [group, copies * (first - firstStream), copies * count]));
+    const spans = Uint32Array.from(
+      wave.flatMap(({ group, first, count }) => [group, copies * (first - firstStream), copies * count]),
+    );
     const held = [session.write(spans), session.write(new Float32Array(job.curves))];
     const overSpans = { uniforms: [wave.length, size], invocations: size, rows: wave.length };
     const states = Array.from({ length: stepper.swaps ? 2 : 1 }, () => session.acquire(4 * size * slots));
@@ -82,14 +104,22 @@ export class StateRunner {
 
     try {
       let results: Float32Array = new Float32Array(0);
-      for (let from = 0; from < stepper.steps; ) {
+      for (let from = 0; from < stepper.steps;) {
         job.signal?.throwIfAborted();
-        const to = Math.min(stepper.steps, from + stepper.grain * Math.max(1, Math.floor(pacer.budget / stepCost / stepper.grain)));
+        const to = Math.min(
+          stepper.steps,
+          from + stepper.grain * Math.max(1, Math.floor(pacer.budget / stepCost / stepper.grain)),
+        );
         const record = (recorder: Recorder): void => {
           if (from === 0) recorder.dispatch({ ...overSpans, pipeline: fill, buffers: [...held, states[0]] });
           const advance = stepper.bind(recorder);
           for (let firstStep = from; firstStep < to; firstStep += stepper.longest) {
-            const stretch = { firstStream, slots, firstStep, endStep: Math.min(to, firstStep + stepper.longest) };
+            const stretch = {
+              firstStream,
+              slots,
+              firstStep,
+              endStep: Math.min(to, firstStep + stepper.longest),
+            };
             advance(stretch, states[0], states.reverse()[0]);
           }
           if (to < stepper.steps) return;

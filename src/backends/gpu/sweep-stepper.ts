@@ -26,13 +26,25 @@ export async function sweepStepper(session: Session, job: Job, process: SweepPro
 
   const rowQuads = 2 * quadsOf(width);
   const rows = new Float32Array(4 * rowQuads * strips.length);
-  if (perNode) strips.forEach(({ start }, s) => writeCoefficients(process, start, width, rows, 4 * rowQuads * s));
+  if (perNode)
+    strips.forEach(({ start }, s) => writeCoefficients(process, start, width, rows, 4 * rowQuads * s));
   const words = new Uint32Array(STRIP_WORDS * strips.length * lines);
   const floats = new Float32Array(words.buffer);
   for (let line = 0; line < lines; line++) {
     strips.forEach(({ start, from, to }, s) => {
       const at = STRIP_WORDS * (line * strips.length + s);
-      words.set([line * lineStride + start * nodeStride, from - start, to - start, Math.min(width, length), 0, 0, rowQuads * s], at);
+      words.set(
+        [
+          line * lineStride + start * nodeStride,
+          from - start,
+          to - start,
+          Math.min(width, length),
+          0,
+          0,
+          rowQuads * s,
+        ],
+        at,
+      );
       floats.set(perNode ? [1, 1] : [process.up[line], process.down[line]], at + 4);
     });
   }

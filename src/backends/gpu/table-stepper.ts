@@ -47,7 +47,9 @@ const layOut = perProcess((process: TableProcess) => {
     maps.set(map.kind === "site" ? [map.source, map.target] : [BAND, map.offset], 4 * index);
     if (typeof loss === "number" && typeof gain === "number") return floats.set([loss, gain], 4 * index + 2);
     const row = (values: number | Float64Array): number =>
-      tables.add(typeof values === "number" ? new Float32Array(process.length).fill(values) : new Float32Array(values));
+      tables.add(
+        typeof values === "number" ? new Float32Array(process.length).fill(values) : new Float32Array(values),
+      );
     has.ROWS = true;
     maps[4 * index] = BAND_ROWS;
     maps.set([row(loss), row(gain)], 4 * index + 2);
@@ -65,14 +67,18 @@ export async function tableStepper(session: Session, job: Job, process: TablePro
   const countDraw = words.addDraw(drawFrom(weights), least);
   const tables = words.joined();
   // Emulators read uniform buffers twice as fast as storage; a GPU serializes uniform reads that diverge.
-  const isUniform = session.adapter.software && Math.max(tables.byteLength, layout.maps.byteLength) <= UNIFORM_BYTES;
+  const isUniform =
+    session.adapter.software && Math.max(tables.byteLength, layout.maps.byteLength) <= UNIFORM_BYTES;
   const isPrivate = process.length <= MOST_PRIVATE_NODES && nodeUpdates(job) > 1.5 * process.length;
   const prelude = [
     layout.flags,
     `const PRIVATE_NODES = ${isPrivate ? 4 ** Math.ceil(Math.log2(Math.max(64, process.length)) / 2) : 1}u;`,
     `alias Table = array<vec4u${isUniform ? `, ${UNIFORM_BYTES / 16}` : ""}>;`,
   ].join(" ");
-  const source = (): string => [prelude, threefrySource, tableSource.replaceAll("TABLE_SPACE", isUniform ? "uniform" : "storage")].join("\n");
+  const source = (): string =>
+    [prelude, threefrySource, tableSource.replaceAll("TABLE_SPACE", isUniform ? "uniform" : "storage")].join(
+      "\n",
+    );
   const pipeline = await session.pipeline(`table ${prelude}`, source);
   const iterationsAStep = 4 + Math.log2(process.maps.length) + (layout.has.BANDS ? process.length : 0);
   return {
@@ -81,7 +87,9 @@ export async function tableStepper(session: Session, job: Job, process: TablePro
     longest: 2 * Math.max(1, Math.floor(LOOP_ITERATIONS / iterationsAStep / 2)),
     swaps: false,
     bind: (recorder) => {
-      const buffers = [layout.maps, tables].map((data) => recorder.upload(data, isUniform ? "uniformTable" : "storage"));
+      const buffers = [layout.maps, tables].map((data) =>
+        recorder.upload(data, isUniform ? "uniformTable" : "storage"),
+      );
       return (stretch, state) => {
         const uniforms = [...stretchUniforms(job, stretch), ...layout.draw, ...countDraw];
         recorder.dispatch({ pipeline, uniforms, buffers: [...buffers, state], invocations: stretch.slots });

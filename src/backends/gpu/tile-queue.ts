@@ -8,7 +8,17 @@ import { BATCH_STEPS } from "../../process/strips.js";
 import { addMeanDeviations, realizationsPerStream } from "../backend.js";
 import { Pacer } from "./pacer.js";
 import type { Recorder, Session } from "./session.js";
-import { readTile, recordQuads, resultQuads, type SweepJob, type Tile, tileShader, type Tiling, tilingOf, writeTile } from "./tiles.js";
+import {
+  readTile,
+  recordQuads,
+  resultQuads,
+  type SweepJob,
+  type Tile,
+  tileShader,
+  type Tiling,
+  tilingOf,
+  writeTile,
+} from "./tiles.js";
 
 /** Bounds on a submit that keep every buffer and dispatch within WebGPU's default limits. */
 const MOST_TILES = 8192;
@@ -48,10 +58,20 @@ export class TileQueue {
   async advance(job: SweepJob): Promise<void> {
     const tiling = tilingOf(job, this.software);
     const pipeline = await this.session.pipeline(tiling.kernel.name, () => tileShader(tiling.kernel));
-    if (tiling.kernel.lanes > 1) this.sumLanes ??= await this.session.pipeline("sum lanes", () => sumLanesSource);
+    if (tiling.kernel.lanes > 1)
+      this.sumLanes ??= await this.session.pipeline("sum lanes", () => sumLanesSource);
     return new Promise((resolve, reject) => {
       const sums = new Float64Array(job.curves.length);
-      this.waiting.push({ ...tiling, job, pipeline, sums, next: tiling.tiles.next(), unread: 0, resolve, reject });
+      this.waiting.push({
+        ...tiling,
+        job,
+        pipeline,
+        sums,
+        next: tiling.tiles.next(),
+        unread: 0,
+        resolve,
+        reject,
+      });
       void this.schedule();
     });
   }
@@ -63,7 +83,8 @@ export class TileQueue {
     for (let turn = 0; turn < 12; turn++) await Promise.resolve();
     this.isScheduled = false;
     const waitingTiles = sumOf(this.waiting, ({ count }) => count);
-    const share = this.inFlight === 0 && waitingTiles > OVERLAP_TILES ? Math.ceil(waitingTiles / 2) : Infinity;
+    const share =
+      this.inFlight === 0 && waitingTiles > OVERLAP_TILES ? Math.ceil(waitingTiles / 2) : Infinity;
     while (this.inFlight < 2 && this.waiting.length > 0) this.launch(Math.min(share, MOST_TILES));
   }
 
@@ -72,15 +93,19 @@ export class TileQueue {
     let [cost, tiles, invocations] = [0, 0, 0];
     // Fewer tiles than this would leave an emulator's threads idle.
     const fewest = this.software ? 2 * this.session.workgroup : 1;
-    const isFull = (): boolean => (cost >= this.pacer.budget && tiles % fewest === 0) || tiles >= mostTiles || invocations >= MOST_INVOCATIONS;
+    const isFull = (): boolean =>
+      (cost >= this.pacer.budget && tiles % fewest === 0) ||
+      tiles >= mostTiles ||
+      invocations >= MOST_INVOCATIONS;
     this.waiting = this.waiting.filter((entry) => {
       const { job, kernel } = entry;
-      if (job.signal?.aborted) return entry.reject(job.signal.reason), false;
+      if (job.signal?.aborted) return (entry.reject(job.signal.reason), false);
       if (isFull()) return true;
       const name = `${kernel.name} ${kernel.lanes}`;
       const load = loads.get(name) ?? [];
       loads.set(name, load);
-      const streamCost = realizationsPerStream(job.ensemble) * Math.max(job.steps, BATCH_STEPS) * kernel.width;
+      const streamCost =
+        realizationsPerStream(job.ensemble) * Math.max(job.steps, BATCH_STEPS) * kernel.width;
       for (; !entry.next.done && !isFull(); entry.next = entry.tiles.next()) {
         load.push({ entry, tile: entry.next.value });
         cost += entry.next.value.count * streamCost;
@@ -97,7 +122,9 @@ export class TileQueue {
     const { loads, cost } = this.take(mostTiles);
     if (loads.length === 0) return;
     this.inFlight++;
-    const results = this.pacer.time(cost, () => this.session.submit((recorder) => loads.forEach((load) => this.record(recorder, load))));
+    const results = this.pacer.time(cost, () =>
+      this.session.submit((recorder) => loads.forEach((load) => this.record(recorder, load))),
+    );
     // Reading in the order of submission fixes the order of every f64 sum.
     this.lastRead = Promise.all([results, this.lastRead])
       .then(([values]) => this.read(loads, values))
@@ -113,7 +140,9 @@ export class TileQueue {
     const stride = 4 * recordQuads(kernel);
     const words = new Uint32Array(load.length * stride);
     const floats = new Float32Array(words.buffer);
-    load.forEach(({ entry, tile }, index) => writeTile(entry.job, tile, kernel, words, floats, index * stride));
+    load.forEach(({ entry, tile }, index) =>
+      writeTile(entry.job, tile, kernel, words, floats, index * stride),
+    );
     const quads = resultQuads(kernel);
     const uniforms = [load.length, kernel.lanes, quads];
     const invocations = load.length * kernel.lanes;

@@ -19,7 +19,11 @@ const HEADER_QUADS = 2;
 
 export function isTileJob(job: Job): job is SweepJob {
   const { process, steps } = job;
-  return process.kind === "sweep" && 2 * steps <= STEPS_AN_INVOCATION && fitsStrips(process.length, STRIP_WIDTH[process.varies], steps);
+  return (
+    process.kind === "sweep" &&
+    2 * steps <= STEPS_AN_INVOCATION &&
+    fitsStrips(process.length, STRIP_WIDTH[process.varies], steps)
+  );
 }
 
 export interface TileKernel extends SweepShape {
@@ -48,12 +52,19 @@ export function tilingOf({ process, steps, ensemble }: SweepJob, software: boole
   const strips = stripsOf(process.length, width, steps);
   const pieces = strips.length * process.lines;
   const groupStreams = Math.ceil(ensemble.streams / ensemble.groups);
-  const mostEach = Math.floor(STEPS_AN_INVOCATION / (Math.max(steps, BATCH_STEPS) * realizationsPerStream(ensemble)));
-  const each = software ? mostEach : clamp(Math.floor((ensemble.streams * pieces) / GPU_INVOCATIONS), 1, mostEach);
-  const lanes = software ? 1 : Math.min(MOST_LANES, 2 ** Math.ceil(Math.log2(Math.ceil(groupStreams / each))));
+  const mostEach = Math.floor(
+    STEPS_AN_INVOCATION / (Math.max(steps, BATCH_STEPS) * realizationsPerStream(ensemble)),
+  );
+  const each = software
+    ? mostEach
+    : clamp(Math.floor((ensemble.streams * pieces) / GPU_INVOCATIONS), 1, mostEach);
+  const lanes = software
+    ? 1
+    : Math.min(MOST_LANES, 2 ** Math.ceil(Math.log2(Math.ceil(groupStreams / each))));
   function* tiles(): Generator<Tile, void> {
     for (const { group, first, count } of streamRanges(ensemble, each * lanes)) {
-      for (let line = 0; line < process.lines; line++) for (const strip of strips) yield { group, first, count, line, strip };
+      for (let line = 0; line < process.lines; line++)
+        for (const strip of strips) yield { group, first, count, line, strip };
     }
   }
   const name = `tiles ${width} ${process.varies} ${long ? "long" : "short"}`;
@@ -80,7 +91,13 @@ export function tileShader(shape: SweepShape): string {
 }
 
 /** Writes a strip's upward coefficients at `at` and its downward ones after them, padded with zeros. */
-export function writeCoefficients({ up, down, length }: SweepProcess, start: number, width: number, floats: Float32Array, at: number): void {
+export function writeCoefficients(
+  { up, down, length }: SweepProcess,
+  start: number,
+  width: number,
+  floats: Float32Array,
+  at: number,
+): void {
   const padded = 4 * quadsOf(width);
   for (let i = 0; i < Math.min(width, length); i++) {
     floats[at + i] = start + i < length - 1 ? up[start + i] : 0;
@@ -92,7 +109,14 @@ function curveIndex({ process }: SweepJob, { group, line }: Tile, node: number):
   return group * curveSize(process) + line * process.lineStride + node * process.nodeStride;
 }
 
-export function writeTile(job: SweepJob, tile: Tile, kernel: TileKernel, words: Uint32Array, floats: Float32Array, at: number): void {
+export function writeTile(
+  job: SweepJob,
+  tile: Tile,
+  kernel: TileKernel,
+  words: Uint32Array,
+  floats: Float32Array,
+  at: number,
+): void {
   const { process, curves } = job;
   words[at] = job.key[0];
   words[at + 1] = job.key[1];
@@ -108,11 +132,19 @@ export function writeTile(job: SweepJob, tile: Tile, kernel: TileKernel, words: 
   // Sweeps leave a constant alone, so taking one off keeps f32's digits for the curve's shape.
   const level = curves[first + (nodes >> 1) * process.nodeStride];
   for (let i = 0; i < nodes; i++) floats[values + i] = curves[first + i * process.nodeStride] - level;
-  if (kernel.perNode) writeCoefficients(process, tile.strip.start, kernel.width, floats, values + 4 * quadsOf(kernel.width));
+  if (kernel.perNode)
+    writeCoefficients(process, tile.strip.start, kernel.width, floats, values + 4 * quadsOf(kernel.width));
 }
 
 /** Adds a tile's result to `sums`, and returns the realizations that the kernel says it finished. */
-export function readTile(job: SweepJob, tile: Tile, kernel: TileKernel, results: Float32Array, at: number, sums: Float64Array): number {
+export function readTile(
+  job: SweepJob,
+  tile: Tile,
+  kernel: TileKernel,
+  results: Float32Array,
+  at: number,
+  sums: Float64Array,
+): number {
   const { start, from, to } = tile.strip;
   const first = curveIndex(job, tile, 0);
   const stride = job.process.nodeStride;

@@ -28,7 +28,9 @@ export function unroll(template: string, shape: SweepShape): string {
   const { width, perNode, long } = shape;
   const quad = (text: string, q: number): string =>
     text
-      .replace(/(\w+)#/, (_, name) => [0, 1, 2, 3].map((k) => (4 * q + k < width ? name + (4 * q + k) : "0.0")).join(", "))
+      .replace(/(\w+)#/, (_, name) =>
+        [0, 1, 2, 3].map((k) => (4 * q + k < width ? name + (4 * q + k) : "0.0")).join(", "),
+      )
       .replaceAll("$", String(q));
   const directives: Record<string, (text: string) => string> = {
     "each node": (text) => times(width, (i) => text.replaceAll("$", String(i)).replaceAll("@", inQuad(i))),
@@ -38,7 +40,10 @@ export function unroll(template: string, shape: SweepShape): string {
     "if long": (text) => (long ? text : ""),
     "fused steps": () => fusedSteps(shape),
   };
-  return template.replace(/^ *\/\/ ([a-z ]+)(?:: (.*))?$/gm, (line, name: string, text: string) => directives[name]?.(text) ?? line);
+  return template.replace(
+    /^ *\/\/ ([a-z ]+)(?:: (.*))?$/gm,
+    (line, name: string, text: string) => directives[name]?.(text) ?? line,
+  );
 }
 
 /** Steps in a wavefront, whose live values fit the registers of a CPU that emulates the GPU. */
@@ -61,7 +66,9 @@ function fusedSteps({ width, perNode, fused }: SweepShape): string {
       ? [`rise${step} * up${inQuad(i)}`, `fall${step} * down${inQuad(i)}`]
       : [`rise${step}`, `fall${step}`];
     const fromBelow = i > 0 ? `fma(${down}, d${step}_${i - 1}, ${value(step, i)})` : value(step, i);
-    lines.push(`let ${value(step + 1, i)} = ${i < width - 1 ? `fma(${up}, d${step}_${i}, ${fromBelow})` : fromBelow};`);
+    lines.push(
+      `let ${value(step + 1, i)} = ${i < width - 1 ? `fma(${up}, d${step}_${i}, ${fromBelow})` : fromBelow};`,
+    );
   };
   const wave = Math.ceil(fused / Math.ceil(fused / DEEPEST_WAVE));
   for (let first = 0; first < fused; first += wave) {
@@ -74,9 +81,11 @@ function fusedSteps({ width, perNode, fused }: SweepShape): string {
       );
     }
     for (let front = 0; front < width + depth - 1; front++) {
-      for (let lag = 0; lag < depth; lag++) if (front - lag >= 0 && front - lag < width) update(first + lag, front - lag);
+      for (let lag = 0; lag < depth; lag++)
+        if (front - lag >= 0 && front - lag < width) update(first + lag, front - lag);
     }
   }
-  for (let i = 0; i < width; i++) if (value(fused, i) !== `node${i}`) lines.push(`node${i} = ${value(fused, i)};`);
+  for (let i = 0; i < width; i++)
+    if (value(fused, i) !== `node${i}`) lines.push(`node${i} = ${value(fused, i)};`);
   return lines.join("\n");
 }

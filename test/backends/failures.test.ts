@@ -1,0 +1,122 @@
+import { expect, test } from "vitest";
+import { describeAdapter } from "../../src/backends/gpu/adapter.js";
+import { Pacer } from "../../src/backends/gpu/pacer.js";
+import { engineOn } from "../../src/engine/engine.js";
+import { openBackends } from "../../src/engine/platform.js";
+import { BackendError } from "../../src/node.js";
+import { nodePlatform } from "../../src/node/platform.js";
+import { PUT, timeless } from "../support/index.js";
+
+/** An engine on real devices, each of which `tamper` can sabotage. */
+async function tamperedEngine(tamper) {
+  const found = await nodePlatform.findGpu();
+  const devices = [];
+  const source = async () => {
+    const adapter = await found.source();
+    const requestDevice = async (...descriptor) => {
+      expect(descriptor).toEqual([]);
+      const device = await adapter.requestDevice();
+      tamper(device, devices.push(device));
+      return device;
+    };
+    return { info: adapter.info, requestDevice };
+  };
+  const platform = { ...nodePlatform, findGpu: async () => ({ ...found, source }) };
+  return { engine: engineOn(await openBackends(platform, { backend: "gpu" })), devices };
+}
+
+function onSubmit(device, number, act) {
+  const create = device.createCommandEncoder.bind(device);
+  let count = 0;
+  device.createCommandEncoder = () => {
+    const encoder = create();
+    if (++count === number) act(encoder);
+    return encoder;
+  };
+}
+
+const FAULTS = {
+  "a lost device": (device) => onSubmit(device, 5, () => device.destroy()),
+  // The commands are dropped and the read-back still succeeds, with stale numbers in it.
+  "a validation error": (device) => onSubmit(device, 5, (encoder) => encoder.popDebugGroup()),
+};
+
+test.each(Object.keys(FAULTS))(
+  "after %s the run goes on from the last batch, on a new device",
+  async (fault) => {
+    const { engine: sound } = await tamperedEngine(() => undefined);
+    for (const options of [{}, { process: "uniform", realizations: 64, alpha: 0.3, batches: 10 }]) {
+      const { engine, devices } = await tamperedEngine(
+        (device, number) => number === 1 && FAULTS[fault](device),
+      );
+      expect(timeless(await engine.price(PUT, options))).toEqual(timeless(await sound.price(PUT, options)));
+      expect(devices).toHaveLength(2);
+      engine.dispose();
+    }
+    sound.dispose();
+  },
+);
+
+test("a GPU that keeps failing gives an error, never a number", async () => {
+  const { engine } = await tamperedEngine((device) =>
+    onSubmit(device, 1, (encoder) => encoder.popDebugGroup()),
+  );
+  await expect(engine.price(PUT)).rejects.toThrow(/GPU failed.*backend "cpu"/s);
+  engine.dispose();
+});
+
+test('without an adapter "gpu" fails, and "auto" says why it took the CPU', async () => {
+  const platform = { ...nodePlatform, findGpu: async () => ({ missing: "None here." }) };
+  await expect(openBackends(platform, { backend: "gpu" })).rejects.toThrow(BackendError);
+  expect(await openBackends(platform)).toMatchObject({ main: { kind: "cpu" }, fallbackReason: "None here." });
+});
+
+test('"auto" prefers the CPU to SwiftShader', async () => {
+  const swiftShader = describeAdapter({
+    vendor: "google",
+    architecture: "swiftshader",
+    isFallbackAdapter: true,
+  });
+  const backends = await openBackends({ ...nodePlatform, findGpu: async () => swiftShader });
+  expect(backends).toMatchObject({
+    main: { kind: "cpu" },
+    fallbackReason: expect.stringContaining("slower"),
+  });
+});
+
+test("llvmpipe is called software though it does not say so", () => {
+  expect(describeAdapter({ device: "llvmpipe-llvm-15", isFallbackAdapter: false }).software).toBe(true);
+  expect(describeAdapter({ vendor: "nvidia", architecture: "ampere", isFallbackAdapter: false })).toEqual({
+    name: "nvidia ampere",
+    software: false,
+  });
+});
+
+test("where threads cannot start, the CPU back end works without them", async () => {
+  const startThread = () => {
+    throw new Error("forbidden");
+  };
+  const engines = [startThread, nodePlatform.startThread].map(async (start) =>
+    engineOn(await openBackends({ cores: 2, startThread: start }, { backend: "cpu" })),
+  );
+  const [alone, threaded] = await Promise.all(
+    engines.map(async (engine) => (await engine).price(PUT).finally((await engine).dispose)),
+  );
+  expect(alone.price).toBe(threaded.price);
+  expect(alone.run.adapter).toContain("1 thread");
+});
+
+test.for([1e3, 1e12])(
+  "submits settle at 50 to 100 ms from a first budget of %d",
+  async (first, { onTestFinished }) => {
+    let clock = 1;
+    const now = performance.now;
+    performance.now = () => clock;
+    onTestFinished(() => void (performance.now = now));
+    const [pacer, costAMillisecond] = [new Pacer(first), 1e6];
+    for (let round = 0; round < 20; round++)
+      await pacer.time(pacer.budget, async () => (clock += 0.2 + pacer.budget / costAMillisecond));
+    expect(pacer.budget / costAMillisecond).toBeGreaterThan(50);
+    expect(pacer.budget / costAMillisecond).toBeLessThan(100);
+  },
+);

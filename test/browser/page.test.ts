@@ -1,0 +1,166 @@
+// The built page, in real headless Chromium.
+import { readFileSync } from "node:fs";
+import { build } from "vite";
+import { afterAll, afterEach, beforeAll, expect, test } from "vitest";
+import { launchChromium, serve } from "../support/browser.js";
+import { EUROPEAN_PUT, expectWithin, PUT, PUT_VALUE, useFolder } from "../support/index.js";
+
+const folder = useFolder();
+const linkTo = (fields) => `?${new URLSearchParams(fields)}`;
+const QUICK = linkTo({ ...EUROPEAN_PUT, method: "mean" });
+let server, browser, page, problems;
+
+beforeAll(async () => {
+  await build({ root: "demo", logLevel: "error", build: { outDir: folder, emptyOutDir: true } });
+  [server, browser] = [await serve(folder), await launchChromium()];
+});
+afterAll(() => browser.close().finally(server.close));
+afterEach(async () => {
+  await page.context().close();
+  expect(problems).toEqual([]);
+});
+
+/** Records the page's devices and dispatches, from outside the page's own code. */
+function watchGpu() {
+  Object.assign(window, { devices: [], dispatches: 0 });
+  const { requestDevice } = GPUAdapter.prototype;
+  GPUAdapter.prototype.requestDevice = async function () {
+    return window.devices[window.devices.push(await requestDevice.call(this)) - 1];
+  };
+  const { dispatchWorkgroups } = GPUComputePassEncoder.prototype;
+  GPUComputePassEncoder.prototype.dispatchWorkgroups = function (...size) {
+    window.dispatches++;
+    dispatchWorkgroups.apply(this, size);
+  };
+}
+
+async function open(link, { before = watchGpu, ...options } = {}) {
+  problems = [];
+  page = await (await browser.newContext(options)).newPage();
+  page.setDefaultTimeout(120_000);
+  page.on("console", (message) => message.type() === "error" && problems.push(message.text()));
+  page.on("pageerror", (error) => problems.push(error.message));
+  page.on(
+    "request",
+    (request) =>
+      /^(blob|data):/.test(request.url()) ||
+      request.url().startsWith(server.url) ||
+      problems.push(request.url()),
+  );
+  await page.addInitScript(before);
+  await page.goto(server.url + link);
+}
+
+const shownPrice = async () => Number(await page.locator("[data-price]").getAttribute("data-price"));
+const reaches = (view, state) =>
+  page.waitForSelector(`#${view}-status[data-state=${state}]`, { state: "attached" });
+const field = (name) => page.locator(`#contract-form [name=${name}]`);
+
+test("it prices on load in WGSL, draws five plots, and reprices on change into the URL", async () => {
+  await open(linkTo(PUT));
+  expectWithin(await shownPrice(), PUT_VALUE, 1e-4 * PUT.strike);
+  expect(await page.evaluate(() => window.dispatches)).toBeGreaterThan(50);
+  await reaches("price", "done");
+  expect(await page.locator("#price-plots canvas").count()).toBe(5);
+
+  await field("spot").fill("44");
+  await page.keyboard.press("Enter");
+  await page.waitForURL(/spot=44/);
+  const changed = await shownPrice();
+  expectWithin(changed, 1.113, 5e-3);
+  await page.reload();
+  expect(await shownPrice()).toBe(changed);
+});
+
+test("stop ends a long run, and a change starts the next", async () => {
+  await open(linkTo({ ...PUT, realizations: 5e7 }));
+  await page.waitForFunction(() => window.dispatches > 3);
+  await page.locator("#price-status button").click();
+  await reaches("price", "stopped");
+  const stoppedAt = await page.evaluate(() => window.dispatches);
+  await page.waitForTimeout(700);
+  expect(await page.evaluate(() => window.dispatches)).toBe(stoppedAt);
+  expect(await page.locator("[data-price]").count()).toBe(0);
+  await field("method").selectOption("mean");
+  expectWithin(await shownPrice(), PUT_VALUE, 4e-3);
+});
+
+test("after a lost device it recovers", async () => {
+  await open(linkTo({ ...PUT, realizations: 8192 }));
+  await page.waitForFunction(() => window.dispatches > 3);
+  await page.evaluate(() => window.devices[0].destroy());
+  expectWithin(await shownPrice(), PUT_VALUE, 4e-3);
+  expect(await page.evaluate(() => window.devices.length)).toBe(2);
+});
+
+test("without WebGPU it says why, and prices in workers", async () => {
+  await open(linkTo(PUT), { before: () => delete Navigator.prototype.gpu });
+  expectWithin(await shownPrice(), PUT_VALUE, 4e-3);
+  expect(await page.textContent("#engine-notice")).toMatch(/no WebGPU.*CPU/);
+  expect(await page.textContent("#run-facts")).toContain("WebAssembly SIMD");
+  expect(page.workers().length).toBeGreaterThan(0);
+});
+
+test("invalid input is explained beside its field, also at phone width in the dark", async () => {
+  await open(`${QUICK}&model=heston&v0=0.04&kappa=1&theta=0.04&xi=0.5&rho=2`, {
+    viewport: { width: 360, height: 700 },
+    colorScheme: "dark",
+  });
+  await reaches("price", "failed");
+  expect(await field("rho").getAttribute("aria-invalid")).toBe("true");
+  expect(await page.textContent("#contract-form-rho-problem")).toMatch(/from -1 to 1, not 2/);
+  await field("rho").fill("0");
+  expect(await shownPrice()).toBeGreaterThan(3);
+  await reaches("price", "done");
+  expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBeLessThanOrEqual(360);
+});
+
+test("a chain loads by keyboard, asks for what is missing, and downloads", async () => {
+  await open(QUICK);
+  await page.focus("#tab-price");
+  await page.keyboard.press("ArrowRight");
+  await page.setInputFiles("#file", "test/fixtures/chains/stacked-with-footer.csv");
+  await reaches("chain", "failed");
+  expect(await page.textContent("#sheet-form-spot-problem")).toMatch(/Spot is missing/);
+  await page.fill("#sheet-form-spot", "100");
+  await reaches("chain", "done");
+  expect(await page.locator(".results tbody tr").count()).toBe(12);
+  expect(await page.textContent(".results tbody tr")).toContain("25.00%");
+  expect(await page.locator("#sheet-results canvas").count()).toBe(1);
+  const [download] = await Promise.all([page.waitForEvent("download"), page.click("#download")]);
+  expect(readFileSync(await download.path(), "utf8")).toMatch(/^Symbol,Strike,.*impliedVolatility/);
+});
+
+test("a dropped book's text is never markup", async () => {
+  await open(QUICK);
+  const markup = "<img src=x onerror=alert(1)>";
+  const text = `${markup},type,spot,strike,expiry,rate,vol\n${markup},put,36,40,1,0.06,0.2\nb,put,${markup},40,1,0.06,0.2`;
+  const dataTransfer = await page.evaluateHandle(
+    ([content, name]) => {
+      const transfer = new DataTransfer();
+      transfer.items.add(new File([content], name));
+      return transfer;
+    },
+    [text, `${markup}.csv`],
+  );
+  await page.dispatchEvent("#drop", "drop", { dataTransfer });
+  await reaches("chain", "done");
+  expect(await page.textContent(".results")).toMatch(/<img src=x.*3\.84.*spot must be/);
+  expect(await page.locator("img").count()).toBe(0);
+});
+
+test("the benchmark runs on both back ends, and can be copied", async () => {
+  await open(`${QUICK}#benchmark`, { permissions: ["clipboard-read", "clipboard-write"] });
+  await page.click("#run-benchmark");
+  await reaches("benchmark", "done");
+  expect(await page.locator("#benchmark-plots canvas").count()).toBe(4);
+  const copied = async (button) => (
+    await page.click(button),
+    page.evaluate(() => navigator.clipboard.readText())
+  );
+  expect(JSON.parse(await copied("#copy-json")).backends.map(({ backend }) => backend)).toEqual([
+    "gpu",
+    "cpu",
+  ]);
+  expect(await copied("#copy-markdown")).toMatch(/^# mesoprice benchmark/);
+});

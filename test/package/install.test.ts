@@ -1,0 +1,109 @@
+// The package, installed outside the checkout.
+import { execFileSync } from "node:child_process";
+import { cpSync, existsSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
+import { join, resolve } from "node:path";
+import { gzipSync } from "node:zlib";
+import { build } from "vite";
+import { beforeAll, expect, test } from "vitest";
+import { launchChromium, serve } from "../support/browser.js";
+import { expectWithin, PUT, PUT_VALUE, useFolder } from "../support/index.js";
+
+const folder = useFolder();
+const source = join(folder, "source");
+// The variables of an enclosing `npm test` would point the inner npm back at the checkout.
+const env = Object.fromEntries(
+  Object.entries(process.env).filter(
+    ([name]) => !/^(npm_config_(local_)?prefix|npm_package_|NODE_ENV|GIT_)/.test(name),
+  ),
+);
+const run = (cwd, command, ...words) =>
+  execFileSync(command, words, { cwd, env, encoding: "utf8", stdio: "pipe" });
+const SCRIPT = `import { createEngine } from "mesoprice";
+const engine = await createEngine({ backend: "gpu" });
+const { price, run } = await engine.price(${JSON.stringify(PUT)});
+console.log(JSON.stringify({ price, backend: run.backend }));`;
+
+function install(name, specifier) {
+  const project = join(folder, name);
+  mkdirSync(project);
+  writeFileSync(join(project, "package.json"), '{ "type": "module" }');
+  run(project, "npm", "install", "--prefer-offline", "--no-audit", specifier);
+  return project;
+}
+
+function expectThePut(output) {
+  const { price, backend } = JSON.parse(output);
+  expect(backend).toBe("gpu");
+  expectWithin(price, PUT_VALUE, 1e-4 * PUT.strike);
+}
+
+let packed;
+beforeAll(() => {
+  // Packing builds, so it works on a copy, and leaves the checkout's build to the other tests.
+  const files = run(".", "git", "ls-files", "--cached", "--others", "--exclude-standard").trim().split("\n");
+  for (const file of files.filter((name) => existsSync(name))) cpSync(file, join(source, file));
+  for (const words of [
+    "init -q",
+    "add .",
+    "-c user.name=test -c user.email=test@example.com -c commit.gpgsign=false commit -qm copy",
+  ])
+    run(source, "git", ...words.split(" "));
+  cpSync("node_modules", join(source, "node_modules"), {
+    recursive: true,
+    verbatimSymlinks: true,
+    filter: (path) => !/\.cache|@sparticuz|webgpu\/dist/.test(path),
+  });
+  packed = install("packed", join(source, run(source, "npm", "pack", "--silent").trim()));
+});
+
+test("from npm pack: the library, which exits without dispose, the command and the types", () => {
+  expectThePut(run(packed, process.execPath, "--input-type=module", "--eval", SCRIPT));
+  expect(
+    run(
+      packed,
+      join(packed, "node_modules/.bin/mesoprice"),
+      "book",
+      "node_modules/mesoprice/examples/book.csv",
+      "--backend",
+      "cpu",
+    ),
+  ).toMatch(/American put.*4\.48/);
+  const misuse =
+    '// @ts-expect-error\nawait engine.price({ type: "put", spot: 1, strike: 1, expiry: 1, rate: 0, model: { kind: "heston", v0: 1 } });';
+  writeFileSync(join(packed, "use.ts"), `${SCRIPT}\n${misuse}`);
+  expect(
+    run(
+      packed,
+      resolve("node_modules/.bin/tsc"),
+      ..."--noEmit --strict --module nodenext --target es2022 use.ts".split(" "),
+    ),
+  ).toBe("");
+});
+
+test("from a git URL", () => {
+  expectThePut(
+    run(install("cloned", `git+file://${source}`), process.execPath, "--input-type=module", "--eval", SCRIPT),
+  );
+});
+
+test("in Chromium from a Vite build, in under 60 KB", async ({ onTestFinished }) => {
+  writeFileSync(
+    join(packed, "index.html"),
+    '<link rel="icon" href="data:,"><script type="module" src="./main.js"></script>',
+  );
+  writeFileSync(join(packed, "main.js"), SCRIPT);
+  const { output } = await build({ root: packed, base: "./", configFile: false, logLevel: "error" });
+  const scripts = output
+    .filter(({ fileName }) => fileName.endsWith(".js"))
+    .map(({ fileName }) => readFileSync(join(packed, "dist", fileName)));
+  expect(gzipSync(Buffer.concat(scripts)).length).toBeLessThan(60_000);
+
+  const [server, browser] = [await serve(join(packed, "dist")), await launchChromium()];
+  onTestFinished(() => browser.close().finally(server.close));
+  const page = await browser.newPage();
+  const [message] = await Promise.all([
+    page.waitForEvent("console", { timeout: 120_000, predicate: (event) => event.type() === "log" }),
+    page.goto(server.url),
+  ]);
+  expectThePut(message.text());
+});

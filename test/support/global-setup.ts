@@ -1,0 +1,3 @@
+import { useSwiftShader } from "../../tools/swiftshader.ts";
+
+export default useSwiftShader;

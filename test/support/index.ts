@@ -1,0 +1,73 @@
+import { spawnSync } from "node:child_process";
+import { mkdtempSync, readFileSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join, resolve } from "node:path";
+import { afterAll, beforeAll, expect } from "vitest";
+import { createEngine } from "../../src/node.js";
+
+export const PUT = {
+  type: "put",
+  exercise: "american",
+  spot: 36,
+  strike: 40,
+  expiry: 1,
+  rate: 0.06,
+  volatility: 0.2,
+};
+export const PUT_VALUE = 4.486674;
+export const EUROPEAN_PUT = { ...PUT, exercise: "european" };
+export const MEAN = { method: "mean" };
+
+export const fixture = (name) => JSON.parse(readFileSync(`test/fixtures/${name}.json`, "utf8"));
+
+/** An engine for the file's tests. With backend "gpu" they fail where there is no adapter. */
+export function useEngine(options) {
+  const engine = {};
+  beforeAll(async () => void Object.assign(engine, await createEngine(options)));
+  afterAll(() => engine.dispose?.());
+  return engine;
+}
+
+export function useFolder() {
+  const folder = mkdtempSync(join(tmpdir(), "mesoprice-test-"));
+  afterAll(() => rmSync(folder, { recursive: true, force: true }));
+  return folder;
+}
+
+export function expectWithin(actual, expected, tolerance, context?) {
+  expect(
+    Math.abs(actual - expected),
+    `${actual} against ${expected} ${JSON.stringify(context ?? "")}`,
+  ).toBeLessThanOrEqual(tolerance);
+}
+
+/** A result without its timing, which is all that may differ between two runs. */
+export const timeless = (result) => ({ ...result, run: { ...result.run, milliseconds: 0 } });
+
+/** Checks z-scores for mean 0 and spread 1, each to 3.5 of its own standard errors. */
+export function expectStandardNormal(scores) {
+  const count = scores.length;
+  const mean = scores.reduce((a, b) => a + b) / count;
+  const spread = Math.sqrt(scores.reduce((sum, z) => sum + (z - mean) ** 2, 0) / (count - 1));
+  expectWithin(mean, 0, 3.5 / Math.sqrt(count));
+  // With 32 groups a score follows Student's t, whose spread is 1.034.
+  expectWithin(spread, 1.034, 3.5 / Math.sqrt(2 * count));
+}
+
+export async function scoresOf(engine, contract, options, seeds) {
+  const { price: exact } = await engine.price(contract, { ...options, ...MEAN });
+  const results = await Promise.all(
+    Array.from({ length: seeds }, (_, seed) => engine.price(contract, { ...options, seed })),
+  );
+  return results.map(({ price, standardError }) => (price - exact) / standardError);
+}
+
+/** Runs the built command line. `words` are split at spaces. */
+export function mesoprice(words, options = {}) {
+  return spawnSync(process.execPath, [resolve("dist/cli.js"), ...words.split(" ")], {
+    encoding: "utf8",
+    timeout: 170_000,
+    maxBuffer: 2 ** 28,
+    ...options,
+  });
+}
