@@ -24,10 +24,12 @@ function assemblyScript(): Plugin {
         "-o",
         "out.wasm",
       ];
-      const { error, stderr } = await main(["index.ts", "--baseDir", dirname(entry), ...flags], {
+      const problems: string[] = [];
+      const { error } = await main(["index.ts", "--baseDir", dirname(entry), ...flags], {
+        stderr: { write: (text) => void problems.push(String(text)) },
         writeFile: (_, contents) => void (binary = contents),
       });
-      if (error) throw new Error(`${error.message}\n${stderr.toString()}`);
+      if (error) throw new Error(`${error.message}\n${problems.join("")}`);
       return `export default ${JSON.stringify(Buffer.from(binary).toString("base64"))};`;
     },
   };

@@ -61,7 +61,8 @@ export function findDate(text: string): Readings | undefined {
     };
     return (readings["day-first"] ?? readings["month-first"]) === undefined ? undefined : readings;
   }
-  return (m = COMPACT.exec(text)) ? certain(m, m[1], Number(m[2]), m[3]) : undefined;
+  if ((m = COMPACT.exec(text))) return certain(m, m[1], Number(m[2]), m[3]);
+  return undefined;
 }
 
 /** The order that a text's date proves, as 03/14/19 does. */

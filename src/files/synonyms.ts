@@ -50,10 +50,9 @@ export interface Meaning {
 }
 
 function lookUpTable(kind: SheetKind): Map<string, { role: Role; rank: number }> {
-  const parameters = MODELS.flatMap((model) => Object.keys(model.parameters)).map((name) => [
-    name,
-    `model${name} ${name}`.toLowerCase(),
-  ]);
+  const parameters = MODELS.flatMap((model) => Object.keys(model.parameters)).map(
+    (name) => [name, `model${name} ${name}`.toLowerCase()] as const,
+  );
   const synonyms: Record<Role, string> =
     kind === "chain" ? { ...SHARED, ...CHAIN } : { ...SHARED, ...BOOK, ...Object.fromEntries(parameters) };
   return new Map(

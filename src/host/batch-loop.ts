@@ -27,6 +27,8 @@ export interface Observers {
 /** Sections are taken before exercise at their time, because the max must follow extrapolation. */
 export interface PassResult {
   sections: Map<number, Section>;
+  /** Today, but after any dividend today. */
+  held: Section;
   /** For theta: the pooled value now and an instant later, both after any dividend today. */
   now: Section;
   later: Section;
@@ -74,18 +76,21 @@ export function* batchLoop(
   }
 
   const decay = yield* decayOf(segments[0], pooledMean(shares)(curves).slice());
-  const today = sectionOf(conditions.dividend({ lattice, time: 0, lift: 1 }, curves), curves);
+  const start: Position = { lattice, time: 0, lift: 1 };
+  const held = sectionOf(start, curves);
+  const before = conditions.dividend(start, curves);
+  const today = before === start ? held : sectionOf(before, curves);
   if (![curves, today.values, today.spots, decay.now.values].every((values) => values.every(Number.isFinite)))
     throw overflowIn(pass.problem);
   sections.set(0, today);
-  return { sections, ...decay };
+  return { sections, held, ...decay };
 }
 
 /** Applies the process's generator to today's curve. A difference between two batch ends would be far noisier. */
 function* decayOf(
   { lattice, to, batches }: Segment,
   curve: Float64Array,
-): Generator<Request, Omit<PassResult, "sections">> {
+): Generator<Request, Omit<PassResult, "sections" | "held">> {
   const instant = Math.min(1e-4 * to, (1e-2 * to) / batches);
   const later = sectionOf({ lattice, time: instant, lift: 1 }, curve);
   const { prepare, moves, finish } = lattice.batch(0, instant, 1);

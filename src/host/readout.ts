@@ -1,6 +1,6 @@
 // Turns the passes' sections into a price, Greeks and curves, all in units of the strike.
 import { canExerciseAt, isBeyond, payoff, type Problem } from "../contract/problem.js";
-import { sumOf, tabulate } from "../numerics/arrays.js";
+import { tabulate } from "../numerics/arrays.js";
 import { applyStencil, derivativeStencils } from "../numerics/interpolation.js";
 import { estimate } from "../numerics/statistics.js";
 import type { Pass } from "../plan/plan.js";
@@ -21,6 +21,10 @@ export interface Reading {
   theta: number;
 }
 
+function afterTodaysDividend({ dividends: [first] }: Problem, spot: number): number {
+  return first?.time === 0 ? Math.max(0, spot - first.amount) : spot;
+}
+
 /** Value, slope and curvature at `spot`, for each group. */
 function localShape({ spots, values }: Section, spot: number): Float64Array[] {
   const groups = values.length / spots.length;
@@ -30,9 +34,7 @@ function localShape({ spots, values }: Section, spot: number): Float64Array[] {
 }
 
 /** Differences along the moving node, which stays inside the grid however narrow that is. */
-function thetaOf({ now, later, instant, glide }: PassResult, problem: Problem): number {
-  const [first] = problem.dividends;
-  const spot = Math.max(now.spots[0], problem.spot - (first?.time === 0 ? first.amount : 0));
+function thetaOf({ now, later, instant, glide }: PassResult, spot: number): number {
   const [[value], [slope]] = localShape(now, spot);
   const [[laterValue]] = localShape(later, spot * glide);
   return (laterValue - value - slope * spot * Math.log(glide)) / instant;
@@ -41,13 +43,19 @@ function thetaOf({ now, later, instant, glide }: PassResult, problem: Problem): 
 /** The value of holding on today: the weighted sum over the passes, before exercise. */
 export function readHolding(terms: readonly Term[], shares: Float64Array): Reading {
   const sums = [0, 1, 2].map(() => new Float64Array(shares.length));
+  let theta = 0;
   for (const { weight, pass, result } of terms) {
-    localShape(sectionAt(result, 0), pass.problem.spot).forEach((part, k) =>
-      part.forEach((value, g) => (sums[k][g] += weight * value)),
-    );
+    const { knockOut } = pass.problem;
+    const spot = afterTodaysDividend(pass.problem, pass.problem.spot);
+    const isOut = knockOut !== undefined && isBeyond(knockOut, spot);
+    const parts = isOut ? [shares.map(() => knockOut.rebate)] : localShape(result.held, spot);
+    // A spot that a dividend has wiped out no longer depends on what it was.
+    parts
+      .slice(0, spot > 0 ? 3 : 1)
+      .forEach((part, k) => part.forEach((value, g) => (sums[k][g] += weight * value)));
+    if (!isOut) theta += weight * thetaOf(result, spot);
   }
   const [price, delta, gamma] = sums.map((sum) => estimate(shares, sum));
-  const theta = sumOf(terms, ({ weight, pass, result }) => weight * thetaOf(result, pass.problem));
   return {
     price: price.mean,
     standardError: price.standardError,
@@ -59,7 +67,12 @@ export function readHolding(terms: readonly Term[], shares: Float64Array): Readi
 
 /** The least that the option is worth at this spot and time. */
 export function floorOf(problem: Problem, spot: number, time = 0): number {
-  return canExerciseAt(problem, time) ? payoff(problem.type, spot) : 0;
+  if (!canExerciseAt(problem, time)) return 0;
+  const after = problem.american && time === 0 ? afterTodaysDividend(problem, spot) : spot;
+  return Math.max(
+    payoff(problem.type, spot),
+    isBeyond(problem.knockOut, after) ? 0 : payoff(problem.type, after),
+  );
 }
 
 export function readPrice(terms: readonly Term[], shares: Float64Array, problem: Problem): Reading {

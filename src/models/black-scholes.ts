@@ -1,7 +1,7 @@
 import { carry, type KnockOut, type Problem } from "../contract/problem.js";
 import { valuesOf } from "../contract/term-structure.js";
 import { maxOf, tabulate } from "../numerics/arrays.js";
-import { edgePull, finishLine, foldedMove, reuseBatches } from "./folded.js";
+import { aroundSweeps, foldedMove, reuseBatches } from "./folded.js";
 import { centredShape, type Frame, gaugeOf, movingFrame, nodeCount, ONLY_ROW, REACH } from "./frame.js";
 import type { Dynamics, Grid, Lattice } from "./model.js";
 
@@ -50,6 +50,7 @@ function batches(
   length: number,
   step: number,
   growthOver: (from: number, to: number) => number,
+  held?: number,
 ): Lattice["batch"] {
   const { power, discount } = gaugeOf(problem);
   return reuseBatches(problem, (from, to, steps) => {
@@ -57,12 +58,7 @@ function batches(
     const variance = problem.volatility ** 2 * (to - from);
     return {
       moves: [foldedMove(length, { step, variance, growth, power }, steps)],
-      finish: finishLine(
-        length,
-        discount(from, to),
-        edgePull(step, growth, power),
-        edgePull(-step, growth, power),
-      ),
+      ...aroundSweeps(length, discount(from, to), { step, growth, power, held }),
     };
   });
 }
@@ -112,7 +108,7 @@ function barrierDynamics(
       barrierNode,
       rowScale: () => level,
       dropAt: () => 1,
-      batch: batches(problem, length, step, (from, to) => power * carry(problem, from, to)),
+      batch: batches(problem, length, step, (from, to) => power * carry(problem, from, to), barrierNode),
     };
   };
   return {

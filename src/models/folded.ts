@@ -33,28 +33,36 @@ export function foldedMove(length: number, diffusion: Diffusion, leastSteps: num
   };
 }
 
-/** How much of its neighbour an edge takes over a batch, if the curve is linear in S^power there. */
-export function edgePull(inward: number, growth: number, power: 1 | -1): number {
-  return clamp(Math.expm1(growth) / Math.expm1(power * inward), -0.5, 1);
+/** A line's ends, which the sweeps leave alone. One that is `held` stands on a barrier. */
+export interface Ends extends Pick<Diffusion, "step" | "growth" | "power"> {
+  held?: number;
 }
 
-/** The sweeps leave the two edges alone; this moves them, and discounts the whole line. */
-export function finishLine(
-  length: number,
-  discount: number,
-  lowPull: number,
-  highPull: number,
-): Batch["finish"] {
-  return (curves, offset) => {
+/**
+ * The deterministic part of a batch: discounting, and moving the ends as if the curve were linear in
+ * S^power there. Half of that goes before the sweeps, so that they see the ends' mean values.
+ */
+export function aroundSweeps(length: number, discount: number, ends: Ends): Omit<Batch, "moves"> {
+  const { step, growth, power, held } = ends;
+  const pullOn = (end: number, inward: number): number =>
+    end === held ? 0 : clamp(Math.expm1(growth / 2) / Math.expm1(power * inward), -0.25, 0.5);
+  const [lowPull, highPull] = [pullOn(0, step), pullOn(length - 1, -step)];
+  const moveEnds: Batch["finish"] = (curves, offset) => {
     const last = offset + length - 1;
     curves[offset] += lowPull * (curves[offset + 1] - curves[offset]);
     curves[last] += highPull * (curves[last - 1] - curves[last]);
-    scale(curves, offset, last, discount);
+  };
+  return {
+    prepare: moveEnds,
+    finish: (curves, offset) => {
+      moveEnds(curves, offset);
+      scale(curves, offset, length, discount);
+    },
   };
 }
 
-function scale(curves: Float64Array, first: number, last: number, factor: number): void {
-  for (let i = first; i <= last; i++) curves[i] *= factor;
+export function scale(curves: Float64Array, offset: number, length: number, factor: number): void {
+  for (let i = offset; i < offset + length; i++) curves[i] *= factor;
 }
 
 /** Reuses a batch while its length and rates stay the same, as they do for most of a run. */

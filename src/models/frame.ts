@@ -14,7 +14,7 @@ export interface Gauge {
   power: 1 | -1;
   /** 1 under the stock's measure, else 0. */
   tilt: 0 | 1;
-  discount(from: number, to: number): number;
+  discount: (from: number, to: number) => number;
 }
 
 export function gaugeOf(problem: Problem): Gauge {
@@ -37,7 +37,7 @@ export interface Extent {
 export interface Frame extends Extent {
   /** ln S of the grid's centre, just after any dividend at `time`. */
   centre(time: number): number;
-  dropAt(time: number): number;
+  dropAt: (time: number) => number;
 }
 
 /** A grid follows a dividend down at most to this share; the rest is covered by reaching further. */

@@ -3,7 +3,7 @@
 import { carry, type Problem } from "../contract/problem.js";
 import { clamp, sumOf } from "../numerics/arrays.js";
 import { blackScholesFormula } from "../numerics/black-scholes-formula.js";
-import { edgePull, finishLine, foldedMove, reuseBatches } from "./folded.js";
+import { aroundSweeps, foldedMove, reuseBatches } from "./folded.js";
 import { centredShape, gaugeOf, movingFrame, ONLY_ROW, REACH } from "./frame.js";
 import { type JumpLaw, jumpMove, projected } from "./jump-maps.js";
 import type { Dynamics } from "./model.js";
@@ -92,12 +92,7 @@ export function jumpDiffusion(problem: Problem, lawUnder: (tilt: 0 | 1) => JumpL
           const moves = jumping ? [sweeps, jumping] : [sweeps];
           return {
             moves,
-            finish: finishLine(
-              length,
-              discount(from, to),
-              edgePull(step, growth, power),
-              edgePull(-step, growth, power),
-            ),
+            ...aroundSweeps(length, discount(from, to), { step, growth, power }),
           };
         }),
       };

@@ -4,7 +4,7 @@ import type { LocalVolatility } from "../contract/local-volatility.js";
 import type { Problem } from "../contract/problem.js";
 import { clamp, maxOf, tabulate } from "../numerics/arrays.js";
 import { lineSweep } from "../process/process.js";
-import { finishLine } from "./folded.js";
+import { scale } from "./folded.js";
 import { type Frame, gaugeOf, movingFrame, ONLY_ROW, REACH } from "./frame.js";
 import type { Dynamics, Grid, Lattice } from "./model.js";
 
@@ -44,7 +44,7 @@ export function localVolatility(problem: Problem): Dynamics {
     }
     return distances;
   };
-  const reach = (side: 1 | -1): number => (deviation > 0 ? (walk(side, 0).at(-1) as number) : 0);
+  const reach = (side: 1 | -1): number => (deviation > 0 ? walk(side, 0).at(-1) : 0);
   const frame = movingFrame(problem, () => 0, { below: reach(-1), above: reach(1) });
   const [below, above] = deviation > 0 ? [walk(-1, frame.below), walk(1, frame.above)] : [[0], [0]];
   const knots = [
@@ -113,10 +113,10 @@ function latticeOn(problem: Problem, frame: Frame, shape: Float64Array, mostVari
     dropAt: frame.dropAt,
     batch: (from, to, leastSteps) => {
       const middle = (from + to) / 2;
-      const scale = Math.exp(frame.centre(middle));
+      const centre = Math.exp(frame.centre(middle));
       const variance = tabulate(
         length,
-        (i) => Math.min(at(scale * shape[i], middle) ** 2, mostVariance) * (to - from),
+        (i) => Math.min(at(centre * shape[i], middle) ** 2, mostVariance) * (to - from),
       );
       const steps = Math.max(
         leastSteps,
@@ -127,7 +127,7 @@ function latticeOn(problem: Problem, frame: Frame, shape: Float64Array, mostVari
       );
       return {
         moves: [{ process: lineSweep(length, up, down), steps }],
-        finish: finishLine(length, discount(from, to), 0, 0),
+        finish: (curves, offset) => scale(curves, offset, length, discount(from, to)),
       };
     },
   };

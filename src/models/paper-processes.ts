@@ -20,7 +20,7 @@ export interface Alphas {
 export interface PaperSetup {
   name: PaperProcessName;
   /** A problem with constant rates and volatility. */
-  problem: Problem & { rate: number; dividendYield: number };
+  problem: Omit<Problem, "rate" | "dividendYield"> & { rate: number; dividendYield: number };
   /** Spots over the strike. */
   spots: Float64Array;
   alphas: Alphas;

@@ -26,7 +26,7 @@ export interface SecondFactor {
   /** How far ln S strays along a row. */
   spread: Extent;
   /** ln S gained by `time` on a typical path, beyond rate − yield. */
-  drift(time: number): number;
+  drift: (time: number) => number;
   /** Increasing, and finer in proportion to `spacing`. */
   levels(spacing: number): Float64Array;
   /** The level that stands for today's state of the factor at `time`. */

@@ -22,7 +22,7 @@ const WITHOUT_KOFFI: Libc = {
 
 async function bind(): Promise<Libc> {
   const { default: koffi } = await import("koffi");
-  const own = koffi.load(null as unknown as string);
+  const own = koffi.load(null);
   const [dup, dup2, close, setenv, unsetenv] = [
     "int dup(int)",
     "int dup2(int, int)",

@@ -36,9 +36,9 @@ export function valueStencil(nodes: ArrayLike<number>, x: number, order = 4): St
   return { first, weights };
 }
 
-/** Value, first and second derivative at x of the quartic through the five nearest nodes. */
+/** Value, first and second derivative at x of the quartic through the five nearest nodes, or of a line outside. */
 export function derivativeStencils(nodes: ArrayLike<number>, x: number): [Stencil, Stencil, Stencil] {
-  const points = 5;
+  const points = x < nodes[0] || x > nodes[nodes.length - 1] ? 2 : 5;
   const first = firstOfStencil(nodes, x, points);
   const [value, slope, curvature]: number[][] = [[], [], []];
   for (let j = first; j < first + points; j++) {

@@ -101,7 +101,7 @@ export async function timeAgainstError(laboratory: Laboratory): Promise<Findings
     runs
       .filter((run) => run.label === label)
       .map(({ seconds, sampling }) => seconds * sampling ** 2)
-      .at(-1) as number;
+      .at(-1);
   const rivals = all.slice(2).map(({ label }) => label);
   const against = (own: string): string =>
     rivals.map((label) => `${significant(effortOf(label) / effortOf(own), 2)}× (${label})`).join(", ");

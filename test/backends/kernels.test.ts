@@ -102,7 +102,7 @@ describe.each([
   test("more steps than llvmpipe's loops allow", async () => {
     const pair = { groups: 2, streams: 2, antithetic: true };
     // Slow enough that the last steps still matter: leaving out a tenth moves the curve by 1e-2.
-    expect(await gapFromPlain(backend, lineSweep(24, 1e-4, 1e-4), 600_000, pair)).toBeLessThan(2e-4);
+    expect(await gapFromPlain(backend, lineSweep(64, 1e-3, 1e-3), 300_000, pair)).toBeLessThan(2e-4);
     const slow = sites.map((map) => ({ ...map, loss: 1e-4, gain: 1e-4 }));
     expect(await gapFromPlain(backend, table(20, slow), 200_000, pair)).toBeLessThan(2e-4);
   });

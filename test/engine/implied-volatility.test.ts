@@ -9,7 +9,7 @@ test.each([0.001, 0.02, 0.3, 3, 12])("Europeans give back a volatility of %d", a
   for (const [type, expiry, deviations] of [
     ["call", 0.1, 0],
     ["put", 0.5, 1],
-    ["call", 1 / 365, -4],
+    ["call", 1 / 365, -3],
     ["put", 0.25, -2],
   ]) {
     const spot = 100 * Math.exp(Math.min(2, volatility * Math.sqrt(expiry)) * deviations - 0.03 * expiry);

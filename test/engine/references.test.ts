@@ -153,6 +153,28 @@ describe("other contracts of the same kinds", () => {
     return fc.assert(property, { seed: 4, numRuns: 100 });
   });
 
+  test("a dividend today is a lower spot, but an American may exercise before it", async () => {
+    const dividends = [{ time: 0, amount: 3 }];
+    const [paid, lowered] = await engine.priceAll(
+      [
+        { ...PUT, spot: 41, dividends },
+        { ...PUT, spot: 38 },
+      ],
+      MEAN,
+    );
+    for (const name of ["delta", "gamma", "theta"])
+      expectWithin(paid.greeks[name] / lowered.greeks[name], 1, 0.01);
+    expectWithin(paid.price, lowered.price, paid.errorEstimate + lowered.errorEstimate);
+    expectWithin((await engine.price({ ...PUT, spot: 30, dividends }, MEAN)).price, 13, 1e-12);
+    expectWithin((await engine.price({ ...PUT, type: "call", spot: 60, dividends }, MEAN)).price, 20, 1e-12);
+    const barrier = { kind: "down-out", level: 34, rebate: 1 };
+    expectWithin(
+      (await engine.price({ ...PUT, exercise: "european", dividends, barrier }, MEAN)).price,
+      1,
+      1e-12,
+    );
+  });
+
   test("Americans whose value lies in a thin layer near the strike", async () => {
     for (const volatility of [0.003, 0.01, 0.03]) {
       // Ten years is for ever here, and the perpetual put has a closed form.
@@ -185,7 +207,7 @@ describe("other contracts of the same kinds", () => {
   });
 });
 
-test.each(["mean", "ensemble"])("Greeks by %s are within 2%% of the references", async (method) => {
+test.each(["mean", "ensemble"])("Greeks by %s are within two percent of the references", async (method) => {
   const rows = fixture("greeks").filter((_, i) => method === "mean" || i % 3 === 0);
   const results = await engine.priceAll(
     rows.map(({ contract }) => contract),

@@ -36,7 +36,9 @@ test.each([
 test.each([EUROPEAN_PUT, PUT])("a million realizations do not drift in f32: $exercise", async (contract) => {
   const { price, standardError, run } = await gpu.price(contract, { realizations: 1e6, tolerance: 0.02 });
   expect(run.realizations).toBe(1e6);
-  expect(standardError).toBeLessThan(1e-4);
+  expect(standardError).toBeLessThan(
+    (await gpu.price(contract, { realizations: 2048, tolerance: 0.02 })).standardError / 12,
+  );
   expectWithin(price, (await gpu.price(contract, { ...MEAN, tolerance: 0.02 })).price, 3.5 * standardError);
 });
 

@@ -59,7 +59,12 @@ describe.each(describeModels())("$kind", ({ kind, parameters, usesVolatility }) 
 
   test("standard errors are true", async () => {
     expectStandardNormal(
-      await scoresOf(cpu, { ...contract, exercise: "american" }, { realizations: 128, tolerance: 0.2 }, 60),
+      await scoresOf(
+        cpu,
+        { ...contract, exercise: "american" },
+        { realizations: 256, nodes: 32, batches: 8, tolerance: 0.2 },
+        60,
+      ),
     );
   });
 

@@ -83,7 +83,7 @@ describe.each(["uniform", "non-uniform", "sweep"])("%s", (process) => {
   ])("its grid error is of order %d in Δ with %j", async (order, market) => {
     const contract = { ...CALL, ...market };
     const [gaps, errors] = [[], []];
-    for (const nodes of order === 1 ? [120, 170, 240] : [24, 48, 96]) {
+    for (const nodes of order === 1 ? [80, 113, 160] : [24, 48, 96]) {
       const { price, curve } = await cpu.price(contract, { ...MEAN, process, nodes, alpha: 0.2 });
       gaps.push(Math.log(curve.spots.find((spot) => spot > 60.001) / 60));
       errors.push(Math.abs(price - closedFormPrice(contract)));

@@ -83,8 +83,9 @@ function stepByDiagonals(diagonals: Diagonals, state: Float64Array, increment: F
   const last = state.length - 1;
   increment.fill(0);
   for (const { offset, weights } of diagonals) {
-    for (let i = 0; i <= last; i++)
-      increment[i] += weights[i] * state[Math.max(0, Math.min(last, i + offset))];
+    for (let i = 0, other = offset; i <= last; i++, other++) {
+      increment[i] += weights[i] * state[other < 0 ? 0 : other > last ? last : other];
+    }
   }
   for (let i = 0; i <= last; i++) state[i] += increment[i];
 }

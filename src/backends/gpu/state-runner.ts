@@ -51,6 +51,12 @@ export function stretchUniforms(job: Job, { firstStream, slots, firstStep, endSt
   ];
 }
 
+/** Sweeps leave a constant alone, so taking one off keeps f32's digits for the curve's shape. */
+function startingCurves({ process, curves }: Job): Float32Array<ArrayBuffer> {
+  const level = process.kind === "sweep" ? curves[curveSize(process) >> 1] : 0;
+  return new Float32Array(curves.map((value) => value - level));
+}
+
 export class StateRunner {
   private readonly pacers: Record<Job["process"]["kind"], Pacer> = {
     sweep: new Pacer(3e7),
@@ -96,7 +102,7 @@ export class StateRunner {
     const spans = Uint32Array.from(
       wave.flatMap(({ group, first, count }) => [group, copies * (first - firstStream), copies * count]),
     );
-    const held = [session.write(spans), session.write(new Float32Array(job.curves))];
+    const held = [session.write(spans), session.write(startingCurves(job))];
     const overSpans = { uniforms: [wave.length, size], invocations: size, rows: wave.length };
     const states = Array.from({ length: stepper.swaps ? 2 : 1 }, () => session.acquire(4 * size * slots));
     const pacer = this.pacers[job.process.kind];

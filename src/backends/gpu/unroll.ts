@@ -28,7 +28,7 @@ export function unroll(template: string, shape: SweepShape): string {
   const { width, perNode, long } = shape;
   const quad = (text: string, q: number): string =>
     text
-      .replace(/(\w+)#/, (_, name) =>
+      .replace(/(\w+)#/, (_, name: string) =>
         [0, 1, 2, 3].map((k) => (4 * q + k < width ? name + (4 * q + k) : "0.0")).join(", "),
       )
       .replaceAll("$", String(q));
