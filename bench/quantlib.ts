@@ -6,6 +6,7 @@ import { significant } from "../src/bench/report.js";
 import {
   closedFormPrice,
   type Contract,
+  createEngine,
   type Engine,
   type PriceResult,
   readSheet,
@@ -116,8 +117,16 @@ export async function againstFiniteDifferences(engine: Engine): Promise<Row[]> {
     tolerance: 1e-4,
   });
   const { fixedPoint } = peer;
+  const single = await createEngine({ backend: "cpu", threads: 0 });
+  const alone = (await timedMeans(single, contracts)).milliseconds;
   return [
     ...matchedRows("2,000 Americans by `mean` / finite differences", milliseconds, peer, 5),
+    row(
+      "The same error, both on one thread",
+      time(alone),
+      time(peer.same.milliseconds),
+      peer.same.milliseconds / alone,
+    ),
     row(
       "The same / QdFpAmericanEngine, fast scheme",
       withError(milliseconds, peer.ourError),

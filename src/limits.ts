@@ -14,7 +14,7 @@ export const LIMITS = {
   dates: 4096,
   /** In one call of priceAll, whose results all hold a curve. */
   contracts: 100_000,
-  fileRows: 1_500_000,
+  fileRows: 1_200_000,
   fileBytes: 256 * 2 ** 20,
   realizations: 100_000_000,
   nodes: 8192,

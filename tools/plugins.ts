@@ -45,6 +45,7 @@ function bundledSource(): Plugin {
       const lib = { entry: id.replace(/\?bundled$/, ""), formats: ["iife" as const], name: "worker" };
       const result = await build({
         configFile: false,
+        plugins: plugins(),
         logLevel: "error",
         build: { lib, write: false, target: "es2022" },
       });

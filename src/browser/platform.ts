@@ -1,4 +1,4 @@
-import { Mailbox, type ThreadFactory } from "../backends/cpu/worker-pool.js";
+import { Mailbox, type ThreadFactory } from "../backends/cpu/thread-pool.js";
 import { describeAdapter } from "../backends/gpu/adapter.js";
 import type { Platform } from "../engine/platform.js";
 
@@ -6,7 +6,7 @@ const startWebWorker: ThreadFactory = (source) => {
   const url = URL.createObjectURL(new Blob(["const port = self;\n", source], { type: "text/javascript" }));
   const worker = new Worker(url);
   const mailbox = new Mailbox();
-  worker.onmessage = ({ data }: MessageEvent<Float64Array[]>): void => mailbox.answer(data);
+  worker.onmessage = ({ data }: MessageEvent<unknown>): void => mailbox.answer(data);
   worker.onerror = ({ message }): void => mailbox.fail(message);
   return {
     request: (message) => mailbox.request(() => worker.postMessage(message)),

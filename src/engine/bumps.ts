@@ -1,6 +1,7 @@
 // The small changes of a contract from which vega and rho are differenced.
 import type { Leg, Problem } from "../contract/problem.js";
-import { shifted } from "../contract/term-structure.js";
+import { accrued, shifted } from "../contract/term-structure.js";
+import { clamp } from "../numerics/arrays.js";
 import { modelOf, numbersOf } from "../models/registry.js";
 
 export interface Bump {
@@ -32,11 +33,16 @@ function withVolatility(problem: Problem, change: number): Problem {
 export function bumpsOf(legs: readonly Leg[], deviation: number): Bump[] {
   const changed = (change: (problem: Problem) => Problem): Leg[] =>
     legs.map(({ weight, problem }) => ({ weight, problem: change(problem) }));
-  const { expiry, model } = legs[0].problem;
+  const { expiry, model, rate } = legs[0].problem;
   const volatility = volatilityOf(legs[0].problem);
   const rise = Math.max(0.02 * volatility, model ? 0.005 : 1e-12);
   const fall = Math.min(rise, volatility);
-  const shift = Math.min(0.001, (0.02 * deviation) / expiry);
+  // Early exercise makes the value bend sharply near a rate of zero.
+  const typicalRate = Math.abs(accrued(rate, 0, expiry)) / expiry || 0;
+  const shift = Math.min(
+    clamp(0.1 * typicalRate * Math.min(1, 2 * deviation), 0.001, 0.005),
+    (0.02 * deviation) / expiry,
+  );
   const withRate = (change: number): Leg[] =>
     changed((problem) => ({ ...problem, rate: shifted(problem.rate, change) }));
   return [

@@ -2,7 +2,6 @@
 import { canExerciseAt, carry, isBeyond, type Leg, payoff, type Problem } from "../contract/problem.js";
 import { accrued } from "../contract/term-structure.js";
 import { sumOf } from "../numerics/arrays.js";
-import { spansOf } from "../plan/timeline.js";
 
 const SAMPLES_A_SPAN = 32;
 
@@ -23,19 +22,20 @@ function peak(f: (time: number) => number, from: number, to: number): number {
   return best;
 }
 
+/** The times at which something happens or a rate changes, in order. */
+function datesOf({ expiry, dividends, exerciseTimes, rate, dividendYield }: Problem): number[] {
+  const dates = [expiry, ...exerciseTimes];
+  for (const { time } of dividends) dates.push(time);
+  for (const term of [rate, dividendYield])
+    if (typeof term !== "number") dates.push(...term.times.filter((time) => time < expiry));
+  return dates.length > 1 ? [...new Set(dates)].sort((a, b) => a - b) : dates;
+}
+
 /** The value at `start`, when the spot then is `spot`. */
 function certainLeg(problem: Problem, spot: number, start: number): number {
   const { type, knockOut, expiry } = problem;
   const discount = (time: number): number => Math.exp(-accrued(problem.rate, start, time));
-  const rateChanges = [problem.rate, problem.dividendYield].flatMap((rate) =>
-    typeof rate === "number" ? [] : rate.times,
-  );
-  const dates = [
-    start,
-    ...spansOf(problem, rateChanges)
-      .map(({ to }) => to)
-      .filter((time) => time > start),
-  ];
+  const dates = [start, ...datesOf(problem).filter((time) => time > start)];
   let best = 0;
   const knockedOut = (time: number): number => Math.max(best, (knockOut?.rebate ?? 0) * discount(time));
   for (const [index, time] of dates.entries()) {

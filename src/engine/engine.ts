@@ -90,24 +90,26 @@ export function engineOn(backends: Backends): Engine {
   async function priceEach(contracts: Contract[], settings: Settings): Promise<PriceResult[]> {
     const { onProgress } = settings;
     let done = 0;
+    const advance = (by: number): void => {
+      done += by;
+      if (done < contracts.length - 1e-6) onProgress?.({ fraction: done / contracts.length });
+    };
+    const isMean = settings.method === "mean";
+    const known = (isMean && (await backends.means?.price(contracts, settings, advance))) || [];
     // The exact mean waits for nothing, so there is nothing to overlap.
-    return mapConcurrently(
-      contracts,
-      settings.method === "mean" ? 1 : CONCURRENT_CONTRACTS,
-      async (contract, index) => {
-        let own = 0;
-        const report: Settings["onProgress"] = ({ fraction }) => {
-          done += fraction - own;
-          own = fraction;
-          if (done < contracts.length - 1e-6) onProgress?.({ fraction: done / contracts.length });
-        };
-        try {
-          return (await value(backends, contract, { ...settings, onProgress: onProgress && report })).result;
-        } catch (error) {
-          throw located(error, index);
-        }
-      },
-    );
+    return mapConcurrently(contracts, isMean ? 1 : CONCURRENT_CONTRACTS, async (contract, index) => {
+      if (known[index]) return known[index];
+      let own = 0;
+      const report: Settings["onProgress"] = ({ fraction }) => {
+        advance(fraction - own);
+        own = fraction;
+      };
+      try {
+        return (await value(backends, contract, { ...settings, onProgress: onProgress && report })).result;
+      } catch (error) {
+        throw located(error, index);
+      }
+    });
   }
 
   return {
@@ -175,7 +177,7 @@ export function engineOn(backends: Backends): Engine {
       if (disposal) return;
       disposal = new BackendError("The engine was disposed. Create a new one with createEngine.");
       for (const controller of running.keys()) controller.abort(disposal);
-      for (const backend of new Set([backends.main, backends.cpu])) backend.dispose();
+      for (const backend of new Set([backends.main, backends.cpu, backends.means])) backend?.dispose();
     },
   };
 }

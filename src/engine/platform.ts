@@ -1,15 +1,18 @@
 // What differs between Node and a browser, and the choice of back ends that both share.
 import { CpuBackend } from "../backends/cpu/cpu-backend.js";
-import type { ThreadFactory } from "../backends/cpu/worker-pool.js";
+import type { ThreadFactory } from "../backends/cpu/thread-pool.js";
 import { type AdapterDescription, type AdapterSource, beatsTheCpu } from "../backends/gpu/adapter.js";
 import { GpuBackend } from "../backends/gpu/gpu-backend.js";
 import { BackendError, messageOf } from "../errors.js";
 import { type EngineOptions, parseEngineOptions } from "./engine-options.js";
+import { MeanPool } from "./mean-pool.js";
 import type { Backends } from "./valuation.js";
 
 export interface Platform {
   cores: number;
   startThread?: ThreadFactory;
+  /** The source of mean-worker.ts. It is a second copy of the engine, so a browser goes without. */
+  meanWorker?: string;
   /** The best adapter whose name contains `wanted`, or why there is none. */
   findGpu(wanted?: string): Promise<(AdapterDescription & { source: AdapterSource }) | { missing: string }>;
 }
@@ -22,18 +25,23 @@ export async function openBackends(platform: Platform, options?: EngineOptions):
     threads = Math.min(16, platform.cores),
   } = parseEngineOptions(options);
   const cpu = await CpuBackend.open({ simd, threads, startThread: platform.startThread });
-  if (backend === "cpu") return { main: cpu, cpu };
+  const { startThread, meanWorker } = platform;
+  const means =
+    startThread && meanWorker && threads > 1
+      ? new MeanPool(threads, startThread, meanWorker, simd)
+      : undefined;
+  if (backend === "cpu") return { main: cpu, cpu, means };
   const insists = backend === "gpu" || adapter !== undefined;
   const withoutGpu = (reason: string): Backends => {
     if (insists) throw new BackendError(`${reason} Use backend "cpu" or "auto" to price without one.`);
-    return { main: cpu, cpu, fallbackReason: reason };
+    return { main: cpu, cpu, means, fallbackReason: reason };
   };
   const found = await platform.findGpu(adapter);
   if ("missing" in found) return withoutGpu(found.missing);
   if (!insists && !beatsTheCpu(found))
     return withoutGpu(`The only adapter, ${found.name}, is slower than the CPU back end.`);
   try {
-    return { main: await GpuBackend.open(found.source), cpu };
+    return { main: await GpuBackend.open(found.source), cpu, means };
   } catch (error) {
     return withoutGpu(`The adapter ${found.name} gave no device: ${messageOf(error)}`);
   }

@@ -7,8 +7,9 @@ import { unitWarnings } from "../contract/parse-contract.js";
 import { isBeyond, type Leg, legsOf, overflowIn } from "../contract/problem.js";
 import type { Observers } from "../host/batch-loop.js";
 import { type Controls, type Driver, ensembleDriver, meanDriver } from "../host/drivers.js";
-import { type Curve, readCurve, readPrice, type Term } from "../host/readout.js";
+import { type Curve, readCurve, type Reading, readPrice, type Term } from "../host/readout.js";
 import { runPlan } from "../host/run-plan.js";
+import { areFinite } from "../numerics/arrays.js";
 import { studentQuantile } from "../numerics/statistics.js";
 import { checkPaperSupport } from "../plan/paper-plan.js";
 import { batchesIn, ensembleCost, type Plan, stepsIn, updatesIn } from "../plan/plan.js";
@@ -18,6 +19,7 @@ import { taskOf } from "../plan/resolution.js";
 import { withoutIdleExercise, withShortHorizon } from "../plan/simplify.js";
 import { bumpsOf } from "./bumps.js";
 import { certainResult } from "./certain-result.js";
+import type { MeanPool } from "./mean-pool.js";
 import type { Greeks, PriceResult } from "./result.js";
 
 export interface Backends {
@@ -25,6 +27,7 @@ export interface Backends {
   main: Backend;
   /** Runs exact means and pilots. */
   cpu: CpuBackend;
+  means?: MeanPool;
   /** Why `main` is the CPU though a GPU was welcome. */
   fallbackReason?: string;
 }
@@ -94,11 +97,7 @@ export async function value(
         ),
       };
   const { price, errorEstimate, greeks, curve } = outcome.result;
-  if (
-    ![[price, errorEstimate], Object.values(greeks), curve.prices].every((values) =>
-      values.every(Number.isFinite),
-    )
-  )
+  if (![[price, errorEstimate], Object.values(greeks), curve.prices].every(areFinite))
     throw overflowIn(legs[0].problem);
   outcome.result.warnings.unshift(...unitWarnings(contract));
   outcome.result.run.milliseconds = performance.now() - started;
@@ -146,13 +145,7 @@ async function valueOnLattice(
   const reading = readPrice(terms, driver.shares, problem);
   const sampling = method === "mean" ? 0 : studentQuantile(ensemble.groups - 1) * reading.standardError;
   const errorEstimate = strike * planned.errorOf(reading.price, sampling);
-  // Without barriers and cash dividends, and with returns independent of the spot, the value is convex.
-  const isConvex = !contract.barrier && problem.dividends.length === 0;
-  const greeks: Greeks = {
-    delta: reading.delta,
-    gamma: (isConvex ? Math.max(0, reading.gamma) : reading.gamma) / strike,
-    theta: reading.theta * strike,
-  };
+  const greeks = greeksOf(reading, contract);
   bumps.forEach(({ greek }, index) => (greeks[greek] = slopes[index]));
   const simulated = ensemble.streams * realizationsPerStream(ensemble);
   const result: PriceResult = {
@@ -178,6 +171,23 @@ async function valueOnLattice(
     warnings: toleranceWarnings(brief, errorEstimate, strike * sampling, needed),
   };
   return { result, run: { terms, shares: driver.shares, brief } };
+}
+
+/** In price units, and within the signs that theory gives them. */
+function greeksOf({ delta, gamma, theta }: Reading, contract: Contract): Greeks {
+  const { strike, exercise, barrier, dividends = [], rate, dividendYield, volatility, model } = contract;
+  const isVanilla = !barrier && dividends.length === 0;
+  // An American with longer to run has every choice that a shorter one has, if the market never changes.
+  const onlyDecays =
+    isVanilla &&
+    exercise === "american" &&
+    !model &&
+    [rate, dividendYield, volatility].every((term) => typeof term === "number");
+  return {
+    delta,
+    gamma: (isVanilla ? Math.max(0, gamma) : gamma) / strike,
+    theta: (onlyDecays ? Math.min(0, theta) : theta) * strike,
+  };
 }
 
 /** The standard error aimed at, as a share of the tolerance. It leaves room for the pilot's own error. */

@@ -1,6 +1,7 @@
+import { plainNumber } from "../contract/flat-fields.js";
 import { parseContract } from "../contract/parse-contract.js";
 import { InputError, messageOf } from "../errors.js";
-import { checkRowCount } from "./records.js";
+import { checkRowCount, contentOf } from "./records.js";
 import type { Sheet, SheetOptions, SheetRow } from "./sheet.js";
 
 const OVERRIDES = ["type", "exercise", "spot", "rate", "dividendYield", "volatility"] as const;
@@ -10,7 +11,21 @@ export function looksLikeJson(text: string): boolean {
   return /^\s*(?:\{|\[\s*(?:[{\]["\d]|null|$))/.test(text.slice(0, 4096));
 }
 
-/** A JSON array of contracts, exactly as the library takes them. */
+/** Fields that only label a row. Any other unknown one may be a misspelling, and is refused. */
+const LABELS = ["id", "name", "note"];
+
+/** Forgives letter case, stray spaces and numbers in quotes, as the CSV reader does. */
+function tidied(item: Record<string, unknown>): Record<string, unknown> {
+  const tidy = (name: string, value: unknown): unknown =>
+    typeof value === "string" ? plainNumber(contentOf(value).toLowerCase(), name) : value;
+  return Object.fromEntries(
+    Object.entries(item).flatMap(([name, value]) =>
+      LABELS.includes(name) ? [] : [[name, tidy(name, value)]],
+    ),
+  );
+}
+
+/** A JSON array of contracts, with the fields that the library takes. */
 export function readJsonBook(text: string, options: SheetOptions, notes: string[]): Sheet {
   let items: unknown;
   try {
@@ -37,7 +52,7 @@ export function readJsonBook(text: string, options: SheetOptions, notes: string[
       return {
         line: index + 1,
         cells,
-        contract: parseContract(isRecord(item) ? { ...item, ...overrides } : item),
+        contract: parseContract(isRecord(item) ? { ...tidied(item), ...overrides } : item),
       };
     } catch (error) {
       if (!(error instanceof InputError)) throw error;

@@ -90,6 +90,7 @@ function isOutsideQuotes(text: string, at: number): boolean {
 
 /** A cell's content: trimmed, and without the ="…" or ' that spreadsheets use to keep text. */
 export function contentOf(cell: string | undefined): string {
-  const text = cell?.trim() ?? "";
+  // Full-width letters and unusual spaces become their plain forms.
+  const text = (cell && /[^ -~]/.test(cell) ? cell.normalize("NFKC") : cell)?.trim() ?? "";
   return text[0] === "=" || text[0] === "'" ? text.replace(/^="(.*)"$|^'(.*?)'?$/, "$1$2").trim() : text;
 }

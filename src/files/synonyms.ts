@@ -98,7 +98,7 @@ function sideOf(word: string): "call" | "put" {
 export const PRICE_ROLES = Object.keys(CHAIN);
 
 export function parseType(cell: string): "call" | "put" | undefined {
-  return /^(?:calls?|puts?|[cp]e?)(?: option)?$/i.test(cell) ? sideOf(cell.toLowerCase()) : undefined;
+  return /^(?:calls?|puts?|[cp]e?)(?: option)?\.?$/i.test(cell) ? sideOf(cell.toLowerCase()) : undefined;
 }
 
 export function parseExercise(cell: string): string | undefined {

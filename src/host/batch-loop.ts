@@ -1,7 +1,8 @@
 // The one batch loop. It hands out each move and waits for its driver to apply it, so the same loop
 // serves an ensemble on any back end and the exact mean.
 import { overflowIn } from "../contract/problem.js";
-import type { Pass, Segment } from "../plan/plan.js";
+import { areFinite } from "../numerics/arrays.js";
+import { batchesIn, type Pass } from "../plan/plan.js";
 import type { Move } from "../process/process.js";
 import { type Judge, pooledMean, StepConditions } from "./conditions.js";
 import { type Position, regrid, type Section, sectionOf } from "./section.js";
@@ -29,11 +30,15 @@ export interface PassResult {
   sections: Map<number, Section>;
   /** Today, but after any dividend today. */
   held: Section;
-  /** For theta: the pooled value now and an instant later, both after any dividend today. */
+  decay: Decay;
+}
+
+/** For theta: the pooled value now and a little later, both after any dividend today. */
+export interface Decay {
   now: Section;
   later: Section;
-  instant: number;
-  /** The factor by which the grid's nodes move in that instant. */
+  elapsed: number;
+  /** The factor by which the grid's nodes move in that time. */
   glide: number;
 }
 
@@ -51,6 +56,11 @@ export function* batchLoop(
   const sections = new Map<number, Section>();
   let { lattice } = segments[segments.length - 1];
   let curves = conditions.terminal(lattice, groups);
+  const pool = pooledMean(shares);
+  // Exercise leaves a ripple at its boundary that only a whole batch smooths, so an American's decay is
+  // taken over its last batch. Any other's is taken over an instant.
+  const decaysByBatch = pass.problem.american && segments[0].batches > 1 && batchesIn(pass) >= 8;
+  let decay: Decay | undefined;
 
   for (let s = segments.length - 1; s >= 0; s--) {
     const { from, to, batches, steps } = segments[s];
@@ -62,8 +72,10 @@ export function* batchLoop(
       const time = b === batches - 1 ? to : from + (b + 1) * span;
       const position = conditions.dividend({ lattice, time, lift: 1 }, curves);
       if (time === to && keep.includes(time)) sections.set(time, sectionOf(position, curves));
+      const later = decaysByBatch && s === 0 && b === 0 && sectionOf(position, pool(curves));
       conditions.exercise(position, curves);
       watch?.(position, curves);
+      if (later) decay = yield* decayOf(position, later, pool(curves).slice(), steps, conditions);
 
       const { prepare, moves, finish } = lattice.batch(from + b * span, time, steps);
       if (prepare) for (let at = 0; at < curves.length; at += size) prepare(curves, at);
@@ -75,29 +87,33 @@ export function* batchLoop(
     }
   }
 
-  const decay = yield* decayOf(segments[0], pooledMean(shares)(curves).slice());
+  if (!decay) {
+    const soon = { lattice, time: (1e-3 * segments[0].to) / segments[0].batches, lift: 1 };
+    decay = yield* decayOf(soon, sectionOf(soon, pool(curves)), pool(curves).slice(), 1, conditions);
+  }
   const start: Position = { lattice, time: 0, lift: 1 };
   const held = sectionOf(start, curves);
   const before = conditions.dividend(start, curves);
   const today = before === start ? held : sectionOf(before, curves);
-  if (![curves, today.values, today.spots, decay.now.values].every((values) => values.every(Number.isFinite)))
-    throw overflowIn(pass.problem);
+  if (![today.values, today.spots, decay.now.values].every(areFinite)) throw overflowIn(pass.problem);
   sections.set(0, today);
-  return { sections, held, ...decay };
+  return { sections, held, decay };
 }
 
-/** Applies the process's generator to today's curve. A difference between two batch ends would be far noisier. */
+/** Takes `curve` from its position back to today by the exact mean; one simulated batch would be far noisier. */
 function* decayOf(
-  { lattice, to, batches }: Segment,
+  { lattice, time }: Position,
+  later: Section,
   curve: Float64Array,
-): Generator<Request, Omit<PassResult, "sections" | "held">> {
-  const instant = Math.min(1e-4 * to, (1e-2 * to) / batches);
-  const later = sectionOf({ lattice, time: instant, lift: 1 }, curve);
-  const { prepare, moves, finish } = lattice.batch(0, instant, 1);
+  steps: number,
+  conditions: StepConditions,
+): Generator<Request, Decay> {
+  const { prepare, moves, finish } = lattice.batch(0, time, steps);
   prepare?.(curve, 0);
   for (const move of moves) yield { move, curves: curve, stage: 0, tick: 0, isExact: true };
   finish(curve, 0);
+  conditions.holdBarrier(lattice, curve);
   const row = lattice.todaysRows(0).first;
-  const glide = lattice.rowScale(row, instant) / lattice.rowScale(row, 0);
-  return { now: sectionOf({ lattice, time: 0, lift: 1 }, curve), later, instant, glide };
+  const glide = lattice.rowScale(row, time) / lattice.rowScale(row, 0);
+  return { now: sectionOf({ lattice, time: 0, lift: 1 }, curve), later, elapsed: time, glide };
 }

@@ -1,4 +1,5 @@
 // Everything that happens to the curves between two batches.
+import { payoff } from "../contract/problem.js";
 import type { Pass } from "../plan/plan.js";
 import type { Lattice } from "../models/model.js";
 import { payDividend } from "./dividend.js";
@@ -70,17 +71,18 @@ export class StepConditions {
     const hasDividend = this.dividends.size > 0 && this.dividends.has(time);
     const isListed = this.exerciseTimes.size > 0 && this.exerciseTimes.has(time);
     if (!problem.american && !isListed) return;
-    if (time === problem.expiry && !hasDividend && !problem.knockOut) return;
-    this.impose(position, curves, smoothsKinks && (hasDividend || time < problem.expiry));
-    // An American holder can exercise in the instant before the hit; a Bermudan one cannot.
-    if (!problem.american) this.holdBarrier(position.lattice, curves);
+    // The payoff has been taken already, unless a dividend has come between.
+    if (time === problem.expiry && !hasDividend) return;
+    this.impose(position, curves, smoothsKinks);
+    this.holdBarrier(position.lattice, curves);
   }
 
-  /** Keeps the barrier's node at the rebate. */
+  /** Keeps the barrier's node at the rebate, or at the payoff if an American would take that just before. */
   holdBarrier({ barrierNode, shape, numeraire }: Lattice, curves: Float64Array): void {
-    const { knockOut } = this.pass.problem;
+    const { knockOut, american, type } = this.pass.problem;
     if (barrierNode === undefined || !knockOut) return;
-    const value = knockOut.rebate / (numeraire === "stock" ? knockOut.level : 1);
+    const atHit = Math.max(knockOut.rebate, american ? payoff(type, knockOut.level) : 0);
+    const value = atHit / (numeraire === "stock" ? knockOut.level : 1);
     for (let at = barrierNode; at < curves.length; at += shape.length) curves[at] = value;
   }
 

@@ -3,6 +3,7 @@
 import type { OptionType } from "../contract/contract.js";
 import type { Lattice } from "../models/model.js";
 import { clamp, tabulate } from "../numerics/arrays.js";
+import { intervalOf } from "../numerics/interpolation.js";
 import type { Position } from "./section.js";
 
 /** Imposes exercise on `curves` wherever `judged` is below the payoff. `judged` may be one of them. */
@@ -36,7 +37,12 @@ export function exerciser(lattice: Lattice, type: OptionType): Exerciser {
       const scale = lattice.rowScale(j, time) * lift;
       row.factor = inStock ? 1 / scale : scale;
       row.start = j * length;
-      const count = findEdges(row, judged);
+      // Only nodes in the money can be exercised; the kink's correction looks two nodes further.
+      const strike = intervalOf(shape, 1 / scale);
+      const count =
+        type === "put"
+          ? findEdges(row, judged, 0, Math.min(length, strike + 4))
+          : findEdges(row, judged, Math.max(0, strike - 2), length);
       for (let k = 0; k < count; k += 2) payOut(row, row.edges[k], row.edges[k + 1], curves);
       for (let k = 0; smooth && k < count; k++) {
         if (row.edges[k] > 0 && row.edges[k] < length) correctKink(row, row.edges[k] - 1, curves);
@@ -59,18 +65,22 @@ interface Row {
 }
 
 /** Fills `gains` and `edges`, and returns the number of edges. */
-function findEdges({ base, gains, edges, sign, factor, start }: Row, judged: Float64Array): number {
-  const length = base.length;
+function findEdges(
+  { base, gains, edges, sign, factor, start }: Row,
+  judged: Float64Array,
+  from: number,
+  to: number,
+): number {
   const slope = sign * factor;
   let count = 0;
-  for (let i = 0; i < length; i++) {
+  for (let i = from; i < to; i++) {
     const held = judged[start + i];
     // Noise can take a value below zero, where a payoff below zero must still not be taken.
     const gain = sign - slope * base[i] - (held > 0 ? held : 0);
     gains[i] = gain;
     if (gain > 0 !== ((count & 1) === 1)) edges[count++] = i;
   }
-  if (count & 1) edges[count++] = length;
+  if (count & 1) edges[count++] = to;
   return count;
 }
 

@@ -4,7 +4,7 @@ import { tabulate } from "../numerics/arrays.js";
 import { applyStencil, derivativeStencils } from "../numerics/interpolation.js";
 import { estimate } from "../numerics/statistics.js";
 import type { Pass } from "../plan/plan.js";
-import type { PassResult } from "./batch-loop.js";
+import type { Decay, PassResult } from "./batch-loop.js";
 import { resample, type Section, sectionSpots } from "./section.js";
 
 export interface Term {
@@ -34,10 +34,10 @@ function localShape({ spots, values }: Section, spot: number): Float64Array[] {
 }
 
 /** Differences along the moving node, which stays inside the grid however narrow that is. */
-function thetaOf({ now, later, instant, glide }: PassResult, spot: number): number {
+function thetaOf({ now, later, elapsed, glide }: Decay, spot: number): number {
   const [[value], [slope]] = localShape(now, spot);
   const [[laterValue]] = localShape(later, spot * glide);
-  return (laterValue - value - slope * spot * Math.log(glide)) / instant;
+  return (laterValue - value - slope * spot * Math.log(glide)) / elapsed;
 }
 
 /** The value of holding on today: the weighted sum over the passes, before exercise. */
@@ -53,7 +53,7 @@ export function readHolding(terms: readonly Term[], shares: Float64Array): Readi
     parts
       .slice(0, spot > 0 ? 3 : 1)
       .forEach((part, k) => part.forEach((value, g) => (sums[k][g] += weight * value)));
-    if (!isOut) theta += weight * thetaOf(result, spot);
+    if (!isOut) theta += weight * thetaOf(result.decay, spot);
   }
   const [price, delta, gamma] = sums.map((sum) => estimate(shares, sum));
   return {

@@ -1,6 +1,5 @@
 // Reads values in cash against spot out of a lattice's curves.
 import type { Lattice } from "../models/model.js";
-import { tabulate } from "../numerics/arrays.js";
 import { applyStencil, valueStencil } from "../numerics/interpolation.js";
 
 /** Value against spot at one time and today's level of any second factor, for each group. */
@@ -19,7 +18,9 @@ export interface Position {
 
 export function rowSpots({ lattice, time, lift }: Position, row: number): Float64Array {
   const scale = lattice.rowScale(row, time) * lift;
-  return tabulate(lattice.shape.length, (i) => scale * lattice.shape[i]);
+  const spots = lattice.shape.slice();
+  for (let i = 0; i < spots.length; i++) spots[i] *= scale;
+  return spots;
 }
 
 /** One row of every group's curve, in cash. */
@@ -53,6 +54,7 @@ export function storeRow(
 
 /** Every group's values at other spots. */
 export function resample({ spots, values }: Section, targets: Float64Array): Float64Array {
+  if (targets.length === spots.length && targets.every((spot, i) => spot === spots[i])) return values.slice();
   const groups = values.length / spots.length;
   const result = new Float64Array(groups * targets.length);
   for (let i = 0; i < targets.length; i++) {

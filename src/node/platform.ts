@@ -1,4 +1,5 @@
 import { availableParallelism } from "node:os";
+import meanWorker from "../engine/mean-worker.ts?bundled";
 import type { Platform } from "../engine/platform.js";
 import { requestAdapter } from "./dawn.js";
 import { findAdapter } from "./find-adapters.js";
@@ -7,6 +8,7 @@ import { startNodeThread } from "./threads.js";
 export const nodePlatform: Platform = {
   cores: availableParallelism(),
   startThread: startNodeThread,
+  meanWorker,
   async findGpu(wanted) {
     const found = await findAdapter(wanted);
     if (found) return { ...found, source: () => requestAdapter(found.route) };

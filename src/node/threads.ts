@@ -1,15 +1,15 @@
 import { Worker } from "node:worker_threads";
-import { Mailbox, type ThreadFactory } from "../backends/cpu/worker-pool.js";
+import { Mailbox, type ThreadFactory } from "../backends/cpu/thread-pool.js";
 
 export const startNodeThread: ThreadFactory = (source) => {
   const prelude = 'const port = require("node:worker_threads").parentPort;';
   // The parent's flags stay behind: --input-type=module would take `require` away.
   const worker = new Worker(`${prelude}\n${source}`, { eval: true, execArgv: [] });
   const mailbox = new Mailbox();
-  worker.on("message", (sums: Float64Array[]) => {
+  worker.on("message", (answer: unknown) => {
     // An idle thread must not keep the process alive.
     worker.unref();
-    mailbox.answer(sums);
+    mailbox.answer(answer);
   });
   worker.on("error", (error) => mailbox.fail(error.message));
   worker.on("exit", () => mailbox.fail("the thread ended"));

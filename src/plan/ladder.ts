@@ -19,6 +19,7 @@ const WIDEST_STEP = 0.25;
 const LARGEST_ALPHA = 0.8;
 /** The first rung that can be the fine pass: one below is the coarse pass, and one more checks the two. */
 const FIRST_FINE_RUNG = 2;
+const LAST_RUNG_FOR_GREEKS = 5;
 
 export interface Goal {
   /** As a share of the strike. */
@@ -29,6 +30,7 @@ export interface Goal {
   meanWork: number;
   /** Realizations at which the noise should fit the tolerance. It shapes α, for the mean too. */
   typicalRealizations: number;
+  wantsGreeks?: boolean;
 }
 
 /** The first fine pass. */
@@ -148,10 +150,14 @@ export async function climb(
     if (rung < FIRST_FINE_RUNG) continue;
 
     const spots = probeSpots(task, resolution.spacing);
-    if (base.zooms === 0 && straddlesBoundary(terms, spots, problem))
+    if (base.zooms === 0 && straddlesBoundary(terms, spots, problem)) {
       return climb(task, problem, goal, mean, { ...base, zooms: 1 });
+    }
     const gridError = errorOf(rungs, spots, problem);
-    if (gridError <= GRID_SHARE * goal.tolerance || !affords(plan, RUNG_GROWTH, goal)) {
+    // Gamma jumps at the exercise boundary, so Greeks near it need nodes between it and the spot.
+    const blursGreeks =
+      goal.wantsGreeks && rung < LAST_RUNG_FOR_GREEKS && straddlesBoundary(terms, spots, problem);
+    if ((gridError <= GRID_SHARE * goal.tolerance && !blursGreeks) || !affords(plan, RUNG_GROWTH, goal)) {
       return { base, rung, terms: extrapolate(terms, rungs[rung - 1]), gridError, check: rungs[rung - 2] };
     }
   }

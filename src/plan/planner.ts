@@ -65,6 +65,7 @@ export async function makePlan(
     affordFor: isPlanned && settings.method === "ensemble" ? realizations : 0,
     meanWork: LIMITS.plannedMeanWork,
     typicalRealizations: realizations,
+    wantsGreeks: settings.greeks,
   };
   const climbed = await climb(task, problem, goal, mean);
   const { base, rung, terms } = climbed;

@@ -19,6 +19,27 @@ test("a result is the same alone, among other contracts, and among concurrent ca
   expect(await engine.priceAll([])).toEqual([]);
 });
 
+test("exact means shared among threads equal those done alone, and still fail by name", async () => {
+  const threaded = await createEngine({ backend: "cpu", threads: 2 });
+  const contracts = Array.from({ length: 300 }, (_, i) => ({ ...PUT, volatility: 0.1 + i / 1000 }));
+  const fractions = [];
+  const results = await threaded.priceAll(contracts, {
+    ...MEAN,
+    onProgress: ({ fraction }) => fractions.push(fraction),
+  });
+  // Threads report a message's worth at a time.
+  expect(fractions).toHaveLength(10);
+  for (const i of [0, 150, 299])
+    expect(timeless(results[i])).toEqual(timeless(await cpu.price(contracts[i], MEAN)));
+  await expect(threaded.priceAll([...contracts, { ...PUT, volatility: 90 }], MEAN)).rejects.toThrow(
+    /volatility.*contracts\[300\]/,
+  );
+  await expect(
+    threaded.priceAll(contracts, { ...MEAN, nodes: 4000, signal: AbortSignal.timeout(100) }),
+  ).rejects.toMatchObject({ name: "TimeoutError" });
+  threaded.dispose();
+});
+
 test("progress rises to 1", async () => {
   for (const run of [
     (options) => engine.price(PUT, { ...options, greeks: true }),

@@ -207,6 +207,30 @@ describe("other contracts of the same kinds", () => {
   });
 });
 
+test("Greeks hold just outside the exercise boundary", async () => {
+  // Central differences of QuantLib's QdFpAmericanEngine at high precision.
+  const { greeks } = await engine.price(
+    {
+      ...PUT,
+      spot: 87.858,
+      strike: 100,
+      expiry: 0.5,
+      rate: 0.078,
+      volatility: 0.192,
+    },
+    { ...MEAN, greeks: true },
+  );
+  expectWithin(greeks.gamma, 0.0546, 0.02 * 0.0546);
+  expectWithin(greeks.theta, -0.212, 0.03);
+});
+
+test("next to its barrier an American is worth the payoff that it can take just before the hit", async () => {
+  const put = { ...PUT, spot: 30.01, rate: 0, dividendYield: 0.05, barrier: { kind: "down-out", level: 30 } };
+  // With no interest to earn it waits for the barrier, and so equals a European with that payoff as rebate.
+  const exact = closedFormPrice({ ...put, exercise: "european", barrier: { ...put.barrier, rebate: 10 } });
+  expectWithin((await engine.price(put, MEAN)).price, exact, 1e-4);
+});
+
 test.each(["mean", "ensemble"])("Greeks by %s are within two percent of the references", async (method) => {
   const rows = fixture("greeks").filter((_, i) => method === "mean" || i % 3 === 0);
   const results = await engine.priceAll(

@@ -59,6 +59,7 @@ describe("other forms of a file give the same result", () => {
       .replace("Volatility", "Vol (%)")
       .replace("0.2\n", "20\n")
       .replace("0.35", "35"),
+    "full-width letters and digits": clean.replace("put,1236", "ｐｕｔ,１２３６"),
     "spelt dates": clean.replace("2026-06-19", '"June 19, 2026"').replace("2026-12-18", "18-DEC-26"),
     "day-first dates": clean.replace("2026-06-19", "19/06/2026").replace("2026-12-18", "18/12/2026"),
     "serial and compact dates": clean.replace("2026-06-19", "46192").replace("2026-12-18", "20261218"),
@@ -163,7 +164,7 @@ describe("what is ambiguous or missing names the flag that settles it", () => {
     [book("put,36,40,1,0.06,0.2,0.3", "type,spot,strike,expiry,rate,vol,vol"), /two columns named "vol"/],
     ["PK\x03\x04\0\0", /save it as CSV/],
     ['[{"type": ', /not valid JSON/],
-    ["\n".repeat(1_500_001), /limit is 1500000/],
+    ["\n".repeat(1_200_001), /limit is 1200000/],
   ])("an unusable file %# is refused", (text, words) => expect(() => readSheet(text)).toThrow(words));
 });
 
@@ -189,6 +190,13 @@ test("a bad row is reported with its line, and the others are still read", () =>
     [9, "type"],
     [10, undefined],
   ]);
+});
+
+test("a JSON book forgives case, quotes and labels, but not a misspelt field", () => {
+  const item = { id: 7, type: " PUT", spot: "36", strike: 40, expiry: 1, rate: "6%", volatility: 0.2 };
+  const [tidy, misspelt] = readSheet(JSON.stringify([item, { ...item, dividendYeild: 0.1 }])).rows;
+  expect(tidy.contract).toMatchObject({ type: "put", spot: 36, rate: 0.06 });
+  expect(misspelt.error).toMatch(/did you mean dividendYield/);
 });
 
 test("a book's columns reach every kind of contract", () => {

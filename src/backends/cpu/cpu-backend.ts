@@ -1,6 +1,6 @@
 import { breather } from "../../breather.js";
 import { BackendError } from "../../errors.js";
-import { costOf, curveSize } from "../../process/process.js";
+import { costOf, curveSize, perProcess } from "../../process/process.js";
 import {
   addMeanDeviations,
   type Backend,
@@ -13,7 +13,14 @@ import { type MeanStepper, plainMean } from "./exact-mean.js";
 import { plainKernel, type SliceKernel } from "./plain-kernels.js";
 import { SimdKernels } from "./simd-kernels.js";
 import { simdModule } from "./simd-module.js";
-import { type ThreadFactory, WorkerPool } from "./worker-pool.js";
+import { type ThreadFactory, ThreadPool } from "./thread-pool.js";
+import type { WorkerRequest } from "./worker.js";
+import workerSource from "./worker.ts?bundled";
+
+type WorkerPool = ThreadPool<WorkerRequest, Float64Array[]>;
+
+let processCount = 0;
+const idOf = perProcess(() => ++processCount);
 
 /** Costs in sweep updates: of a slice, of a message to a thread, and of a job not worth a message. */
 const SLICE_COST = 8e6;
@@ -38,6 +45,7 @@ export class CpuBackend implements Backend {
   private constructor(
     simd: SimdKernels | undefined,
     private pool: WorkerPool | undefined,
+    private readonly module: WebAssembly.Module | undefined,
   ) {
     this.mean = simd?.mean ?? plainMean;
     this.kernel = simd?.slice ?? plainKernel;
@@ -49,7 +57,8 @@ export class CpuBackend implements Backend {
     const kernels = module && new SimdKernels(await WebAssembly.instantiate(module));
     return new CpuBackend(
       kernels,
-      startThread && threads > 0 ? new WorkerPool(threads, startThread, module) : undefined,
+      startThread && threads > 0 ? new ThreadPool(threads, startThread, workerSource) : undefined,
+      module,
     );
   }
 
@@ -102,7 +111,13 @@ export class CpuBackend implements Backend {
     });
     if (pool && pool === this.pool) {
       try {
-        return await pool.run(process, slices);
+        const processId = idOf(process);
+        return await pool.run((previous) => ({
+          module: previous ? undefined : this.module,
+          processId,
+          process: previous?.processId === processId ? undefined : process,
+          slices,
+        }));
       } catch {
         // A page's security policy can forbid workers. The same kernels give the same result here.
         pool.dispose();

@@ -6,7 +6,8 @@ import { SimdKernels } from "./simd-kernels.js";
 export interface WorkerRequest {
   /** Sent once, with the first request. */
   module?: WebAssembly.Module;
-  /** Left out when it is the same as in the request before. */
+  /** Names the process, which is left out when it is the same as in the request before. */
+  processId: number;
   process?: Process;
   slices: Omit<Slice, "process">[];
 }
@@ -14,7 +15,7 @@ export interface WorkerRequest {
 /** The platform's prelude defines this. */
 declare const port: {
   onmessage: (event: { data: WorkerRequest }) => void;
-  postMessage(sums: Float64Array[], transfer: ArrayBufferLike[]): void;
+  postMessage(sums: Float64Array[]): void;
 };
 
 let kernel = plainKernel;
@@ -24,5 +25,5 @@ port.onmessage = ({ data: { module, process, slices } }): void => {
   if (module) kernel = new SimdKernels(new WebAssembly.Instance(module)).slice;
   current = process ?? current;
   const sums = slices.map((slice) => kernel({ ...slice, process: current }));
-  port.postMessage(sums, []);
+  port.postMessage(sums);
 };

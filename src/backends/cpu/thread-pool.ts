@@ -1,0 +1,75 @@
+/** A thread that answers one request at a time. */
+export interface Thread {
+  request(message: unknown): Promise<unknown>;
+  terminate(): void;
+}
+
+/** Starts a thread on `source`, with its message port in a constant named `port`. */
+export type ThreadFactory = (source: string) => Thread;
+
+interface Member<Request> {
+  thread: Thread;
+  previous?: Request;
+}
+
+/** Threads start when first needed. */
+export class ThreadPool<Request, Answer> {
+  private readonly members: Member<Request>[] = [];
+  private readonly idle: Member<Request>[] = [];
+  private readonly waiting: ((member: Member<Request>) => void)[] = [];
+
+  constructor(
+    readonly size: number,
+    private readonly startThread: ThreadFactory,
+    private readonly source: string,
+  ) {}
+
+  /** `compose` is told what the same thread was sent last, so that it need not send all of it again. */
+  async run(compose: (previous?: Request) => Request): Promise<Answer> {
+    const member =
+      this.idle.pop() ??
+      this.start() ??
+      (await new Promise<Member<Request>>((resolve) => this.waiting.push(resolve)));
+    try {
+      return (await member.thread.request((member.previous = compose(member.previous)))) as Answer;
+    } finally {
+      const next = this.waiting.shift();
+      if (next) next(member);
+      else this.idle.push(member);
+    }
+  }
+
+  private start(): Member<Request> | undefined {
+    if (this.members.length === this.size) return undefined;
+    const member = { thread: this.startThread(this.source) };
+    this.members.push(member);
+    return member;
+  }
+
+  dispose(): void {
+    for (const { thread } of this.members) thread.terminate();
+  }
+}
+
+/** The promise side of a thread, shared by the platforms: `post` sends, and they report what comes back. */
+export class Mailbox {
+  private open?: { resolve: (answer: unknown) => void; reject: (error: Error) => void };
+  private failure?: Error;
+
+  request(post: () => void): Promise<unknown> {
+    return new Promise((resolve, reject) => {
+      if (this.failure) return reject(this.failure);
+      this.open = { resolve, reject };
+      post();
+    });
+  }
+
+  answer(answer: unknown): void {
+    this.open?.resolve(answer);
+  }
+
+  fail(reason: string): void {
+    this.failure ??= new Error(reason);
+    this.open?.reject(this.failure);
+  }
+}
