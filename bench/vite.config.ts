@@ -6,6 +6,6 @@ export default defineConfig({
   build: {
     ssr: true,
     outDir: "bench/dist",
-    rolldownOptions: { input: ["bench/main.ts", "bench/accuracy.ts"] },
+    rolldownOptions: { input: ["bench/main.ts", "bench/accuracy.ts", "bench/page.ts"] },
   },
 });

@@ -2,7 +2,7 @@
 import { readFileSync } from "node:fs";
 import { build } from "vite";
 import { afterAll, afterEach, beforeAll, expect, test } from "vitest";
-import { launchChromium, serve } from "../support/browser.js";
+import { launchChromium, serve } from "../../tools/browser.ts";
 import { EUROPEAN_PUT, expectWithin, PUT, PUT_VALUE, useFolder } from "../support/index.js";
 
 const folder = useFolder();

@@ -5,7 +5,7 @@ import { join, resolve } from "node:path";
 import { gzipSync } from "node:zlib";
 import { build } from "vite";
 import { beforeAll, expect, test } from "vitest";
-import { launchChromium, serve } from "../support/browser.js";
+import { launchChromium, serve } from "../../tools/browser.ts";
 import { expectWithin, PUT, PUT_VALUE, useFolder } from "../support/index.js";
 
 const folder = useFolder();
