@@ -1,7 +1,7 @@
 // Time and memory against size. Each size runs in a process of its own, so that its peak memory is its own.
 import { execFileSync } from "node:child_process";
 import { AMERICAN_PUT, bestMilliseconds } from "../src/bench/measure.js";
-import { createEngine } from "../src/node.js";
+import { type Contract, createEngine } from "../src/node.js";
 import { americanBook } from "./quantlib.js";
 import { row, type Row, time } from "./rows.js";
 
@@ -12,6 +12,13 @@ interface Usage {
   mebibytes: number;
 }
 
+const SIZES = { realizations: 100_000, contracts: 20 };
+
+/** Contracts differ in cost, so a longer list repeats the shortest. The engine shares no work between equals. */
+function repeatedBook(size: number): Contract[] {
+  return Array.from({ length: size / SIZES.contracts }, () => americanBook(SIZES.contracts)).flat();
+}
+
 /** Runs in the child. */
 export async function measureSize(what: string, size: number, adapter?: string): Promise<Usage> {
   const engine = await createEngine({ backend: "gpu", adapter });
@@ -19,15 +26,14 @@ export async function measureSize(what: string, size: number, adapter?: string):
   const run = (): Promise<unknown> =>
     what === "realizations"
       ? engine.price(AMERICAN_PUT, { realizations: size })
-      : engine.priceAll(americanBook(size));
-  const milliseconds = await bestMilliseconds(run, 20_000, 1);
+      : engine.priceAll(repeatedBook(size));
+  const milliseconds = await bestMilliseconds(run, 0, 3);
   engine.dispose();
   return { milliseconds, mebibytes: process.resourceUsage().maxRSS / 1024 };
 }
 
 export function scaling(): Row[] {
-  const sizes = { realizations: 100_000, contracts: 40 };
-  return Object.entries(sizes).flatMap(([what, size]) => {
+  return Object.entries(SIZES).flatMap(([what, size]) => {
     const inChild = (count: number): Usage =>
       JSON.parse(
         execFileSync(process.execPath, [...process.argv.slice(1), "--measure", `${what}:${count}`], {

@@ -11,8 +11,8 @@ const BAND = 0xfffffffe;
 const BAND_ROWS = 0xffffffff;
 /** llvmpipe silently leaves all loops after 65,535 iterations in an invocation. */
 const LOOP_ITERATIONS = 60000;
-/** Half of the 8 KiB of private variables that a shader may have. */
-const MOST_PRIVATE_NODES = 1024;
+/** The time that llvmpipe takes to compile a private array grows steeply: half a minute at 1,024. */
+const MOST_PRIVATE_NODES = 128;
 
 /** Lists of words, laid end to end. */
 class Words {
@@ -72,7 +72,7 @@ export async function tableStepper(session: Session, job: Job, process: TablePro
   const isPrivate = process.length <= MOST_PRIVATE_NODES && nodeUpdates(job) > 1.5 * process.length;
   const prelude = [
     layout.flags,
-    `const PRIVATE_NODES = ${isPrivate ? 4 ** Math.ceil(Math.log2(Math.max(64, process.length)) / 2) : 1}u;`,
+    `const PRIVATE_NODES = ${isPrivate ? 64 * Math.ceil(process.length / 64) : 1}u;`,
     `alias Table = array<vec4u${isUniform ? `, ${UNIFORM_BYTES / 16}` : ""}>;`,
   ].join(" ");
   const source = (): string =>
