@@ -19,7 +19,7 @@ const WIDEST_STEP = 0.25;
 const LARGEST_ALPHA = 0.8;
 /** The first rung that can be the fine pass: one below is the coarse pass, and one more checks the two. */
 const FIRST_FINE_RUNG = 2;
-const LAST_RUNG_FOR_GREEKS = 5;
+const LAST_RUNG_FOR_GREEKS = 6;
 
 export interface Goal {
   /** As a share of the strike. */
