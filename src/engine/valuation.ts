@@ -13,7 +13,15 @@ import { areFinite } from "../numerics/arrays.js";
 import { studentQuantile } from "../numerics/statistics.js";
 import { checkPaperSupport } from "../plan/paper-plan.js";
 import { batchesIn, ensembleCost, type Plan, stepsIn, updatesIn } from "../plan/plan.js";
-import { type Brief, checkSize, defaultsFor, makePlan, type Planned, toleranceOf } from "../plan/planner.js";
+import {
+  type Brief,
+  checkSize,
+  defaultsFor,
+  makePlan,
+  overridesPlan,
+  type Planned,
+  toleranceOf,
+} from "../plan/planner.js";
 import { affordableRealizations, ensembleOf, realizationsNeeded } from "../plan/realizations.js";
 import { taskOf } from "../plan/resolution.js";
 import { withoutIdleExercise, withShortHorizon } from "../plan/simplify.js";
@@ -231,8 +239,7 @@ function toleranceWarnings(
 ): string[] {
   const tolerance = toleranceOf(contract, settings) * contract.strike;
   if (errorEstimate <= tolerance) return [];
-  const isShaped = [settings.nodes, settings.batches, settings.alpha].some((option) => option !== undefined);
-  let remedy = isShaped
+  let remedy = overridesPlan(settings)
     ? "Leave nodes, batches and alpha to the planner, or raise nodes and batches."
     : "The planner reached its limit of work; set nodes and batches to go further.";
   if (sampling > errorEstimate / 2) {

@@ -89,7 +89,8 @@ export function* batchLoop(
 
   if (!decay) {
     const soon = { lattice, time: (1e-3 * segments[0].to) / segments[0].batches, lift: 1 };
-    decay = yield* decayOf(soon, sectionOf(soon, pool(curves)), pool(curves).slice(), 1, conditions);
+    const pooled = pool(curves).slice();
+    decay = yield* decayOf(soon, sectionOf(soon, pooled), pooled, 1, conditions);
   }
   const start: Position = { lattice, time: 0, lift: 1 };
   const held = sectionOf(start, curves);

@@ -52,14 +52,16 @@ export function toleranceOf(contract: Contract, settings: Settings): number {
     : settings.tolerance / contract.strike;
 }
 
+export function overridesPlan({ nodes, batches, alpha }: Settings): boolean {
+  return [nodes, batches, alpha].some((option) => option !== undefined);
+}
+
 export async function makePlan(
   { contract, settings, legs, task, problem }: Brief,
   mean: Driver,
 ): Promise<Planned> {
   const { realizations } = defaultsFor(contract);
-  const isPlanned =
-    settings.process === "folded" &&
-    [settings.nodes, settings.batches, settings.alpha].every((value) => value === undefined);
+  const isPlanned = settings.process === "folded" && !overridesPlan(settings);
   const goal: Goal = {
     tolerance: toleranceOf(contract, settings),
     affordFor: isPlanned && settings.method === "ensemble" ? realizations : 0,

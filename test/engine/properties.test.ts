@@ -1,9 +1,8 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { expectWithin, useEngine } from "../support/index.js";
+import { expectWithin, real, useEngine } from "../support/index.js";
 
 const engine = useEngine({ backend: "gpu" });
-const real = (min, max) => fc.integer({ min: 0, max: 1000 }).map((k) => min + ((max - min) * k) / 1000);
 const contracts = fc.record({
   type: fc.constantFrom("call", "put"),
   exercise: fc.constantFrom("european", "american"),

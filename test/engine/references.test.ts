@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { closedFormPrice } from "../../src/node.js";
-import { expectWithin, fixture, MEAN, PUT, PUT_VALUE, useEngine } from "../support/index.js";
+import { expectWithin, fixture, MEAN, PUT, PUT_VALUE, real, useEngine } from "../support/index.js";
 
 const engine = useEngine({ backend: "gpu" });
 const toleranceOf = ({ strike, model }) =>
@@ -81,7 +81,6 @@ test("the whole curve is right, not only its value at the spot", async () => {
 });
 
 describe("other contracts of the same kinds", () => {
-  const real = (min, max) => fc.integer({ min: 0, max: 1000 }).map((k) => min + ((max - min) * k) / 1000);
   const logarithmic = (min, max) => real(Math.log(min), Math.log(max)).map(Math.exp);
   const terms = {
     type: fc.constantFrom("call", "put"),

@@ -2,21 +2,19 @@ import { spawnSync } from "node:child_process";
 import { mkdtempSync, readFileSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
+import fc from "fast-check";
 import { afterAll, beforeAll, expect } from "vitest";
+import { AMERICAN_PUT, AMERICAN_PUT_VALUE } from "../../src/bench/measure.js";
 import { createEngine } from "../../src/node.js";
 
-export const PUT = {
-  type: "put",
-  exercise: "american",
-  spot: 36,
-  strike: 40,
-  expiry: 1,
-  rate: 0.06,
-  volatility: 0.2,
-};
-export const PUT_VALUE = 4.486674;
+export const PUT = AMERICAN_PUT;
+export const PUT_VALUE = AMERICAN_PUT_VALUE;
 export const EUROPEAN_PUT = { ...PUT, exercise: "european" };
 export const MEAN = { method: "mean" };
+
+/** Evenly spread numbers for property tests. */
+export const real = (min, max) =>
+  fc.integer({ min: 0, max: 1000 }).map((k) => min + ((max - min) * k) / 1000);
 
 export const fixture = (name) => JSON.parse(readFileSync(`test/fixtures/${name}.json`, "utf8"));
 
