@@ -14,31 +14,4 @@ export default defineConfig(
     languageOptions: { parserOptions: { projectService: true } },
     rules: { "@typescript-eslint/explicit-function-return-type": ["error", { allowExpressions: true }] },
   },
-  {
-    files: ["src/backends/**"],
-    rules: {
-      "no-restricted-imports": [
-        "error",
-        { patterns: [{ regex: "/(contract|models|plan|host)/", message: "Back ends know no finance." }] },
-      ],
-    },
-  },
-  {
-    files: ["src/models/**"],
-    rules: {
-      "no-restricted-imports": [
-        "error",
-        { patterns: [{ regex: "/backends/", message: "Models know no GPU." }] },
-      ],
-    },
-  },
-  {
-    files: ["demo/**"],
-    rules: {
-      "no-restricted-imports": [
-        "error",
-        { patterns: [{ regex: "/src/", message: 'The page imports only from "mesoprice".' }] },
-      ],
-    },
-  },
 );

@@ -1,7 +1,7 @@
 // `npm run accuracy`: every reference contract at default options, by both methods, and the z-scores.
 import { readFileSync } from "node:fs";
-import { AMERICAN_PUT } from "../src/bench/measure.js";
-import { markdownTable, significant } from "../src/bench/report.js";
+import { AMERICAN_PUT } from "../src/benchmark/measure.js";
+import { markdownTable, significant } from "../src/common/format.js";
 import { type Contract, createEngine, type Greeks, type PriceResult } from "../src/node.js";
 import { time } from "./rows.js";
 

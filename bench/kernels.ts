@@ -4,22 +4,22 @@ import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import threefrySource from "../shaders/threefry.wgsl?raw";
+import storageSource from "./peers/storage-sweep.wgsl?raw";
+import cSource from "./peers/sweep.c?raw";
 import type { Backend } from "../src/backends/backend.js";
 import { CpuBackend } from "../src/backends/cpu/cpu-backend.js";
 import type { GpuBackend } from "../src/backends/gpu/gpu-backend.js";
-import { AMERICAN_PUT, bestMilliseconds, foldedBatch, moveThroughput } from "../src/bench/measure.js";
-import { significant } from "../src/bench/report.js";
-import { timedPrice } from "../src/bench/throughput.js";
-import type { Contract } from "../src/contract/contract.js";
-import { legsOf } from "../src/contract/problem.js";
-import type { Backends } from "../src/engine/valuation.js";
+import { AMERICAN_PUT, foldedBatch, moveThroughput } from "../src/benchmark/measure.js";
+import { timedPrice } from "../src/benchmark/throughput.js";
+import { significant } from "../src/common/format.js";
+import { bestMilliseconds } from "../src/common/timing.js";
+import { problemsOf } from "../src/contract/problem.js";
+import type { Backends } from "../src/engine/backends.js";
 import { paperLattice } from "../src/models/paper-processes.js";
-import { dynamicsOf } from "../src/models/registry.js";
+import { type Contract, dynamicsOf } from "../src/models/registry.js";
 import { nodePlatform } from "../src/node/platform.js";
 import { setupOf } from "../src/paper/setting.js";
 import { type Move, nodeUpdates } from "../src/process/process.js";
-import storageSource from "./peers/storage-sweep.wgsl?raw";
-import cSource from "./peers/sweep.c?raw";
 import { inTurns, MissingPeer, rate, row, type Row } from "./rows.js";
 
 const NODES = 64;
@@ -133,7 +133,7 @@ export async function wholePrice(backends: Backends): Promise<Row[]> {
 }
 
 export async function twoFactors(gpu: GpuBackend, heston: Contract): Promise<Row[]> {
-  const { moves } = dynamicsOf(legsOf(heston)[0].problem)
+  const { moves } = dynamicsOf(problemsOf(heston)[0])
     .lattice({ spacing: 0.145, zoom: 0, nodes: NODES })
     .batch(0, heston.expiry / 100, 8);
   const [one, ...parts] = await inTurns(4, [

@@ -2,7 +2,7 @@
 import { cpus } from "node:os";
 import { parseArgs } from "node:util";
 import { GpuBackend } from "../src/backends/gpu/gpu-backend.js";
-import { markdownTable } from "../src/bench/report.js";
+import { markdownTable } from "../src/common/format.js";
 import { engineOn } from "../src/engine/engine.js";
 import { openBackends } from "../src/engine/platform.js";
 import { nodePlatform } from "../src/node/platform.js";

@@ -1,10 +1,11 @@
 // The ensemble against simulations of the asset.
 import { createRequire } from "node:module";
 import type { GpuBackend } from "../src/backends/gpu/gpu-backend.js";
-import { AMERICAN_PUT, AMERICAN_PUT_VALUE, bestMilliseconds, millisecondsOf } from "../src/bench/measure.js";
-import { significant } from "../src/bench/report.js";
-import { standardMonteCarlo } from "../src/micro/asset-paths.js";
+import { AMERICAN_PUT, AMERICAN_PUT_VALUE } from "../src/benchmark/measure.js";
+import { significant } from "../src/common/format.js";
+import { bestMilliseconds, millisecondsOf } from "../src/common/timing.js";
 import type { Engine } from "../src/node.js";
+import { standardMonteCarlo } from "../src/paper/asset-monte-carlo.js";
 import { warmPut } from "./quantlib.js";
 import { MissingPeer, row, type Row, time } from "./rows.js";
 

@@ -2,7 +2,7 @@
 import { resolve } from "node:path";
 import { gzipSync } from "node:zlib";
 import { build, type Rollup } from "vite";
-import { markdownTable } from "../src/bench/report.js";
+import { markdownTable } from "../src/common/format.js";
 import { launchChromium, serve } from "../tools/browser.ts";
 import { time } from "./rows.js";
 

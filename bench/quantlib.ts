@@ -1,8 +1,10 @@
 // Whole jobs against QuantLib's engines.
 import { spawnSync } from "node:child_process";
 import { readFileSync } from "node:fs";
-import { AMERICAN_PUT, bestMilliseconds } from "../src/bench/measure.js";
-import { significant } from "../src/bench/report.js";
+import script from "./peers/quantlib.py?raw";
+import { AMERICAN_PUT } from "../src/benchmark/measure.js";
+import { significant } from "../src/common/format.js";
+import { bestMilliseconds } from "../src/common/timing.js";
 import {
   closedFormPrice,
   type Contract,
@@ -13,7 +15,6 @@ import {
   type ValuedRow,
   valueSheet,
 } from "../src/node.js";
-import script from "./peers/quantlib.py?raw";
 import { MissingPeer, row, type Row, time } from "./rows.js";
 
 interface Timed {

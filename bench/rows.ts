@@ -1,4 +1,4 @@
-import { significant } from "../src/bench/report.js";
+import { significant } from "../src/common/format.js";
 
 /** One line of the table. */
 export interface Row {

@@ -1,6 +1,7 @@
 // Time and memory against size. Each size runs in a process of its own, so that its peak memory is its own.
 import { execFileSync } from "node:child_process";
-import { AMERICAN_PUT, bestMilliseconds } from "../src/bench/measure.js";
+import { AMERICAN_PUT } from "../src/benchmark/measure.js";
+import { bestMilliseconds } from "../src/common/timing.js";
 import { type Contract, createEngine } from "../src/node.js";
 import { americanBook } from "./quantlib.js";
 import { row, type Row, time } from "./rows.js";

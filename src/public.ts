@@ -1,20 +1,19 @@
 // What both entries export. Every name here is a promise to users.
-export type { BenchmarkOptions, BenchmarkReport } from "./bench/report.js";
-export { benchmarkToMarkdown } from "./bench/report.js";
+export type { BenchmarkOptions, BenchmarkReport } from "./benchmark/report.js";
+export { benchmarkToMarkdown } from "./benchmark/report.js";
 export type {
   Barrier,
-  Contract,
   Dividend,
   TermStructure,
   VolatilityFunction,
   VolatilityTable,
 } from "./contract/contract.js";
-export { contractFromFields } from "./contract/flat-fields.js";
-export type { PriceOptions, Progress } from "./contract/options.js";
+export { contractFromFields } from "./input/flat-fields.js";
+export type { PriceOptions, Progress } from "./input/options.js";
 export type { Engine, SimulateOptions } from "./engine/engine.js";
-export type { EngineOptions } from "./engine/engine-options.js";
+export type { EngineOptions } from "./input/engine-options.js";
 export type { Greeks, PriceResult, Run, SimulationResult, Snapshot } from "./engine/result.js";
-export { BackendError, ImpliedVolatilityError, InputError } from "./errors.js";
+export { BackendError, ImpliedVolatilityError, InputError } from "./common/errors.js";
 export { sheetToCsv } from "./files/output.js";
 export { readSheet } from "./files/read-sheet.js";
 export type { Sheet, SheetOptions, SheetRow } from "./files/sheet.js";
@@ -22,5 +21,5 @@ export { type Smile, smilesOf } from "./files/smiles.js";
 export { type ValuedRow, valueSheet } from "./files/value-sheet.js";
 export type { Curve } from "./host/readout.js";
 export { describeModels, type ModelDescription } from "./models/catalogue.js";
-export type { ModelParameters } from "./models/registry.js";
-export { closedFormPrice } from "./reference/closed-form.js";
+export type { Contract, ModelParameters } from "./models/registry.js";
+export { closedFormPrice } from "./engine/closed-form-price.js";

@@ -1,6 +1,6 @@
-import { benchmarkToMarkdown } from "../bench/report.js";
-import { benchmarkOn } from "../bench/throughput.js";
-import { plainNumber } from "../contract/flat-fields.js";
+import { benchmarkToMarkdown } from "../benchmark/report.js";
+import { benchmarkOn } from "../benchmark/throughput.js";
+import { plainNumber } from "../input/flat-fields.js";
 import { nodePlatform } from "../node/platform.js";
 import { engineOptionsOf, type Flags } from "./flags.js";
 import { withProgress } from "./terminal.js";

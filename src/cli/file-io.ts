@@ -3,7 +3,7 @@ import { once } from "node:events";
 import { fstatSync, rmSync, type Stats, statSync } from "node:fs";
 import { access, constants, open, readFile, realpath, rename, stat } from "node:fs/promises";
 import { basename, dirname, join, resolve } from "node:path";
-import { InputError, messageOf } from "../errors.js";
+import { InputError, messageOf } from "../common/errors.js";
 import { checkFileSize } from "../files/decode.js";
 
 export type Write = (text: string) => Promise<void>;

@@ -1,9 +1,9 @@
 // Flags are the library's fields in kebab case. Their values stay text until the library checks them.
 import { type Command, Option } from "commander";
-import { listItems, plainNumber } from "../contract/flat-fields.js";
-import { parseOptions, type PriceOptions } from "../contract/options.js";
-import { type EngineOptions, parseEngineOptions } from "../engine/engine-options.js";
-import { mustBe } from "../errors.js";
+import { listItems, plainNumber } from "../input/flat-fields.js";
+import { parseOptions, type PriceOptions } from "../input/options.js";
+import { type EngineOptions, parseEngineOptions } from "../input/engine-options.js";
+import { mustBe } from "../common/errors.js";
 import { kebab } from "../files/file-context.js";
 import { MODELS } from "../models/registry.js";
 

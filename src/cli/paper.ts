@@ -1,6 +1,6 @@
 import { access, constants, mkdir } from "node:fs/promises";
 import { join } from "node:path";
-import { InputError } from "../errors.js";
+import { InputError } from "../common/errors.js";
 import { runExperiments } from "../paper/experiments.js";
 import { reasonOf, writeWhole } from "./file-io.js";
 import { engineOptionsOf, type Flags } from "./flags.js";

@@ -1,10 +1,10 @@
-import { significant } from "../bench/report.js";
-import type { Contract } from "../contract/contract.js";
-import { checkStrayParameters, contractFromFields, type FlatFields } from "../contract/flat-fields.js";
+import { significant } from "../common/format.js";
 import type { PriceResult } from "../engine/result.js";
+import { checkStrayParameters, contractFromFields, type FlatFields } from "../input/flat-fields.js";
+import type { Contract } from "../models/registry.js";
 import { engineOptionsOf, type Flags, listOfFlag, runOptionsOf } from "./flags.js";
-import { forMethod, withEngine } from "./with-engine.js";
 import { note, withProgress } from "./terminal.js";
+import { forMethod, withEngine } from "./with-engine.js";
 
 function contractOf(flags: Flags): Contract {
   const fields = { ...flags } as Record<string, string | undefined>;

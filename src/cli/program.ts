@@ -1,7 +1,7 @@
 // The commands and their flags. Each command's code loads only when it runs.
 import { Command, CommanderError } from "commander";
 import { version } from "../../package.json";
-import { InputError, messageOf } from "../errors.js";
+import { InputError, messageOf } from "../common/errors.js";
 import { kebab } from "../files/file-context.js";
 import {
   addFlags,

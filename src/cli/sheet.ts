@@ -1,19 +1,19 @@
 // The commands `book` and `chain`.
 import { basename } from "node:path";
-import { significant } from "../bench/report.js";
-import { chartToSvg } from "../charts/svg-chart.js";
-import { oneOf, parse } from "../contract/fields.js";
-import { plainNumber } from "../contract/flat-fields.js";
-import { mustBe } from "../errors.js";
+import { mustBe } from "../common/errors.js";
+import { significant } from "../common/format.js";
 import { readSheet } from "../files/read-sheet.js";
 import type { Sheet, SheetOptions } from "../files/sheet.js";
 import { type Smile, smilesOf } from "../files/smiles.js";
 import { type ValuedRow, valueSheet } from "../files/value-sheet.js";
+import { oneOf, parse } from "../input/fields.js";
+import { plainNumber } from "../input/flat-fields.js";
+import { chartToSvg } from "../paper/svg-chart.js";
 import { checkOutput, readInput, type Write, writeToStandardOutput, writeWhole } from "./file-io.js";
 import { engineOptionsOf, type Flags, listOfFlag, runOptionsOf } from "./flags.js";
-import { forMethod, withEngine } from "./with-engine.js";
 import { FORMATS } from "./sheet-formats.js";
 import { note, withProgress } from "./terminal.js";
+import { forMethod, withEngine } from "./with-engine.js";
 
 /** Problems that are listed one by one on standard error; the output has them all. */
 const MOST_REPORTED = 50;

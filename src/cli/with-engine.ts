@@ -1,7 +1,7 @@
+import type { Backends } from "../engine/backends.js";
 import { type Engine, engineOn } from "../engine/engine.js";
-import type { EngineOptions } from "../engine/engine-options.js";
 import { openBackends } from "../engine/platform.js";
-import type { Backends } from "../engine/valuation.js";
+import type { EngineOptions } from "../input/engine-options.js";
 import { nodePlatform } from "../node/platform.js";
 import { note } from "./terminal.js";
 

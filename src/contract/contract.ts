@@ -1,5 +1,3 @@
-import type { ModelParameters } from "../models/registry.js";
-
 export type OptionType = "call" | "put";
 export type Exercise = "european" | "american" | "bermudan";
 
@@ -31,8 +29,13 @@ export interface VolatilityTable {
 
 export type VolatilityFunction = (spot: number, time: number) => number;
 
+/** A model's kind, with its parameters beside it by name. The registry of models gives the exact types. */
+export interface ModelChoice {
+  kind: string;
+}
+
 /** Times are years from now; rates, yields and volatilities are continuous annual fractions. */
-export interface Contract {
+export interface ContractUnder<Model extends ModelChoice = ModelChoice> {
   type: OptionType;
   /** Default `european`. */
   exercise?: Exercise;
@@ -49,5 +52,9 @@ export interface Contract {
   dividends?: readonly Dividend[];
   barrier?: Barrier;
   /** Absent for Black-Scholes. */
-  model?: ModelParameters;
+  model?: Model;
+}
+
+export function numbersOf(model: ModelChoice): Record<string, number> {
+  return model as unknown as Record<string, number>;
 }

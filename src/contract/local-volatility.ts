@@ -1,5 +1,5 @@
-import { describeValue, InputError } from "../errors.js";
-import { LIMITS } from "../limits.js";
+import { describeValue, InputError } from "../common/errors.js";
+import { LIMITS } from "../common/limits.js";
 import { intervalOf } from "../numerics/interpolation.js";
 import type { VolatilityFunction, VolatilityTable } from "./contract.js";
 

@@ -1,8 +1,7 @@
 // A contract in the form that models and the batch loop work with: money in units of the strike,
 // dates sorted, and nothing optional.
-import { InputError } from "../errors.js";
-import type { ModelParameters } from "../models/registry.js";
-import type { Contract, Dividend, OptionType } from "./contract.js";
+import { InputError } from "../common/errors.js";
+import type { ContractUnder, Dividend, ModelChoice, OptionType } from "./contract.js";
 import { type LocalVolatility, localVolatilityOf } from "./local-volatility.js";
 import { accrued, type Rate } from "./term-structure.js";
 
@@ -13,6 +12,8 @@ export interface KnockOut {
 }
 
 export interface Problem {
+  /** A contract's value is the sum of its problems' values times their weights. */
+  weight: number;
   type: OptionType;
   spot: number;
   expiry: number;
@@ -21,7 +22,7 @@ export interface Problem {
   /** Zero where `localVolatility` or the model supplies it. */
   volatility: number;
   localVolatility?: LocalVolatility;
-  model?: ModelParameters;
+  model?: ModelChoice;
   american: boolean;
   exerciseTimes: readonly number[];
   dividends: readonly Dividend[];
@@ -30,30 +31,19 @@ export interface Problem {
   cashAtExpiry: number;
 }
 
-/** A contract's value is the sum of its legs' values times their weights. */
-export interface Leg {
-  weight: number;
-  problem: Problem;
-}
-
-export function legsOf(contract: Contract): Leg[] {
+/** One problem, or two for a knock-in. The first decides whether the option can be exercised today. */
+export function problemsOf(contract: ContractUnder): Problem[] {
   const vanilla = vanillaProblem(contract);
   const { barrier, strike } = contract;
-  if (!barrier) return [{ weight: 1, problem: vanilla }];
+  if (!barrier) return [vanilla];
   const side = barrier.kind.startsWith("down") ? "down" : "up";
   const [level, rebate] = [barrier.level / strike, (barrier.rebate ?? 0) / strike];
-  if (barrier.kind.endsWith("-out")) {
-    return [{ weight: 1, problem: { ...vanilla, knockOut: { side, level, rebate } } }];
-  }
+  if (barrier.kind.endsWith("-out")) return [{ ...vanilla, knockOut: { side, level, rebate } }];
   // In-out parity: where the barrier is never hit, give back the payoff and take the rebate.
-  const neverHit: Problem = { ...vanilla, knockOut: { side, level, rebate: 0 }, cashAtExpiry: -rebate };
-  return [
-    { weight: -1, problem: neverHit },
-    { weight: 1, problem: vanilla },
-  ];
+  return [{ ...vanilla, weight: -1, knockOut: { side, level, rebate: 0 }, cashAtExpiry: -rebate }, vanilla];
 }
 
-function vanillaProblem(contract: Contract): Problem {
+function vanillaProblem(contract: ContractUnder): Problem {
   const { strike, expiry, volatility } = contract;
   // Dates that differ only by rounding are one date.
   const known = [0, expiry];
@@ -69,6 +59,7 @@ function vanillaProblem(contract: Contract): Problem {
     amounts.set(time, (amounts.get(time) ?? 0) + dividend.amount / strike);
   }
   return {
+    weight: 1,
     type: contract.type,
     spot: contract.spot / strike,
     expiry,

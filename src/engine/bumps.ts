@@ -1,13 +1,14 @@
 // The small changes of a contract from which vega and rho are differenced.
-import type { Leg, Problem } from "../contract/problem.js";
+import { numbersOf } from "../contract/contract.js";
+import type { Problem } from "../contract/problem.js";
 import { accrued, shifted } from "../contract/term-structure.js";
+import { modelOf } from "../models/registry.js";
 import { clamp } from "../numerics/arrays.js";
-import { modelOf, numbersOf } from "../models/registry.js";
 
 export interface Bump {
   greek: "vega" | "rho";
-  up: Leg[];
-  down: Leg[];
+  up: Problem[];
+  down: Problem[];
   /** The distance between the two in the parameter. */
   width: number;
 }
@@ -30,11 +31,9 @@ function withVolatility(problem: Problem, change: number): Problem {
 }
 
 /** Bumps wide enough to drown the grid's own irregularity, and narrow enough to ignore curvature. */
-export function bumpsOf(legs: readonly Leg[], deviation: number): Bump[] {
-  const changed = (change: (problem: Problem) => Problem): Leg[] =>
-    legs.map(({ weight, problem }) => ({ weight, problem: change(problem) }));
-  const { expiry, model, rate } = legs[0].problem;
-  const volatility = volatilityOf(legs[0].problem);
+export function bumpsOf(problems: readonly Problem[], deviation: number): Bump[] {
+  const { expiry, model, rate } = problems[0];
+  const volatility = volatilityOf(problems[0]);
   const rise = Math.max(0.02 * volatility, model ? 0.005 : 1e-12);
   const fall = Math.min(rise, volatility);
   // Early exercise makes the value bend sharply near a rate of zero.
@@ -43,13 +42,13 @@ export function bumpsOf(legs: readonly Leg[], deviation: number): Bump[] {
     clamp(0.1 * typicalRate * Math.min(1, 2 * deviation), 0.001, 0.005),
     (0.02 * deviation) / expiry,
   );
-  const withRate = (change: number): Leg[] =>
-    changed((problem) => ({ ...problem, rate: shifted(problem.rate, change) }));
+  const withRate = (change: number): Problem[] =>
+    problems.map((problem) => ({ ...problem, rate: shifted(problem.rate, change) }));
   return [
     {
       greek: "vega",
-      up: changed((problem) => withVolatility(problem, rise)),
-      down: changed((problem) => withVolatility(problem, -fall)),
+      up: problems.map((problem) => withVolatility(problem, rise)),
+      down: problems.map((problem) => withVolatility(problem, -fall)),
       width: rise + fall,
     },
     { greek: "rho", up: withRate(shift), down: withRate(-shift), width: 2 * shift },

@@ -1,15 +1,16 @@
 import * as z from "zod/mini";
-import type { Contract } from "../contract/contract.js";
-import { listOf, numberIn, parse, record, wholeIn } from "../contract/fields.js";
-import { optionFields, parseOptions, type PriceOptions, type Settings } from "../contract/options.js";
-import { parseContract } from "../contract/parse-contract.js";
-import { BackendError, InputError, mustBe } from "../errors.js";
-import { LIMITS } from "../limits.js";
-import { CONCURRENT_CONTRACTS, mapConcurrently } from "./concurrency.js";
+import { CONCURRENT_CONTRACTS, mapConcurrently } from "../common/concurrency.js";
+import { BackendError, InputError, mustBe } from "../common/errors.js";
+import { LIMITS } from "../common/limits.js";
+import { listOf, numberIn, parse, record, wholeIn } from "../input/fields.js";
+import { optionFields, parseOptions, type PriceOptions, type Settings } from "../input/options.js";
+import { parseContract } from "../input/parse-contract.js";
+import type { Contract } from "../models/registry.js";
+import type { Backends } from "./backends.js";
 import { impliedVolatility } from "./implied-volatility.js";
 import type { PriceResult, SimulationResult } from "./result.js";
 import { simulate } from "./simulation.js";
-import { type Backends, value } from "./valuation.js";
+import { value } from "./valuation.js";
 
 export interface SimulateOptions extends PriceOptions {
   /** Years from now at which to keep the curve. Default: today only. */

@@ -1,18 +1,18 @@
 // Implied volatility through the exact mean. The closed form only supplies the first guess and the scale.
 import type { MeanStepper } from "../backends/cpu/exact-mean.js";
-import type { Contract } from "../contract/contract.js";
-import { parseOptions } from "../contract/options.js";
-import { carry, legsOf, type Problem } from "../contract/problem.js";
-import { ImpliedVolatilityError } from "../errors.js";
-import { meanDriver } from "../host/drivers.js";
+import { blackScholesFormula } from "../closed-form/black-scholes.js";
+import { ImpliedVolatilityError } from "../common/errors.js";
+import { LIMITS } from "../common/limits.js";
+import { carry, type Problem, problemsOf } from "../contract/problem.js";
+import { meanDriver, solve } from "../host/drivers.js";
 import { readPrice } from "../host/readout.js";
-import { runPlan } from "../host/run-plan.js";
-import { LIMITS } from "../limits.js";
+import { parseOptions } from "../input/options.js";
+import type { Contract } from "../models/registry.js";
 import { clamp, sumOf } from "../numerics/arrays.js";
-import { blackScholesFormula } from "../numerics/black-scholes-formula.js";
-import { climb, type Climb, planOnRung } from "../plan/ladder.js";
+import { climb } from "../plan/ladder.js";
+import type { Plan } from "../plan/plan.js";
+import { taskOf } from "../plan/task.js";
 import { type Bounds, boundsAround } from "./quote-bounds.js";
-import { briefOf } from "./valuation.js";
 
 const LEAST_VOLATILITY = 1e-5;
 /** The accuracy aimed at, and the worst that is still reported, both as shares of the volatility. */
@@ -122,7 +122,7 @@ export async function impliedVolatility(
   quote: number,
   signal?: AbortSignal,
 ): Promise<number> {
-  const [{ problem }] = legsOf(contract);
+  const [problem] = problemsOf(contract);
   const bounds = boundsAround(problem, contract.strike, quote);
   const target = quote / contract.strike;
   const highest = Math.min(LIMITS.volatility, (0.999 * LIMITS.deviation) / Math.sqrt(problem.expiry));
@@ -135,22 +135,18 @@ export async function impliedVolatility(
   const guess = scale.implied(target);
   let root: Root | undefined = { volatility: guess, vega: scale.at(guess).vega };
   // A plan is kept while the volatility stays near the one that it was made for, so the price is smooth.
-  let kept: { volatility: number; climbed: Climb } | undefined;
+  let kept: { volatility: number; plan: Plan } | undefined;
   const driftedFrom = (volatility: number): number =>
     kept ? Math.abs(Math.log(volatility / kept.volatility)) : Infinity;
   const priceAt = async (volatility: number, tolerance: number): Promise<number> => {
-    const brief = briefOf(contract, settings, [{ weight: 1, problem: { ...problem, volatility } }]);
-    if (!brief) return bounds.lower;
-    if (kept && driftedFrom(volatility) < 0.3) {
-      return readPrice(
-        await runPlan(planOnRung(brief.task, kept.climbed.base, kept.climbed.rung), mean),
-        mean.shares,
-        problem,
-      ).price;
-    }
+    const task = taskOf(contract, settings, [{ ...problem, volatility }]);
+    if (!task) return bounds.lower;
+    if (kept && driftedFrom(volatility) < 0.3)
+      return readPrice(await solve(kept.plan.replan(task.problems), mean), mean.shares, problem).price;
     const goal = { tolerance, affordFor: 0, meanWork: MOST_WORK, typicalRealizations: Infinity };
-    kept = { volatility, climbed: await climb(brief.task, problem, goal, mean) };
-    return readPrice(kept.climbed.terms, mean.shares, problem).price;
+    const plan = await climb(task, goal, mean);
+    kept = { volatility, plan };
+    return readPrice(plan.mean, mean.shares, problem).price;
   };
 
   // The plan's error is known only near the volatility that it was made for, so a long search is done again.
@@ -169,7 +165,7 @@ export async function impliedVolatility(
     throw undetermined(
       `none from ${LEAST_VOLATILITY} to ${highest.toPrecision(3)}, the range that can be priced, gives it`,
     );
-  if ((kept?.climbed.gridError ?? 0) > WORST_ACCURACY * root.volatility * root.vega)
+  if ((kept?.plan.gridError ?? 0) > WORST_ACCURACY * root.volatility * root.vega)
     throw undetermined("the price is too insensitive to volatility here");
   return root.volatility;
 }

@@ -1,8 +1,8 @@
 // Shares a long list of contracts among threads. One exact mean is too short to be worth splitting.
-import { ThreadPool, type ThreadFactory } from "../backends/cpu/thread-pool.js";
-import type { Contract } from "../contract/contract.js";
-import type { Settings } from "../contract/options.js";
-import { mapConcurrently } from "./concurrency.js";
+import { type ThreadFactory, ThreadPool } from "../backends/cpu/thread-pool.js";
+import { mapConcurrently } from "../common/concurrency.js";
+import type { Settings } from "../input/options.js";
+import type { Contract } from "../models/registry.js";
 import type { PriceResult } from "./result.js";
 
 /** Fewer contracts are done before threads have warmed up. */

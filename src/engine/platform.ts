@@ -3,10 +3,10 @@ import { CpuBackend } from "../backends/cpu/cpu-backend.js";
 import type { ThreadFactory } from "../backends/cpu/thread-pool.js";
 import { type AdapterDescription, type AdapterSource, beatsTheCpu } from "../backends/gpu/adapter.js";
 import { GpuBackend } from "../backends/gpu/gpu-backend.js";
-import { BackendError, messageOf } from "../errors.js";
-import { type EngineOptions, parseEngineOptions } from "./engine-options.js";
+import { BackendError, messageOf } from "../common/errors.js";
+import { type EngineOptions, parseEngineOptions } from "../input/engine-options.js";
+import type { Backends } from "./backends.js";
 import { MeanPool } from "./mean-pool.js";
-import type { Backends } from "./valuation.js";
 
 export interface Platform {
   cores: number;

@@ -1,8 +1,8 @@
 // The prices between which a volatility exists.
+import { zeroVolatilityValue } from "../closed-form/zero-volatility.js";
+import { ImpliedVolatilityError } from "../common/errors.js";
 import { payoff, type Problem } from "../contract/problem.js";
 import { accrued } from "../contract/term-structure.js";
-import { ImpliedVolatilityError } from "../errors.js";
-import { certainValue } from "./certain.js";
 
 /** In units of the strike. */
 export interface Bounds {
@@ -24,7 +24,7 @@ function upperBound(problem: Problem): number {
 
 /** Throws the reason if the quote is not strictly between the bounds. */
 export function boundsAround(problem: Problem, strike: number, quote: number): Bounds {
-  const lower = certainValue([{ weight: 1, problem }], problem.spot);
+  const lower = zeroVolatilityValue([problem], problem.spot);
   const upper = problem.expiry > 0 ? upperBound(problem) : Infinity;
   const refuse = (reason: ImpliedVolatilityError["reason"], bound: number, text: string): never => {
     const shown = String(Number((bound * strike).toPrecision(6)));

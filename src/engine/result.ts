@@ -1,4 +1,4 @@
-import type { Method, ProcessName } from "../contract/options.js";
+import type { Method, ProcessName } from "../input/options.js";
 import type { Curve } from "../host/readout.js";
 
 export interface Greeks {

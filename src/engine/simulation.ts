@@ -1,16 +1,16 @@
 // A price together with what the run looked like on the way: curves, single realizations, the boundary.
-import type { Contract } from "../contract/contract.js";
-import type { Settings } from "../contract/options.js";
 import { canExerciseAt, payoff, type Problem } from "../contract/problem.js";
-import type { Observers } from "../host/batch-loop.js";
+import type { Observers, Solution } from "../host/batch-loop.js";
 import { pooledMean } from "../host/conditions.js";
-import { ensembleDriver } from "../host/drivers.js";
-import { combine, floorOf, readCurve, reportedSpots, type Term } from "../host/readout.js";
-import { runPlan } from "../host/run-plan.js";
+import { ensembleDriver, solve } from "../host/drivers.js";
+import { combine, floorOf, inPriceUnits, readCurve, reportedSpots } from "../host/readout.js";
 import { type Position, sectionOf } from "../host/section.js";
-import { certainCurve } from "./certain-result.js";
+import type { Settings } from "../input/options.js";
+import type { Contract } from "../models/registry.js";
+import type { Backends } from "./backends.js";
 import type { SimulationResult, Snapshot } from "./result.js";
-import { type Backends, inPriceUnits, value } from "./valuation.js";
+import { value } from "./valuation.js";
+import { zeroVolatilityCurve } from "./zero-volatility-result.js";
 
 export interface Views {
   times: readonly number[];
@@ -45,13 +45,13 @@ export async function simulate(
   const exerciseBoundary: SimulationResult["exerciseBoundary"] = [];
   // Single realizations must not decide on exercise themselves, so they replay the ensemble's decisions.
   const decisions: Float64Array[] = [];
-  const { result, legs, run } = await value(backends, contract, settings, {
+  const { result, problems, run } = await value(backends, contract, settings, {
     knots,
     observers:
-      (plan, driver) =>
+      (passes, driver) =>
       (index): Partial<Observers> => {
         if (index > 0) return { keep: knots };
-        const { problem } = plan[0].pass;
+        const { problem } = passes[0];
         const pool = pooledMean(driver.shares);
         return {
           keep: knots,
@@ -69,11 +69,9 @@ export async function simulate(
       },
   });
 
-  let singles: Term[] = [];
+  let singles: Solution[] = [];
   if (run && paths > 0) {
-    const finePasses = run.terms
-      .slice(0, legs.length)
-      .map(({ pass }, index) => ({ weight: legs[index].weight, pass }));
+    const finePasses = problems.map(({ weight }, index) => ({ ...run.solutions[index], weight }));
     const driver = ensembleDriver(
       backends.main,
       { groups: paths, streams: paths, antithetic: false },
@@ -81,17 +79,17 @@ export async function simulate(
       settings,
     );
     let next = 0;
-    singles = await runPlan(finePasses, driver, () => ({ keep: knots, judge: () => decisions[next++] }));
+    singles = await solve(finePasses, driver, () => ({ keep: knots, judge: () => decisions[next++] }));
   }
 
   const snapshots = times.map((time): Snapshot => {
     if (!run || time === expiry) {
-      const curve = certainCurve(legs, contract, time, result.curve.spots);
+      const curve = zeroVolatilityCurve(problems, contract, time, result.curve.spots);
       return { time, ...curve, paths: Array.from({ length: paths }, () => [...curve.prices]) };
     }
-    const { problem } = run.brief;
-    const curve = readCurve(run.terms, run.shares, problem, time);
-    const values = combine(singles, time, reportedSpots(run.terms[0].pass, time));
+    const [problem] = problems;
+    const curve = readCurve(run.solutions, run.shares, problem, time);
+    const values = combine(singles, time, reportedSpots(run.solutions[0], time));
     const pathAt = (path: number): number[] =>
       curve.spots.map((spot, i) => {
         const floor = floorOf(problem, spot, time);

@@ -1,5 +1,5 @@
-import { InputError, mustBe } from "../errors.js";
-import { LIMITS } from "../limits.js";
+import { InputError, mustBe } from "../common/errors.js";
+import { LIMITS } from "../common/limits.js";
 
 /** Windows-1252's characters at 0x80 to 0x9F, which Node 20's TextDecoder takes for Latin-1 controls. */
 const WINDOWS_EXTRAS = "€\x81‚ƒ„…†‡ˆ‰Š‹Œ\x8dŽ\x8f\x90‘’“”•–—˜™š›œ\x9džŸ";

@@ -1,9 +1,9 @@
 // Settles what holds for a whole file, refuses what is missing or ambiguous, and says what was assumed.
-import { InputError, mustBe } from "../errors.js";
-import { Calendar, decimalMarkOf } from "./conventions.js";
+import { InputError, mustBe } from "../common/errors.js";
+import { Calendar, decimalMarkOf } from "./number-and-date-formats.js";
 import { findDate, isoDate, type Readings } from "./dates.js";
-import { statedDate, statedSpot } from "./margins.js";
-import { type DecimalMark, markShownBy, parseNumber } from "./numbers.js";
+import { statedDate, statedSpot } from "./stated-spot-and-date.js";
+import { type DecimalMark, markShownBy, parseNumber } from "../input/numbers.js";
 import { contentOf } from "./records.js";
 import type { FileContext } from "./row-reader.js";
 import type { SheetOptions } from "./sheet.js";

@@ -1,6 +1,6 @@
-import { plainNumber } from "../contract/flat-fields.js";
-import { parseContract } from "../contract/parse-contract.js";
-import { InputError, messageOf } from "../errors.js";
+import { plainNumber } from "../input/flat-fields.js";
+import { parseContract } from "../input/parse-contract.js";
+import { InputError, messageOf } from "../common/errors.js";
 import { checkRowCount, contentOf } from "./records.js";
 import type { Sheet, SheetOptions, SheetRow } from "./sheet.js";
 

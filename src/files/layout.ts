@@ -1,5 +1,5 @@
 // From a header row to where each field stands, once for a stacked file and twice for calls beside puts.
-import { parseNumber } from "./numbers.js";
+import { parseNumber } from "../input/numbers.js";
 import { contentOf } from "./records.js";
 import { type Meaning, meaningOf, parseType, PRICE_ROLES, type Role, type SheetKind } from "./synonyms.js";
 

@@ -1,8 +1,8 @@
 // The one reader for books and chains. It goes by what headers mean, and has no parser for any vendor.
 import * as z from "zod/mini";
-import { listOf, numberIn, oneOf, parse, positiveUpTo, record } from "../contract/fields.js";
-import { InputError, mustBe } from "../errors.js";
-import { LIMITS } from "../limits.js";
+import { listOf, numberIn, oneOf, parse, positiveUpTo, record } from "../input/fields.js";
+import { InputError, mustBe } from "../common/errors.js";
+import { LIMITS } from "../common/limits.js";
 import { decode } from "./decode.js";
 import { contextOf } from "./file-context.js";
 import { looksLikeJson, readJsonBook } from "./json-book.js";

@@ -1,7 +1,7 @@
 // Text to rows of cells, each with the line on which it starts.
 import Papa from "papaparse";
-import { InputError } from "../errors.js";
-import { LIMITS } from "../limits.js";
+import { InputError } from "../common/errors.js";
+import { LIMITS } from "../common/limits.js";
 
 export interface TextRecord {
   line: number;

@@ -1,10 +1,10 @@
 // Reads the fields of one option out of a row, falling back on its symbol, its section and the file.
 import type { OptionType } from "../contract/contract.js";
-import { InputError, mustBe } from "../errors.js";
-import type { Calendar } from "./conventions.js";
+import { InputError, mustBe } from "../common/errors.js";
+import type { Calendar } from "./number-and-date-formats.js";
 import type { Readings } from "./dates.js";
 import type { Side } from "./layout.js";
-import { type DecimalMark, fromPercent, isMissing, parseNumber } from "./numbers.js";
+import { type DecimalMark, fromPercent, isMissing, parseNumber } from "../input/numbers.js";
 import { contentOf } from "./records.js";
 import type { SheetOptions } from "./sheet.js";
 import { type OptionSymbol, parseSymbol } from "./symbols.js";

@@ -1,8 +1,8 @@
 // One option of a book or of a chain, from its row.
-import type { Contract } from "../contract/contract.js";
-import { nestFields } from "../contract/flat-fields.js";
-import { parseContract } from "../contract/parse-contract.js";
-import { InputError } from "../errors.js";
+import { InputError } from "../common/errors.js";
+import { nestFields } from "../input/flat-fields.js";
+import { parseContract } from "../input/parse-contract.js";
+import type { Contract } from "../models/registry.js";
 import type { Side } from "./layout.js";
 import type { RowReader } from "./row-reader.js";
 import type { Quote, SheetOptions, SheetRow } from "./sheet.js";

@@ -1,7 +1,8 @@
 // What the reader makes of a file.
-import type { Contract, Exercise, OptionType } from "../contract/contract.js";
+import type { Exercise, OptionType } from "../contract/contract.js";
+import type { DecimalMark } from "../input/numbers.js";
+import type { Contract } from "../models/registry.js";
 import type { DateOrder } from "./dates.js";
-import type { DecimalMark } from "./numbers.js";
 import type { SheetKind } from "./synonyms.js";
 
 /** Each of these overrides the file. The names are those of the command line's flags. */

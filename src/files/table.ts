@@ -1,5 +1,5 @@
 // Sorts a file's records into headers, rows of data, and the titles, sections and footers around them.
-import { InputError } from "../errors.js";
+import { InputError } from "../common/errors.js";
 import { findDate, type Readings } from "./dates.js";
 import { headerScore, type Layout, layoutOf } from "./layout.js";
 import { contentOf, type TextRecord } from "./records.js";

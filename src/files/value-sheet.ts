@@ -1,9 +1,9 @@
-import { breather } from "../breather.js";
-import { parseOptions, type PriceOptions } from "../contract/options.js";
-import { CONCURRENT_CONTRACTS, mapConcurrently } from "../engine/concurrency.js";
+import { eventLoop } from "../common/event-loop.js";
+import { parseOptions, type PriceOptions } from "../input/options.js";
+import { CONCURRENT_CONTRACTS, mapConcurrently } from "../common/concurrency.js";
 import type { Engine } from "../engine/engine.js";
 import type { PriceResult } from "../engine/result.js";
-import { ImpliedVolatilityError, InputError } from "../errors.js";
+import { ImpliedVolatilityError, InputError } from "../common/errors.js";
 import type { Sheet, SheetRow } from "./sheet.js";
 
 export interface ValuedRow extends SheetRow {
@@ -47,7 +47,7 @@ export async function* valueSheet(
       options.signal?.throwIfAborted();
       const valued = await valueRow(engine, row, rest);
       onProgress?.({ fraction: ++done / sheet.rows.length });
-      if (breather.isDue()) await breather.pause();
+      if (eventLoop.isStarved()) await eventLoop.pause();
       return valued;
     });
   }

@@ -2,7 +2,7 @@
 // serves an ensemble on any back end and the exact mean.
 import { overflowIn } from "../contract/problem.js";
 import { areFinite } from "../numerics/arrays.js";
-import { batchesIn, type Pass } from "../plan/plan.js";
+import { batchesIn, type Pass } from "./pass.js";
 import type { Move } from "../process/process.js";
 import { type Judge, pooledMean, StepConditions } from "./conditions.js";
 import { type Position, regrid, type Section, sectionOf } from "./section.js";
@@ -25,11 +25,13 @@ export interface Observers {
   watch?: (position: Position, curves: Float64Array) => void;
 }
 
-/** Sections are taken before exercise at their time, because the max must follow extrapolation. */
-export interface PassResult {
+/** A pass that has been run. */
+export interface Solution extends Pass {
+  /**
+   * By time, before exercise, because the max must follow extrapolation. Today's lies after any dividend
+   * today, which the read-out takes off the spot instead.
+   */
   sections: Map<number, Section>;
-  /** Today, but after any dividend today. */
-  held: Section;
   decay: Decay;
 }
 
@@ -49,7 +51,7 @@ export function* batchLoop(
   pass: Pass,
   shares: Float64Array,
   { judge, keep = [], watch }: Observers,
-): Generator<Request, PassResult> {
+): Generator<Request, Solution> {
   const { segments, stride } = pass;
   const groups = shares.length;
   const conditions = new StepConditions(pass, judge);
@@ -92,13 +94,9 @@ export function* batchLoop(
     const pooled = pool(curves).slice();
     decay = yield* decayOf(soon, sectionOf(soon, pooled), pooled, 1, conditions);
   }
-  const start: Position = { lattice, time: 0, lift: 1 };
-  const held = sectionOf(start, curves);
-  const before = conditions.dividend(start, curves);
-  const today = before === start ? held : sectionOf(before, curves);
+  const today = sectionOf({ lattice, time: 0, lift: 1 }, curves);
   if (![today.values, today.spots, decay.now.values].every(areFinite)) throw overflowIn(pass.problem);
-  sections.set(0, today);
-  return { sections, held, decay };
+  return { ...pass, sections: sections.set(0, today), decay };
 }
 
 /** Takes `curve` from its position back to today by the exact mean; one simulated batch would be far noisier. */

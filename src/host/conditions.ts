@@ -1,6 +1,6 @@
 // Everything that happens to the curves between two batches.
 import { payoff } from "../contract/problem.js";
-import type { Pass } from "../plan/plan.js";
+import type { Pass } from "./pass.js";
 import type { Lattice } from "../models/model.js";
 import { payDividend } from "./dividend.js";
 import { type Exerciser, exerciser } from "./exercise.js";

@@ -1,18 +1,18 @@
 // The two ways to drive the batch loop: an ensemble on a back end, and the exact mean on the host.
 import { type Backend, type Ensemble, streamsIn } from "../backends/backend.js";
 import { type MeanStepper, plainMean } from "../backends/cpu/exact-mean.js";
-import { breather } from "../breather.js";
+import { eventLoop } from "../common/event-loop.js";
 import { tabulate } from "../numerics/arrays.js";
-import type { Pass } from "../plan/plan.js";
+import type { Pass } from "./pass.js";
 import { costOf } from "../process/process.js";
 import { deriveKey } from "../process/threefry.js";
-import { batchLoop, type Observers, type PassResult } from "./batch-loop.js";
+import { batchLoop, type Observers, type Solution } from "./batch-loop.js";
 import { pooledMean } from "./conditions.js";
 
 export interface Driver {
   /** The groups' sizes, summing to 1. */
   shares: Float64Array;
-  run(pass: Pass, observers?: Partial<Observers>): Promise<PassResult>;
+  run(pass: Pass, observers?: Partial<Observers>): Promise<Solution>;
 }
 
 export interface Controls {
@@ -51,7 +51,7 @@ export function ensembleDriver(
           signal,
           onAdvance,
         });
-        if (breather.isDue()) await breather.pause();
+        if (eventLoop.isStarved()) await eventLoop.pause();
       }
     },
   };
@@ -80,10 +80,19 @@ export function meanDriver(stepper: MeanStepper, { signal, onWork }: Controls): 
           sinceCheck += weight * steps * curves.length;
           if (sinceCheck < UPDATES_A_SLICE) continue;
           sinceCheck = 0;
-          if (breather.isDue()) await breather.pause();
+          if (eventLoop.isStarved()) await eventLoop.pause();
           signal?.throwIfAborted();
         }
       }
     },
   };
+}
+
+/** Runs passes side by side, so that their batches share submits. */
+export function solve(
+  passes: readonly Pass[],
+  driver: Driver,
+  observers?: (index: number) => Partial<Observers>,
+): Promise<Solution[]> {
+  return Promise.all(passes.map((pass, index) => driver.run(pass, observers?.(index))));
 }

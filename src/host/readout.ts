@@ -3,15 +3,9 @@ import { canExerciseAt, isBeyond, payoff, type Problem } from "../contract/probl
 import { tabulate } from "../numerics/arrays.js";
 import { applyStencil, derivativeStencils } from "../numerics/interpolation.js";
 import { estimate } from "../numerics/statistics.js";
-import type { Pass } from "../plan/plan.js";
-import type { Decay, PassResult } from "./batch-loop.js";
+import type { Pass } from "./pass.js";
+import type { Decay, Solution } from "./batch-loop.js";
 import { resample, type Section, sectionSpots } from "./section.js";
-
-export interface Term {
-  weight: number;
-  pass: Pass;
-  result: PassResult;
-}
 
 export interface Reading {
   price: number;
@@ -41,19 +35,20 @@ function thetaOf({ now, later, elapsed, glide }: Decay, spot: number): number {
 }
 
 /** The value of holding on today: the weighted sum over the passes, before exercise. */
-export function readHolding(terms: readonly Term[], shares: Float64Array): Reading {
+export function readHolding(solutions: readonly Solution[], shares: Float64Array): Reading {
   const sums = [0, 1, 2].map(() => new Float64Array(shares.length));
   let theta = 0;
-  for (const { weight, pass, result } of terms) {
-    const { knockOut } = pass.problem;
-    const spot = afterTodaysDividend(pass.problem, pass.problem.spot);
+  for (const solution of solutions) {
+    const { weight, problem, decay } = solution;
+    const { knockOut } = problem;
+    const spot = afterTodaysDividend(problem, problem.spot);
     const isOut = knockOut !== undefined && isBeyond(knockOut, spot);
-    const parts = isOut ? [shares.map(() => knockOut.rebate)] : localShape(result.held, spot);
+    const parts = isOut ? [shares.map(() => knockOut.rebate)] : localShape(sectionAt(solution, 0), spot);
     // A spot that a dividend has wiped out no longer depends on what it was.
     parts
       .slice(0, spot > 0 ? 3 : 1)
       .forEach((part, k) => part.forEach((value, g) => (sums[k][g] += weight * value)));
-    if (!isOut) theta += weight * thetaOf(result.decay, spot);
+    if (!isOut) theta += weight * thetaOf(decay, spot);
   }
   const [price, delta, gamma] = sums.map((sum) => estimate(shares, sum));
   return {
@@ -75,15 +70,15 @@ export function floorOf(problem: Problem, spot: number, time = 0): number {
   );
 }
 
-export function readPrice(terms: readonly Term[], shares: Float64Array, problem: Problem): Reading {
-  const holding = readHolding(terms, shares);
+export function readPrice(solutions: readonly Solution[], shares: Float64Array, problem: Problem): Reading {
+  const holding = readHolding(solutions, shares);
   const floor = floorOf(problem, problem.spot);
   if (holding.price > floor) return holding;
   if (floor === 0) return { ...holding, price: 0 };
   return { price: floor, standardError: 0, delta: problem.type === "call" ? 1 : -1, gamma: 0, theta: 0 };
 }
 
-function sectionAt({ sections }: PassResult, time: number): Section {
+function sectionAt({ sections }: Solution, time: number): Section {
   const section = sections.get(time);
   if (!section) throw new Error(`No section was kept at time ${time}.`);
   return section;
@@ -95,15 +90,17 @@ export function reportedSpots({ lattice }: Pass, time: number): Float64Array {
 }
 
 /** The weighted sum over the passes at these spots, group after group. */
-export function combine(terms: readonly Term[], time: number, spots: Float64Array): Float64Array {
+export function combine(solutions: readonly Solution[], time: number, spots: Float64Array): Float64Array {
   let sum: Float64Array | undefined;
-  for (const { weight, pass, result } of terms) {
-    const values = resample(sectionAt(result, time), spots);
-    const { knockOut } = pass.problem;
+  for (const solution of solutions) {
+    const { weight, problem } = solution;
+    const { knockOut } = problem;
+    const dropped = time === 0 ? spots.map((spot) => afterTodaysDividend(problem, spot)) : spots;
+    const values = resample(sectionAt(solution, time), dropped);
+    const isOut = (i: number): boolean => isBeyond(knockOut, spots[i]) || isBeyond(knockOut, dropped[i]);
     sum ??= new Float64Array(values.length);
     for (let at = 0; at < sum.length; at++) {
-      sum[at] +=
-        weight * (knockOut && isBeyond(knockOut, spots[at % spots.length]) ? knockOut.rebate : values[at]);
+      sum[at] += weight * (knockOut && isOut(at % spots.length) ? knockOut.rebate : values[at]);
     }
   }
   return sum ?? new Float64Array(0);
@@ -117,13 +114,13 @@ export interface Curve {
 }
 
 export function readCurve(
-  terms: readonly Term[],
+  solutions: readonly Solution[],
   shares: Float64Array,
   problem: Problem,
   time: number,
 ): Curve {
-  const spots = reportedSpots(terms[0].pass, time);
-  const values = combine(terms, time, spots);
+  const spots = reportedSpots(solutions[0], time);
+  const values = combine(solutions, time, spots);
   const curve: Curve = { spots: [], prices: [], standardErrors: [] };
   spots.forEach((spot, i) => {
     const { mean, standardError } = estimate(shares, values, i, spots.length);
@@ -133,4 +130,9 @@ export function readCurve(
     curve.standardErrors.push(mean < floor && floor > 0 ? 0 : standardError);
   });
   return curve;
+}
+
+export function inPriceUnits({ spots, prices, standardErrors }: Curve, strike: number): Curve {
+  const scale = (value: number): number => value * strike;
+  return { spots: spots.map(scale), prices: prices.map(scale), standardErrors: standardErrors.map(scale) };
 }

@@ -2,7 +2,7 @@
 // folded sweeps, so a batch can apply one process after the other without a splitting error.
 import { carry, type Problem } from "../contract/problem.js";
 import { clamp, sumOf } from "../numerics/arrays.js";
-import { blackScholesFormula } from "../numerics/black-scholes-formula.js";
+import { blackScholesFormula } from "../closed-form/black-scholes.js";
 import { aroundSweeps, foldedMove, reuseBatches } from "./folded.js";
 import { centredShape, gaugeOf, movingFrame, ONLY_ROW, REACH } from "./frame.js";
 import { type JumpLaw, jumpMove, projected } from "./jump-maps.js";

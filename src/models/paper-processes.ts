@@ -1,6 +1,5 @@
 // The three processes of Faller and Petruccione, as tables of maps. The paper's variables are used:
 // x = ln(S/K), time σ²(T − t)/2, and Δᵢ = xᵢ₊₁ − xᵢ. docs/method.md lists the corrections.
-import type { ProcessName } from "../contract/options.js";
 import type { Problem } from "../contract/problem.js";
 import { tabulate } from "../numerics/arrays.js";
 import type { BandMap, SiteMap, TableProcess } from "../process/process.js";
@@ -8,7 +7,7 @@ import { reuseBatches } from "./folded.js";
 import { ONLY_ROW } from "./frame.js";
 import type { Lattice } from "./model.js";
 
-export type PaperProcessName = Exclude<ProcessName, "folded">;
+export type PaperProcessName = "uniform" | "non-uniform" | "sweep";
 
 /** The paper's α₁, α₂ and α₃. Its uniform process is the case α₁ = α·δl², α₂ = α·δl, α₃ = α. */
 export interface Alphas {

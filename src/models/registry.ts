@@ -1,6 +1,7 @@
+import { InputError } from "../common/errors.js";
+import { LIMITS } from "../common/limits.js";
+import { type ContractUnder, numbersOf } from "../contract/contract.js";
 import type { Problem } from "../contract/problem.js";
-import { InputError } from "../errors.js";
-import { LIMITS } from "../limits.js";
 import { blackScholes } from "./black-scholes.js";
 import { heston } from "./heston.js";
 import { hullWhite } from "./hull-white.js";
@@ -17,16 +18,15 @@ type ParametersOf<M> =
 
 export type ModelParameters = ParametersOf<(typeof REGISTERED)[number]>;
 
+/** An option and its market, under Black-Scholes or one of the registered models. */
+export type Contract = ContractUnder<ModelParameters>;
+
 export const MODELS: readonly Model[] = REGISTERED;
 
 export function modelOf({ kind }: { kind: string }): Model {
   const model = MODELS.find((candidate) => candidate.kind === kind);
   if (!model) throw new Error(`No model is registered as ${kind}.`);
   return model;
-}
-
-export function numbersOf(parameters: ModelParameters): Record<string, number> {
-  return parameters as unknown as Record<string, number>;
 }
 
 export function dynamicsOf(problem: Problem): Dynamics {

@@ -1,5 +1,5 @@
 // The figures that show value against spot: the first, second, third and sixth.
-import type { Series } from "../charts/svg-chart.js";
+import type { Series } from "./svg-chart.js";
 import type { Snapshot } from "../engine/result.js";
 import { applyStencil, valueStencil } from "../numerics/interpolation.js";
 import {

@@ -1,6 +1,6 @@
 // Runs every experiment, and turns the findings into files.
 import Papa from "papaparse";
-import { chartToSvg, escapeMarkup } from "../charts/svg-chart.js";
+import { chartToSvg, escapeMarkup } from "./svg-chart.js";
 import { americanCall, singleRealizations, sweepOverTime, uniformOverTime } from "./curves.js";
 import { errorAgainstRatio, exerciseBias } from "./fluctuations.js";
 import { fixedStepError, jumpingAsset, totalRates } from "./scaling.js";

@@ -1,12 +1,10 @@
 // The experiments on noise: ε against α/N, and the bias from exercising before averaging.
-import { significant } from "../bench/report.js";
-import type { Series } from "../charts/svg-chart.js";
+import { significant } from "../common/format.js";
 import type { Observers } from "../host/batch-loop.js";
-import { type Driver, ensembleDriver, meanDriver } from "../host/drivers.js";
+import { type Driver, ensembleDriver, meanDriver, solve } from "../host/drivers.js";
 import { combine, readHolding } from "../host/readout.js";
-import { runPlan } from "../host/run-plan.js";
 import { fittedOrder } from "../numerics/statistics.js";
-import { paperPlan } from "../plan/paper-plan.js";
+import { paperPasses } from "../plan/paper-plan.js";
 import {
   AMERICAN_CALL,
   CALL,
@@ -20,6 +18,7 @@ import {
   SHORT_CALL,
   sweepOptions,
 } from "./setting.js";
+import type { Series } from "./svg-chart.js";
 
 const RATIOS = [1e-7, 4e-7, 1.6e-6];
 const SIZES = [8, 32, 128];
@@ -31,10 +30,10 @@ async function errorsOf(
   size: number,
   repeats: number,
 ): Promise<{ sampling: number; total: number }> {
-  const plan = paperPlan(setupOf(SHORT_CALL, sweepOptions(ratio * size)), {}, []);
+  const passes = paperPasses(setupOf(SHORT_CALL, sweepOptions(ratio * size)), {}, []);
   const spots = Float64Array.from(ERROR_SPOTS, (spot) => spot / CALL.strike);
   const valuesBy = async (driver: Driver): Promise<number[]> =>
-    [...combine(await runPlan(plan, driver), 0, spots)].map((value) => value * CALL.strike);
+    [...combine(await solve(passes, driver), 0, spots)].map((value) => value * CALL.strike);
   const exactMean = await valuesBy(meanDriver(backends.cpu.mean, {}));
   const values = await valuesBy(
     ensembleDriver(
@@ -118,10 +117,10 @@ export async function exerciseBias(laboratory: Laboratory): Promise<Findings> {
   const [realizations, batches] = [scaled(laboratory, 512, 32), scaled(laboratory, 200, 20)];
   const rows: number[][] = [];
   for (const alpha of [1e-5, 2e-5, 4e-5, 8e-5, 16e-5]) {
-    const plan = paperPlan(setupOf(AMERICAN_CALL, sweepOptions(alpha)), { batches }, []);
+    const passes = paperPasses(setupOf(AMERICAN_CALL, sweepOptions(alpha)), { batches }, []);
     const priceBy = async (driver: Driver, observers: Partial<Observers> = {}): Promise<number[]> => {
       const { price, standardError } = readHolding(
-        await runPlan(plan, driver, () => observers),
+        await solve(passes, driver, () => observers),
         driver.shares,
       );
       return [price * CALL.strike, standardError * CALL.strike];

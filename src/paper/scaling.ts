@@ -1,9 +1,9 @@
 // The claims that need no figure: how the total rate grows, and two limits.
 import { GpuBackend } from "../backends/gpu/gpu-backend.js";
-import { significant } from "../bench/report.js";
-import { jumpingAssetPrice } from "../micro/asset-paths.js";
+import { significant } from "../common/format.js";
 import { expectedSteps } from "../models/paper-processes.js";
 import { fittedOrder } from "../numerics/statistics.js";
+import { jumpingAssetPrice } from "./asset-monte-carlo.js";
 import {
   CALL,
   exactCall,

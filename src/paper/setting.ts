@@ -1,13 +1,13 @@
 // The paper's parameters, and what its experiments have in common.
-import type { Chart } from "../charts/svg-chart.js";
-import type { Contract } from "../contract/contract.js";
-import { parseOptions, type PriceOptions } from "../contract/options.js";
-import { legsOf } from "../contract/problem.js";
+import { blackScholesFormula } from "../closed-form/black-scholes.js";
+import { problemsOf } from "../contract/problem.js";
+import type { Backends } from "../engine/backends.js";
 import type { Engine } from "../engine/engine.js";
-import type { Backends } from "../engine/valuation.js";
+import { parseOptions, type PriceOptions } from "../input/options.js";
 import type { PaperSetup } from "../models/paper-processes.js";
-import { blackScholesFormula } from "../numerics/black-scholes-formula.js";
+import type { Contract } from "../models/registry.js";
 import { paperSetup } from "../plan/paper-plan.js";
+import type { Chart } from "./svg-chart.js";
 
 export const CALL = { type: "call", spot: 60, strike: 60, expiry: 10, rate: 0.06, volatility: 0.2 } as const;
 export const AMERICAN_CALL = { ...CALL, exercise: "american", rate: 0.07, dividendYield: 0.1 } as const;
@@ -58,7 +58,7 @@ export function sweepOptions(alphaDiffusion: number): PriceOptions {
 }
 
 export function setupOf(contract: Contract, options: PriceOptions): PaperSetup {
-  return paperSetup(legsOf(contract)[0].problem, parseOptions(options), contract.strike);
+  return paperSetup(problemsOf(contract)[0], parseOptions(options), contract.strike);
 }
 
 export function exactCall(spot: number, expiry: number): number {

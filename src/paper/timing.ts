@@ -1,11 +1,11 @@
 // The fifth figure: time against error, beside standard Monte Carlo on the same adapter.
 import { GpuBackend } from "../backends/gpu/gpu-backend.js";
-import { millisecondsOf } from "../bench/measure.js";
-import { significant } from "../bench/report.js";
-import type { PriceOptions } from "../contract/options.js";
-import { type MonteCarloOptions, standardMonteCarlo } from "../micro/asset-paths.js";
+import { significant } from "../common/format.js";
+import { millisecondsOf } from "../common/timing.js";
+import type { PriceOptions } from "../input/options.js";
 import { applyStencil, valueStencil } from "../numerics/interpolation.js";
 import type { Estimate } from "../numerics/statistics.js";
+import { type MonteCarloOptions, standardMonteCarlo } from "./asset-monte-carlo.js";
 import {
   ERROR_SPOTS,
   exactCall,

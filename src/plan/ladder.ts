@@ -1,14 +1,18 @@
 // The planner's own choice for the folded process. It climbs a ladder of resolutions, each rung with twice
 // the batches and 1/√2 the spacing, and stops where the exact means of three rungs show the error is small.
 // A mean costs a thousandth of an ensemble, so this measures the error instead of guessing it.
+import { LIMITS } from "../common/limits.js";
 import type { Problem } from "../contract/problem.js";
+import type { Solution } from "../host/batch-loop.js";
 import type { Driver } from "../host/drivers.js";
-import { combine, floorOf, type Term } from "../host/readout.js";
-import { LIMITS } from "../limits.js";
+import type { Pass } from "../host/pass.js";
+import { combine, floorOf } from "../host/readout.js";
 import { maxOf, tabulate } from "../numerics/arrays.js";
 import { BATCH_STEPS, filledLength } from "../process/strips.js";
-import { ensembleCost, meanCost, type Plan } from "./plan.js";
-import { extrapolate, planAt, type Resolution, type Task } from "./resolution.js";
+import { ensembleCost, meanCost } from "./cost.js";
+import type { Plan } from "./plan.js";
+import { extrapolate, passesAt, type Resolution } from "./resolution.js";
+import { type Task, withProblems } from "./task.js";
 import { shareBatches, zoomsForEvents } from "./timeline.js";
 
 /** The share of the tolerance that the grid and exercise error may take. */
@@ -34,29 +38,15 @@ export interface Goal {
 }
 
 /** The first fine pass. */
-export interface Base {
-  spacing: number;
-  batches: number;
-  zooms: number;
-}
-
-export interface Climb {
-  base: Base;
-  rung: number;
-  /** The exact mean of the plan. */
-  terms: Term[];
-  gridError: number;
-  /** The pass that only checked: two rungs below the fine one. */
-  check: Plan;
-}
-
-export function baseFor({ legs }: Task, { tolerance, typicalRealizations }: Goal): Base {
-  const { problem, dynamics } = legs[0];
-  const { deviation, width } = dynamics;
+function baseFor(
+  { problems: [problem], dynamics }: Task,
+  { tolerance, typicalRealizations }: Goal,
+): Resolution {
+  const { deviation, width } = dynamics[0];
   const wanted = Math.min(
     WIDEST_SPACING,
     WIDEST_STEP / deviation,
-    ...legs.map((leg) => (leg.dynamics.coarsest ?? Infinity) / 2),
+    ...dynamics.map((each) => (each.coarsest ?? Infinity) / 2),
   );
   // Kernels work on whole strips, so the nodes that fill them are free.
   const spacing = width / (filledLength(Math.min(width / wanted, LIMITS.nodes / 2)) - 2);
@@ -66,48 +56,57 @@ export function baseFor({ legs }: Task, { tolerance, typicalRealizations }: Goal
   // Where this leaves too much noise, more realizations take it out at the same cost and with fewer round trips.
   const quiet = Math.min((noise / (tolerance / 3)) ** (2 / 3), 50 * alphaTimesBatches);
   const stable = maxOf(
-    legs.map((leg) =>
-      Math.max(leg.dynamics.load(spacing) / (BATCH_STEPS * LARGEST_ALPHA), leg.dynamics.leastBatches ?? 0),
+    dynamics.map((each) =>
+      Math.max(each.load(spacing) / (BATCH_STEPS * LARGEST_ALPHA), each.leastBatches ?? 0),
     ),
   );
   const batches = 4 * Math.ceil(Math.max(quiet, stable, problem.american ? 48 : 32) / 4);
-  return { spacing, batches, zooms: zoomsForEvents(problem) };
+  return { spacing, batches, zooms: zoomsForEvents(problem), nodes: "filled", steps: BATCH_STEPS, stride: 1 };
 }
 
-function resolutionAt({ spacing, batches, zooms }: Base, rung: number, stride = 1): Resolution {
+function resolutionOn(base: Resolution, rung: number): Resolution {
   return {
-    spacing: spacing * 2 ** ((FIRST_FINE_RUNG - rung) / 2),
+    ...base,
+    spacing: base.spacing * 2 ** ((FIRST_FINE_RUNG - rung) / 2),
+    batches: base.batches * 2 ** (rung - FIRST_FINE_RUNG),
     nodes: rung === 0 ? "least" : "filled",
-    zooms,
-    batches: (spans) => shareBatches(spans, batches / 2 ** FIRST_FINE_RUNG).map((count) => count * 2 ** rung),
-    steps: BATCH_STEPS,
-    stride,
   };
 }
 
-export function planOnRung(task: Task, base: Base, rung: number): Plan {
-  return extrapolate(planAt(task, resolutionAt(base, rung)), planAt(task, resolutionAt(base, rung - 1, 2)));
+/** Every span doubles its batches from rung to rung, or the errors would not cancel. */
+function passesOn(task: Task, base: Resolution, rung: number): Pass[] {
+  return passesAt(task, resolutionOn(base, rung), (spans) =>
+    shareBatches(spans, base.batches / 2 ** FIRST_FINE_RUNG).map((count) => count * 2 ** rung),
+  );
+}
+
+/** The coarse passes take every second random number of the fine ones. */
+function paired<T extends Pass>(fine: readonly T[], coarse: readonly T[]): T[] {
+  return extrapolate(
+    fine,
+    coarse.map((pass) => ({ ...pass, stride: 2 })),
+  );
 }
 
 /** Whether a fine pass that costs `growth` times this one stays within the limits. */
-function affords(pass: Plan, growth: number, { affordFor, meanWork }: Goal): boolean {
-  const nodes = pass[0].pass.lattice.shape.length * Math.cbrt(growth);
-  if (nodes > LIMITS.nodes || growth * meanCost(pass) > meanWork) return false;
-  return affordFor === 0 || 1.4 * growth * affordFor * ensembleCost(pass) <= LIMITS.plannedEnsembleWork;
+function affords(passes: readonly Pass[], growth: number, { affordFor, meanWork }: Goal): boolean {
+  const nodes = passes[0].lattice.shape.length * Math.cbrt(growth);
+  if (nodes > LIMITS.nodes || growth * meanCost(passes) > meanWork) return false;
+  return affordFor === 0 || 1.4 * growth * affordFor * ensembleCost(passes) <= LIMITS.plannedEnsembleWork;
 }
 
 const RUNG_GROWTH = 2 * Math.SQRT2;
 
 /** Spots around today's, where the two extrapolations are compared: at one spot they can agree by chance. */
-function probeSpots({ legs: [{ problem, dynamics }] }: Task, spacing: number): Float64Array {
+function probeSpots({ problems: [problem], dynamics: [dynamics] }: Task, spacing: number): Float64Array {
   return tabulate(5, (k) => problem.spot * Math.exp((k - 2) * spacing * dynamics.deviation));
 }
 
 const PROBE_WEIGHTS = [0.5, 1, 1, 1, 0.5];
 
 /** The factors are fitted to 2,000 random contracts priced by QuantLib, of which they cover 98 in 100. */
-function errorOf(rungs: Term[][], spots: Float64Array, problem: Problem): number {
-  const [check, coarse, fine] = rungs.slice(-3).map((terms) => combine(terms, 0, spots));
+function gridErrorOf(rungs: Solution[][], spots: Float64Array, problem: Problem): number {
+  const [check, coarse, fine] = rungs.slice(-3).map((solutions) => combine(solutions, 0, spots));
   const errors = spots.map((spot, k) => {
     const floor = floorOf(problem, spot);
     const [better, worse] = [2 * fine[k] - coarse[k], 2 * coarse[k] - check[k]].map((value) =>
@@ -120,45 +119,53 @@ function errorOf(rungs: Term[][], spots: Float64Array, problem: Problem): number
 }
 
 /** Whether exercise begins within the probes. The value then bends sharply there, and a zoom pays. */
-function straddlesBoundary(terms: Term[], spots: Float64Array, problem: Problem): boolean {
+function straddlesBoundary(solutions: Solution[], spots: Float64Array, problem: Problem): boolean {
   if (!problem.american) return false;
-  const holding = combine(terms, 0, spots);
+  const holding = combine(solutions, 0, spots);
   const exercised = spots.filter((spot, k) => floorOf(problem, spot) > Math.max(0, holding[k])).length;
   return exercised > 0 && exercised < spots.length;
 }
 
+/** The plan comes with its exact mean, and with the resolution of its fine pass. */
 export async function climb(
   task: Task,
-  problem: Problem,
   goal: Goal,
-  mean: Driver,
+  driver: Driver,
   start = baseFor(task, goal),
-): Promise<Climb> {
+): Promise<Plan & { mean: Solution[]; resolution: Resolution }> {
+  const { stated } = task;
   let base = start;
-  let lowest = planAt(task, resolutionAt(base, 0));
-  while (base.spacing < task.legs[0].dynamics.width / 32 && !affords(lowest, RUNG_GROWTH ** 2, goal)) {
+  let lowest = passesOn(task, base, 0);
+  while (base.spacing < task.dynamics[0].width / 32 && !affords(lowest, RUNG_GROWTH ** 2, goal)) {
     base = { ...base, spacing: base.spacing * Math.SQRT2, batches: 4 * Math.ceil(base.batches / 8) };
-    lowest = planAt(task, resolutionAt(base, 0));
+    lowest = passesOn(task, base, 0);
   }
-  const rungs: Term[][] = [];
+  const rungs: Solution[][] = [];
   for (let rung = 0; ; rung++) {
-    const resolution = resolutionAt(base, rung);
-    const plan = rung === 0 ? lowest : planAt(task, resolution);
-    const terms: Term[] = [];
-    for (const { weight, pass } of plan) terms.push({ weight, pass, result: await mean.run(pass) });
-    rungs.push(terms);
+    const solutions: Solution[] = [];
+    for (const pass of rung === 0 ? lowest : passesOn(task, base, rung))
+      solutions.push(await driver.run(pass));
+    rungs.push(solutions);
     if (rung < FIRST_FINE_RUNG) continue;
 
+    const resolution = resolutionOn(base, rung);
     const spots = probeSpots(task, resolution.spacing);
-    if (base.zooms === 0 && straddlesBoundary(terms, spots, problem)) {
-      return climb(task, problem, goal, mean, { ...base, zooms: 1 });
-    }
-    const gridError = errorOf(rungs, spots, problem);
+    if (base.zooms === 0 && straddlesBoundary(solutions, spots, stated))
+      return climb(task, goal, driver, { ...base, zooms: 1 });
+    const gridError = gridErrorOf(rungs, spots, stated);
     // Gamma jumps at the exercise boundary, so Greeks near it need nodes between it and the spot.
     const blursGreeks =
-      goal.wantsGreeks && rung < LAST_RUNG_FOR_GREEKS && straddlesBoundary(terms, spots, problem);
-    if ((gridError <= GRID_SHARE * goal.tolerance && !blursGreeks) || !affords(plan, RUNG_GROWTH, goal)) {
-      return { base, rung, terms: extrapolate(terms, rungs[rung - 1]), gridError, check: rungs[rung - 2] };
-    }
+      goal.wantsGreeks && rung < LAST_RUNG_FOR_GREEKS && straddlesBoundary(solutions, spots, stated);
+    const isFineEnough = gridError <= GRID_SHARE * goal.tolerance && !blursGreeks;
+    if (!isFineEnough && affords(solutions, RUNG_GROWTH, goal)) continue;
+
+    const mean = paired(solutions, rungs[rung - 1]);
+    const replan: Plan["replan"] = (problems) => {
+      const other = withProblems(task, problems);
+      return paired(passesOn(other, base, rung), passesOn(other, base, rung - 1));
+    };
+    // Four times the batches halve the noise, and extrapolation multiplies it by √2.
+    const pilot = { passes: rungs[rung - 2], scale: Math.SQRT1_2 };
+    return { passes: mean, mean, gridError, resolution, pilot, replan };
   }
 }

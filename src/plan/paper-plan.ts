@@ -1,9 +1,9 @@
 // Plans the paper's processes as the paper runs them: one pass, with no smoothing and no extrapolation.
-import type { Contract } from "../contract/contract.js";
-import type { Settings } from "../contract/options.js";
+import { InputError, mustBe } from "../common/errors.js";
+import { LIMITS } from "../common/limits.js";
 import type { Problem } from "../contract/problem.js";
-import { InputError, mustBe } from "../errors.js";
-import { LIMITS } from "../limits.js";
+import type { Pass } from "../host/pass.js";
+import type { Settings } from "../input/options.js";
 import {
   type Alphas,
   expectedSteps,
@@ -12,8 +12,8 @@ import {
   type PaperProcessName,
   type PaperSetup,
 } from "../models/paper-processes.js";
+import type { Contract } from "../models/registry.js";
 import { clamp, tabulate } from "../numerics/arrays.js";
-import type { Plan } from "./plan.js";
 import { shareBatchesExactly, spansOf } from "./timeline.js";
 
 const DEFAULT_NODES = 48;
@@ -97,11 +97,11 @@ export function paperSetup(problem: Problem, settings: Settings, strike: number)
   return { ...setup, alphas: alphasFor(setup, settings) };
 }
 
-export function paperPlan(
+export function paperPasses(
   setup: PaperSetup,
   { batches, stepsPerBatch }: Pick<Settings, "batches" | "stepsPerBatch">,
   knots: readonly number[],
-): Plan {
+): Pass[] {
   const { problem } = setup;
   const lattice = paperLattice(setup);
   const spans = spansOf(problem, knots);
@@ -124,5 +124,5 @@ export function paperPlan(
     steps: stepsPerBatch ?? 1,
     lattice,
   }));
-  return [{ weight: 1, pass: { problem, segments, lattice, stride: 1, smoothsKinks: false } }];
+  return [{ weight: 1, problem, segments, lattice, stride: 1, smoothsKinks: false }];
 }

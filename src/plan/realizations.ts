@@ -1,11 +1,13 @@
 // How many realizations to run, and how they are grouped.
 import { type Backend, type Ensemble, realizationsPerStream } from "../backends/backend.js";
-import { ensembleDriver } from "../host/drivers.js";
+import { LIMITS } from "../common/limits.js";
+import { ensembleDriver, solve } from "../host/drivers.js";
+import type { Pass } from "../host/pass.js";
 import { readHolding } from "../host/readout.js";
-import { runPlan } from "../host/run-plan.js";
-import { LIMITS } from "../limits.js";
 import { clamp } from "../numerics/arrays.js";
-import { ensembleCost, type Plan } from "./plan.js";
+import { checkSize, ensembleCost } from "./cost.js";
+import type { Plan } from "./plan.js";
+import { defaultsFor, type Task, toleranceOf } from "./task.js";
 
 const GROUPS = 32;
 const PILOT_STREAMS = 128;
@@ -13,35 +15,36 @@ const PILOT_STREAMS = 128;
 const PILOT_SEED = 0x70696c6f74;
 /** A run that cannot reach its tolerance stops at this share of the work limit. */
 const HOPELESS_SHARE = 0.15;
+/** The standard error aimed at, as a share of the tolerance. It leaves room for the pilot's own error. */
+const NOISE_SHARE = 1 / 5.5;
 
 export function ensembleOf(realizations: number, antithetic: boolean): Ensemble {
   const streams = Math.ceil(realizations / realizationsPerStream({ antithetic }));
   return { groups: Math.min(GROUPS, streams), streams, antithetic };
 }
 
-/** A cheap stand-in for a plan, whose noise times `scale` is the plan's. */
-export interface Pilot {
-  plan: Plan;
-  scale: number;
-}
-
-/** The realizations that would bring the standard error down to `target`, measured on a small pilot run. */
-export async function realizationsNeeded(
-  pilot: Pilot,
-  antithetic: boolean,
-  target: number,
+/** `needed` would meet the tolerance, as a small pilot run on `cpu` measures it; 0 if there was none. */
+export async function sizeEnsemble(
+  task: Task,
+  { passes, pilot }: Plan,
   cpu: Backend,
-  signal?: AbortSignal,
-): Promise<number> {
-  const realizations = PILOT_STREAMS * realizationsPerStream({ antithetic });
-  const driver = ensembleDriver(cpu, ensembleOf(realizations, antithetic), PILOT_SEED, { signal });
-  const { standardError } = readHolding(await runPlan(pilot.plan, driver), driver.shares);
-  return realizations * ((standardError * pilot.scale) / target) ** 2;
+): Promise<{ realizations: number; needed: number }> {
+  const { contract, settings } = task;
+  const { antithetic, signal } = settings;
+  const least = defaultsFor(contract).realizations;
+  if (settings.realizations !== undefined || !pilot)
+    return { realizations: settings.realizations ?? least, needed: 0 };
+  if (pilot.passes === passes) checkSize(passes, settings, least);
+  const tried = PILOT_STREAMS * realizationsPerStream({ antithetic });
+  const driver = ensembleDriver(cpu, ensembleOf(tried, antithetic), PILOT_SEED, { signal });
+  const { standardError } = readHolding(await solve(pilot.passes, driver), driver.shares);
+  const needed = tried * ((standardError * pilot.scale) / (NOISE_SHARE * toleranceOf(task))) ** 2;
+  return { realizations: affordableRealizations(passes, needed, least), needed };
 }
 
-export function affordableRealizations(plan: Plan, needed: number, least: number): number {
+function affordableRealizations(passes: readonly Pass[], needed: number, least: number): number {
   if (needed <= least) return least;
-  const most = Math.min(LIMITS.realizations, LIMITS.plannedEnsembleWork / ensembleCost(plan));
+  const most = Math.min(LIMITS.realizations, LIMITS.plannedEnsembleWork / ensembleCost(passes));
   const count = clamp(needed <= most ? needed : HOPELESS_SHARE * most, least, LIMITS.realizations);
   return (least / 2) * Math.ceil(count / (least / 2));
 }

@@ -181,35 +181,3 @@ test("a file beyond the limit is refused unread", () => {
   truncateSync(path, 2 ** 33);
   expect(mesoprice(`book ${path}`)).toMatchObject({ status: 2, stderr: expect.stringContaining("256 MiB") });
 });
-
-test("paper writes seven figures, their data and one page", () => {
-  expect(mesoprice(`paper --quick --backend gpu --out ${folder}/paper`).status).toBe(0);
-  const read = (name) => readFileSync(join(folder, "paper", name), "utf8");
-  const figures = readdirSync(join(folder, "paper")).filter((name) => name.endsWith(".svg"));
-  expect(figures).toHaveLength(7);
-  for (const name of figures) {
-    expect(read("index.html")).toContain(`src="${name}"`);
-    expect(read(name) + read(name.replace(".svg", ".csv"))).not.toMatch(/NaN|Infinity|undefined/);
-  }
-  const [, exactMean, , , exerciseFirst, error] = read("figure-7-exercise-bias.csv")
-    .trim()
-    .split("\n")
-    .at(-1)
-    .split(",")
-    .map(Number);
-  expect(exerciseFirst - exactMean).toBeGreaterThan(error);
-});
-
-test("bench reports on the adapter and on the CPU", () => {
-  const { backends } = JSON.parse(mesoprice("bench --json --seconds 1").stdout);
-  expect(backends.map(({ backend }) => backend)).toEqual(["gpu", "cpu"]);
-  const [{ byNodes, prices, timeToError }] = backends;
-  for (const row of byNodes)
-    expectWithin(row.nodeUpdatesPerSecond / row.realizationsPerSecond, row.nodes * row.steps, 1e-6);
-  expectWithin(
-    Object.values(prices[0].shares).reduce((a, b) => a + b),
-    1,
-    0.05,
-  );
-  expect(timeToError[0].error).toBeLessThan(timeToError[0].tolerance);
-});

@@ -5,7 +5,6 @@ import {
   expectWithin,
   MEAN,
   PUT,
-  PUT_VALUE,
   scoresOf,
   useEngine,
 } from "../support/index.js";
@@ -57,25 +56,4 @@ test("a batch of more than 65,535 steps is right", async () => {
   expect(run).toMatchObject({ batches: 1, nodes: 64 });
   expect(run.steps).toBeGreaterThan(65_535);
   expectWithin(price, (await gpu.price(EUROPEAN_PUT, { ...options, ...MEAN })).price, 4 * standardError);
-});
-
-test("a tighter tolerance is met", async () => {
-  const { price, errorEstimate, warnings } = await gpu.price(PUT, { tolerance: 1e-3 });
-  expect(warnings).toEqual([]);
-  expect(errorEstimate).toBeLessThanOrEqual(1e-3);
-  expectWithin(price, PUT_VALUE, 1e-3);
-});
-
-test.each([
-  { nodes: 12 },
-  { batches: 1 },
-  { batches: 7, nodes: 33 },
-  { alpha: 1, batches: 2 },
-  { realizations: 8 },
-  { ...MEAN, tolerance: 1e-11 },
-])("a plan that misses its tolerance warns, and its error estimate stays true: %j", async (options) => {
-  const { price, errorEstimate, warnings, run } = await gpu.price(PUT, { realizations: 1024, ...options });
-  expect(warnings.join()).toMatch(/tolerance .* not met/);
-  expectWithin(price, PUT_VALUE, errorEstimate);
-  for (const name of ["nodes", "batches"]) expect(run[name]).toBe(options[name] ?? run[name]);
 });

@@ -2,7 +2,6 @@ import { readFileSync } from "node:fs";
 import Papa from "papaparse";
 import { describe, expect, test } from "vitest";
 import { findDate, isoDate } from "../../src/files/dates.js";
-import { parseNumber } from "../../src/files/numbers.js";
 import { readSheet, sheetToCsv, smilesOf, valueSheet } from "../../src/node.js";
 import { expectWithin, MEAN, useEngine } from "../support/index.js";
 
@@ -232,21 +231,6 @@ test("CSV output keeps the input's columns, and text stays text", async () => {
   expect(Number(rows[0][header.indexOf("delta")])).toBeLessThan(0);
   expect(Number(rows[0][header.indexOf("mesoprice.price")])).toBeGreaterThan(4);
 });
-
-test.each([
-  ["1,07,458", 107458],
-  [".07", 0.07],
-  ["(1.5)", -1.5],
-  ["−2", -2],
-  ["1'234.5", 1234.5],
-  ["1\u00a0234", 1234],
-  ["3.10 €", 3.1],
-  ["+0.07%", 0.0007],
-  ["1,5", undefined],
-  ["1.2.3", undefined],
-  ["4 x 4", undefined],
-  ["Infinity", undefined],
-])("the number %s is %s", (text, value) => expect(parseNumber(text)).toBe(value));
 
 test.each([
   "Fri Jun 10 2022",

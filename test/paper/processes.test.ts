@@ -1,7 +1,7 @@
 import { describe, expect, test } from "vitest";
 import { plainMean } from "../../src/backends/cpu/exact-mean.js";
 import { GpuBackend } from "../../src/backends/gpu/gpu-backend.js";
-import { jumpingAssetPrice, standardMonteCarlo } from "../../src/micro/asset-paths.js";
+import { jumpingAssetPrice, standardMonteCarlo } from "../../src/paper/asset-monte-carlo.js";
 import { paperLattice } from "../../src/models/paper-processes.js";
 import { closedFormPrice } from "../../src/node.js";
 import { nodePlatform } from "../../src/node/platform.js";

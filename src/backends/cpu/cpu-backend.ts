@@ -1,5 +1,5 @@
-import { breather } from "../../breather.js";
-import { BackendError } from "../../errors.js";
+import { eventLoop } from "../../common/event-loop.js";
+import { BackendError } from "../../common/errors.js";
 import { costOf, curveSize, perProcess } from "../../process/process.js";
 import {
   addMeanDeviations,
@@ -84,7 +84,7 @@ export class CpuBackend implements Backend {
         for (let i = 0; i < size; i++) sums[parcel[k].group * size + i] += result[i];
       });
       job.onAdvance?.(parcel.reduce((sum, { count }) => sum + count, 0) / ensemble.streams);
-      if (breather.isDue()) await breather.pause();
+      if (eventLoop.isStarved()) await eventLoop.pause();
       job.signal?.throwIfAborted();
     };
     for (const parcel of parcels(ranges, messageCost / streamCost)) {

@@ -1,4 +1,4 @@
-import { BackendError, messageOf } from "../../errors.js";
+import { BackendError, messageOf } from "../../common/errors.js";
 import type { Backend, Job } from "../backend.js";
 import type { AdapterSource } from "./adapter.js";
 import { Session } from "./session.js";

@@ -1,5 +1,5 @@
 // One device, and the one place that submits work to it and listens for errors and loss.
-import { BackendError } from "../../errors.js";
+import { BackendError } from "../../common/errors.js";
 import { type AdapterDescription, type AdapterSource, describeAdapter } from "./adapter.js";
 
 // The flags are globals in a browser only.

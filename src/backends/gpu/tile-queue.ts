@@ -1,7 +1,7 @@
 // Packs the tiles of all waiting jobs into shared submits, and keeps two submits in flight so that
 // the host works on one while the GPU works on the other.
 import sumLanesSource from "../../../shaders/sum-lanes.wgsl?raw";
-import { BackendError } from "../../errors.js";
+import { BackendError } from "../../common/errors.js";
 import { sumOf } from "../../numerics/arrays.js";
 import { curveSize } from "../../process/process.js";
 import { BATCH_STEPS } from "../../process/strips.js";

@@ -1,5 +1,5 @@
 import * as z from "zod/mini";
-import { flag, oneOf, parse, record, wholeIn } from "../contract/fields.js";
+import { flag, oneOf, parse, record, wholeIn } from "./fields.js";
 
 export interface EngineOptions {
   /** `auto` (default) takes the fastest; `gpu` takes any WebGPU adapter, and fails if there is none. */

@@ -1,8 +1,7 @@
 // A contract as flat named texts: the form that flags, book columns and a page's URL have in common.
-import { InputError, mustBe } from "../errors.js";
-import { parseNumber } from "../files/numbers.js";
-import { MODELS } from "../models/registry.js";
-import type { Contract } from "./contract.js";
+import { InputError, mustBe } from "../common/errors.js";
+import { type Contract, MODELS } from "../models/registry.js";
+import { parseNumber } from "./numbers.js";
 import { parseContract } from "./parse-contract.js";
 
 export type FlatFields = Readonly<Record<string, string | number | undefined>>;

@@ -1,10 +1,11 @@
 import * as z from "zod/mini";
-import { InputError } from "../errors.js";
-import { LIMITS } from "../limits.js";
+import { InputError } from "../common/errors.js";
+import { LIMITS } from "../common/limits.js";
+import type { PaperProcessName } from "../models/paper-processes.js";
 import { flag, increasing, listOf, oneOf, parse, positiveUpTo, record, wholeIn } from "./fields.js";
 
 export type Method = "ensemble" | "mean";
-export type ProcessName = "folded" | "uniform" | "non-uniform" | "sweep";
+export type ProcessName = "folded" | PaperProcessName;
 
 export interface Progress {
   /** From 0 to 1; it never falls. */

@@ -1,6 +1,6 @@
 // Field schemas that carry their own description, so that every refusal can say what is allowed.
 import * as z from "zod/mini";
-import { InputError, mustBe } from "../errors.js";
+import { InputError, mustBe } from "../common/errors.js";
 
 const short = (limit: number): string => (limit >= 1e9 ? limit.toExponential() : String(limit));
 

@@ -1,5 +1,6 @@
-import type { Progress } from "../contract/options.js";
-import type { EngineOptions } from "../engine/engine-options.js";
+import { markdownTable, significant } from "../common/format.js";
+import type { EngineOptions } from "../input/engine-options.js";
+import type { Progress } from "../input/options.js";
 
 export interface BenchmarkOptions extends EngineOptions {
   /** About how long to measure. Default 30. */
@@ -48,24 +49,6 @@ export interface BenchmarkReport {
   backends: BackendReport[];
   /** Why there is no GPU section, if there is none. */
   notes: string[];
-}
-
-export function markdownTable(
-  header: readonly string[],
-  rows: readonly (readonly (string | number)[])[],
-): string {
-  const all = [header, ...rows].map((row) => row.map(String));
-  const widths = header.map((_, column) => Math.max(3, ...all.map((row) => row[column].length)));
-  const line = (cells: string[]): string =>
-    `| ${cells.map((cell, column) => cell.padEnd(widths[column])).join(" | ")} |`;
-  return [line(all[0]), line(widths.map((width) => "-".repeat(width))), ...all.slice(1).map(line)].join("\n");
-}
-
-export function significant(value: number, digits = 3): string {
-  const rounded = Number(value.toPrecision(digits));
-  return rounded !== 0 && Math.abs(rounded) < 1e-3
-    ? rounded.toExponential()
-    : rounded.toLocaleString("en-US", { maximumFractionDigits: 12 });
 }
 
 function backendToMarkdown(report: BackendReport): string[] {

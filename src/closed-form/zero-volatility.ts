@@ -1,5 +1,5 @@
 // The value of a contract in which nothing is random: the spot follows its forward.
-import { canExerciseAt, carry, isBeyond, type Leg, payoff, type Problem } from "../contract/problem.js";
+import { canExerciseAt, carry, isBeyond, payoff, type Problem } from "../contract/problem.js";
 import { accrued } from "../contract/term-structure.js";
 import { sumOf } from "../numerics/arrays.js";
 
@@ -32,7 +32,7 @@ function datesOf({ expiry, dividends, exerciseTimes, rate, dividendYield }: Prob
 }
 
 /** The value at `start`, when the spot then is `spot`. */
-function certainLeg(problem: Problem, spot: number, start: number): number {
+function valueAlongForward(problem: Problem, spot: number, start: number): number {
   const { type, knockOut, expiry } = problem;
   const discount = (time: number): number => Math.exp(-accrued(problem.rate, start, time));
   const dates = [start, ...datesOf(problem).filter((time) => time > start)];
@@ -61,9 +61,9 @@ function certainLeg(problem: Problem, spot: number, start: number): number {
   return best > 0 ? Math.max(best, held) : held;
 }
 
-export function certainValue(legs: readonly Leg[], spot: number, start = 0): number {
+export function zeroVolatilityValue(problems: readonly Problem[], spot: number, start = 0): number {
   return Math.max(
     0,
-    sumOf(legs, ({ weight, problem }) => weight * certainLeg(problem, spot, start)),
+    sumOf(problems, (problem) => problem.weight * valueAlongForward(problem, spot, start)),
   );
 }

@@ -1,7 +1,7 @@
 // How one file writes numbers and dates. It is settled by evidence from the whole file, or by an option.
-import { InputError } from "../errors.js";
+import { InputError } from "../common/errors.js";
 import { type DateOrder, dayOfSerial, findDate, orderShownBy, type Readings } from "./dates.js";
-import { type DecimalMark, markShownBy, parseNumber } from "./numbers.js";
+import { type DecimalMark, markShownBy, parseNumber } from "../input/numbers.js";
 import { contentOf } from "./records.js";
 import type { Table } from "./table.js";
 

@@ -1,10 +1,10 @@
 import * as z from "zod/mini";
-import { InputError, mustBe } from "../errors.js";
-import { LIMITS } from "../limits.js";
-import { type ModelParameters, MODELS, modelOf } from "../models/registry.js";
-import type { Contract, TermStructure, VolatilityFunction } from "./contract.js";
+import { InputError, mustBe } from "../common/errors.js";
+import { LIMITS } from "../common/limits.js";
+import type { TermStructure, VolatilityFunction } from "../contract/contract.js";
+import { valuesOf } from "../contract/term-structure.js";
+import { type Contract, modelOf, type ModelParameters, MODELS } from "../models/registry.js";
 import { increasing, listOf, numberAbove, numberIn, oneOf, parse, positiveUpTo, record } from "./fields.js";
-import { valuesOf } from "./term-structure.js";
 
 const FRACTION = " (a fraction: 0.05 is 5%)";
 const money = positiveUpTo(LIMITS.money);
@@ -152,21 +152,4 @@ function checkCombination({ barrier, exercise = "european", model, volatility }:
   if (barrier.kind.endsWith("-in") && exercise !== "european") {
     refuse(`${exercise} exercise`, "use european exercise or a knock-out");
   }
-}
-
-/** Values that are legal but were probably typed as percentages. */
-export function unitWarnings(contract: Contract): string[] {
-  const suspects: [string, readonly number[], number, string][] = [
-    ["rate", valuesOf(contract.rate), 1, "rates"],
-    ["dividendYield", valuesOf(contract.dividendYield ?? 0), 1, "yields"],
-    ["volatility", typeof contract.volatility === "number" ? [contract.volatility] : [], 5.5, "volatilities"],
-  ];
-  return suspects.flatMap(([field, values, threshold, plural]) => {
-    const value = values.find((candidate) => Math.abs(candidate) >= threshold);
-    if (value === undefined) return [];
-    const [percent, fraction] = [value * 100, value / 100].map((x) => Number(x.toPrecision(6)));
-    return [
-      `${field} ${value} means ${percent}% a year: ${plural} are fractions, so ${value}% is ${fraction}.`,
-    ];
-  });
 }

@@ -5,9 +5,9 @@ import normalsSource from "../../shaders/normals.wgsl?raw";
 import threefrySource from "../../shaders/threefry.wgsl?raw";
 import { Pacer } from "../backends/gpu/pacer.js";
 import type { Recorder, Session } from "../backends/gpu/session.js";
-import { BackendError } from "../errors.js";
+import { BackendError } from "../common/errors.js";
 import { clamp } from "../numerics/arrays.js";
-import type { BlackScholesInputs } from "../numerics/black-scholes-formula.js";
+import type { BlackScholesInputs } from "../closed-form/black-scholes.js";
 import { type Estimate, estimate } from "../numerics/statistics.js";
 import { deriveKey } from "../process/threefry.js";
 

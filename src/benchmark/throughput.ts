@@ -1,15 +1,17 @@
 // The benchmark that users run on their own hardware, from the command line or the page.
 import type { Backend } from "../backends/backend.js";
 import { GpuBackend } from "../backends/gpu/gpu-backend.js";
-import { numberIn, parse } from "../contract/fields.js";
-import { parseOptions, type PriceOptions } from "../contract/options.js";
-import { parseContract } from "../contract/parse-contract.js";
-import { parseEngineOptions } from "../engine/engine-options.js";
+import { BackendError } from "../common/errors.js";
+import { millisecondsOf } from "../common/timing.js";
+import type { Backends } from "../engine/backends.js";
 import { openBackends, type Platform } from "../engine/platform.js";
-import { type Backends, value } from "../engine/valuation.js";
-import { BackendError } from "../errors.js";
+import { value } from "../engine/valuation.js";
+import { parseEngineOptions } from "../input/engine-options.js";
+import { numberIn, parse } from "../input/fields.js";
+import { parseOptions, type PriceOptions } from "../input/options.js";
+import { parseContract } from "../input/parse-contract.js";
 import { BATCH_STEPS } from "../process/strips.js";
-import { AMERICAN_PUT, AMERICAN_PUT_VALUE, foldedBatch, millisecondsOf, moveThroughput } from "./measure.js";
+import { AMERICAN_PUT, AMERICAN_PUT_VALUE, foldedBatch, moveThroughput } from "./measure.js";
 import type { BackendReport, BenchmarkOptions, BenchmarkReport, TimedPrice } from "./report.js";
 
 const REALIZATIONS = [2 ** 11, 2 ** 14, 2 ** 17, 2 ** 20, 2 ** 23];

@@ -1,17 +1,17 @@
 // The result for a contract with nothing to simulate.
-import type { Contract } from "../contract/contract.js";
-import type { Settings } from "../contract/options.js";
-import type { Leg } from "../contract/problem.js";
+import { zeroVolatilityValue } from "../closed-form/zero-volatility.js";
+import type { Problem } from "../contract/problem.js";
 import type { Curve } from "../host/readout.js";
+import type { Settings } from "../input/options.js";
+import type { Contract } from "../models/registry.js";
 import { bumpsOf } from "./bumps.js";
-import { certainValue } from "./certain.js";
 import type { Greeks, PriceResult } from "./result.js";
 
 const CURVE_NODES = 41;
 
 /** In price units, at spots around today's. */
-export function certainCurve(
-  legs: readonly Leg[],
+export function zeroVolatilityCurve(
+  problems: readonly Problem[],
   { spot, strike }: Contract,
   time: number,
   spots?: number[],
@@ -22,41 +22,46 @@ export function certainCurve(
   );
   return {
     spots,
-    prices: spots.map((s) => strike * certainValue(legs, s / strike, time)),
+    prices: spots.map((s) => strike * zeroVolatilityValue(problems, s / strike, time)),
     standardErrors: spots.map(() => 0),
   };
 }
 
-function certainGreeks(legs: readonly Leg[], strike: number, withBumps: boolean): Greeks {
-  const { spot, expiry } = legs[0].problem;
+function zeroVolatilityGreeks(problems: readonly Problem[], strike: number, withBumps: boolean): Greeks {
+  const { spot, expiry } = problems[0];
   const [ds, dt] = [1e-6 * spot, 1e-6 * expiry];
   const greeks: Greeks = {
-    delta: (certainValue(legs, spot + ds) - certainValue(legs, spot - ds)) / (2 * ds),
+    delta: (zeroVolatilityValue(problems, spot + ds) - zeroVolatilityValue(problems, spot - ds)) / (2 * ds),
     gamma: 0,
     // Both times lie after today, so that a dividend today is not mistaken for decay.
-    theta: dt > 0 ? (strike * (certainValue(legs, spot, 2 * dt) - certainValue(legs, spot, dt))) / dt : 0,
+    theta:
+      dt > 0
+        ? (strike * (zeroVolatilityValue(problems, spot, 2 * dt) - zeroVolatilityValue(problems, spot, dt))) /
+          dt
+        : 0,
   };
   if (!withBumps) return greeks;
-  const [, { up, down, width }] = bumpsOf(legs, 1e-4 * expiry);
+  const [, { up, down, width }] = bumpsOf(problems, 1e-4 * expiry);
   return {
     ...greeks,
     vega: 0,
-    rho: expiry > 0 ? (strike * (certainValue(up, spot) - certainValue(down, spot))) / width : 0,
+    rho:
+      expiry > 0 ? (strike * (zeroVolatilityValue(up, spot) - zeroVolatilityValue(down, spot))) / width : 0,
   };
 }
 
 /** `neglected` bounds the value of whatever randomness there is, as a share of the strike. */
-export function certainResult(
-  legs: readonly Leg[],
+export function zeroVolatilityResult(
+  problems: readonly Problem[],
   contract: Contract,
   settings: Settings,
   neglected: number,
 ): PriceResult {
   const { strike, spot } = contract;
   const { process, seed } = settings;
-  const curve = certainCurve(legs, contract, 0);
-  const price = strike * certainValue(legs, spot / strike);
-  const greeks = certainGreeks(legs, strike, settings.greeks === true);
+  const curve = zeroVolatilityCurve(problems, contract, 0);
+  const price = strike * zeroVolatilityValue(problems, spot / strike);
+  const greeks = zeroVolatilityGreeks(problems, strike, settings.greeks === true);
   const size = { realizations: 0, nodes: CURVE_NODES, batches: 0, steps: 0, nodeUpdates: 0, milliseconds: 0 };
   return {
     price,

@@ -1,9 +1,10 @@
-// Timing helpers shared by the users' benchmark and the comparison with peers.
+// The cases and the kernel timing shared by the users' benchmark and the comparison with peers.
 import type { Backend } from "../backends/backend.js";
-import type { Contract } from "../contract/contract.js";
+import { bestMilliseconds } from "../common/timing.js";
+import type { Contract } from "../models/registry.js";
 import { tabulate } from "../numerics/arrays.js";
 import { ensembleOf } from "../plan/realizations.js";
-import { lineSweep, type Move, curveSize, nodeUpdates } from "../process/process.js";
+import { curveSize, lineSweep, type Move, nodeUpdates } from "../process/process.js";
 import type { Throughput } from "./report.js";
 
 /** Longstaff and Schwartz's first case. Its value is QuantLib's, from QdFpAmericanEngine at high precision. */
@@ -17,21 +18,6 @@ export const AMERICAN_PUT = {
   volatility: 0.2,
 } as const satisfies Contract;
 export const AMERICAN_PUT_VALUE = 4.486674;
-
-export async function millisecondsOf(run: () => unknown): Promise<number> {
-  const started = performance.now();
-  await run();
-  return performance.now() - started;
-}
-
-/** The best of as many runs as fit in `budget` milliseconds, and of at least `least`. */
-export async function bestMilliseconds(run: () => unknown, budget: number, least = 2): Promise<number> {
-  const end = performance.now() + budget;
-  let best = Infinity;
-  for (let count = 0; count < least || performance.now() < end; count++)
-    best = Math.min(best, await millisecondsOf(run));
-  return Math.max(best, 1e-3);
-}
 
 /** Times one move from the host's side: upload, kernel, read-back and reduction. */
 export async function moveThroughput(

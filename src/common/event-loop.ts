@@ -16,8 +16,8 @@ function nextTask(resume: () => void): void {
   port2.postMessage(0);
 }
 
-export const breather = {
-  isDue: (): boolean => performance.now() - lastPause > MILLISECONDS_BETWEEN_PAUSES,
+export const eventLoop = {
+  isStarved: (): boolean => performance.now() - lastPause > MILLISECONDS_BETWEEN_PAUSES,
   /** Concurrent runs share one pause, so that together they cannot starve the event loop. */
   pause: (): Promise<void> =>
     (pending ??= new Promise((resolve) =>

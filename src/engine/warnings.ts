@@ -1,0 +1,42 @@
+// What a result says about numbers that the caller should not take at face value.
+import { valuesOf } from "../contract/term-structure.js";
+import type { Contract } from "../models/registry.js";
+import { overridesPlan, type Task, toleranceOf } from "../plan/task.js";
+
+export function toleranceWarnings(
+  task: Task,
+  errorEstimate: number,
+  sampling: number,
+  needed: number,
+): string[] {
+  const { contract, settings } = task;
+  const tolerance = toleranceOf(task) * contract.strike;
+  if (errorEstimate <= tolerance) return [];
+  let remedy = overridesPlan(settings)
+    ? "Leave nodes, batches and alpha to the planner, or raise nodes and batches."
+    : "The planner reached its limit of work; set nodes and batches to go further.";
+  if (sampling > errorEstimate / 2) {
+    remedy = `Most of it is sampling error: use more realizations${needed > 0 ? ` (about ${needed.toPrecision(1)})` : ""}, a smaller alpha, or method "mean".`;
+  } else if (settings.process !== "folded")
+    remedy = 'The paper\'s processes converge slowly: use more nodes, or process "folded".';
+  return [
+    `The tolerance of ${tolerance.toPrecision(2)} was not met: the error may be up to ${errorEstimate.toPrecision(2)}. ${remedy}`,
+  ];
+}
+
+/** Values that are legal but were probably typed as percentages. */
+export function unitWarnings(contract: Contract): string[] {
+  const suspects: [string, readonly number[], number, string][] = [
+    ["rate", valuesOf(contract.rate), 1, "rates"],
+    ["dividendYield", valuesOf(contract.dividendYield ?? 0), 1, "yields"],
+    ["volatility", typeof contract.volatility === "number" ? [contract.volatility] : [], 5.5, "volatilities"],
+  ];
+  return suspects.flatMap(([field, values, threshold, plural]) => {
+    const value = values.find((candidate) => Math.abs(candidate) >= threshold);
+    if (value === undefined) return [];
+    const [percent, fraction] = [value * 100, value / 100].map((x) => Number(x.toPrecision(6)));
+    return [
+      `${field} ${value} means ${percent}% a year: ${plural} are fractions, so ${value}% is ${fraction}.`,
+    ];
+  });
+}

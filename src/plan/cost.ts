@@ -1,0 +1,71 @@
+// The size of passes, for budgets, progress and reports.
+import { InputError } from "../common/errors.js";
+import { LIMITS } from "../common/limits.js";
+import type { Pass } from "../host/pass.js";
+import type { Settings } from "../input/options.js";
+import { sumOf } from "../numerics/arrays.js";
+import { costOf, type Move, nodeUpdates } from "../process/process.js";
+
+/** Sums a measure over a pass's moves, taking a segment's middle batch to stand for all of them. */
+function total(pass: Pass, measure: (move: Move) => number): number {
+  return sumOf(pass.segments, ({ from, to, batches, steps, lattice }) => {
+    const span = (to - from) / batches;
+    const start = from + span * Math.floor(batches / 2);
+    return batches * sumOf(lattice.batch(start, start + span, steps).moves, measure);
+  });
+}
+
+export function stepsIn(pass: Pass): number {
+  return Math.round(total(pass, ({ steps }) => steps));
+}
+
+/** For one realization. */
+export function updatesIn(passes: readonly Pass[]): number {
+  return sumOf(passes, (pass) => total(pass, nodeUpdates));
+}
+
+/** For one realization, in sweep updates. */
+export function ensembleCost(passes: readonly Pass[]): number {
+  return sumOf(passes, (pass) => total(pass, costOf));
+}
+
+/** For the exact mean, where every step visits every map. */
+export function meanCost(passes: readonly Pass[]): number {
+  const cost = (move: Move): number => {
+    if (move.process.kind === "sweep") return nodeUpdates(move);
+    const { length, maps } = move.process;
+    return move.steps * length * new Set(maps.map((map) => (map.kind === "band" ? map.offset : 0))).size;
+  };
+  return sumOf(passes, (pass) => total(pass, cost));
+}
+
+/** Refuses a run that would not end in reasonable time, naming the option that most likely caused it. */
+export function checkSize(passes: readonly Pass[], settings: Settings, realizations: number): void {
+  const steps = stepsIn(passes[0]);
+  const isMean = settings.method === "mean";
+  const [work, limit] = isMean
+    ? [meanCost(passes), LIMITS.meanWork]
+    : [ensembleCost(passes) * realizations, LIMITS.work];
+  if (steps <= LIMITS.steps && work <= limit) return;
+  const suspects = [
+    "alphaDiffusion",
+    "alphaConvection",
+    "alphaDecay",
+    "alpha",
+    "nodes",
+    "batches",
+    "realizations",
+  ] as const;
+  const given = suspects.filter(
+    (name) => settings[name] !== undefined && !(isMean && name === "realizations"),
+  );
+  const field = given[0] ?? "process";
+  const size = `${steps.toPrecision(2)} steps and ${work.toPrecision(2)} node updates`;
+  const limits = `the limits are ${LIMITS.steps.toExponential()} and ${limit.toExponential()}`;
+  const others = given.length > 1 ? `with ${given.slice(1).join(" and ")} ` : "";
+  throw new InputError(
+    field,
+    settings[field],
+    `${others}makes a run of ${size}, and ${limits}: ask for a smaller run`,
+  );
+}

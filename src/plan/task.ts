@@ -1,0 +1,65 @@
+// What is to be priced, and how well.
+import { isBeyond, type Problem } from "../contract/problem.js";
+import type { Settings } from "../input/options.js";
+import type { Dynamics } from "../models/model.js";
+import { type Contract, dynamicsOf, modelOf } from "../models/registry.js";
+import { withoutIdleExercise, withShortHorizon } from "./simplify.js";
+
+/** Below this standard deviation of ln S, randomness is worth less than a lattice could resolve. */
+export const LEAST_DEVIATION = 1e-7;
+
+export interface Task {
+  contract: Contract;
+  settings: Settings;
+  /** The first problem as the contract states it. It decides whether the option can be exercised today. */
+  stated: Problem;
+  /** Simplified for the folded process. */
+  problems: readonly Problem[];
+  /** One for each problem. */
+  dynamics: readonly Dynamics[];
+  /** Further times at which a batch must end. */
+  knots: readonly number[];
+}
+
+/** Undefined for a contract in which nothing is random. */
+export function taskOf(
+  contract: Contract,
+  settings: Settings,
+  problems: readonly Problem[],
+  knots: readonly number[] = [],
+): Task | undefined {
+  const [stated] = problems;
+  if (stated.expiry === 0 || isBeyond(stated.knockOut, stated.spot)) return undefined;
+  const simplified = problems.map((problem) => {
+    const lean = withoutIdleExercise(problem);
+    // Curves at later times need the whole life.
+    return knots.length > 0 || problem.volatility === 0 ? lean : withShortHorizon(lean);
+  });
+  const task = withProblems({ contract, settings, stated, knots }, simplified);
+  return task.dynamics[0].deviation >= LEAST_DEVIATION ? task : undefined;
+}
+
+export function withProblems(task: Omit<Task, "problems" | "dynamics">, problems: readonly Problem[]): Task {
+  return { ...task, problems, dynamics: problems.map(dynamicsOf) };
+}
+
+export interface Defaults {
+  /** As a share of the strike. */
+  tolerance: number;
+  realizations: number;
+}
+
+export function defaultsFor({ model }: Contract): Defaults {
+  const hasTwoFactors = model !== undefined && modelOf(model).factors === 2;
+  return hasTwoFactors ? { tolerance: 5e-4, realizations: 256 } : { tolerance: 1e-4, realizations: 2048 };
+}
+
+export function toleranceOf({ contract, settings }: Task): number {
+  return settings.tolerance === undefined
+    ? defaultsFor(contract).tolerance
+    : settings.tolerance / contract.strike;
+}
+
+export function overridesPlan({ nodes, batches, alpha }: Settings): boolean {
+  return [nodes, batches, alpha].some((option) => option !== undefined);
+}

@@ -1,0 +1,16 @@
+import { expect, test } from "vitest";
+import { expectWithin, mesoprice } from "../support/index.js";
+
+test("bench reports on the adapter and on the CPU", () => {
+  const { backends } = JSON.parse(mesoprice("bench --json --seconds 1").stdout);
+  expect(backends.map(({ backend }) => backend)).toEqual(["gpu", "cpu"]);
+  const [{ byNodes, prices, timeToError }] = backends;
+  for (const row of byNodes)
+    expectWithin(row.nodeUpdatesPerSecond / row.realizationsPerSecond, row.nodes * row.steps, 1e-6);
+  expectWithin(
+    Object.values(prices[0].shares).reduce((a, b) => a + b),
+    1,
+    0.05,
+  );
+  expect(timeToError[0].error).toBeLessThan(timeToError[0].tolerance);
+});
