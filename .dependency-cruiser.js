@@ -6,7 +6,7 @@ const LAYERS = [
   ["closed-form"],
   ["models"],
   ["input", "host"],
-  ["plan"],
+  ["plan", "columns"],
   ["engine"],
   ["files"],
   ["paper", "benchmark"],

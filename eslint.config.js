@@ -7,6 +7,7 @@ export default defineConfig(
   { ignores: ["**/dist"] },
   js.configs.recommended,
   typescript.configs.recommended,
+  { rules: { "@typescript-eslint/no-unused-vars": ["error", { ignoreRestSiblings: true }] } },
   { languageOptions: { globals: { ...globals.node, ...globals.browser } } },
   {
     files: ["{src,demo,bench,tools}/**/*.ts"],

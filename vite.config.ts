@@ -1,22 +1,41 @@
+import { isBuiltin } from "node:module";
+import type { BuildEnvironmentOptions as Build } from "vite";
 import { defineConfig } from "vitest/config";
 import manifest from "./package.json" with { type: "json" };
 import { plugins } from "./tools/plugins.ts";
 
-export const isExternal = (id: string): boolean =>
-  id.startsWith("node:") ||
-  Object.keys({ ...manifest.dependencies, ...manifest.optionalDependencies }).some(
-    (name) => id === name || id.startsWith(`${name}/`),
-  );
+const DEPENDENCIES = Object.keys({ ...manifest.dependencies, ...manifest.optionalDependencies });
+const NATIVE = ["webgpu", "koffi"];
 
-export default defineConfig({
-  plugins: plugins(),
-  build: {
-    target: "es2022",
-    minify: false,
-    lib: { entry: { node: "src/node.ts", browser: "src/browser.ts", cli: "src/cli.ts" }, formats: ["es"] },
-    // One file a module lets a user's bundler drop what a page does not import.
-    rolldownOptions: { external: isExternal, output: { preserveModules: true, preserveModulesRoot: "src" } },
+const external =
+  (packages: string[]) =>
+  (id: string): boolean =>
+    isBuiltin(id) || packages.some((name) => id === name || id.startsWith(`${name}/`));
+
+const library: Build = {
+  lib: { entry: { node: "src/node.ts", browser: "src/browser.ts" }, formats: ["es"] },
+  // One file a module lets a user's bundler drop what a page does not import.
+  rolldownOptions: {
+    external: external(DEPENDENCIES),
+    output: { preserveModules: true, preserveModulesRoot: "src" },
   },
+};
+
+// Loading some hundred files one by one would take longer than most commands do.
+const commandLine: Build = {
+  emptyOutDir: false,
+  license: { fileName: "cli/licenses.md" },
+  lib: { entry: { cli: "src/cli.ts" }, formats: ["es"] },
+  rolldownOptions: {
+    platform: "node",
+    external: external(NATIVE),
+    output: { chunkFileNames: "cli/[name].js" },
+  },
+};
+
+export default defineConfig(({ mode }) => ({
+  plugins: plugins(),
+  build: { target: "es2022", minify: false, ...(mode === "cli" ? commandLine : library) },
   test: {
     include: ["test/**/*.test.ts"],
     // Dawn is a native addon that does not survive in threads.
@@ -26,4 +45,4 @@ export default defineConfig({
     testTimeout: 180_000,
     hookTimeout: 180_000,
   },
-});
+}));

@@ -1,2 +1,3 @@
 export { sweepSums } from "./ensemble";
 export { addScaled, meanAcrossLines, meanOfLines } from "./mean";
+export { runLanes } from "./lanes";

@@ -20,7 +20,7 @@ import { type Contract, dynamicsOf } from "../src/models/registry.js";
 import { nodePlatform } from "../src/node/platform.js";
 import { setupOf } from "../src/paper/setting.js";
 import { type Move, nodeUpdates } from "../src/process/process.js";
-import { inTurns, MissingPeer, rate, row, type Row } from "./rows.js";
+import { ALL_CORES, inTurns, MissingPeer, rate, row, type Row } from "./rows.js";
 
 const NODES = 64;
 const LONG_BATCH = foldedBatch(NODES, 1024);
@@ -65,9 +65,15 @@ export async function againstStorage(gpu: GpuBackend): Promise<Row[]> {
   const [tuned, plain] = await inTurns(5, [await rateOf(gpu, LONG_BATCH), () => storageRate(gpu)]);
   const name = gpu.adapter.split(" (")[0];
   return [
-    row(`Tuned kernel / storage-buffer kernel, ${name}`, rate(tuned), rate(plain), tuned / plain, {
-      least: name === "SwiftShader" ? 10 : 15,
-    }),
+    row(
+      `Tuned kernel / storage-buffer kernel, ${name}; ${ALL_CORES} each`,
+      rate(tuned),
+      rate(plain),
+      tuned / plain,
+      {
+        least: name === "SwiftShader" ? 10 : 15,
+      },
+    ),
   ];
 }
 
@@ -97,15 +103,12 @@ export async function againstC(gpu: GpuBackend): Promise<Row[]> {
       compile("widest", ["-march=native", `-DLANES=${hasAvx512 ? 16 : 8}`]),
     ]);
     return [
-      row("Tuned kernel / C loop, AVX2", rate(tuned), rate(avx2), tuned / avx2, { least: 0.7 }),
+      row(`Tuned kernel / C loop, AVX2; ${ALL_CORES} each`, rate(tuned), rate(avx2), tuned / avx2, {
+        least: 0.7,
+      }),
+      row("The same, AVX2 without fused multiply-add", rate(tuned), rate(unfused), tuned / unfused),
       row(
-        "Tuned kernel / C loop, AVX2 without fused multiply-add",
-        rate(tuned),
-        rate(unfused),
-        tuned / unfused,
-      ),
-      row(
-        `Tuned kernel / C loop, widest here (${hasAvx512 ? "AVX-512" : "AVX2"})`,
+        `The same, widest here (${hasAvx512 ? "AVX-512" : "AVX2"})`,
         rate(tuned),
         rate(widest),
         tuned / widest,
@@ -125,9 +128,15 @@ export async function wholePrice(backends: Backends): Promise<Row[]> {
     await rateOf(backends.main, foldedBatch(NODES, 8)),
   ]);
   return [
-    row("Whole American price, 262,144 realizations / kernel's peak", rate(whole), rate(long), whole / long, {
-      least: 0.5,
-    }),
+    row(
+      `Whole American price, 262,144 realizations / kernel's peak; ${ALL_CORES} each`,
+      rate(whole),
+      rate(long),
+      whole / long,
+      {
+        least: 0.5,
+      },
+    ),
     row("The same / kernel on batches of 8 steps", rate(whole), rate(short), whole / short),
   ];
 }
@@ -144,7 +153,9 @@ export async function twoFactors(gpu: GpuBackend, heston: Contract): Promise<Row
   const updates = moves.map(nodeUpdates);
   const two = (updates[0] + updates[1]) / (updates[0] / parts[0] + updates[1] / parts[1]);
   return [
-    row("Two-factor batch / one-factor kernel's peak", rate(two), rate(one), two / one, { least: 0.25 }),
+    row(`Two-factor batch / one-factor kernel's peak; ${ALL_CORES} each`, rate(two), rate(one), two / one, {
+      least: 0.25,
+    }),
   ];
 }
 
@@ -171,7 +182,7 @@ export async function paperProcesses({ main, cpu }: Backends): Promise<Row[]> {
     const [gpu, host] = jumps.map((updates) => updates / (nodeUpdates(move) / move.steps));
     rows.push(
       row(
-        `Jumps of the ${process} process, WGSL / CPU back end`,
+        `Jumps of the ${process} process, WGSL / CPU back end; ${ALL_CORES} each`,
         `${significant(gpu / 1e6)} M/s`,
         `${significant(host / 1e6)} M/s`,
         gpu / host,

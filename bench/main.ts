@@ -7,15 +7,16 @@ import { engineOn } from "../src/engine/engine.js";
 import { openBackends } from "../src/engine/platform.js";
 import { nodePlatform } from "../src/node/platform.js";
 import { useSwiftShader } from "../tools/swiftshader.ts";
+import {
+  americanChain,
+  americanPrices,
+  americanVolatilities,
+  cashDividends,
+  europeanVolatilities,
+} from "./columns.js";
 import { againstC, againstStorage, paperProcesses, twoFactors, webAssembly, wholePrice } from "./kernels.js";
 import { againstOptionPricing, againstOwnMonteCarlo } from "./monte-carlo.js";
-import {
-  againstChain,
-  againstFiniteDifferences,
-  againstHeston,
-  againstLeastSquares,
-  HESTON_PUT,
-} from "./quantlib.js";
+import { againstBook, againstHeston, againstLeastSquares, HESTON_PUT } from "./quantlib.js";
 import { MissingPeer, type Row } from "./rows.js";
 import { measureSize, scaling } from "./scaling.js";
 
@@ -35,6 +36,11 @@ async function runAll(): Promise<void> {
   const backends = await openBackends(nodePlatform, { backend: "gpu", adapter: flags.adapter });
   const [engine, gpu] = [engineOn(backends), backends.main as GpuBackend];
   const sections: Record<string, () => Row[] | Promise<Row[]>> = {
+    prices: () => americanPrices(engine),
+    volatilities: americanVolatilities,
+    dividends: cashDividends,
+    europeans: europeanVolatilities,
+    chain: () => americanChain(flags.chain),
     storage: () => againstStorage(gpu),
     swiftshader: () => (useSwiftShader(), onSwiftShader()),
     c: () => againstC(gpu),
@@ -43,8 +49,7 @@ async function runAll(): Promise<void> {
     wasm: webAssembly,
     scaling,
     "least-squares": () => againstLeastSquares(engine),
-    book: () => againstFiniteDifferences(engine),
-    chain: () => againstChain(engine, flags.chain),
+    book: againstBook,
     heston: () => againstHeston(engine),
     "option-pricing": () => againstOptionPricing(engine),
     "monte-carlo": () => againstOwnMonteCarlo(engine, gpu),

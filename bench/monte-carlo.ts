@@ -3,11 +3,11 @@ import { createRequire } from "node:module";
 import type { GpuBackend } from "../src/backends/gpu/gpu-backend.js";
 import { AMERICAN_PUT, AMERICAN_PUT_VALUE } from "../src/benchmark/measure.js";
 import { significant } from "../src/common/format.js";
-import { bestMilliseconds, millisecondsOf } from "../src/common/timing.js";
+import { bestMilliseconds } from "../src/common/timing.js";
 import type { Engine } from "../src/node.js";
 import { standardMonteCarlo } from "../src/paper/asset-monte-carlo.js";
 import { warmPut } from "./quantlib.js";
-import { MissingPeer, row, type Row, time } from "./rows.js";
+import { ALL_CORES, MissingPeer, row, type Row, time } from "./rows.js";
 
 const withNoise = (milliseconds: number, standardError: number): string =>
   `${time(milliseconds)}, ± ${significant(standardError, 2)}`;
@@ -27,7 +27,7 @@ export async function againstOwnMonteCarlo(engine: Engine, { session }: GpuBacke
     const ratio = (peerTime * peer.standardError ** 2) / (milliseconds * standardError ** 2);
     rows.push(
       row(
-        `European put / our WGSL Monte Carlo, ${name}, time × variance`,
+        `European put / our WGSL Monte Carlo, ${name}; ${ALL_CORES} each: time × variance`,
         withNoise(milliseconds, standardError),
         withNoise(peerTime, peer.standardError),
         ratio,
@@ -68,22 +68,22 @@ export async function againstOptionPricing(engine: Engine): Promise<Row[]> {
     settings: object,
   ): Promise<Row> => {
     let theirs = NaN;
-    const milliseconds = await millisecondsOf(() => (theirs = option.price(method, settings)));
+    const milliseconds = await bestMilliseconds(() => (theirs = option.price(method, settings)), 1000, 3);
     return row(what, describe(ours, price), describe(milliseconds, theirs), milliseconds / ours);
   };
   const mean = (): ReturnType<Engine["price"]> => engine.price(AMERICAN_PUT, { method: "mean" });
   const leastSquares = { simulations: 10_000, timeSteps: 50, prngName: "sfc32", prngSeed: "1" };
   return [
     await compare(
-      "Default American put / option-pricing, least squares, 10,000 paths",
+      `Default American put, ${ALL_CORES} / option-pricing, least squares, 10,000 paths, 1 thread`,
       (await warmPut(engine)).milliseconds,
       (await engine.price(AMERICAN_PUT)).price,
       "mcs",
       leastSquares,
     ),
     await compare(
-      "The same by `mean` / option-pricing, tree of 200 steps",
-      await bestMilliseconds(mean, 300),
+      "The same by `mean` / option-pricing, tree of 200 steps; 1 thread each",
+      await bestMilliseconds(mean, 1000, 3),
       (await mean()).price,
       "bt",
       { timeSteps: 200 },

@@ -1,45 +1,10 @@
-// Whole jobs against QuantLib's engines.
-import { spawnSync } from "node:child_process";
-import { readFileSync } from "node:fs";
-import script from "./peers/quantlib.py?raw";
+// Single prices against QuantLib's engines.
 import { AMERICAN_PUT } from "../src/benchmark/measure.js";
 import { significant } from "../src/common/format.js";
 import { bestMilliseconds } from "../src/common/timing.js";
-import {
-  closedFormPrice,
-  type Contract,
-  createEngine,
-  type Engine,
-  type PriceResult,
-  readSheet,
-  type ValuedRow,
-  valueSheet,
-} from "../src/node.js";
-import { MissingPeer, row, type Row, time } from "./rows.js";
-
-interface Timed {
-  grid: number[];
-  error: number;
-  milliseconds: number;
-}
-
-function askQuantLib<Answer>(request: object): Answer {
-  // Debian's package installs for the system's Python, which need not be the first on the path.
-  const python = ["python3", "/usr/bin/python3"].find(
-    (name) => spawnSync(name, ["-c", "import QuantLib"]).status === 0,
-  );
-  if (!python)
-    throw new MissingPeer("QuantLib is missing: apt-get install quantlib-python, or pip install QuantLib.");
-  const { status, stdout, stderr } = spawnSync(python, ["-c", script], {
-    input: JSON.stringify(request),
-    encoding: "utf8",
-  });
-  if (status !== 0) throw new Error(`QuantLib failed:\n${stderr}`);
-  return JSON.parse(stdout) as Answer;
-}
-
-const withError = (milliseconds: number, error: number, grid?: number[]): string =>
-  `${time(milliseconds)}, error ${significant(error, 2)}${grid ? `, grid ${grid.join("×")}` : ""}`;
+import { type Contract, createEngine, type Engine, type PriceResult } from "../src/node.js";
+import { askQuantLib, type Timed, withError } from "./ask-quantlib.js";
+import { ALL_CORES, row, type Row, time } from "./rows.js";
 
 export async function warmPut(engine: Engine): Promise<{ milliseconds: number; standardError: number }> {
   const { standardError } = await engine.price(AMERICAN_PUT);
@@ -53,7 +18,7 @@ export async function againstLeastSquares(engine: Engine): Promise<Row[]> {
   const [ourError, peerError] = [ours, peer].map(({ standardError }) => `± ${significant(standardError, 2)}`);
   return [
     row(
-      "Default American put / MCAmericanEngine, time",
+      `Default American put, ${ALL_CORES} / MCAmericanEngine, 1 thread: time`,
       time(ours.milliseconds),
       time(peer.milliseconds),
       speed,
@@ -91,48 +56,21 @@ async function timedMeans(
   return { prices: results.map(({ price }) => price), milliseconds };
 }
 
-type Matched = { ourError: number } & Record<"same" | "tolerance", Timed>;
-
-function matchedRows(what: string, milliseconds: number, peer: Matched, least: number): Row[] {
-  const line = (label: string, { milliseconds: theirs, error, grid }: Timed, target?: number): Row =>
-    row(
-      label,
-      withError(milliseconds, peer.ourError),
-      withError(theirs, error, grid),
-      theirs / milliseconds,
-      { least: target },
-    );
-  return [
-    line(`${what} at the same error`, peer.same, least),
-    line("The same, with QuantLib only held to our tolerance", peer.tolerance),
-  ];
-}
-
-export async function againstFiniteDifferences(engine: Engine): Promise<Row[]> {
-  const contracts = americanBook(2000);
-  const { prices, milliseconds } = await timedMeans(engine, contracts);
-  const peer = askQuantLib<Matched & { fixedPoint: Timed }>({
-    task: "book",
+export async function againstBook(): Promise<Row[]> {
+  const contracts = americanBook(2000).map((_, i, all) => all[(i * 997) % all.length]);
+  const { prices, milliseconds } = await timedMeans(
+    await createEngine({ backend: "cpu", threads: 0 }),
     contracts,
-    prices,
-    tolerance: 1e-4,
-  });
-  const { fixedPoint } = peer;
-  const single = await createEngine({ backend: "cpu", threads: 0 });
-  const alone = (await timedMeans(single, contracts)).milliseconds;
+  );
+  const peer = askQuantLib<Timed & { exact: number[] }>({ task: "fixedPoints", contracts, judged: 50 });
+  const error = Math.max(...peer.exact.map((exact, i) => Math.abs(prices[i] - exact) / contracts[i].strike));
+  const each = milliseconds / contracts.length;
   return [
-    ...matchedRows("2,000 Americans by `mean` / finite differences", milliseconds, peer, 5),
     row(
-      "The same error, both on one thread",
-      time(alone),
-      time(peer.same.milliseconds),
-      peer.same.milliseconds / alone,
-    ),
-    row(
-      "The same / QdFpAmericanEngine, fast scheme",
-      withError(milliseconds, peer.ourError),
-      withError(fixedPoint.milliseconds, fixedPoint.error),
-      fixedPoint.milliseconds / milliseconds,
+      "An American with its curve by `mean` / QdFp, fast scheme; 1 thread each",
+      withError(each, error),
+      withError(peer.milliseconds, peer.error),
+      peer.milliseconds / each,
     ),
   ];
 }
@@ -146,77 +84,19 @@ export const HESTON_PUT: Contract = {
 export async function againstHeston(engine: Engine): Promise<Row[]> {
   const contracts = [9, 10, 11].map((spot) => ({ ...HESTON_PUT, spot }));
   const { prices, milliseconds } = await timedMeans(engine, contracts);
-  const peer = askQuantLib<Matched>({ task: "heston", contracts, prices, tolerance: 5e-4 });
-  return matchedRows(
-    "American Heston put at 3 spots by `mean` / FdHestonVanillaEngine",
-    milliseconds,
-    peer,
-    1,
-  );
-}
-
-const MARKET = { spot: 312.2, rate: 0.01, dividendYield: 0.018 };
-
-/** A stand-in for a download of SPY options: 197 days, a skew, and prices rounded to cents. */
-async function madeUpChain(engine: Engine): Promise<string> {
-  const lines = ["type,strike,days,last"];
-  for (const type of ["call", "put"] as const) {
-    for (let strike = 100; strike <= 500; strike += 2) {
-      const volatility = 0.17 + 0.3 * Math.hypot(Math.min(0, Math.log(strike / 380)), 0.05);
-      const { price } = await engine.price(
-        { ...MARKET, type, strike, expiry: 197 / 365, exercise: "american", volatility },
-        { method: "mean" },
-      );
-      lines.push([type, strike, 197, price.toFixed(2)].join());
-    }
-  }
-  return lines.join("\n");
-}
-
-/** Bisection on the closed form: the first guess that QuantLib's search is given for free. */
-function europeanVolatility(contract: Contract, price: number): number {
-  let [low, high] = [0.01, 5];
-  for (let round = 0; round < 40; round++) {
-    const volatility = (low + high) / 2;
-    if ((closedFormPrice({ ...contract, exercise: "european", volatility }) ?? 0) > price) high = volatility;
-    else low = volatility;
-  }
-  return low;
-}
-
-export async function againstChain(engine: Engine, file: string | undefined): Promise<Row[]> {
-  const sheet = readSheet(file ? readFileSync(file) : await madeUpChain(engine), {
-    ...MARKET,
-    kind: "chain",
-    exercise: "american",
+  const wanted = [5e-4, 5e-5];
+  const { ourError, best } = askQuantLib<{ ourError: number; best: Timed[] }>({
+    task: "heston",
+    contracts,
+    prices,
+    wanted,
   });
-  let rows: ValuedRow[] = [];
-  const solve = async (): Promise<void> => {
-    rows = [];
-    for await (const valued of valueSheet(engine, sheet)) rows.push(valued);
-  };
-  const milliseconds = await bestMilliseconds(solve, 0, 3);
-  const quotes = rows.flatMap(({ contract, quote, impliedVolatility }) =>
-    contract && quote?.price && impliedVolatility
-      ? [
-          {
-            contract,
-            price: quote.price,
-            ours: impliedVolatility,
-            guess: europeanVolatility(contract, quote.price),
-          },
-        ]
-      : [],
-  );
-  const peer = askQuantLib<Timed & { ourError: number }>({ task: "chain", quotes });
-  const what = `${quotes.length} American implied volatilities with Greeks (${file ? "given file" : "made-up chain"}) / finite differences`;
-  return [
+  return best.map((peer, k) =>
     row(
-      what,
-      withError(milliseconds, peer.ourError),
+      `American Heston put at 3 spots by \`mean\` / FdHestonVanillaEngine held to ${significant(wanted[k])}; 1 thread each`,
+      withError(milliseconds, ourError),
       withError(peer.milliseconds, peer.error, peer.grid),
       peer.milliseconds / milliseconds,
-      { least: 5 },
     ),
-  ];
+  );
 }

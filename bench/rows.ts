@@ -1,3 +1,4 @@
+import { availableParallelism } from "node:os";
 import { significant } from "../src/common/format.js";
 
 /** One line of the table. */
@@ -12,9 +13,13 @@ export interface Row {
 /** A peer that this machine lacks. The message says how to get it. */
 export class MissingPeer extends Error {}
 
+export const ALL_CORES = `${availableParallelism()} threads`;
+
 export const rate = (perSecond: number): string => `${significant(perSecond / 1e9)} G/s`;
-export const time = (milliseconds: number): string =>
-  milliseconds >= 1000 ? `${significant(milliseconds / 1000)} s` : `${significant(milliseconds)} ms`;
+export function time(milliseconds: number): string {
+  if (milliseconds < 0.1) return `${significant(1000 * milliseconds)} µs`;
+  return milliseconds >= 1000 ? `${significant(milliseconds / 1000)} s` : `${significant(milliseconds)} ms`;
+}
 
 /** `least` or `most` is the target for the ratio, if there is one. */
 export function row(

@@ -83,7 +83,14 @@ export function startBenchmarkView(others: Task[]): void {
     void task.run("Measuring…", async ({ signal, onProgress }) => {
       const report = await runBenchmark({ seconds: SECONDS, signal, onProgress });
       show(report);
-      return ["Done.", ...report.notes].join(" ");
+      const rates = report.backends.map(({ backend, software, columns }) => {
+        const name = backend === "cpu" ? "CPU" : `WebGPU${software ? " (software)" : ""}`;
+        const [contracts, volatilities] = [columns.contractsPerSecond, columns.volatilitiesPerSecond].map(
+          (rate) => Number(rate.toPrecision(2)).toLocaleString("en-US"),
+        );
+        return `${name}: ${contracts} American contracts and ${volatilities} volatilities a second.`;
+      });
+      return ["Done.", ...rates, ...report.notes].join(" ");
     });
   });
 }

@@ -10,11 +10,12 @@ export interface Running {
 export class Task {
   private readonly text = element("span", { role: "status" });
   private readonly bar = element("progress", { max: "1", "aria-label": "Progress", hidden: "" });
+  private readonly left = element("span", { class: "muted" });
   private readonly button = element("button", { type: "button", disabled: "" }, "Stop");
   private controller?: AbortController;
 
   constructor(private readonly host: HTMLElement) {
-    host.append(this.text, this.bar, this.button);
+    host.append(this.text, this.bar, this.left, this.button);
     this.button.addEventListener("click", () => this.stop());
   }
 
@@ -33,8 +34,18 @@ export class Task {
     this.controller?.abort();
     const { signal } = (this.controller = new AbortController());
     const describe = (words: string): void => void (signal.aborted || this.say(words));
-    const onProgress: Running["onProgress"] = ({ fraction }) =>
-      void (signal.aborted || (this.bar.value = fraction));
+    const began = performance.now();
+    const onProgress: Running["onProgress"] = ({ fraction }) => {
+      if (signal.aborted) return;
+      this.bar.value = fraction;
+      const seconds = (performance.now() - began) / 1000;
+      const left = Math.ceil(seconds * (1 / fraction - 1));
+      // The first second holds the start-up, and says little about the pace.
+      const words = left < 100 ? `about ${left} s left` : `about ${Math.round(left / 60)} min left`;
+      const shown = seconds > 1 && fraction > 0 ? words : "";
+      if (shown !== this.left.textContent) this.left.textContent = shown;
+    };
+    this.left.textContent = "";
     this.host.dataset.state = "running";
     [this.bar.hidden, this.button.disabled, this.bar.value] = [false, false, 0];
     describe(text);
@@ -48,6 +59,7 @@ export class Task {
 
   private settle(state: string, text: string): void {
     this.controller = undefined;
+    this.left.textContent = "";
     this.host.dataset.state = state;
     [this.bar.hidden, this.button.disabled] = [true, true];
     this.say(text);

@@ -2,23 +2,32 @@
 export type { BenchmarkOptions, BenchmarkReport } from "./benchmark/report.js";
 export { benchmarkToMarkdown } from "./benchmark/report.js";
 export type {
+  ColumnOptions,
+  ColumnRun,
+  ContractColumns,
+  PricedColumns,
+  QuoteColumns,
+  SolvedColumns,
+} from "./columns/columns.js";
+export type {
   Barrier,
   Dividend,
   TermStructure,
   VolatilityFunction,
   VolatilityTable,
 } from "./contract/contract.js";
+export type { Greeks } from "./contract/greeks.js";
 export { contractFromFields } from "./input/flat-fields.js";
 export type { PriceOptions, Progress } from "./input/options.js";
 export type { Engine, SimulateOptions } from "./engine/engine.js";
 export type { EngineOptions } from "./input/engine-options.js";
-export type { Greeks, PriceResult, Run, SimulationResult, Snapshot } from "./engine/result.js";
+export type { PriceResult, Run, SimulationResult, Snapshot } from "./engine/result.js";
 export { BackendError, ImpliedVolatilityError, InputError } from "./common/errors.js";
 export { sheetToCsv } from "./files/output.js";
 export { readSheet } from "./files/read-sheet.js";
-export type { Sheet, SheetOptions, SheetRow } from "./files/sheet.js";
+export type { Sheet, SheetOptions, SheetRow, ValuedRow } from "./files/sheet.js";
 export { type Smile, smilesOf } from "./files/smiles.js";
-export { type ValuedRow, valueSheet } from "./files/value-sheet.js";
+export { valueSheet, type ValueSheetOptions } from "./files/value-sheet.js";
 export type { Curve } from "./host/readout.js";
 export { describeModels, type ModelDescription } from "./models/catalogue.js";
 export type { Contract, ModelParameters } from "./models/registry.js";

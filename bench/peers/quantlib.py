@@ -26,7 +26,8 @@ class American:
         self.rate = ql.SimpleQuote(contract["rate"])
         self.volatility = ql.SimpleQuote(contract.get("volatility", 0.2))
         market = curve(self.rate), curve(ql.SimpleQuote(contract.get("dividendYield", 0.0)))
-        spot = ql.QuoteHandle(ql.SimpleQuote(contract["spot"]))
+        self.spot = ql.SimpleQuote(contract["spot"])
+        spot = ql.QuoteHandle(self.spot)
         model = contract.get("model")
         if model:
             parameters = [model[name] for name in ("v0", "kappa", "theta", "xi", "rho")]
@@ -37,10 +38,18 @@ class American:
         kind = ql.Option.Call if contract["type"] == "call" else ql.Option.Put
         days = round(contract["expiry"] * 365)
         assert abs(days - contract["expiry"] * 365) < 1e-6, "an expiry must be whole days"
-        self.option = ql.VanillaOption(ql.PlainVanillaPayoff(kind, contract["strike"]), ql.AmericanExercise(TODAY, TODAY + days))
+        terms = ql.PlainVanillaPayoff(kind, contract["strike"]), ql.AmericanExercise(TODAY, TODAY + days)
+        dividends = contract.get("dividends")
+        if dividends:
+            dates = [TODAY + round(dividend["time"] * 365) for dividend in dividends]
+            self.option = ql.DividendVanillaOption(*terms, dates, [dividend["amount"] for dividend in dividends])
+        else:
+            self.option = ql.VanillaOption(*terms)
+        self.solves = 0
         self.option.setPricingEngine(engine(process))
 
     def price(self, volatility=None):
+        self.solves += 1
         if volatility is not None:
             self.volatility.setValue(volatility)
         return self.option.NPV()
@@ -58,27 +67,23 @@ class American:
                 break
         return x1
 
-    def greeks(self, volatility):
-        self.price(volatility)
-        own = [self.option.delta(), self.option.gamma(), self.option.theta()]
-        vega = (self.price(1.02 * volatility) - self.price(0.98 * volatility)) / (0.04 * volatility)
-        rate, prices = self.rate.value(), []
-        for shift in (1e-3, -1e-3):
-            self.rate.setValue(rate + shift)
-            prices.append(self.price(volatility))
-        return own + [vega, (prices[0] - prices[1]) / 2e-3]
 
-
-def timed(work, items):
-    start = time.perf_counter()
-    values = [work(item) for item in items]
-    return values, 1000 * (time.perf_counter() - start)
+def timed(options, rounds=3):
+    """The prices, and the best time of several rounds."""
+    best = math.inf
+    for _ in range(rounds):
+        start = time.perf_counter()
+        for american in options:
+            american.option.recalculate()
+        best = min(best, time.perf_counter() - start)
+    return [american.option.NPV() for american in options], 1000 * best
 
 
 def fixed_point(scheme):
     return lambda process: ql.QdFpAmericanEngine(process, scheme)
 
 
+FAST = fixed_point(ql.QdFpAmericanEngine.fastScheme())
 PRECISE = fixed_point(ql.QdFpAmericanEngine.highPrecisionScheme())
 
 
@@ -87,17 +92,12 @@ def finite_differences(grid):
 
 
 def cheapest(grids, error_on, wanted):
-    """The first grid, in order of size, whose error is at most `wanted`; else the last."""
+    """The first grid, in order of size, whose error is at most `wanted`."""
     for grid in sorted(grids, key=math.prod):
         error = error_on(grid)
         if error <= wanted:
-            break
-    return grid, error
-
-
-def remembering(function):
-    known = {}
-    return lambda key: known[key] if key in known else known.setdefault(key, function(key))
+            return grid, error
+    raise ValueError(f"No grid reaches an error of {wanted}.")
 
 
 GRIDS = [(steps, nodes) for steps in (25, 50, 100, 150, 200, 300, 400, 600, 800, 1200, 1600, 2400, 3200) for nodes in (50, 75, 100, 150, 200, 300, 400, 600, 800) if nodes / 4 <= steps <= 16 * nodes]
@@ -106,58 +106,63 @@ GRIDS = [(steps, nodes) for steps in (25, 50, 100, 150, 200, 300, 400, 600, 800,
 def monte_carlo(request):
     engine = lambda process: ql.MCAmericanEngine(process, "pseudorandom", timeSteps=50, antitheticVariate=True, requiredSamples=100_000, seed=1)
     put = American(request["contract"], engine)
-    (price,), milliseconds = timed(American.price, [put])
+    (price,), milliseconds = timed([put], 1)
     return {"price": price, "standardError": put.option.errorEstimate(), "milliseconds": milliseconds}
 
 
-def book(request):
-    contracts, ours = request["contracts"], request["prices"]
-    exact = [American(contract, PRECISE).price() for contract in contracts]
-    worst = lambda prices, stride=1: max(abs(p - e) / c["strike"] for p, e, c in zip(prices, exact[::stride], contracts[::stride]))
-    stride = max(1, len(contracts) // 12)
-    error_on = remembering(lambda grid: worst([American(c, finite_differences(grid)).price() for c in contracts[::stride]], stride))
-    answer = {"ourError": worst(ours)}
-    for name, wanted in (("same", answer["ourError"]), ("tolerance", request["tolerance"])):
-        grid, error = cheapest(GRIDS, error_on, wanted)
-        # Its time does not depend on the contract, so a tenth of them stands for all.
-        _, milliseconds = timed(American.price, [American(c, finite_differences(grid)) for c in contracts[::10]])
-        answer[name] = {"grid": grid, "error": error, "milliseconds": milliseconds * len(contracts) / len(contracts[::10])}
-    prices, milliseconds = timed(American.price, [American(c, fixed_point(ql.QdFpAmericanEngine.fastScheme())) for c in contracts])
-    return {**answer, "fixedPoint": {"error": worst(prices), "milliseconds": milliseconds}}
+def worst(prices, exact, contracts):
+    return max(abs(p - e) / c["strike"] for p, e, c in zip(prices, exact, contracts))
 
 
-def chain(request):
-    """The accuracy is the 95th percentile of the error in volatility, against QdFp's implied volatility."""
+def fixed_points(request):
+    """QdFp's fast scheme on all contracts. Errors are taken on the first few, against its precise scheme."""
+    contracts, judged = request["contracts"], request["judged"]
+    prices, milliseconds = timed([American(c, FAST) for c in contracts])
+    exact = [American(c, PRECISE).price() for c in contracts[:judged]]
+    return {"milliseconds": milliseconds / len(contracts), "error": worst(prices, exact, contracts), "exact": exact}
+
+
+def volatilities(request):
+    """A search is charged only for its prices, at their warm cost, and nothing for Python's loop around them."""
     quotes = request["quotes"]
-    for quote in quotes:
-        quote["exact"] = American(quote["contract"], PRECISE).implied(quote["price"], quote["ours"], 1e-7)
-    percentile = lambda errors: sorted(errors)[int(0.95 * (len(errors) - 1))]
-    sample = quotes[:: max(1, len(quotes) // 60)]
-    solve = lambda option, quote: option.implied(quote["price"], quote["guess"], 5e-4)
-    error_on = lambda grid: percentile([abs(solve(American(q["contract"], finite_differences(grid)), q) - q["exact"]) for q in sample])
-    our_error = percentile([abs(q["ours"] - q["exact"]) for q in sample])
-    grid, error = cheapest([g for g in GRIDS if g[1] / 2 <= g[0] <= 4 * g[1] and math.prod(g) <= 800 * 800], error_on, our_error)
-    options = [(American(q["contract"], finite_differences(grid)), q) for q in sample]
-    _, milliseconds = timed(lambda pair: pair[0].greeks(solve(*pair)), options)
-    return {"ourError": our_error, "grid": grid, "error": error, "milliseconds": milliseconds * len(quotes) / len(sample)}
+    options = [American({**q["contract"], "volatility": q["guess"]}, FAST) for q in quotes]
+    found = [option.implied(q["price"], q["guess"], 5e-4) for option, q in zip(options, quotes)]
+    solves = sum(option.solves for option in options) / len(quotes)
+    return {"found": found, "solves": solves, "millisecondsASolve": timed(options)[1] / len(quotes)}
+
+
+def on_grids(request):
+    """Finite differences on the cheapest grid whose error on three contracts in four is at most `wanted`."""
+    contracts, exact = request["contracts"], request["exact"]
+    options_on = lambda grid: [American(c, finite_differences(grid)) for c in contracts]
+    error_on = lambda grid: sorted(abs(p - e) / c["strike"] for p, e, c in zip(timed(options_on(grid), 1)[0], exact, contracts))[int(0.75 * (len(exact) - 1))]
+    grid, error = cheapest(GRIDS, error_on, request["wanted"])
+    return {"grid": grid, "error": error, "milliseconds": timed(options_on(grid))[1] / len(contracts)}
 
 
 def heston(request):
-    """Errors are the worst over several spots, because at one spot a coarse grid can be right by chance."""
+    """Errors are the worst over several spots, because at one spot a coarse grid can be right by chance.
+
+    QuantLib may extrapolate in the time step, as mesoprice does, whenever that is the cheaper way.
+    """
     contracts = request["contracts"]
-    on_grid = lambda grid: [American(c, lambda model: ql.FdHestonVanillaEngine(model, *grid)) for c in contracts]
-    prices_on = lambda grid: [option.price() for option in on_grid(grid)]
-    exact = [2 * fine - coarse for fine, coarse in zip(prices_on((400, 200, 60)), prices_on((200, 200, 60)))]
-    worst = lambda prices: max(abs(p - e) / c["strike"] for p, e, c in zip(prices, exact, contracts))
-    grids = [(steps, nodes, rows) for steps in (10, 15, 25, 50, 100, 200, 400) for nodes, rows in ((25, 10), (35, 12), (50, 15), (75, 20), (100, 30), (150, 40))]
-    error_on = remembering(lambda grid: worst(prices_on(grid)))
-    answer = {"ourError": worst(request["prices"])}
-    for name, wanted in (("same", answer["ourError"]), ("tolerance", request["tolerance"])):
-        grid, error = cheapest(grids, error_on, wanted)
-        answer[name] = {"grid": grid, "error": error, "milliseconds": min(timed(American.price, on_grid(grid))[1] for _ in range(3))}
-    return answer
+    run = lambda grid, rounds: timed([American(c, lambda model: ql.FdHestonVanillaEngine(model, *grid)) for c in contracts], rounds)
+    extrapolated = lambda fine, coarse: [2 * f - c for f, c in zip(fine, coarse)]
+    exact = extrapolated(run((400, 200, 60), 1)[0], run((200, 200, 60), 1)[0])
+    tried = []
+    for nodes, rows in ((25, 10), (35, 12), (50, 15), (75, 20), (100, 30), (150, 40)):
+        before = None
+        for steps in (6, 12, 24, 48, 96):
+            prices, milliseconds = run((steps, nodes, rows), 2)
+            tried.append((milliseconds, worst(prices, exact, contracts), [steps, nodes, rows]))
+            if before:
+                tried.append((milliseconds + before[1], worst(extrapolated(prices, before[0]), exact, contracts), [steps, nodes, rows]))
+            before = prices, milliseconds
+    best = [min(each for each in tried if each[1] <= wanted) for wanted in request["wanted"]]
+    return {"ourError": worst(request["prices"], exact, contracts), "best": [dict(zip(("milliseconds", "error", "grid"), each)) for each in best]}
 
 
 if __name__ == "__main__":
     request = json.load(sys.stdin)
-    print(json.dumps({"monteCarlo": monte_carlo, "book": book, "chain": chain, "heston": heston}[request["task"]](request)))
+    tasks = {"monteCarlo": monte_carlo, "fixedPoints": fixed_points, "volatilities": volatilities, "onGrids": on_grids, "heston": heston}
+    print(json.dumps(tasks[request["task"]](request)))

@@ -127,12 +127,8 @@ export function startSheetView(): Task {
     notes.hidden = false;
     const rows = await withEngine("gpu", async (engine) => {
       const valued: ValuedRow[] = [];
-      for await (const row of valueSheet(engine, sheet, { signal, onProgress })) {
-        valued.push({
-          ...row,
-          result: row.result && { ...row.result, curve: { spots: [], prices: [], standardErrors: [] } },
-        });
-      }
+      for await (const row of valueSheet(engine, sheet, { curves: false, signal, onProgress }))
+        valued.push(row);
       return valued;
     });
     signal.throwIfAborted();

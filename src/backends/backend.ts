@@ -1,3 +1,4 @@
+import type { LaneJob } from "../process/lanes.js";
 import type { Move } from "../process/process.js";
 import type { Key } from "../process/threefry.js";
 
@@ -25,6 +26,8 @@ export interface Backend {
   readonly adapter: string;
   /** Jobs may be submitted together and packed together; a job's result never depends on the others. */
   advance(job: Job): Promise<void>;
+  /** Returns RESULT_FLOATS numbers a lane. A lane's result never depends on the others. */
+  runLanes(job: LaneJob, signal?: AbortSignal): Promise<Float32Array>;
   dispose(): void;
 }
 

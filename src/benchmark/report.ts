@@ -33,6 +33,13 @@ export interface TimedPrice {
   shares?: Record<"kernel" | "reduction" | "readBack" | "host", number>;
 }
 
+/** Whole calls on columns of distinct Americans, with checking and refinement. */
+export interface ColumnRates {
+  rows: number;
+  contractsPerSecond: number;
+  volatilitiesPerSecond: number;
+}
+
 export interface BackendReport {
   backend: "gpu" | "cpu";
   adapter: string;
@@ -42,6 +49,7 @@ export interface BackendReport {
   byRealizations: Throughput[];
   byNodes: Throughput[];
   prices: TimedPrice[];
+  columns: ColumnRates;
   timeToError: (TimedPrice & { tolerance: number })[];
 }
 
@@ -107,6 +115,11 @@ function backendToMarkdown(report: BackendReport): string[] {
       throughput(report.byNodes),
     ],
     ...["The whole American put:", prices, "Time to a given error on it:", errors],
+    `Americans in columns, ${count(report.columns.rows)} at a time:`,
+    markdownTable(
+      ["contracts/s", "volatilities/s"],
+      [[significant(report.columns.contractsPerSecond), significant(report.columns.volatilitiesPerSecond)]],
+    ),
   ];
 }
 

@@ -12,7 +12,8 @@ import { parseOptions, type PriceOptions } from "../input/options.js";
 import { parseContract } from "../input/parse-contract.js";
 import { BATCH_STEPS } from "../process/strips.js";
 import { AMERICAN_PUT, AMERICAN_PUT_VALUE, foldedBatch, moveThroughput } from "./measure.js";
-import type { BackendReport, BenchmarkOptions, BenchmarkReport, TimedPrice } from "./report.js";
+import { randomAmericans } from "./random-columns.js";
+import type { BackendReport, BenchmarkOptions, BenchmarkReport, ColumnRates, TimedPrice } from "./report.js";
 
 const REALIZATIONS = [2 ** 11, 2 ** 14, 2 ** 17, 2 ** 20, 2 ** 23];
 const NODES = [64, 112, 256, 1024];
@@ -64,6 +65,19 @@ async function whileAffordable<T, R>(
   return results;
 }
 
+const COLUMN_ROWS = [1000, 10_000, 100_000];
+
+async function columnRates(backends: Backends, rows: number, signal?: AbortSignal): Promise<ColumnRates> {
+  const { priceColumns, impliedVolatilityColumns } = await import("../engine/column-calls.js");
+  const { volatility, ...terms } = randomAmericans(rows, 1);
+  const priced = await priceColumns(backends, { ...terms, volatility }, { signal });
+  const solved = await impliedVolatilityColumns(backends, { ...terms, price: priced.price }, { signal });
+  const [contractsPerSecond, volatilitiesPerSecond] = [priced, solved].map(
+    ({ run }) => (1000 * rows) / run.milliseconds,
+  );
+  return { rows, contractsPerSecond, volatilitiesPerSecond };
+}
+
 async function measureBackend(
   backends: Backends,
   opening: number,
@@ -110,6 +124,16 @@ async function measureBackend(
     elapsed,
   );
   advance();
+  // The first call compiles the kernels.
+  await columnRates(backends, COLUMN_ROWS[0], signal);
+  const rates = await whileAffordable(
+    COLUMN_ROWS,
+    budget / 4,
+    10,
+    (rows) => columnRates(backends, rows, signal),
+    ({ rows, volatilitiesPerSecond }) => (1000 * rows) / volatilitiesPerSecond,
+  );
+  advance();
   const about = {
     backend: backend.kind,
     adapter: backend.adapter,
@@ -122,10 +146,11 @@ async function measureBackend(
     byNodes,
     prices,
     timeToError,
+    columns: rates[rates.length - 1],
   };
 }
 
-const STAGES = 5;
+const STAGES = 6;
 
 export async function benchmarkOn(
   platform: Platform,

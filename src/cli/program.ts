@@ -73,7 +73,7 @@ function buildProgram(finish: (exitCode: number) => void): Command {
     Output: { ...OUTPUT_FLAGS, plot: ["<file.svg>", "draw the smiles"] },
     "Override the file": OVERRIDE_FLAGS,
     Reading: READING_FLAGS,
-    Engine: { backend: ["<name>", "accepted, but a chain is solved by the exact mean, on the CPU"] },
+    Engine: ENGINE_FLAGS,
   })
     .argument("<file>", "the quotes as CSV, or - for standard input")
     .action(sheet("chain"));

@@ -1,7 +1,6 @@
 // The three forms in which `book` and `chain` write their rows, one row at a time.
 import { csvHeader, csvRow, type Figure, jsonRow, RESULT_COLUMNS } from "../files/output.js";
-import type { Sheet } from "../files/sheet.js";
-import type { ValuedRow } from "../files/value-sheet.js";
+import type { OpenSheet, ValuedRow } from "../files/sheet.js";
 import { printable } from "./terminal.js";
 
 export interface Format {
@@ -12,7 +11,7 @@ export interface Format {
 
 type TableColumn = [title: string, width: number, figure: (row: ValuedRow) => Figure];
 
-function tableColumns({ kind }: Sheet, hasAllGreeks: boolean): TableColumn[] {
+function tableColumns({ kind }: OpenSheet, hasAllGreeks: boolean): TableColumn[] {
   const results = RESULT_COLUMNS[kind];
   const greeks = ["delta", "gamma", "theta", ...(hasAllGreeks ? ["vega", "rho"] : [])].map(
     (name): TableColumn => [name, 9, results[name]],
@@ -61,7 +60,7 @@ function fitted(figure: Figure, width: number): string {
   ).padStart(width);
 }
 
-function table(sheet: Sheet, hasAllGreeks: boolean): Format {
+function table(sheet: OpenSheet, hasAllGreeks: boolean): Format {
   const columns = tableColumns(sheet, hasAllGreeks);
   return {
     head: `${columns.map(([title, width]) => title.padStart(width)).join(" ")}\n`,
@@ -75,7 +74,7 @@ function table(sheet: Sheet, hasAllGreeks: boolean): Format {
 
 export const FORMATS = {
   table,
-  csv: (sheet: Sheet): Format => ({ head: csvHeader(sheet), row: (row) => csvRow(sheet, row), foot: "" }),
+  csv: (sheet: OpenSheet): Format => ({ head: csvHeader(sheet), row: (row) => csvRow(sheet, row), foot: "" }),
   json: (): Format => ({
     head: "[",
     row: (row, index) => `${index > 0 ? "," : ""}\n${JSON.stringify(jsonRow(row))}`,

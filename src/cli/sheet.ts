@@ -1,19 +1,20 @@
 // The commands `book` and `chain`.
-import { basename } from "node:path";
+import { secondsAContract } from "../benchmark/forecast.js";
 import { mustBe } from "../common/errors.js";
-import { significant } from "../common/format.js";
-import { readSheet } from "../files/read-sheet.js";
-import type { Sheet, SheetOptions } from "../files/sheet.js";
-import { type Smile, smilesOf } from "../files/smiles.js";
-import { type ValuedRow, valueSheet } from "../files/value-sheet.js";
+import { roughDuration } from "../common/format.js";
+import type { Backends } from "../engine/backends.js";
+import { openSheet } from "../files/read-sheet.js";
+import type { OpenSheet, Sheet, SheetOptions, SheetRow, ValuedRow } from "../files/sheet.js";
+import { smilesOf } from "../files/smiles.js";
+import { valueBlocks } from "../files/value-sheet.js";
 import { oneOf, parse } from "../input/fields.js";
 import { plainNumber } from "../input/flat-fields.js";
-import { chartToSvg } from "../paper/svg-chart.js";
+import { parseOptions, type PriceOptions, type Progress } from "../input/options.js";
 import { checkOutput, readInput, type Write, writeToStandardOutput, writeWhole } from "./file-io.js";
 import { engineOptionsOf, type Flags, listOfFlag, runOptionsOf } from "./flags.js";
 import { FORMATS } from "./sheet-formats.js";
 import { note, withProgress } from "./terminal.js";
-import { forMethod, withEngine } from "./with-engine.js";
+import { forColumns, withEngine } from "./with-engine.js";
 
 /** Problems that are listed one by one on standard error; the output has them all. */
 const MOST_REPORTED = 50;
@@ -70,59 +71,89 @@ class Tally {
   }
 }
 
-function smileChart(smiles: Smile[], path: string): string {
-  const series = smiles.map(({ expiry, points }) => ({
-    label: `${significant(expiry * 365, 4)} days`,
-    marks: "line and dots" as const,
-    points: points.map(({ strike, volatility }) => [strike, 100 * volatility] as const),
-  }));
-  const subtitle =
-    smiles.length > 0
-      ? "Where a strike has a call and a put, the one out of the money is drawn."
-      : "No quote has an implied volatility.";
-  return chartToSvg({
-    title: `Implied volatility: ${path === "-" ? "standard input" : basename(path)}`,
-    subtitle,
-    x: { label: "Strike" },
-    y: { label: "Implied volatility (%)" },
-    series,
-  });
+/** Rows that are read before anything is written, so that what stops a file nearly always stops it first. */
+const ROWS_READ_AHEAD = 4096;
+const ROWS_A_WRITE = 512;
+const SAMPLED_CONTRACTS = 8;
+const PATIENCE_SECONDS = 10;
+
+/** Returns the first rows, and leaves all of them in the sheet. */
+function readAhead(sheet: OpenSheet): SheetRow[] {
+  const rest = sheet.rows[Symbol.iterator]();
+  const first: SheetRow[] = [];
+  for (let next = rest.next(); !next.done; next = rest.next())
+    if (first.push(next.value) === ROWS_READ_AHEAD) break;
+  sheet.rows = (function* () {
+    yield* first;
+    yield* { [Symbol.iterator]: () => rest };
+  })();
+  return first;
+}
+
+async function warnIfSlow(
+  backends: Backends,
+  first: SheetRow[],
+  size: number,
+  options: PriceOptions,
+): Promise<void> {
+  const contracts = first.flatMap(({ contract }) => contract ?? []);
+  const sample = contracts.filter((_, i) => i % Math.ceil(contracts.length / SAMPLED_CONTRACTS) === 0);
+  if (sample.length === 0) return;
+  const count = (size * contracts.length) / first.length;
+  const seconds = count * (await secondsAContract(backends, sample, parseOptions(options)));
+  if (seconds <= PATIENCE_SECONDS) return;
+  note(
+    `Simulating this book will take about ${roughDuration(seconds)}. For the prices alone, --method mean is hundreds of times faster.`,
+  );
 }
 
 export async function sheetCommand(kind: Sheet["kind"], path: string, flags: Flags): Promise<number> {
   const [formatName, options] = [formatOf(flags), runOptionsOf(flags)];
-  const engineOptions = forMethod(engineOptionsOf(flags), kind === "chain" ? "mean" : options.method);
+  const isMean = kind === "chain" || options.method === "mean";
+  const engineOptions = isMean ? forColumns(engineOptionsOf(flags)) : engineOptionsOf(flags);
   const { out, plot } = flags as Partial<Record<string, string>>;
   if (out !== undefined) await checkOutput("out", out, [path]);
   if (plot !== undefined) await checkOutput("plot", plot, out === undefined ? [path] : [path, out]);
-  const sheet = readSheet(await readInput(path), sheetOptionsOf(kind, path, flags));
-  sheet.notes.forEach(note);
+  const sheet = openSheet(await readInput(path), sheetOptionsOf(kind, path, flags));
+  const first = readAhead(sheet);
+  sheet.notes.splice(0).forEach(note);
 
   const format = FORMATS[formatName](sheet, kind === "chain" || options.greeks === true);
+  const curves = kind === "book" && formatName === "json";
   const tally = new Tally();
   const solved: Pick<ValuedRow, "contract" | "impliedVolatility">[] = [];
   // Rows on a terminal wait for the end, or they would be mixed up with the progress bar.
   const held: string[] | undefined = out === undefined && process.stdout.isTTY ? [] : undefined;
-  await withEngine(engineOptions, (engine) =>
-    withProgress(kind === "book" ? "Pricing" : "Solving", (show) => {
+  await withEngine(engineOptions, async (engine, backends) => {
+    if (!isMean && flags.method === undefined) await warnIfSlow(backends, first, sheet.size, options);
+    await withProgress(kind === "book" ? "Pricing" : "Solving", (show) => {
       const produce = async (write: Write): Promise<void> => {
         await write(format.head);
         let index = 0;
-        for await (const row of valueSheet(engine, sheet, {
-          ...options,
-          onProgress: ({ fraction }) => show(fraction),
-        })) {
-          tally.add(row);
-          if (plot) solved.push({ contract: row.contract, impliedVolatility: row.impliedVolatility });
-          await write(format.row(row, index++));
+        const onProgress = ({ fraction }: Progress): void => show(fraction);
+        for await (const block of valueBlocks(engine, sheet, { ...options, curves, onProgress })) {
+          for (const row of block) tally.add(row);
+          if (plot)
+            solved.push(...block.map(({ contract, impliedVolatility }) => ({ contract, impliedVolatility })));
+          for (let at = 0; at < block.length; at += ROWS_A_WRITE)
+            await write(
+              block
+                .slice(at, at + ROWS_A_WRITE)
+                .map((row) => format.row(row, index++))
+                .join(""),
+            );
         }
         await write(format.foot);
       };
       if (held) return produce((text) => Promise.resolve(void held.push(text)));
       return out === undefined ? writeToStandardOutput(produce) : writeWhole(out, produce);
-    }),
-  );
+    });
+  });
   for (const text of held ?? []) process.stdout.write(text);
-  if (plot) await writeWhole(plot, (write) => write(smileChart(smilesOf(solved), path)));
+  sheet.notes.forEach(note);
+  if (plot) {
+    const { smileChart } = await import("./smile-chart.js");
+    await writeWhole(plot, (write) => write(smileChart(smilesOf(solved), path)));
+  }
   return tally.report(kind);
 }

@@ -1,5 +1,6 @@
 // Standard error: notes, and a progress bar where someone is watching.
 import { SingleBar } from "cli-progress";
+import { roughDuration } from "../common/format.js";
 
 /** Text from files must not be able to steer the terminal. */
 export function printable(text: string): string {
@@ -14,10 +15,15 @@ export function note(text: string): void {
 
 export type ShowProgress = (fraction: number, label?: string) => void;
 
+function timeLeft(began: number, fraction: number): string {
+  const seconds = ((performance.now() - began) / 1000) * (1 / fraction - 1);
+  return fraction > 0 ? `about ${roughDuration(seconds)} left ` : "";
+}
+
 /** Short runs show nothing. Where standard error is a log, it gets a line every ten seconds instead. */
 export async function withProgress<T>(title: string, run: (show: ShowProgress) => Promise<T>): Promise<T> {
   const watched = process.stderr.isTTY;
-  const format = `${title} [{bar}] {percentage}% {label}`;
+  const format = `${title} [{bar}] {percentage}% {left}{label}`;
   const bar = new SingleBar({
     format,
     barsize: 30,
@@ -27,22 +33,27 @@ export async function withProgress<T>(title: string, run: (show: ShowProgress) =
     linewrap: true,
   });
   let started = false;
-  let latest = { value: 0, label: "" };
+  let latest = { value: 0, label: "", left: "" };
+  const began = performance.now();
   const start = setTimeout(
     () => {
       [started, isBarShown] = [true, watched];
-      bar.start(1000, latest.value, latest);
+      bar.start(1000, latest.value, { ...latest, left: timeLeft(began, latest.value / 1000) });
     },
     watched ? 400 : 3000,
   );
   try {
     return await run((fraction, label = "") => {
-      latest = { value: Math.min(999, Math.round(1000 * fraction)), label };
+      latest = {
+        value: Math.min(999, Math.round(1000 * fraction)),
+        label,
+        left: started ? timeLeft(began, fraction) : "",
+      };
       if (started) bar.update(latest.value, latest);
     });
   } finally {
     clearTimeout(start);
-    if (started) bar.update(1000, { label: "" });
+    if (started) bar.update(1000, { label: "", left: "" });
     bar.stop();
     isBarShown = false;
   }

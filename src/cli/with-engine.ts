@@ -3,6 +3,7 @@ import { type Engine, engineOn } from "../engine/engine.js";
 import { openBackends } from "../engine/platform.js";
 import type { EngineOptions } from "../input/engine-options.js";
 import { nodePlatform } from "../node/platform.js";
+import { mayHaveHardware } from "../node/routes.js";
 import { note } from "./terminal.js";
 
 export async function withEngine<T>(
@@ -22,4 +23,10 @@ export async function withEngine<T>(
 /** The exact mean runs on the CPU, so `auto` need not look for an adapter. */
 export function forMethod(options: EngineOptions, method: string | undefined): EngineOptions {
   return method === "mean" && options.backend !== "gpu" ? { ...options, backend: "cpu" } : options;
+}
+
+/** `auto` gives columns only to a hardware GPU, so where there can be none it need not look. */
+export function forColumns(options: EngineOptions): EngineOptions {
+  const isOpen = (options.backend ?? "auto") === "auto" && options.adapter === undefined;
+  return isOpen && !mayHaveHardware() ? { ...options, backend: "cpu" } : options;
 }

@@ -1,5 +1,5 @@
 import type { Barrier } from "../contract/contract.js";
-import { normalCdf } from "../numerics/statistics.js";
+import { normalCdf } from "../numerics/normal.js";
 import { blackScholesFormula, type BlackScholesInputs } from "./black-scholes.js";
 
 /** By the method of images: a knock-out is the truncated claim less its reflection in the barrier. */

@@ -1,5 +1,5 @@
 import type { OptionType } from "../contract/contract.js";
-import { normalCdf, normalDensity } from "../numerics/statistics.js";
+import { normalCdf, normalDensity } from "../numerics/normal.js";
 
 export interface BlackScholesInputs {
   type: OptionType;

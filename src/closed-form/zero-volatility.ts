@@ -3,23 +3,18 @@ import { canExerciseAt, carry, isBeyond, payoff, type Problem } from "../contrac
 import { accrued } from "../contract/term-structure.js";
 import { sumOf } from "../numerics/arrays.js";
 
-const SAMPLES_A_SPAN = 32;
-
-/** The maximum of f on [from, to], for an f with few turning points. */
-function peak(f: (time: number) => number, from: number, to: number): number {
-  let best = -Infinity;
-  for (let round = 0; round < 6; round++) {
-    const gap = (to - from) / SAMPLES_A_SPAN;
-    let at = from;
-    let highest = -Infinity;
-    for (let k = 0; k <= SAMPLES_A_SPAN; k++) {
-      const value = f(from + k * gap);
-      if (value > highest) [highest, at] = [value, from + k * gap];
-    }
-    best = Math.max(best, highest);
-    [from, to] = [Math.max(from, at - gap), Math.min(to, at + gap)];
-  }
-  return best;
+/** The largest value of stock × e^(−income·t) − e^(−interest·t), times `sign`, for t from 0 to `span`. */
+export function bestGain(
+  sign: number,
+  stock: number,
+  income: number,
+  interest: number,
+  span: number,
+): number {
+  const gain = (time: number): number =>
+    sign * (stock * Math.exp(-income * time) - Math.exp(-interest * time));
+  const turn = Math.log(interest / (income * stock)) / (interest - income);
+  return Math.max(sign * (stock - 1), gain(span), turn > 0 && turn < span ? gain(turn) : 0);
 }
 
 /** The times at which something happens or a rate changes, in order. */
@@ -52,8 +47,17 @@ function valueAlongForward(problem: Problem, spot: number, start: number): numbe
       knockOut && isBeyond(knockOut, forward(next))
         ? time + Math.log(knockOut.level / from) / growth
         : undefined;
-    const gain = (when: number): number => discount(when) * (type === "call" ? 1 : -1) * (forward(when) - 1);
-    if (problem.american) best = Math.max(best, peak(gain, time, hit ?? next));
+    if (problem.american) {
+      const interest = accrued(problem.rate, time, next) / (next - time);
+      const gain = bestGain(
+        type === "call" ? 1 : -1,
+        from,
+        interest - growth,
+        interest,
+        (hit ?? next) - time,
+      );
+      best = Math.max(best, discount(time) * gain);
+    }
     if (hit !== undefined) return knockedOut(hit);
     spot = forward(next);
   }

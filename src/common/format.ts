@@ -17,3 +17,8 @@ export function significant(value: number, digits = 3): string {
     ? rounded.toExponential()
     : rounded.toLocaleString("en-US", { maximumFractionDigits: 12 });
 }
+/** To two digits, in the unit that suits. */
+export function roughDuration(seconds: number): string {
+  const [size, unit] = seconds < 100 ? [1, "s"] : seconds < 6000 ? [60, "min"] : [3600, "hours"];
+  return `${significant(Math.max(1, Math.round(seconds)) / size, 2)} ${unit}`;
+}

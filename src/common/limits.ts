@@ -14,6 +14,8 @@ export const LIMITS = {
   dates: 4096,
   /** In one call of priceAll, whose results all hold a curve. */
   contracts: 100_000,
+  /** In one call of priceColumns or impliedVolatilityColumns. */
+  columnRows: 10_000_000,
   fileRows: 1_200_000,
   fileBytes: 256 * 2 ** 20,
   realizations: 100_000_000,

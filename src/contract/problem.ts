@@ -43,21 +43,36 @@ export function problemsOf(contract: ContractUnder): Problem[] {
   return [{ ...vanilla, weight: -1, knockOut: { side, level, rebate: 0 }, cashAtExpiry: -rebate }, vanilla];
 }
 
+/** Dates that differ by less than this share of the life are one date. */
+const SAME_DATE = 1e-12;
+
+function snapped(time: number, to: number, expiry: number): number {
+  return Math.abs(time - to) <= SAME_DATE * expiry ? to : time;
+}
+
+/** The dividends that count, in order of time and one a date. */
+export function dividendsUntil(dividends: readonly Dividend[], expiry: number): Dividend[] {
+  const isSorted = dividends.every(({ time }, i) => i === 0 || time >= dividends[i - 1].time);
+  const kept: Dividend[] = [];
+  for (const dividend of isSorted ? dividends : [...dividends].sort((a, b) => a.time - b.time)) {
+    const last = kept.at(-1);
+    const time = snapped(snapped(dividend.time, last?.time ?? 0, expiry), expiry, expiry);
+    if (time > expiry) break;
+    if (last?.time === time) last.amount += dividend.amount;
+    else if (dividend.amount > 0) kept.push({ time, amount: dividend.amount });
+  }
+  return kept;
+}
+
 function vanillaProblem(contract: ContractUnder): Problem {
   const { strike, expiry, volatility } = contract;
-  // Dates that differ only by rounding are one date.
-  const known = [0, expiry];
+  const dividends = dividendsUntil(contract.dividends ?? [], expiry);
+  const known = [0, expiry, ...dividends.map(({ time }) => time)];
   const snap = (time: number): number => {
-    const same = known.find((other) => Math.abs(other - time) <= 1e-12 * expiry);
+    const same = known.find((other) => snapped(time, other, expiry) === other);
     if (same === undefined) known.push(time);
     return same ?? time;
   };
-  const amounts = new Map<number, number>();
-  for (const dividend of contract.dividends ?? []) {
-    const time = snap(dividend.time);
-    if (time > expiry || dividend.amount === 0) continue;
-    amounts.set(time, (amounts.get(time) ?? 0) + dividend.amount / strike);
-  }
   return {
     weight: 1,
     type: contract.type,
@@ -73,7 +88,7 @@ function vanillaProblem(contract: ContractUnder): Problem {
     model: contract.model,
     american: contract.exercise === "american",
     exerciseTimes: [...new Set((contract.exerciseTimes ?? []).map(snap))].sort((a, b) => a - b),
-    dividends: [...amounts].map(([time, amount]) => ({ time, amount })).sort((a, b) => a.time - b.time),
+    dividends: dividends.map(({ time, amount }) => ({ time, amount: amount / strike })),
     cashAtExpiry: 0,
   };
 }

@@ -7,6 +7,8 @@ export interface Backends {
   main: Backend;
   /** Runs exact means and pilots. */
   cpu: CpuBackend;
+  /** Runs columns. */
+  lanes: Backend;
   means?: MeanPool;
   /** Why `main` is the CPU though a GPU was welcome. */
   fallbackReason?: string;

@@ -1,10 +1,17 @@
 import * as z from "zod/mini";
+import type {
+  ColumnOptions,
+  ContractColumns,
+  PricedColumns,
+  QuoteColumns,
+  SolvedColumns,
+} from "../columns/columns.js";
 import { CONCURRENT_CONTRACTS, mapConcurrently } from "../common/concurrency.js";
 import { BackendError, InputError, mustBe } from "../common/errors.js";
 import { LIMITS } from "../common/limits.js";
 import { listOf, numberIn, parse, record, wholeIn } from "../input/fields.js";
 import { optionFields, parseOptions, type PriceOptions, type Settings } from "../input/options.js";
-import { parseContract } from "../input/parse-contract.js";
+import { parseContract, parseQuote } from "../input/parse-contract.js";
 import type { Contract } from "../models/registry.js";
 import type { Backends } from "./backends.js";
 import { impliedVolatility } from "./implied-volatility.js";
@@ -20,7 +27,7 @@ export interface SimulateOptions extends PriceOptions {
 }
 
 export interface Engine {
-  /** Where ensembles run. `mean` always runs on the CPU. */
+  /** Where ensembles run. `mean` always runs on the CPU, and the `run` of columns says where they did. */
   readonly backend: "gpu" | "cpu";
   readonly adapter: string;
   /** Why `auto` chose the CPU, if it did. */
@@ -40,6 +47,15 @@ export interface Engine {
     price: number,
     options?: Pick<PriceOptions, "signal">,
   ): Promise<number>;
+  /**
+   * Many Europeans and Americans at once, in microseconds each. One bad row does not stop the others.
+   *
+   * @example
+   * await engine.priceColumns({ type: "put", exercise: "american", spot: 36, strike: [35, 40], expiry: 1, rate: 0.06, volatility: 0.2 });
+   */
+  priceColumns(columns: ContractColumns, options?: ColumnOptions): Promise<PricedColumns>;
+  /** The same for quotes. A quote with no volatility gets NaN, and its reason in `problems`. */
+  impliedVolatilityColumns(columns: QuoteColumns, options?: ColumnOptions): Promise<SolvedColumns>;
   /** Frees the device and the threads. Runs in progress reject. */
   dispose(): void;
 }
@@ -51,7 +67,12 @@ const simulateSchema = record({
   paths: z.optional(wholeIn(0, MOST_VIEWS)),
 });
 const impliedSchema = record({ signal: optionFields.signal });
-const quoteSchema = numberIn(-LIMITS.money, LIMITS.money);
+const columnsSchema = record({
+  tolerance: optionFields.tolerance,
+  greeks: optionFields.greeks,
+  signal: optionFields.signal,
+  onProgress: optionFields.onProgress,
+});
 
 /** Says which contract of a list an error belongs to. */
 function located(error: unknown, index: number): unknown {
@@ -113,6 +134,17 @@ export function engineOn(backends: Backends): Engine {
     });
   }
 
+  /** The code for columns loads when first needed, which keeps it out of a page that never asks. */
+  async function onColumns<T>(
+    options: unknown = {},
+    call: (calls: typeof import("./column-calls.js"), options: ColumnOptions) => Promise<T>,
+  ): Promise<T> {
+    const checked = parse(columnsSchema, options, "options");
+    return supervised(checked.signal, async (signal) =>
+      call(await import("./column-calls.js"), { ...checked, signal }),
+    );
+  }
+
   return {
     backend: backends.main.kind,
     get adapter(): string {
@@ -169,10 +201,20 @@ export function engineOn(backends: Backends): Engine {
       const contract = parseContract(
         typeof input === "object" && input !== null ? { ...input, volatility: 0 } : input,
       );
-      const quote = parse(quoteSchema, price, "price");
+      const quote = parseQuote(price);
       const { signal: outer } = parse(impliedSchema, options, "options");
-      return supervised(outer, (signal) => impliedVolatility(backends.cpu.mean, contract, quote, signal));
+      return supervised(
+        outer,
+        async (signal) =>
+          (await impliedVolatility(backends.cpu.mean, contract, quote, { signal })).volatility,
+      );
     },
+
+    priceColumns: (columns, options) =>
+      onColumns(options, (calls, checked) => calls.priceColumns(backends, columns, checked)),
+
+    impliedVolatilityColumns: (columns, options) =>
+      onColumns(options, (calls, checked) => calls.impliedVolatilityColumns(backends, columns, checked)),
 
     dispose() {
       if (disposal) return;

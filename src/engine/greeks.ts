@@ -1,3 +1,4 @@
+import type { Greeks } from "../contract/greeks.js";
 import type { Problem } from "../contract/problem.js";
 import { type Driver, solve } from "../host/drivers.js";
 import { type Reading, readPrice } from "../host/readout.js";
@@ -5,7 +6,6 @@ import type { Contract } from "../models/registry.js";
 import type { Plan } from "../plan/plan.js";
 import type { Task } from "../plan/task.js";
 import type { Bump } from "./bumps.js";
-import type { Greeks } from "./result.js";
 
 /** In price units, and within the signs that theory gives them. */
 export function greeksOf({ delta, gamma, theta }: Reading, contract: Contract): Greeks {

@@ -1,75 +1,45 @@
 // Implied volatility through the exact mean. The closed form only supplies the first guess and the scale.
 import type { MeanStepper } from "../backends/cpu/exact-mean.js";
-import { blackScholesFormula } from "../closed-form/black-scholes.js";
+import { type Bounds, LookAlike } from "../closed-form/look-alike.js";
+import {
+  boundsOf,
+  refusalOf,
+  roughLogForward,
+  TOO_INSENSITIVE,
+  VOLATILITY_ACCURACY,
+  WORST_ACCURACY,
+} from "../closed-form/quote-bounds.js";
 import { ImpliedVolatilityError } from "../common/errors.js";
 import { LIMITS } from "../common/limits.js";
-import { carry, type Problem, problemsOf } from "../contract/problem.js";
+import { type Problem, problemsOf } from "../contract/problem.js";
+import { DEFAULT_TOLERANCE } from "../contract/tolerance.js";
 import { meanDriver, solve } from "../host/drivers.js";
 import { readPrice } from "../host/readout.js";
-import { parseOptions } from "../input/options.js";
+import { parseOptions, type PriceOptions } from "../input/options.js";
 import type { Contract } from "../models/registry.js";
-import { clamp, sumOf } from "../numerics/arrays.js";
+import { clamp } from "../numerics/arrays.js";
 import { climb } from "../plan/ladder.js";
 import type { Plan } from "../plan/plan.js";
 import { taskOf } from "../plan/task.js";
-import { type Bounds, boundsAround } from "./quote-bounds.js";
 
 const LEAST_VOLATILITY = 1e-5;
-/** The accuracy aimed at, and the worst that is still reported, both as shares of the volatility. */
-const ACCURACY = 5e-4;
-const WORST_ACCURACY = 0.02;
 /** Node updates in one pass. It bounds a search to about a second. */
 const MOST_WORK = 4e7;
 const MOST_ROUNDS = 80;
 
-/** Maps prices to the volatility of a European look-alike, a scale on which they are nearly linear. */
-class LookAlike {
-  private readonly forward: number;
-  /** The look-alike's whole range of values is stretched onto the bounds. */
-  private readonly stretch: number;
+/** The look-alike's scale, in volatility. */
+interface Scale {
+  implied(price: number): number;
+  vegaAt(volatility: number): number;
+}
 
-  constructor(
-    private readonly problem: Problem,
-    private readonly bounds: Bounds,
-    private readonly highest: number,
-  ) {
-    const spot = Math.max(
-      0.01 * problem.spot,
-      problem.spot - sumOf(problem.dividends, ({ amount }) => amount),
-    );
-    this.forward = spot * Math.exp(carry(problem, 0, problem.expiry));
-    this.stretch = (bounds.upper - bounds.lower) / Math.min(1, this.forward);
-  }
-
-  /** The side that is out of the money is all time value. */
-  at(volatility: number): { timeValue: number; vega: number } {
-    const { forward, stretch, problem } = this;
-    const { price, vega } = blackScholesFormula({
-      type: forward > 1 ? "put" : "call",
-      spot: forward,
-      strike: 1,
-      expiry: problem.expiry,
-      rate: 0,
-      volatility,
-    });
-    return { timeValue: stretch * price, vega: stretch * vega };
-  }
-
-  /** Newton's method on the logarithm of the time value, inside a bracket. NaN where there is none. */
-  implied(price: number): number {
-    const wanted = price - this.bounds.lower;
-    let [low, high] = [LEAST_VOLATILITY, this.highest];
-    let volatility = wanted > 0 ? Math.min(0.5, high) : NaN;
-    for (let round = 0; round < 60 && wanted > 0 && high > low * (1 + 1e-9); round++) {
-      const { timeValue, vega } = this.at(volatility);
-      if (timeValue > wanted) high = volatility;
-      else low = volatility;
-      const next = volatility - (Math.log(timeValue / wanted) * timeValue) / vega;
-      if (Math.abs(next - volatility) < 1e-10 * volatility) return next;
-      volatility = next > low && next < high ? next : Math.sqrt(low * high);
-    }
-    return volatility;
-  }
+function scaleOf(problem: Problem, bounds: Bounds, highest: number): Scale {
+  const lookAlike = new LookAlike(roughLogForward(problem), bounds);
+  const root = Math.sqrt(problem.expiry);
+  return {
+    implied: (price) => clamp(lookAlike.deviationOf(price) / root, LEAST_VOLATILITY, highest),
+    vegaAt: (volatility) => root * lookAlike.slopeAt(volatility * root),
+  };
 }
 
 interface Root {
@@ -81,7 +51,7 @@ interface Root {
 async function search(
   priceAt: (volatility: number) => Promise<number>,
   target: number,
-  scale: LookAlike,
+  scale: Scale,
   guess: number,
   highest: number,
 ): Promise<Root | undefined> {
@@ -97,14 +67,14 @@ async function search(
     const scaled = scale.implied(price);
     const secant = previous ? (scaled - previous.scaled) / (volatility - previous.volatility) : 1;
     slope = secant > 0 ? secant : slope;
-    const vega = scale.at(wanted).vega * slope;
+    const vega = scale.vegaAt(wanted) * slope;
     const next = volatility + (wanted - scaled) / slope;
     const isInside = next >= low && next <= high;
     const isClose =
-      Math.abs(next - volatility) < (previous ? 1 : 0.1) * ACCURACY * volatility &&
+      Math.abs(next - volatility) < (previous ? 1 : 0.1) * VOLATILITY_ACCURACY * volatility &&
       Math.abs(wanted - scaled) < 0.01 * wanted;
     if (isInside && isClose) return { volatility: next, vega };
-    if (high < low * (1 + 0.1 * ACCURACY))
+    if (high < low * (1 + 0.1 * VOLATILITY_ACCURACY))
       return low > LEAST_VOLATILITY && high < highest ? { volatility, vega } : undefined;
     if (!Number.isNaN(scaled)) previous = { volatility, scaled };
     volatility = clamp(
@@ -120,20 +90,22 @@ export async function impliedVolatility(
   stepper: MeanStepper,
   contract: Contract,
   quote: number,
-  signal?: AbortSignal,
-): Promise<number> {
+  { signal, tolerance: wanted = Infinity }: Pick<PriceOptions, "signal" | "tolerance">,
+): Promise<{ volatility: number; priceError: number }> {
   const [problem] = problemsOf(contract);
-  const bounds = boundsAround(problem, contract.strike, quote);
+  const bounds = boundsOf(problem);
+  const refusal = refusalOf(problem, bounds, contract.strike, quote);
+  if (refusal) throw new ImpliedVolatilityError(quote, refusal.problem, refusal.reason, refusal.bound);
   const target = quote / contract.strike;
   const highest = Math.min(LIMITS.volatility, (0.999 * LIMITS.deviation) / Math.sqrt(problem.expiry));
-  const scale = new LookAlike(problem, bounds, highest);
+  const scale = scaleOf(problem, bounds, highest);
   const mean = meanDriver(stepper, { signal });
   const settings = parseOptions({ method: "mean" });
   const undetermined = (why: string): ImpliedVolatilityError =>
     new ImpliedVolatilityError(quote, `${quote} does not determine a volatility: ${why}`, "undetermined");
 
   const guess = scale.implied(target);
-  let root: Root | undefined = { volatility: guess, vega: scale.at(guess).vega };
+  let root: Root | undefined = { volatility: guess, vega: scale.vegaAt(guess) };
   // A plan is kept while the volatility stays near the one that it was made for, so the price is smooth.
   let kept: { volatility: number; plan: Plan } | undefined;
   const driftedFrom = (volatility: number): number =>
@@ -151,7 +123,11 @@ export async function impliedVolatility(
 
   // The plan's error is known only near the volatility that it was made for, so a long search is done again.
   for (let attempt = 0; root && attempt < 2 && driftedFrom(root.volatility) > 0.05; attempt++) {
-    const tolerance = Math.min(1e-4, 2 * ACCURACY * root.volatility * root.vega);
+    const tolerance = Math.min(
+      DEFAULT_TOLERANCE,
+      wanted / contract.strike,
+      2 * VOLATILITY_ACCURACY * root.volatility * root.vega,
+    );
     kept = undefined;
     root = await search(
       (volatility) => priceAt(volatility, tolerance),
@@ -166,6 +142,6 @@ export async function impliedVolatility(
       `none from ${LEAST_VOLATILITY} to ${highest.toPrecision(3)}, the range that can be priced, gives it`,
     );
   if ((kept?.plan.gridError ?? 0) > WORST_ACCURACY * root.volatility * root.vega)
-    throw undetermined("the price is too insensitive to volatility here");
-  return root.volatility;
+    throw undetermined(TOO_INSENSITIVE);
+  return { volatility: root.volatility, priceError: contract.strike * (kept?.plan.gridError ?? 0) };
 }

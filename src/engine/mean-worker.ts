@@ -16,7 +16,7 @@ async function answer({ contracts, settings, simd }: MeanRequest): Promise<void>
   const results: MeanAnswer = [];
   for (const contract of contracts) {
     results.push(
-      await value({ main: cpu, cpu }, contract, settings).then(
+      await value({ main: cpu, cpu, lanes: cpu }, contract, settings).then(
         ({ result }) => result,
         () => undefined,
       ),

@@ -30,18 +30,20 @@ export async function openBackends(platform: Platform, options?: EngineOptions):
     startThread && meanWorker && threads > 1
       ? new MeanPool(threads, startThread, meanWorker, simd)
       : undefined;
-  if (backend === "cpu") return { main: cpu, cpu, means };
+  if (backend === "cpu") return { main: cpu, cpu, lanes: cpu, means };
   const insists = backend === "gpu" || adapter !== undefined;
   const withoutGpu = (reason: string): Backends => {
     if (insists) throw new BackendError(`${reason} Use backend "cpu" or "auto" to price without one.`);
-    return { main: cpu, cpu, means, fallbackReason: reason };
+    return { main: cpu, cpu, lanes: cpu, means, fallbackReason: reason };
   };
   const found = await platform.findGpu(adapter);
   if ("missing" in found) return withoutGpu(found.missing);
   if (!insists && !beatsTheCpu(found))
     return withoutGpu(`The only adapter, ${found.name}, is slower than the CPU back end.`);
   try {
-    return { main: await GpuBackend.open(found.source), cpu, means };
+    const main = await GpuBackend.open(found.source);
+    // No emulator runs lanes as fast as WebAssembly does, and each first has to compile them.
+    return { main, cpu, lanes: found.software && !insists && cpu.hasSimd ? cpu : main, means };
   } catch (error) {
     return withoutGpu(`The adapter ${found.name} gave no device: ${messageOf(error)}`);
   }

@@ -1,16 +1,6 @@
-import type { Method, ProcessName } from "../input/options.js";
+import type { Greeks } from "../contract/greeks.js";
 import type { Curve } from "../host/readout.js";
-
-export interface Greeks {
-  delta: number;
-  gamma: number;
-  /** Per year of calendar time. */
-  theta: number;
-  /** Per 1.00 of volatility; with `greeks: true`. */
-  vega?: number;
-  /** Per 1.00 of rate; with `greeks: true`. */
-  rho?: number;
-}
+import type { Method, ProcessName } from "../input/options.js";
 
 /** What made a result. */
 export interface Run {

@@ -1,6 +1,7 @@
 // One price from start to end: plan, run, read out.
 import { realizationsPerStream } from "../backends/backend.js";
 import { isBeyond, overflowIn, type Problem, problemsOf } from "../contract/problem.js";
+import { LEAST_DEVIATION } from "../contract/tolerance.js";
 import type { Observers, Solution } from "../host/batch-loop.js";
 import { type Controls, type Driver, ensembleDriver, meanDriver, solve } from "../host/drivers.js";
 import { batchesIn, type Pass } from "../host/pass.js";
@@ -14,7 +15,7 @@ import { checkPaperSupport } from "../plan/paper-plan.js";
 import { errorOf } from "../plan/plan.js";
 import { makePlan } from "../plan/planner.js";
 import { ensembleOf, sizeEnsemble } from "../plan/realizations.js";
-import { LEAST_DEVIATION, type Task, taskOf } from "../plan/task.js";
+import { type Task, taskOf } from "../plan/task.js";
 import type { Backends } from "./backends.js";
 import { bumpsOf } from "./bumps.js";
 import { bumpedGreeks, greeksOf } from "./greeks.js";

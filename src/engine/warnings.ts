@@ -1,5 +1,6 @@
 // What a result says about numbers that the caller should not take at face value.
 import { valuesOf } from "../contract/term-structure.js";
+import { missedTolerance } from "../contract/tolerance.js";
 import type { Contract } from "../models/registry.js";
 import { overridesPlan, type Task, toleranceOf } from "../plan/task.js";
 
@@ -19,13 +20,14 @@ export function toleranceWarnings(
     remedy = `Most of it is sampling error: use more realizations${needed > 0 ? ` (about ${needed.toPrecision(1)})` : ""}, a smaller alpha, or method "mean".`;
   } else if (settings.process !== "folded")
     remedy = 'The paper\'s processes converge slowly: use more nodes, or process "folded".';
-  return [
-    `The tolerance of ${tolerance.toPrecision(2)} was not met: the error may be up to ${errorEstimate.toPrecision(2)}. ${remedy}`,
-  ];
+  return [`${missedTolerance(tolerance, errorEstimate)} ${remedy}`];
 }
 
 /** Values that are legal but were probably typed as percentages. */
 export function unitWarnings(contract: Contract): string[] {
+  const { rate, dividendYield = 0, volatility = 0 } = contract;
+  if ([rate, dividendYield, volatility].every((value) => typeof value === "number" && Math.abs(value) < 1))
+    return [];
   const suspects: [string, readonly number[], number, string][] = [
     ["rate", valuesOf(contract.rate), 1, "rates"],
     ["dividendYield", valuesOf(contract.dividendYield ?? 0), 1, "yields"],

@@ -1,11 +1,12 @@
 // The result for a contract with nothing to simulate.
 import { zeroVolatilityValue } from "../closed-form/zero-volatility.js";
+import type { Greeks } from "../contract/greeks.js";
 import type { Problem } from "../contract/problem.js";
 import type { Curve } from "../host/readout.js";
 import type { Settings } from "../input/options.js";
 import type { Contract } from "../models/registry.js";
 import { bumpsOf } from "./bumps.js";
-import type { Greeks, PriceResult } from "./result.js";
+import type { PriceResult } from "./result.js";
 
 const CURVE_NODES = 41;
 

@@ -18,10 +18,11 @@ const MONTH_DAY = new RegExp(`(?<![a-z])${MONTH}${GAP}${DAY}(?!\\d)${GAP}${YEAR}
 const NUMERIC = /(?<![\d.])(\d{1,2})([-/.])(\d{1,2})\2(\d{4}|\d{2})(?![\d.]\d|\d)/;
 
 export function dayOf(year: number, month: number, day: number): number | undefined {
-  const date = new Date(Date.UTC(year < 100 ? year + (year < 80 ? 2000 : 1900) : year, month - 1, day));
-  return date.getUTCMonth() === month - 1 && date.getUTCDate() === day
-    ? date.getTime() / MILLISECONDS_A_DAY
-    : undefined;
+  const fullYear = year < 100 ? year + (year < 80 ? 2000 : 1900) : year;
+  const time = Date.UTC(fullYear, month - 1, day);
+  const isInMonth =
+    month >= 1 && month <= 12 && day >= 1 && (day <= 28 || time < Date.UTC(fullYear, month, 1));
+  return isInMonth ? time / MILLISECONDS_A_DAY : undefined;
 }
 
 export function isoDate(day: number): string {

@@ -23,9 +23,9 @@ function hasRole({ layouts }: Table, role: Role): boolean {
 }
 
 function* textsOf({ data }: Table, role: Role): Generator<{ text: string; isPercent: boolean }> {
-  for (const { layout, cells } of data.slice(0, 5000)) {
+  for (const { layout, record } of data.slice(0, 5000)) {
     const column = layout.sides[0].columns.get(role);
-    if (column) yield { text: contentOf(cells[column.index]), isPercent: column.isPercent };
+    if (column) yield { text: contentOf(record.cells[column.index]), isPercent: column.isPercent };
   }
 }
 
@@ -126,7 +126,8 @@ export function contextOf(
   const calendar = new Calendar(table, mark, notes, options.dateOrder);
   const spot = options.spot === undefined && !has("spot") ? spotIn(table, mark, notes) : undefined;
   if (options.spot === undefined && !has("spot") && spot === undefined) throw missing("spot", "100");
-  const hasSymbols = [...textsOf(table, "symbol")].some(({ text }) => parseSymbol(text));
+  let hasSymbols = false;
+  for (const { text } of textsOf(table, "symbol")) if ((hasSymbols = parseSymbol(text) !== undefined)) break;
   const hasType =
     options.type ??
     (has("type") ||

@@ -7,12 +7,14 @@ import type { Table } from "./table.js";
 
 /** Evidence is sought in all columns of this many rows, and in the columns in use of all rows. */
 const SAMPLE_ROWS = 2000;
+const MOST_KNOWN = 4096;
 
 function* cellsOf(
   { data }: Table,
   roles: (role: string) => boolean,
 ): Generator<{ text: string; line: number; isUsed: boolean }> {
-  for (const [row, { cells, layout, line }] of data.entries()) {
+  for (const [row, { record, layout }] of data.entries()) {
+    const { cells, line } = record;
     if (row < SAMPLE_ROWS) for (const cell of cells) yield { text: contentOf(cell), line, isUsed: false };
     for (const { columns } of layout.sides) {
       for (const { role, index } of columns.values())
@@ -39,6 +41,7 @@ export function decimalMarkOf(table: Table, delimiter: string, notes: string[]):
 }
 
 export class Calendar {
+  private readonly known = new Map<string, Readings | undefined>();
   private order?: DateOrder | "unknown";
 
   constructor(
@@ -52,6 +55,13 @@ export class Calendar {
 
   /** A cell's date, also where a spreadsheet or a program has turned it into a number. */
   readingsOf(text: string): Readings | undefined {
+    // A file repeats a few dates many times.
+    if (this.known.size > MOST_KNOWN) this.known.clear();
+    if (!this.known.has(text)) this.known.set(text, this.parse(text));
+    return this.known.get(text);
+  }
+
+  private parse(text: string): Readings | undefined {
     const number = parseNumber(text, this.mark);
     if (number === undefined || /^(?:19|20)\d{6}$/.test(text)) return findDate(text);
     const day = dayOfSerial(number);
@@ -85,7 +95,10 @@ export class Calendar {
     const proofs = new Map<DateOrder, string>();
     const margins = this.table.margins.flatMap(({ cells }) => cells.map((text) => ({ text })));
     for (const cells of [cellsOf(this.table, (role) => role === "expiry" || role === "date"), margins]) {
+      const seen = new Set<string>();
       for (const { text } of cells) {
+        if (seen.has(text) || !/\d[-/.]\d+[-/.]\d/.test(text)) continue;
+        if (seen.size < MOST_KNOWN) seen.add(text);
         const order = orderShownBy(text);
         if (order && !proofs.has(order)) proofs.set(order, findDate(text)?.text ?? text);
       }

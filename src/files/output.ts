@@ -1,7 +1,6 @@
 // Valued rows as columns, as CSV and as JSON.
 import Papa from "papaparse";
-import type { Sheet } from "./sheet.js";
-import type { ValuedRow } from "./value-sheet.js";
+import type { Sheet, ValuedRow } from "./sheet.js";
 
 export type Figure = string | number | undefined;
 type Columns = Record<string, (row: ValuedRow) => Figure>;
@@ -40,17 +39,28 @@ export const RESULT_COLUMNS: Record<Sheet["kind"], Columns> = {
 /** What a spreadsheet would run. Signed numbers and lone dashes are harmless, and stay as they are. */
 const FORMULA = /^(?![-+]?[$€£]?[\d.,]*\d[\d.,]*(?:e[-+]?\d+)?\s?%?$|-+$)(?:\s*[=+\-@＝＋－＠]|[\t\r])/i;
 
-function csvLine(cells: readonly Figure[]): string {
-  return `${Papa.unparse([cells], { escapeFormulae: FORMULA })}\n`;
+/** Text that needs neither quotes nor an apostrophe. */
+const HARMLESS = /^(?:[\w.]|-\d[\d.]*$|$)[^,"\p{Cc}\ufeff]*(?<! )$/u;
+
+function csvCell(cell: Figure): string {
+  // String() would keep every number in a cache that the collector then has to sweep.
+  if (typeof cell !== "string") return cell === undefined ? "" : JSON.stringify(cell);
+  return HARMLESS.test(cell) ? cell : Papa.unparse([[cell]], { escapeFormulae: FORMULA });
 }
 
-export function csvHeader({ kind, columns }: Sheet): string {
+function csvLine(cells: readonly Figure[]): string {
+  return `${cells.map(csvCell).join(",")}\n`;
+}
+
+export function csvHeader({ kind, columns }: Omit<Sheet, "rows">): string {
   const unique = (name: string): string => (columns.includes(name) ? unique(`mesoprice.${name}`) : name);
   return csvLine([...columns, ...Object.keys(RESULT_COLUMNS[kind]).map(unique)]);
 }
 
-export function csvRow({ kind }: Sheet, row: ValuedRow): string {
-  return csvLine([...row.cells, ...Object.values(RESULT_COLUMNS[kind]).map((figure) => figure(row))]);
+const FIGURES = { book: Object.values(RESULT_COLUMNS.book), chain: Object.values(RESULT_COLUMNS.chain) };
+
+export function csvRow({ kind }: Pick<Sheet, "kind">, row: ValuedRow): string {
+  return csvLine([...row.cells, ...FIGURES[kind].map((figure) => figure(row))]);
 }
 
 /** The input's columns followed by the results. Text that begins like a formula gets an apostrophe. */

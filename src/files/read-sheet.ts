@@ -1,8 +1,9 @@
 // The one reader for books and chains. It goes by what headers mean, and has no parser for any vendor.
 import * as z from "zod/mini";
-import { listOf, numberIn, oneOf, parse, positiveUpTo, record } from "../input/fields.js";
 import { InputError, mustBe } from "../common/errors.js";
 import { LIMITS } from "../common/limits.js";
+import { listOf, numberIn, oneOf, parse, positiveUpTo, record } from "../input/fields.js";
+import { sumOf } from "../numerics/arrays.js";
 import { decode } from "./decode.js";
 import { contextOf } from "./file-context.js";
 import { looksLikeJson, readJsonBook } from "./json-book.js";
@@ -10,7 +11,7 @@ import { headerScore, type Layout, layoutOf } from "./layout.js";
 import { readRecords, type TextRecord } from "./records.js";
 import { type FileContext, isFileFault, RowReader } from "./row-reader.js";
 import { bookRow, chainRow } from "./rows.js";
-import type { Sheet, SheetOptions, SheetRow } from "./sheet.js";
+import { opened, type OpenSheet, type Sheet, type SheetOptions, type SheetRow } from "./sheet.js";
 import type { SheetKind } from "./synonyms.js";
 import { type DataRecord, type Table, tableOf } from "./table.js";
 
@@ -40,7 +41,13 @@ const optionsSchema = record({
  * @example
  * const sheet = readSheet(new Uint8Array(await file.arrayBuffer()), { name: file.name, spot: 312.2 });
  */
-export function readSheet(data: Uint8Array | string, input: SheetOptions = {}): Sheet {
+export function readSheet(data: Uint8Array | string, options: SheetOptions = {}): Sheet {
+  const { kind, columns, rows, notes } = openSheet(data, options);
+  return { kind, columns, rows: [...rows], notes };
+}
+
+/** The same, but rows are made as they are asked for. That can add notes, and can still throw. */
+export function openSheet(data: Uint8Array | string, input: SheetOptions): OpenSheet {
   if (typeof data !== "string" && !ArrayBuffer.isView(data))
     throw mustBe("file", data, "a Uint8Array or a string");
   const options: SheetOptions = parse(optionsSchema, input, "options");
@@ -49,7 +56,7 @@ export function readSheet(data: Uint8Array | string, input: SheetOptions = {}): 
   if (looksLikeJson(content)) {
     if (options.kind === "chain")
       throw new InputError("file", undefined, "is JSON, and a chain must be CSV: export the quotes as CSV");
-    return readJsonBook(content, options, notes);
+    return opened(readJsonBook(content, options, notes));
   }
   const kinds: SheetKind[] = options.kind ? [options.kind] : ["book", "chain"];
   const { records, delimiter } = readRecords(content, (cells) =>
@@ -60,8 +67,10 @@ export function readSheet(data: Uint8Array | string, input: SheetOptions = {}): 
   notes.push(...table.layouts.slice(0, 5).flatMap(describeLayout), ...describeMargins(table));
   const context = contextOf(table, kind, delimiter, options, notes);
   const { columns, align } = unionOfColumns(table.layouts);
-  const rows = table.data.flatMap((entry) => rowsOf(entry, align(entry), kind, context));
-  return { kind, columns, rows, notes };
+  function* rows(): Generator<SheetRow> {
+    for (const entry of table.data) yield* rowsOf(entry, align(entry), kind, context);
+  }
+  return { kind, columns, rows: rows(), size: sumOf(table.data, ({ layout }) => layout.sides.length), notes };
 }
 
 function guessKind(records: TextRecord[]): SheetKind {
@@ -80,16 +89,17 @@ function rowsOf(
   kind: SheetKind,
   context: FileContext,
 ): SheetRow[] {
-  const { line, layout } = entry;
+  const { record, layout } = entry;
+  const { line } = record;
   return layout.sides.map((side) => {
     const quote = kind === "chain" ? {} : undefined;
     try {
-      if (entry.isBroken) throw new InputError("row", undefined, "has a quotation mark that is not closed");
-      if (entry.cells.slice(layout.names.length).some((cell) => cell.trim() !== "")) {
+      if (record.isBroken) throw new InputError("row", undefined, "has a quotation mark that is not closed");
+      if (record.cells.slice(layout.names.length).some((cell) => cell.trim() !== "")) {
         throw new InputError(
           "row",
           undefined,
-          `has ${entry.cells.length} cells under ${layout.names.length} headers: quote any cell that holds the separator`,
+          `has ${record.cells.length} cells under ${layout.names.length} headers: quote any cell that holds the separator`,
         );
       }
       const reader = new RowReader(entry, side, context);
@@ -122,7 +132,7 @@ function unionOfColumns(layouts: Layout[]): {
     });
   };
   const byLayout = new Map(layouts.map((layout) => [layout, placesOf(layout)]));
-  const align = ({ cells, layout }: DataRecord): readonly string[] => {
+  const align = ({ record: { cells }, layout }: DataRecord): readonly string[] => {
     if (layout === layouts[0] && cells.length === columns.length) return cells;
     const aligned = columns.map(() => "");
     byLayout.get(layout)?.forEach((place, index) => (aligned[place] = cells[index] ?? ""));

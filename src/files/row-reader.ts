@@ -36,7 +36,7 @@ export class RowReader {
   private readonly symbol?: OptionSymbol;
 
   constructor(
-    private readonly record: DataRecord,
+    private readonly entry: DataRecord,
     private readonly side: Side,
     private readonly file: FileContext,
   ) {
@@ -46,7 +46,7 @@ export class RowReader {
   /** Undefined for an absent column, an empty cell or a placeholder. */
   text(role: Role): string | undefined {
     const column = this.side.columns.get(role);
-    const text = column && contentOf(this.record.cells[column.index]);
+    const text = column && contentOf(this.entry.record.cells[column.index]);
     return text === undefined || isMissing(text) ? undefined : text;
   }
 
@@ -71,7 +71,7 @@ export class RowReader {
       this.file.options.type ??
       stated ??
       this.symbol?.type ??
-      (text === undefined ? this.record.section.type : undefined);
+      (text === undefined ? this.entry.section.type : undefined);
     if (!found) throw mustBe("type", text, "call or put");
     return found;
   }
@@ -91,7 +91,7 @@ export class RowReader {
 
   /** Years from the quote date, Actual/365; negative for an option that has expired. */
   expiry(): number {
-    const { file, symbol, record } = this;
+    const { file, symbol, entry } = this;
     const text = file.expiry === undefined ? this.text("expiry") : undefined;
     const written = text === undefined ? file.expiry : this.timeOrDate(text, "expiry");
     if (typeof written === "number") return written;
@@ -101,7 +101,7 @@ export class RowReader {
         : this.parse((this.text("days") ?? "").replace(/\s*d(?:ays?)?$/i, ""), "days");
     const readings =
       written ??
-      (symbol ? undefined : (record.section.expiry ?? (days === undefined ? file.namedExpiry : undefined)));
+      (symbol ? undefined : (entry.section.expiry ?? (days === undefined ? file.namedExpiry : undefined)));
     const day = readings ? this.day(readings, "expiry", symbol?.expiryDay) : symbol?.expiryDay;
     if (day !== undefined) return this.yearsTo(day, days === undefined ? undefined : day - days);
     if (days !== undefined) return days / DAYS_A_YEAR;
@@ -121,7 +121,7 @@ export class RowReader {
   }
 
   private day(readings: Readings, field: string, hint?: number): number {
-    const day = this.file.calendar.dayOf(readings, this.record.line, hint);
+    const day = this.file.calendar.dayOf(readings, this.entry.record.line, hint);
     if (day === undefined)
       throw mustBe(field, readings.text, "a date with day and month in the order of the file's other dates");
     return day;
@@ -134,7 +134,7 @@ export class RowReader {
     if (text !== undefined && !readings) throw mustBe("date", text, "a date such as 2025-06-20");
     const from = readings ? this.day(readings, "date", implied) : (this.file.quoteDay(implied) ?? implied);
     if (from !== undefined) return (day - from) / DAYS_A_YEAR;
-    const problem = `is missing: line ${this.record.line} has a calendar date, and the file does not say when it was quoted`;
+    const problem = `is missing: line ${this.entry.record.line} has a calendar date, and the file does not say when it was quoted`;
     throw new InputError("date", undefined, `${problem}. Give the quote date, as in --date 2025-06-18`);
   }
 }

@@ -1,8 +1,7 @@
 // One option of a book or of a chain, from its row.
 import { InputError } from "../common/errors.js";
-import { nestFields } from "../input/flat-fields.js";
-import { parseContract } from "../input/parse-contract.js";
-import type { Contract } from "../models/registry.js";
+import { nestFields, type NumberReader } from "../input/flat-fields.js";
+import { parseContract, parseVanilla } from "../input/parse-contract.js";
 import type { Side } from "./layout.js";
 import type { RowReader } from "./row-reader.js";
 import type { Quote, SheetOptions, SheetRow } from "./sheet.js";
@@ -10,25 +9,34 @@ import type { Quote, SheetOptions, SheetRow } from "./sheet.js";
 /** Roles that a book's row does not hand on as they are written. */
 const INTERPRETED = new Set(["type", "exercise", "spot", "strike", "expiry", "days", "date", "symbol"]);
 
+const NUMBERS = ["rate", "dividendYield", "volatility"] as const;
+
 export function bookRow(row: RowReader, side: Side, options: SheetOptions): Pick<SheetRow, "contract"> {
-  const fields: Record<string, string | number | undefined> = {};
-  for (const role of side.columns.keys()) if (!INTERPRETED.has(role)) fields[role] = row.text(role);
-  for (const role of ["rate", "dividendYield", "volatility"] as const)
-    fields[role] = options[role] ?? fields[role];
-  Object.assign(fields, {
-    type: row.type(),
-    exercise: row.exercise(),
-    spot: row.spot(),
-    strike: row.strike(),
-    expiry: row.expiry(),
-  });
-  return {
-    contract: parseContract(
-      nestFields(fields, (text, field) =>
-        field === "time" ? row.time(text, field) : row.parse(text, field),
-      ),
-    ),
-  };
+  const [type, exercise, spot, strike, expiry] = [
+    row.type(),
+    row.exercise(),
+    row.spot(),
+    row.strike(),
+    row.expiry(),
+  ];
+  const texts: Record<string, string | number> = {};
+  let isPlain = true;
+  for (const role of side.columns.keys()) {
+    const text = INTERPRETED.has(role) ? undefined : row.text(role);
+    if (text === undefined) continue;
+    texts[role] = text;
+    isPlain &&= (NUMBERS as readonly string[]).includes(role) && text[0] !== "{" && text[0] !== "[";
+  }
+  if (isPlain) {
+    const [rate, dividendYield = 0, volatility] = NUMBERS.map((role) => options[role] ?? row.number(role));
+    return {
+      contract: parseVanilla({ type, exercise, spot, strike, expiry, rate, dividendYield, volatility }),
+    };
+  }
+  for (const role of NUMBERS) texts[role] = options[role] ?? texts[role];
+  const read: NumberReader = (text, field) =>
+    field === "time" ? row.time(text, field) : row.parse(text, field);
+  return { contract: parseContract(nestFields({ ...texts, type, exercise, spot, strike, expiry }, read)) };
 }
 
 function priceOf(row: RowReader): Pick<Quote, "price" | "priceSource"> {
@@ -58,10 +66,8 @@ export function chainRow(
   Object.assign(quote, priceOf(row));
   if (quote.expiry < 0) return { error: "expired before the quote date" };
   const { type, strike, expiry } = quote;
-  const rates = {
-    rate: options.rate ?? row.number("rate") ?? 0,
-    dividendYield: options.dividendYield ?? row.number("dividendYield") ?? 0,
-  };
+  const rate = options.rate ?? row.number("rate") ?? 0;
+  const dividendYield = options.dividendYield ?? row.number("dividendYield") ?? 0;
   const exercise = row.exercise();
   if (exercise === "bermudan")
     throw new InputError(
@@ -69,15 +75,17 @@ export function chainRow(
       exercise,
       "must be european or american in a chain, which has no exercise times",
     );
-  const contract: Contract = parseContract({
+  const contract = parseVanilla({
     type,
     exercise,
     spot: row.spot(),
     strike,
     expiry,
-    ...rates,
+    rate,
+    dividendYield,
     volatility: 0,
   });
   if (quote.price === undefined) return { error: "no quote: there is no bid and ask, and no last price" };
-  return { contract: { ...contract, volatility: undefined } };
+  contract.volatility = undefined;
+  return { contract };
 }

@@ -1,5 +1,6 @@
 // What the reader makes of a file.
 import type { Exercise, OptionType } from "../contract/contract.js";
+import type { PriceResult } from "../engine/result.js";
 import type { DecimalMark } from "../input/numbers.js";
 import type { Contract } from "../models/registry.js";
 import type { DateOrder } from "./dates.js";
@@ -59,4 +60,20 @@ export interface Sheet {
   rows: SheetRow[];
   /** Which columns were used, and what was assumed. */
   notes: string[];
+}
+
+/** A sheet whose rows may be gone through only once. */
+export interface OpenSheet extends Omit<Sheet, "rows"> {
+  rows: Iterable<SheetRow>;
+  size: number;
+}
+
+export function opened(sheet: Sheet): OpenSheet {
+  return { ...sheet, size: sheet.rows.length };
+}
+
+export interface ValuedRow extends SheetRow {
+  /** In a chain: by `mean`, at the implied volatility, with all Greeks. */
+  result?: PriceResult;
+  impliedVolatility?: number;
 }

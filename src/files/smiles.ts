@@ -1,4 +1,4 @@
-import type { ValuedRow } from "./value-sheet.js";
+import type { ValuedRow } from "./sheet.js";
 
 export interface Smile {
   /** Years. */

@@ -12,7 +12,8 @@ export interface Section {
   expiry?: Readings;
 }
 
-export interface DataRecord extends TextRecord {
+export interface DataRecord {
+  record: TextRecord;
   layout: Layout;
   section: Section;
 }
@@ -74,7 +75,7 @@ export function tableOf(records: TextRecord[], kind: SheetKind): Table {
         layoutOf(record.line, record.cells, kind, records[index - 1]?.cells, records[index + 1]?.cells);
       known.set(key, layout);
     } else if (layout && (isData(record, layout) || (record.isBroken && record.cells.length > 2))) {
-      table.data.push({ line: record.line, cells: record.cells, isBroken: record.isBroken, layout, section });
+      table.data.push({ record, layout, section });
     } else {
       table.margins.push(record);
       section = sectionAfter(section, record);

@@ -1,19 +1,24 @@
-import { eventLoop } from "../common/event-loop.js";
-import { parseOptions, type PriceOptions } from "../input/options.js";
 import { CONCURRENT_CONTRACTS, mapConcurrently } from "../common/concurrency.js";
-import type { Engine } from "../engine/engine.js";
-import type { PriceResult } from "../engine/result.js";
 import { ImpliedVolatilityError, InputError } from "../common/errors.js";
-import type { Sheet, SheetRow } from "./sheet.js";
+import { eventLoop } from "../common/event-loop.js";
+import type { Engine } from "../engine/engine.js";
+import { flag, parse } from "../input/fields.js";
+import { parseOptions, type PriceOptions, type Progress } from "../input/options.js";
+import { overridesPlan } from "../plan/task.js";
+import { opened, type OpenSheet, type Sheet, type SheetRow, type ValuedRow } from "./sheet.js";
+import { fitsColumns, NO_CURVE, valueInColumns } from "./value-in-columns.js";
 
-export interface ValuedRow extends SheetRow {
-  /** In a chain: by `mean`, at the implied volatility, with all Greeks. */
-  result?: PriceResult;
-  impliedVolatility?: number;
+export interface ValueSheetOptions extends PriceOptions {
+  /**
+   * `false` gives results an empty curve. A chain, or a book by `mean`, then goes through columns wherever a row
+   * fits, which is about a hundred times faster.
+   */
+  curves?: boolean;
 }
 
-/** Rows whose results are held at once. */
-const CHUNK = 4 * CONCURRENT_CONTRACTS;
+/** Rows whose results are held at once: with curves, and without. */
+const BLOCK = 4 * CONCURRENT_CONTRACTS;
+const COLUMN_BLOCK = 4096;
 
 async function valueRow(engine: Engine, row: SheetRow, options: PriceOptions): Promise<ValuedRow> {
   const { contract, quote } = row;
@@ -32,23 +37,59 @@ async function valueRow(engine: Engine, row: SheetRow, options: PriceOptions): P
   }
 }
 
+function* blocksOf(rows: Iterable<SheetRow>, size: number): Generator<SheetRow[]> {
+  let block: SheetRow[] = [];
+  for (const row of rows) {
+    if (block.push(row) < size) continue;
+    yield block;
+    block = [];
+  }
+  if (block.length > 0) yield block;
+}
+
+/** `valueSheet`, a block of rows at a time. */
+export async function* valueBlocks(
+  engine: Engine,
+  { kind, rows, size }: OpenSheet,
+  { curves = true, onProgress, ...options }: ValueSheetOptions,
+): AsyncGenerator<ValuedRow[]> {
+  parse(flag, curves, "curves");
+  const settings = parseOptions({ ...options, onProgress });
+  const isMean = kind === "chain" || settings.method === "mean";
+  const usesColumns = !curves && isMean && settings.process === "folded" && !overridesPlan(settings);
+  const goesInColumns = ({ contract, quote }: SheetRow): boolean =>
+    usesColumns &&
+    contract !== undefined &&
+    fitsColumns(contract) &&
+    (kind === "chain") === (quote?.price !== undefined);
+  let done = 0;
+  for (const block of blocksOf(rows, usesColumns ? COLUMN_BLOCK : BLOCK)) {
+    const together = block.filter(goesInColumns);
+    const report = ({ fraction }: Progress): void =>
+      onProgress?.({ fraction: (done + fraction * together.length) / size });
+    const fast =
+      together.length > 0
+        ? await valueInColumns(engine, together, kind, { ...options, onProgress: report })
+        : [];
+    done += together.length;
+    const alone = block.filter((row) => !goesInColumns(row));
+    const slow = await mapConcurrently(alone, isMean ? 1 : CONCURRENT_CONTRACTS, async (row) => {
+      options.signal?.throwIfAborted();
+      const valued = await valueRow(engine, row, options);
+      onProgress?.({ fraction: ++done / size });
+      if (eventLoop.isStarved()) await eventLoop.pause();
+      return curves || !valued.result ? valued : { ...valued, result: { ...valued.result, curve: NO_CURVE } };
+    });
+    let [nextFast, nextSlow] = [0, 0];
+    yield block.map((row) => (row === together[nextFast] ? fast[nextFast++] : slow[nextSlow++]));
+  }
+}
+
 /** Prices a book, or implies volatilities and Greeks for a chain. Rows come in the file's order. */
 export async function* valueSheet(
   engine: Engine,
   sheet: Sheet,
-  options: PriceOptions = {},
+  options: ValueSheetOptions = {},
 ): AsyncGenerator<ValuedRow> {
-  const { onProgress, ...rest } = options;
-  const concurrency =
-    parseOptions(options).method === "mean" || sheet.kind === "chain" ? 1 : CONCURRENT_CONTRACTS;
-  let done = 0;
-  for (let start = 0; start < sheet.rows.length; start += CHUNK) {
-    yield* await mapConcurrently(sheet.rows.slice(start, start + CHUNK), concurrency, async (row) => {
-      options.signal?.throwIfAborted();
-      const valued = await valueRow(engine, row, rest);
-      onProgress?.({ fraction: ++done / sheet.rows.length });
-      if (eventLoop.isStarved()) await eventLoop.pause();
-      return valued;
-    });
-  }
+  for await (const block of valueBlocks(engine, opened(sheet), options)) yield* block;
 }

@@ -2,8 +2,9 @@
 // a max taken on single realizations would bias the price upward.
 import type { OptionType } from "../contract/contract.js";
 import type { Lattice } from "../models/model.js";
-import { clamp, tabulate } from "../numerics/arrays.js";
+import { tabulate } from "../numerics/arrays.js";
 import { intervalOf } from "../numerics/interpolation.js";
+import { kinkCorrection } from "../numerics/kink.js";
 import type { Position } from "./section.js";
 
 /** Imposes exercise on `curves` wherever `judged` is below the payoff. `judged` may be one of them. */
@@ -96,27 +97,10 @@ function payOut(
   }
 }
 
-/**
- * A kink between nodes i and i + 1 leaves an error that swings with its position, which extrapolation cannot
- * remove. The Euler-Maclaurin formula gives that error to third order; it is added back on the two nodes.
- */
 function correctKink({ gains, start, size }: Row, i: number, curves: Float64Array): void {
-  const inside = gains[i] > 0 ? i : i + 1;
-  const outside = 2 * i + 1 - inside;
-  const rise = gains[inside] - gains[outside];
-  const bend =
-    i > 0 && i + 2 < gains.length ? (gains[i - 1] - gains[i] - gains[i + 1] + gains[i + 2]) / 2 : 0;
-  const curvature = clamp(bend, -rise, rise);
-  const straight = gains[inside] / rise;
-  const depth =
-    straight - (curvature * straight * (1 - straight)) / (2 * rise + curvature * (1 - 2 * straight));
-  const slope = rise + curvature * (0.5 - depth);
-  const bernoulli2 = depth * (depth - 1) + 1 / 6;
-  const bernoulli3 = depth * (depth - 0.5) * (depth - 1);
-  const mass = (bernoulli2 * slope) / 2 + (bernoulli3 * curvature) / 6;
-  const onInside = (bernoulli3 * slope) / 3 + mass * (1 - depth);
-  for (let at = start; at < curves.length; at += size) {
-    curves[at + inside] += onInside;
-    curves[at + outside] += mass - onInside;
+  const added = kinkCorrection(gains, i);
+  for (let at = start + i; at < curves.length; at += size) {
+    curves[at] += added[0];
+    curves[at + 1] += added[1];
   }
 }

@@ -153,3 +153,50 @@ function checkCombination({ barrier, exercise = "european", model, volatility }:
     refuse(`${exercise} exercise`, "use european exercise or a knock-out");
   }
 }
+
+const quoteSchema = numberIn(-LIMITS.money, LIMITS.money);
+
+export function parseQuote(price: unknown): number {
+  return parse(quoteSchema, price, "price");
+}
+
+export type PlainNumbers = Record<
+  "spot" | "strike" | "expiry" | "rate" | "dividendYield" | "volatility",
+  number
+>;
+
+/** A quick test for bulk work. Whatever passes it would pass `parseContract` too. */
+export function hasOrdinaryNumbers({
+  spot,
+  strike,
+  expiry,
+  rate,
+  dividendYield,
+  volatility,
+}: PlainNumbers): boolean {
+  const largestRate = LIMITS.rate * expiry <= LIMITS.growth ? LIMITS.rate : LIMITS.growth / expiry;
+  return (
+    spot <= LIMITS.money &&
+    strike <= LIMITS.money &&
+    spot < LIMITS.moneyness * strike &&
+    strike < LIMITS.moneyness * spot &&
+    spot > 0 &&
+    expiry >= 0 &&
+    expiry <= LIMITS.expiry &&
+    volatility >= 0 &&
+    volatility <= LIMITS.volatility &&
+    Math.abs(rate) < largestRate &&
+    Math.abs(dividendYield) < largestRate
+  );
+}
+
+/** As `parseContract`, but quick for a vanilla of plain numbers, and with the same fields for all of those. */
+export function parseVanilla(fields: Record<"type" | "exercise" | keyof PlainNumbers, unknown>): Contract {
+  const { type, exercise, spot, strike, expiry, rate, dividendYield, volatility } = fields;
+  const isOrdinary =
+    (type === "call" || type === "put") &&
+    (exercise === undefined || exercise === "european" || exercise === "american") &&
+    [spot, strike, expiry, rate, dividendYield, volatility].every((value) => typeof value === "number") &&
+    hasOrdinaryNumbers(fields as PlainNumbers);
+  return isOrdinary ? (fields as Contract) : parseContract(fields);
+}

@@ -1,5 +1,5 @@
 // Merton (1976): normally distributed jumps in ln S.
-import { normalCdf, normalDensity } from "../numerics/statistics.js";
+import { normalCdf, normalDensity } from "../numerics/normal.js";
 import { jumpDiffusion } from "./jump-diffusion.js";
 import { defineModel } from "./model.js";
 

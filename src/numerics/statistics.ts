@@ -28,21 +28,3 @@ export function fittedOrder(xs: readonly number[], ys: readonly number[]): numbe
   const [u, v] = [centred(xs), centred(ys)];
   return u.reduce((sum, x, i) => sum + x * v[i], 0) / u.reduce((sum, x) => sum + x * x, 0);
 }
-
-export function normalDensity(x: number): number {
-  return Math.exp(-0.5 * x * x) / Math.sqrt(2 * Math.PI);
-}
-
-/** By its Taylor series near the centre and Laplace's continued fraction in the tails. */
-export function normalCdf(x: number): number {
-  const size = Math.abs(x);
-  if (size < 3) {
-    let sum = x;
-    for (let term = x, k = 3; Math.abs(term) > 1e-17; k += 2) sum += term *= (x * x) / k;
-    return 0.5 + sum * normalDensity(x);
-  }
-  let fraction = size;
-  for (let k = 48; k > 0; k--) fraction = size + k / fraction;
-  const tail = normalDensity(x) / fraction;
-  return x < 0 ? tail : 1 - tail;
-}

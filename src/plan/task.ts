@@ -1,12 +1,10 @@
 // What is to be priced, and how well.
 import { isBeyond, type Problem } from "../contract/problem.js";
+import { DEFAULT_TOLERANCE, LEAST_DEVIATION } from "../contract/tolerance.js";
 import type { Settings } from "../input/options.js";
 import type { Dynamics } from "../models/model.js";
 import { type Contract, dynamicsOf, modelOf } from "../models/registry.js";
 import { withoutIdleExercise, withShortHorizon } from "./simplify.js";
-
-/** Below this standard deviation of ln S, randomness is worth less than a lattice could resolve. */
-export const LEAST_DEVIATION = 1e-7;
 
 export interface Task {
   contract: Contract;
@@ -51,7 +49,9 @@ export interface Defaults {
 
 export function defaultsFor({ model }: Contract): Defaults {
   const hasTwoFactors = model !== undefined && modelOf(model).factors === 2;
-  return hasTwoFactors ? { tolerance: 5e-4, realizations: 256 } : { tolerance: 1e-4, realizations: 2048 };
+  return hasTwoFactors
+    ? { tolerance: 5e-4, realizations: 256 }
+    : { tolerance: DEFAULT_TOLERANCE, realizations: 2048 };
 }
 
 export function toleranceOf({ contract, settings }: Task): number {

@@ -3,9 +3,12 @@ import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { CpuBackend } from "../../src/backends/cpu/cpu-backend.js";
 import { plainMean } from "../../src/backends/cpu/exact-mean.js";
 import { GpuBackend } from "../../src/backends/gpu/gpu-backend.js";
+import { LaneBatch } from "../../src/columns/lane-batch.js";
+import { LanePass } from "../../src/columns/lane-layout.js";
 import { nodePlatform } from "../../src/node/platform.js";
 import { curveSize, lineSweep } from "../../src/process/process.js";
 import { hasPackagedChromium } from "../../tools/swiftshader.ts";
+import { PUT } from "../support/index.js";
 
 const row = (length, level) => Float64Array.from({ length }, (_, i) => level * (1 + 0.5 * Math.sin(i)));
 const perNode = (length) => lineSweep(length, row(length, 0.2), row(length, 0.15));
@@ -88,6 +91,21 @@ describe.each([
     expect(
       await gapFromPlain(backend, process, steps, { groups: 3, streams: 3, antithetic: false }),
     ).toBeLessThan(6e-6);
+  });
+
+  test("lanes, with dividends and zooms", async () => {
+    const [batch, pass] = [new LaneBatch(1, false), new LanePass()];
+    const dividends = [0.3, 0.8].map((time) => ({ time, amount: 1 }));
+    for (let k = 0; k < 24; k++) {
+      const terms = { ...PUT, spot: 30 + k, dividendYield: 0.03, dividends: k % 3 ? dividends : [] };
+      pass.put.restate({ ...terms, isCall: k % 2 === 0, isAmerican: k % 5 > 0 });
+      expect(
+        batch.add(Object.assign(pass, { deviation: 0.3, rung: 1, zooms: k % 2, deviationBump: 0 })),
+      ).toBe(true);
+    }
+    expect(largestGap(await backend.runLanes(batch.job()), await plain.runLanes(batch.job()))).toBeLessThan(
+      1e-6,
+    );
   });
 
   test("many realizations, over several tiles and waves", async () => {

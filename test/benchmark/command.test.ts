@@ -12,5 +12,7 @@ test("bench reports on the adapter and on the CPU", () => {
     1,
     0.05,
   );
+  for (const { columns } of backends)
+    expect(columns.contractsPerSecond + columns.volatilitiesPerSecond).toBeGreaterThan(0);
   expect(timeToError[0].error).toBeLessThan(timeToError[0].tolerance);
 });

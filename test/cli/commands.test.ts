@@ -1,4 +1,5 @@
 // The built command line, run as a user would.
+import { spawn } from "node:child_process";
 import { copyFileSync, readdirSync, readFileSync, symlinkSync, truncateSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
@@ -180,4 +181,31 @@ test("a file beyond the limit is refused unread", () => {
   writeFileSync(path, "");
   truncateSync(path, 2 ** 33);
   expect(mesoprice(`book ${path}`)).toMatchObject({ status: 2, stderr: expect.stringContaining("256 MiB") });
+});
+
+test("book by mean takes columns for the rows that fit, and keeps the curves in JSON", () => {
+  const lines = mesoprice("book examples/book.csv --method mean").stdout.trim().split("\n");
+  const results = JSON.parse(mesoprice("book examples/book.csv --method mean --json").stdout);
+  const cell = (row, name) => lines[row + 1].split(",")[lines[0].split(",").indexOf(name)];
+  expect([0, 1, 2].map((row) => cell(row, "method"))).toEqual(["mean", "closed-form", "mean"]);
+  results.forEach(({ price, greeks, curve }, row) => {
+    expectWithin(Number(cell(row, "price")), price, 0.01);
+    expectWithin(Number(cell(row, "theta")) / greeks.theta, 1, 0.02);
+    expect([cell(row, "vega"), curve.spots.length > 0]).toEqual(["", true]);
+  });
+});
+
+test("a long book of ensembles says at once how long it will take", async ({ onTestFinished }) => {
+  const path = join(folder, "long.csv");
+  writeFileSync(
+    path,
+    `type,exercise,spot,strike,expiry,rate,volatility\n${"put,american,36,40,1,0.06,0.2\n".repeat(500_000)}`,
+  );
+  const child = spawn(process.execPath, ["dist/cli.js", "book", path], {
+    stdio: ["ignore", "ignore", "pipe"],
+  });
+  onTestFinished(() => void child.kill());
+  let heard = "";
+  for await (const text of child.stderr) if (/--method|%/.test((heard += text))) break;
+  expect(heard).toMatch(/will take about [\d.]+ \w+\. .*--method mean/);
 });

@@ -1,6 +1,6 @@
 // The package, installed outside the checkout.
 import { execFileSync } from "node:child_process";
-import { cpSync, existsSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
+import { cpSync, existsSync, mkdirSync, writeFileSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { gzipSync } from "node:zlib";
 import { build } from "vite";
@@ -92,18 +92,17 @@ test("in Chromium from a Vite build, in under 60 KB", async ({ onTestFinished })
     '<link rel="icon" href="data:,"><script type="module" src="./main.js"></script>',
   );
   writeFileSync(join(packed, "main.js"), SCRIPT);
-  const { output } = await build({ root: packed, base: "./", configFile: false, logLevel: "error" });
-  const scripts = output
-    .filter(({ fileName }) => fileName.endsWith(".js"))
-    .map(({ fileName }) => readFileSync(join(packed, "dist", fileName)));
-  expect(gzipSync(Buffer.concat(scripts)).length).toBeLessThan(60_000);
-
+  await build({ root: packed, base: "./", configFile: false, logLevel: "error" });
   const [server, browser] = [await serve(join(packed, "dist")), await launchChromium()];
   onTestFinished(() => browser.close().finally(server.close));
   const page = await browser.newPage();
+  const scripts = [];
+  page.on("response", (response) => /\.js$/.test(response.url()) && scripts.push(response.body()));
   const [message] = await Promise.all([
     page.waitForEvent("console", { timeout: 120_000, predicate: (event) => event.type() === "log" }),
     page.goto(server.url),
   ]);
   expectThePut(message.text());
+  expect(scripts.length).toBeGreaterThan(0);
+  expect(gzipSync(Buffer.concat(await Promise.all(scripts))).length).toBeLessThan(60_000);
 });

@@ -69,3 +69,9 @@ export function mesoprice(words, options = {}) {
     ...options,
   });
 }
+
+/** A list of contracts as columns. */
+export function columnsOf(contracts) {
+  const names = new Set(contracts.flatMap(Object.keys));
+  return Object.fromEntries([...names].map((name) => [name, contracts.map((contract) => contract[name])]));
+}

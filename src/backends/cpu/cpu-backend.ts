@@ -1,5 +1,8 @@
-import { eventLoop } from "../../common/event-loop.js";
+import workerSource from "./worker.ts?bundled";
+import { mapConcurrently } from "../../common/concurrency.js";
 import { BackendError } from "../../common/errors.js";
+import { eventLoop } from "../../common/event-loop.js";
+import { laneCount, type LaneJob, RESULT_FLOATS, takeLanes } from "../../process/lanes.js";
 import { costOf, curveSize, perProcess } from "../../process/process.js";
 import {
   addMeanDeviations,
@@ -11,13 +14,13 @@ import {
 } from "../backend.js";
 import { type MeanStepper, plainMean } from "./exact-mean.js";
 import { plainKernel, type SliceKernel } from "./plain-kernels.js";
+import { type LaneKernel, plainLanes } from "./plain-lanes.js";
 import { SimdKernels } from "./simd-kernels.js";
 import { simdModule } from "./simd-module.js";
 import { type ThreadFactory, ThreadPool } from "./thread-pool.js";
-import type { WorkerRequest } from "./worker.js";
-import workerSource from "./worker.ts?bundled";
+import type { WorkerAnswer, WorkerRequest } from "./worker.js";
 
-type WorkerPool = ThreadPool<WorkerRequest, Float64Array[]>;
+type WorkerPool = ThreadPool<WorkerRequest, WorkerAnswer>;
 
 let processCount = 0;
 const idOf = perProcess(() => ++processCount);
@@ -26,6 +29,8 @@ const idOf = perProcess(() => ++processCount);
 const SLICE_COST = 8e6;
 const MESSAGE_COST = 6e7;
 const INLINE_COST = 4e5;
+/** Node updates of lanes in one message, or between two looks at the clock. */
+const LANE_PARCEL = 1.5e7;
 
 export interface CpuOptions {
   simd: boolean;
@@ -40,6 +45,7 @@ export class CpuBackend implements Backend {
   readonly meanAdapter: string;
   readonly mean: MeanStepper;
   private readonly kernel: SliceKernel;
+  private readonly laneKernel: LaneKernel;
   private isDisposed = false;
 
   private constructor(
@@ -49,6 +55,7 @@ export class CpuBackend implements Backend {
   ) {
     this.mean = simd?.mean ?? plainMean;
     this.kernel = simd?.slice ?? plainKernel;
+    this.laneKernel = simd?.lanes ?? plainLanes;
     this.meanAdapter = simd ? "WebAssembly SIMD" : "plain TypeScript";
   }
 
@@ -60,6 +67,10 @@ export class CpuBackend implements Backend {
       startThread && threads > 0 ? new ThreadPool(threads, startThread, workerSource) : undefined,
       module,
     );
+  }
+
+  get hasSimd(): boolean {
+    return this.module !== undefined;
   }
 
   get adapter(): string {
@@ -109,23 +120,61 @@ export class CpuBackend implements Backend {
     const slices = parcel.map(({ group, first, count }) => {
       return { steps, key, copies, first, count, start: curves.subarray(group * size, (group + 1) * size) };
     });
+    const processId = idOf(process);
+    return this.onThread(
+      pool,
+      (previous) => {
+        const isKnown = previous && "processId" in previous && previous.processId === processId;
+        return { processId, process: isKnown ? undefined : process, slices };
+      },
+      () => slices.map((slice) => this.kernel({ ...slice, process })),
+    );
+  }
+
+  async runLanes(job: LaneJob, signal?: AbortSignal): Promise<Float32Array> {
+    const results = new Float32Array(RESULT_FLOATS * laneCount(job));
+    const parcels: { from: number; part: LaneJob; cost: number }[] = [];
+    for (let from = 0; from < laneCount(job); from += laneCount(parcels[parcels.length - 1].part))
+      parcels.push({
+        from,
+        ...takeLanes(job, from, this.module && !job.isPrecise ? LANE_PARCEL : LANE_PARCEL / 16),
+      });
+    await mapConcurrently(parcels, this.pool?.size ?? 1, async ({ from, part, cost }) => {
+      while (eventLoop.isStarved()) await eventLoop.pause();
+      signal?.throwIfAborted();
+      const pool = cost > INLINE_COST ? this.pool : undefined;
+      results.set(
+        await this.onThread(
+          pool,
+          () => ({ lanes: part }),
+          () => this.laneKernel(part),
+        ),
+        RESULT_FLOATS * from,
+      );
+    });
+    return results;
+  }
+
+  /** A page's security policy can forbid workers. The same kernels give the same result `here`. */
+  private async onThread<Answer extends WorkerAnswer>(
+    pool: WorkerPool | undefined,
+    compose: (previous?: WorkerRequest) => WorkerRequest,
+    here: () => Answer,
+  ): Promise<Answer> {
     if (pool && pool === this.pool) {
       try {
-        const processId = idOf(process);
-        return await pool.run((previous) => ({
+        const request = (previous?: WorkerRequest): WorkerRequest => ({
+          ...compose(previous),
           module: previous ? undefined : this.module,
-          processId,
-          process: previous?.processId === processId ? undefined : process,
-          slices,
-        }));
+        });
+        return (await pool.run(request)) as Answer;
       } catch {
-        // A page's security policy can forbid workers. The same kernels give the same result here.
         pool.dispose();
         this.pool = undefined;
       }
     }
     if (this.isDisposed) throw new BackendError("The engine was disposed.");
-    return slices.map((slice) => this.kernel({ ...slice, process }));
+    return here();
   }
 
   dispose(): void {

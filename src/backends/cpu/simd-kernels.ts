@@ -1,11 +1,16 @@
 // The WebAssembly SIMD kernels in assembly/, behind the same signatures as the plain ones.
+import { laneCount, RESULT_FLOATS } from "../../process/lanes.js";
 import { perProcess, type SweepProcess, type TableProcess } from "../../process/process.js";
 import { type MeanStepper, plainMean } from "./exact-mean.js";
 import { plainKernel, type Slice, type SliceKernel } from "./plain-kernels.js";
+import { type LaneKernel, plainLanes } from "./plain-lanes.js";
 
 type Routine = (...values: number[]) => void;
 
-interface Exports extends Record<"sweepSums" | "meanOfLines" | "meanAcrossLines" | "addScaled", Routine> {
+interface Exports extends Record<
+  "sweepSums" | "meanOfLines" | "meanAcrossLines" | "addScaled" | "runLanes",
+  Routine
+> {
   memory: WebAssembly.Memory;
 }
 
@@ -50,6 +55,20 @@ export class SimdKernels {
     }
     const weights = convolutionOf(process);
     return weights ? this.convolve(weights, steps, curve) : plainMean(process, steps, curve);
+  };
+
+  readonly lanes: LaneKernel = (job) => {
+    if (job.isPrecise) return plainLanes(job);
+    const { nodes, heads, stretches } = job;
+    const stretchesAt = BASE + heads.byteLength;
+    const resultsAt = stretchesAt + stretches.byteLength;
+    const stateAt = resultsAt + 4 * RESULT_FLOATS * laneCount(job);
+    this.reserve(stateAt + 512 + 100 * nodes);
+    const { floats } = this;
+    new Uint32Array(floats.buffer).set(heads, BASE / 4);
+    floats.set(stretches, stretchesAt / 4);
+    this.wasm.runLanes(BASE, stretchesAt, resultsAt, stateAt, laneCount(job), nodes);
+    return floats.slice(resultsAt / 4, stateAt / 4);
   };
 
   private reserve(bytes: number): void {

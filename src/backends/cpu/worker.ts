@@ -1,29 +1,33 @@
 // The program of a worker thread. The build bundles it into a string, so no bundler has to find a file.
+import type { LaneJob } from "../../process/lanes.js";
 import type { Process } from "../../process/process.js";
 import { plainKernel, type Slice } from "./plain-kernels.js";
+import { plainLanes } from "./plain-lanes.js";
 import { SimdKernels } from "./simd-kernels.js";
 
-export interface WorkerRequest {
-  /** Sent once, with the first request. */
-  module?: WebAssembly.Module;
+interface SliceRequest {
   /** Names the process, which is left out when it is the same as in the request before. */
   processId: number;
   process?: Process;
   slices: Omit<Slice, "process">[];
 }
 
+/** `module` is sent once, with the first request. */
+export type WorkerRequest = (SliceRequest | { lanes: LaneJob }) & { module?: WebAssembly.Module };
+export type WorkerAnswer = Float64Array[] | Float32Array;
+
 /** The platform's prelude defines this. */
 declare const port: {
   onmessage: (event: { data: WorkerRequest }) => void;
-  postMessage(sums: Float64Array[]): void;
+  postMessage(answer: WorkerAnswer): void;
 };
 
-let kernel = plainKernel;
+let kernels: Pick<SimdKernels, "slice" | "lanes"> = { slice: plainKernel, lanes: plainLanes };
 let current: Process;
 
-port.onmessage = ({ data: { module, process, slices } }): void => {
-  if (module) kernel = new SimdKernels(new WebAssembly.Instance(module)).slice;
-  current = process ?? current;
-  const sums = slices.map((slice) => kernel({ ...slice, process: current }));
-  port.postMessage(sums);
+port.onmessage = ({ data }): void => {
+  if (data.module) kernels = new SimdKernels(new WebAssembly.Instance(data.module));
+  if ("lanes" in data) return port.postMessage(kernels.lanes(data.lanes));
+  current = data.process ?? current;
+  port.postMessage(data.slices.map((slice) => kernels.slice({ ...slice, process: current })));
 };

@@ -1,6 +1,8 @@
 import { BackendError, messageOf } from "../../common/errors.js";
+import type { LaneJob } from "../../process/lanes.js";
 import type { Backend, Job } from "../backend.js";
 import type { AdapterSource } from "./adapter.js";
+import { LaneRunner } from "./lane-runner.js";
 import { Session } from "./session.js";
 import { StateRunner } from "./state-runner.js";
 import { sweepStepper } from "./sweep-stepper.js";
@@ -14,6 +16,7 @@ interface Runners {
   session: Session;
   tiles: TileQueue;
   states: StateRunner;
+  lanes: LaneRunner;
 }
 
 export class GpuBackend implements Backend {
@@ -43,14 +46,22 @@ export class GpuBackend implements Backend {
     return this.session.adapter.name;
   }
 
-  /** A job changes its curves only when it succeeds, so after a failure it can start again on a new device. */
-  async advance(job: Job): Promise<void> {
+  advance(job: Job): Promise<void> {
+    return this.persist((runners) => run(runners, job), job.signal);
+  }
+
+  runLanes(job: LaneJob, signal?: AbortSignal): Promise<Float32Array> {
+    return this.persist(({ lanes }) => lanes.run(job, signal), signal);
+  }
+
+  /** Work changes nothing until it succeeds, so after a failure it can start again on a new device. */
+  private async persist<T>(work: (runners: Runners) => Promise<T>, signal?: AbortSignal): Promise<T> {
     for (let attempt = 0; ; attempt++) {
       const { runners } = this;
       try {
-        return await run(runners, job);
+        return await work(runners);
       } catch (error) {
-        job.signal?.throwIfAborted();
+        signal?.throwIfAborted();
         if (!(error instanceof BackendError)) throw error;
         if (this.isDisposed || attempt === NEW_DEVICES_A_JOB) throw gaveUp(error);
         if (this.runners === runners) await (this.replacement ??= this.replace(error));
@@ -71,8 +82,9 @@ export class GpuBackend implements Backend {
   }
 
   private runnersOn(session: Session): Runners {
-    const tiles = new TileQueue(session, session.adapter.software && !this.tileAsHardware);
-    return { session, tiles, states: new StateRunner(session) };
+    const software = session.adapter.software && !this.tileAsHardware;
+    const tiles = new TileQueue(session, software);
+    return { session, tiles, states: new StateRunner(session), lanes: new LaneRunner(session, software) };
   }
 
   dispose(): void {

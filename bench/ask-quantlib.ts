@@ -1,0 +1,29 @@
+import { spawnSync } from "node:child_process";
+import script from "./peers/quantlib.py?raw";
+import { significant } from "../src/common/format.js";
+import { MissingPeer, time } from "./rows.js";
+
+export interface Timed {
+  grid?: number[];
+  error: number;
+  milliseconds: number;
+}
+
+export function askQuantLib<Answer>(request: object): Answer {
+  // Debian's package installs for the system's Python, which need not be the first on the path.
+  const python = ["python3", "/usr/bin/python3"].find(
+    (name) => spawnSync(name, ["-c", "import QuantLib"]).status === 0,
+  );
+  if (!python)
+    throw new MissingPeer("QuantLib is missing: apt-get install quantlib-python, or pip install QuantLib.");
+  const { status, stdout, stderr } = spawnSync(python, ["-c", script], {
+    input: JSON.stringify(request),
+    encoding: "utf8",
+    maxBuffer: 2 ** 28,
+  });
+  if (status !== 0) throw new Error(`QuantLib failed:\n${stderr}`);
+  return JSON.parse(stdout) as Answer;
+}
+
+export const withError = (milliseconds: number, error: number, grid?: number[]): string =>
+  `${time(milliseconds)}, error ${significant(error, 2)}${grid ? `, grid ${grid.join("×")}` : ""}`;

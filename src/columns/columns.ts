@@ -1,0 +1,69 @@
+// What the two calls on columns take and give.
+import type { Dividend, OptionType } from "../contract/contract.js";
+import type { Greeks } from "../contract/greeks.js";
+import type { PriceOptions } from "../input/options.js";
+
+/** One value for all rows, or one for each. */
+export type Column<T> = T | ArrayLike<T>;
+
+interface Terms {
+  type: OptionType | readonly OptionType[];
+  /** Default `european`. */
+  exercise?: "european" | "american" | readonly ("european" | "american")[];
+  spot: Column<number>;
+  strike: Column<number>;
+  expiry: Column<number>;
+  rate: Column<number>;
+  /** Default 0. */
+  dividendYield?: Column<number>;
+  /** One list for all rows, or a list for each. */
+  dividends?: readonly Dividend[] | readonly (readonly Dividend[] | undefined)[];
+}
+
+export interface ContractColumns extends Terms {
+  volatility: Column<number>;
+}
+
+export interface QuoteColumns extends Terms {
+  price: Column<number>;
+}
+
+export type ColumnOptions = Pick<PriceOptions, "tolerance" | "greeks" | "signal" | "onProgress">;
+
+export interface ColumnRun {
+  /** Where lanes run, but for the few widest, which always take the CPU. */
+  backend: "gpu" | "cpu";
+  adapter: string;
+  rows: number;
+  /** What computed how many rows. `mean` is the f64 lattice of `engine.price`; failed rows are in no part. */
+  parts: {
+    method: "closed-form" | "lanes" | "mean";
+    backend: "gpu" | "cpu";
+    adapter: string;
+    rows: number;
+  }[];
+  /** For each row, its place in `parts`, or −1. */
+  partOf: Int8Array;
+  /** Rows in lanes that needed more than the first two passes' grids. */
+  climbed: number;
+  milliseconds: number;
+}
+
+type GreekColumns = Record<keyof Greeks, Float64Array>;
+
+/** The Greeks and their 95% bounds are there with `greeks: true`. */
+interface ColumnResult extends Partial<GreekColumns> {
+  greekErrors?: GreekColumns;
+  /** The rows that failed or missed their tolerance, in order. Only these may hold NaN. */
+  problems: { index: number; message: string }[];
+  run: ColumnRun;
+}
+
+export interface PricedColumns extends ColumnResult {
+  price: Float64Array;
+  errorEstimate: Float64Array;
+}
+
+export interface SolvedColumns extends ColumnResult {
+  impliedVolatility: Float64Array;
+}

@@ -1,0 +1,105 @@
+// The two calls on columns: they deal runs of rows out to routers, which overlap the host's work with the lanes'.
+import { GpuBackend } from "../backends/gpu/gpu-backend.js";
+import { MOST_GPU_LANE_NODES } from "../backends/gpu/lane-runner.js";
+import type { ColumnOptions, PricedColumns, SolvedColumns } from "../columns/columns.js";
+import { Ledger } from "../columns/ledger.js";
+import { RowRouter, type Services } from "../columns/row-router.js";
+import { ColumnTable, type Given } from "../columns/table.js";
+import { mapConcurrently } from "../common/concurrency.js";
+import { eventLoop } from "../common/event-loop.js";
+import { missedTolerance } from "../contract/tolerance.js";
+import { parseOptions } from "../input/options.js";
+import type { Backends } from "./backends.js";
+import { impliedVolatility } from "./implied-volatility.js";
+import { value } from "./valuation.js";
+import { unitWarnings } from "./warnings.js";
+
+/** Rows in a run, and runs in progress. Real GPUs need many lanes in flight; the host is fastest on few. */
+const PACE = { hardware: { rows: 8192, runs: 4 }, other: { rows: 2048, runs: 4 } };
+
+function servicesOf(backends: Backends, { tolerance, greeks, signal }: ColumnOptions): Services {
+  const { lanes: main, cpu } = backends;
+  const isForMain = (nodes: number, isPrecise: boolean): boolean =>
+    main === cpu || (nodes <= MOST_GPU_LANE_NODES && !isPrecise);
+  const settings = parseOptions({ method: "mean", tolerance, greeks, signal });
+  return {
+    isForMain,
+    runLanes: (job) => (isForMain(job.nodes, job.isPrecise) ? main : cpu).runLanes(job, signal),
+    async price(contract) {
+      const { result } = await value(backends, contract, settings);
+      const aboutUnits = unitWarnings(contract);
+      const misses = result.warnings.filter((warning) => !aboutUnits.includes(warning));
+      return { ...result, isClosedForm: result.run.method === "closed-form", misses };
+    },
+    async impliedVolatility(contract, quote) {
+      const { volatility, priceError } = await impliedVolatility(cpu.mean, contract, quote, {
+        signal,
+        tolerance,
+      });
+      return {
+        volatility,
+        misses: tolerance && priceError > tolerance ? [missedTolerance(tolerance, priceError)] : [],
+      };
+    },
+  };
+}
+
+async function fill(
+  backends: Backends,
+  input: unknown,
+  given: Given,
+  options: ColumnOptions,
+): Promise<[Ledger, Omit<SolvedColumns, "impliedVolatility">]> {
+  const started = performance.now();
+  const { signal, onProgress } = options;
+  const { lanes: main, cpu } = backends;
+  const table = new ColumnTable(input, given);
+  const ledger = new Ledger(table.rows, given === "volatility", options.greeks === true);
+  const services = servicesOf(backends, options);
+  const pace = main instanceof GpuBackend && !main.session.adapter.software ? PACE.hardware : PACE.other;
+  const idle: RowRouter[] = [];
+  const starts = Array.from({ length: Math.ceil(table.rows / pace.rows) }, (_, k) => k * pace.rows);
+  let done = 0;
+  const advance = (rows: number): void => {
+    if ((done += rows) < table.rows - 1e-3) onProgress?.({ fraction: done / table.rows });
+  };
+  await mapConcurrently(starts, pace.runs, async (from) => {
+    while (eventLoop.isStarved()) await eventLoop.pause();
+    signal?.throwIfAborted();
+    const router =
+      idle.pop() ?? new RowRouter(table, ledger, options, services, Math.min(table.rows, pace.rows));
+    const to = Math.min(table.rows, from + pace.rows);
+    let slowRows = 0;
+    await router.work(from, to, () => advance(++slowRows < to - from ? 1 : 0));
+    advance(to - from - Math.min(slowRows, to - from - 1));
+    idle.push(router);
+  });
+  for (const router of idle) router.close();
+  signal?.throwIfAborted();
+  onProgress?.({ fraction: 1 });
+  const makers = [
+    { method: "closed-form", backend: "cpu", adapter: "closed form" },
+    { method: "lanes", backend: main.kind, adapter: main.adapter },
+    { method: "lanes", backend: "cpu", adapter: cpu.adapter },
+    { method: "mean", backend: "cpu", adapter: cpu.meanAdapter },
+  ] as const;
+  return [ledger, ledger.close([...makers], performance.now() - started)];
+}
+
+export async function priceColumns(
+  backends: Backends,
+  input: unknown,
+  options: ColumnOptions,
+): Promise<PricedColumns> {
+  const [{ values, errors }, rest] = await fill(backends, input, "volatility", options);
+  return { price: values, errorEstimate: errors as Float64Array, ...rest };
+}
+
+export async function impliedVolatilityColumns(
+  backends: Backends,
+  input: unknown,
+  options: ColumnOptions,
+): Promise<SolvedColumns> {
+  const [{ values }, rest] = await fill(backends, input, "price", options);
+  return { impliedVolatility: values, ...rest };
+}
