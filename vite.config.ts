@@ -33,9 +33,17 @@ const commandLine: Build = {
   },
 };
 
+// One file with no imports, for a page that has no bundler.
+const standalone: Build = {
+  emptyOutDir: false,
+  license: { fileName: "standalone-licenses.md" },
+  lib: { entry: { standalone: "src/browser.ts" }, formats: ["es"] },
+  rolldownOptions: { output: { codeSplitting: false, minify: true } },
+};
+
 export default defineConfig(({ mode }) => ({
   plugins: plugins(),
-  build: { target: "es2022", minify: false, ...(mode === "cli" ? commandLine : library) },
+  build: { target: "es2022", minify: false, ...({ cli: commandLine, standalone }[mode] ?? library) },
   test: {
     include: ["test/**/*.test.ts"],
     // Dawn is a native addon that does not survive in threads.

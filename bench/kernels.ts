@@ -147,10 +147,10 @@ export async function twoFactors(gpu: GpuBackend, heston: Contract): Promise<Row
     .batch(0, heston.expiry / 100, 8);
   const [one, ...parts] = await inTurns(4, [
     await rateOf(gpu, LONG_BATCH),
-    await rateOf(gpu, moves[0]),
     await rateOf(gpu, moves[1]),
+    await rateOf(gpu, moves[2]),
   ]);
-  const updates = moves.map(nodeUpdates);
+  const updates = moves.slice(1).map(nodeUpdates);
   const two = (updates[0] + updates[1]) / (updates[0] / parts[0] + updates[1] / parts[1]);
   return [
     row(`Two-factor batch / one-factor kernel's peak; ${ALL_CORES} each`, rate(two), rate(one), two / one, {

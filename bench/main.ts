@@ -14,6 +14,7 @@ import {
   cashDividends,
   europeanVolatilities,
 } from "./columns.js";
+import { hostCosts, jumpCost, slowReadBacks } from "./host.js";
 import { againstC, againstStorage, paperProcesses, twoFactors, webAssembly, wholePrice } from "./kernels.js";
 import { againstOptionPricing, againstOwnMonteCarlo } from "./monte-carlo.js";
 import { againstBook, againstHeston, againstLeastSquares, HESTON_PUT } from "./quantlib.js";
@@ -41,6 +42,9 @@ async function runAll(): Promise<void> {
     dividends: cashDividends,
     europeans: europeanVolatilities,
     chain: () => americanChain(flags.chain),
+    host: hostCosts,
+    jumps: () => jumpCost(engine),
+    latency: () => slowReadBacks(flags.adapter),
     storage: () => againstStorage(gpu),
     swiftshader: () => (useSwiftShader(), onSwiftShader()),
     c: () => againstC(gpu),

@@ -4,6 +4,7 @@ import { gzipSync } from "node:zlib";
 import { build, type Rollup } from "vite";
 import { markdownTable } from "../src/common/format.js";
 import { launchChromium, serve } from "../tools/browser.ts";
+import { putInFirefox } from "./firefox.js";
 import { time } from "./rows.js";
 
 const PUT = "?type=put&exercise=american&spot=36&strike=40&expiry=1&rate=0.06&volatility=0.2";
@@ -61,4 +62,5 @@ for (const backend of ["gpu", "cpu"]) {
 }
 await browser.close();
 server.close();
+rows.push(await putInFirefox());
 console.log(markdownTable(["Measure", "Result"], rows));

@@ -1,5 +1,5 @@
 // One short exact mean in each invocation; see src/process/lanes.ts. The steps run in registers. Between
-// stretches the curve goes through storage, where it can be read at any place. lane-runner.ts writes out `each node`.
+// stretches the curve goes through storage, where it can be read at any place. unroll.ts writes out `each node`.
 
 struct Dispatch {
   lanes: u32,
@@ -142,13 +142,13 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
     if (k == 0u || (now.share > 0.0 && now.floor_offset == 0.0)) { choose(now, k == 0u); }
     // each node: var node$ = curves[place(NODES + $u)];
     var node = vec2f(now.low, now.low_floor);
-    // each node if kept: let fixed$ = fixed_at(now, &node);
+    // each node if wide: let fixed$ = fixed_at(now, &node);
     for (let end = taken + now.steps; taken < end; taken += 1.0) {
       var fall = (node1 - node0) / (1.0 + now.gap);
       // Adding a zero that depends on the step stops a compiler from keeping what should be computed again.
       node = vec2f(now.low, now.low_floor) + min(0.0, taken);
-      // each node if kept: node$ = stepped(now, fixed$, node$, RISE, &fall);
-      // each node if not kept: node$ = stepped(now, fixed_at(now, &node), node$, RISE, &fall);
+      // each node if wide: node$ = stepped(now, fixed$, node$, RISE($), &fall);
+      // each node if narrow: node$ = stepped(now, fixed_at(now, &node), node$, RISE($), &fall);
     }
     // each node: curves[place($u)] = node$;
   }

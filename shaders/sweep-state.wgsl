@@ -10,6 +10,7 @@ struct Dispatch {
   first_step: u32,
   end_step: u32,
   node_stride: u32,
+  zero: u32,
 }
 
 // `first` indexes the curve, and the nodes from `keep_from` to just before `keep_to` are stored.
@@ -24,9 +25,13 @@ struct Strip {
 
 @group(0) @binding(0) var<uniform> dispatch: Dispatch;
 @group(0) @binding(1) var<storage, read> strips: array<Strip>;
-@group(0) @binding(2) var<storage, read> rows: array<vec4f>;
+@group(0) @binding(2) var<storage, read> rows: array<f32>;
 @group(0) @binding(3) var<storage, read> before: array<f32>;
 @group(0) @binding(4) var<storage, read_write> after: array<f32>;
+
+fn number(at: u32) -> f32 {
+  return rows[at];
+}
 
 @compute @workgroup_size(WORKGROUP)
 fn main(@builtin(global_invocation_id) id: vec3u) {
@@ -37,8 +42,8 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
   let base = id.x * dispatch.size + strip.first;
   let coefficients = strip.coefficients;
   _ = rows[0];
-  // each quad if per node: let up$ = rows[strip.rows + $u];
-  // each quad if per node: let down$ = rows[strip.rows + QUADS + $u];
+  let pairs = strip.rows;
+  // each node if per node if wide: let up$ = number(pairs + 2u * $u); let down$ = number(pairs + 2u * $u + 1u);
   // each node: var node$ = before[base + min($u, strip.nodes - 1u) * dispatch.node_stride];
 
   var step = dispatch.first_step;
@@ -47,6 +52,7 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
     let block_end = min(dispatch.end_step, (step / 64u + 1u) * 64u);
     for (; step < block_end; step += FUSED) {
       let bits = (select(words.x, words.y, (step & 32u) != 0u) >> (step & 31u)) ^ flip;
+      // if narrow: let zero = dispatch.zero;
       let left = dispatch.end_step - step;
       // fused steps
     }

@@ -1,36 +1,46 @@
 // Two import suffixes that build code into strings, so that the package ships no loose assets.
-import { dirname } from "node:path";
+import { createHash } from "node:crypto";
+import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync, writeFileSync } from "node:fs";
+import { dirname, join } from "node:path";
+import { fileURLToPath } from "node:url";
 import { build, type Plugin, type Rollup } from "vite";
 
-/** `import base64 from "./index.ts?wasm"` compiles AssemblyScript. */
+const FLAGS = "-O3 --enable simd --runtime stub --noAssert --use abort= -o out.wasm".split(" ");
+const CACHE = fileURLToPath(new URL("../node_modules/.cache/mesoprice-wasm", import.meta.url));
+
+async function compile(folder: string): Promise<Uint8Array> {
+  const { main } = await import("assemblyscript/asc");
+  let binary: Uint8Array | string = "";
+  const problems: string[] = [];
+  const { error } = await main(["index.ts", "--baseDir", folder, ...FLAGS], {
+    stderr: { write: (text) => void problems.push(String(text)) },
+    writeFile: (_, contents) => void (binary = contents),
+  });
+  if (error) throw new Error(`${error.message}\n${problems.join("")}`);
+  return Buffer.from(binary);
+}
+
+/** `import base64 from "./index.ts?wasm"` compiles AssemblyScript. Several builds need it, so it is cached. */
 function assemblyScript(): Plugin {
   return {
     name: "assemblyscript",
     enforce: "pre",
     async load(id) {
       if (!id.endsWith(".ts?wasm")) return;
-      const { main } = await import("assemblyscript/asc");
-      const entry = id.replace(/\?wasm$/, "");
-      let binary: Uint8Array | string = "";
-      const flags = [
-        "-O3",
-        "--enable",
-        "simd",
-        "--runtime",
-        "stub",
-        "--noAssert",
-        "--use",
-        "abort=",
-        "-o",
-        "out.wasm",
-      ];
-      const problems: string[] = [];
-      const { error } = await main(["index.ts", "--baseDir", dirname(entry), ...flags], {
-        stderr: { write: (text) => void problems.push(String(text)) },
-        writeFile: (_, contents) => void (binary = contents),
-      });
-      if (error) throw new Error(`${error.message}\n${problems.join("")}`);
-      return `export default ${JSON.stringify(Buffer.from(binary).toString("base64"))};`;
+      const folder = dirname(id);
+      const sources = readdirSync(folder).map((name) => readFileSync(join(folder, name), "utf8"));
+      const cached = join(
+        CACHE,
+        createHash("sha256")
+          .update([...FLAGS, ...sources].join("\0"))
+          .digest("hex"),
+      );
+      if (!existsSync(cached)) {
+        mkdirSync(CACHE, { recursive: true });
+        writeFileSync(`${cached}.${process.pid}`, await compile(folder));
+        renameSync(`${cached}.${process.pid}`, cached);
+      }
+      return `export default ${JSON.stringify(readFileSync(cached, "base64"))};`;
     },
   };
 }

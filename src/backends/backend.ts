@@ -1,5 +1,5 @@
 import type { LaneJob } from "../process/lanes.js";
-import type { Move } from "../process/process.js";
+import type { Move, SweepProcess, TableProcess } from "../process/process.js";
 import type { Key } from "../process/threefry.js";
 
 /** Who is simulated: `streams` random streams, dealt in order into `groups` nearly equal groups. */
@@ -21,11 +21,17 @@ export interface Job extends Move {
   onAdvance?: (share: number) => void;
 }
 
+export type RandomJob = Job & { process: SweepProcess | TableProcess };
+
+export function isRandom(job: Job): job is RandomJob {
+  return job.process.kind !== "shift";
+}
+
 export interface Backend {
   readonly kind: "gpu" | "cpu";
   readonly adapter: string;
-  /** Jobs may be submitted together and packed together; a job's result never depends on the others. */
-  advance(job: Job): Promise<void>;
+  /** Makes moves in a row on the same curves. Calls may be packed together; a result never depends on the others. */
+  advance(...jobs: Job[]): Promise<void>;
   /** Returns RESULT_FLOATS numbers a lane. A lane's result never depends on the others. */
   runLanes(job: LaneJob, signal?: AbortSignal): Promise<Float32Array>;
   dispose(): void;

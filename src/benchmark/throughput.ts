@@ -159,7 +159,8 @@ export async function benchmarkOn(
   const { seconds = 30, signal, onProgress, ...rest } = options;
   parse(numberIn(0.1, 3600), seconds, "seconds");
   parseOptions({ signal, onProgress });
-  const { backend: wanted = "auto", ...engineOptions } = parseEngineOptions(rest);
+  const { backend: named, ...engineOptions } = parseEngineOptions(rest);
+  const wanted = named === "gpu" || named === "cpu" ? named : "auto";
   const kinds = wanted === "auto" ? (["gpu", "cpu"] as const) : [wanted];
   const report: BenchmarkReport = { backends: [], notes: [] };
   let stages = 0;

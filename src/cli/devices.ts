@@ -1,5 +1,6 @@
 import { availableParallelism } from "node:os";
 import { beatsTheCpu } from "../backends/gpu/adapter.js";
+import { dawnFailure } from "../node/dawn.js";
 import { listAdapters } from "../node/find-adapters.js";
 import type { Flags } from "./flags.js";
 
@@ -36,10 +37,13 @@ export async function devicesCommand(flags: Flags): Promise<number> {
       used: !isGpuUsed,
     },
   ];
-  const advice = adviceFor(
-    found.some(({ software }) => !software),
-    isGpuUsed,
-  );
+  const failure = await dawnFailure();
+  const advice = failure
+    ? [failure]
+    : adviceFor(
+        found.some(({ software }) => !software),
+        isGpuUsed,
+      );
   const lines = adapters.map(({ backend, name, used }) => `${used ? "*" : " "} ${backend}  ${name}`);
   const legend =
     "* is used by default. --backend gpu takes the first WebGPU adapter, and --adapter picks one by name.";

@@ -60,7 +60,7 @@ export const RUN_FLAGS: FlagSet = {
 };
 
 export const ENGINE_FLAGS: FlagSet = {
-  backend: ["<name>", "auto (default), gpu or cpu"],
+  backend: ["<name>", "auto (default), prefer-gpu, gpu or cpu"],
   adapter: ["<text>", "take the adapter with this in its name"],
   threads: ["<count>", "CPU worker threads (default: one a core)"],
   simd: ["[true|false]", "false runs the CPU in plain f64"],

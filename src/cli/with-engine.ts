@@ -12,10 +12,12 @@ export async function withEngine<T>(
 ): Promise<T> {
   const backends = await openBackends(nodePlatform, options);
   const engine = engineOn(backends);
-  if (engine.fallbackReason) note(`Using the CPU. ${engine.fallbackReason}`);
+  const { fallbackReason: known } = engine;
+  if (known) note(engine.backend === "cpu" ? `Using the CPU. ${known}` : known);
   try {
     return await run(engine, backends);
   } finally {
+    if (engine.fallbackReason !== known) note(`Went on with the CPU. ${engine.fallbackReason}`);
     engine.dispose();
   }
 }

@@ -1,7 +1,7 @@
 // The value of a contract in which nothing is random: the spot follows its forward.
 import { canExerciseAt, carry, isBeyond, payoff, type Problem } from "../contract/problem.js";
 import { accrued } from "../contract/term-structure.js";
-import { sumOf } from "../numerics/arrays.js";
+import { entryAt, sumOf } from "../numerics/arrays.js";
 
 /** The largest value of stock × e^(−income·t) − e^(−interest·t), times `sign`, for t from 0 to `span`. */
 export function bestGain(
@@ -36,7 +36,7 @@ function valueAlongForward(problem: Problem, spot: number, start: number): numbe
   for (const [index, time] of dates.entries()) {
     if (isBeyond(knockOut, spot)) return knockedOut(time);
     if (canExerciseAt(problem, time)) best = Math.max(best, discount(time) * payoff(type, spot));
-    spot = Math.max(0, spot - (problem.dividends.find((dividend) => dividend.time === time)?.amount ?? 0));
+    spot = Math.max(0, spot - (entryAt(problem.dividends, time, (dividend) => dividend.time)?.amount ?? 0));
     if (isBeyond(knockOut, spot)) return knockedOut(time);
     if (index === dates.length - 1) break;
 

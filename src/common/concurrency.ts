@@ -21,3 +21,27 @@ export async function mapConcurrently<T, R>(
 
 /** Ensembles in progress at once: enough to fill a dispatch, few enough to keep memory small. */
 export const CONCURRENT_CONTRACTS = 64;
+
+/** Lets a few calls run at once and the others wait in line, so that they end about in order. */
+export class Turnstile {
+  private readonly line = new Set<() => void>();
+
+  constructor(private free: number) {}
+
+  async pass<T>(signal: AbortSignal, run: () => Promise<T>): Promise<T> {
+    if (this.free > 0) this.free--;
+    else {
+      await new Promise<void>((resolve, reject) => {
+        this.line.add(resolve);
+        signal.addEventListener("abort", () => this.line.delete(resolve) && reject(signal.reason as Error));
+      });
+    }
+    try {
+      return await run();
+    } finally {
+      const [next] = this.line;
+      if (this.line.delete(next)) next();
+      else this.free++;
+    }
+  }
+}

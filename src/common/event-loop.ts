@@ -18,7 +18,11 @@ function nextTask(resume: () => void): void {
 
 export const eventLoop = {
   isStarved: (): boolean => performance.now() - lastPause > MILLISECONDS_BETWEEN_PAUSES,
-  /** Concurrent runs share one pause, so that together they cannot starve the event loop. */
+  isPausing: (): boolean => pending !== undefined,
+  /**
+   * Concurrent runs share one pause, and each must look again after it: `while (isStarved()) await pause()`.
+   * The first to go on may use up the turn, and then keeps its place at the front.
+   */
   pause: (): Promise<void> =>
     (pending ??= new Promise((resolve) =>
       nextTask(() => {

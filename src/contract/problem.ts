@@ -1,6 +1,8 @@
 // A contract in the form that models and the batch loop work with: money in units of the strike,
 // dates sorted, and nothing optional.
 import { InputError } from "../common/errors.js";
+import { entryAt } from "../numerics/arrays.js";
+import { intervalOf } from "../numerics/interpolation.js";
 import type { ContractUnder, Dividend, ModelChoice, OptionType } from "./contract.js";
 import { type LocalVolatility, localVolatilityOf } from "./local-volatility.js";
 import { accrued, type Rate } from "./term-structure.js";
@@ -67,11 +69,15 @@ export function dividendsUntil(dividends: readonly Dividend[], expiry: number): 
 function vanillaProblem(contract: ContractUnder): Problem {
   const { strike, expiry, volatility } = contract;
   const dividends = dividendsUntil(contract.dividends ?? [], expiry);
-  const known = [0, expiry, ...dividends.map(({ time }) => time)];
+  const known = [0, ...dividends.map(({ time }) => time), expiry];
+  let previous = 0;
+  // Takes times in order.
   const snap = (time: number): number => {
-    const same = known.find((other) => snapped(time, other, expiry) === other);
-    if (same === undefined) known.push(time);
-    return same ?? time;
+    const i = intervalOf(known, time);
+    return (previous = [previous, known[i], known[i + 1]].reduce(
+      (near, date) => snapped(near, date, expiry),
+      time,
+    ));
   };
   return {
     weight: 1,
@@ -87,7 +93,7 @@ function vanillaProblem(contract: ContractUnder): Problem {
         : localVolatilityOf(volatility, strike),
     model: contract.model,
     american: contract.exercise === "american",
-    exerciseTimes: [...new Set((contract.exerciseTimes ?? []).map(snap))].sort((a, b) => a - b),
+    exerciseTimes: [...new Set([...(contract.exerciseTimes ?? [])].sort((a, b) => a - b).map(snap))],
     dividends: dividends.map(({ time, amount }) => ({ time, amount: amount / strike })),
     cashAtExpiry: 0,
   };
@@ -103,7 +109,7 @@ export function payoff(type: OptionType, spot: number): number {
 }
 
 export function canExerciseAt(problem: Problem, time: number): boolean {
-  return problem.american || problem.exerciseTimes.includes(time);
+  return problem.american || entryAt(problem.exerciseTimes, time, Number) !== undefined;
 }
 
 export function isBeyond(knockOut: KnockOut | undefined, spot: number): boolean {

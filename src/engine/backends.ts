@@ -1,5 +1,10 @@
+// The back ends of one engine, and which of them takes a call.
 import type { Backend } from "../backends/backend.js";
 import type { CpuBackend } from "../backends/cpu/cpu-backend.js";
+import { GpuBackend } from "../backends/gpu/gpu-backend.js";
+import { BackendError, messageOf } from "../common/errors.js";
+import { batchesIn, type Pass } from "../host/pass.js";
+import { ensembleCost } from "../plan/cost.js";
 import type { MeanPool } from "./mean-pool.js";
 
 export interface Backends {
@@ -10,6 +15,54 @@ export interface Backends {
   /** Runs columns. */
   lanes: Backend;
   means?: MeanPool;
-  /** Why `main` is the CPU though a GPU was welcome. */
+  /** Why `main` is the CPU though a GPU was welcome, or why the CPU has no WebAssembly. */
   fallbackReason?: string;
+  /** Whether the CPU takes over when the GPU fails. */
+  mayFallBack?: boolean;
+  /** Set if each ensemble goes to the faster back end. It counts those in progress, which share round trips. */
+  chooser?: { running: number };
+}
+
+/** An emulator is level with the CPU back end, so only a round trip of this many milliseconds tips the choice. */
+const SLOW_ROUND_TRIP = 2;
+
+/** Where `runs` runs of these passes, side by side, should end first. */
+export async function fasterBackend(
+  { main, cpu, chooser }: Backends,
+  passes: readonly Pass[],
+  realizations: number,
+  runs: number,
+): Promise<Backend> {
+  if (!chooser || !(main instanceof GpuBackend)) return main;
+  if (main.session.isWide && (await main.session.roundTrip.known()) < SLOW_ROUND_TRIP) return main;
+  const batches = batchesIn(passes[0]);
+  const cost = (runs * realizations * ensembleCost(passes)) / batches;
+  return (await main.millisecondsFor(cost, batches, chooser.running)) <= cpu.millisecondsFor(cost, batches)
+    ? main
+    : cpu;
+}
+
+/** If the GPU gives up and the engine may do without it, the CPU takes this call and all later ones. */
+export async function withFallback<T>(
+  backends: Backends,
+  signal: AbortSignal,
+  run: (signal: AbortSignal) => Promise<T>,
+): Promise<T> {
+  const { main, cpu } = backends;
+  if (main === cpu || !backends.mayFallBack) return run(signal);
+  // The other runs of a failed attempt must stop too.
+  const attempt = new AbortController();
+  signal.addEventListener("abort", () => attempt.abort(signal.reason));
+  try {
+    return await run(attempt.signal);
+  } catch (error) {
+    if (signal.aborted || !(error instanceof BackendError)) throw error;
+    attempt.abort(error);
+    if (backends.main === main) {
+      const fallbackReason = `The adapter ${main.adapter} failed: ${messageOf(error.cause ?? error)}`;
+      Object.assign(backends, { main: cpu, lanes: cpu, fallbackReason });
+      main.dispose();
+    }
+    return run(signal);
+  }
 }

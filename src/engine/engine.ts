@@ -6,17 +6,25 @@ import type {
   QuoteColumns,
   SolvedColumns,
 } from "../columns/columns.js";
-import { CONCURRENT_CONTRACTS, mapConcurrently } from "../common/concurrency.js";
-import { BackendError, InputError, mustBe } from "../common/errors.js";
+import { CONCURRENT_CONTRACTS, mapConcurrently, Turnstile } from "../common/concurrency.js";
+import { InputError, mustBe } from "../common/errors.js";
 import { LIMITS } from "../common/limits.js";
 import { listOf, numberIn, parse, record, wholeIn } from "../input/fields.js";
-import { optionFields, parseOptions, type PriceOptions, type Settings } from "../input/options.js";
+import {
+  type Method,
+  optionFields,
+  parseOptions,
+  type PriceOptions,
+  type Settings,
+} from "../input/options.js";
 import { parseContract, parseQuote } from "../input/parse-contract.js";
 import type { Contract } from "../models/registry.js";
-import type { Backends } from "./backends.js";
+import { type Backends, withFallback } from "./backends.js";
 import { impliedVolatility } from "./implied-volatility.js";
+import { neverFalling } from "./progress.js";
 import type { PriceResult, SimulationResult } from "./result.js";
 import { simulate } from "./simulation.js";
+import { Supervisor } from "./supervisor.js";
 import { value } from "./valuation.js";
 
 export interface SimulateOptions extends PriceOptions {
@@ -27,10 +35,10 @@ export interface SimulateOptions extends PriceOptions {
 }
 
 export interface Engine {
-  /** Where ensembles run. `mean` always runs on the CPU, and the `run` of columns says where they did. */
+  /** Where ensembles can run. Each result's `run` says where it did. */
   readonly backend: "gpu" | "cpu";
   readonly adapter: string;
-  /** Why `auto` chose the CPU, if it did. */
+  /** Why there is only the CPU, or only plain TypeScript on it, though more was welcome. */
   readonly fallbackReason?: string;
   /**
    * @example
@@ -60,6 +68,8 @@ export interface Engine {
   dispose(): void;
 }
 
+/** Exact means take turns on one thread. A few at once keep a long one from holding up all the others. */
+const CONCURRENT_MEANS = 4;
 const MOST_VIEWS = 64;
 const simulateSchema = record({
   ...optionFields,
@@ -82,31 +92,21 @@ function located(error: unknown, index: number): unknown {
 }
 
 export function engineOn(backends: Backends): Engine {
-  const running = new Map<AbortController, AbortSignal | undefined>();
-  // One listener serves all calls that share a signal; Node warns at more than ten.
-  const forward = ({ target }: Event): void =>
-    running.forEach((outer, controller) => outer === target && controller.abort(outer?.reason));
-  let disposal: BackendError | undefined;
+  const supervisor = new Supervisor();
+  const turnstiles = { ensemble: new Turnstile(CONCURRENT_CONTRACTS), mean: new Turnstile(CONCURRENT_MEANS) };
 
-  /** Gives a call a signal that also fires when the engine is disposed or the call fails. */
-  async function supervised<T>(
-    outer: AbortSignal | undefined,
-    run: (signal: AbortSignal) => Promise<T>,
+  /** `run` gets the options with the call's own signal. With a `method` it first waits its turn. */
+  function supervised<Options extends Pick<PriceOptions, "signal" | "onProgress">, T>(
+    options: Options,
+    run: (options: Options) => Promise<T>,
+    method?: Method,
   ): Promise<T> {
-    if (disposal) throw disposal;
-    outer?.throwIfAborted();
-    const controller = new AbortController();
-    outer?.addEventListener("abort", forward);
-    running.set(controller, outer);
-    try {
-      return await run(controller.signal);
-    } catch (error) {
-      controller.abort(error);
-      throw controller.signal.reason;
-    } finally {
-      running.delete(controller);
-      if (outer && ![...running.values()].includes(outer)) outer.removeEventListener("abort", forward);
-    }
+    const onProgress = neverFalling(options.onProgress);
+    return supervisor.run(options.signal, (own) => {
+      const start = (): Promise<T> =>
+        withFallback(backends, own, (signal) => run({ ...options, signal, onProgress }));
+      return method ? turnstiles[method].pass(own, start) : start();
+    });
   }
 
   async function priceEach(contracts: Contract[], settings: Settings): Promise<PriceResult[]> {
@@ -140,23 +140,26 @@ export function engineOn(backends: Backends): Engine {
     call: (calls: typeof import("./column-calls.js"), options: ColumnOptions) => Promise<T>,
   ): Promise<T> {
     const checked = parse(columnsSchema, options, "options");
-    return supervised(checked.signal, async (signal) =>
-      call(await import("./column-calls.js"), { ...checked, signal }),
-    );
+    return supervised(checked, async (own) => call(await import("./column-calls.js"), own));
   }
 
   return {
-    backend: backends.main.kind,
+    get backend(): "gpu" | "cpu" {
+      return backends.main.kind;
+    },
     get adapter(): string {
       return backends.main.adapter;
     },
-    fallbackReason: backends.fallbackReason,
+    get fallbackReason(): string | undefined {
+      return backends.fallbackReason;
+    },
 
     async price(input, options) {
       const [contract, settings] = [parseContract(input), parseOptions(options)];
       return supervised(
-        settings.signal,
-        async (signal) => (await value(backends, contract, { ...settings, signal })).result,
+        settings,
+        async (own) => (await value(backends, contract, own)).result,
+        settings.method,
       );
     },
 
@@ -171,9 +174,7 @@ export function engineOn(backends: Backends): Engine {
           throw located(error, index);
         }
       });
-      const results = await supervised(settings.signal, (signal) =>
-        priceEach(contracts, { ...settings, signal }),
-      );
+      const results = await supervised(settings, (own) => priceEach(contracts, own));
       settings.onProgress?.({ fraction: 1 });
       return results;
     },
@@ -184,8 +185,10 @@ export function engineOn(backends: Backends): Engine {
       const late = times.findIndex((time) => time > contract.expiry);
       if (late >= 0) throw mustBe(`times[${late}]`, times[late], `at most the expiry, ${contract.expiry}`);
       const settings = parseOptions(rest);
-      return supervised(settings.signal, (signal) =>
-        simulate(backends, contract, { ...settings, signal }, { times, paths }),
+      return supervised(
+        settings,
+        (own) => simulate(backends, contract, own, { times, paths }),
+        settings.method,
       );
     },
 
@@ -202,12 +205,10 @@ export function engineOn(backends: Backends): Engine {
         typeof input === "object" && input !== null ? { ...input, volatility: 0 } : input,
       );
       const quote = parseQuote(price);
-      const { signal: outer } = parse(impliedSchema, options, "options");
-      return supervised(
-        outer,
-        async (signal) =>
-          (await impliedVolatility(backends.cpu.mean, contract, quote, { signal })).volatility,
-      );
+      const checked = parse(impliedSchema, options, "options");
+      return (
+        await supervised(checked, (own) => impliedVolatility(backends.cpu.mean, contract, quote, own), "mean")
+      ).volatility;
     },
 
     priceColumns: (columns, options) =>
@@ -217,9 +218,7 @@ export function engineOn(backends: Backends): Engine {
       onColumns(options, (calls, checked) => calls.impliedVolatilityColumns(backends, columns, checked)),
 
     dispose() {
-      if (disposal) return;
-      disposal = new BackendError("The engine was disposed. Create a new one with createEngine.");
-      for (const controller of running.keys()) controller.abort(disposal);
+      if (!supervisor.dispose()) return;
       for (const backend of new Set([backends.main, backends.cpu, backends.means])) backend?.dispose();
     },
   };

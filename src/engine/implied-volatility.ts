@@ -10,6 +10,7 @@ import {
   WORST_ACCURACY,
 } from "../closed-form/quote-bounds.js";
 import { ImpliedVolatilityError } from "../common/errors.js";
+import { eventLoop } from "../common/event-loop.js";
 import { LIMITS } from "../common/limits.js";
 import { type Problem, problemsOf } from "../contract/problem.js";
 import { DEFAULT_TOLERANCE } from "../contract/tolerance.js";
@@ -92,6 +93,8 @@ export async function impliedVolatility(
   quote: number,
   { signal, tolerance: wanted = Infinity }: Pick<PriceOptions, "signal" | "tolerance">,
 ): Promise<{ volatility: number; priceError: number }> {
+  while (eventLoop.isStarved()) await eventLoop.pause();
+  signal?.throwIfAborted();
   const [problem] = problemsOf(contract);
   const bounds = boundsOf(problem);
   const refusal = refusalOf(problem, bounds, contract.strike, quote);

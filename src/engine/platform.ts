@@ -13,6 +13,8 @@ export interface Platform {
   startThread?: ThreadFactory;
   /** The source of mean-worker.ts. It is a second copy of the engine, so a browser goes without. */
   meanWorker?: string;
+  /** Why no GPU is taken here unless the caller insists. */
+  gpuRisk?: string;
   /** The best adapter whose name contains `wanted`, or why there is none. */
   findGpu(wanted?: string): Promise<(AdapterDescription & { source: AdapterSource }) | { missing: string }>;
 }
@@ -27,15 +29,18 @@ export async function openBackends(platform: Platform, options?: EngineOptions):
   const cpu = await CpuBackend.open({ simd, threads, startThread: platform.startThread });
   const { startThread, meanWorker } = platform;
   const means =
-    startThread && meanWorker && threads > 1
+    startThread && meanWorker && threads > 1 && cpu.hasThreads
       ? new MeanPool(threads, startThread, meanWorker, simd)
       : undefined;
-  if (backend === "cpu") return { main: cpu, cpu, lanes: cpu, means };
+  const onCpu = { main: cpu, cpu, lanes: cpu, means, fallbackReason: cpu.fallbackReason };
+  if (backend === "cpu") return onCpu;
   const insists = backend === "gpu" || adapter !== undefined;
   const withoutGpu = (reason: string): Backends => {
     if (insists) throw new BackendError(`${reason} Use backend "cpu" or "auto" to price without one.`);
-    return { main: cpu, cpu, lanes: cpu, means, fallbackReason: reason };
+    return { ...onCpu, fallbackReason: [reason, cpu.fallbackReason].filter(Boolean).join(" ") };
   };
+  const risk = insists ? undefined : platform.gpuRisk;
+  if (risk) return withoutGpu(risk);
   const found = await platform.findGpu(adapter);
   if ("missing" in found) return withoutGpu(found.missing);
   if (!insists && !beatsTheCpu(found))
@@ -43,7 +48,9 @@ export async function openBackends(platform: Platform, options?: EngineOptions):
   try {
     const main = await GpuBackend.open(found.source);
     // No emulator runs lanes as fast as WebAssembly does, and each first has to compile them.
-    return { main, cpu, lanes: found.software && !insists && cpu.hasSimd ? cpu : main, means };
+    const lanes = found.software && !insists && cpu.hasSimd ? cpu : main;
+    const chooser = backend === "auto" && !insists ? { running: 0 } : undefined;
+    return { ...onCpu, main, lanes, mayFallBack: !insists, chooser };
   } catch (error) {
     return withoutGpu(`The adapter ${found.name} gave no device: ${messageOf(error)}`);
   }

@@ -18,3 +18,11 @@ export function progressOf(
     if (fraction >= reported + 0.002) onProgress({ fraction: (reported = fraction) });
   };
 }
+
+/** A call that starts again on another back end must not seem to go backwards. */
+export function neverFalling(onProgress: Settings["onProgress"]): Settings["onProgress"] {
+  let reached = 0;
+  return (
+    onProgress && (({ fraction }) => fraction >= reached && onProgress({ fraction: (reached = fraction) }))
+  );
+}

@@ -73,7 +73,7 @@ export async function simulate(
   if (run && paths > 0) {
     const finePasses = problems.map(({ weight }, index) => ({ ...run.solutions[index], weight }));
     const driver = ensembleDriver(
-      backends.main,
+      result.run.backend === "cpu" && settings.method === "ensemble" ? backends.cpu : backends.main,
       { groups: paths, streams: paths, antithetic: false },
       settings.seed,
       settings,

@@ -1,5 +1,6 @@
 // One price from start to end: plan, run, read out.
 import { realizationsPerStream } from "../backends/backend.js";
+import { eventLoop } from "../common/event-loop.js";
 import { isBeyond, overflowIn, type Problem, problemsOf } from "../contract/problem.js";
 import { LEAST_DEVIATION } from "../contract/tolerance.js";
 import type { Observers, Solution } from "../host/batch-loop.js";
@@ -16,7 +17,7 @@ import { errorOf } from "../plan/plan.js";
 import { makePlan } from "../plan/planner.js";
 import { ensembleOf, sizeEnsemble } from "../plan/realizations.js";
 import { type Task, taskOf } from "../plan/task.js";
-import type { Backends } from "./backends.js";
+import { type Backends, fasterBackend } from "./backends.js";
 import { bumpsOf } from "./bumps.js";
 import { bumpedGreeks, greeksOf } from "./greeks.js";
 import { progressOf } from "./progress.js";
@@ -50,6 +51,7 @@ export async function value(
   settings: Settings,
   extras?: Extras,
 ): Promise<Valuation> {
+  while (eventLoop.isStarved()) await eventLoop.pause();
   const started = performance.now();
   settings.signal?.throwIfAborted();
   if (settings.process !== "folded") checkPaperSupport(contract, settings);
@@ -57,7 +59,7 @@ export async function value(
   const task = taskOf(contract, settings, problems, extras?.knots);
   const neglected = contract.expiry > 0 && contract.volatility !== 0 ? LEAST_DEVIATION : 0;
   const outcome = task
-    ? await valueOnLattice(backends, task, extras)
+    ? await counted(backends, settings, () => valueOnLattice(backends, task, extras))
     : { result: zeroVolatilityResult(problems, contract, settings, neglected) };
   const { price, errorEstimate, greeks, curve } = outcome.result;
   if (![[price, errorEstimate], Object.values(greeks), curve.prices].every(areFinite))
@@ -68,14 +70,21 @@ export async function value(
   return { ...outcome, problems };
 }
 
+async function counted<T>({ chooser }: Backends, { method }: Settings, run: () => Promise<T>): Promise<T> {
+  if (!chooser || method === "mean") return run();
+  chooser.running++;
+  return run().finally(() => chooser.running--);
+}
+
 async function valueOnLattice(
-  { main, cpu }: Backends,
+  backends: Backends,
   task: Task,
   extras?: Extras,
 ): Promise<Omit<Valuation, "problems">> {
   const { contract, settings, stated } = task;
   const { signal, method, antithetic, seed, process } = settings;
   const { strike } = contract;
+  const { cpu } = backends;
   const plan = await makePlan(task, meanDriver(cpu.mean, { signal }));
   const { passes } = plan;
   const { realizations, needed } =
@@ -92,6 +101,8 @@ async function valueOnLattice(
     onWork: progressOf(settings, passes, (known ? 0 : 1) + 2 * bumps.length),
   };
   const ensemble = ensembleOf(realizations, antithetic);
+  const main =
+    method === "mean" ? cpu : await fasterBackend(backends, passes, realizations, 1 + 2 * bumps.length);
   const driver =
     method === "mean" ? meanDriver(cpu.mean, controls) : ensembleDriver(main, ensemble, seed, controls);
   const [solutions, bumped] = await Promise.all([

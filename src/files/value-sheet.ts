@@ -77,7 +77,7 @@ export async function* valueBlocks(
       options.signal?.throwIfAborted();
       const valued = await valueRow(engine, row, options);
       onProgress?.({ fraction: ++done / size });
-      if (eventLoop.isStarved()) await eventLoop.pause();
+      while (eventLoop.isStarved()) await eventLoop.pause();
       return curves || !valued.result ? valued : { ...valued, result: { ...valued.result, curve: NO_CURVE } };
     });
     let [nextFast, nextSlow] = [0, 0];

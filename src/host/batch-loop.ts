@@ -1,19 +1,20 @@
-// The one batch loop. It hands out each move and waits for its driver to apply it, so the same loop
+// The one batch loop. It hands out each batch and waits for its driver to apply it, so the same loop
 // serves an ensemble on any back end and the exact mean.
 import { overflowIn } from "../contract/problem.js";
+import { MOVES_A_BATCH } from "../models/model.js";
 import { areFinite } from "../numerics/arrays.js";
-import { batchesIn, type Pass } from "./pass.js";
 import type { Move } from "../process/process.js";
 import { type Judge, pooledMean, StepConditions } from "./conditions.js";
+import { batchesIn, type Pass } from "./pass.js";
 import { type Position, regrid, type Section, sectionOf } from "./section.js";
 
-/** Apply `move` to `curves` in place. `stage` and `tick` select the random numbers. */
+/** Apply `moves` in order to `curves` in place. `stage` and `tick` select the random numbers. */
 export interface Request {
-  move: Move;
+  moves: readonly Move[];
   curves: Float64Array;
   stage: number;
   tick: number;
-  /** Asks for the move's exact mean, on one curve, whatever the driver. */
+  /** Asks for their exact mean, on one curve, whatever the driver. */
   isExact: boolean;
 }
 
@@ -43,9 +44,6 @@ export interface Decay {
   /** The factor by which the grid's nodes move in that time. */
   glide: number;
 }
-
-/** Room in a stage number for the moves of one batch. */
-const MOVES_A_BATCH = 16;
 
 export function* batchLoop(
   pass: Pass,
@@ -81,10 +79,8 @@ export function* batchLoop(
 
       const { prepare, moves, finish } = lattice.batch(from + b * span, time, steps);
       if (prepare) for (let at = 0; at < curves.length; at += size) prepare(curves, at);
-      for (let m = 0; m < moves.length; m++) {
-        yield { move: moves[m], curves, stage: s * MOVES_A_BATCH + m, tick: b * stride, isExact: false };
-      }
-      for (let at = 0; at < curves.length; at += size) finish(curves, at);
+      yield { moves, curves, stage: s * MOVES_A_BATCH, tick: b * stride, isExact: false };
+      if (finish) for (let at = 0; at < curves.length; at += size) finish(curves, at);
       conditions.holdBarrier(lattice, curves);
     }
   }
@@ -109,8 +105,8 @@ function* decayOf(
 ): Generator<Request, Decay> {
   const { prepare, moves, finish } = lattice.batch(0, time, steps);
   prepare?.(curve, 0);
-  for (const move of moves) yield { move, curves: curve, stage: 0, tick: 0, isExact: true };
-  finish(curve, 0);
+  yield { moves, curves: curve, stage: 0, tick: 0, isExact: true };
+  finish?.(curve, 0);
   conditions.holdBarrier(lattice, curve);
   const row = lattice.todaysRows(0).first;
   const glide = lattice.rowScale(row, time) / lattice.rowScale(row, 0);

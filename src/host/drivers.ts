@@ -1,13 +1,13 @@
 // The two ways to drive the batch loop: an ensemble on a back end, and the exact mean on the host.
-import { type Backend, type Ensemble, streamsIn } from "../backends/backend.js";
+import { type Backend, type Ensemble, type Job, streamsIn } from "../backends/backend.js";
 import { type MeanStepper, plainMean } from "../backends/cpu/exact-mean.js";
 import { eventLoop } from "../common/event-loop.js";
 import { tabulate } from "../numerics/arrays.js";
-import type { Pass } from "./pass.js";
 import { costOf } from "../process/process.js";
 import { deriveKey } from "../process/threefry.js";
 import { batchLoop, type Observers, type Solution } from "./batch-loop.js";
 import { pooledMean } from "./conditions.js";
+import type { Pass } from "./pass.js";
 
 export interface Driver {
   /** The groups' sizes, summing to 1. */
@@ -35,23 +35,19 @@ export function ensembleDriver(
       for (let next = loop.next(); ; next = loop.next()) {
         signal?.throwIfAborted();
         if (next.done) return next.value;
-        const { move, curves, stage, tick, isExact } = next.value;
+        const { moves, curves, stage, tick, isExact } = next.value;
         if (isExact) {
-          plainMean(move.process, move.steps, curves);
+          for (const { process, steps } of moves) plainMean(process, steps, curves);
           continue;
         }
-        const onAdvance = onWork && ((share: number): void => onWork(share * costOf(move)));
-        const { process, steps } = move;
-        await backend.advance({
-          process,
-          steps,
-          ensemble,
-          key: deriveKey(seed, stage, tick),
-          curves,
-          signal,
-          onAdvance,
+        let drawn = 0;
+        const jobs = moves.map((move): Job => {
+          const onAdvance = onWork && ((share: number): void => onWork(share * costOf(move)));
+          const key = deriveKey(seed, stage + (move.process.kind === "shift" ? 0 : drawn++), tick);
+          return { process: move.process, steps: move.steps, ensemble, key, curves, signal, onAdvance };
         });
-        if (eventLoop.isStarved()) await eventLoop.pause();
+        await backend.advance(...jobs);
+        while (eventLoop.isStarved()) await eventLoop.pause();
       }
     },
   };
@@ -59,6 +55,8 @@ export function ensembleDriver(
 
 /** Node updates between two looks at the clock; a move that is longer is done in parts. */
 const UPDATES_A_SLICE = 2 ** 19;
+/** What a step condition may cost at a node, in the same units. */
+const HOST_UPDATES = 64;
 
 export function meanDriver(stepper: MeanStepper, { signal, onWork }: Controls): Driver {
   const shares = Float64Array.of(1);
@@ -70,18 +68,20 @@ export function meanDriver(stepper: MeanStepper, { signal, onWork }: Controls): 
       const loop = batchLoop(pass, shares, { judge: pooledMean(shares), ...observers });
       for (let next = loop.next(); ; next = loop.next()) {
         if (next.done) return next.value;
-        const { move, curves } = next.value;
-        const weight = move.process.kind === "sweep" ? 1 : 32;
-        const slice = Math.ceil(UPDATES_A_SLICE / (weight * curves.length));
-        for (let left = move.steps; left > 0; left -= slice) {
-          const steps = Math.min(left, slice);
-          stepper(move.process, steps, curves);
-          onWork?.((costOf(move) * steps) / move.steps);
-          sinceCheck += weight * steps * curves.length;
-          if (sinceCheck < UPDATES_A_SLICE) continue;
-          sinceCheck = 0;
-          if (eventLoop.isStarved()) await eventLoop.pause();
-          signal?.throwIfAborted();
+        const { moves, curves } = next.value;
+        for (const move of moves) {
+          const weight = move.process.kind === "table" ? 32 : 1;
+          const slice = Math.ceil(UPDATES_A_SLICE / (weight * curves.length));
+          for (let left = move.steps; left > 0; left -= slice) {
+            const steps = Math.min(left, slice);
+            stepper(move.process, steps, curves);
+            onWork?.((costOf(move) * steps) / move.steps);
+            sinceCheck += (weight * steps + HOST_UPDATES) * curves.length;
+            if (sinceCheck < UPDATES_A_SLICE) continue;
+            sinceCheck = 0;
+            while (eventLoop.isStarved()) await eventLoop.pause();
+            signal?.throwIfAborted();
+          }
         }
       }
     },

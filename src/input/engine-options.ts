@@ -2,8 +2,11 @@ import * as z from "zod/mini";
 import { flag, oneOf, parse, record, wholeIn } from "./fields.js";
 
 export interface EngineOptions {
-  /** `auto` (default) takes the fastest; `gpu` takes any WebGPU adapter, and fails if there is none. */
-  backend?: "auto" | "gpu" | "cpu";
+  /**
+   * `auto` (default) takes the faster for each call. `prefer-gpu` opens the same adapter, and always uses it.
+   * `gpu` takes any WebGPU adapter, and fails if there is none.
+   */
+  backend?: "auto" | "prefer-gpu" | "gpu" | "cpu";
   /** Takes only an adapter whose name contains this text. */
   adapter?: string;
   /** CPU: `false` runs the plain f64 TypeScript kernels instead of WebAssembly SIMD. */
@@ -13,7 +16,7 @@ export interface EngineOptions {
 }
 
 const schema = record({
-  backend: z.optional(oneOf(["auto", "gpu", "cpu"])),
+  backend: z.optional(oneOf(["auto", "prefer-gpu", "gpu", "cpu"])),
   adapter: z.optional(z.string({ error: "part of an adapter's name" })),
   simd: z.optional(flag),
   threads: z.optional(wholeIn(0, 256)),

@@ -47,7 +47,7 @@ export function aroundSweeps(length: number, discount: number, ends: Ends): Omit
   const pullOn = (end: number, inward: number): number =>
     end === held ? 0 : clamp(Math.expm1(growth / 2) / Math.expm1(power * inward), -0.25, 0.5);
   const [lowPull, highPull] = [pullOn(0, step), pullOn(length - 1, -step)];
-  const moveEnds: Batch["finish"] = (curves, offset) => {
+  const moveEnds = (curves: Float64Array, offset: number): void => {
     const last = offset + length - 1;
     curves[offset] += lowPull * (curves[offset + 1] - curves[offset]);
     curves[last] += highPull * (curves[last - 1] - curves[last]);

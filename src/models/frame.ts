@@ -2,6 +2,7 @@
 import { carry, type Problem } from "../contract/problem.js";
 import { accrued } from "../contract/term-structure.js";
 import { clamp } from "../numerics/arrays.js";
+import { intervalOf } from "../numerics/interpolation.js";
 import { filledLength } from "../process/strips.js";
 import type { Grid, Lattice } from "./model.js";
 
@@ -52,10 +53,11 @@ export function movingFrame(problem: Problem, drift: (time: number) => number, s
   const start = Math.log(spot);
   const path = (time: number): number => start + carry(problem, 0, time) + drift(time);
   const drops = new Map<number, number>();
+  // In ln S, all the drops up to each date.
+  const [dates, fallen] = [[-Infinity], [0]];
   const centre = (time: number): number => {
-    let x = path(time);
-    if (drops.size > 0) for (const [when, drop] of drops) if (when <= time) x += Math.log(drop);
-    return x;
+    const last = dates.length - 1;
+    return path(time) + fallen[time >= dates[last] ? last : intervalOf(dates, time)];
   };
 
   // Cash dividends widen the spread in ln S, so follow its two edges through them.
@@ -66,6 +68,8 @@ export function movingFrame(problem: Problem, drift: (time: number) => number, s
   for (const { time, amount } of dividends) {
     const before = centre(time);
     drops.set(time, Math.max(DEEPEST_DROP, 1 - amount * Math.exp(-before)));
+    dates.push(time);
+    fallen.push(fallen[fallen.length - 1] + Math.log(drops.get(time) as number));
     const after = centre(time);
     const share = Math.sqrt(time / expiry);
     const paid = (x: number): number =>

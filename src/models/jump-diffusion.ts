@@ -1,11 +1,11 @@
 // Price jumps as more maps: θᵢ += c·(θᵢ₊ₖ − θᵢ), with k drawn from the jump law. They commute with the
 // folded sweeps, so a batch can apply one process after the other without a splitting error.
+import { blackScholesFormula } from "../closed-form/black-scholes.js";
 import { carry, type Problem } from "../contract/problem.js";
 import { clamp, sumOf } from "../numerics/arrays.js";
-import { blackScholesFormula } from "../closed-form/black-scholes.js";
 import { aroundSweeps, foldedMove, reuseBatches } from "./folded.js";
 import { centredShape, gaugeOf, movingFrame, ONLY_ROW, REACH } from "./frame.js";
-import { type JumpLaw, jumpMove, projected } from "./jump-maps.js";
+import { type JumpLaw, jumpMoves, projected } from "./jump-maps.js";
 import type { Dynamics } from "./model.js";
 
 /** The error, as a share of the strike, that the grid's ends may cause. */
@@ -88,8 +88,8 @@ export function jumpDiffusion(problem: Problem, lawUnder: (tilt: 0 | 1) => JumpL
           const sweeps = foldedMove(length, { step, variance, growth, power }, steps);
           // Two jumps do not cancel in an antithetic pair as two sweeps do, so fewer steps suffice.
           const jumping =
-            count > 0 && jumpMove(jumps, length, law.intensity * (to - from), Math.ceil(steps / 4));
-          const moves = jumping ? [sweeps, jumping] : [sweeps];
+            count > 0 ? jumpMoves(jumps, length, law.intensity * (to - from), Math.ceil(steps / 4)) : [];
+          const moves = [sweeps, ...jumping];
           return {
             moves,
             ...aroundSweeps(length, discount(from, to), { step, growth, power }),

@@ -1,6 +1,7 @@
 // Turns a law of jumps into maps on a line: θᵢ += cₖ·(θᵢ₊ₖ − θᵢ) at the rate wₖ.
 import { clamp, sumOf } from "../numerics/arrays.js";
 import type { BandMap, Move } from "../process/process.js";
+import { MOVES_A_BATCH } from "./model.js";
 
 /** The law of a jump Y in ln S. */
 export interface JumpLaw {
@@ -48,12 +49,12 @@ export function projected(
  * more often and move less, so that all do about the same; and half of all steps go each way, so that
  * an antithetic pair always holds one jump up and one down.
  */
-export function jumpMove(
+export function jumpMoves(
   jumps: readonly Jump[],
   length: number,
   expected: number,
   leastSteps: number,
-): Move | undefined {
+): Move[] {
   const steps = Math.max(leastSteps, Math.ceil(4 * expected - 1e-9));
   const perStep = expected / steps;
   const sides = [-1, 1]
@@ -70,5 +71,10 @@ export function jumpMove(
       return { kind: "band", rate, offset: jump.offset, loss: c, gain: c };
     });
   });
-  return maps.length > 0 ? { process: { kind: "table", length, maps, waiting: "fixed" }, steps } : undefined;
+  if (maps.length === 0) return [];
+  const process = { kind: "table", length, maps, waiting: "fixed" } as const;
+  // Restarting after every step keeps the mean, and lets a back end count jumps instead of applying each.
+  return steps < MOVES_A_BATCH
+    ? Array.from({ length: steps }, () => ({ process, steps: 1 }))
+    : [{ process, steps }];
 }

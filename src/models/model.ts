@@ -3,12 +3,15 @@ import type { Problem } from "../contract/problem.js";
 import type { Stencil } from "../numerics/interpolation.js";
 import type { Move } from "../process/process.js";
 
+/** The most moves in one batch. */
+export const MOVES_A_BATCH = 16;
+
 /** One batch, backwards in time: random moves, then the deterministic rest on the host. */
 export interface Batch {
   prepare?: (curves: Float64Array, offset: number) => void;
   moves: readonly Move[];
-  /** Discounts, drifts and sets the edges of the curve at `offset`. */
-  finish: (curves: Float64Array, offset: number) => void;
+  /** Discounts, and sets the edges of the curve at `offset`. */
+  finish?: (curves: Float64Array, offset: number) => void;
 }
 
 /** Rows of nodes, stored row after row. Node i of row j stands at the spot rowScale(j, t) × shape[i]. */

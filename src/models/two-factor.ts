@@ -1,12 +1,11 @@
 // A lattice in ln S and a second factor. Each row is offset in ln S in proportion to its level, so a move
 // from row to row carries the correlated part of the spot's move, and no rate turns negative. What
-// remains is sweeps along the rows, sweeps across them, and a drift of each row, which the host applies.
+// remains is sweeps along the rows, sweeps across them, and a drift of each row.
 import type { Problem } from "../contract/problem.js";
 import { maxOf, tabulate } from "../numerics/arrays.js";
 import { valueStencil } from "../numerics/interpolation.js";
 import type { Move } from "../process/process.js";
 import { centredShape, type Extent, gaugeOf, movingFrame } from "./frame.js";
-import { RowShifter } from "./row-shifter.js";
 import type { Batch, Dynamics, Lattice } from "./model.js";
 
 /** Per year, at one level of the factor, under the measure of the problem's gauge. */
@@ -102,6 +101,9 @@ export function twoFactor(problem: Problem, factor: SecondFactor): Dynamics {
   };
 }
 
+/** Nodes past an end over which a row is continued; farther out it is constant. */
+const MARGIN = 8;
+
 function batches(
   problem: Problem,
   factor: SecondFactor,
@@ -113,7 +115,9 @@ function batches(
   const rows = levels.length;
   const start = factor.today(0);
   const levelList = [...levels];
-  const shifter = new RowShifter(length, step, power);
+  // In the money a row goes on as a straight line in S^power; out of the money it stays flat.
+  const slopingEnd = power > 0 ? "low" : "high";
+  const continuation = tabulate(MARGIN + 1, (k) => Math.expm1(-step * k) / Math.expm1(step));
   return (from, to, leastSteps): Batch => {
     const [span, middle] = [to - from, (from + to) / 2];
     const motions = levelList.map(factor.motion(middle));
@@ -138,18 +142,13 @@ function batches(
       );
     });
     // Half of the drift on each side of the sweeps keeps the splitting error of second order.
-    const [common, halves] = [
-      Math.sqrt(discount(from, to)),
-      motions.map(({ extraRate }) => Math.exp((-extraRate * span) / 2)),
-    ];
-    const drift = (curves: Float64Array, offset: number): void => {
-      for (let j = 0; j < rows; j++)
-        shifter.shift(curves, offset + j * length, shifts[j] / 2, common * halves[j]);
+    const common = Math.sqrt(discount(from, to));
+    const scales = tabulate(rows, (j) => common * Math.exp((-motions[j].extraRate * span) / 2));
+    const distances = tabulate(rows, (j) => shifts[j] / 2 / step);
+    const drift: Move = {
+      process: { kind: "shift", length, lines: rows, distances, scales, slopingEnd, continuation },
+      steps: 1,
     };
-    return {
-      prepare: drift,
-      moves: [sweep(along, along, "rows"), sweep(across.up, across.down, "columns")],
-      finish: drift,
-    };
+    return { moves: [drift, sweep(along, along, "rows"), sweep(across.up, across.down, "columns"), drift] };
   };
 }

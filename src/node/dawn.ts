@@ -1,9 +1,16 @@
 // Asks Dawn for the adapter at the end of a route.
+import { isMainThread } from "node:worker_threads";
+import { describeDawnFailure } from "./dawn-failure.js";
 import { libc } from "./libc.js";
 import type { Route } from "./routes.js";
 
 /** Dawn crashes if an instance is collected before its devices, so instances are kept for good. */
 const instances = new Map<string, GPU>();
+
+/** Undefined if Dawn loads. */
+export function dawnFailure(): Promise<string | undefined> {
+  return import("webgpu").then(() => undefined, describeDawnFailure);
+}
 
 export async function requestAdapter(route: Route): Promise<GPUAdapter | null> {
   const [{ create }, system] = await Promise.all([import("webgpu"), libc()]);
@@ -18,7 +25,8 @@ export async function requestAdapter(route: Route): Promise<GPUAdapter | null> {
   const before = Object.keys(route.env).map((name) => [name, process.env[name]] as const);
   for (const [name, value] of Object.entries(route.env)) system.setEnvironment(name, value);
   try {
-    return process.env.MESOPRICE_DRIVER_LOG ? request() : system.quietly(request);
+    // All threads share standard error, so only one of them may move it.
+    return process.env.MESOPRICE_DRIVER_LOG || !isMainThread ? request() : system.quietly(request);
   } finally {
     for (const [name, value] of before) system.setEnvironment(name, value);
   }

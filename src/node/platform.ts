@@ -1,7 +1,8 @@
 import { availableParallelism } from "node:os";
+import { isMainThread } from "node:worker_threads";
 import meanWorker from "../engine/mean-worker.ts?bundled";
 import type { Platform } from "../engine/platform.js";
-import { requestAdapter } from "./dawn.js";
+import { dawnFailure, requestAdapter } from "./dawn.js";
 import { findAdapter } from "./find-adapters.js";
 import { startNodeThread } from "./threads.js";
 
@@ -9,7 +10,10 @@ export const nodePlatform: Platform = {
   cores: availableParallelism(),
   startThread: startNodeThread,
   meanWorker,
+  gpuRisk: isMainThread ? undefined : "In a worker thread, Dawn can bring the whole process down.",
   async findGpu(wanted) {
+    const failure = await dawnFailure();
+    if (failure) return { missing: failure };
     const found = await findAdapter(wanted);
     if (found) return { ...found, source: () => requestAdapter(found.route) };
     const which = wanted ? ` with "${wanted}" in its name` : "";

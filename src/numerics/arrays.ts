@@ -25,3 +25,15 @@ export function areFinite(values: ArrayLike<number>): boolean {
   for (let i = 0; i < values.length; i++) if (!Number.isFinite(values[i])) return false;
   return true;
 }
+
+/** The item whose key is exactly `wanted`, in a list that is sorted by it. */
+export function entryAt<T>(items: readonly T[], wanted: number, keyOf: (item: T) => number): T | undefined {
+  for (let low = 0, high = items.length; low < high;) {
+    const middle = (low + high) >> 1;
+    const key = keyOf(items[middle]);
+    if (key === wanted) return items[middle];
+    if (key < wanted) low = middle + 1;
+    else high = middle;
+  }
+  return undefined;
+}

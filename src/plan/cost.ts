@@ -16,7 +16,7 @@ function total(pass: Pass, measure: (move: Move) => number): number {
 }
 
 export function stepsIn(pass: Pass): number {
-  return Math.round(total(pass, ({ steps }) => steps));
+  return Math.round(total(pass, ({ process, steps }) => (process.kind === "shift" ? 0 : steps)));
 }
 
 /** For one realization. */
@@ -32,7 +32,7 @@ export function ensembleCost(passes: readonly Pass[]): number {
 /** For the exact mean, where every step visits every map. */
 export function meanCost(passes: readonly Pass[]): number {
   const cost = (move: Move): number => {
-    if (move.process.kind === "sweep") return nodeUpdates(move);
+    if (move.process.kind !== "table") return nodeUpdates(move);
     const { length, maps } = move.process;
     return move.steps * length * new Set(maps.map((map) => (map.kind === "band" ? map.offset : 0))).size;
   };

@@ -49,7 +49,22 @@ export interface TableProcess {
   waiting: "fixed" | "exponential";
 }
 
-export type Process = SweepProcess | TableProcess;
+/**
+ * One map, and so nothing random: line j becomes scales[j] × θ(x + distances[j]), by cubic interpolation.
+ * Lines follow each other, and distances are in nodes.
+ */
+export interface ShiftProcess {
+  kind: "shift";
+  length: number;
+  lines: number;
+  distances: Float64Array;
+  scales: Float64Array;
+  /** Past this end a line goes on by `continuation[nodes]` times its last difference; past the other it is flat. */
+  slopingEnd: "low" | "high";
+  continuation: Float64Array;
+}
+
+export type Process = SweepProcess | TableProcess | ShiftProcess;
 
 /** What a realization does between two restarts. */
 export interface Move {
@@ -58,7 +73,7 @@ export interface Move {
 }
 
 export function curveSize(process: Process): number {
-  return process.kind === "sweep" ? process.length * process.lines : process.length;
+  return process.kind === "table" ? process.length : process.length * process.lines;
 }
 
 export function lineSweep(
@@ -97,13 +112,39 @@ const tableUpdates = perProcess(({ maps, length }: TableProcess): number => {
 
 /** Expected node updates when one realization makes this move. */
 export function nodeUpdates({ process, steps }: Move): number {
+  if (process.kind === "shift") return 0;
   return steps * (process.kind === "sweep" ? curveSize(process) : tableUpdates(process));
+}
+
+/** A table whose maps are θᵢ += gain × (θᵢ₊offset − θᵢ), in increasing order of offset. */
+export interface Jumps {
+  table: TableProcess;
+  offsets: Int32Array;
+  gains: Float64Array;
+}
+
+const asJumps = perProcess((table: TableProcess): Jumps | undefined => {
+  const maps = table.maps
+    .filter((map) => map.kind === "band")
+    .filter(({ gain, loss }) => typeof gain === "number" && gain === loss);
+  const offsets = Int32Array.from(maps, ({ offset }) => offset);
+  const isOrdered = offsets.every((offset, k) => k === 0 || offset > offsets[k - 1]);
+  if (table.waiting !== "fixed" || maps.length < table.maps.length || !isOrdered) return undefined;
+  return { table, offsets, gains: Float64Array.from(maps, ({ gain }) => gain as number) };
+});
+
+/** After one step of jumps, the realizations' sum depends only on how often each jump was drawn. */
+export function jumpsOf({ process, steps }: Move): Jumps | undefined {
+  return process.kind === "table" && steps === 1 ? asJumps(process) : undefined;
 }
 
 /** Measured cost of a table's update in sweep updates: it goes through memory, not registers. */
 const TABLE_COST = 25;
+/** The same for drawing one jump and counting it. */
+const COUNT_COST = 100;
 
 /** The cost of a move in sweep updates, for budgets and progress. */
 export function costOf(move: Move): number {
+  if (jumpsOf(move)) return COUNT_COST;
   return nodeUpdates(move) * (move.process.kind === "sweep" ? 1 : TABLE_COST);
 }

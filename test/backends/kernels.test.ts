@@ -32,6 +32,16 @@ const shifts = [-70, -3, 1, 12].map((offset) => ({
 const band = { kind: "band", rate: 50, offset: -1, loss: row(20, 0.01), gain: row(20, 0.009) };
 const table = (length, maps, waiting = "fixed") => ({ kind: "table", length, maps, waiting });
 
+const drift = (slopingEnd) => ({
+  kind: "shift",
+  length: 30,
+  lines: 4,
+  slopingEnd,
+  continuation: Float64Array.of(0, -0.9, -1.7),
+  distances: Float64Array.of(0.3, -0.6, 4.2, -40),
+  scales: Float64Array.of(1, 0.99, 1.01, 0.9),
+});
+
 const MOVES = [
   ["a short sweep", lineSweep(64, 0.1, 0.12), 8],
   ["a sweep of five steps in strips", lineSweep(131, 0.3, 0.2), 5],
@@ -45,6 +55,10 @@ const MOVES = [
   ["single-site jumps", table(20, sites), 301],
   ["jumps and bands with exponential waits", table(20, [...sites, band], "exponential"), 40.5],
   ["shifts", table(60, shifts), 2],
+  ["one step of shifts, by counting", table(60, shifts), 1],
+  ["one step of shifts on a long line", table(1100, shifts), 1],
+  ["a drift past the low end", drift("low"), 1],
+  ["a drift past the high end", drift("high"), 1],
   ["shifts on a line too long for private memory", table(1100, shifts), 3],
 ];
 const PAIRS = { groups: 7, streams: 75, antithetic: true };
@@ -106,6 +120,22 @@ describe.each([
     expect(largestGap(await backend.runLanes(batch.job()), await plain.runLanes(batch.job()))).toBeLessThan(
       1e-6,
     );
+  });
+
+  test.each([75, 60_000])("moves in a row, with %d streams", async (streams) => {
+    const ensemble = { ...PAIRS, streams };
+    const moves = [
+      [{ ...drift("low"), length: 60, lines: 1 }, 1],
+      [lineSweep(60, 0.2, 0.1), 8],
+      [table(60, shifts), 1],
+      [table(60, shifts), 2],
+      [perNode(60), 8],
+    ];
+    const [ours, exact] = [0, 1].map(() => jobFor(moves[0][0], 1, ensemble).curves);
+    const jobsOn = (curves) =>
+      moves.map(([process, steps], k) => ({ process, steps, ensemble, key: [k, 1], curves }));
+    await Promise.all([backend.advance(...jobsOn(ours)), plain.advance(...jobsOn(exact))]);
+    expect(largestGap(ours, exact)).toBeLessThan(3e-6);
   });
 
   test("many realizations, over several tiles and waves", async () => {

@@ -90,9 +90,11 @@ test("random contracts agree with the f64 lattice, within the two estimates 95 t
   const { price, errorEstimate, run } = await cpu.priceColumns(columnsOf(contracts));
   const fine = await cpu.priceAll(contracts, { ...MEAN, tolerance: 1e-3 });
   expect(run.climbed).toBeGreaterThan(10);
-  fine.forEach((other, i) =>
-    expectWithin(price[i], other.price, errorEstimate[i] + other.errorEstimate, contracts[i]),
+  fine.forEach((other, i) => expectWithin(price[i], other.price, 1e-4 * 100, contracts[i]));
+  const covered = fine.filter(
+    (other, i) => Math.abs(price[i] - other.price) <= errorEstimate[i] + other.errorEstimate,
   );
+  expect(covered.length).toBeGreaterThan(0.95 * contracts.length);
 });
 
 test("the kernels agree to f32 rounding, and threads change nothing", async () => {

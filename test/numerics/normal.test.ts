@@ -1,4 +1,4 @@
-import { expect, test } from "vitest";
+import { test } from "vitest";
 import { normalCdf } from "../../src/numerics/normal.js";
 import { expectWithin } from "../support/index.js";
 

@@ -1,6 +1,6 @@
 // The package, installed outside the checkout.
 import { execFileSync } from "node:child_process";
-import { cpSync, existsSync, mkdirSync, writeFileSync } from "node:fs";
+import { cpSync, existsSync, mkdirSync, readdirSync, statSync, writeFileSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { gzipSync } from "node:zlib";
 import { build } from "vite";
@@ -23,11 +23,11 @@ const engine = await createEngine({ backend: "gpu" });
 const { price, run } = await engine.price(${JSON.stringify(PUT)});
 console.log(JSON.stringify({ price, backend: run.backend }));`;
 
-function install(name, specifier) {
+function install(name, specifier, ...flags) {
   const project = join(folder, name);
   mkdirSync(project);
   writeFileSync(join(project, "package.json"), '{ "type": "module" }');
-  run(project, "npm", "install", "--prefer-offline", "--no-audit", specifier);
+  run(project, "npm", "install", "--prefer-offline", "--no-audit", ...flags, specifier);
   return project;
 }
 
@@ -37,7 +37,7 @@ function expectThePut(output) {
   expectWithin(price, PUT_VALUE, 1e-4 * PUT.strike);
 }
 
-let packed;
+let packed, tarball;
 beforeAll(() => {
   // Packing builds, so it works on a copy, and leaves the checkout's build to the other tests.
   const files = run(".", "git", "ls-files", "--cached", "--others", "--exclude-standard").trim().split("\n");
@@ -53,7 +53,8 @@ beforeAll(() => {
     verbatimSymlinks: true,
     filter: (path) => !/\.cache|@sparticuz|webgpu\/dist/.test(path),
   });
-  packed = install("packed", join(source, run(source, "npm", "pack", "--silent").trim()));
+  tarball = join(source, run(source, "npm", "pack", "--silent").trim());
+  packed = install("packed", tarball);
 });
 
 test("from npm pack: the library, which exits without dispose, the command and the types", () => {
@@ -105,4 +106,43 @@ test("in Chromium from a Vite build, in under 60 KB", async ({ onTestFinished })
   expectThePut(message.text());
   expect(scripts.length).toBeGreaterThan(0);
   expect(gzipSync(Buffer.concat(await Promise.all(scripts))).length).toBeLessThan(60_000);
+});
+
+test("without optional dependencies it is small, prices on the CPU, and says what is missing", () => {
+  const project = install("lean", tarball, "--omit=optional");
+  const modules = join(project, "node_modules");
+  const bytes = readdirSync(modules, { recursive: true }).reduce(
+    (sum, name) => sum + statSync(join(modules, name)).size,
+    0,
+  );
+  expect(bytes).toBeLessThan(15e6);
+  const { price, backend } = JSON.parse(
+    run(project, process.execPath, "--input-type=module", "--eval", SCRIPT.replace('"gpu"', '"auto"')),
+  );
+  expect(backend).toBe("cpu");
+  expectWithin(price, PUT_VALUE, 1e-4 * PUT.strike);
+  const advice = run(project, join(modules, ".bin/mesoprice"), "devices");
+  expect(advice).toContain("npm install webgpu");
+  expect(advice).not.toContain("driver");
+});
+
+test("one file works from a script tag, columns included", async ({ onTestFinished }) => {
+  const site = join(folder, "site");
+  cpSync(join(packed, "node_modules/mesoprice/dist/standalone.js"), join(site, "standalone.js"));
+  const script = SCRIPT.replace('"mesoprice"', '"./standalone.js"').replace(
+    /const \{ price.*/,
+    `const { price: [price], run } = await engine.priceColumns(${JSON.stringify(PUT)});`,
+  );
+  writeFileSync(
+    join(site, "index.html"),
+    `<link rel="icon" href="data:,"><script type="module">${script}</script>`,
+  );
+  const [server, browser] = [await serve(site), await launchChromium()];
+  onTestFinished(() => browser.close().finally(server.close));
+  const page = await browser.newPage();
+  const [message] = await Promise.all([
+    page.waitForEvent("console", { timeout: 120_000, predicate: (event) => event.type() === "log" }),
+    page.goto(server.url),
+  ]);
+  expectThePut(message.text());
 });

@@ -1,20 +1,24 @@
 import workerSource from "./worker.ts?bundled";
 import { mapConcurrently } from "../../common/concurrency.js";
-import { BackendError } from "../../common/errors.js";
+import { BackendError, messageOf } from "../../common/errors.js";
 import { eventLoop } from "../../common/event-loop.js";
+import { tabulate } from "../../numerics/arrays.js";
 import { laneCount, type LaneJob, RESULT_FLOATS, takeLanes } from "../../process/lanes.js";
-import { costOf, curveSize, perProcess } from "../../process/process.js";
+import { costOf, curveSize, lineSweep, perProcess, type ShiftProcess } from "../../process/process.js";
 import {
   addMeanDeviations,
   type Backend,
+  isRandom,
   type Job,
+  type RandomJob,
   realizationsPerStream,
   type StreamRange,
   streamRanges,
 } from "../backend.js";
 import { type MeanStepper, plainMean } from "./exact-mean.js";
-import { plainKernel, type SliceKernel } from "./plain-kernels.js";
+import { plainKernel, type Slice, type SliceKernel } from "./plain-kernels.js";
 import { type LaneKernel, plainLanes } from "./plain-lanes.js";
+import { shiftLines } from "./shift-lines.js";
 import { SimdKernels } from "./simd-kernels.js";
 import { simdModule } from "./simd-module.js";
 import { type ThreadFactory, ThreadPool } from "./thread-pool.js";
@@ -29,6 +33,7 @@ const idOf = perProcess(() => ++processCount);
 const SLICE_COST = 8e6;
 const MESSAGE_COST = 6e7;
 const INLINE_COST = 4e5;
+const MESSAGE_MILLISECONDS = 0.15;
 /** Node updates of lanes in one message, or between two looks at the clock. */
 const LANE_PARCEL = 1.5e7;
 
@@ -47,11 +52,14 @@ export class CpuBackend implements Backend {
   private readonly kernel: SliceKernel;
   private readonly laneKernel: LaneKernel;
   private isDisposed = false;
+  private pace?: number;
 
   private constructor(
     simd: SimdKernels | undefined,
     private pool: WorkerPool | undefined,
     private readonly module: WebAssembly.Module | undefined,
+    /** Why there is no WebAssembly though it was wanted. */
+    readonly fallbackReason?: string,
   ) {
     this.mean = simd?.mean ?? plainMean;
     this.kernel = simd?.slice ?? plainKernel;
@@ -60,13 +68,26 @@ export class CpuBackend implements Backend {
   }
 
   static async open({ simd, threads, startThread }: CpuOptions): Promise<CpuBackend> {
-    const module = simd ? await simdModule() : undefined;
-    const kernels = module && new SimdKernels(await WebAssembly.instantiate(module));
-    return new CpuBackend(
-      kernels,
-      startThread && threads > 0 ? new ThreadPool(threads, startThread, workerSource) : undefined,
-      module,
-    );
+    const pool: WorkerPool | undefined =
+      startThread && threads > 0 ? new ThreadPool(threads, startThread, workerSource) : undefined;
+    if (!simd) return new CpuBackend(undefined, pool, undefined);
+    try {
+      const module = await simdModule();
+      return new CpuBackend(new SimdKernels(await WebAssembly.instantiate(module)), pool, module);
+    } catch (error) {
+      // Where address space is that short, starting a thread would end the process.
+      const threadsLeft = error instanceof RangeError ? undefined : pool;
+      return new CpuBackend(
+        undefined,
+        threadsLeft,
+        undefined,
+        `WebAssembly could not start, so the CPU runs plain TypeScript: ${messageOf(error)}.`,
+      );
+    }
+  }
+
+  get hasThreads(): boolean {
+    return this.pool !== undefined;
   }
 
   get hasSimd(): boolean {
@@ -78,7 +99,42 @@ export class CpuBackend implements Backend {
     return `${this.meanAdapter}, ${threads} thread${threads === 1 ? "" : "s"}`;
   }
 
-  async advance(job: Job): Promise<void> {
+  async advance(...jobs: Job[]): Promise<void> {
+    for (const job of jobs) {
+      if (isRandom(job)) await this.simulate(job);
+      else shiftLines(job.process as ShiftProcess, job.curves);
+    }
+  }
+
+  /** About how long `count` moves of this cost each take, one after the other. */
+  millisecondsFor(cost: number, count: number): number {
+    const alone = cost / (this.pace ??= this.measurePace());
+    return (
+      count * (this.pool && cost > INLINE_COST ? alone / this.pool.size ** 0.8 + MESSAGE_MILLISECONDS : alone)
+    );
+  }
+
+  /** Sweep updates a millisecond on one thread. */
+  private measurePace(): number {
+    const slice: Slice = {
+      process: lineSweep(64, 0.1, 0.1),
+      steps: 8,
+      key: [0, 0],
+      copies: 2,
+      first: 0,
+      count: 256,
+      start: tabulate(64, Math.sin),
+    };
+    const times = [0, 1, 2, 3].map(() => {
+      const started = performance.now();
+      for (let round = 0; round < 8; round++) this.kernel(slice);
+      return performance.now() - started;
+    });
+    // A browser's clock may be as coarse as a tenth of a millisecond.
+    return (8 * slice.count * slice.copies * costOf(slice)) / Math.max(0.1, Math.min(...times));
+  }
+
+  private async simulate(job: RandomJob): Promise<void> {
     const { ensemble } = job;
     const size = curveSize(job.process);
     const streamCost = costOf(job) * realizationsPerStream(ensemble);
@@ -95,7 +151,7 @@ export class CpuBackend implements Backend {
         for (let i = 0; i < size; i++) sums[parcel[k].group * size + i] += result[i];
       });
       job.onAdvance?.(parcel.reduce((sum, { count }) => sum + count, 0) / ensemble.streams);
-      if (eventLoop.isStarved()) await eventLoop.pause();
+      while (eventLoop.isStarved()) await eventLoop.pause();
       job.signal?.throwIfAborted();
     };
     for (const parcel of parcels(ranges, messageCost / streamCost)) {
@@ -110,7 +166,7 @@ export class CpuBackend implements Backend {
   }
 
   private async compute(
-    job: Job,
+    job: RandomJob,
     parcel: StreamRange[],
     pool: WorkerPool | undefined,
   ): Promise<Float64Array[]> {

@@ -6,6 +6,7 @@ import { sweepLine } from "./exact-mean.js";
 
 /** Some of one group's realizations. */
 export interface Slice extends Move {
+  process: SweepProcess | TableProcess;
   key: Key;
   copies: number;
   first: number;
@@ -76,4 +77,18 @@ function applyBand({ offset, loss, gain }: BandMap, state: Float64Array): void {
       (typeof gain === "number" ? gain : gain[i]) * other -
       (typeof loss === "number" ? loss : loss[i]) * state[i];
   }
+}
+
+/** How often the slice's realizations draw each map in their first step. */
+export function countDraws(process: TableProcess, { key, first, count, copies }: Slice): Uint32Array {
+  const [choices, words, counts] = [
+    mapDraw(process),
+    new Uint32Array(2),
+    new Uint32Array(process.maps.length),
+  ];
+  for (let stream = first; stream < first + count; stream++) {
+    threefry(key, stream, 0, words);
+    for (let copy = 0; copy < copies; copy++) counts[draw(choices, (words[0] ^ -copy) >>> 0)]++;
+  }
+  return counts;
 }

@@ -1,8 +1,8 @@
 // The WebAssembly SIMD kernels in assembly/, behind the same signatures as the plain ones.
 import { laneCount, RESULT_FLOATS } from "../../process/lanes.js";
-import { perProcess, type SweepProcess, type TableProcess } from "../../process/process.js";
+import { jumpsOf, perProcess, type SweepProcess, type TableProcess } from "../../process/process.js";
 import { type MeanStepper, plainMean } from "./exact-mean.js";
-import { plainKernel, type Slice, type SliceKernel } from "./plain-kernels.js";
+import { countDraws, plainKernel, type Slice, type SliceKernel } from "./plain-kernels.js";
 import { type LaneKernel, plainLanes } from "./plain-lanes.js";
 
 type Routine = (...values: number[]) => void;
@@ -43,9 +43,22 @@ export class SimdKernels {
     this.wasm = instance.exports as unknown as Exports;
   }
 
-  /** Single-site jumps have nothing to vectorize, so tables stay with the plain kernel. */
-  readonly slice: SliceKernel = (slice) =>
-    slice.process.kind === "sweep" ? this.sweepSums(slice.process, slice) : plainKernel(slice);
+  /** Single-site jumps have nothing to vectorize, so those stay with the plain kernel. */
+  readonly slice: SliceKernel = (slice) => {
+    if (slice.process.kind === "sweep") return this.sweepSums(slice.process, slice);
+    const jumps = jumpsOf(slice);
+    if (!jumps) return plainKernel(slice);
+    const counts = countDraws(jumps.table, slice);
+    const weights: [number, number][] = [[0, 0]];
+    for (let k = 0; k < counts.length; k++) {
+      if (counts[k] === 0) continue;
+      weights.push([jumps.offsets[k], counts[k] * jumps.gains[k]]);
+      weights[0][1] -= counts[k] * jumps.gains[k];
+    }
+    const sums = slice.start.slice();
+    this.convolve(weights, 1, sums);
+    return sums;
+  };
 
   readonly mean: MeanStepper = (process, steps, curve) => {
     if (process.kind === "sweep") {
@@ -53,7 +66,7 @@ export class SimdKernels {
         process.varies === "line" ? process.nodeStride === 1 : process.nodeStride === process.lines;
       return isLaidOut ? this.sweepMean(process, steps, curve) : plainMean(process, steps, curve);
     }
-    const weights = convolutionOf(process);
+    const weights = process.kind === "table" && convolutionOf(process);
     return weights ? this.convolve(weights, steps, curve) : plainMean(process, steps, curve);
   };
 
@@ -135,7 +148,7 @@ export class SimdKernels {
     curve.set(this.view);
   }
 
-  private convolve(weights: Map<number, number>, steps: number, curve: Float64Array): void {
+  private convolve(weights: Iterable<[number, number]>, steps: number, curve: Float64Array): void {
     const { length } = curve;
     // The curve stands between two paddings of its own length, which no offset can pass.
     const source = BASE / 8 + length;

@@ -1,6 +1,5 @@
 // The program of a worker thread. The build bundles it into a string, so no bundler has to find a file.
 import type { LaneJob } from "../../process/lanes.js";
-import type { Process } from "../../process/process.js";
 import { plainKernel, type Slice } from "./plain-kernels.js";
 import { plainLanes } from "./plain-lanes.js";
 import { SimdKernels } from "./simd-kernels.js";
@@ -8,7 +7,7 @@ import { SimdKernels } from "./simd-kernels.js";
 interface SliceRequest {
   /** Names the process, which is left out when it is the same as in the request before. */
   processId: number;
-  process?: Process;
+  process?: Slice["process"];
   slices: Omit<Slice, "process">[];
 }
 
@@ -23,7 +22,7 @@ declare const port: {
 };
 
 let kernels: Pick<SimdKernels, "slice" | "lanes"> = { slice: plainKernel, lanes: plainLanes };
-let current: Process;
+let current: Slice["process"];
 
 port.onmessage = ({ data }): void => {
   if (data.module) kernels = new SimdKernels(new WebAssembly.Instance(data.module));

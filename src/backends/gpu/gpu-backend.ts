@@ -1,20 +1,23 @@
 import { BackendError, messageOf } from "../../common/errors.js";
 import type { LaneJob } from "../../process/lanes.js";
-import type { Backend, Job } from "../backend.js";
+import type { ShiftProcess } from "../../process/process.js";
+import { type Backend, isRandom, type Job, type RandomJob } from "../backend.js";
+import { shiftLines } from "../cpu/shift-lines.js";
 import type { AdapterSource } from "./adapter.js";
+import { BatchQueue } from "./batch-queue.js";
 import { LaneRunner } from "./lane-runner.js";
+import { type Op, opOf } from "./ops.js";
+import { streamsAPiece } from "./pieces.js";
 import { Session } from "./session.js";
 import { StateRunner } from "./state-runner.js";
 import { sweepStepper } from "./sweep-stepper.js";
 import { tableStepper } from "./table-stepper.js";
-import { TileQueue } from "./tile-queue.js";
-import { isTileJob } from "./tiles.js";
 
 const NEW_DEVICES_A_JOB = 2;
 
 interface Runners {
   session: Session;
-  tiles: TileQueue;
+  batches: BatchQueue;
   states: StateRunner;
   lanes: LaneRunner;
 }
@@ -28,14 +31,13 @@ export class GpuBackend implements Backend {
   private constructor(
     private readonly source: AdapterSource,
     session: Session,
-    private readonly tileAsHardware: boolean,
   ) {
-    this.runners = this.runnersOn(session);
+    this.runners = runnersOn(session);
   }
 
   /** `tileAsHardware` lets a software adapter run the layout that real GPUs get. */
   static async open(source: AdapterSource, tileAsHardware = false): Promise<GpuBackend> {
-    return new GpuBackend(source, await Session.open(source), tileAsHardware);
+    return new GpuBackend(source, await Session.open(source, tileAsHardware));
   }
 
   get session(): Session {
@@ -46,8 +48,26 @@ export class GpuBackend implements Backend {
     return this.session.adapter.name;
   }
 
-  advance(job: Job): Promise<void> {
-    return this.persist((runners) => run(runners, job), job.signal);
+  /** Moves in a row that the batch kernels can run go in one submit, with one read-back. */
+  async advance(...jobs: Job[]): Promise<void> {
+    const ops = jobs.map((job) => opOf(job, this.session));
+    const { ensemble, signal } = jobs[0];
+    const fitsOnePiece = (row: (Op | undefined)[]): boolean =>
+      row.every((op) => op !== undefined) &&
+      streamsAPiece(row, this.session) * ensemble.groups >= ensemble.streams;
+    for (let from = 0, to = 1; from < jobs.length; from = to++) {
+      while (to < jobs.length && fitsOnePiece(ops.slice(from, to + 1))) to++;
+      const [job, row] = [jobs[from], ops.slice(from, to) as Op[]];
+      if (row[0]) await this.persist(({ batches }) => batches.advance(row), signal);
+      else if (isRandom(job)) await this.persist((runners) => runInStorage(runners, job), signal);
+      else shiftLines(job.process as ShiftProcess, job.curves);
+    }
+  }
+
+  /** About how long `count` batches of this cost each take, if `sharers` runs share their round trips. */
+  async millisecondsFor(cost: number, count: number, sharers: number): Promise<number> {
+    const { session, batches } = this.runners;
+    return count * ((await session.roundTrip.known()) / sharers + cost / batches.pacer.pace);
   }
 
   runLanes(job: LaneJob, signal?: AbortSignal): Promise<Float32Array> {
@@ -72,7 +92,7 @@ export class GpuBackend implements Backend {
   private async replace(cause: BackendError): Promise<void> {
     try {
       this.session.close();
-      this.runners = this.runnersOn(await Session.open(this.source));
+      this.runners = runnersOn(await Session.open(this.source, !this.session.isWide));
       if (this.isDisposed) this.session.close();
     } catch {
       throw gaveUp(cause);
@@ -81,20 +101,22 @@ export class GpuBackend implements Backend {
     }
   }
 
-  private runnersOn(session: Session): Runners {
-    const software = session.adapter.software && !this.tileAsHardware;
-    const tiles = new TileQueue(session, software);
-    return { session, tiles, states: new StateRunner(session), lanes: new LaneRunner(session, software) };
-  }
-
   dispose(): void {
     this.isDisposed = true;
     this.session.close();
   }
 }
 
-async function run({ session, tiles, states }: Runners, job: Job): Promise<void> {
-  if (isTileJob(job)) return tiles.advance(job);
+function runnersOn(session: Session): Runners {
+  return {
+    session,
+    batches: new BatchQueue(session),
+    states: new StateRunner(session),
+    lanes: new LaneRunner(session),
+  };
+}
+
+async function runInStorage({ session, states }: Runners, job: RandomJob): Promise<void> {
   const { process } = job;
   const stepper =
     process.kind === "sweep" ? sweepStepper(session, job, process) : tableStepper(session, job, process);

@@ -9,8 +9,9 @@ import {
   stepsOfLane,
   takeLanes,
 } from "../../process/lanes.js";
-import { Pacer } from "./pacer.js";
+import type { Pacer } from "./pacer.js";
 import type { Recorder, Session } from "./session.js";
+import { unroll } from "./unroll.js";
 
 /** Wider lanes would not fit a GPU's registers. They are also few and long, which suits a CPU. */
 export const MOST_GPU_LANE_NODES = 64;
@@ -18,34 +19,28 @@ export const MOST_GPU_LANE_NODES = 64;
 const MOST_LANES = 32768;
 
 /** An emulator keeps what is fixed at each node on its stack; a GPU has no registers for that, and computes it again. */
-export function laneShader(nodes: number, isKept: boolean): string {
-  // Past the last node the curve goes on as a straight line.
-  const rise = (i: number): string => (i + 1 < nodes ? `node${i + 1} - node${i}` : "fall * (1.0 + now.gap)");
-  const source = template.replace(
-    /^ *\/\/ each node( if kept| if not kept)?: (.*)$/gm,
-    (_, when: string | undefined, text: string) => {
-      const count = !when || (when === " if kept") === isKept ? nodes : 0;
-      return Array.from({ length: count }, (_, i) =>
-        text.replaceAll("$", String(i)).replace("RISE", rise(i)),
-      ).join("\n");
-    },
+export function laneShader(nodes: number, isWide: boolean): string {
+  const body = unroll(template, { nodes, holds: [isWide ? "wide" : "narrow"] }).replace(
+    /RISE\((\d+)\)/g,
+    (_, i: string) =>
+      // Past the last node the curve goes on as a straight line.
+      Number(i) + 1 < nodes ? `node${Number(i) + 1} - node${i}` : "fall * (1.0 + now.gap)",
   );
-  return `const NODES = ${nodes}u;\n${source}`;
+  return `const NODES = ${nodes}u;\n${body}`;
 }
 
 export class LaneRunner {
   private readonly pacer: Pacer;
 
-  constructor(
-    private readonly session: Session,
-    private readonly software: boolean,
-  ) {
-    this.pacer = new Pacer(session.adapter.software ? 3e7 : 1e9);
+  constructor(private readonly session: Session) {
+    this.pacer = session.newPacer();
   }
 
   async run(job: LaneJob, signal?: AbortSignal): Promise<Float32Array> {
     const { session, pacer } = this;
-    const pipeline = await session.pipeline(`lanes ${job.nodes}`, () => laneShader(job.nodes, this.software));
+    const pipeline = await session.pipeline(`lanes ${job.nodes}`, () =>
+      laneShader(job.nodes, session.isWide),
+    );
     const results = new Float32Array(RESULT_FLOATS * laneCount(job));
     for (let from = 0; from < laneCount(job);) {
       signal?.throwIfAborted();

@@ -1,6 +1,8 @@
 // One device, and the one place that submits work to it and listens for errors and loss.
 import { BackendError } from "../../common/errors.js";
 import { type AdapterDescription, type AdapterSource, describeAdapter } from "./adapter.js";
+import { Pacer } from "./pacer.js";
+import { RoundTrip } from "./round-trip.js";
 
 // The flags are globals in a browser only.
 const [MAP_READ, COPY_SRC, COPY_DST, UNIFORM, STORAGE] = [0x1, 0x4, 0x8, 0x40, 0x80];
@@ -10,6 +12,8 @@ const USAGE = {
   storage: STORAGE | COPY_SRC | COPY_DST,
   read: MAP_READ | COPY_DST,
 };
+const IS_FIREFOX = /\bFirefox\//.test(globalThis.navigator?.userAgent ?? "");
+const MOST_BIND_GROUPS = 256;
 type Usage = keyof typeof USAGE;
 /** The size of every `uniformTable` buffer: the most that compatibility mode lets a shader bind. */
 export const UNIFORM_BYTES = 16384;
@@ -20,12 +24,15 @@ export interface Profile {
   kernel: number;
   readBack: number;
   reduction: number;
+  /** Counts, not times. */
+  readBacks: number;
+  bytes: number;
 }
 
 export interface Dispatch {
   pipeline: GPUComputePipeline;
-  /** Bound at 0. */
-  uniforms: readonly number[];
+  /** Bound at 0. A lone number must be one of few, because its buffer is kept. */
+  uniforms: readonly number[] | number;
   /** Bound from 1 up. A kernel that skips a binding gets undefined there. */
   buffers: readonly (GPUBuffer | undefined)[];
   invocations: number;
@@ -36,34 +43,49 @@ export interface Dispatch {
 export interface Recorder {
   upload(data: ArrayBufferView<ArrayBuffer>, usage?: Usage): GPUBuffer;
   scratch(bytes: number): GPUBuffer;
+  write(buffer: GPUBuffer, offset: number, data: ArrayBufferView<ArrayBuffer>): void;
   dispatch(dispatch: Dispatch): void;
   /** Appends the first `floats` numbers of the buffer to what the submit returns. */
   read(buffer: GPUBuffer, floats: number): void;
 }
 
 export class Session {
-  readonly profile: Profile = { compile: 0, kernel: 0, readBack: 0, reduction: 0 };
+  readonly profile: Profile = { compile: 0, kernel: 0, readBack: 0, reduction: 0, readBacks: 0, bytes: 0 };
   profiling = false;
   /** An emulator spreads workgroups over few cores, so small ones balance best; a GPU wants full waves. */
   readonly workgroup: number;
+  readonly roundTrip: RoundTrip = new RoundTrip(
+    () => Promise.allSettled(this.inFlight),
+    () => this.send((recorder) => recorder.read(recorder.scratch(4), 1)),
+  );
+  private readonly inFlight = new Set<Promise<unknown>>();
+  private readonly constants: GPUBuffer[] = [];
+  private readonly bindGroups = new Map<string, GPUBindGroup>();
+  private readonly ids = new Map<object, number>();
   private failure?: string;
   private readonly pipelines = new Map<string, Promise<GPUComputePipeline>>();
-  private readonly layouts = new Map<GPUComputePipeline, GPUBindGroupLayout>();
   private readonly pool = new Map<string, GPUBuffer[]>();
 
   private constructor(
     readonly device: GPUDevice,
     readonly adapter: AdapterDescription,
+    /** Whether kernels are shaped for an emulator. */
+    readonly isWide: boolean,
   ) {
-    this.workgroup = adapter.software ? 16 : 64;
+    this.workgroup = isWide ? 16 : 64;
     void device.lost.then(({ message }) => (this.failure ??= `the device was lost (${message})`));
   }
 
   /** Asks for no features and no limits beyond the defaults. */
-  static async open(source: AdapterSource): Promise<Session> {
+  static async open(source: AdapterSource, asHardware = false): Promise<Session> {
     const adapter = await source();
     if (!adapter) throw new BackendError("No WebGPU adapter answered.");
-    return new Session(await adapter.requestDevice(), describeAdapter(adapter.info));
+    const description = describeAdapter(adapter.info);
+    return new Session(await adapter.requestDevice(), description, description.software && !asHardware);
+  }
+
+  newPacer(): Pacer {
+    return new Pacer(this.isWide ? 1e8 : 1e9, this.roundTrip);
   }
 
   /** `code` is asked for only the first time that `name` is seen. */
@@ -86,7 +108,6 @@ export class Session {
         compute: { module, entryPoint },
       });
     });
-    this.layouts.set(pipeline, pipeline.getBindGroupLayout(0));
     this.profile.compile += performance.now() - started;
     return pipeline;
   }
@@ -94,13 +115,11 @@ export class Session {
   /** Resolves only if the device is alive and raised no error over what `start` issued. */
   private async checked<T>(start: () => Promise<T>): Promise<T> {
     if (this.failure) throw new BackendError(this.failure);
-    this.device.pushErrorScope("out-of-memory");
+    // A buffer that found no memory is invalid, so using it shows here too.
     this.device.pushErrorScope("validation");
     const work = new Promise<T>((resolve) => resolve(start()));
-    const scopes = Promise.all([this.device.popErrorScope(), this.device.popErrorScope()]);
-    const [outcome, errors] = await Promise.allSettled([work, scopes]);
-    if (errors.status === "rejected") this.failure ??= String(errors.reason);
-    else this.failure ??= errors.value.find((error) => error)?.message;
+    const [outcome, scope] = await Promise.allSettled([work, this.device.popErrorScope()]);
+    this.failure ??= scope.status === "rejected" ? String(scope.reason) : scope.value?.message;
     if (outcome.status === "rejected") this.failure ??= String(outcome.reason);
     if (this.failure !== undefined || outcome.status === "rejected") throw new BackendError(this.failure);
     return outcome.value;
@@ -120,12 +139,27 @@ export class Session {
 
   write(data: ArrayBufferView<ArrayBuffer>, usage: Usage = "storage"): GPUBuffer {
     const buffer = this.acquire(data.byteLength, usage);
-    this.device.queue.writeBuffer(buffer, 0, data.buffer, data.byteOffset, data.byteLength);
+    this.writeAt(buffer, 0, data);
     return buffer;
   }
 
-  /** Runs what `record` records, and returns what it asked to read. */
-  submit(record: (recorder: Recorder) => void): Promise<Float32Array> {
+  private writeAt(buffer: GPUBuffer, offset: number, data: ArrayBufferView<ArrayBuffer>): void {
+    this.device.queue.writeBuffer(buffer, offset, data.buffer, data.byteOffset, data.byteLength);
+    this.profile.bytes += data.byteLength;
+  }
+
+  /** Runs what `record` records, and returns what it asked to read, at the start of `into` if that is given. */
+  submit(record: (recorder: Recorder) => void, into?: Float32Array): Promise<Float32Array> {
+    const { gate } = this.roundTrip;
+    if (gate) return gate.then(() => this.submit(record, into));
+    const sent = this.send(record, into);
+    const forget = (): boolean => this.inFlight.delete(sent);
+    this.inFlight.add(sent);
+    sent.then(forget, forget);
+    return sent;
+  }
+
+  private send(record: (recorder: Recorder) => void, into?: Float32Array): Promise<Float32Array> {
     return this.checked(async () => {
       const borrowed: GPUBuffer[] = [];
       const borrow = (buffer: GPUBuffer): GPUBuffer => (borrowed.push(buffer), buffer);
@@ -135,8 +169,15 @@ export class Session {
       record({
         upload: (data, usage) => borrow(this.write(data, usage)),
         scratch: (bytes) => borrow(this.acquire(bytes)),
-        dispatch: (dispatch) =>
-          this.encode(pass, dispatch, borrow(this.write(Uint32Array.from(dispatch.uniforms), "uniform"))),
+        write: (buffer, offset, data) => this.writeAt(buffer, offset, data),
+        dispatch: (dispatch) => {
+          const { uniforms } = dispatch;
+          const buffer =
+            typeof uniforms === "number"
+              ? (this.constants[uniforms] ??= this.write(Uint32Array.of(uniforms), "uniform"))
+              : borrow(this.write(Uint32Array.from(uniforms), "uniform"));
+          this.encode(pass, dispatch, buffer);
+        },
         read: (buffer, floats) => reads.push({ buffer, bytes: 4 * floats }),
       });
       pass.end();
@@ -149,12 +190,15 @@ export class Session {
 
       const submitted = performance.now();
       this.device.queue.submit([encoder.finish()]);
-      if (this.profiling || total === 0) await this.device.queue.onSubmittedWorkDone();
+      if (this.profiling || total === 0) await this.nudging(this.device.queue.onSubmittedWorkDone());
       const computed = performance.now();
-      const result = total === 0 ? new Float32Array(0) : await readMapped(staging, total);
+      const result = total === 0 ? new Float32Array(0) : await this.nudging(readMapped(staging, total, into));
+      this.profile.readBacks++;
+      this.profile.bytes += total;
       this.profile.kernel += computed - submitted;
       this.profile.readBack += performance.now() - computed;
-      for (const buffer of borrowed) this.release(buffer);
+      // In reverse, so that the next submit gets the same buffers for the same jobs, and its bind groups are known.
+      for (const buffer of borrowed.reverse()) this.release(buffer);
       return result;
     });
   }
@@ -164,15 +208,28 @@ export class Session {
     { pipeline, buffers, invocations, rows = 1 }: Dispatch,
     uniforms: GPUBuffer,
   ): void {
-    const entries = [uniforms, ...buffers].flatMap((buffer, binding) =>
-      buffer ? [{ binding, resource: { buffer } }] : [],
-    );
+    const idOf = (object?: object): unknown =>
+      object && (this.ids.get(object) ?? this.ids.set(object, this.ids.size).get(object));
+    const key = [pipeline, uniforms, ...buffers].map(idOf).join();
+    let bindGroup = this.bindGroups.get(key);
+    if (!bindGroup) {
+      const entries = [uniforms, ...buffers].flatMap((buffer, binding) =>
+        buffer ? [{ binding, resource: { buffer } }] : [],
+      );
+      bindGroup = this.device.createBindGroup({ layout: pipeline.getBindGroupLayout(0), entries });
+      if (this.bindGroups.size === MOST_BIND_GROUPS) this.bindGroups.clear();
+      this.bindGroups.set(key, bindGroup);
+    }
     pass.setPipeline(pipeline);
-    pass.setBindGroup(
-      0,
-      this.device.createBindGroup({ layout: this.layouts.get(pipeline) as GPUBindGroupLayout, entries }),
-    );
+    pass.setBindGroup(0, bindGroup);
     pass.dispatchWorkgroups(Math.ceil(invocations / this.workgroup), rows);
+  }
+
+  /** Firefox looks for finished work only every 100 ms, or when something is submitted. */
+  private nudging<T>(work: Promise<T>): Promise<T> {
+    if (!IS_FIREFOX) return work;
+    const timer = setInterval(() => this.device.queue.submit([]), 1);
+    return work.finally(() => clearInterval(timer));
   }
 
   close(): void {
@@ -181,9 +238,13 @@ export class Session {
   }
 }
 
-async function readMapped(staging: GPUBuffer, bytes: number): Promise<Float32Array> {
+async function readMapped(
+  staging: GPUBuffer,
+  bytes: number,
+  into: Float32Array = new Float32Array(bytes / 4),
+): Promise<Float32Array> {
   await staging.mapAsync(MAP_READ, 0, bytes);
-  const result = new Float32Array(staging.getMappedRange(0, bytes)).slice();
+  into.set(new Float32Array(staging.getMappedRange(0, bytes)));
   staging.unmap();
-  return result;
+  return into.subarray(0, bytes / 4);
 }

@@ -2,10 +2,11 @@
 // each filled from the group curves, advanced in stretches of steps, and reduced.
 import spansSource from "../../../shaders/state-spans.wgsl?raw";
 import { clamp } from "../../numerics/arrays.js";
-import { costOf, curveSize } from "../../process/process.js";
+import { costOf, curveSize, nodeUpdates } from "../../process/process.js";
 import {
   addMeanDeviations,
   type Job,
+  type RandomJob,
   realizationsPerStream,
   type StreamRange,
   streamRanges,
@@ -58,22 +59,21 @@ function startingCurves({ process, curves }: Job): Float32Array<ArrayBuffer> {
 }
 
 export class StateRunner {
-  private readonly pacers: Record<Job["process"]["kind"], Pacer> = {
-    sweep: new Pacer(3e7),
-    table: new Pacer(3e7),
-  };
+  private readonly pacers: Record<RandomJob["process"]["kind"], Pacer>;
   private last: Promise<unknown> = Promise.resolve();
 
-  constructor(private readonly session: Session) {}
+  constructor(private readonly session: Session) {
+    this.pacers = { sweep: new Pacer(3e7, session.roundTrip), table: new Pacer(3e7, session.roundTrip) };
+  }
 
   /** Jobs take turns, so that memory does not grow with their number. */
-  advance(job: Job, stepper: Stepper): Promise<void> {
+  advance(job: RandomJob, stepper: Stepper): Promise<void> {
     const done = this.last.then(() => this.run(job, stepper));
     this.last = done.catch(() => undefined);
     return done;
   }
 
-  private async run(job: Job, stepper: Stepper): Promise<void> {
+  private async run(job: RandomJob, stepper: Stepper): Promise<void> {
     const copies = realizationsPerStream(job.ensemble);
     const mostStreams =
       clamp(Math.floor(WAVE_BYTES / (4 * curveSize(job.process))), copies, MOST_SLOTS) / copies;
@@ -90,7 +90,12 @@ export class StateRunner {
     addMeanDeviations(job, sums);
   }
 
-  private async runWave(job: Job, stepper: Stepper, wave: StreamRange[], sums: Float64Array): Promise<void> {
+  private async runWave(
+    job: RandomJob,
+    stepper: Stepper,
+    wave: StreamRange[],
+    sums: Float64Array,
+  ): Promise<void> {
     const { session } = this;
     const [fill, reduce] = await Promise.all(
       ["fill", "reduce"].map((entry) => session.pipeline(entry, () => spansSource, entry)),
@@ -106,7 +111,7 @@ export class StateRunner {
     const overSpans = { uniforms: [wave.length, size], invocations: size, rows: wave.length };
     const states = Array.from({ length: stepper.swaps ? 2 : 1 }, () => session.acquire(4 * size * slots));
     const pacer = this.pacers[job.process.kind];
-    const stepCost = (slots * costOf(job)) / job.steps;
+    const stepCost = (slots * Math.max(costOf(job), nodeUpdates(job))) / job.steps;
 
     try {
       let results: Float32Array = new Float32Array(0);

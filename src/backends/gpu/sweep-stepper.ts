@@ -3,14 +3,14 @@ import template from "../../../shaders/sweep-state.wgsl?raw";
 import type { SweepProcess } from "../../process/process.js";
 import { stripsOf } from "../../process/strips.js";
 import type { Job } from "../backend.js";
+import { coefficientPairs } from "./ops.js";
 import type { Session } from "./session.js";
 import { type Stepper, stretchUniforms } from "./state-runner.js";
-import { sweepShader, writeCoefficients } from "./tiles.js";
-import { quadsOf } from "./unroll.js";
+import { sweepShader } from "./unroll.js";
 
 /** This kernel keeps no start and no sums, so its strips can be wider than a tile's. */
-export const STATE_WIDTH = { line: 128, node: 64 } as const;
-export const STATE_FUSED_STEPS = 4;
+const STATE_WIDTH = { wide: { line: 128, node: 64 }, narrow: { line: 80, node: 64 } } as const;
+const STATE_FUSED_STEPS = 4;
 const STRIP_WORDS = 8;
 /** Far below the 65,535 iterations after which llvmpipe silently leaves loops. */
 const LONGEST_STRETCH = 32768;
@@ -18,16 +18,15 @@ const LONGEST_STRETCH = 32768;
 export async function sweepStepper(session: Session, job: Job, process: SweepProcess): Promise<Stepper> {
   const { length, lines, varies, nodeStride, lineStride } = process;
   const perNode = varies === "node";
-  const width = perNode ? STATE_WIDTH.node : Math.min(length, STATE_WIDTH.line);
-  const shape = { width, perNode, long: true, fused: STATE_FUSED_STEPS };
+  const { isWide } = session;
+  const widths = isWide ? STATE_WIDTH.wide : STATE_WIDTH.narrow;
+  const width = perNode ? widths.node : Math.min(length, widths.line);
+  const shape = { width, perNode, long: true, fused: STATE_FUSED_STEPS, isWide };
   const pipeline = await session.pipeline(`state ${width} ${varies}`, () => sweepShader(template, shape));
   const longest = length <= width ? LONGEST_STRETCH : width / 4;
   const strips = stripsOf(length, width, longest);
 
-  const rowQuads = 2 * quadsOf(width);
-  const rows = new Float32Array(4 * rowQuads * strips.length);
-  if (perNode)
-    strips.forEach(({ start }, s) => writeCoefficients(process, start, width, rows, 4 * rowQuads * s));
+  const rows = coefficientPairs(process);
   const words = new Uint32Array(STRIP_WORDS * strips.length * lines);
   const floats = new Float32Array(words.buffer);
   for (let line = 0; line < lines; line++) {
@@ -41,7 +40,7 @@ export async function sweepStepper(session: Session, job: Job, process: SweepPro
           Math.min(width, length),
           0,
           0,
-          rowQuads * s,
+          2 * start,
         ],
         at,
       );
@@ -56,7 +55,7 @@ export async function sweepStepper(session: Session, job: Job, process: SweepPro
     bind: (recorder) => {
       const buffers = [recorder.upload(words), recorder.upload(rows)];
       return (stretch, before, after) => {
-        const uniforms = [...stretchUniforms(job, stretch), nodeStride];
+        const uniforms = [...stretchUniforms(job, stretch), nodeStride, 0];
         const size = { invocations: stretch.slots, rows: strips.length * lines };
         recorder.dispatch({ pipeline, uniforms, buffers: [...buffers, before, after], ...size });
       };

@@ -1,5 +1,26 @@
-// WGSL has no way to ask for an array in registers, so the sweep shaders name every node.
+// WGSL has no way to ask for an array in registers, so the shaders name every node.
 // This expands their comment directives; the text depends on the kernel's shape, never on a contract.
+import threefrySource from "../../../shaders/threefry.wgsl?raw";
+
+export interface Expansion {
+  nodes: number;
+  /** The conditions that hold, such as `wide`. */
+  holds: readonly string[];
+  /** By name, the code that stands for a comment of just that name. */
+  blocks?: Record<string, string>;
+}
+
+/** `// each node if a if b: text` repeats the text with `$` for the index, if a and b hold. Either part may be absent. */
+export function unroll(template: string, { nodes, holds, blocks = {} }: Expansion): string {
+  return template.replace(/^ *\/\/ ([a-z ]+)(?:: (.*))?$/gm, (line, directive: string, text?: string) => {
+    if (text === undefined) return blocks[directive] ?? line;
+    const [repeat, ...conditions] = directive.split(/ ?\bif /);
+    if (!conditions.every((condition) => holds.includes(condition))) return "";
+    return repeat === "each node"
+      ? Array.from({ length: nodes }, (_, i) => text.replaceAll("$", String(i))).join("\n")
+      : text;
+  });
+}
 
 export interface SweepShape {
   /** Nodes in a strip. */
@@ -9,41 +30,15 @@ export interface SweepShape {
   long: boolean;
   /** Steps written out in a row. */
   fused: number;
+  /** For an emulator, whose stack holds all that a GPU must read again. */
+  isWide: boolean;
 }
 
-export function quadsOf(width: number): number {
-  return Math.ceil(width / 4);
-}
-
-const times = (count: number, line: (index: number) => string): string =>
-  Array.from({ length: count }, (_, index) => line(index)).join("\n");
-
-/** The suffix that picks node i out of variables that hold four nodes each. */
-const inQuad = (i: number): string => `${i >> 2}.${"xyzw"[i & 3]}`;
-
-/**
- * In a directive, `$` is the index, `@` a node's place among quads, and `name#` the four nodes of a quad.
- */
-export function unroll(template: string, shape: SweepShape): string {
-  const { width, perNode, long } = shape;
-  const quad = (text: string, q: number): string =>
-    text
-      .replace(/(\w+)#/, (_, name: string) =>
-        [0, 1, 2, 3].map((k) => (4 * q + k < width ? name + (4 * q + k) : "0.0")).join(", "),
-      )
-      .replaceAll("$", String(q));
-  const directives: Record<string, (text: string) => string> = {
-    "each node": (text) => times(width, (i) => text.replaceAll("$", String(i)).replaceAll("@", inQuad(i))),
-    "each quad": (text) => times(quadsOf(width), (q) => quad(text, q)),
-    "each quad if per node": (text) => (perNode ? directives["each quad"](text) : ""),
-    "if short": (text) => (long ? "" : text),
-    "if long": (text) => (long ? text : ""),
-    "fused steps": () => fusedSteps(shape),
-  };
-  return template.replace(
-    /^ *\/\/ ([a-z ]+)(?:: (.*))?$/gm,
-    (line, name: string, text: string) => directives[name]?.(text) ?? line,
-  );
+export function sweepShader(template: string, shape: SweepShape): string {
+  const { width, perNode, long, fused, isWide } = shape;
+  const holds = [perNode ? "per node" : "per line", long ? "long" : "short", isWide ? "wide" : "narrow"];
+  const body = unroll(template, { nodes: width, holds, blocks: { "fused steps": fusedSteps(shape) } });
+  return [`const WIDTH = ${width}u; const FUSED = ${fused}u;`, threefrySource, body].join("\n");
 }
 
 /** Steps in a wavefront, whose live values fit the registers of a CPU that emulates the GPU. */
@@ -53,24 +48,30 @@ const DEEPEST_WAVE = 3;
  * `fused` steps on node0, node1, …, driven by the low bits of `bits`. Steps past `left` move nothing.
  * Both maps are in every update, one with a zero coefficient, so that lanes never diverge.
  */
-function fusedSteps({ width, perNode, fused }: SweepShape): string {
+function fusedSteps({ width, perNode, fused, isWide }: SweepShape): string {
   const lines: string[] = [];
   const value = (step: number, i: number): string => {
     const isFrozen = !perNode && (i === 0 || i === width - 1);
     return step === 0 || isFrozen ? `node${i}` : `v${step}_${i}`;
   };
+  const wave = Math.ceil(fused / Math.ceil(fused / DEEPEST_WAVE));
   const update = (step: number, i: number): void => {
+    const pair = isWide ? `${i}` : `${i}_${Math.floor(step / wave)}`;
+    if (perNode && !isWide && step % wave === 0) {
+      // Each wavefront reads the coefficients again.
+      const at = `pairs + zero * (left + ${step}u) + ${2 * i}u`;
+      lines.push(`let up${pair} = number(${at}); let down${pair} = number(${at} + 1u);`);
+    }
     if (i < width - 1) lines.push(`let d${step}_${i} = ${value(step, i + 1)} - ${value(step, i)};`);
     if (value(step + 1, i) === `node${i}`) return;
     const [up, down] = perNode
-      ? [`rise${step} * up${inQuad(i)}`, `fall${step} * down${inQuad(i)}`]
+      ? [`rise${step} * up${pair}`, `fall${step} * down${pair}`]
       : [`rise${step}`, `fall${step}`];
     const fromBelow = i > 0 ? `fma(${down}, d${step}_${i - 1}, ${value(step, i)})` : value(step, i);
     lines.push(
       `let ${value(step + 1, i)} = ${i < width - 1 ? `fma(${up}, d${step}_${i}, ${fromBelow})` : fromBelow};`,
     );
   };
-  const wave = Math.ceil(fused / Math.ceil(fused / DEEPEST_WAVE));
   for (let first = 0; first < fused; first += wave) {
     const depth = Math.min(wave, fused - first);
     for (let step = first; step < first + depth; step++) {

@@ -1,0 +1,21 @@
+import type { AdapterSource } from "../src/backends/gpu/adapter.js";
+import type { GpuBackend } from "../src/backends/gpu/gpu-backend.js";
+import type { Session } from "../src/backends/gpu/session.js";
+import { type Engine, engineOn } from "../src/engine/engine.js";
+import { openBackends, type Platform } from "../src/engine/platform.js";
+import { nodePlatform } from "../src/node/platform.js";
+/** An engine that takes the adapter for a hardware GPU. */
+export async function asHardware(
+  source: AdapterSource,
+  backend: "gpu" | "auto",
+  threads?: number,
+): Promise<[Engine, Session]> {
+  const disguised: AdapterSource = async () => {
+    const adapter = (await source()) as GPUAdapter;
+    return { info: { vendor: "as hardware" }, requestDevice: () => adapter.requestDevice() } as GPUAdapter;
+  };
+  const findGpu: Platform["findGpu"] = () =>
+    Promise.resolve({ name: "as hardware", software: false, source: disguised });
+  const backends = await openBackends({ ...nodePlatform, findGpu }, { backend, threads });
+  return [engineOn(backends), (backends.main as GpuBackend).session];
+}
