@@ -1,111 +1,46 @@
-// `npm run accuracy`: every reference contract at default options, by both methods, and the z-scores.
-import { readFileSync } from "node:fs";
-import { AMERICAN_PUT } from "../src/benchmark/measure.js";
-import { markdownTable, significant } from "../src/common/format.js";
-import { type Contract, createEngine, type Greeks, type PriceResult } from "../src/node.js";
-import { time } from "./rows.js";
+// `npm run accuracy`: the tables of docs/accuracy.md.
+import { parseArgs } from "node:util";
+import { markdownTable } from "../src/common/format.js";
+import { createEngine } from "../src/node.js";
+import { columnCoverage, COLUMNS_HEADER } from "./column-coverage.js";
+import { COVERAGE_HEADER, coverageOf } from "./coverage.js";
+import { KINDS } from "./random-contracts.js";
+import { greekTable, priceTable, scoreTable } from "./reference-tables.js";
 
-interface Reference {
-  contract: Contract;
-  price: number;
-  greeks?: Required<Greeks>;
+const { values: flags } = parseArgs({
+  options: {
+    only: { type: "string" },
+    kinds: { type: "string", default: "" },
+    seed: { type: "string", default: "2027" },
+    cases: { type: "string", default: "100" },
+    misses: { type: "boolean" },
+  },
+});
+const [seed, cases] = [Number(flags.seed), Number(flags.cases)];
+const [gpu, cpu] = [await createEngine({ backend: "gpu" }), await createEngine({ backend: "cpu" })];
+
+const sections: Record<string, () => Promise<string>> = {
+  random: async () => {
+    const rows = [];
+    for (const name of Object.keys(KINDS).filter((kind) => new RegExp(flags.kinds).test(kind))) {
+      rows.push(await coverageOf(cpu, name, seed, cases, flags.misses ? console.error : undefined));
+      console.error(rows[rows.length - 1].join(" | "));
+    }
+    return markdownTable(COVERAGE_HEADER, rows);
+  },
+  columns: async () =>
+    markdownTable(COLUMNS_HEADER, [
+      await columnCoverage(cpu, seed, 4 * cases, []),
+      await columnCoverage(cpu, seed + 1, 2 * cases, [0.11, 0.36, 0.61, 0.86]),
+    ]),
+  prices: () => priceTable(gpu),
+  greeks: () => greekTable(gpu),
+  scores: () => scoreTable(gpu),
+};
+console.log(`${gpu.adapter}. Errors are shares of the strike.`);
+for (const name of flags.only?.split(",") ?? Object.keys(sections)) {
+  if (!(name in sections)) throw new Error(`--only takes ${Object.keys(sections).join(", ")}, not ${name}.`);
+  console.log(`\n${await sections[name]()}`);
 }
-
-const SEEDS = 300;
-const METHODS = ["ensemble", "mean"] as const;
-
-const load = (name: string): Reference[] =>
-  JSON.parse(readFileSync(`test/fixtures/${name}.json`, "utf8")) as Reference[];
-const median = (values: number[]): number => values.toSorted((a, b) => a - b)[values.length >> 1];
-
-function featureOf({ model, barrier, dividends, exercise }: Contract): string {
-  return (
-    model?.kind ??
-    (barrier && "barrier") ??
-    (dividends && "cash dividends") ??
-    (exercise === "bermudan" ? "Bermudan" : "vanilla")
-  );
-}
-
-const engine = await createEngine({ backend: "gpu" });
-const references = ["black-scholes", "hard-cases", "features", "models", "demanding"].flatMap(load);
-const priceRows = [];
-for (const feature of new Set(references.map(({ contract }) => featureOf(contract)))) {
-  const chosen = references.filter(({ contract }) => featureOf(contract) === feature);
-  for (const method of METHODS) {
-    console.error(`Pricing ${feature} by ${method}…`);
-    const results: PriceResult[] = [];
-    for (const { contract } of chosen) results.push(await engine.price(contract, { method }));
-    const errors = results.map(({ price }, i) => Math.abs(price - chosen[i].price));
-    const relative = errors.map((error, i) => error / chosen[i].contract.strike);
-    const times = results.map(({ run }) => run.milliseconds);
-    const covered = errors.filter((error, i) => error <= results[i].errorEstimate).length;
-    priceRows.push([
-      feature,
-      method,
-      significant(median(relative), 2),
-      significant(Math.max(...relative), 2),
-      `${covered} of ${chosen.length}`,
-      time(median(times)),
-      time(Math.max(...times)),
-    ]);
-  }
-}
-
-const GREEKS = ["delta", "gamma", "theta", "vega", "rho"] as const;
-const greekRows = [];
-for (const method of METHODS) {
-  const chosen = load("greeks");
-  const results = await engine.priceAll(
-    chosen.map(({ contract }) => contract),
-    { method, greeks: true },
-  );
-  const worst = (name: keyof Greeks): number =>
-    Math.max(
-      ...results.map(({ greeks }, i) =>
-        Math.abs((greeks[name] ?? NaN) / (chosen[i].greeks?.[name] ?? NaN) - 1),
-      ),
-    );
-  greekRows.push([method, ...GREEKS.map((name) => `${significant(100 * worst(name), 2)}%`)]);
-}
-
-const scoreRows = [];
-for (const exercise of ["european", "american"] as const) {
-  const put = { ...AMERICAN_PUT, exercise };
-  const { price: exact } = await engine.price(put, { method: "mean" });
-  const scores = [];
-  for (let seed = 0; seed < SEEDS; seed++) {
-    const { price, standardError } = await engine.price(put, { seed });
-    scores.push((price - exact) / standardError);
-  }
-  const mean = scores.reduce((a, b) => a + b) / SEEDS;
-  const spread = Math.sqrt(scores.reduce((sum, z) => sum + (z - mean) ** 2, 0) / (SEEDS - 1));
-  const million = await engine.price(put, { realizations: 1e6 });
-  scoreRows.push([
-    exercise,
-    mean.toFixed(2),
-    spread.toFixed(2),
-    ((million.price - exact) / million.standardError).toFixed(2),
-  ]);
-}
-
-console.log(
-  [
-    `${engine.adapter}. Errors are shares of the strike.`,
-    markdownTable(
-      [
-        "Contracts",
-        "Method",
-        "Median error",
-        "Worst error",
-        "Within errorEstimate",
-        "Median time",
-        "Longest",
-      ],
-      priceRows,
-    ),
-    markdownTable(["Worst error", ...GREEKS], greekRows),
-    markdownTable(["Put", `Mean z, ${SEEDS} seeds`, "Spread", "z at a million realizations"], scoreRows),
-  ].join("\n\n"),
-);
-engine.dispose();
+gpu.dispose();
+cpu.dispose();

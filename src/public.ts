@@ -23,6 +23,7 @@ export type { Engine, SimulateOptions } from "./engine/engine.js";
 export type { EngineOptions } from "./input/engine-options.js";
 export type { PriceResult, Run, SimulationResult, Snapshot } from "./engine/result.js";
 export { BackendError, ImpliedVolatilityError, InputError } from "./common/errors.js";
+export { digitsThatHold } from "./common/format.js";
 export { sheetToCsv } from "./files/output.js";
 export { readSheet } from "./files/read-sheet.js";
 export type { Sheet, SheetOptions, SheetRow, ValuedRow } from "./files/sheet.js";

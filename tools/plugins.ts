@@ -1,4 +1,4 @@
-// Two import suffixes that build code into strings, so that the package ships no loose assets.
+// Import suffixes that build code into strings, so that the package ships no loose assets.
 import { createHash } from "node:crypto";
 import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
@@ -64,4 +64,17 @@ function bundledSource(): Plugin {
   };
 }
 
-export const plugins = (): Plugin[] => [assemblyScript(), bundledSource()];
+/** Shaders ship without their indents and prose. Comments in lower case are directives, and lines keep their numbers. */
+function leanShaders(): Plugin {
+  return {
+    name: "lean-shaders",
+    enforce: "pre",
+    load(id) {
+      if (!id.endsWith(".wgsl?raw")) return;
+      const source = readFileSync(id.replace(/\?raw$/, ""), "utf8");
+      return `export default ${JSON.stringify(source.replace(/^ +| *\/\/ (?![a-z ]+(?::|$)).*/gm, ""))};`;
+    },
+  };
+}
+
+export const plugins = (): Plugin[] => [leanShaders(), assemblyScript(), bundledSource()];

@@ -1,6 +1,8 @@
 import {
   type Contract,
   contractFromFields,
+  digitsThatHold,
+  type Greeks,
   type Engine,
   InputError,
   type PriceOptions,
@@ -26,7 +28,7 @@ function valuesInUrl(): Values {
 
 function showResult(
   contract: Contract,
-  { price, standardError, errorEstimate, greeks, run, warnings }: PriceResult,
+  { price, standardError, errorEstimate, greeks, greekErrors, run, warnings }: PriceResult,
 ): void {
   const { exercise = "european", type, barrier, model } = contract;
   const title = [exercise[0].toUpperCase() + exercise.slice(1), barrier?.kind, type]
@@ -40,9 +42,11 @@ function showResult(
   output.dataset.price = String(price);
   byId("error-bar").textContent =
     `± ${figure(errorEstimate, 2)} total (95%)${run.method === "ensemble" ? `, standard error ${figure(standardError, 2)}` : ""}`;
-  const entries = Object.entries(greeks).map(([name, value]: [string, number]) =>
-    element("div", {}, element("dt", {}, name), element("dd", {}, figure(value))),
-  );
+  const entries = Object.entries(greeks).map(([name, value]: [string, number]) => {
+    const bound = greekErrors[name as keyof Greeks] ?? 0;
+    const shown = element("dd", { title: `± ${figure(bound, 2)} (95%)` }, digitsThatHold(value, bound, 4));
+    return element("div", {}, element("dt", {}, name), shown);
+  });
   byId("greeks").replaceChildren(...entries);
   const seconds = Math.max(run.milliseconds, 0.01) / 1000;
   const size = `${run.nodes} nodes × ${run.batches.toLocaleString("en-US")} batch${run.batches === 1 ? "" : "es"}`;

@@ -1,5 +1,5 @@
 // The results of a file, a page of rows at a time.
-import type { Sheet, ValuedRow } from "mesoprice";
+import { digitsThatHold, type Sheet, type ValuedRow } from "mesoprice";
 import { element, figure } from "../dom.js";
 
 const PAGE = 100;
@@ -8,7 +8,7 @@ type Column = [title: string, cell: (row: ValuedRow) => string];
 
 const greek = (name: "delta" | "gamma" | "theta" | "vega" | "rho"): Column => [
   name,
-  ({ result }) => figure(result?.greeks[name]),
+  ({ result }) => (result ? digitsThatHold(result.greeks[name] ?? 0, result.greekErrors[name] ?? 0, 4) : ""),
 ];
 
 /** The columns that say which option it is, and those that hold its figures. */

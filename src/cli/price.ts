@@ -1,4 +1,5 @@
-import { significant } from "../common/format.js";
+import { digitsThatHold, significant } from "../common/format.js";
+import { GREEK_NAMES } from "../contract/greeks.js";
 import type { PriceResult } from "../engine/result.js";
 import { checkStrayParameters, contractFromFields, type FlatFields } from "../input/flat-fields.js";
 import type { Contract } from "../models/registry.js";
@@ -18,7 +19,7 @@ function contractOf(flags: Flags): Contract {
 }
 
 function describe(
-  { price, standardError, errorEstimate, greeks, run }: PriceResult,
+  { price, standardError, errorEstimate, greeks, greekErrors, run }: PriceResult,
   contract: Contract,
 ): string {
   const { exercise = "european", type, spot, strike, expiry, model, barrier } = contract;
@@ -44,10 +45,21 @@ function describe(
       "price",
       `${price.toFixed(decimals)} ± ${significant(errorEstimate, 2)}  (95% bound on the total error${sampling})`,
     ],
-    ...Object.entries(greeks).map(([name, value]: [string, number]) => [
-      name,
-      `${significant(value + 0, 4)}${name === "theta" ? " a year" : ""}`,
-    ]),
+    ...GREEK_NAMES.flatMap((name) => {
+      const [value, bound = 0] = [greeks[name], greekErrors[name]];
+      const remarks = [
+        name === "theta" && " a year",
+        run.greeksByMean?.includes(name) && "  (by the exact mean)",
+      ];
+      return value === undefined
+        ? []
+        : [
+            [
+              name,
+              `${digitsThatHold(value, bound)} ± ${significant(bound, 2)}${remarks.filter(Boolean).join("")}`,
+            ],
+          ];
+    }),
     [
       "method",
       run.method === "closed-form"

@@ -1,4 +1,6 @@
 // The three forms in which `book` and `chain` write their rows, one row at a time.
+import { digitsThatHold } from "../common/format.js";
+import { GREEK_NAMES } from "../contract/greeks.js";
 import { csvHeader, csvRow, type Figure, jsonRow, RESULT_COLUMNS } from "../files/output.js";
 import type { OpenSheet, ValuedRow } from "../files/sheet.js";
 import { printable } from "./terminal.js";
@@ -13,9 +15,11 @@ type TableColumn = [title: string, width: number, figure: (row: ValuedRow) => Fi
 
 function tableColumns({ kind }: OpenSheet, hasAllGreeks: boolean): TableColumn[] {
   const results = RESULT_COLUMNS[kind];
-  const greeks = ["delta", "gamma", "theta", ...(hasAllGreeks ? ["vega", "rho"] : [])].map(
-    (name): TableColumn => [name, 9, results[name]],
-  );
+  const greeks = GREEK_NAMES.slice(0, hasAllGreeks ? 5 : 3).map((name): TableColumn => [
+    name,
+    9,
+    ({ result }) => result && digitsThatHold(result.greeks[name] ?? 0, result.greekErrors[name] ?? 0, 4),
+  ]);
   const line: TableColumn = ["line", 5, (row) => String(row.line)];
   if (kind === "chain") {
     const implied = ({ impliedVolatility }: ValuedRow): Figure =>

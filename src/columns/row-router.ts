@@ -42,7 +42,7 @@ export interface Services {
     price: number;
     errorEstimate: number;
     greeks: Greeks;
-    greekErrors?: Greeks;
+    greekErrors: Greeks;
     isClosedForm: boolean;
     misses: string[];
   }>;
@@ -260,7 +260,7 @@ export class RowRouter {
       row.toContract(),
     );
     this.ledger.enterPrice(row.index, price, errorEstimate, isClosedForm ? MAKER.closedForm : MAKER.mean);
-    this.ledger.enterGreeks(row.index, greeks, greekErrors ?? NO_ERRORS);
+    this.ledger.enterGreeks(row.index, greeks, greekErrors);
     return misses;
   }
 }

@@ -22,3 +22,13 @@ export function roughDuration(seconds: number): string {
   const [size, unit] = seconds < 100 ? [1, "s"] : seconds < 6000 ? [60, "min"] : [3600, "hours"];
   return `${significant(Math.max(1, Math.round(seconds)) / size, 2)} ${unit}`;
 }
+
+/** A value with only the digits that its error bound leaves standing, the last of them in doubt, and at most `most`. */
+export function digitsThatHold(value: number, bound: number, most = 6): string {
+  const magnitude = Math.floor(Math.log10(Math.abs(value)));
+  const place = Math.max(Math.floor(Math.log10(bound)), magnitude - most + 1);
+  if (place === -Infinity) return "0";
+  const rounded = Math.round(value / 10 ** place) * 10 ** place + 0;
+  if (place >= -7) return rounded.toFixed(Math.max(0, -place));
+  return rounded === 0 ? "0" : rounded.toExponential(Math.max(0, magnitude - place));
+}

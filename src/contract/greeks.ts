@@ -36,6 +36,8 @@ export function greekSize(value: number, atTheMoney: number): number {
   return Math.max(Math.abs(value), atTheMoney / 20);
 }
 
+export const LOOSE_GREEKS = "Not every Greek is firm";
+
 /** One warning for all the Greeks whose bounds are too wide. */
 export function greekWarnings(greeks: Greeks, errors: Greeks, atTheMoney: AllGreeks): string[] {
   const loose = GREEK_NAMES.flatMap((name) => {
@@ -50,6 +52,6 @@ export function greekWarnings(greeks: Greeks, errors: Greeks, atTheMoney: AllGre
   });
   if (loose.length === 0) return [];
   return [
-    `Not every Greek is firm: ${loose.join(", ")}. They change abruptly next to an exercise boundary or a barrier.`,
+    `${LOOSE_GREEKS}: ${loose.join(", ")}. Greeks change abruptly next to an exercise boundary, a barrier or a date.`,
   ];
 }

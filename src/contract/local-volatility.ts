@@ -1,7 +1,8 @@
 import { describeValue, InputError } from "../common/errors.js";
 import { LIMITS } from "../common/limits.js";
 import { intervalOf } from "../numerics/interpolation.js";
-import type { VolatilityFunction, VolatilityTable } from "./contract.js";
+import { abruptTimes } from "./abrupt-times.js";
+import type { ContractUnder, VolatilityFunction, VolatilityTable } from "./contract.js";
 
 export interface LocalVolatility {
   /** Takes the spot in units of the strike. */
@@ -12,7 +13,7 @@ export interface LocalVolatility {
 
 export function localVolatilityOf(
   source: VolatilityTable | VolatilityFunction,
-  strike: number,
+  { spot, strike, expiry }: ContractUnder,
 ): LocalVolatility {
   if (typeof source !== "function") {
     return { at: (spot, time) => lookUp(source, spot * strike, time), knots: source.times };
@@ -28,7 +29,7 @@ export function localVolatilityOf(
       `must return a number of 0 or more, not ${describeValue(value)} ${where}`,
     );
   };
-  return { at, knots: [] };
+  return { at, knots: abruptTimes(at, spot / strike, expiry) };
 }
 
 function lookUp({ spots, times, values }: VolatilityTable, spot: number, time: number): number {

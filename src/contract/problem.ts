@@ -31,6 +31,8 @@ export interface Problem {
   knockOut?: KnockOut;
   /** Paid at expiry on top of the payoff, unless knocked out. */
   cashAtExpiry: number;
+  /** The error that is allowed, which tells a model how far its grid must reach. */
+  tolerance: number;
 }
 
 /** One problem, or two for a knock-in. The first decides whether the option can be exercised today. */
@@ -90,12 +92,13 @@ function vanillaProblem(contract: ContractUnder): Problem {
     localVolatility:
       volatility === undefined || typeof volatility === "number"
         ? undefined
-        : localVolatilityOf(volatility, strike),
+        : localVolatilityOf(volatility, contract),
     model: contract.model,
     american: contract.exercise === "american",
     exerciseTimes: [...new Set([...(contract.exerciseTimes ?? [])].sort((a, b) => a - b).map(snap))],
     dividends: dividends.map(({ time, amount }) => ({ time, amount: amount / strike })),
     cashAtExpiry: 0,
+    tolerance: Infinity,
   };
 }
 
@@ -110,6 +113,11 @@ export function payoff(type: OptionType, spot: number): number {
 
 export function canExerciseAt(problem: Problem, time: number): boolean {
   return problem.american || entryAt(problem.exerciseTimes, time, Number) !== undefined;
+}
+
+/** What a hit of the barrier leaves: the rebate, or the payoff if an American would take that just before. */
+export function valueAtHit({ knockOut, american, type }: Problem): number {
+  return knockOut ? Math.max(knockOut.rebate, american ? payoff(type, knockOut.level) : 0) : 0;
 }
 
 export function isBeyond(knockOut: KnockOut | undefined, spot: number): boolean {

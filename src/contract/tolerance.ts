@@ -1,5 +1,6 @@
-/** With one factor, as a share of the strike. */
+/** As shares of the strike. */
 export const DEFAULT_TOLERANCE = 1e-4;
+export const TWO_FACTOR_TOLERANCE = 5e-4;
 
 /** Below this standard deviation of ln S, randomness is worth less than a lattice could resolve. */
 export const LEAST_DEVIATION = 1e-7;

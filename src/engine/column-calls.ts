@@ -7,6 +7,7 @@ import { RowRouter, type Services } from "../columns/row-router.js";
 import { ColumnTable, type Given } from "../columns/table.js";
 import { mapConcurrently } from "../common/concurrency.js";
 import { eventLoop } from "../common/event-loop.js";
+import { LOOSE_GREEKS } from "../contract/greeks.js";
 import { missedTolerance } from "../contract/tolerance.js";
 import { parseOptions } from "../input/options.js";
 import type { Backends } from "./backends.js";
@@ -28,7 +29,9 @@ function servicesOf(backends: Backends, { tolerance, greeks, signal }: ColumnOpt
     async price(contract) {
       const { result } = await value(backends, contract, settings);
       const aboutUnits = unitWarnings(contract);
-      const misses = result.warnings.filter((warning) => !aboutUnits.includes(warning));
+      const misses = result.warnings.filter(
+        (warning) => !aboutUnits.includes(warning) && (greeks || !warning.startsWith(LOOSE_GREEKS)),
+      );
       return { ...result, isClosedForm: result.run.method === "closed-form", misses };
     },
     async impliedVolatility(contract, quote) {

@@ -20,10 +20,8 @@ import {
 import { parseContract, parseQuote } from "../input/parse-contract.js";
 import type { Contract } from "../models/registry.js";
 import { type Backends, withFallback } from "./backends.js";
-import { impliedVolatility } from "./implied-volatility.js";
 import { neverFalling } from "./progress.js";
 import type { PriceResult, SimulationResult } from "./result.js";
-import { simulate } from "./simulation.js";
 import { Supervisor } from "./supervisor.js";
 import { value } from "./valuation.js";
 
@@ -187,7 +185,7 @@ export function engineOn(backends: Backends): Engine {
       const settings = parseOptions(rest);
       return supervised(
         settings,
-        (own) => simulate(backends, contract, own, { times, paths }),
+        async (own) => (await import("./simulation.js")).simulate(backends, contract, own, { times, paths }),
         settings.method,
       );
     },
@@ -207,7 +205,17 @@ export function engineOn(backends: Backends): Engine {
       const quote = parseQuote(price);
       const checked = parse(impliedSchema, options, "options");
       return (
-        await supervised(checked, (own) => impliedVolatility(backends.cpu.mean, contract, quote, own), "mean")
+        await supervised(
+          checked,
+          async (own) =>
+            (await import("./implied-volatility.js")).impliedVolatility(
+              backends.cpu.mean,
+              contract,
+              quote,
+              own,
+            ),
+          "mean",
+        )
       ).volatility;
     },
 

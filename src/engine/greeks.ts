@@ -1,32 +1,17 @@
-import type { Greeks } from "../contract/greeks.js";
+// A result's Greeks and their bounds, in price units.
+import { GREEK_ACCURACY, GREEK_NAMES, type Greeks, greekSize } from "../contract/greeks.js";
 import type { Problem } from "../contract/problem.js";
 import { type Driver, solve } from "../host/drivers.js";
-import { type Reading, readPrice } from "../host/readout.js";
+import { readPrice } from "../host/readout.js";
 import type { Contract } from "../models/registry.js";
+import type { Bump } from "../plan/bumps.js";
+import { type BoundedGreeks, sizesAtTheMoney } from "../plan/greek-ladder.js";
 import type { Plan } from "../plan/plan.js";
 import type { Task } from "../plan/task.js";
-import type { Bump } from "./bumps.js";
-
-/** In price units, and within the signs that theory gives them. */
-export function greeksOf({ delta, gamma, theta }: Reading, contract: Contract): Greeks {
-  const { strike, exercise, barrier, dividends = [], rate, dividendYield, volatility, model } = contract;
-  const isVanilla = !barrier && dividends.length === 0;
-  // An American with longer to run has every choice that a shorter one has, if the market never changes.
-  const onlyDecays =
-    isVanilla &&
-    exercise === "american" &&
-    !model &&
-    [rate, dividendYield, volatility].every((term) => typeof term === "number");
-  return {
-    delta,
-    gamma: (isVanilla ? Math.max(0, gamma) : gamma) / strike,
-    theta: (onlyDecays ? Math.min(0, theta) : theta) * strike,
-  };
-}
 
 /** Vega and rho by central differences. The driver gives bumped runs the same random numbers. */
 export async function bumpedGreeks(
-  { contract, stated }: Task,
+  { stated }: Task,
   plan: Plan,
   bumps: readonly Bump[],
   driver: Driver,
@@ -35,7 +20,51 @@ export async function bumpedGreeks(
     readPrice(await solve(plan.replan(problems), driver), driver.shares, stated).price;
   const slopes = bumps.map(async ({ greek, up, down, width }) => {
     const [high, low] = await Promise.all([priceOf(up), priceOf(down)]);
-    return [greek, (contract.strike * (high - low)) / width] as const;
+    return [greek, (high - low) / width] as const;
   });
   return Object.fromEntries(await Promise.all(slopes));
+}
+
+/**
+ * Holds a run's own Greeks against the refined ones of the exact mean, which shows their sampling error in full. One
+ * that is too noisy gives way to the mean's, unless the caller shaped the run.
+ */
+export function settleGreeks(
+  task: Task,
+  plan: Plan,
+  own: Greeks,
+  refined: BoundedGreeks,
+): BoundedGreeks & { byMean: (keyof Greeks)[] } {
+  const { strike } = task.contract;
+  const sizes = sizesAtTheMoney(task);
+  const [greeks, errors] = [{ ...refined.greeks }, { ...refined.errors }];
+  const byMean: (keyof Greeks)[] = [];
+  for (const name of GREEK_NAMES) {
+    const [mean, error, value] = [refined.greeks[name], refined.errors[name], own[name]];
+    if (mean === undefined || error === undefined) continue;
+    const bound = error + Math.abs((value ?? NaN) - mean);
+    const isKept =
+      !plan.mean ||
+      (task.settings.method === "ensemble" && bound <= GREEK_ACCURACY * greekSize(mean, sizes[name]));
+    if (!isKept) byMean.push(name);
+    const unit = name === "delta" ? 1 : name === "gamma" ? 1 / strike : strike;
+    greeks[name] = unit * (isKept ? (value as number) : mean);
+    errors[name] = unit * (isKept ? bound : error);
+  }
+  return { greeks: withinSigns(greeks, task.contract), errors, byMean };
+}
+
+function withinSigns(greeks: Greeks, contract: Contract): Greeks {
+  const { exercise, barrier, dividends = [], rate, dividendYield, volatility, model } = contract;
+  if (barrier || dividends.length > 0) return greeks;
+  // An American with longer to run has every choice that a shorter one has, if the market never changes.
+  const onlyDecays =
+    exercise === "american" &&
+    !model &&
+    [rate, dividendYield, volatility].every((term) => typeof term === "number");
+  return {
+    ...greeks,
+    gamma: Math.max(0, greeks.gamma),
+    theta: onlyDecays ? Math.min(0, greeks.theta) : greeks.theta,
+  };
 }

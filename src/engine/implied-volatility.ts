@@ -121,7 +121,7 @@ export async function impliedVolatility(
     const goal = { tolerance, affordFor: 0, meanWork: MOST_WORK, typicalRealizations: Infinity };
     const plan = await climb(task, goal, mean);
     kept = { volatility, plan };
-    return readPrice(plan.mean, mean.shares, problem).price;
+    return plan.reference;
   };
 
   // The plan's error is known only near the volatility that it was made for, so a long search is done again.

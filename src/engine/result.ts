@@ -19,6 +19,8 @@ export interface Run {
   /** Node updates that advanced a realization or the mean, over all passes of the price. */
   nodeUpdates: number;
   milliseconds: number;
+  /** In an ensemble: the Greeks that were taken from the exact mean, because the run's own were too rough. */
+  greeksByMean?: (keyof Greeks)[];
 }
 
 export interface PriceResult {
@@ -28,6 +30,8 @@ export interface PriceResult {
   /** Sampling, grid and exercise error together: the true price is within it at least 95 times in 100. */
   errorEstimate: number;
   greeks: Greeks;
+  /** A 95% bound on each of them, for sampling, grid and bump together. */
+  greekErrors: Greeks;
   curve: Curve;
   run: Run;
   warnings: string[];

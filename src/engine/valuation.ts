@@ -1,6 +1,7 @@
 // One price from start to end: plan, run, read out.
 import { realizationsPerStream } from "../backends/backend.js";
 import { eventLoop } from "../common/event-loop.js";
+import { greekWarnings } from "../contract/greeks.js";
 import { isBeyond, overflowIn, type Problem, problemsOf } from "../contract/problem.js";
 import { LEAST_DEVIATION } from "../contract/tolerance.js";
 import type { Observers, Solution } from "../host/batch-loop.js";
@@ -11,15 +12,15 @@ import type { Settings } from "../input/options.js";
 import type { Contract } from "../models/registry.js";
 import { areFinite } from "../numerics/arrays.js";
 import { studentQuantile } from "../numerics/statistics.js";
+import { type Bump, bumpsOf } from "../plan/bumps.js";
 import { checkSize, stepsIn, updatesIn } from "../plan/cost.js";
-import { checkPaperSupport } from "../plan/paper-plan.js";
+import { refineGreeks, sizesAtTheMoney } from "../plan/greek-ladder.js";
 import { errorOf } from "../plan/plan.js";
 import { makePlan } from "../plan/planner.js";
 import { ensembleOf, sizeEnsemble } from "../plan/realizations.js";
 import { type Task, taskOf } from "../plan/task.js";
 import { type Backends, fasterBackend } from "./backends.js";
-import { bumpsOf } from "./bumps.js";
-import { bumpedGreeks, greeksOf } from "./greeks.js";
+import { bumpedGreeks, settleGreeks } from "./greeks.js";
 import { progressOf } from "./progress.js";
 import type { PriceResult } from "./result.js";
 import { toleranceWarnings, unitWarnings } from "./warnings.js";
@@ -54,15 +55,20 @@ export async function value(
   while (eventLoop.isStarved()) await eventLoop.pause();
   const started = performance.now();
   settings.signal?.throwIfAborted();
-  if (settings.process !== "folded") checkPaperSupport(contract, settings);
+  if (settings.process !== "folded")
+    (await import("../plan/paper-plan.js")).checkPaperSupport(contract, settings);
   const problems = liveProblems(contract);
   const task = taskOf(contract, settings, problems, extras?.knots);
   const neglected = contract.expiry > 0 && contract.volatility !== 0 ? LEAST_DEVIATION : 0;
   const outcome = task
     ? await counted(backends, settings, () => valueOnLattice(backends, task, extras))
     : { result: zeroVolatilityResult(problems, contract, settings, neglected) };
-  const { price, errorEstimate, greeks, curve } = outcome.result;
-  if (![[price, errorEstimate], Object.values(greeks), curve.prices].every(areFinite))
+  const { price, errorEstimate, greeks, greekErrors, curve } = outcome.result;
+  if (
+    ![[price, errorEstimate], Object.values(greeks), Object.values(greekErrors), curve.prices].every(
+      areFinite,
+    )
+  )
     throw overflowIn(problems[0]);
   outcome.result.warnings.unshift(...unitWarnings(contract));
   outcome.result.run.milliseconds = performance.now() - started;
@@ -85,16 +91,19 @@ async function valueOnLattice(
   const { signal, method, antithetic, seed, process } = settings;
   const { strike } = contract;
   const { cpu } = backends;
-  const plan = await makePlan(task, meanDriver(cpu.mean, { signal }));
+  const exactMean = meanDriver(cpu.mean, { signal });
+  const plan = await makePlan(task, exactMean);
   const { passes } = plan;
   const { realizations, needed } =
     method === "mean" ? { realizations: 0, needed: 0 } : await sizeEnsemble(task, plan, cpu);
   if (plan.mean === undefined || settings.realizations !== undefined)
     checkSize(passes, settings, realizations);
 
-  const bumps = settings.greeks
-    ? bumpsOf(process === "folded" ? task.problems : [stated], task.dynamics[0].deviation)
-    : [];
+  const bumpsFor = (problems: readonly Problem[]): Bump[] =>
+    settings.greeks ? bumpsOf(problems, task.dynamics[0].deviation) : [];
+  const refined = await refineGreeks(task, plan, bumpsFor(task.problems), exactMean);
+  const bumps =
+    method === "mean" && plan.mean ? [] : bumpsFor(process === "folded" ? task.problems : [stated]);
   const known = method === "mean" && !extras ? plan.mean : undefined;
   const controls: Controls = {
     signal,
@@ -113,12 +122,14 @@ async function valueOnLattice(
   const reading = readPrice(solutions, driver.shares, stated);
   const sampling = method === "mean" ? 0 : studentQuantile(ensemble.groups - 1) * reading.standardError;
   const errorEstimate = strike * errorOf(plan, reading.price, sampling);
+  const { greeks, errors, byMean } = settleGreeks(task, plan, { ...reading, ...bumped }, refined);
   const simulated = ensemble.streams * realizationsPerStream(ensemble);
   const result: PriceResult = {
     price: strike * reading.price,
     standardError: strike * reading.standardError,
     errorEstimate,
-    greeks: { ...greeksOf(reading, contract), ...bumped },
+    greeks,
+    greekErrors: errors,
     curve: inPriceUnits(readCurve(solutions, driver.shares, stated, 0), strike),
     run: {
       ...(method === "mean"
@@ -133,8 +144,12 @@ async function valueOnLattice(
       steps: stepsIn(passes[0]),
       nodeUpdates: Math.round(updatesIn(passes) * Math.max(1, simulated)),
       milliseconds: 0,
+      ...(method === "ensemble" && byMean.length > 0 && { greeksByMean: byMean }),
     },
-    warnings: toleranceWarnings(task, errorEstimate, strike * sampling, needed),
+    warnings: [
+      ...toleranceWarnings(task, errorEstimate, strike * sampling, needed),
+      ...greekWarnings(greeks, errors, sizesAtTheMoney(task, strike)),
+    ],
   };
   return { result, run: { solutions, shares: driver.shares } };
 }

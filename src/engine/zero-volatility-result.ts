@@ -5,7 +5,7 @@ import type { Problem } from "../contract/problem.js";
 import type { Curve } from "../host/readout.js";
 import type { Settings } from "../input/options.js";
 import type { Contract } from "../models/registry.js";
-import { bumpsOf } from "./bumps.js";
+import { bumpsOf } from "../plan/bumps.js";
 import type { PriceResult } from "./result.js";
 
 const CURVE_NODES = 41;
@@ -69,6 +69,10 @@ export function zeroVolatilityResult(
     standardError: 0,
     errorEstimate: (neglected + 1e-10) * Math.max(spot, strike, price),
     greeks,
+    // They are differences, too.
+    greekErrors: Object.fromEntries(
+      Object.entries(greeks).map(([name, value]: [string, number]) => [name, 1e-5 * Math.abs(value)]),
+    ) as never,
     curve,
     run: { backend: "cpu", adapter: "closed form", method: "closed-form", process, seed, ...size },
     warnings: [],

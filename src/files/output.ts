@@ -70,5 +70,7 @@ export function sheetToCsv(sheet: Sheet, rows: readonly ValuedRow[]): string {
 
 export function jsonRow({ line, quote, result, impliedVolatility, error }: ValuedRow): object {
   if (!result) return { line, ...quote, error };
-  return quote ? { line, ...quote, impliedVolatility, greeks: result.greeks } : { line, ...result };
+  return quote
+    ? { line, ...quote, impliedVolatility, greeks: result.greeks, greekErrors: result.greekErrors }
+    : { line, ...result };
 }

@@ -103,6 +103,7 @@ export async function valueInColumns(
       // A quote is met to within what the volatility's own error moves it.
       errorEstimate: columns.errorEstimate?.[i] ?? DEFAULT_TOLERANCE * contract.strike,
       greeks: greeksAt(columns, i, hasAllGreeks),
+      greekErrors: greeksAt(columns.greekErrors, i, hasAllGreeks),
       curve: NO_CURVE,
       run: runs[run.partOf[i]],
       warnings,

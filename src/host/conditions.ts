@@ -1,10 +1,10 @@
 // Everything that happens to the curves between two batches.
-import { payoff } from "../contract/problem.js";
-import type { Pass } from "./pass.js";
+import { canExerciseAt, valueAtHit } from "../contract/problem.js";
 import type { Lattice } from "../models/model.js";
-import { payDividend } from "./dividend.js";
-import { type Exerciser, exerciser } from "./exercise.js";
-import { type Position, rowSpots } from "./section.js";
+import { knockOutByDividend, payDividend } from "./dividend.js";
+import { exerciser, type Exerciser } from "./exercise.js";
+import type { Pass } from "./pass.js";
+import { type Position, rowSection, rowSpots } from "./section.js";
 
 /** Gives the curve on which exercise is decided; undefined lets each group decide on its own. */
 export type Judge = (curves: Float64Array) => Float64Array | undefined;
@@ -64,7 +64,8 @@ export class StepConditions {
         curves[at] += cashAtExpiry / (lattice.numeraire === "stock" ? spots[at % size] : 1);
       }
     }
-    this.holdBarrier(lattice, curves);
+    // A dividend at expiry must see the payoff right up to the barrier, and holds that afterwards.
+    if (!this.dividends.has(expiry)) this.holdBarrier(lattice, curves);
     return curves;
   }
 
@@ -74,7 +75,12 @@ export class StepConditions {
     if (amount === undefined) return position;
     const { problem } = this.pass;
     if (problem.american && position.time < problem.expiry) this.impose(position, curves, false);
+    const after = problem.knockOut?.side === "down" && rowSection(position, curves, 0);
     const before = payDividend(position, curves, amount, problem);
+    if (after) {
+      if (canExerciseAt(problem, position.time)) this.impose(before, curves, this.pass.smoothsKinks);
+      knockOutByDividend(after, before, curves, amount, problem);
+    }
     this.holdBarrier(position.lattice, curves);
     return before;
   }
@@ -86,18 +92,16 @@ export class StepConditions {
     const hasDividend = this.dividends.size > 0 && this.dividends.has(time);
     const isListed = this.exerciseTimes.size > 0 && this.exerciseTimes.has(time);
     if (!problem.american && !isListed) return;
-    // The payoff has been taken already, unless a dividend has come between.
-    if (time === problem.expiry && !hasDividend) return;
+    // Taken already: at expiry, unless a dividend has come between, and at a dividend above a barrier.
+    if (hasDividend ? problem.knockOut?.side === "down" : time === problem.expiry) return;
     this.impose(position, curves, smoothsKinks);
     this.holdBarrier(position.lattice, curves);
   }
 
-  /** Keeps the barrier's node at the rebate, or at the payoff if an American would take that just before. */
   holdBarrier({ barrierNode, shape, numeraire }: Lattice, curves: Float64Array): void {
-    const { knockOut, american, type } = this.pass.problem;
-    if (barrierNode === undefined || !knockOut) return;
-    const atHit = Math.max(knockOut.rebate, american ? payoff(type, knockOut.level) : 0);
-    const value = atHit / (numeraire === "stock" ? knockOut.level : 1);
+    const { problem } = this.pass;
+    if (barrierNode === undefined || !problem.knockOut) return;
+    const value = valueAtHit(problem) / (numeraire === "stock" ? problem.knockOut.level : 1);
     for (let at = barrierNode; at < curves.length; at += shape.length) curves[at] = value;
   }
 

@@ -1,10 +1,11 @@
 // Turns the passes' sections into a price, Greeks and curves, all in units of the strike.
-import { canExerciseAt, isBeyond, payoff, type Problem } from "../contract/problem.js";
+import { canExerciseAt, isBeyond, payoff, type Problem, valueAtHit } from "../contract/problem.js";
+import { accrued } from "../contract/term-structure.js";
 import { tabulate } from "../numerics/arrays.js";
 import { applyStencil, derivativeStencils } from "../numerics/interpolation.js";
 import { estimate } from "../numerics/statistics.js";
-import type { Pass } from "./pass.js";
 import type { Decay, Solution } from "./batch-loop.js";
+import type { Pass } from "./pass.js";
 import { resample, type Section, sectionSpots } from "./section.js";
 
 export interface Reading {
@@ -34,21 +35,53 @@ function thetaOf({ now, later, elapsed, glide }: Decay, spot: number): number {
   return (laterValue - value - slope * spot * Math.log(glide)) / elapsed;
 }
 
+function varianceAt({ localVolatility, volatility }: Problem, spot: number): number {
+  return (localVolatility?.at(spot, 0) ?? volatility) ** 2;
+}
+
+/** A batch discounts the barrier's node with the rest. That bends the curve next to it, however short the batch. */
+function isInBarrierLayer({ problem }: Solution, spot: number): boolean {
+  const { knockOut, model, expiry } = problem;
+  if (!knockOut || model || valueAtHit(problem) === 0) return false;
+  return Math.log(spot / knockOut.level) ** 2 < 0.2 * varianceAt(problem, spot) * expiry;
+}
+
+/** Gamma as the Black-Scholes equation gives it from the rest. */
+function gammaByEquation(
+  { problem, decay: { elapsed } }: Solution,
+  spot: number,
+  [values, slopes]: Float64Array[],
+  theta: number,
+): Float64Array {
+  const [rate, income] = [problem.rate, problem.dividendYield].map(
+    (term) => accrued(term, 0, elapsed) / elapsed,
+  );
+  const diffusion = 0.5 * varianceAt(problem, spot) * spot ** 2;
+  return values.map((value, g) => (rate * value - (rate - income) * spot * slopes[g] - theta) / diffusion);
+}
+
 /** The value of holding on today: the weighted sum over the passes, before exercise. */
-export function readHolding(solutions: readonly Solution[], shares: Float64Array): Reading {
+export function readHolding(
+  solutions: readonly Solution[],
+  shares: Float64Array,
+  at = solutions[0].problem.spot,
+): Reading {
   const sums = [0, 1, 2].map(() => new Float64Array(shares.length));
   let theta = 0;
   for (const solution of solutions) {
     const { weight, problem, decay } = solution;
     const { knockOut } = problem;
-    const spot = afterTodaysDividend(problem, problem.spot);
+    const spot = afterTodaysDividend(problem, at);
     const isOut = knockOut !== undefined && isBeyond(knockOut, spot);
     const parts = isOut ? [shares.map(() => knockOut.rebate)] : localShape(sectionAt(solution, 0), spot);
+    const decline = isOut ? 0 : thetaOf(decay, spot);
+    if (!isOut && isInBarrierLayer(solution, spot))
+      parts[2] = gammaByEquation(solution, spot, parts, decline);
     // A spot that a dividend has wiped out no longer depends on what it was.
     parts
       .slice(0, spot > 0 ? 3 : 1)
       .forEach((part, k) => part.forEach((value, g) => (sums[k][g] += weight * value)));
-    if (!isOut) theta += weight * thetaOf(decay, spot);
+    theta += weight * decline;
   }
   const [price, delta, gamma] = sums.map((sum) => estimate(shares, sum));
   return {

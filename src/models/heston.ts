@@ -1,10 +1,11 @@
 // Heston (1993): dv = κ(θ − v)dt + ξ√v dW. The lattice's level is v / m(t), with m near the mean of v,
 // so that the rows follow the variance however small ξ is. Rows are evenly spaced in √v.
 import type { Problem } from "../contract/problem.js";
+import { TWO_FACTOR_TOLERANCE } from "../contract/tolerance.js";
 import { clamp, tabulate } from "../numerics/arrays.js";
+import { decayed, integral } from "../numerics/integrals.js";
 import { gaugeOf } from "./frame.js";
 import { defineModel } from "./model.js";
-import { decayed, integral } from "../numerics/integrals.js";
 import { type SecondFactor, twoFactor } from "./two-factor.js";
 
 export const heston = defineModel({
@@ -41,6 +42,10 @@ function varianceFactor(
   const rho = parameters.xi < LEAST_XI ? 0 : parameters.rho;
   const reversion = kappa - tilt * rho * xi;
 
+  // The tails fall exponentially, so a tighter tolerance needs only a little more reach.
+  const tightening = Math.max(1, TWO_FACTOR_TOLERANCE / problem.tolerance);
+  const widening = 1 + Math.log(tightening) / 10;
+
   const mean = (time: number): number => theta + (v0 - theta) * Math.exp(-kappa * time);
   const accumulated = (time: number): number => theta * time + (v0 - theta) * decayed(kappa, time);
   const deviation = Math.sqrt(Math.max(0, accumulated(expiry)));
@@ -55,7 +60,7 @@ function varianceFactor(
   for (const share of [1 / 16, 1 / 4, 1 / 2, 1]) {
     const time = share * expiry;
     const centre = Math.sqrt(v0 * Math.exp(-reversion * time) + kappa * theta * decayed(reversion, time));
-    const reach = ((REACH * xi) / 2) * Math.sqrt(decayed(reversion, time));
+    const reach = ((REACH * Math.sqrt(widening) * xi) / 2) * Math.sqrt(decayed(reversion, time));
     lowest = Math.min(lowest, Math.max(0, centre - reach) / Math.sqrt(scale(time)));
     highest = Math.max(highest, Math.min(ceiling, centre + reach) / Math.sqrt(scale(time)));
   }
@@ -70,13 +75,13 @@ function varianceFactor(
   const reach = (side: number): number => {
     const tailLength =
       (side * pull + Math.sqrt(pull ** 2 + 2 * (1 - rho ** 2) * explosion)) / (2 * explosion);
-    return clamp(5.5 * tailLength, body, Math.max(body, 20 * deviation));
+    return widening * clamp(5.5 * tailLength, body, Math.max(body, 20 * deviation));
   };
 
   return {
     deviation,
     spread: { below: reach(-1), above: reach(1) },
-    tailError: 2e-5 * Math.min(1, (tail * expiry) / deviation ** 2),
+    tailError: (2e-5 / tightening) * Math.min(1, (tail * expiry) / deviation ** 2),
     leastBatches: 4 * kappa * expiry,
     drift: (time) => (tilt - 0.5) * accumulated(time),
     levels: (spacing) => {

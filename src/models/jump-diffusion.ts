@@ -2,14 +2,13 @@
 // folded sweeps, so a batch can apply one process after the other without a splitting error.
 import { blackScholesFormula } from "../closed-form/black-scholes.js";
 import { carry, type Problem } from "../contract/problem.js";
+import { DEFAULT_TOLERANCE } from "../contract/tolerance.js";
 import { clamp, sumOf } from "../numerics/arrays.js";
 import { aroundSweeps, foldedMove, reuseBatches } from "./folded.js";
 import { centredShape, gaugeOf, movingFrame, ONLY_ROW, REACH } from "./frame.js";
 import { type JumpLaw, jumpMoves, projected } from "./jump-maps.js";
 import type { Dynamics } from "./model.js";
 
-/** The error, as a share of the strike, that the grid's ends may cause. */
-const TAIL = 1e-5;
 const EXPONENTS = Array.from({ length: 100 }, (_, i) => 0.02 * 1.1 ** i);
 
 /** `lawUnder(1)` is the law under the stock's measure, where a jump weighs e^Y. */
@@ -17,6 +16,8 @@ export function jumpDiffusion(problem: Problem, lawUnder: (tilt: 0 | 1) => JumpL
   const { expiry, volatility } = problem;
   const { power, tilt, numeraire, discount } = gaugeOf(problem);
   const law = lawUnder(tilt);
+  // The error that the grid's ends may cause.
+  const tail = Math.min(problem.tolerance, DEFAULT_TOLERANCE) / 10;
   const count = law.intensity * expiry;
   const diffusion = volatility ** 2 * expiry;
   const total = Math.sqrt(diffusion + count * law.meanSquare);
@@ -31,7 +32,7 @@ export function jumpDiffusion(problem: Problem, lawUnder: (tilt: 0 | 1) => JumpL
     const returns = side === power ? EXPONENTS.map((w) => [w, cumulant(-side * w)]) : [[1, 0]];
     let bound = Infinity;
     for (const u of EXPONENTS) {
-      const leaving = cumulant(side * u) - Math.log(TAIL);
+      const leaving = cumulant(side * u) - Math.log(tail);
       for (const [w, returning] of returns) bound = Math.min(bound, (leaving + returning) / (u + w));
     }
     const body = REACH * total + Math.max(0, side * count * law.mean);
@@ -67,14 +68,14 @@ export function jumpDiffusion(problem: Problem, lawUnder: (tilt: 0 | 1) => JumpL
   return {
     deviation,
     width: (frame.below + frame.above) / deviation,
-    tailError: TAIL / 10,
+    tailError: tail / 10,
     leastBatches: 8 * count,
     load: (spacing) => diffusion / (spacing * deviation) ** 2,
     lattice: (grid) => {
       const step = (grid.spacing * deviation) / 2 ** grid.zoom;
       const shape = centredShape(frame, step, grid);
       const { length } = shape;
-      const { shares, addedVariance } = projected(law, step, length);
+      const { shares, givenBack } = projected(law, step, length, count > 0 ? diffusion / count : 0);
       const jumps = shares.map(([offset, share]) => ({ offset, share, impact: impactOf(offset * step) }));
       return {
         ...ONLY_ROW,
@@ -83,7 +84,7 @@ export function jumpDiffusion(problem: Problem, lawUnder: (tilt: 0 | 1) => JumpL
         rowScale: (_, time) => Math.exp(frame.centre(time)),
         dropAt: frame.dropAt,
         batch: reuseBatches(problem, (from, to, steps) => {
-          const variance = Math.max(0, volatility ** 2 - law.intensity * addedVariance) * (to - from);
+          const variance = Math.max(0, volatility ** 2 - law.intensity * givenBack) * (to - from);
           const growth = variance / 2;
           const sweeps = foldedMove(length, { step, variance, growth, power }, steps);
           // Two jumps do not cancel in an antithetic pair as two sweeps do, so fewer steps suffice.

@@ -21,12 +21,30 @@ export interface Jump {
   impact: number;
 }
 
-/** Splits each jump between its two nearest nodes. That keeps the mean, and adds variance that diffusion gives back. */
+/** The variance that splitting a jump between its two nearest nodes adds: the trapezoid rule's error on E[Y²]. */
+function splitVariance(law: JumpLaw, step: number): number {
+  const bothWays = (a: number): number => law.excess(a) + law.excess(-a) - a - law.mean;
+  let sum = bothWays(0) / 2;
+  for (let k = 1; k < 4096; k++) {
+    const term = bothWays(k * step);
+    sum += term;
+    if (term < 1e-10 * step) return clamp(2 * step * sum - law.meanSquare, 0, step ** 2 / 4);
+  }
+  return step ** 2 / 6;
+}
+
+/**
+ * Splits each jump between its two nearest nodes. That keeps the mean, and adds variance, of which diffusion gives
+ * back up to `spare` a jump. Negative shares for the jumps by one node take out the rest.
+ */
 export function projected(
   law: JumpLaw,
   step: number,
   length: number,
-): { shares: [number, number][]; addedVariance: number } {
+  spare: number,
+): { shares: [number, number][]; givenBack: number } {
+  const added = splitVariance(law, step);
+  const givenBack = Math.min(added, spare);
   // P(k > offset). A jump past the whole grid lands on its end like any longer one.
   const beyond = (offset: number): number => {
     if (Math.abs(offset + 0.5) > length) return offset < 0 ? 1 : 0;
@@ -34,14 +52,11 @@ export function projected(
   };
   const shares: [number, number][] = [];
   for (let offset = -length; offset <= length; offset++) {
-    const share = beyond(offset - 1) - beyond(offset);
-    if (share > 1e-9) shares.push([offset, share]);
+    const excess = Math.abs(offset) === 1 ? (added - givenBack) / (2 * step ** 2) : 0;
+    const share = beyond(offset - 1) - beyond(offset) - excess;
+    if (Math.abs(share) > 1e-9) shares.push([offset, share]);
   }
-  const isWhole = shares.every(([offset]) => Math.abs(offset) < length) && shares.length < 64;
-  const added = isWhole
-    ? sumOf(shares, ([offset, share]) => share * (offset * step) ** 2) - law.meanSquare
-    : step ** 2 / 6;
-  return { shares, addedVariance: clamp(added, 0, step ** 2 / 4) };
+  return { shares, givenBack };
 }
 
 /**
@@ -62,8 +77,8 @@ export function jumpMoves(
     .filter((side) => side.length > 0);
   const maps = sides.flatMap((side) => {
     // This floor keeps every cₖ at 1 or less.
-    const floor = Math.max(0.05, 4 * perStep) * sumOf(side, ({ share, impact }) => share * impact);
-    const weightOf = ({ share, impact }: Jump): number => share * Math.max(impact, floor);
+    const floor = Math.max(0.05, 4 * perStep) * sumOf(side, ({ share, impact }) => Math.abs(share) * impact);
+    const weightOf = ({ share, impact }: Jump): number => Math.abs(share) * Math.max(impact, floor);
     const total = sides.length * sumOf(side, weightOf);
     return side.map((jump): BandMap => {
       const rate = weightOf(jump) / total;

@@ -2,13 +2,16 @@
 // where volatility is low, so that all of them need about the same number of steps.
 import type { LocalVolatility } from "../contract/local-volatility.js";
 import type { Problem } from "../contract/problem.js";
-import { clamp, maxOf, tabulate } from "../numerics/arrays.js";
+import { clamp, maxOf, sumOf, tabulate } from "../numerics/arrays.js";
 import { lineSweep } from "../process/process.js";
 import { scale } from "./folded.js";
 import { type Frame, gaugeOf, movingFrame, ONLY_ROW, REACH } from "./frame.js";
 import type { Dynamics, Grid, Lattice } from "./model.js";
 
 const SAMPLE_TIMES = 16;
+const SAMPLES_A_CELL = 6;
+/** A second difference over a sixteenth of a deviation, as a share of the variance. */
+const SHARP_BEND = 0.03;
 /** Knots of the map from node number to ln S, per deviation. */
 const KNOTS_A_DEVIATION = 8;
 /** The grid ends this far from the spot in ln S, however large volatility grows on the way. */
@@ -18,15 +21,27 @@ const WIDEST_DEVIATION = 2.5;
 
 export function localVolatility(problem: Problem): Dynamics {
   const { expiry } = problem;
-  const { at } = problem.localVolatility as LocalVolatility;
+  const { at, knots: dates } = problem.localVolatility as LocalVolatility;
   const path = movingFrame(problem, () => 0, { below: 0, above: 0 });
-  const times = tabulate(SAMPLE_TIMES, (k) => (expiry * (k + 0.5)) / SAMPLE_TIMES);
-  const variances = (x: number): Float64Array =>
-    times.map((time) => at(Math.exp(path.centre(time) + x), time) ** 2);
-  const deviationAt = (x: number): number =>
-    Math.sqrt((variances(x).reduce((a, b) => a + b) * expiry) / SAMPLE_TIMES);
-  const central = deviationAt(0);
-  const deviation = Math.max(central, deviationAt(central) / 4, deviationAt(-central) / 4);
+  // Even stretches of time, cut again wherever the volatility changes abruptly.
+  const even = tabulate(SAMPLE_TIMES + 1, (k) => (expiry * k) / SAMPLE_TIMES);
+  const cuts = [...new Set([...even, ...dates.filter((date) => date < expiry)])].sort((a, b) => a - b);
+  const stretches = cuts.slice(1).map((to, k) => {
+    const time = (cuts[k] + to) / 2;
+    return { time, span: to - cuts[k], centre: path.centre(time) };
+  });
+  const varianceIn = ({ time, centre }: (typeof stretches)[number], x: number): number =>
+    at(Math.exp(centre + x), time) ** 2;
+  const pointDeviation = (x: number): number =>
+    Math.sqrt(sumOf(stretches, (each) => each.span * varianceIn(each, x)));
+  const central = pointDeviation(0);
+  const deviation = Math.max(central, pointDeviation(central) / 4, pointDeviation(-central) / 4);
+  const sampled = stretches.filter((_, k) => k % Math.ceil(stretches.length / 4) === 0);
+  const isRough = sampled.some((each) => bendsSharply((x) => varianceIn(each, x * deviation)));
+  // A grid that followed every bend would be too irregular to extrapolate.
+  const deviationAt = isRough
+    ? (x: number): number => sumOf([-2, -1, 0, 1, 2], (k) => pointDeviation(x + (k * deviation) / 7)) / 5
+    : pointDeviation;
 
   // Distances in ln S after each eighth of a local deviation, until enough deviations are covered.
   const walk = (side: 1 | -1, least: number): number[] => {
@@ -62,22 +77,53 @@ export function localVolatility(problem: Problem): Dynamics {
     const count = typeof nodes === "number" ? nodes : Math.max(8, Math.ceil((knots.length - 1) / gap) + 1);
     return tabulate(count, (i) => smoothed(knots, below.length - 1 + (i - centre) * gap));
   };
+  // A short spike takes more steps in its own batches, and need not slow the others.
+  const peakVariance = (x: number): number =>
+    Math.min(maxOf(stretches.map((each) => varianceIn(each, x))), (4 * pointDeviation(x) ** 2) / expiry);
   const load = (spacing: number): number => {
     const x = positions({ spacing, zoom: 0, nodes: "least" });
     const paces = x
       .slice(1, -1)
       .map(
         (here, i) =>
-          Math.min(maxOf(variances(here)), cap(problem, deviation)) / ((x[i + 2] - here) * (here - x[i])),
+          Math.min(peakVariance(here), cap(problem, deviation)) / ((x[i + 2] - here) * (here - x[i])),
       );
     return maxOf(paces) * expiry;
   };
   return {
     deviation,
     width,
+    coarsest: isRough ? 0.2 : undefined,
     load,
-    lattice: (grid) => latticeOn(problem, frame, positions(grid).map(Math.exp), cap(problem, deviation)),
+    lattice: (grid) =>
+      latticeOn(problem, frame, positions(grid).map(Math.exp), cap(problem, deviation), isRough),
   };
+}
+
+/** Whether a variance, given by deviations from the spot, has bends that would fall between a grid's nodes. */
+function bendsSharply(varianceAt: (x: number) => number): boolean {
+  const values = tabulate(97, (k) => varianceAt((k - 48) / 16));
+  return values.some((value, k) => Math.abs(values[k - 1] - 2 * value + values[k + 1]) > SHARP_BEND * value);
+}
+
+/**
+ * Each node's variance as the harmonic mean over its two cells. Sampling a steep volatility at the nodes alone
+ * would leave an error that swings with their places.
+ */
+function cellVariances(shape: Float64Array, varianceAt: (spot: number) => number): Float64Array {
+  const [inverses, weights] = [new Float64Array(shape.length), new Float64Array(shape.length)];
+  for (let i = 0; i + 1 < shape.length; i++) {
+    const width = shape[i + 1] - shape[i];
+    for (let k = 0.5; k < SAMPLES_A_CELL; k++) {
+      const share = k / SAMPLES_A_CELL;
+      const inverse = width / Math.max(1e-200, varianceAt(shape[i] + share * width));
+      inverses[i] += (1 - share) * inverse;
+      inverses[i + 1] += share * inverse;
+    }
+    weights[i] += (width * SAMPLES_A_CELL) / 2;
+    weights[i + 1] += (width * SAMPLES_A_CELL) / 2;
+  }
+  return weights.map((weight, i) => weight / inverses[i]);
 }
 
 /** The largest variance a year that the lattice carries. */
@@ -93,7 +139,13 @@ function smoothed(knots: number[], index: number): number {
   return knots[j] + slope * t + bend * ((t * t) / 2 + 1 / 8) + (slope + bend * t) * (index - j - t);
 }
 
-function latticeOn(problem: Problem, frame: Frame, shape: Float64Array, mostVariance: number): Lattice {
+function latticeOn(
+  problem: Problem,
+  frame: Frame,
+  shape: Float64Array,
+  mostVariance: number,
+  isRough: boolean,
+): Lattice {
   const { at } = problem.localVolatility as LocalVolatility;
   const { numeraire, power, discount } = gaugeOf(problem);
   const { length } = shape;
@@ -114,10 +166,9 @@ function latticeOn(problem: Problem, frame: Frame, shape: Float64Array, mostVari
     batch: (from, to, leastSteps) => {
       const middle = (from + to) / 2;
       const centre = Math.exp(frame.centre(middle));
-      const variance = tabulate(
-        length,
-        (i) => Math.min(at(centre * shape[i], middle) ** 2, mostVariance) * (to - from),
-      );
+      const varianceAt = (relative: number): number =>
+        Math.min(at(centre * relative, middle) ** 2, mostVariance) * (to - from);
+      const variance = isRough ? cellVariances(shape, varianceAt) : shape.map(varianceAt);
       const steps = Math.max(
         leastSteps,
         Math.ceil(maxOf(variance.map((v, i) => (v * (upWeights[i] + downWeights[i])) / 2))),

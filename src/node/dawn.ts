@@ -20,7 +20,10 @@ export async function requestAdapter(route: Route): Promise<GPUAdapter | null> {
     const name = JSON.stringify(route);
     const gpu = instances.get(name) ?? create(route.flags);
     instances.set(name, gpu);
-    return gpu.requestAdapter(route.options);
+    const adapter = gpu.requestAdapter(route.options);
+    // A worker's end unloads Dawn and with it EGL, whose thread-local destructors run only after that.
+    if (!isMainThread && process.platform === "linux") system.pin("libEGL.so.1");
+    return adapter;
   };
   const before = Object.keys(route.env).map((name) => [name, process.env[name]] as const);
   for (const [name, value] of Object.entries(route.env)) system.setEnvironment(name, value);

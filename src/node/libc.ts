@@ -1,9 +1,11 @@
-// Two things that drivers need and Node cannot do: redirect file descriptor 2, and change the real
-// environment from a worker thread. Both go through koffi, which is optional: without it they are skipped.
+// What drivers need and Node cannot do, such as redirecting file descriptor 2 or changing the real
+// environment from a worker thread. It goes through koffi, which is optional: without it it is skipped.
 import { closeSync, openSync } from "node:fs";
 import { devNull } from "node:os";
 
 const STANDARD_ERROR = 2;
+/** Flags of dlopen on Linux. */
+const [LAZY, NO_LOAD, NO_DELETE] = [0x1, 0x4, 0x1000];
 
 export interface Libc {
   /** Discards what native code writes to standard error while `run` runs. */
@@ -11,6 +13,8 @@ export interface Libc {
   setEnvironment(name: string, value: string | undefined): void;
   /** Once a library is loaded, a later dlopen finds it by its bare name. */
   load(library: string): void;
+  /** Keeps a library that is loaded already from ever being unloaded. */
+  pin(library: string): void;
 }
 
 const WITHOUT_KOFFI: Libc = {
@@ -18,17 +22,19 @@ const WITHOUT_KOFFI: Libc = {
   setEnvironment: (name, value) =>
     void (value === undefined ? delete process.env[name] : (process.env[name] = value)),
   load: () => undefined,
+  pin: () => undefined,
 };
 
 async function bind(): Promise<Libc> {
   const { default: koffi } = await import("koffi");
   const own = koffi.load(null);
-  const [dup, dup2, close, setenv, unsetenv] = [
+  const [dup, dup2, close, setenv, unsetenv, dlopen] = [
     "int dup(int)",
     "int dup2(int, int)",
     "int close(int)",
     "int setenv(const char *, const char *, int)",
     "int unsetenv(const char *)",
+    "void *dlopen(const char *, int)",
   ].map((signature) => own.func(signature) as (...values: unknown[]) => number);
   const libraries: unknown[] = [];
   return {
@@ -46,6 +52,7 @@ async function bind(): Promise<Libc> {
       }
     },
     setEnvironment: (name, value) => void (value === undefined ? unsetenv(name) : setenv(name, value, 1)),
+    pin: (library) => void dlopen(library, LAZY | NO_LOAD | NO_DELETE),
     load: (library) => void libraries.push(koffi.load(library)),
   };
 }

@@ -15,7 +15,7 @@ export function customResolution({ dynamics, settings }: Task, planned: Resoluti
   const { nodes, batches, alpha } = settings;
   const load = (spacing: number): number => maxOf(dynamics.map((each) => each.load(spacing)));
   const plannedBatches = planned.batches;
-  const fixed = { nodes: nodes ?? "filled", zooms: 0, stride: 1 } as const;
+  const fixed = { nodes: nodes ?? "filled", stride: 1 } as const;
   let spacing = nodes === undefined ? planned.spacing : dynamics[0].width / (nodes - 1);
   if (alpha === undefined) {
     const count =

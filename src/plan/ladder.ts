@@ -2,12 +2,13 @@
 // the batches and 1/√2 the spacing, and stops where the exact means of three rungs show the error is small.
 // A mean costs a thousandth of an ensemble, so this measures the error instead of guessing it.
 import { LIMITS } from "../common/limits.js";
-import type { Problem } from "../contract/problem.js";
+import { isBeyond, type Problem } from "../contract/problem.js";
 import type { Solution } from "../host/batch-loop.js";
 import type { Driver } from "../host/drivers.js";
 import type { Pass } from "../host/pass.js";
-import { combine, floorOf } from "../host/readout.js";
+import { combine, floorOf, readPrice } from "../host/readout.js";
 import { maxOf, tabulate } from "../numerics/arrays.js";
+import { extrapolationError } from "../numerics/convergence.js";
 import { BATCH_STEPS, filledLength } from "../process/strips.js";
 import { ensembleCost, meanCost } from "./cost.js";
 import type { Plan } from "./plan.js";
@@ -16,14 +17,13 @@ import { type Task, withProblems } from "./task.js";
 import { shareBatches, zoomsForEvents } from "./timeline.js";
 
 /** The share of the tolerance that the grid and exercise error may take. */
-const GRID_SHARE = 0.55;
+const GRID_SHARE = { orderly: 0.55, swinging: 0.3 };
 /** Of the first fine pass: its spacing in deviations and in ln S, and its largest α. */
 const WIDEST_SPACING = 0.16;
 const WIDEST_STEP = 0.25;
 const LARGEST_ALPHA = 0.8;
 /** The first rung that can be the fine pass: one below is the coarse pass, and one more checks the two. */
 const FIRST_FINE_RUNG = 2;
-const LAST_RUNG_FOR_GREEKS = 6;
 
 export interface Goal {
   /** As a share of the strike. */
@@ -34,7 +34,6 @@ export interface Goal {
   meanWork: number;
   /** Realizations at which the noise should fit the tolerance. It shapes α, for the mean too. */
   typicalRealizations: number;
-  wantsGreeks?: boolean;
 }
 
 /** The first fine pass. */
@@ -64,7 +63,7 @@ function baseFor(
   return { spacing, batches, zooms: zoomsForEvents(problem), nodes: "filled", steps: BATCH_STEPS, stride: 1 };
 }
 
-function resolutionOn(base: Resolution, rung: number): Resolution {
+export function resolutionOn(base: Resolution, rung: number): Resolution {
   return {
     ...base,
     spacing: base.spacing * 2 ** ((FIRST_FINE_RUNG - rung) / 2),
@@ -74,7 +73,7 @@ function resolutionOn(base: Resolution, rung: number): Resolution {
 }
 
 /** Every span doubles its batches from rung to rung, or the errors would not cancel. */
-function passesOn(task: Task, base: Resolution, rung: number): Pass[] {
+export function passesOn(task: Task, base: Resolution, rung: number): Pass[] {
   return passesAt(task, resolutionOn(base, rung), (spans) =>
     shareBatches(spans, base.batches / 2 ** FIRST_FINE_RUNG).map((count) => count * 2 ** rung),
   );
@@ -89,50 +88,65 @@ function paired<T extends Pass>(fine: readonly T[], coarse: readonly T[]): T[] {
 }
 
 /** Whether a fine pass that costs `growth` times this one stays within the limits. */
-function affords(passes: readonly Pass[], growth: number, { affordFor, meanWork }: Goal): boolean {
+export function affords(
+  passes: readonly Pass[],
+  growth: number,
+  { affordFor, meanWork }: Pick<Goal, "affordFor" | "meanWork">,
+): boolean {
   const nodes = passes[0].lattice.shape.length * Math.cbrt(growth);
   if (nodes > LIMITS.nodes || growth * meanCost(passes) > meanWork) return false;
   return affordFor === 0 || 1.4 * growth * affordFor * ensembleCost(passes) <= LIMITS.plannedEnsembleWork;
 }
 
-const RUNG_GROWTH = 2 * Math.SQRT2;
+export const RUNG_GROWTH = 2 * Math.SQRT2;
 
 /** Spots around today's, where the two extrapolations are compared: at one spot they can agree by chance. */
-function probeSpots({ problems: [problem], dynamics: [dynamics] }: Task, spacing: number): Float64Array {
+export function probeSpots(
+  { problems: [problem], dynamics: [dynamics] }: Task,
+  spacing: number,
+): Float64Array {
   return tabulate(5, (k) => problem.spot * Math.exp((k - 2) * spacing * dynamics.deviation));
 }
 
 const PROBE_WEIGHTS = [0.5, 1, 1, 1, 0.5];
 
-/** The factors are fitted to 2,000 random contracts priced by QuantLib, of which they cover 98 in 100. */
+/** Around a dividend the exercise boundary sweeps across the grid in a few batches, and the error swings. */
+function isOrderly({ american, dividends }: Problem): boolean {
+  return !american || dividends.length === 0;
+}
+
 function gridErrorOf(rungs: Solution[][], spots: Float64Array, problem: Problem): number {
-  const [check, coarse, fine] = rungs.slice(-3).map((solutions) => combine(solutions, 0, spots));
-  const errors = spots.map((spot, k) => {
-    const floor = floorOf(problem, spot);
-    const [better, worse] = [2 * fine[k] - coarse[k], 2 * coarse[k] - check[k]].map((value) =>
-      Math.max(value, floor),
-    );
-    const correction = Math.abs(better - Math.max(fine[k], floor));
-    return PROBE_WEIGHTS[k] * (0.7 * Math.abs(better - worse) + 0.15 * correction);
-  });
-  return maxOf(errors);
+  const values = rungs.slice(-4).map((solutions) => combine(solutions, 0, spots));
+  return maxOf(
+    spots.map(
+      (spot, k) =>
+        PROBE_WEIGHTS[k] *
+        extrapolationError(
+          values.map((each) => each[k]),
+          floorOf(problem, spot),
+          isOrderly(problem),
+        ),
+    ),
+  );
 }
 
 /** Whether exercise begins within the probes. The value then bends sharply there, and a zoom pays. */
-function straddlesBoundary(solutions: Solution[], spots: Float64Array, problem: Problem): boolean {
+export function straddlesBoundary(solutions: Solution[], spots: Float64Array, problem: Problem): boolean {
   if (!problem.american) return false;
   const holding = combine(solutions, 0, spots);
-  const exercised = spots.filter((spot, k) => floorOf(problem, spot) > Math.max(0, holding[k])).length;
-  return exercised > 0 && exercised < spots.length;
+  const exercised = [...spots].flatMap((spot, k) =>
+    isBeyond(problem.knockOut, spot) ? [] : [floorOf(problem, spot) > Math.max(0, holding[k])],
+  );
+  return exercised.includes(true) && exercised.includes(false);
 }
 
-/** The plan comes with its exact mean, and with the resolution of its fine pass. */
+/** The plan comes with its exact mean. */
 export async function climb(
   task: Task,
   goal: Goal,
   driver: Driver,
   start = baseFor(task, goal),
-): Promise<Plan & { mean: Solution[]; resolution: Resolution }> {
+): Promise<Plan & { mean: Solution[] }> {
   const { stated } = task;
   let base = start;
   let lowest = passesOn(task, base, 0);
@@ -153,11 +167,8 @@ export async function climb(
     if (base.zooms === 0 && straddlesBoundary(solutions, spots, stated))
       return climb(task, goal, driver, { ...base, zooms: 1 });
     const gridError = gridErrorOf(rungs, spots, stated);
-    // Gamma jumps at the exercise boundary, so Greeks near it need nodes between it and the spot.
-    const blursGreeks =
-      goal.wantsGreeks && rung < LAST_RUNG_FOR_GREEKS && straddlesBoundary(solutions, spots, stated);
-    const isFineEnough = gridError <= GRID_SHARE * goal.tolerance && !blursGreeks;
-    if (!isFineEnough && affords(solutions, RUNG_GROWTH, goal)) continue;
+    const share = GRID_SHARE[isOrderly(stated) ? "orderly" : "swinging"];
+    if (gridError > share * goal.tolerance && affords(solutions, RUNG_GROWTH, goal)) continue;
 
     const mean = paired(solutions, rungs[rung - 1]);
     const replan: Plan["replan"] = (problems) => {
@@ -166,6 +177,7 @@ export async function climb(
     };
     // Four times the batches halve the noise, and extrapolation multiplies it by √2.
     const pilot = { passes: rungs[rung - 2], scale: Math.SQRT1_2 };
-    return { passes: mean, mean, gridError, resolution, pilot, replan };
+    const reference = readPrice(mean, driver.shares, stated).price;
+    return { passes: mean, mean, gridError, reference, base, rungs, pilot, replan };
   }
 }

@@ -1,12 +1,12 @@
 // From a task to a plan: the ladder's own, or one that the caller shaped and that is held against it.
 import { LIMITS } from "../common/limits.js";
 import type { Driver } from "../host/drivers.js";
-import { readPrice } from "../host/readout.js";
 import { customPasses, customResolution } from "./custom-plan.js";
-import { climb, type Goal } from "./ladder.js";
-import { paperPasses, paperSetup } from "./paper-plan.js";
+import { climb, type Goal, resolutionOn } from "./ladder.js";
 import type { Plan } from "./plan.js";
 import { defaultsFor, overridesPlan, type Task, toleranceOf, withProblems } from "./task.js";
+
+const UNSEEN = { ensemble: 2e-7, mean: 4e-9 };
 
 export async function makePlan(task: Task, mean: Driver): Promise<Plan> {
   const { contract, settings, stated, knots } = task;
@@ -17,23 +17,24 @@ export async function makePlan(task: Task, mean: Driver): Promise<Plan> {
     affordFor: isPlanned && settings.method === "ensemble" ? realizations : 0,
     meanWork: LIMITS.plannedMeanWork,
     typicalRealizations: realizations,
-    wantsGreeks: settings.greeks,
   };
   const climbed = await climb(task, goal, mean);
-  const reference = readPrice(climbed.mean, mean.shares, stated).price;
-  // No refinement shows rounding in f32, or what lies beyond the grid's ends.
-  const gridError = climbed.gridError + 2e-7 * Math.max(reference, 0.25) + (task.dynamics[0].tailError ?? 0);
+  const { base, rungs, reference } = climbed;
+  // No refinement shows rounding, or what lies beyond the grid's ends.
+  const unseen = UNSEEN[settings.method] * Math.max(reference, 0.25) + (task.dynamics[0].tailError ?? 0);
+  const gridError = climbed.gridError + unseen;
   if (isPlanned) return { ...climbed, gridError };
 
   if (settings.process === "folded") {
-    const resolution = customResolution(task, climbed.resolution);
+    const resolution = customResolution(task, resolutionOn(base, rungs.length - 1));
     const passes = customPasses(task, resolution);
     const replan: Plan["replan"] = (problems) => customPasses(withProblems(task, problems), resolution);
-    return { passes, gridError, reference, pilot: { passes, scale: 1 }, replan };
+    return { passes, gridError, reference, base, rungs, pilot: { passes, scale: 1 }, replan };
   }
+  const { paperPasses, paperSetup } = await import("./paper-plan.js");
   const setup = paperSetup(stated, settings, contract.strike);
   // Bumps keep the grid and the α, so that they change nothing but the parameter.
   const replan: Plan["replan"] = ([problem]) =>
     paperPasses({ ...setup, problem: problem as typeof setup.problem }, settings, knots);
-  return { passes: replan([stated]), gridError, reference, replan };
+  return { passes: replan([stated]), gridError, reference, base, rungs, replan };
 }

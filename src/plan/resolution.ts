@@ -1,6 +1,7 @@
 // Builds passes of the folded process from a resolution: spacing, batches, steps and zooms.
 import type { Pass } from "../host/pass.js";
 import type { Grid, Lattice } from "../models/model.js";
+import { maxOf } from "../numerics/arrays.js";
 import type { Task } from "./task.js";
 import { type Span, spansOf } from "./timeline.js";
 
@@ -8,7 +9,8 @@ export interface Resolution {
   /** In deviations. */
   spacing: number;
   nodes: Grid["nodes"];
-  zooms: number;
+  /** Around today. Without it there are none anywhere. */
+  zooms?: number;
   /** Over the whole life, before zooms add theirs. */
   batches: number;
   steps: number;
@@ -25,10 +27,10 @@ export function passesAt(
     // A set number of nodes must span each problem's own width.
     const ownSpacing =
       typeof nodes === "number" ? (spacing * dynamics[p].width) / dynamics[0].width : spacing;
-    const lattices: Lattice[] = Array.from({ length: zooms + 1 }, (_, zoom) =>
+    const spans = spansOf(problem, knots, zooms);
+    const lattices: Lattice[] = Array.from({ length: maxOf(spans.map(({ zoom }) => zoom)) + 1 }, (_, zoom) =>
       dynamics[p].lattice({ spacing: ownSpacing, zoom, nodes }),
     );
-    const spans = spansOf(problem, knots, zooms);
     const batches = share(spans);
     const segments = spans.map(({ from, to, zoom }, i) => ({
       from,

@@ -1,6 +1,6 @@
 // What is to be priced, and how well.
 import { isBeyond, type Problem } from "../contract/problem.js";
-import { DEFAULT_TOLERANCE, LEAST_DEVIATION } from "../contract/tolerance.js";
+import { DEFAULT_TOLERANCE, LEAST_DEVIATION, TWO_FACTOR_TOLERANCE } from "../contract/tolerance.js";
 import type { Settings } from "../input/options.js";
 import type { Dynamics } from "../models/model.js";
 import { type Contract, dynamicsOf, modelOf } from "../models/registry.js";
@@ -29,7 +29,7 @@ export function taskOf(
   const [stated] = problems;
   if (stated.expiry === 0 || isBeyond(stated.knockOut, stated.spot)) return undefined;
   const simplified = problems.map((problem) => {
-    const lean = withoutIdleExercise(problem);
+    const lean = withoutIdleExercise({ ...problem, tolerance: toleranceOf({ contract, settings }) });
     // Curves at later times need the whole life.
     return knots.length > 0 || problem.volatility === 0 ? lean : withShortHorizon(lean);
   });
@@ -50,11 +50,11 @@ export interface Defaults {
 export function defaultsFor({ model }: Contract): Defaults {
   const hasTwoFactors = model !== undefined && modelOf(model).factors === 2;
   return hasTwoFactors
-    ? { tolerance: 5e-4, realizations: 256 }
+    ? { tolerance: TWO_FACTOR_TOLERANCE, realizations: 256 }
     : { tolerance: DEFAULT_TOLERANCE, realizations: 2048 };
 }
 
-export function toleranceOf({ contract, settings }: Task): number {
+export function toleranceOf({ contract, settings }: Pick<Task, "contract" | "settings">): number {
   return settings.tolerance === undefined
     ? defaultsFor(contract).tolerance
     : settings.tolerance / contract.strike;

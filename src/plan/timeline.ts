@@ -1,8 +1,13 @@
 // Cuts a contract's life at every date where something happens.
 import type { Problem } from "../contract/problem.js";
+import { clamp } from "../numerics/arrays.js";
+import { intervalOf } from "../numerics/interpolation.js";
 
 /** Each zoom covers this share of the time that the one before covers, starting today. */
 const ZOOM_SHARE = 1 / 16;
+const MOST_ZOOMS = 3;
+/** More dividends than this are each too small for their layers to matter. */
+const MOST_ZOOMED_DIVIDENDS = 24;
 
 export interface Span {
   from: number;
@@ -15,25 +20,48 @@ export function eventTimes({ dividends, exerciseTimes }: Problem): number[] {
   return [...dividends.map(({ time }) => time), ...exerciseTimes];
 }
 
-export function spansOf(problem: Problem, knots: readonly number[], zooms = 0): Span[] {
+/**
+ * A dividend moves the thin layer next to a down barrier into the open, where the grid must resolve it. The layer
+ * is as old as the time to the next kink or step, so a dividend shortly before one gets zooms on both sides.
+ */
+function barrierZooms(problem: Problem): Span[] {
+  const { expiry, dividends, knockOut } = problem;
+  if (knockOut?.side !== "down") return [];
+  const dates = [...eventTimes(problem), expiry].sort((a, b) => a - b);
+  return dividends.flatMap(({ time }) => {
+    const next = dates[intervalOf(dates, time) + 1];
+    const zooms =
+      next > time ? clamp(Math.ceil(Math.log2(0.3 * Math.sqrt(expiry / (next - time)))), 0, MOST_ZOOMS) : 0;
+    return Array.from({ length: dividends.length > MOST_ZOOMED_DIVIDENDS ? 0 : zooms }, (_, k) => {
+      return { from: Math.max(0, time - (expiry * ZOOM_SHARE) / 4 ** k), to: next, zoom: k + 1 };
+    });
+  });
+}
+
+export function spansOf(problem: Problem, knots: readonly number[], zooms?: number): Span[] {
   const { expiry } = problem;
   const dates = [0, expiry, ...eventTimes(problem), ...knots, ...(problem.localVolatility?.knots ?? [])];
   // A zoom ends on a nearby date if there is one, which spares a sliver of a span.
-  const zoomEnds = Array.from({ length: zooms }, (_, k) => {
+  const todays = Array.from({ length: zooms ?? 0 }, (_, k): Span => {
     const end = expiry * ZOOM_SHARE ** (k + 1);
-    return dates.find((date) => date > 0.99 * end && date < 1.01 * end) ?? end;
+    return { from: 0, to: dates.find((date) => date > 0.99 * end && date < 1.01 * end) ?? end, zoom: k + 1 };
   });
-  const cuts = [...new Set([...dates, ...zoomEnds])].filter((time) => time <= expiry).sort((a, b) => a - b);
-  return cuts
-    .slice(1)
-    .map((to, i) => ({ from: cuts[i], to, zoom: zoomEnds.filter((end) => to <= end).length }));
+  const zoomed = zooms === undefined ? [] : [...todays, ...barrierZooms(problem)];
+  const cuts = [...new Set([...dates, ...zoomed.flatMap(({ from, to }) => [from, to])])]
+    .filter((time) => time <= expiry)
+    .sort((a, b) => a - b);
+  return cuts.slice(1).map((to, i) => ({
+    from: cuts[i],
+    to,
+    zoom: Math.max(0, ...zoomed.filter((span) => span.from < to && to <= span.to).map(({ zoom }) => zoom)),
+  }));
 }
 
 /** Zooms needed for a kink made on the first event date to spread over several nodes by today. */
 export function zoomsForEvents(problem: Problem): number {
   const first = Math.min(...eventTimes(problem).filter((time) => time > 0));
   let zooms = 0;
-  while (zooms < 3 && first < problem.expiry * ZOOM_SHARE ** (zooms + 1)) zooms++;
+  while (zooms < MOST_ZOOMS && first < problem.expiry * ZOOM_SHARE ** (zooms + 1)) zooms++;
   return zooms;
 }
 

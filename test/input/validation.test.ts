@@ -82,7 +82,7 @@ test("other entry points refuse by name too", async () => {
   await expectRefusal(engine.priceAll(PUT), "contracts", /a list/);
   await expectRefusal(engine.simulate(PUT, { times: [2] }), "times[0]", /expiry/);
   await expectRefusal(engine.price({ ...PUT, model: kou }, { process: "sweep" }), "model", /folded/);
-  await expectRefusal(createEngine({ backend: "cuda" }), "backend", /"auto", "gpu", "cpu"/);
+  await expectRefusal(createEngine({ backend: "cuda" }), "backend", /"auto", "prefer-gpu", "gpu", "cpu"/);
 });
 
 test("a rate of 5 draws a warning that rates are fractions", async () => {

@@ -20,6 +20,8 @@ test.each([
 ])("a plan that misses its tolerance warns, and its error estimate stays true: %j", async (options) => {
   const { price, errorEstimate, warnings, run } = await gpu.price(PUT, { realizations: 1024, ...options });
   expect(warnings.join()).toMatch(/tolerance .* not met/);
-  expectWithin(price, PUT_VALUE, errorEstimate);
-  for (const name of ["nodes", "batches"]) expect(run[name]).toBe(options[name] ?? run[name]);
+  // The reference has six decimals.
+  expectWithin(price, PUT_VALUE, errorEstimate + 5e-7);
+  const { tolerance, ...obeyed } = options;
+  expect(run).toMatchObject(Object.fromEntries(Object.entries(obeyed).filter(([name]) => name !== "alpha")));
 });

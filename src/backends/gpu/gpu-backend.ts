@@ -5,21 +5,20 @@ import { type Backend, isRandom, type Job, type RandomJob } from "../backend.js"
 import { shiftLines } from "../cpu/shift-lines.js";
 import type { AdapterSource } from "./adapter.js";
 import { BatchQueue } from "./batch-queue.js";
-import { LaneRunner } from "./lane-runner.js";
+import type { LaneRunner } from "./lane-runner.js";
 import { type Op, opOf } from "./ops.js";
 import { streamsAPiece } from "./pieces.js";
 import { Session } from "./session.js";
-import { StateRunner } from "./state-runner.js";
-import { sweepStepper } from "./sweep-stepper.js";
-import { tableStepper } from "./table-stepper.js";
+import type { StateRunner } from "./state-runner.js";
 
 const NEW_DEVICES_A_JOB = 2;
 
 interface Runners {
   session: Session;
   batches: BatchQueue;
-  states: StateRunner;
-  lanes: LaneRunner;
+  /** Most prices need neither, so a page loads their code only when one does. */
+  states?: Promise<StateRunner>;
+  lanes?: Promise<LaneRunner>;
 }
 
 export class GpuBackend implements Backend {
@@ -71,7 +70,10 @@ export class GpuBackend implements Backend {
   }
 
   runLanes(job: LaneJob, signal?: AbortSignal): Promise<Float32Array> {
-    return this.persist(({ lanes }) => lanes.run(job, signal), signal);
+    return this.persist(async (runners) => {
+      runners.lanes ??= import("./lane-runner.js").then(({ LaneRunner }) => new LaneRunner(runners.session));
+      return (await runners.lanes).run(job, signal);
+    }, signal);
   }
 
   /** Work changes nothing until it succeeds, so after a failure it can start again on a new device. */
@@ -108,19 +110,17 @@ export class GpuBackend implements Backend {
 }
 
 function runnersOn(session: Session): Runners {
-  return {
-    session,
-    batches: new BatchQueue(session),
-    states: new StateRunner(session),
-    lanes: new LaneRunner(session),
-  };
+  return { session, batches: new BatchQueue(session) };
 }
 
-async function runInStorage({ session, states }: Runners, job: RandomJob): Promise<void> {
-  const { process } = job;
+async function runInStorage(runners: Runners, job: RandomJob): Promise<void> {
+  const [{ session }, { process }] = [runners, job];
+  runners.states ??= import("./state-runner.js").then(({ StateRunner }) => new StateRunner(session));
   const stepper =
-    process.kind === "sweep" ? sweepStepper(session, job, process) : tableStepper(session, job, process);
-  return states.advance(job, await stepper);
+    process.kind === "sweep"
+      ? (await import("./sweep-stepper.js")).sweepStepper(session, job, process)
+      : (await import("./table-stepper.js")).tableStepper(session, job, process);
+  return (await runners.states).advance(job, await stepper);
 }
 
 function gaveUp(cause: unknown): BackendError {

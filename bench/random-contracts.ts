@@ -1,0 +1,257 @@
+// Seeded random contracts of every kind. A new feature adds itself to FEATURES, and its corners to KINDS.
+import type { seededUniform } from "../src/benchmark/random-columns.js";
+import type { Barrier } from "../src/contract/contract.js";
+import type { PriceOptions } from "../src/input/options.js";
+import type { Contract } from "../src/models/registry.js";
+import { closedFormPrice } from "../src/node.js";
+import { clamp } from "../src/numerics/arrays.js";
+import { dividendBarrierPrice, fourierPrice } from "./references.js";
+
+type Uniform = ReturnType<typeof seededUniform>;
+type Feature = (contract: Contract, uniform: Uniform) => Contract;
+
+export interface Kind {
+  draw: (uniform: Uniform) => Contract;
+  options?: PriceOptions;
+  /** Of the usual number of cases, where judging one is slow. */
+  share?: number;
+  /** How much tighter the judging run is, where the usual would take minutes. */
+  finer?: number;
+  /** An independent price. Without one, a far finer run is the judge. */
+  formula?: (contract: Contract) => number;
+}
+
+const spread = (uniform: Uniform, low: number, high: number): number => low * (high / low) ** uniform();
+const pick = <T>(uniform: Uniform, ...items: T[]): T => items[Math.floor(uniform(0, items.length))];
+const deviationOf = ({ volatility, expiry }: Contract): number =>
+  (typeof volatility === "number" ? volatility : 0.25) * Math.sqrt(expiry);
+const exact = (contract: Contract): number => closedFormPrice(contract) as number;
+
+function european(uniform: Uniform): Contract {
+  const [expiry, volatility] = [spread(uniform, 7 / 365, 3), spread(uniform, 0.1, 0.7)];
+  const spot = 100 * Math.exp(uniform(-1.5, 1.5) * volatility * Math.sqrt(expiry));
+  const [rate, dividendYield] = [uniform(-0.01, 0.08), pick(uniform, 0, uniform(0, 0.06))];
+  return { type: pick(uniform, "call", "put"), spot, strike: 100, expiry, rate, dividendYield, volatility };
+}
+
+function barrierAt(
+  distance: (contract: Contract, uniform: Uniform) => number,
+  ...kinds: Barrier["kind"][]
+): Feature {
+  return (contract, uniform) => {
+    const kind = pick(
+      uniform,
+      ...kinds.filter((each) => each.endsWith("out") || (contract.exercise ?? "european") === "european"),
+    );
+    const level = contract.spot * Math.exp((kind.startsWith("up") ? 1 : -1) * distance(contract, uniform));
+    return { ...contract, barrier: { kind, level } };
+  };
+}
+const anywhere = (contract: Contract, uniform: Uniform): number => uniform(0.05, 1.8) * deviationOf(contract);
+
+const FEATURES: Record<string, Feature> = {
+  american: (contract) => ({ ...contract, exercise: "american" }),
+  bermudan: (contract, uniform) => {
+    const count = pick(uniform, 2, 4, 12);
+    return {
+      ...contract,
+      exercise: "bermudan",
+      exerciseTimes: Array.from({ length: count }, (_, k) => (contract.expiry * (k + 1)) / count),
+    };
+  },
+  dividend: (contract, uniform) => {
+    const share = pick(
+      uniform,
+      uniform(0.02, 0.98),
+      uniform(0.02, 0.98),
+      spread(uniform, 0.002, 0.05),
+      1 - spread(uniform, 0.002, 0.05),
+    );
+    return {
+      ...contract,
+      dividends: [{ time: share * contract.expiry, amount: contract.spot * spread(uniform, 0.004, 0.06) }],
+    };
+  },
+  dividends: (contract, uniform) => {
+    const [count, phase, amount] = [
+      pick(uniform, 1, 2, 4),
+      uniform(0.01, 0.99),
+      contract.spot * uniform(0.003, 0.025),
+    ];
+    return {
+      ...contract,
+      dividends: Array.from({ length: count }, (_, k) => ({
+        time: (contract.expiry * (k + phase)) / count,
+        amount,
+      })),
+    };
+  },
+  barrier: barrierAt(anywhere, "down-out", "down-in", "up-out", "up-in"),
+  downBarrier: barrierAt(anywhere, "down-out", "down-in"),
+  nearKnockOut: barrierAt((_, uniform) => spread(uniform, 1e-4, 0.02), "down-out", "up-out"),
+  termStructure: (contract, uniform) => ({
+    ...contract,
+    rate: { times: [uniform(0.1, 0.9) * contract.expiry, 9], values: [uniform(0, 0.08), uniform(0, 0.08)] },
+  }),
+  jumps: (contract, uniform) => {
+    const intensity = spread(uniform, 0.2, 4);
+    const merton = {
+      kind: "merton",
+      intensity,
+      meanLogJump: uniform(-0.2, 0.05),
+      jumpVolatility: uniform(0.03, 0.25),
+    } as const;
+    const kou = {
+      kind: "kou",
+      intensity,
+      upProbability: uniform(0.1, 0.6),
+      upRate: uniform(6, 40),
+      downRate: uniform(4, 35),
+    } as const;
+    return { ...contract, model: pick<Contract["model"]>(uniform, merton, kou) };
+  },
+  quietJumps: (contract, uniform) => {
+    const many = {
+      kind: "merton",
+      intensity: spread(uniform, 10, 60),
+      meanLogJump: uniform(-0.03, 0.03),
+      jumpVolatility: spread(uniform, 0.005, 0.05),
+    } as const;
+    const model = pick(uniform, many, FEATURES.jumps(contract, uniform).model);
+    return { ...contract, spot: uniform(88, 115), volatility: spread(uniform, 0.01, 0.05), model };
+  },
+  heston: (contract, uniform) => {
+    const v0 = Math.min(contract.volatility as number, 0.45) ** 2;
+    const model = {
+      kind: "heston",
+      v0,
+      kappa: uniform(0.5, 4),
+      theta: v0 * spread(uniform, 0.5, 2),
+      xi: uniform(0.1, 0.8),
+      rho: uniform(-0.9, 0.3),
+    } as const;
+    return { ...contract, volatility: undefined, model };
+  },
+  hullWhite: (contract, uniform) => ({
+    ...contract,
+    model: {
+      kind: "hull-white",
+      meanReversion: uniform(0.02, 0.5),
+      rateVolatility: uniform(0.005, 0.02),
+      rho: uniform(-0.6, 0.6),
+    },
+  }),
+  skew: (contract, uniform) => {
+    const [level, power] = [contract.volatility as number, uniform(-0.8, 0.2)];
+    return { ...contract, volatility: (spot) => level * clamp((spot / 100) ** power, 0.3, 3) };
+  },
+  steepTable: (contract, uniform) => {
+    const edge = uniform(85, 115);
+    const spots = pick(
+      uniform,
+      [edge, edge * uniform(1.01, 1.1)],
+      Array.from({ length: 41 }, (_, k) => 50 + 2.5 * k),
+    );
+    const times = [contract.expiry / 2, contract.expiry];
+    return {
+      ...contract,
+      spot: uniform(75, 125),
+      volatility: { spots, times, values: times.map(() => spots.map(() => uniform(0.12, 0.5))) },
+    };
+  },
+  spike: (contract, uniform) => {
+    const [level, high] = [contract.volatility as number, uniform(0.8, 2.5)];
+    const day = uniform(0, 365 * contract.expiry - 1);
+    const from = pick(uniform, day, Math.floor(day)) / 365;
+    const volatility = (_: number, time: number): number =>
+      time >= from && time < from + 1 / 365 ? high : level;
+    return {
+      ...contract,
+      volatility: Object.assign(volatility, {
+        overall: Math.sqrt(level ** 2 + (high ** 2 - level ** 2) / 365 / contract.expiry),
+      }),
+    };
+  },
+};
+
+/** Each name is a feature; `a|b|` picks one of them, or none. */
+function drawn(...choices: string[]): Kind["draw"] {
+  return (uniform) =>
+    choices.reduce(
+      (contract, choice) => FEATURES[pick(uniform, ...choice.split("|"))]?.(contract, uniform) ?? contract,
+      european(uniform),
+    );
+}
+
+/** Within a few percent of an approximate exercise boundary, on either side. */
+function atTheBoundary(uniform: Uniform): Contract {
+  const contract = {
+    ...european(uniform),
+    type: "put",
+    exercise: "american",
+    rate: uniform(0.02, 0.08),
+    dividendYield: 0,
+  } as const;
+  const [deviation, pull] = [
+    deviationOf(contract),
+    (2 * contract.rate) / (contract.volatility as number) ** 2,
+  ];
+  const perpetual = pull / (1 + pull);
+  const boundary =
+    perpetual +
+    (1 - perpetual) * Math.exp(-(2 * deviation + contract.rate * contract.expiry) / (1 - perpetual));
+  return { ...contract, spot: 100 * boundary * Math.exp(uniform(-0.3, 0.3) * deviation) };
+}
+
+function correlatedHeston(uniform: Uniform): Contract {
+  const contract = drawn("heston")(uniform);
+  return { ...contract, model: { ...contract.model, rho: uniform(-0.99, -0.9) } as Contract["model"] };
+}
+
+const ENSEMBLE = { method: "ensemble" } as const;
+
+export const KINDS: Record<string, Kind> = {
+  European: { draw: european, formula: exact },
+  "European, to 1e-8": { draw: european, formula: exact, options: { tolerance: 1e-6 }, share: 0.3 },
+  "American or Bermudan": { draw: drawn("american|american|bermudan", "termStructure|||") },
+  "At the exercise boundary": { draw: atTheBoundary, share: 0.5, finer: 15 },
+  "Cash dividends": { draw: drawn("american|american|bermudan|", "dividend|dividends") },
+  Barrier: { draw: drawn("barrier"), formula: exact },
+  "Next to a knock-out": { draw: drawn("nearKnockOut"), formula: exact },
+  "Next to a knock-out, ensemble": {
+    draw: drawn("nearKnockOut"),
+    formula: exact,
+    options: ENSEMBLE,
+    share: 0.3,
+  },
+  "Dividend and down barrier": { draw: drawn("downBarrier", "dividend"), formula: dividendBarrierPrice },
+  "Dividends, barrier and exercise": {
+    draw: drawn("american|bermudan|", "barrier", "dividend|dividends|dividends|"),
+  },
+  Jumps: { draw: drawn("jumps"), formula: fourierPrice },
+  "Jumps with little diffusion": { draw: drawn("quietJumps"), formula: fourierPrice, share: 0.7 },
+  Heston: { draw: drawn("heston"), formula: fourierPrice },
+  "Heston, to 1e-5": {
+    draw: drawn("heston"),
+    formula: fourierPrice,
+    options: { tolerance: 1e-3 },
+    share: 0.15,
+  },
+  "Heston, ρ near −1": { draw: correlatedHeston, formula: fourierPrice },
+  "A one-day spike": {
+    draw: drawn("spike"),
+    formula: (contract) =>
+      exact({ ...contract, volatility: (contract.volatility as unknown as { overall: number }).overall }),
+    options: { greeks: false },
+  },
+  "Steep tables": { draw: drawn("american|", "steepTable"), share: 0.3, finer: 8 },
+  "Any model with any terms": {
+    draw: drawn("american|bermudan|", "dividends|", "termStructure|", "jumps|heston|hullWhite|skew"),
+    share: 0.3,
+    finer: 15,
+  },
+  "4 realizations": {
+    draw: drawn("american", "barrier|"),
+    options: { ...ENSEMBLE, realizations: 4, greeks: false },
+  },
+};
