@@ -13,11 +13,17 @@ const external =
     isBuiltin(id) || packages.some((name) => id === name || id.startsWith(`${name}/`));
 
 const library: Build = {
+  license: { fileName: "vendor/licenses.md" },
   lib: { entry: { node: "src/node.ts", browser: "src/browser.ts" }, formats: ["es"] },
   // One file a module lets a user's bundler drop what a page does not import.
   rolldownOptions: {
     external: external(DEPENDENCIES),
-    output: { preserveModules: true, preserveModulesRoot: "src" },
+    output: {
+      preserveModules: true,
+      preserveModulesRoot: "src",
+      // The workbook reader's packages are built in: as dependencies they would add 5 MB to an installation.
+      entryFileNames: ({ name }) => `${name.replaceAll("node_modules", "vendor")}.js`,
+    },
   },
 };
 

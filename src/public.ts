@@ -25,7 +25,7 @@ export type { PriceResult, Run, SimulationResult, Snapshot } from "./engine/resu
 export { BackendError, ImpliedVolatilityError, InputError } from "./common/errors.js";
 export { digitsThatHold } from "./common/format.js";
 export { sheetToCsv } from "./files/output.js";
-export { readSheet } from "./files/read-sheet.js";
+export { loadSheet, readSheet } from "./files/read-sheet.js";
 export type { Sheet, SheetOptions, SheetRow, ValuedRow } from "./files/sheet.js";
 export { type Smile, smilesOf } from "./files/smiles.js";
 export { valueSheet, type ValueSheetOptions } from "./files/value-sheet.js";

@@ -1,6 +1,6 @@
 import {
   InputError,
-  readSheet,
+  loadSheet,
   type Sheet,
   type SheetOptions,
   sheetToCsv,
@@ -25,9 +25,10 @@ const fromFile = "from the file";
 const GROUPS: Record<string, Field[]> = {
   "Override the file": [
     { name: "spot", label: "Spot", placeholder: fromFile },
-    { name: "date", label: "Quote date", placeholder: "yyyy-mm-dd" },
-    { name: "rate", label: "Rate", placeholder: "0.05 or 5%" },
-    { name: "dividendYield", label: "Dividend yield", placeholder: "0" },
+    { name: "date", label: "Quote date", placeholder: "yyyy-mm-dd hh:mm" },
+    { name: "close", label: "Options expire at", placeholder: "16:00" },
+    { name: "rate", label: "Rate", placeholder: "from the quotes, or 5%" },
+    { name: "dividendYield", label: "Dividend yield", placeholder: "from the quotes" },
     {
       name: "exercise",
       label: "Exercise",
@@ -56,14 +57,28 @@ const GROUPS: Record<string, Field[]> = {
         "rate,dividendYield,volatility": "Both",
       },
     },
+    { name: "expiryUnit", label: "Expiries in", choices: { "": "Detect", days: "Days", years: "Years" } },
+    { name: "strikeScale", label: "Strike scale", placeholder: "detect, or 0.001" },
+    { name: "priceScale", label: "Price scale", placeholder: "detect, or spot" },
+    { name: "columns", label: "Columns", placeholder: "strike=Basis; bid=Geld" },
+    { name: "encoding", label: "Encoding", placeholder: "detect, or gbk" },
   ],
 };
 
 function optionsOf(values: Values, name: string): SheetOptions {
   const options: Record<string, unknown> = { ...values, name };
-  for (const field of ["spot", "rate", "dividendYield", "volatility"].filter((each) => each in values)) {
+  for (const field of ["spot", "rate", "dividendYield", "volatility", "strikeScale", "priceScale"].filter(
+    (each) => each in values,
+  )) {
     const number = Number(values[field].replace(/\s*%$/, "e-2"));
     options[field] = Number.isNaN(number) ? values[field] : number;
+  }
+  if (values.columns) {
+    const pairs = values.columns
+      .split(";")
+      .filter((pair) => pair.trim() !== "")
+      .map((pair) => pair.split(/=(.*)/));
+    options.columns = Object.fromEntries(pairs.map(([field, header = ""]) => [field.trim(), header]));
   }
   if (values.percent) options.percent = values.percent === "none" ? [] : values.percent.split(",");
   return options;
@@ -100,10 +115,10 @@ export function startSheetView(): Task {
     results.replaceChildren(...(drawn.length > 0 ? [smiles.card] : []), resultsTable(sheet, rows));
     results.hidden = button.disabled = false;
     button.onclick = (): void => download(file.name, sheetToCsv(sheet, rows));
-    const lines = drawn.map(({ expiry, points }, colour): Line => {
+    const lines = drawn.map(({ underlying, expiry, points }, colour): Line => {
       const [xs, ys] = [points.map(({ strike }) => strike), points.map(({ volatility }) => 100 * volatility)];
       return {
-        label: `${figure(365 * expiry)} d`,
+        label: `${underlying ? `${underlying} ` : ""}${figure(365 * expiry)} d`,
         colour,
         style: points.length < 30 ? "line and dots" : undefined,
         xs,
@@ -120,7 +135,10 @@ export function startSheetView(): Task {
         file.size,
         `is larger than the page's limit of ${MOST_BYTES / 2 ** 20} MiB: use the command line`,
       );
-    const sheet = readSheet(new Uint8Array(await file.arrayBuffer()), optionsOf(form.read(), file.name));
+    const sheet = await loadSheet(
+      new Uint8Array(await file.arrayBuffer()),
+      optionsOf(form.read(), file.name),
+    );
     notes
       .querySelector("ul")
       ?.replaceChildren(...sheet.notes.map((note) => element("li", {}, withoutFlags(note))));
@@ -133,7 +151,7 @@ export function startSheetView(): Task {
     });
     signal.throwIfAborted();
     show(file, sheet, rows);
-    const assumed = sheet.notes.filter((note) => note.startsWith("Assumed")).map(withoutFlags);
+    const assumed = sheet.notes.filter((note) => /^(?:Assumed|Warning)/.test(note)).map(withoutFlags);
     const count = `${rows.filter(({ result }) => result).length} of ${rows.length}`;
     return [
       `${file.name}: ${count} ${sheet.kind === "chain" ? "quotes solved" : "rows priced"}.`,

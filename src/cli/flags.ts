@@ -1,10 +1,10 @@
 // Flags are the library's fields in kebab case. Their values stay text until the library checks them.
 import { type Command, Option } from "commander";
+import { mustBe } from "../common/errors.js";
+import { kebab } from "../common/format.js";
+import { type EngineOptions, parseEngineOptions } from "../input/engine-options.js";
 import { listItems, plainNumber } from "../input/flat-fields.js";
 import { parseOptions, type PriceOptions } from "../input/options.js";
-import { type EngineOptions, parseEngineOptions } from "../input/engine-options.js";
-import { mustBe } from "../common/errors.js";
-import { kebab } from "../files/file-context.js";
 import { MODELS } from "../models/registry.js";
 
 export type Flags = Record<string, string | boolean | undefined>;
@@ -68,7 +68,13 @@ export const ENGINE_FLAGS: FlagSet = {
 
 export function addFlags(command: Command, heading: string, flags: FlagSet): Command {
   for (const [field, [placeholder, help]] of Object.entries(flags)) {
-    command.addOption(new Option(`--${kebab(field)} ${placeholder}`, help).helpGroup(heading));
+    const option = new Option(`--${kebab(field)} ${placeholder}`, help).helpGroup(heading);
+    // Flags that take a pair can be repeated.
+    command.addOption(
+      placeholder.includes("=")
+        ? option.argParser((pair, earlier: string[] = []) => [...earlier, pair])
+        : option,
+    );
     if (placeholder[0] === "[") command.addOption(new Option(`--no-${kebab(field)}`).hideHelp());
   }
   return command;

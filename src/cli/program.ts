@@ -2,7 +2,7 @@
 import { Command, CommanderError } from "commander";
 import { version } from "../../package.json";
 import { InputError, messageOf } from "../common/errors.js";
-import { kebab } from "../files/file-context.js";
+import { kebab } from "../common/format.js";
 import {
   addFlags,
   CONTRACT_FLAGS,
@@ -17,7 +17,8 @@ import { note } from "./terminal.js";
 const { type, exercise, spot, rate, dividendYield, volatility } = CONTRACT_FLAGS;
 const OVERRIDE_FLAGS: FlagSet = {
   ...{ spot, rate, dividendYield, exercise, type },
-  date: ["<yyyy-mm-dd>", "quote date, from which dates count Actual/365"],
+  date: ["<date>", 'quote date, as in 2025-06-18 or "2025-06-18 10:30 ET"'],
+  close: ["<time>", "when options expire on their last day (default 16:00), with a zone or not"],
   expiry: ["<years|date>", "expiry of every row"],
 };
 const READING_FLAGS: FlagSet = {
@@ -25,6 +26,12 @@ const READING_FLAGS: FlagSet = {
   decimal: ["<mark>", "point or comma"],
   percent: ["<columns>", "which of rate, dividend-yield, volatility are in percent, or none"],
   encoding: ["<name>", "such as windows-1250; default: detected"],
+  expiryUnit: ["<unit>", "days or years, for expiries that are plain numbers"],
+  column: ["<field=header>", "use this column for the field; may be repeated"],
+};
+const UNIT_FLAGS: FlagSet = {
+  strikeScale: ["<factor>", "multiply strikes by this, as in 0.001"],
+  priceScale: ["<factor|spot>", "multiply prices by this, or by the spot"],
 };
 const OUTPUT_FLAGS: FlagSet = {
   out: ["<file>", "write to this file: JSON if it ends in .json, else CSV"],
@@ -60,7 +67,7 @@ function buildProgram(finish: (exitCode: number) => void): Command {
       "\nExample:\n  mesoprice price --type put --exercise american --spot 36 --strike 40 --expiry 1 --rate 0.06 --volatility 0.2",
     )
     .action(async (flags: Flags) => finish(await (await import("./price.js")).priceCommand(flags)));
-  command("book", "price every row of a CSV file or a JSON array", {
+  command("book", "price every row of a CSV, JSON or .xlsx file", {
     Output: OUTPUT_FLAGS,
     "Override the file": { ...OVERRIDE_FLAGS, volatility },
     Reading: READING_FLAGS,
@@ -72,10 +79,10 @@ function buildProgram(finish: (exitCode: number) => void): Command {
   command("chain", "implied volatilities and Greeks from a file of quotes", {
     Output: { ...OUTPUT_FLAGS, plot: ["<file.svg>", "draw the smiles"] },
     "Override the file": OVERRIDE_FLAGS,
-    Reading: READING_FLAGS,
+    Reading: { ...READING_FLAGS, ...UNIT_FLAGS },
     Engine: ENGINE_FLAGS,
   })
-    .argument("<file>", "the quotes as CSV, or - for standard input")
+    .argument("<file>", "the quotes as CSV, JSON or .xlsx, or - for standard input")
     .action(sheet("chain"));
   command("paper", "run the paper's experiments, and draw its figures", { Engine: ENGINE_FLAGS })
     .option("--out <folder>", "where to write", "paper-figures")
@@ -93,6 +100,7 @@ function buildProgram(finish: (exitCode: number) => void): Command {
 /** Names a field as the flag that sets it: `barrier.level` is --barrier-level, and `model.rho` is --rho. */
 function flagFor({ field }: InputError): string {
   if (field === "file") return "the file";
+  if (field.startsWith("columns")) return "--column";
   const [head, rest = ""] = field
     .replace(/^model\.(?!kind)/, "")
     .replace(/^barrier\./, "barrier-")

@@ -1,7 +1,7 @@
 // The three forms in which `book` and `chain` write their rows, one row at a time.
 import { digitsThatHold } from "../common/format.js";
 import { GREEK_NAMES } from "../contract/greeks.js";
-import { csvHeader, csvRow, type Figure, jsonRow, RESULT_COLUMNS } from "../files/output.js";
+import { csvHeader, csvRow, type Figure, jsonRow, RESULT_COLUMNS, withoutControls } from "../files/output.js";
 import type { OpenSheet, ValuedRow } from "../files/sheet.js";
 import { printable } from "./terminal.js";
 
@@ -81,7 +81,7 @@ export const FORMATS = {
   csv: (sheet: OpenSheet): Format => ({ head: csvHeader(sheet), row: (row) => csvRow(sheet, row), foot: "" }),
   json: (): Format => ({
     head: "[",
-    row: (row, index) => `${index > 0 ? "," : ""}\n${JSON.stringify(jsonRow(row))}`,
+    row: (row, index) => `${index > 0 ? "," : ""}\n${withoutControls(JSON.stringify(jsonRow(row)))}`,
     foot: "\n]\n",
   }),
 };

@@ -3,9 +3,9 @@ import { secondsAContract } from "../benchmark/forecast.js";
 import { mustBe } from "../common/errors.js";
 import { roughDuration } from "../common/format.js";
 import type { Backends } from "../engine/backends.js";
-import { openSheet } from "../files/read-sheet.js";
+import { openAnySheet } from "../files/read-sheet.js";
 import type { OpenSheet, Sheet, SheetOptions, SheetRow, ValuedRow } from "../files/sheet.js";
-import { smilesOf } from "../files/smiles.js";
+import { type SmileRow, smilesOf } from "../files/smiles.js";
 import { valueBlocks } from "../files/value-sheet.js";
 import { oneOf, parse } from "../input/fields.js";
 import { plainNumber } from "../input/flat-fields.js";
@@ -21,10 +21,29 @@ const MOST_REPORTED = 50;
 
 function sheetOptionsOf(kind: Sheet["kind"], path: string, flags: Flags): SheetOptions {
   const options: Record<string, unknown> = { kind, name: path };
-  for (const field of ["spot", "rate", "dividendYield", "volatility"])
+  for (const field of ["spot", "rate", "dividendYield", "volatility", "strikeScale", "priceScale"])
     options[field] = flags[field] === undefined ? undefined : plainNumber(String(flags[field]), field);
-  for (const field of ["type", "exercise", "date", "expiry", "dateOrder", "decimal", "encoding"])
+  for (const field of [
+    "type",
+    "exercise",
+    "date",
+    "expiry",
+    "dateOrder",
+    "decimal",
+    "encoding",
+    "close",
+    "expiryUnit",
+  ])
     options[field] = flags[field];
+  const mapped = (flags.column as unknown as string[] | undefined)?.map((pair) => {
+    const [, field, header] = /^([^=]+)=(.+)$/s.exec(pair) ?? [];
+    if (!header) throw mustBe("column", pair, "field=header, as in strike=Basis");
+    return [
+      field.trim().replace(/(?<!^call|^put)-(.)/g, (_, letter: string) => letter.toUpperCase()),
+      header,
+    ] as const;
+  });
+  options.columns = mapped && Object.fromEntries(mapped);
   if (typeof flags.percent === "string") {
     options.percent =
       flags.percent === "none" ? [] : listOfFlag(flags.percent).map((name) => name.replace("-y", "Y"));
@@ -41,7 +60,7 @@ function formatOf({ format, json, out }: Flags): keyof typeof FORMATS {
 }
 
 class Tally {
-  private readonly counts = { rows: 0, valued: 0, faulty: 0, reported: 0, mid: 0, last: 0 };
+  private readonly counts = { rows: 0, valued: 0, faulty: 0, reported: 0, mid: 0, mark: 0, last: 0 };
 
   add({ line, result, error, isFaulty, quote }: ValuedRow): void {
     const { counts } = this;
@@ -58,11 +77,13 @@ class Tally {
 
   /** Returns the exit code. */
   report(kind: Sheet["kind"]): number {
-    const { rows, valued, faulty, reported, mid, last } = this.counts;
+    const { rows, valued, faulty, reported, mid, mark, last } = this.counts;
     if (reported > MOST_REPORTED) note(`… and ${reported - MOST_REPORTED} more, which the output lists.`);
     if (kind === "book") note(`Priced ${valued} of ${rows} rows${faulty > 0 ? `; ${faulty} failed` : ""}.`);
     else {
-      note(`Prices: ${mid} from the mid of bid and ask, ${last} from the last price.`);
+      note(
+        `Prices: ${mid} from the mid of bid and ask, ${mark > 0 ? `${mark} from the mark, ` : ""}${last} from the last price.`,
+      );
       note(
         `Solved ${valued} of ${rows} quotes; ${rows - valued - faulty} without an implied volatility${faulty > 0 ? `, ${faulty} unreadable` : ""}.`,
       );
@@ -114,14 +135,14 @@ export async function sheetCommand(kind: Sheet["kind"], path: string, flags: Fla
   const { out, plot } = flags as Partial<Record<string, string>>;
   if (out !== undefined) await checkOutput("out", out, [path]);
   if (plot !== undefined) await checkOutput("plot", plot, out === undefined ? [path] : [path, out]);
-  const sheet = openSheet(await readInput(path), sheetOptionsOf(kind, path, flags));
+  const sheet = await openAnySheet(await readInput(path), sheetOptionsOf(kind, path, flags));
   const first = readAhead(sheet);
   sheet.notes.splice(0).forEach(note);
 
   const format = FORMATS[formatName](sheet, kind === "chain" || options.greeks === true);
   const curves = kind === "book" && formatName === "json";
   const tally = new Tally();
-  const solved: Pick<ValuedRow, "contract" | "impliedVolatility">[] = [];
+  const solved: SmileRow[] = [];
   // Rows on a terminal wait for the end, or they would be mixed up with the progress bar.
   const held: string[] | undefined = out === undefined && process.stdout.isTTY ? [] : undefined;
   await withEngine(engineOptions, async (engine, backends) => {
@@ -134,7 +155,14 @@ export async function sheetCommand(kind: Sheet["kind"], path: string, flags: Fla
         for await (const block of valueBlocks(engine, sheet, { ...options, curves, onProgress })) {
           for (const row of block) tally.add(row);
           if (plot)
-            solved.push(...block.map(({ contract, impliedVolatility }) => ({ contract, impliedVolatility })));
+            solved.push(
+              ...block.map(({ contract, impliedVolatility, quote, smile }) => ({
+                contract,
+                impliedVolatility,
+                quote,
+                smile,
+              })),
+            );
           for (let at = 0; at < block.length; at += ROWS_A_WRITE)
             await write(
               block

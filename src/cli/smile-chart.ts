@@ -4,8 +4,8 @@ import type { Smile } from "../files/smiles.js";
 import { chartToSvg } from "../paper/svg-chart.js";
 
 export function smileChart(smiles: Smile[], path: string): string {
-  const series = smiles.map(({ expiry, points }) => ({
-    label: `${significant(expiry * 365, 4)} days`,
+  const series = smiles.map(({ underlying, expiry, points }) => ({
+    label: `${underlying ? `${underlying} ` : ""}${significant(expiry * 365, 4)} days`,
     marks: "line and dots" as const,
     points: points.map(({ strike, volatility }) => [strike, 100 * volatility] as const),
   }));

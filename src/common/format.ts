@@ -32,3 +32,7 @@ export function digitsThatHold(value: number, bound: number, most = 6): string {
   if (place >= -7) return rounded.toFixed(Math.max(0, -place));
   return rounded === 0 ? "0" : rounded.toExponential(Math.max(0, magnitude - place));
 }
+
+export function kebab(name: string): string {
+  return name.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`);
+}

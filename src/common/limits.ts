@@ -18,6 +18,9 @@ export const LIMITS = {
   columnRows: 10_000_000,
   fileRows: 1_200_000,
   fileBytes: 256 * 2 ** 20,
+  /** Unpacked. */
+  workbookBytes: 128 * 2 ** 20,
+  workbookCells: 10_000_000,
   realizations: 100_000_000,
   nodes: 8192,
   batches: 1_000_000,

@@ -24,7 +24,7 @@ export function toleranceWarnings(
 }
 
 /** Values that are legal but were probably typed as percentages. */
-export function unitWarnings(contract: Contract): string[] {
+export function unitWarnings(contract: Pick<Contract, "rate" | "dividendYield" | "volatility">): string[] {
   const { rate, dividendYield = 0, volatility = 0 } = contract;
   if ([rate, dividendYield, volatility].every((value) => typeof value === "number" && Math.abs(value) < 1))
     return [];

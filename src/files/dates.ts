@@ -1,4 +1,5 @@
-// Calendar dates in any common spelling, as whole days since 1970. Times of day are dropped.
+// Calendar dates in any common spelling, as whole days since 1970.
+import { findTime, MINUTES_A_DAY, type TimeOfDay } from "./times.js";
 
 export type DateOrder = "day-first" | "month-first";
 
@@ -17,6 +18,8 @@ const DAY_MONTH = new RegExp(`(?<![\\d.:])${DAY}${GAP}${MONTH}${GAP}${YEAR}`, "i
 const MONTH_DAY = new RegExp(`(?<![a-z])${MONTH}${GAP}${DAY}(?!\\d)${GAP}${YEAR}`, "i");
 const NUMERIC = /(?<![\d.])(\d{1,2})([-/.])(\d{1,2})\2(\d{4}|\d{2})(?![\d.]\d|\d)/;
 
+const monthOf = (name: string): number => MONTHS.indexOf(name.slice(0, 3).toLowerCase()) + 1;
+
 export function dayOf(year: number, month: number, day: number): number | undefined {
   const fullYear = year < 100 ? year + (year < 80 ? 2000 : 1900) : year;
   const time = Date.UTC(fullYear, month - 1, day);
@@ -34,19 +37,31 @@ export interface Readings extends Partial<Record<DateOrder, number>> {
   text: string;
   /** Written with dots, which is day first wherever it is used. */
   isDotted?: boolean;
+  time?: TimeOfDay;
+}
+
+export function readingsOfDay(text: string, day: number | undefined): Readings | undefined {
+  return day === undefined ? undefined : { text, "day-first": day, "month-first": day };
+}
+
+/** A date with the time of day that stands beside it. Midnight is how programs write a date alone. */
+export function findMoment(text: string): Readings | undefined {
+  const date = findDate(text);
+  const time = date && findTime(text.replace(date.text, " "));
+  return date && time && time.minutes > 0 ? { ...date, time } : date;
+}
+
+/** For a month without a day, such as March-2025: its third Friday, on which listed options mostly expire. */
+export function thirdFriday(text: string): Readings | undefined {
+  const match = new RegExp(`^(?:${MONTH}${GAP}(\\d{4})|(\\d{4})-(\\d\\d))$`, "i").exec(text);
+  const first =
+    match && dayOf(Number(match[2] ?? match[3]), match[1] ? monthOf(match[1]) : Number(match[4]), 15);
+  return readingsOfDay(text, first ? first + ((8 - (first % 7)) % 7) : undefined);
 }
 
 export function findDate(text: string): Readings | undefined {
-  const monthOf = (name: string): number => MONTHS.indexOf(name.slice(0, 3).toLowerCase()) + 1;
-  const certain = (
-    match: RegExpExecArray,
-    year: string,
-    month: number,
-    day: string,
-  ): Readings | undefined => {
-    const value = dayOf(Number(year), month, Number(day));
-    return value === undefined ? undefined : { text: match[0], "day-first": value, "month-first": value };
-  };
+  const certain = (match: RegExpExecArray, year: string, month: number, day: string): Readings | undefined =>
+    readingsOfDay(match[0], dayOf(Number(year), month, Number(day)));
   let m: RegExpExecArray | null;
   if ((m = ISO.exec(text))) return certain(m, m[1], Number(m[2]), m[3]);
   if ((m = YEAR_MONTH_DAY.exec(text))) return certain(m, m[1], monthOf(m[2]), m[3]);
@@ -74,11 +89,16 @@ export function orderShownBy(text: string): DateOrder | undefined {
   return readings["month-first"] === undefined ? "day-first" : undefined;
 }
 
-/** A spreadsheet's serial day, or Unix time in seconds or milliseconds, between about 1980 and 2100. */
-export function dayOfSerial(value: number): number | undefined {
+/** A spreadsheet's serial day, or Unix time in seconds down to nanoseconds, between about 1980 and 2100. */
+export function momentOfSerial(text: string, value: number): Readings | undefined {
   const SERIAL_OF_1970 = 25_569;
-  const days = [value - SERIAL_OF_1970, value / 86_400, value / MILLISECONDS_A_DAY].find(
-    (day) => day > 3650 && day < 47_500,
-  );
-  return days === undefined ? undefined : Math.floor(days);
+  const candidates = [
+    value - SERIAL_OF_1970,
+    ...[1, 1e3, 1e6, 1e9].map((perSecond) => value / (86_400 * perSecond)),
+  ];
+  const unit = candidates.findIndex((days) => days > 3650 && days < 47_500);
+  if (unit < 0) return undefined;
+  const total = Math.floor(candidates[unit] * MINUTES_A_DAY + 1e-3);
+  const [date, minutes] = [readingsOfDay(text, Math.floor(total / MINUTES_A_DAY)), total % MINUTES_A_DAY];
+  return date && minutes > 0 ? { ...date, time: { minutes, zone: unit > 0 ? 0 : undefined } } : date;
 }

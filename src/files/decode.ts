@@ -58,12 +58,13 @@ export function decode(data: Uint8Array | string, encoding: string | undefined, 
     throw new InputError(
       "file",
       undefined,
-      "is not text in UTF-8, UTF-16 or a code page: save it as CSV (UTF-8), not as a workbook or an archive",
+      "is not text in UTF-8, UTF-16 or a code page: save it as CSV (UTF-8) or as .xlsx",
     );
   }
-  // Old DOS programs end a file with Ctrl-Z.
+  // Old DOS programs end a file with Ctrl-Z, and text from a chat comes in a fence.
   return text
     .replaceAll("\ufeff", "")
     .replace(/\r+\n?/g, "\n")
-    .replace("\x1a", "");
+    .replace("\x1a", "")
+    .replace(/^\s*```\w*(?=\n)([^]*)```\s*$/, "$1");
 }

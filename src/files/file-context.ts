@@ -1,22 +1,26 @@
 // Settles what holds for a whole file, refuses what is missing or ambiguous, and says what was assumed.
+import { sampleOf } from "../common/collections.js";
 import { InputError, mustBe } from "../common/errors.js";
-import { Calendar, decimalMarkOf } from "./number-and-date-formats.js";
-import { findDate, isoDate, type Readings } from "./dates.js";
-import { statedDate, statedSpot } from "./stated-spot-and-date.js";
+import { kebab } from "../common/format.js";
 import { type DecimalMark, markShownBy, parseNumber } from "../input/numbers.js";
+import { Clock, type Moment } from "./clock.js";
+import { findMoment, isoDate, momentOfSerial, type Readings, readingsOfDay, thirdFriday } from "./dates.js";
+import { type FileName, readFileName } from "./file-name.js";
+import { type Need, refusal } from "./missing.js";
+import { Calendar, decimalMarkOf } from "./number-and-date-formats.js";
 import { contentOf } from "./records.js";
-import type { FileContext } from "./row-reader.js";
+import { type FileContext, RowReader } from "./row-reader.js";
 import type { SheetOptions } from "./sheet.js";
+import { type Stated, statedDate, statedSpot } from "./stated-spot-and-date.js";
 import { parseSymbol } from "./symbols.js";
-import { PRICE_ROLES, type Role, type SheetKind } from "./synonyms.js";
+import { type Meanings, PRICE_ROLES, type Role } from "./synonyms.js";
 import type { Table } from "./table.js";
+import { clockText, findTime, findZone, type TimeOfDay } from "./times.js";
 
 /** Sizes above which a typical value of a column is more likely a percentage than a fraction. */
 const LIKELY_PERCENT = { rate: 0.5, dividendYield: 0.5, volatility: 3 };
 
-export function kebab(name: string): string {
-  return name.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`);
-}
+const MOST_NOTES = 20;
 
 function hasRole({ layouts }: Table, role: Role): boolean {
   return layouts.some(({ sides }) => sides.some(({ columns }) => columns.has(role)));
@@ -52,88 +56,123 @@ function checkUnits(table: Table, mark: DecimalMark, options: SheetOptions): voi
 }
 
 function dateOption(field: string, text: string, { dateOrder }: SheetOptions): Readings {
-  const readings = findDate(text);
+  const readings = /^\d{9,}$/.test(text) ? momentOfSerial(text, Number(text)) : findMoment(text);
   const [dayFirst, monthFirst] = [readings?.["day-first"], readings?.["month-first"]];
   const isClear = dayFirst === monthFirst || dayFirst === undefined || monthFirst === undefined;
   const day = isClear ? (dayFirst ?? monthFirst) : dateOrder && readings?.[dateOrder];
   if (day === undefined)
     throw mustBe(field, text, "a date that can be read only one way, such as 2025-06-18");
-  return { text, "day-first": day, "month-first": day };
+  if (text.includes(":") && !findTime(text))
+    throw mustBe(field, text, 'a date and a time of day, such as "2025-06-18 10:30 ET"');
+  return { text, "day-first": day, "month-first": day, time: readings?.time };
 }
 
-function spotIn(table: Table, mark: DecimalMark, notes: string[]): number | undefined {
+function closeOf({ close = "16:00" }: SheetOptions): TimeOfDay {
+  const time = findTime(close);
+  if (!time || (time.zone === undefined && !/^[\d:]+ ?(?:[ap]m)?$/i.test(close)))
+    throw mustBe("close", close, 'a time of day, such as 16:00 or "17:30 Europe/Berlin"');
+  return time;
+}
+
+function spotIn(table: Table, mark: DecimalMark): Stated<number> | undefined {
   const stated = statedSpot(table.margins);
   if (!stated) return undefined;
   const ownMark = markShownBy(stated.value);
-  const spot = parseNumber(stated.value, ownMark === "point" || ownMark === "comma" ? ownMark : mark);
-  if (spot) notes.push(`Spot: ${spot}, from line ${stated.line}.`);
-  return spot || undefined;
+  const value = parseNumber(stated.value, ownMark === "point" || ownMark === "comma" ? ownMark : mark);
+  return value ? { value, line: stated.line } : undefined;
 }
 
-function quoteDayIn(
-  table: Table,
+const daysOf = (readings: Readings): number[] =>
+  [readings["day-first"], readings["month-first"]].filter((day) => day !== undefined);
+
+/** A name's date is the quote date if the file has its own expiries, none of them that day and most of them later. */
+function namedQuoteDate({ dates }: FileName, expiries: Readings[]): Readings | undefined {
+  const days = expiries.map((expiry) => Math.max(...daysOf(expiry))).sort((a, b) => a - b);
+  for (const date of dates.filter(({ isExpiry }) => !isExpiry)) {
+    if (daysOf(date).some((day) => days.includes(day))) continue;
+    const before = daysOf(date).filter((day) => day < days[days.length >> 2]);
+    if (before.length > 0) return before.length === 1 ? readingsOfDay(date.text, before[0]) : date;
+  }
+  return undefined;
+}
+
+function stampIn(
+  stated: Stated<Readings> | undefined,
   calendar: Calendar,
   options: SheetOptions,
-  notes: string[],
-): FileContext["quoteDay"] {
-  let day = options.date === undefined ? undefined : dateOption("date", options.date, options)["day-first"];
-  const stated = day === undefined ? statedDate(table.margins) : undefined;
-  let isNoted = day !== undefined;
+  note: FileContext["note"],
+): FileContext["stamp"] {
+  const given = options.date === undefined ? undefined : dateOption("date", options.date, options);
+  let stamp: Moment | undefined = given && { day: given["day-first"] as number, time: given.time };
+  let isNoted = stamp !== undefined;
   return (hint) => {
-    if (stated) day ??= calendar.dayOf(stated.value, stated.line, hint);
-    const used = day ?? hint;
+    // A name is the weakest source, and gives way to the days to expiry.
+    const day =
+      stamp || !stated || (stated.line === 0 && hint !== undefined)
+        ? undefined
+        : calendar.dayOf(stated.value, stated.line, hint);
+    if (day !== undefined) stamp = { day, time: stated?.value.time };
+    const used = stamp?.day ?? hint;
     if (!isNoted && used !== undefined) {
-      notes.push(
-        `Quote date: ${isoDate(Math.round(used))}, from ${day === undefined ? "the days to expiry" : `line ${stated?.line}`}.`,
+      const source = !stamp
+        ? "the days to expiry"
+        : stated?.line
+          ? `line ${stated.line}`
+          : "the file's name. If that is not the quote date, set --date";
+      note(
+        `Quote date: ${isoDate(Math.round(used))}${stamp?.time ? ` ${clockText(stamp.time.minutes)}` : ""}, from ${source}.`,
       );
       isNoted = true;
     }
-    return day;
+    return stamp;
   };
+}
+
+function checkTable({ layouts, data }: Table, { chosen }: Meanings): void {
+  const [rival] = layouts.flatMap(({ rivals }) => rivals);
+  if (rival)
+    throw new InputError("file", rival.name, `has two columns named "${rival.name}": remove or rename one`);
+  if (data.length === 0)
+    throw new InputError("file", undefined, `has a header on line ${layouts[0].line}, and no rows under it`);
+  const names = layouts.flatMap((layout) => layout.names);
+  const absent = Object.values(chosen).find(
+    (header) => !names.some((name) => name.toLowerCase() === header.trim().toLowerCase()),
+  );
+  if (absent !== undefined)
+    throw mustBe("columns", absent, `one of the file's headers: ${names.slice(0, 40).join(", ")}`);
+}
+
+/** Whether calls beside puts, or a row for the underlying, may give the spot. */
+function mayImplySpot(table: Table, context: FileContext): boolean {
+  const types = new Set<string>();
+  for (const entry of table.data) {
+    for (const side of entry.layout.sides) {
+      const reader = new RowReader(entry, side, context);
+      const type = reader.statedType();
+      if (!reader.isOption() || (type && types.add(type).size === 2)) return true;
+    }
+  }
+  return false;
 }
 
 export function contextOf(
   table: Table,
-  kind: SheetKind,
-  delimiter: string,
+  meanings: Meanings,
+  { delimiter, align }: { delimiter: string } & Pick<FileContext, "align">,
   options: SheetOptions,
   notes: string[],
 ): FileContext {
+  checkTable(table, meanings);
+  const { kind } = meanings;
   const has = (role: Role): boolean => hasRole(table, role);
-  const missing = (field: string, example: string): InputError =>
-    new InputError(
-      field,
-      undefined,
-      `is missing: the file has no column for it, and does not state it. Give it, as in --${kebab(field)} ${example}`,
-    );
-  const [rival] = table.layouts.flatMap(({ rivals }) => rivals);
-  if (rival)
-    throw new InputError("file", rival.name, `has two columns named "${rival.name}": remove or rename one`);
-  if (table.data.length === 0)
-    throw new InputError(
-      "file",
-      undefined,
-      `has a header on line ${table.layouts[0].line}, and no rows under it`,
-    );
-  if (kind === "chain" && !PRICE_ROLES.some(has))
-    throw new InputError(
-      "file",
-      undefined,
-      "has no quotes: it needs columns for bid and ask, or for a last price",
-    );
-
+  const distinct = (role: Role): string[] => [...new Set([...textsOf(table, role)].map(({ text }) => text))];
+  const said = new Set<string>();
+  const note = (text: string): void =>
+    void (said.size < MOST_NOTES && !said.has(text) && said.add(text) && notes.push(text));
+  const name = readFileName(options.name);
   const mark = options.decimal ?? decimalMarkOf(table, delimiter, notes);
-  const calendar = new Calendar(table, mark, notes, options.dateOrder);
-  const spot = options.spot === undefined && !has("spot") ? spotIn(table, mark, notes) : undefined;
-  if (options.spot === undefined && !has("spot") && spot === undefined) throw missing("spot", "100");
-  let hasSymbols = false;
-  for (const { text } of textsOf(table, "symbol")) if ((hasSymbols = parseSymbol(text) !== undefined)) break;
-  const hasType =
-    options.type ??
-    (has("type") ||
-      hasSymbols ||
-      table.data.some(({ layout, section }) => layout.sides[0].type ?? section.type));
-  if (!hasType) throw missing("type", "call");
+  const calendar = new Calendar(table, mark, notes, name, options.dateOrder);
+  const symbols = sampleOf(distinct("symbol")).flatMap((text) => parseSymbol(text) ?? []);
 
   const expiry =
     options.expiry === undefined
@@ -141,38 +180,90 @@ export function contextOf(
       : /^[\d.]{1,7}$/.test(options.expiry)
         ? Number(options.expiry)
         : dateOption("expiry", options.expiry, options);
+  const sections = [...new Set(table.data.map(({ section }) => section))];
   const hasExpiry =
     expiry !== undefined ||
     has("expiry") ||
     has("days") ||
-    hasSymbols ||
-    table.data.some(({ section }) => section.expiry);
-  const namedExpiry = hasExpiry
-    ? undefined
-    : findDate(options.name?.replace(/^.*[\\/]|\.[a-z]+$/gi, "") ?? "");
-  if (!hasExpiry && !namedExpiry) throw missing("expiry", "2025-06-20");
-  if (namedExpiry)
-    notes.push(`Expiry: ${namedExpiry.text}, from the file's name. If that is not the expiry, set --expiry.`);
+    symbols.length > 0 ||
+    sections.some((section) => section.expiry);
+  const latest = name.dates.toSorted((a, b) => Math.max(...daysOf(b)) - Math.max(...daysOf(a)))[0];
+  const namedExpiry = hasExpiry ? undefined : (name.dates.find(({ isExpiry }) => isExpiry) ?? latest);
+  const written = has("expiry")
+    ? distinct("expiry").flatMap((text) => calendar.readingsOf(text) ?? thirdFriday(text) ?? [])
+    : [...symbols, ...sections, { expiry: namedExpiry }].flatMap((each) => each.expiry ?? []);
+  const expiries = typeof expiry === "number" ? [] : expiry ? [expiry] : written;
+  const namedDate = kind === "chain" ? namedQuoteDate(name, expiries) : undefined;
+  const stated = statedDate(table.margins) ?? (namedDate && { value: namedDate, line: 0 });
 
-  if (kind === "book" && options.rate === undefined && !has("rate")) throw missing("rate", "0.05");
-  if (kind === "book" && options.volatility === undefined && !has("volatility") && !has("model"))
-    throw missing("volatility", "0.2");
-  checkUnits(table, mark, options);
-  const defaults = { exercise: "european", rate: "0", dividendYield: "0" };
-  const assumed = (Object.keys(defaults) as (keyof typeof defaults)[]).filter(
-    (field) => options[field] === undefined && !has(field),
+  const isCoin =
+    symbols.some(({ venue }) => venue === "coin") ||
+    distinct("underlying").some((text) => /^(?:BTC|ETH|SOL)(?:$|[-_/]?USD)/i.test(text));
+  const zone =
+    distinct("zone").map(findZone)[0] ??
+    (symbols.some(({ venue }) => venue === "us") ? "America/New_York" : undefined);
+  const clock = new Clock(
+    { close: closeOf(options), zone, closes: kind === "chain" && !isCoin && options.date === undefined },
+    note,
   );
-  if (assumed.length > 0)
-    notes.push(
-      `Assumed, as neither the file nor a flag says: ${assumed.map((field) => `--${kebab(field)} ${defaults[field]}`).join(", ")}.`,
-    );
-  return {
+  const spot = options.spot === undefined && !has("spot") ? spotIn(table, mark) : undefined;
+  const context = {
+    kind,
     options,
     mark,
     calendar,
+    clock,
+    name,
+    isCoin,
     spot,
     expiry,
     namedExpiry,
-    quoteDay: quoteDayIn(table, calendar, options, notes),
+    note,
+    align,
+    stamp: stampIn(stated, calendar, options, note),
   };
+
+  const quoted =
+    options.date === undefined
+      ? (distinct("date").map((text) => calendar.readingsOf(text))[0] ?? stated?.value)
+      : dateOption("date", options.date, options);
+  // A name's date that is no later than the quotes is the day of the download.
+  const isDownloadDay =
+    namedExpiry &&
+    !namedExpiry.isExpiry &&
+    quoted &&
+    daysOf(namedExpiry).every((day) => day <= Math.min(...daysOf(quoted)) || daysOf(quoted).includes(day));
+  const lacks: Record<Need, unknown> = {
+    quotes: kind === "chain" && !PRICE_ROLES.some(has),
+    spot:
+      options.spot === undefined &&
+      !has("spot") &&
+      !spot &&
+      !(kind === "chain" && (has("forward") || mayImplySpot(table, context))),
+    type:
+      !options.type &&
+      !has("type") &&
+      symbols.length === 0 &&
+      !table.layouts.some(({ sides }) => sides[0].type) &&
+      !sections.some(({ type }) => type),
+    expiry: !hasExpiry && (!namedExpiry || isDownloadDay),
+    date: expiries.length > 0 && options.date === undefined && !has("date") && !has("days") && !stated,
+    rate: kind === "book" && options.rate === undefined && !has("rate"),
+    volatility: kind === "book" && options.volatility === undefined && !has("volatility") && !has("model"),
+  };
+  const needs = (Object.keys(lacks) as Need[]).filter((need) => lacks[need]);
+  if (needs.length > 0) throw refusal(needs, table);
+  checkUnits(table, mark, options);
+
+  if (namedExpiry)
+    note(`Expiry: ${namedExpiry.text}, from the file's name. If that is not the expiry, set --expiry.`);
+  if (kind === "book" && spot) note(`Spot: ${spot.value}, from line ${spot.line}.`);
+  const lacksStyle = options.exercise === undefined && !has("exercise");
+  if (lacksStyle && kind === "chain" && name.isAmerican) note("Exercise: american, from the file's name.");
+  const assumed = [
+    lacksStyle && !(kind === "chain" && name.isAmerican) && "--exercise european",
+    kind === "book" && options.dividendYield === undefined && !has("dividendYield") && "--dividend-yield 0",
+  ].filter(Boolean);
+  if (assumed.length > 0) note(`Assumed, as neither the file nor a flag says: ${assumed.join(", ")}.`);
+  return context;
 }

@@ -1,7 +1,7 @@
 // From a header row to where each field stands, once for a stacked file and twice for calls beside puts.
-import { parseNumber } from "../input/numbers.js";
+import { EMPTY, withValues } from "./column-values.js";
 import { contentOf } from "./records.js";
-import { type Meaning, meaningOf, parseType, PRICE_ROLES, type Role, type SheetKind } from "./synonyms.js";
+import { isOwnRole, type Meaning, type Meanings, parseType, PRICE_ROLES, type Role } from "./synonyms.js";
 
 export interface Column extends Meaning {
   index: number;
@@ -24,23 +24,23 @@ export interface Layout {
   rivals: Column[];
 }
 
-function recognize(cells: string[], kind: SheetKind): Column[] {
+function recognize(cells: string[], meanings: Meanings): Column[] {
   return cells.flatMap((cell, index) => {
     const name = contentOf(cell);
-    const meaning = meaningOf(name, kind);
+    const meaning = meanings.of(name);
     return meaning ? [{ ...meaning, index, name }] : [];
   });
 }
 
 /** How many fields a row names if it is a header, else 0. */
-export function headerScore(cells: string[], kind: SheetKind): number {
+export function headerScore(cells: string[], meanings: Meanings): number {
   // Most rows hold a number, and leave here. pandas numbers no header cell, so none is lost.
   if (cells.some((cell) => /^\s*[-+]?[\d.,]*\d\s*$/.test(cell))) return 0;
-  const roles = new Set(recognize(cells, kind).map(({ role }) => role));
+  const roles = new Set(recognize(cells, meanings).map(({ role }) => role));
   const isKeyed =
     roles.has("strike") ||
     (roles.has("symbol") &&
-      (kind === "book" ? roles.has("volatility") : PRICE_ROLES.some((role) => roles.has(role))));
+      (meanings.kind === "book" ? roles.has("volatility") : PRICE_ROLES.some((role) => roles.has(role))));
   return isKeyed && roles.size >= 2 ? roles.size + (roles.has("strike") ? 10 : 0) : 0;
 }
 
@@ -56,7 +56,10 @@ function divide(columns: Column[]): number | undefined {
   const prices = columns.filter(({ role }) => PRICE_ROLES.includes(role));
   const isRepeat = (column: Column, among: Column[]): boolean =>
     among.some(
-      (other) => other.index < column.index && other.role === column.role && other.rank === column.rank,
+      (other) =>
+        other.index < column.index &&
+        other.role === column.role &&
+        other.rank % EMPTY === column.rank % EMPTY,
     );
   const strikes = columns.filter(({ role }) => role === "strike");
   const strike = best(strikes).get("strike")?.index ?? -1;
@@ -68,24 +71,18 @@ function divide(columns: Column[]): number | undefined {
   return columns.find((column) => isRepeat(column, columns) || column.side === "put")?.index;
 }
 
-/** `above` is the row before the header, which may label the sides; `sample` is the row after it. */
+/** `above` is the row before the header, which may label the sides; `sample` has some rows after it. */
 export function layoutOf(
   line: number,
   cells: string[],
-  kind: SheetKind,
+  meanings: Meanings,
   above: string[] = [],
-  sample: string[] = [],
+  sample: string[][] = [],
 ): Layout {
   const names = cells.map(contentOf);
-  // "Underlying" heads a price in some files and a ticker in others.
-  const isTicker = ({ role, index }: Column): boolean =>
-    role === "spot" &&
-    /^underlying$/i.test(names[index]) &&
-    /^[\^$]?[a-z]/i.test(contentOf(sample[index])) &&
-    parseNumber(contentOf(sample[index])) === undefined;
-  const columns = recognize(cells, kind).filter((column) => !isTicker(column));
-  const isOwn = ({ role }: Column): boolean =>
-    PRICE_ROLES.includes(role) || role === "symbol" || role === "type";
+  const { kind } = meanings;
+  const columns = withValues(recognize(cells, meanings), names, sample, kind);
+  const isOwn = ({ role }: Column): boolean => isOwnRole(role);
   const shared = best(columns.filter((column) => !isOwn(column)));
   const sideOf = (type: Side["type"], own: Column[]): Side => ({
     type,
@@ -96,7 +93,13 @@ export function layoutOf(
   const labelled = (["call", "put"] as const).filter((type) =>
     columns.some(({ side, role }) => side === type && PRICE_ROLES.includes(role)),
   );
-  if (labelled.length > 0)
+  // With a column of types, the P of a lone "PBid" is no side.
+  const isTyped =
+    labelled.length === 1 &&
+    sample.some((row) =>
+      columns.some(({ role, index }) => role === "type" && parseType(contentOf(row[index]))),
+    );
+  if (labelled.length > 0 && !isTyped)
     return {
       ...layout,
       sides: labelled.map((type) =>
@@ -130,4 +133,9 @@ export function layoutOf(
     ),
   ];
   return { ...layout, sides, sidesAssumed: firstLabel === undefined };
+}
+
+export function unusedNames({ names, sides }: Layout): string[] {
+  const used = new Set(sides.flatMap(({ columns }) => [...columns.values()].map(({ index }) => index)));
+  return [...new Set(names.filter((name, index) => name !== "" && !used.has(index)))];
 }

@@ -1,7 +1,15 @@
 // How one file writes numbers and dates. It is settled by evidence from the whole file, or by an option.
 import { InputError } from "../common/errors.js";
-import { type DateOrder, dayOfSerial, findDate, orderShownBy, type Readings } from "./dates.js";
 import { type DecimalMark, markShownBy, parseNumber } from "../input/numbers.js";
+import {
+  type DateOrder,
+  findDate,
+  findMoment,
+  momentOfSerial,
+  orderShownBy,
+  type Readings,
+} from "./dates.js";
+import type { FileName } from "./file-name.js";
 import { contentOf } from "./records.js";
 import type { Table } from "./table.js";
 
@@ -48,6 +56,7 @@ export class Calendar {
     private readonly table: Table,
     private readonly mark: DecimalMark,
     private readonly notes: string[],
+    private readonly fileName: FileName,
     order?: DateOrder,
   ) {
     this.order = order;
@@ -63,9 +72,8 @@ export class Calendar {
 
   private parse(text: string): Readings | undefined {
     const number = parseNumber(text, this.mark);
-    if (number === undefined || /^(?:19|20)\d{6}$/.test(text)) return findDate(text);
-    const day = dayOfSerial(number);
-    return day === undefined ? undefined : { text, "day-first": day, "month-first": day };
+    if (number === undefined || /^(?:19|20)\d{6}$/.test(text)) return findMoment(text);
+    return momentOfSerial(text, number);
   }
 
   /** `hint` is a day that the date is known to be from elsewhere. Undefined if it breaks the file's order. */
@@ -94,7 +102,11 @@ export class Calendar {
   private provenOrder(): DateOrder | "unknown" {
     const proofs = new Map<DateOrder, string>();
     const margins = this.table.margins.flatMap(({ cells }) => cells.map((text) => ({ text })));
-    for (const cells of [cellsOf(this.table, (role) => role === "expiry" || role === "date"), margins]) {
+    for (const cells of [
+      cellsOf(this.table, (role) => ["expiry", "date", "symbol"].includes(role)),
+      margins,
+      this.fileName.dates,
+    ]) {
       const seen = new Set<string>();
       for (const { text } of cells) {
         if (seen.has(text) || !/\d[-/.]\d+[-/.]\d/.test(text)) continue;

@@ -33,8 +33,19 @@ export const RESULT_COLUMNS: Record<Sheet["kind"], Columns> = {
     impliedVolatility: (row) => row.impliedVolatility,
     ...GREEKS,
     error: (row) => row.error,
+    spot: (row) => row.quote?.spot,
+    forward: (row) => row.quote?.forward,
+    discount: (row) => row.quote?.discount,
   },
 };
+
+/** Control characters could steer a terminal, so they are written as escapes. Tabs and line breaks stay. */
+export function withoutControls(text: string): string {
+  return text.replace(
+    /[^\P{Cc}\t\n]/gu,
+    (control) => `\\u${control.charCodeAt(0).toString(16).padStart(4, "0")}`,
+  );
+}
 
 /** What a spreadsheet would run. Signed numbers and lone dashes are harmless, and stay as they are. */
 const FORMULA = /^(?![-+]?[$€£]?[\d.,]*\d[\d.,]*(?:e[-+]?\d+)?\s?%?$|-+$)(?:\s*[=+\-@＝＋－＠]|[\t\r])/i;
@@ -45,7 +56,7 @@ const HARMLESS = /^(?:[\w.]|-\d[\d.]*$|$)[^,"\p{Cc}\ufeff]*(?<! )$/u;
 function csvCell(cell: Figure): string {
   // String() would keep every number in a cache that the collector then has to sweep.
   if (typeof cell !== "string") return cell === undefined ? "" : JSON.stringify(cell);
-  return HARMLESS.test(cell) ? cell : Papa.unparse([[cell]], { escapeFormulae: FORMULA });
+  return HARMLESS.test(cell) ? cell : Papa.unparse([[withoutControls(cell)]], { escapeFormulae: FORMULA });
 }
 
 function csvLine(cells: readonly Figure[]): string {

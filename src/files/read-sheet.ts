@@ -3,17 +3,19 @@ import * as z from "zod/mini";
 import { InputError, mustBe } from "../common/errors.js";
 import { LIMITS } from "../common/limits.js";
 import { listOf, numberIn, oneOf, parse, positiveUpTo, record } from "../input/fields.js";
-import { sumOf } from "../numerics/arrays.js";
-import { decode } from "./decode.js";
+import { readChain } from "./chain/read-chain.js";
+import { checkFileSize, decode } from "./decode.js";
+import { describeLayout, describeMargins, unionOfColumns } from "./describe-table.js";
 import { contextOf } from "./file-context.js";
-import { looksLikeJson, readJsonBook } from "./json-book.js";
-import { headerScore, type Layout, layoutOf } from "./layout.js";
-import { readRecords, type TextRecord } from "./records.js";
-import { type FileContext, isFileFault, RowReader } from "./row-reader.js";
-import { bookRow, chainRow } from "./rows.js";
-import { opened, type OpenSheet, type Sheet, type SheetOptions, type SheetRow } from "./sheet.js";
-import type { SheetKind } from "./synonyms.js";
-import { type DataRecord, type Table, tableOf } from "./table.js";
+import { readJsonBook } from "./json-book.js";
+import { recordsOfJson } from "./json-chain.js";
+import { isObject, looksLikeJson, parseJson } from "./json-text.js";
+import { headerScore } from "./layout.js";
+import { checkRowCount, contentOf, readRecords, type TextRecord } from "./records.js";
+import { bookRows } from "./rows.js";
+import { opened, type OpenSheet, type Sheet, type SheetOptions } from "./sheet.js";
+import { Meanings, parseType, PRICE_ROLES } from "./synonyms.js";
+import { tableOf } from "./table.js";
 
 const text = z.optional(z.string({ error: "text" }));
 const rate = z.optional(numberIn(-LIMITS.rate, LIMITS.rate));
@@ -32,138 +34,144 @@ const optionsSchema = record({
   decimal: z.optional(oneOf(["point", "comma"])),
   percent: z.optional(listOf(oneOf(["rate", "dividendYield", "volatility"]), 0, 3, "columns")),
   encoding: text,
+  close: text,
+  columns: z.optional(z.record(z.string(), z.string({ error: "a header" }), { error: "headers by field" })),
+  expiryUnit: z.optional(oneOf(["days", "years"])),
+  strikeScale: z.optional(positiveUpTo(LIMITS.moneyness)),
+  priceScale: z.optional(
+    z.union([z.literal("spot"), positiveUpTo(LIMITS.moneyness)], { error: 'a number above 0, or "spot"' }),
+  ),
 });
 
 /**
  * Reads a book of contracts or a chain of quotes from a file's bytes. It throws an `InputError` for what
- * makes the whole file unusable; a bad row only gets an `error`.
+ * makes the whole file unusable; a bad row only gets an `error`. For workbooks, see `loadSheet`.
  *
  * @example
  * const sheet = readSheet(new Uint8Array(await file.arrayBuffer()), { name: file.name, spot: 312.2 });
  */
 export function readSheet(data: Uint8Array | string, options: SheetOptions = {}): Sheet {
-  const { kind, columns, rows, notes } = openSheet(data, options);
+  return inMemory(openSheet(data, options));
+}
+
+/** `readSheet` for any file, .xlsx workbooks too. Their reader is loaded when one comes. */
+export async function loadSheet(data: Uint8Array | string, options: SheetOptions = {}): Promise<Sheet> {
+  return inMemory(await openAnySheet(data, options));
+}
+
+function inMemory({ kind, columns, rows, notes }: OpenSheet): Sheet {
   return { kind, columns, rows: [...rows], notes };
 }
 
-/** The same, but rows are made as they are asked for. That can add notes, and can still throw. */
-export function openSheet(data: Uint8Array | string, input: SheetOptions): OpenSheet {
+const isArchive = (data: unknown): data is Uint8Array =>
+  ArrayBuffer.isView(data) && [0x50, 0x4b, 3, 4].every((byte, i) => (data as Uint8Array)[i] === byte);
+
+/** The options, and what headers mean for each kind of sheet that the file may be. */
+function settingsOf(input: SheetOptions): { options: SheetOptions; kinds: Meanings[] } {
+  const options: SheetOptions = parse(optionsSchema, input, "options");
+  const kinds = (options.kind ? [options.kind] : (["book", "chain"] as const)).map(
+    (kind) => new Meanings(kind, options.columns),
+  );
+  const roles = [...new Set(kinds.flatMap((kind) => kind.roles))];
+  const unknown = Object.keys(options.columns ?? {}).find((field) => !roles.includes(field));
+  if (unknown !== undefined)
+    throw mustBe("columns", unknown, `field=header, with one of the fields ${roles.join(", ")}`);
+  return { options, kinds };
+}
+
+/** As `loadSheet`, but a book's rows are made as they are asked for. That can add notes, and can still throw. */
+export async function openAnySheet(data: Uint8Array | string, input: SheetOptions): Promise<OpenSheet> {
+  if (!isArchive(data)) return openSheet(data, input);
+  checkFileSize(data.length);
+  const { options, kinds } = settingsOf(input);
+  const sheets = await (await import("./workbook.js")).readWorkbook(data);
+  const tables = sheets.filter(({ records }) =>
+    records.slice(0, 150).some(({ cells }) => scoreOf(cells, kinds) > 0),
+  );
+  const notes =
+    sheets.length > 1
+      ? [
+          `Sheets read: ${tables.map(({ name }) => name).join(", ")}, of ${sheets.length}. Each counts its own lines.`,
+        ]
+      : [];
+  // A sheet's name can be a section's title, as "Puts" is.
+  const records = (tables.length > 0 ? tables : sheets).flatMap(({ name, records: own }) =>
+    tables.length > 1 || parseType(name) ? [{ line: 0, cells: [name] }, ...own] : own,
+  );
+  checkRowCount(records.length);
+  return sheetOf(records, ",", kinds, options, notes);
+}
+
+function openSheet(data: Uint8Array | string, input: SheetOptions): OpenSheet {
   if (typeof data !== "string" && !ArrayBuffer.isView(data))
     throw mustBe("file", data, "a Uint8Array or a string");
-  const options: SheetOptions = parse(optionsSchema, input, "options");
+  if (isArchive(data))
+    throw new InputError(
+      "file",
+      undefined,
+      "is a workbook or an archive: read it with loadSheet, or save it as CSV",
+    );
+  const { options, kinds } = settingsOf(input);
   const notes: string[] = [];
   const content = decode(data, options.encoding, notes);
-  if (looksLikeJson(content)) {
-    if (options.kind === "chain")
-      throw new InputError("file", undefined, "is JSON, and a chain must be CSV: export the quotes as CSV");
-    return opened(readJsonBook(content, options, notes));
+  if (!looksLikeJson(content)) {
+    const { records, delimiter } = readRecords(content, (cells) => scoreOf(cells, kinds));
+    return sheetOf(records, delimiter, kinds, options, notes);
   }
-  const kinds: SheetKind[] = options.kind ? [options.kind] : ["book", "chain"];
-  const { records, delimiter } = readRecords(content, (cells) =>
-    Math.max(...kinds.map((kind) => headerScore(cells, kind))),
+  const json = parseJson(content);
+  const chain = kinds.find(({ kind }) => kind === "chain");
+  const [first] = Array.isArray(json) ? (json as unknown[]) : [];
+  const isBook =
+    !chain ||
+    (kinds.length > 1 &&
+      isObject(first) &&
+      kindOf([{ line: 0, cells: Object.keys(first) }], kinds) !== chain);
+  const records = isBook ? [] : recordsOfJson(json, chain);
+  if (
+    chain &&
+    records.length > 0 &&
+    scoreOf(records[0].cells, [chain]) > 0 &&
+    (options.kind ||
+      PRICE_ROLES.some((role) => records[0].cells.some((cell) => chain.of(cell)?.role === role)))
+  )
+    return sheetOf(records, ",", [chain], options, [
+      ...notes,
+      "Read as JSON; a line number is a place among its options.",
+    ]);
+  if (options.kind !== "chain") return opened(readJsonBook(json, options, notes));
+  const keys = records.length > 0 ? ` Its keys are ${records[0].cells.slice(0, 30).join(", ")}.` : "";
+  throw new InputError(
+    "file",
+    undefined,
+    `has no JSON object with a price and a strike or an option symbol.${keys} If they have other names, give those, as in --column strike=KEY`,
   );
-  const kind = options.kind ?? guessKind(records);
-  const table = tableOf(records, kind);
+}
+
+function scoreOf(cells: string[], kinds: Meanings[]): number {
+  return Math.max(...kinds.map((meanings) => headerScore(cells, meanings)));
+}
+
+function kindOf(records: TextRecord[], [book, chain]: Meanings[]): Meanings {
+  if (!chain) return book;
+  const header = records.slice(0, 150).find(({ cells }) => headerScore(cells, book) > 0);
+  const has = (meanings: Meanings, roles: string[]): boolean =>
+    header?.cells.some((cell) => roles.includes(meanings.of(contentOf(cell))?.role ?? "")) === true;
+  return has(book, ["volatility", "model"]) && !has(chain, PRICE_ROLES) ? book : chain;
+}
+
+function sheetOf(
+  records: TextRecord[],
+  delimiter: string,
+  kinds: Meanings[],
+  options: SheetOptions,
+  notes: string[],
+): OpenSheet {
+  const meanings = kindOf(records, kinds);
+  const table = tableOf(records, meanings);
   notes.push(...table.layouts.slice(0, 5).flatMap(describeLayout), ...describeMargins(table));
-  const context = contextOf(table, kind, delimiter, options, notes);
   const { columns, align } = unionOfColumns(table.layouts);
-  function* rows(): Generator<SheetRow> {
-    for (const entry of table.data) yield* rowsOf(entry, align(entry), kind, context);
-  }
-  return { kind, columns, rows: rows(), size: sumOf(table.data, ({ layout }) => layout.sides.length), notes };
-}
-
-function guessKind(records: TextRecord[]): SheetKind {
-  const header = records.slice(0, 150).find(({ cells }) => headerScore(cells, "book") > 0);
-  const has = (kind: SheetKind, ...roles: string[]): boolean =>
-    header !== undefined &&
-    layoutOf(header.line, header.cells, kind).sides.some(({ columns }) =>
-      roles.some((role) => columns.has(role)),
-    );
-  return has("book", "volatility", "model") && !has("chain", "bid", "ask", "mid", "last") ? "book" : "chain";
-}
-
-function rowsOf(
-  entry: DataRecord,
-  cells: readonly string[],
-  kind: SheetKind,
-  context: FileContext,
-): SheetRow[] {
-  const { record, layout } = entry;
-  const { line } = record;
-  return layout.sides.map((side) => {
-    const quote = kind === "chain" ? {} : undefined;
-    try {
-      if (record.isBroken) throw new InputError("row", undefined, "has a quotation mark that is not closed");
-      if (record.cells.slice(layout.names.length).some((cell) => cell.trim() !== "")) {
-        throw new InputError(
-          "row",
-          undefined,
-          `has ${record.cells.length} cells under ${layout.names.length} headers: quote any cell that holds the separator`,
-        );
-      }
-      const reader = new RowReader(entry, side, context);
-      return {
-        line,
-        cells,
-        quote,
-        ...(quote ? chainRow(reader, quote, context.options) : bookRow(reader, side, context.options)),
-      };
-    } catch (error) {
-      if (!(error instanceof InputError) || isFileFault(error)) throw error;
-      return { line, cells, quote, error: error.message, isFaulty: true };
-    }
-  });
-}
-
-/** Sections may have different headers; the output has every column of any of them, once. */
-function unionOfColumns(layouts: Layout[]): {
-  columns: string[];
-  align: (entry: DataRecord) => readonly string[];
-} {
-  const places = new Map<string, number>();
-  const columns: string[] = [];
-  const placesOf = ({ names }: Layout): number[] => {
-    const seen = new Map<string, number>();
-    return names.map((name) => {
-      const key = `${seen.set(name, (seen.get(name) ?? 0) + 1).get(name)} ${name}`;
-      if (!places.has(key)) places.set(key, columns.push(name) - 1);
-      return places.get(key) as number;
-    });
-  };
-  const byLayout = new Map(layouts.map((layout) => [layout, placesOf(layout)]));
-  const align = ({ record: { cells }, layout }: DataRecord): readonly string[] => {
-    if (layout === layouts[0] && cells.length === columns.length) return cells;
-    const aligned = columns.map(() => "");
-    byLayout.get(layout)?.forEach((place, index) => (aligned[place] = cells[index] ?? ""));
-    // Cells beyond the header stay, in its last column.
-    const extra = cells.slice(layout.names.length).filter((cell) => cell.trim() !== "");
-    if (extra.length > 0) aligned[columns.length - 1] = [aligned[columns.length - 1], ...extra].join(",");
-    return aligned;
-  };
-  return { columns, align };
-}
-
-function describeLayout({ line, names, sides, sidesAssumed }: Layout): string[] {
-  const used = new Set(sides.flatMap(({ columns }) => [...columns.values()].map(({ index }) => index)));
-  const unused = [...new Set(names.filter((name, index) => name !== "" && !used.has(index)))];
-  const lines = sides.map(({ type, columns }) => {
-    const pairs = [...columns.values()]
-      .sort((a, b) => a.index - b.index)
-      .map(({ role, name, index }) => `${role} = "${name}"${type ? ` (${index + 1})` : ""}`);
-    return `Columns${type ? ` for ${type}s` : ""}, line ${line}: ${pairs.join(", ")}.`;
-  });
-  if (sidesAssumed)
-    lines.push(
-      "Calls are taken to be on the left and puts on the right, unless a row's symbol or type says otherwise.",
-    );
-  return unused.length > 0 ? [...lines, `Kept but not used: ${unused.slice(0, 30).join(", ")}.`] : lines;
-}
-
-function describeMargins({ margins }: Table): string[] {
-  if (margins.length === 0) return [];
-  const lines = margins.slice(0, 25).map(({ line }) => line);
-  return [
-    `Lines that hold no option: ${lines.join(", ")}${margins.length > lines.length ? ` and ${margins.length - lines.length} more` : ""}.`,
-  ];
+  const context = contextOf(table, meanings, { delimiter, align }, options, notes);
+  if (meanings.kind === "chain")
+    return opened({ kind: "chain", columns, rows: readChain(table, context, notes), notes });
+  return { kind: "book", columns, rows: bookRows(table, context), size: table.data.length, notes };
 }

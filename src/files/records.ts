@@ -6,8 +6,8 @@ import { LIMITS } from "../common/limits.js";
 export interface TextRecord {
   line: number;
   readonly cells: string[];
-  /** Set when the quotes on this line do not pair up. */
-  isBroken?: boolean;
+  /** Why the line could not be split into cells. */
+  fault?: string;
 }
 
 /** The cells of the last record that was asked for them. */
@@ -82,7 +82,11 @@ function split(text: string, delimiter: string): TextRecord[] {
         }
         // An open quote would swallow the rows after it, so give up on this line alone.
         const end = source.indexOf("\n", start) + 1 || source.length + 1;
-        records.push({ line: line++, cells: source.slice(start, end - 1).split(delimiter), isBroken: true });
+        records.push({
+          line: line++,
+          cells: source.slice(start, end - 1).split(delimiter),
+          fault: "has a quotation mark that is not closed",
+        });
         rest = source.slice(end);
         parser.abort();
       },

@@ -1,23 +1,61 @@
-// One option of a book or of a chain, from its row.
+// The options in a table's rows, and a book's contracts.
 import { InputError } from "../common/errors.js";
-import { nestFields, type NumberReader } from "../input/flat-fields.js";
+import { listItems, nestFields, type NumberReader } from "../input/flat-fields.js";
+import { markShownBy } from "../input/numbers.js";
 import { parseContract, parseVanilla } from "../input/parse-contract.js";
 import type { Side } from "./layout.js";
-import type { RowReader } from "./row-reader.js";
-import type { Quote, SheetOptions, SheetRow } from "./sheet.js";
+import { type FileContext, isFileFault, RowReader } from "./row-reader.js";
+import type { SheetRow } from "./sheet.js";
+import type { Table } from "./table.js";
 
 /** Roles that a book's row does not hand on as they are written. */
-const INTERPRETED = new Set(["type", "exercise", "spot", "strike", "expiry", "days", "date", "symbol"]);
+const INTERPRETED = new Set(
+  "type exercise spot strike expiry days date timeOfDay zone symbol underlying".split(" "),
+);
 
 const NUMBERS = ["rate", "dividendYield", "volatility"] as const;
 
-export function bookRow(row: RowReader, side: Side, options: SheetOptions): Pick<SheetRow, "contract"> {
+/** Has `read` fill in a row for each side of each line, or leave it out. A fault in a row becomes its `error`. */
+export function* eachOption(
+  { data }: Table,
+  context: FileContext,
+  read: (reader: RowReader, row: SheetRow, side: Side) => SheetRow | undefined,
+): Generator<SheetRow> {
+  for (const entry of data) {
+    const { record, layout } = entry;
+    const cells = context.align(entry);
+    const isTooLong =
+      record.cells.length > layout.names.length &&
+      record.cells.slice(layout.names.length).some((cell) => cell.trim() !== "");
+    const fault =
+      record.fault ??
+      (isTooLong &&
+        `has ${record.cells.length} cells under ${layout.names.length} headers: quote any cell that holds the separator`);
+    for (const side of layout.sides) {
+      let row: SheetRow | undefined = {
+        line: record.line,
+        cells,
+        quote: context.kind === "chain" ? {} : undefined,
+      };
+      try {
+        if (fault) throw new InputError("row", undefined, fault);
+        row = read(new RowReader(entry, side, context), row, side);
+      } catch (error) {
+        if (!(error instanceof InputError) || isFileFault(error)) throw error;
+        row = { ...(row as SheetRow), error: error.message, isFaulty: true };
+      }
+      if (row) yield row;
+    }
+  }
+}
+
+function contractIn(row: RowReader, side: Side, { options, mark }: FileContext): SheetRow["contract"] {
   const [type, exercise, spot, strike, expiry] = [
     row.type(),
     row.exercise(),
     row.spot(),
     row.strike(),
-    row.expiry(),
+    row.term().years,
   ];
   const texts: Record<string, string | number> = {};
   let isPlain = true;
@@ -28,64 +66,25 @@ export function bookRow(row: RowReader, side: Side, options: SheetOptions): Pick
     isPlain &&= (NUMBERS as readonly string[]).includes(role) && text[0] !== "{" && text[0] !== "[";
   }
   if (isPlain) {
-    const [rate, dividendYield = 0, volatility] = NUMBERS.map((role) => options[role] ?? row.number(role));
-    return {
-      contract: parseVanilla({ type, exercise, spot, strike, expiry, rate, dividendYield, volatility }),
-    };
+    const [rate, dividendYield = 0, volatility] = NUMBERS.map((role) => row.setting(role));
+    return parseVanilla({ type, exercise, spot, strike, expiry, rate, dividendYield, volatility });
   }
   for (const role of NUMBERS) texts[role] = options[role] ?? texts[role];
+  // A spreadsheet takes a list for text, and leaves its decimal marks as they were typed.
+  const listed = listItems(`${texts.exerciseTimes ?? ""};${texts.dividends ?? ""}`).flatMap((item) =>
+    item.split(":"),
+  );
+  const listMark = listed.map(markShownBy).find((shown) => shown === "point" || shown === "comma") ?? mark;
   const read: NumberReader = (text, field) =>
-    field === "time" ? row.time(text, field) : row.parse(text, field);
-  return { contract: parseContract(nestFields({ ...texts, type, exercise, spot, strike, expiry }, read)) };
+    field === "time"
+      ? row.time(text, field, listMark)
+      : row.parse(text, field, field === "amount" ? listMark : mark);
+  return parseContract(nestFields({ ...texts, type, exercise, spot, strike, expiry }, read));
 }
 
-function priceOf(row: RowReader): Pick<Quote, "price" | "priceSource"> {
-  const [bid, ask] = [row.number("bid"), row.number("ask")];
-  // An ask of zero means that there is no market, and a crossed one has no meaningful middle.
-  if (bid !== undefined && ask !== undefined && bid >= 0 && ask > 0 && ask >= bid) {
-    return { price: Number(((bid + ask) / 2).toPrecision(14)), priceSource: "mid" };
-  }
-  for (const priceSource of bid === undefined && ask === undefined
-    ? (["mid", "last"] as const)
-    : (["last", "mid"] as const)) {
-    const price = row.number(priceSource);
-    if (price) return { price, priceSource };
-  }
-  return {};
-}
-
-/** Fills `quote` as far as the row can be read, so that even a failed row can be told apart. */
-export function chainRow(
-  row: RowReader,
-  quote: Quote,
-  options: SheetOptions,
-): Pick<SheetRow, "contract" | "error"> {
-  quote.type = row.type();
-  quote.strike = row.strike();
-  quote.expiry = row.expiry();
-  Object.assign(quote, priceOf(row));
-  if (quote.expiry < 0) return { error: "expired before the quote date" };
-  const { type, strike, expiry } = quote;
-  const rate = options.rate ?? row.number("rate") ?? 0;
-  const dividendYield = options.dividendYield ?? row.number("dividendYield") ?? 0;
-  const exercise = row.exercise();
-  if (exercise === "bermudan")
-    throw new InputError(
-      "exercise",
-      exercise,
-      "must be european or american in a chain, which has no exercise times",
-    );
-  const contract = parseVanilla({
-    type,
-    exercise,
-    spot: row.spot(),
-    strike,
-    expiry,
-    rate,
-    dividendYield,
-    volatility: 0,
+export function bookRows(table: Table, context: FileContext): Iterable<SheetRow> {
+  return eachOption(table, context, (reader, row, side) => {
+    row.contract = contractIn(reader, side, context);
+    return row;
   });
-  if (quote.price === undefined) return { error: "no quote: there is no bid and ask, and no last price" };
-  contract.volatility = undefined;
-  return { contract };
 }

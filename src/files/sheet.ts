@@ -10,7 +10,7 @@ import type { SheetKind } from "./synonyms.js";
 export interface SheetOptions {
   /** Default: a book if the file has volatilities and no quotes, else a chain. */
   kind?: SheetKind;
-  /** The file's name. A date in it is the expiry, if nothing else gives one. */
+  /** The file's name. A date in it is the expiry if nothing else gives one, and else the quote date. */
   name?: string;
   type?: OptionType;
   exercise?: Exercise;
@@ -18,7 +18,7 @@ export interface SheetOptions {
   rate?: number;
   dividendYield?: number;
   volatility?: number;
-  /** The quote date, such as 2024-03-15. */
+  /** The quote date, such as 2024-03-15 or "2024-03-15 10:30 ET". */
   date?: string;
   /** Years, or a date. */
   expiry?: string;
@@ -27,6 +27,15 @@ export interface SheetOptions {
   /** Which of rate, dividendYield and volatility are in percent though they show no sign. */
   percent?: readonly string[];
   encoding?: string;
+  /** When an expiry without a time of day ends, such as "16:00" (the default) or "17:30 Europe/Berlin". */
+  close?: string;
+  /** Headers by field, where the reader does not find them itself: `{ strike: "Basis" }`. */
+  columns?: Readonly<Record<string, string>>;
+  /** The unit of expiries that are plain numbers. */
+  expiryUnit?: "days" | "years";
+  /** What a chain's strikes and prices are multiplied by. */
+  strikeScale?: number;
+  priceScale?: number | "spot";
 }
 
 export interface Quote {
@@ -35,18 +44,26 @@ export interface Quote {
   /** Years. */
   expiry?: number;
   price?: number;
-  /** `mid` of bid and ask or as the file gives it, else the `last` price. */
-  priceSource?: "mid" | "last";
+  /** `mid` of bid and ask or as the file gives it, else the venue's `mark` or the `last` price. */
+  priceSource?: "mid" | "mark" | "last";
+  /** Its ticker, if the file has one. */
+  underlying?: string;
+  /** The market in which the volatility is implied. */
+  spot?: number;
+  forward?: number;
+  discount?: number;
 }
 
 export interface SheetRow {
-  /** In the file, from 1; for JSON, the place in the array. */
+  /** In the file, from 1; for JSON, the place among its options. */
   line: number;
   /** The row as it was written, in the order of `Sheet.columns`. */
   cells: readonly string[];
   /** In a chain it has no volatility. */
   contract?: Contract;
   quote?: Quote;
+  /** In a chain: the same for rows of one underlying, quote time and expiry. */
+  smile?: number;
   /** Why there is no contract. */
   error?: string;
   /** Whether the row is faulty, and not merely an expired option or one without a quote. */
@@ -58,7 +75,7 @@ export interface Sheet {
   columns: string[];
   /** A line with a call beside a put gives two. */
   rows: SheetRow[];
-  /** Which columns were used, and what was assumed. */
+  /** Which columns were used, and what was assumed. Those that start with "Warning:" say what looks wrong. */
   notes: string[];
 }
 

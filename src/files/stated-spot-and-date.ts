@@ -1,5 +1,5 @@
 // The spot and the quote date, where titles, footers or small tables above the options state them.
-import { findDate, type Readings } from "./dates.js";
+import { findMoment, type Readings } from "./dates.js";
 import { contentOf, type TextRecord } from "./records.js";
 
 export interface Stated<T> {
@@ -35,7 +35,12 @@ export function statedSpot(margins: TextRecord[]): Stated<string> | undefined {
       if (LONE_NUMBER.test(below)) return { value: below, line: records[index + 1].line };
     }
   }
-  return undefined;
+  // A first line such as "^SPX (S&P 500),3426.96,-28.1" has the name, the level and its change.
+  const [name = "", level = "", change = ""] = records[0]?.cells.map(contentOf) ?? [];
+  const isTicker = /^[\^$.]?[A-Z]{1,6}(?:$| ?\()/.test(name);
+  return isTicker && LONE_NUMBER.test(level) && /^[-+]?[\d.,]+%?$/.test(change)
+    ? { value: level, line: records[0].line }
+    : undefined;
 }
 
 /** A date that is labelled as the time of the quotes wins over one that merely comes with a time of day. */
@@ -47,7 +52,7 @@ export function statedDate(margins: TextRecord[]): Stated<Readings> | undefined 
   for (const label of labels) {
     for (const { line, cells } of nearEnds(margins)) {
       const match = label.exec(cells.map(contentOf).join(" ").trim().slice(0, 300));
-      const value = match && findDate(match.slice(1).join(""));
+      const value = match && findMoment(match.slice(1).join(""));
       if (value) return { value, line };
     }
   }

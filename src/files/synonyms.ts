@@ -1,9 +1,10 @@
-// What headers mean. This table is all that the reader knows about vendors.
+// What headers mean. These tables are all that the reader knows about vendors.
 import { MODELS } from "../models/registry.js";
+import { signatureOf, wordsOf } from "./header-words.js";
 
 export type SheetKind = "book" | "chain";
 
-/** Names are in lower case without punctuation; an earlier one wins over a later one. */
+/** Whole names, in lower case without punctuation; an earlier one wins over a later one. */
 const SHARED = {
   type: "type optiontype callput putcall cp pc cpflag right opttype optiontyp optntp contracttype callorput kind side",
   strike: "strike strikeprice exerciseprice strikepr strkpric strikes k",
@@ -20,10 +21,41 @@ const SHARED = {
 };
 
 const CHAIN = {
-  bid: "bid bidprice bestbid bidpx bid1545 bideod",
-  ask: "ask askprice offer bestoffer bestask offerprice askpx ask1545 askeod",
-  mid: "mid midpoint midprice mark markprice",
+  bid: "bid bidprice bestbid bidpx bid1545 bideod bp",
+  ask: "ask askprice offer bestoffer bestask offerprice askpx ask1545 askeod ap",
+  mid: "mid midpoint midprice",
+  mark: "mark markprice",
   last: "last lastprice lastsale ltp lasttradedprice lasttradeprice latest lastpric close closeprice clspric price optionprice marketprice premium settle settlement settlementprice settlepr quote",
+};
+
+/** Names as words, which match in any order and in the spellings of header-words.ts. Whole names win over them. */
+const PHRASES = {
+  type: "call put, call put flag, call put type, call put indicator, call or put, type, cp type, c p, typ, art, 认购认沽, 期权类型",
+  strike: "strike, exercise price, strike level",
+  expiry:
+    "expiry, expiry date, expiry time, expiry date time, strike date, end date, expiry years, time expiry years, years, t years, tau, yte, years fraction",
+  days: "days expiry, time expiry days, days, days left, ttm days, t days, tenor days",
+  spot: "underlying, underlying last, underlying close, underlying value, underlying level, underlying mid, underlying mark, underlying settle, underlying quote, underlying last trade",
+  underlying: "underlying symbol, secid",
+  symbol:
+    "symbol, instrument symbol, security, security symbol, description, security description, instrument description, occ symbol, opra, osi",
+  date: "quote date, quote date time, quote time, valuation date, report date, trade date, snapshot date, snapshot time, business date, data date, as date, date, date time, observation date, last quote updated, updated",
+  timeOfDay: "time",
+  zone: "zone, exchange zone, exchange zone symbol, time zone",
+  rate: "rate, i rate, interest rate, risk free rate, zero rate, rf rate",
+  dividendYield: "dividend yield, dividend rate",
+  exercise: "exercise style, exercise type",
+};
+
+const CHAIN_PHRASES = {
+  bid: "bid, bid close, bid quote, bid last quote",
+  ask: "ask, ask close, ask quote, ask last quote",
+  mid: "mid, mid quote, mid last quote",
+  mark: "mark",
+  last: "last, last trade, close, close date, settle, price",
+  forward: "forward, forward underlying, implied forward",
+  vendorVolatility:
+    "implied volatility, iv, iv mid, iv mark, implied volatility mid, implied volatility mark, volatility, iv greeks, iv mid greeks, sigma",
 };
 
 const BOOK = {
@@ -47,6 +79,8 @@ export interface Meaning {
   /** Set by a header such as "Call Bid". */
   side?: "call" | "put";
   isPercent: boolean;
+  /** Whether the caller named the column for this role. */
+  isChosen?: boolean;
 }
 
 function lookUpTable(kind: SheetKind): Map<string, { role: Role; rank: number }> {
@@ -62,33 +96,115 @@ function lookUpTable(kind: SheetKind): Map<string, { role: Role; rank: number }>
   );
 }
 
-const tables: Partial<Record<SheetKind, ReturnType<typeof lookUpTable>>> = {};
+function phraseTable(kind: SheetKind): Map<string, { role: Role; rank: number }> {
+  const phrases = {
+    ...PHRASES,
+    ...(kind === "chain" ? CHAIN_PHRASES : { volatility: "implied volatility, volatility" }),
+  };
+  return new Map(
+    Object.entries(phrases).flatMap(([role, list]) =>
+      list
+        .split(", ")
+        .map((phrase, rank) => [signatureOf(wordsOf(phrase)), { role, rank: 100 + rank }] as const),
+    ),
+  );
+}
 
-export function meaningOf(header: string, kind: SheetKind): Meaning | undefined {
-  if (header.length > 60) return undefined;
-  const table = (tables[kind] ??= lookUpTable(kind));
-  const isPercent = /%|percent|pct/i.test(header);
-  // A unit in brackets, and the ".1" that pandas gives a repeated name, carry no meaning; "(days)" does.
-  const name = header
-    .normalize("NFKC")
-    .toLowerCase()
-    .replace(/(?<=\S)\s*[([](?!days|calls?|puts?).*[)\]]\s*$|[._]\d$|percent$|pct$/g, "")
-    .replace(/[^a-z0-9]/g, "");
-  const plain = table.get(name);
-  if (plain)
-    return { ...plain, isPercent, side: name === "calls" || name === "puts" ? sideOf(name) : undefined };
-  for (const pattern of [
-    /^(calls?|puts?)(.+)$/,
-    /^([cp]e)(.+)$/,
-    /^([cp])(.{3,})$/,
-    /^(?=.+?(calls?|puts?|[cp]e)$)(.+?)\1$/,
-  ]) {
-    const [, side, rest] = pattern.exec(name) ?? [];
-    const sided = kind === "chain" && table.get(rest);
-    if (sided && (sided.role in CHAIN || sided.role === "symbol"))
-      return { ...sided, isPercent, side: sideOf(side) };
+/** Roles that a call and a put in one row each have for themselves. */
+export function isOwnRole(role: Role): boolean {
+  return role in CHAIN || ["symbol", "type", "vendorVolatility"].includes(role);
+}
+
+/** The side that a header's first or last word names, and its other words. */
+export function sideNamedBy(words: string[]): { side: "call" | "put"; rest: string[] } | undefined {
+  const at = [0, words.length - 1].find((index) => /^(?:calls?|puts?|[cp]e?)$/.test(words[index]));
+  return at === undefined ? undefined : { side: sideOf(words[at]), rest: words.toSpliced(at, 1) };
+}
+
+/** What the headers of one file mean. `chosen` has the caller's own, by role. */
+export class Meanings {
+  private readonly names;
+  private readonly phrases;
+  private readonly known = new Map<string, Meaning | undefined>();
+
+  constructor(
+    readonly kind: SheetKind,
+    readonly chosen: Readonly<Record<Role, string>> = {},
+  ) {
+    this.names = lookUpTable(kind);
+    this.phrases = phraseTable(kind);
   }
-  return undefined;
+
+  get roles(): Role[] {
+    const roles = new Set([...this.names.values(), ...this.phrases.values()].map(({ role }) => role));
+    return [
+      ...roles,
+      ...(this.kind === "chain" ? PRICE_ROLES.flatMap((role) => [`call-${role}`, `put-${role}`]) : []),
+    ];
+  }
+
+  of(header: string): Meaning | undefined {
+    if (this.known.size > 4096) this.known.clear();
+    if (!this.known.has(header)) this.known.set(header, this.find(header));
+    return this.known.get(header);
+  }
+
+  private find(header: string): Meaning | undefined {
+    const isPercent = /%|percent|pct/i.test(header);
+    const [field] =
+      Object.entries(this.chosen).find(([, name]) => name.trim().toLowerCase() === header.toLowerCase()) ??
+      [];
+    if (field) {
+      const [, side, role] = /^(?:(call|put)-)?(.*)/.exec(field) as string[];
+      return { role, rank: -1, isPercent, isChosen: true, side: side ? sideOf(side) : undefined };
+    }
+    const found = header.length > 60 ? undefined : (this.byName(header) ?? this.byWords(header));
+    // "% From Last" and "Price %" are changes, not prices.
+    return found && !(isPercent && found.rank >= 100 && PRICE_ROLES.includes(found.role))
+      ? { ...found, isPercent }
+      : undefined;
+  }
+
+  private byName(header: string): Omit<Meaning, "isPercent"> | undefined {
+    // A unit in brackets, and the ".1" that pandas gives a repeated name, carry no meaning; "(days)" does.
+    const name = header
+      .normalize("NFKC")
+      .toLowerCase()
+      .replace(/(?<=\S)\s*[([](?!days|calls?|puts?).*[)\]]\s*$|[._]\d$|percent$|pct$/g, "")
+      .replace(/[^a-z0-9]/g, "");
+    const plain = this.names.get(name);
+    if (plain) return { ...plain, side: name === "calls" || name === "puts" ? sideOf(name) : undefined };
+    if (this.kind === "book") return undefined;
+    if (name === "call" || name === "put") return { role: "symbol", rank: 99, side: sideOf(name) };
+    for (const pattern of [
+      /^(calls?|puts?)(.+)$/,
+      /^([cp]e)(.+)$/,
+      /^([cp])(.{3,})$/,
+      /^(?=.+?(calls?|puts?|[cp]e)$)(.+?)\1$/,
+    ]) {
+      const [, side, rest] = pattern.exec(name) ?? [];
+      const sided = this.names.get(rest);
+      if (sided && (sided.role in CHAIN || sided.role === "symbol")) return { ...sided, side: sideOf(side) };
+    }
+    return undefined;
+  }
+
+  private byWords(header: string): Omit<Meaning, "isPercent"> | undefined {
+    const words = wordsOf(header.replace(/[._]\d$|percent|pct|\([A-Z]{3}\)/g, ""));
+    // A lone "Vol" among quotes is the volume.
+    if (/^(?:(?:calls?|puts?|[cp]e?)[ _]?)?vol(?:\.\d)?$/i.test(header)) return undefined;
+    const plain = this.phrases.get(signatureOf(words));
+    if (plain) return plain;
+    const named = this.kind === "chain" ? sideNamedBy(words) : undefined;
+    const sided = named && this.phrases.get(signatureOf(named.rest));
+    if (sided && isOwnRole(sided.role)) return { ...sided, side: named.side };
+    // JSON nests an option's own fields under names that say nothing more.
+    const [, nested] =
+      /^(?:details|contract|option|instrument|quote|latest_?quote|market_?data|day)\.(.+)/i.exec(header) ??
+      [];
+    const inner = nested ? this.of(nested) : undefined;
+    return inner && { ...inner, rank: 200 + inner.rank };
+  }
 }
 
 function sideOf(word: string): "call" | "put" {
@@ -98,6 +214,8 @@ function sideOf(word: string): "call" | "put" {
 export const PRICE_ROLES = Object.keys(CHAIN);
 
 export function parseType(cell: string): "call" | "put" | undefined {
+  if (/^(?:认购|認購|看涨|コール|kaufoption)/i.test(cell)) return "call";
+  if (/^(?:认沽|認沽|看跌|プット|verkaufsoption)/i.test(cell)) return "put";
   return /^(?:calls?|puts?|[cp]e?)(?: option)?\.?$/i.test(cell) ? sideOf(cell.toLowerCase()) : undefined;
 }
 

@@ -4,7 +4,7 @@ import { findDate, type Readings } from "./dates.js";
 import { headerScore, type Layout, layoutOf } from "./layout.js";
 import { contentOf, type TextRecord } from "./records.js";
 import { parseSymbol } from "./symbols.js";
-import { parseType, type SheetKind } from "./synonyms.js";
+import { type Meanings, parseType, PRICE_ROLES } from "./synonyms.js";
 
 /** What the last section title said. */
 export interface Section {
@@ -25,6 +25,8 @@ export interface Table {
   margins: TextRecord[];
 }
 
+const SAMPLE_ROWS = 40;
+
 function isData({ cells }: TextRecord, { names, sides }: Layout): boolean {
   const first = contentOf(cells.find((cell) => cell.trim() !== ""));
   if (/^(?:#\s|(?:grand |sub)?totals?\b[^a-z]*$|sum$)/i.test(first)) return false;
@@ -38,6 +40,10 @@ function isData({ cells }: TextRecord, { names, sides }: Layout): boolean {
     );
   });
   if (holdsOption) return filled > 1;
+  const [{ columns }] = sides;
+  const has = (roles: string[], pattern: RegExp): boolean =>
+    roles.some((role) => pattern.test(contentOf(cells[columns.get(role)?.index ?? -1])));
+  if (has(["symbol", "underlying"], /^\S+$/) && has(PRICE_ROLES, /^\W?[\d.,]+$/)) return true;
   // A full row that cannot be read is a fault to report, not a title to pass over.
   return (
     filled >= Math.max(3, names.filter(Boolean).length / 2) &&
@@ -60,21 +66,46 @@ function sectionAfter(section: Section, { cells }: TextRecord): Section {
   };
 }
 
-export function tableOf(records: TextRecord[], kind: SheetKind): Table {
+/** Rows that tell what the columns under a header hold: the first ones, and some from all the way down. */
+function sampleAfter(records: TextRecord[], header: number, meanings: Meanings): string[][] {
+  const width = records[header].cells.length;
+  const sample: string[][] = [];
+  const stride = Math.ceil((records.length - header) / SAMPLE_ROWS);
+  for (let at = header + 1; at < records.length; at += sample.length < SAMPLE_ROWS ? 1 : stride) {
+    const { cells } = records[at];
+    if (headerScore(cells, meanings) > 0) {
+      if (cells.join() !== records[header].cells.join()) break;
+    } else if (cells.length >= width / 2 && cells.filter((cell) => cell.trim() !== "").length > 1)
+      sample.push(cells);
+  }
+  return sample;
+}
+
+export function tableOf(records: TextRecord[], meanings: Meanings): Table {
+  const { kind } = meanings;
   const table: Table = { layouts: [], data: [], margins: [] };
   // A table about the underlying can look like a header keyed by symbol, so a strike column wins.
-  const least = records.slice(0, 150).some(({ cells }) => headerScore(cells, kind) > 10) ? 11 : 1;
+  const least = records.slice(0, 150).some(({ cells }) => headerScore(cells, meanings) > 10) ? 11 : 1;
   const known = new Map<string, Layout>();
   let layout: Layout | undefined;
   let section: Section = {};
   records.forEach((record, index) => {
-    if (headerScore(record.cells, kind) >= least) {
+    if (headerScore(record.cells, meanings) >= least) {
       const key = record.cells.join("\n");
       layout =
         known.get(key) ??
-        layoutOf(record.line, record.cells, kind, records[index - 1]?.cells, records[index + 1]?.cells);
+        layoutOf(
+          record.line,
+          record.cells,
+          meanings,
+          records[index - 1]?.cells,
+          sampleAfter(records, index, meanings),
+        );
       known.set(key, layout);
-    } else if (layout && (isData(record, layout) || (record.isBroken && record.cells.length > 2))) {
+    } else if (
+      layout &&
+      (isData(record, layout) || (record.fault && (record.cells.length > 2 || layout.line === 0)))
+    ) {
       table.data.push({ record, layout, section });
     } else {
       table.margins.push(record);
@@ -90,7 +121,11 @@ export function tableOf(records: TextRecord[], kind: SheetKind): Table {
       records.length > 0
         ? `its first line is ${JSON.stringify(records[0].cells.join(",").slice(0, 80))}`
         : "it is empty";
-    throw new InputError("file", undefined, `has no header row that names ${needs}; ${found}`);
+    throw new InputError(
+      "file",
+      undefined,
+      `has no header row that names ${needs}; ${found}. If it has other names for them, give those, as in --column strike=HEADER`,
+    );
   }
   return { ...table, layouts: [...known.values()] };
 }

@@ -91,11 +91,11 @@ export async function valueInColumns(
   });
   const problems = new Map(columns.problems.map(({ index, message }) => [index, message]));
   const hasAllGreeks = kind === "chain" || greeks === true;
-  return rows.map(({ line, cells, quote }, i): ValuedRow => {
+  return rows.map(({ line, cells, quote, smile }, i): ValuedRow => {
     const [contract, problem] = [contracts[i], problems.get(i)];
     if (run.partOf[i] < 0 || Number.isNaN(columns.delta?.[i]))
       return { line, cells, quote, contract, error: problem, isFaulty: kind === "book" };
-    const warnings = unitWarnings(contract);
+    const warnings = kind === "book" ? unitWarnings(contract) : [];
     if (problem) warnings.push(problem);
     const result: PriceResult = {
       price: (columns.price ?? given)[i],
@@ -108,6 +108,6 @@ export async function valueInColumns(
       run: runs[run.partOf[i]],
       warnings,
     };
-    return { line, cells, quote, contract, result, impliedVolatility: columns.impliedVolatility?.[i] };
+    return { line, cells, quote, smile, contract, result, impliedVolatility: columns.impliedVolatility?.[i] };
   });
 }

@@ -1,7 +1,9 @@
+import { groupBy } from "../common/collections.js";
 import { CONCURRENT_CONTRACTS, mapConcurrently } from "../common/concurrency.js";
 import { ImpliedVolatilityError, InputError } from "../common/errors.js";
 import { eventLoop } from "../common/event-loop.js";
 import type { Engine } from "../engine/engine.js";
+import { unitWarnings } from "../engine/warnings.js";
 import { flag, parse } from "../input/fields.js";
 import { parseOptions, type PriceOptions, type Progress } from "../input/options.js";
 import { overridesPlan } from "../plan/task.js";
@@ -28,8 +30,9 @@ async function valueRow(engine: Engine, row: SheetRow, options: PriceOptions): P
     const { signal } = options;
     const volatility = await engine.impliedVolatility(contract, quote.price, { signal });
     const result = await engine.price({ ...contract, volatility }, { method: "mean", greeks: true, signal });
-    // An implied volatility is never a mistyped percentage.
-    const warnings = result.warnings.filter((warning) => !warning.startsWith("volatility"));
+    // What quotes imply is never a mistyped percentage, and the reader has warned of what was given.
+    const aboutUnits = unitWarnings({ ...contract, volatility });
+    const warnings = result.warnings.filter((warning) => !aboutUnits.includes(warning));
     return { ...row, impliedVolatility: volatility, result: { ...result, warnings } };
   } catch (error) {
     if (!(error instanceof InputError)) throw error;
@@ -47,10 +50,20 @@ function* blocksOf(rows: Iterable<SheetRow>, size: number): Generator<SheetRow[]
   if (block.length > 0) yield block;
 }
 
+function nothingValued(kind: Sheet["kind"], rows: ValuedRow[]): string {
+  const [commonest] = groupBy(rows, ({ error }) => error?.replace(/[\d.]+/g, "").slice(0, 30)).sort(
+    (a, b) => b.length - a.length,
+  );
+  const why = commonest
+    ? `The commonest reason, as on line ${commonest[0].line}: ${commonest[0].error}`
+    : "The file has no options";
+  return `Warning: nothing was ${kind === "chain" ? "solved" : "priced"}. ${why}.`;
+}
+
 /** `valueSheet`, a block of rows at a time. */
 export async function* valueBlocks(
   engine: Engine,
-  { kind, rows, size }: OpenSheet,
+  { kind, rows, size, notes }: OpenSheet,
   { curves = true, onProgress, ...options }: ValueSheetOptions,
 ): AsyncGenerator<ValuedRow[]> {
   parse(flag, curves, "curves");
@@ -63,6 +76,8 @@ export async function* valueBlocks(
     fitsColumns(contract) &&
     (kind === "chain") === (quote?.price !== undefined);
   let done = 0;
+  // Until a row succeeds: the first of those that failed.
+  let failures: ValuedRow[] | undefined = [];
   for (const block of blocksOf(rows, usesColumns ? COLUMN_BLOCK : BLOCK)) {
     const together = block.filter(goesInColumns);
     const report = ({ fraction }: Progress): void =>
@@ -81,8 +96,13 @@ export async function* valueBlocks(
       return curves || !valued.result ? valued : { ...valued, result: { ...valued.result, curve: NO_CURVE } };
     });
     let [nextFast, nextSlow] = [0, 0];
-    yield block.map((row) => (row === together[nextFast] ? fast[nextFast++] : slow[nextSlow++]));
+    const valued = block.map((row) => (row === together[nextFast] ? fast[nextFast++] : slow[nextSlow++]));
+    if (valued.some(({ result }) => result)) failures = undefined;
+    if (failures && failures.length < COLUMN_BLOCK) failures.push(...valued);
+    yield valued;
   }
+  const warning = failures && nothingValued(kind, failures);
+  if (warning && !notes.includes(warning)) notes.push(warning);
 }
 
 /** Prices a book, or implies volatilities and Greeks for a chain. Rows come in the file's order. */

@@ -67,7 +67,7 @@ function unknownFieldAdvice(name: string, known: string[]): string {
 }
 
 /** The known name that shares most letter pairs with a misspelt one, if any is close. */
-function nearestName(name: string, known: string[]): string | undefined {
+export function nearestName(name: string, known: string[], least = 0.35): string | undefined {
   const pairsOf = (text: string): string[] => {
     const padded = ` ${text.slice(0, 40).toLowerCase()} `;
     return Array.from({ length: padded.length - 1 }, (_, i) => padded.slice(i, i + 2));
@@ -78,7 +78,7 @@ function nearestName(name: string, known: string[]): string | undefined {
     const shared = given.filter((pair) => pairs.includes(pair)).length;
     return { candidate, score: (2 * shared) / (given.length + pairs.length) };
   });
-  return scored.sort((a, b) => b.score - a.score).find(({ score }) => score >= 0.35)?.candidate;
+  return scored.sort((a, b) => b.score - a.score).find(({ score }) => score >= least)?.candidate;
 }
 
 /** Validates `input`; `path` prefixes field names, and `name` stands for the whole. */

@@ -36,6 +36,8 @@ const contractSchema = record({
   ),
   model: checkedLater,
 });
+export const CONTRACT_FIELDS = Object.keys(contractSchema.shape);
+
 const termSchema = record({ times, values: listOf(rate, 1, LIMITS.dates, "rates") });
 const tableSchema = record({
   spots: increasing(listOf(money, 1, LIMITS.dates, "spots")),

@@ -28,3 +28,9 @@ export function fittedOrder(xs: readonly number[], ys: readonly number[]): numbe
   const [u, v] = [centred(xs), centred(ys)];
   return u.reduce((sum, x, i) => sum + x * v[i], 0) / u.reduce((sum, x) => sum + x * x, 0);
 }
+
+/** NaN for no values. */
+export function median(values: readonly number[]): number {
+  const sorted = Float64Array.from(values).sort();
+  return (sorted[(sorted.length - 1) >> 1] + sorted[sorted.length >> 1]) / 2;
+}

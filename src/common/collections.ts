@@ -1,0 +1,17 @@
+/** The items with equal keys together, in the order in which each key first comes. */
+export function groupBy<T>(items: readonly T[], keyOf: (item: T) => unknown): T[][] {
+  const groups = new Map<unknown, T[]>();
+  for (const item of items) {
+    const key = keyOf(item);
+    const group = groups.get(key);
+    if (group) group.push(item);
+    else groups.set(key, [item]);
+  }
+  return [...groups.values()];
+}
+
+/** Up to `size` items, evenly spread. */
+export function sampleOf<T>(items: readonly T[], size = 400): T[] {
+  const stride = Math.max(1, items.length / size);
+  return Array.from({ length: Math.min(items.length, size) }, (_, k) => items[Math.floor(k * stride)]);
+}

@@ -1,0 +1,121 @@
+// A chain's rows as they are written, before units and the market are settled.
+import { InputError } from "../../common/errors.js";
+import type { OptionType } from "../../contract/contract.js";
+import type { Moment } from "../clock.js";
+import type { RowReader } from "../row-reader.js";
+import type { Quote, SheetRow } from "../sheet.js";
+
+export interface Draft {
+  row: SheetRow;
+  quote: Quote & { type: OptionType; strike: number; expiry: number };
+  exercise?: string;
+  /** Ask less bid, where the price is their middle and someone bids. */
+  spread?: number;
+  isBidless?: boolean;
+  mark?: number;
+  /** As the row gives it. */
+  spot?: number;
+  forward?: number;
+  rate?: number;
+  dividendYield?: number;
+  vendorVolatility?: number;
+  /** The symbol's own, which tells series on one underlying apart. */
+  root?: string;
+  symbolStrike?: number;
+  stamp?: Moment;
+  /** The same for all rows that expire together. */
+  expiryKey: number;
+  /** Whether the expiry is a number whose unit the file does not name. */
+  isBare: boolean;
+}
+
+/** A stock or a future among the options. */
+export interface Holding {
+  line: number;
+  tickers: string[];
+  price: number;
+  day?: number;
+  expiryKey?: number;
+}
+
+function priceOf(row: RowReader): Pick<Quote, "price" | "priceSource"> & Pick<Draft, "spread" | "isBidless"> {
+  const [bid, ask] = [row.number("bid"), row.number("ask")];
+  // An ask of zero means that there is no market, and a crossed one has no meaningful middle.
+  if (bid !== undefined && ask !== undefined && bid >= 0 && ask > 0 && ask >= bid) {
+    return {
+      price: tidy((bid + ask) / 2),
+      priceSource: "mid",
+      spread: bid > 0 ? ask - bid : undefined,
+      isBidless: bid === 0,
+    };
+  }
+  const sources =
+    bid === undefined && ask === undefined
+      ? (["mid", "mark", "last"] as const)
+      : (["last", "mid", "mark"] as const);
+  for (const priceSource of sources) {
+    const price = row.number(priceSource);
+    if (price) return { price, priceSource };
+  }
+  return {};
+}
+
+/** Without the last digits that binary arithmetic adds. */
+export function tidy(value: number): number {
+  return Number(value.toPrecision(14));
+}
+
+/** Fills the row's `quote` as far as it can be read, so that even a failed row can be told apart. */
+export function draftOf(reader: RowReader, row: SheetRow): Draft {
+  const quote = row.quote as Quote;
+  quote.type = reader.type();
+  quote.strike = reader.strike();
+  const { years, key, isBare, stamp } = reader.term();
+  quote.expiry = years;
+  const { price, priceSource, spread, isBidless } = priceOf(reader);
+  if (price !== undefined) [quote.price, quote.priceSource] = [price, priceSource];
+  if (quote.strike === undefined)
+    throw new InputError("strike", undefined, "is missing: it must be a number above 0");
+  const underlying = reader.underlying();
+  if (underlying !== undefined) quote.underlying = underlying;
+  const exercise = reader.exercise();
+  if (exercise === "bermudan")
+    throw new InputError(
+      "exercise",
+      exercise,
+      "must be european or american in a chain, which has no exercise times",
+    );
+  return {
+    row,
+    quote: quote as Draft["quote"],
+    exercise,
+    spread,
+    isBidless,
+    mark: reader.numberIfAny("mark"),
+    spot: reader.spotColumn(),
+    forward: reader.number("forward"),
+    rate: reader.setting("rate"),
+    dividendYield: reader.setting("dividendYield"),
+    vendorVolatility: reader.numberIfAny("vendorVolatility"),
+    root: reader.symbol?.root,
+    symbolStrike: reader.symbol?.strike,
+    stamp,
+    expiryKey: key,
+    isBare,
+  };
+}
+
+/** Undefined for a row that names nothing or has no price, such as one of cash. */
+export function holdingOf(reader: RowReader, line: number): Holding | undefined {
+  const tickers = [reader.text("symbol"), reader.text("underlying")].flatMap(
+    (text) => text?.toUpperCase() ?? [],
+  );
+  try {
+    const price = priceOf(reader).price ?? reader.number("spot");
+    const expiryKey = reader.text("expiry") === undefined ? undefined : reader.term().key;
+    return price ? { line, tickers, price, day: reader.stamp()?.day, expiryKey } : undefined;
+  } catch (error) {
+    if (error instanceof InputError) return undefined;
+    throw error;
+  }
+}

@@ -1,0 +1,95 @@
+// Checks that the whole makes sense: calls against puts, ours against the vendor's, and the forward against the spot.
+import { sampleOf } from "../../common/collections.js";
+import { significant } from "../../common/format.js";
+import { median } from "../../numerics/statistics.js";
+import type { Slice } from "./market.js";
+import { allPairs, nearTheMoney } from "./parity.js";
+import type { Draft } from "./quotes.js";
+import { roughVolatility } from "./rough-volatility.js";
+
+/** A gap in volatility is large beyond both of these: in points, and as a share. */
+const LARGE = { sides: [0.02, 0.08], vendor: [0.03, 0.15] };
+const MOST_SLICES = 12;
+/** Of ln(forward / spot): what a stale spot explains, and what a year's carry can. */
+const LIKELY_GROWTH = { stale: 0.05, yearly: 0.4 };
+
+const percent = (value: number): string => `${(100 * value).toFixed(1)}%`;
+const days = (expiry: number): string => `${significant(365 * expiry, 4)} days`;
+const isLarge = ([a, b]: number[], [points, share]: number[]): boolean =>
+  Math.abs(a - b) > Math.max(points, share * Math.min(a, b));
+
+function volatilityOf({ quote, spot, exercise }: Draft, slice: Slice): number | undefined {
+  const { rate, dividendYield } = slice;
+  return roughVolatility(
+    {
+      type: quote.type,
+      strike: quote.strike,
+      expiry: quote.expiry,
+      spot: spot ?? slice.spot,
+      rate,
+      dividendYield,
+    },
+    quote.price ?? 0,
+    exercise === "american",
+  );
+}
+
+/** The medians of two figures, over the items that have both. */
+function medians(items: (number | undefined)[][]): number[] {
+  const whole = items.filter((item) => !item.includes(undefined)) as number[][];
+  return [0, 1].map((side) => median(whole.map((item) => item[side])));
+}
+
+function callsAgainstPuts(slices: Slice[]): string[] {
+  const compared = slices.map((slice) => {
+    const pairs = (slice.pairs.length > 0 ? slice.pairs : nearTheMoney(allPairs(slice.drafts))).slice(0, 3);
+    return {
+      slice,
+      sides: medians(
+        pairs.map(({ call, put }) => [volatilityOf(call, slice) ?? 0, volatilityOf(put, slice) ?? 0]),
+      ),
+    };
+  });
+  const off = compared.filter(({ sides }) => isLarge(sides, LARGE.sides));
+  if (off.length === 0 || off.length < compared.filter(({ sides }) => sides[0] >= 0).length / 5) return [];
+  const { slice, sides } = off[off.length - 1];
+  return [
+    `calls and puts disagree near the money: ${percent(sides[0])} against ${percent(sides[1])} at ${days(slice.expiry)}. Check the spot, the rate, the yield and the exercise style, or leave rate and yield to the quotes`,
+  ];
+}
+
+function oursAgainstVendor(slices: Slice[]): string[] {
+  const both = slices.flatMap((slice) => {
+    const distance = ({ quote }: Draft): number => Math.abs(quote.strike - slice.spot);
+    const near = slice.drafts
+      .filter(({ vendorVolatility }) => vendorVolatility)
+      .sort((a, b) => distance(a) - distance(b));
+    return near.slice(0, 6).map((draft) => [volatilityOf(draft, slice), draft.vendorVolatility]);
+  });
+  const found = medians(both);
+  return isLarge(found, LARGE.vendor)
+    ? [
+        `volatilities near the money are typically ${percent(found[0])}, but the file's own are ${percent(found[1])}. Check the spot, the quote date, the expiry and the units`,
+      ]
+    : [];
+}
+
+function forwardAgainstSpot(slices: Slice[]): string[] {
+  const first = slices.find(({ forward }) => forward !== undefined);
+  if (
+    !first?.forward ||
+    Math.abs(Math.log(first.forward / first.spot)) < LIKELY_GROWTH.stale + LIKELY_GROWTH.yearly * first.expiry
+  )
+    return [];
+  return [
+    `the quotes imply a forward of ${significant(first.forward, 5)} at ${days(first.expiry)}, far from the spot of ${significant(first.spot, 5)}. Check the spot`,
+  ];
+}
+
+export function doubtsAbout(slices: Slice[]): string[] {
+  // Vendors count the last hours in different ways.
+  const live = slices.filter(({ expiry }) => expiry > 0);
+  const lasting = live.filter(({ expiry }) => expiry > 1.5 / 365);
+  const sample = sampleOf(lasting.length > 0 ? lasting : live, MOST_SLICES);
+  return [...forwardAgainstSpot(live), ...callsAgainstPuts(sample), ...oursAgainstVendor(sample)];
+}

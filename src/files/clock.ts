@@ -1,0 +1,80 @@
+// The time from a quote to an expiry: in whole days, or to the minute where the quote has a time of day.
+import { isoDate } from "./dates.js";
+import { clockText, MINUTES_A_DAY, offsetOf, type TimeOfDay, type Zone } from "./times.js";
+
+export const DAYS_A_YEAR = 365;
+
+export interface Moment {
+  day: number;
+  time?: TimeOfDay;
+  /** Whether it was only counted back from the days to expiry. */
+  isReckoned?: boolean;
+}
+
+export interface Market {
+  /** When an expiry without a time of day ends. */
+  close: TimeOfDay;
+  /** Where the market is, if more is known than the stamps say. */
+  zone?: Zone;
+  /** Whether a stamp from after the close or from a weekend stands for the last close. */
+  closes: boolean;
+}
+
+/** Days since the last weekday. */
+const daysIntoWeekend = (day: number): number => Math.max(0, ((day + 3) % 7) - 4);
+
+export class Clock {
+  constructor(
+    private readonly market: Market,
+    private readonly note: (text: string) => void,
+  ) {}
+
+  yearsBetween(stamp: Moment, expiry: Moment): number {
+    const { close, closes } = this.market;
+    const zone = this.zoneOf(stamp.time?.zone ?? expiry.time?.zone);
+    const [from, to] = [inZone(stamp, zone), inZone(expiry, zone)];
+    const lag = closes && !stamp.isReckoned ? daysIntoWeekend(from.day) : 0;
+    if (lag > 0)
+      this.note(
+        `${isoDate(from.day)} is on a weekend, so the quotes count as Friday's close. If the market was open, set --date.`,
+      );
+    const day = from.day - lag;
+    if (!from.time) return (to.day - day) / DAYS_A_YEAR;
+
+    const end = to.time?.minutes ?? close.minutes;
+    const isAfterClose = closes && !to.time && from.time.minutes >= end;
+    if (isAfterClose && lag === 0 && from.time.minutes > end)
+      this.note(
+        `Quotes from after ${clockText(end)} count as that day's close. If the market closes later, set --close.`,
+      );
+    if (isAfterClose || lag > 0) return (to.day - day) / DAYS_A_YEAR;
+    if (!to.time)
+      this.note(
+        `Time is counted to the minute, and options expire at ${clockText(end)} ${nameOf(zone)}. To change that, set --close.`,
+      );
+    const shift = zone === undefined ? 0 : offsetOf(zone, day) - offsetOf(zone, to.day);
+    return (to.day - day + (end - from.time.minutes + shift) / MINUTES_A_DAY) / DAYS_A_YEAR;
+  }
+
+  /** The stamp's day where the market is. */
+  dayOf(stamp: Moment): number {
+    return inZone(stamp, this.zoneOf(stamp.time?.zone)).day;
+  }
+
+  /** UTC is how programs write the time of any market, so it says the least. */
+  private zoneOf(stamped?: Zone): Zone | undefined {
+    return this.market.close.zone ?? (stamped || (this.market.zone ?? stamped));
+  }
+}
+
+function inZone({ day, time }: Moment, zone?: Zone): Moment {
+  if (time?.zone === undefined || zone === undefined) return { day, time };
+  const minutes = time.minutes + offsetOf(zone, day) - offsetOf(time.zone, day);
+  const days = Math.floor(minutes / MINUTES_A_DAY);
+  return { day: day + days, time: { minutes: minutes - days * MINUTES_A_DAY, zone } };
+}
+
+function nameOf(zone?: Zone): string {
+  if (typeof zone !== "number") return zone ? `in ${zone}` : "on the file's own clock";
+  return zone === 0 ? "UTC" : `UTC${zone > 0 ? "+" : "-"}${clockText(Math.abs(zone))}`;
+}

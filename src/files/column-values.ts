@@ -1,0 +1,101 @@
+// What a column's cells say about it. That confirms or corrects its header, and finds columns with unknown headers.
+import { isMissing, parseNumber } from "../input/numbers.js";
+import { findDate, findMoment } from "./dates.js";
+import { wordsOf } from "./header-words.js";
+import type { Column } from "./layout.js";
+import { contentOf } from "./records.js";
+import { parseSymbol } from "./symbols.js";
+import { parseType, type Role, type SheetKind, sideNamedBy } from "./synonyms.js";
+import { findTime } from "./times.js";
+
+/** Ranks behind every header. */
+export const BY_VALUES = 1000;
+export const EMPTY = 2000;
+/** Dates with these words in their header are neither the expiry nor the day of the quotes. */
+const OTHER_DATES = /last|dividend|earn|settle|open|purchase|bought|acquired|list|issue|first|start/;
+
+const isNumber = (cell: string): boolean => (parseNumber(cell) ?? parseNumber(cell, "comma")) !== undefined;
+const isTicker = (cell: string): boolean =>
+  /^[\^$./]?[a-z][\w .&/=-]{0,15}$/i.test(cell) && !/\d{4}/.test(cell);
+const mostly = (cells: string[], test: (cell: string) => unknown): boolean =>
+  cells.filter(test).length > cells.length / 2;
+
+function corrected(column: Column, cells: string[], kind: SheetKind): Column | undefined {
+  const as = (role: Role): Column => ({ ...column, role });
+  if (column.isChosen) return column;
+  if (cells.length === 0) return { ...column, rank: column.rank + EMPTY };
+  switch (column.role) {
+    case "type":
+      return cells.some(parseType) ? column : { ...column, rank: column.rank + EMPTY };
+    case "spot":
+      return !column.side &&
+        !/price|last|close/.test(wordsOf(column.name).join()) &&
+        mostly(cells, (cell) => !isNumber(cell))
+        ? { ...as("underlying"), rank: wordsOf(column.name).length > 1 ? BY_VALUES : column.rank }
+        : column;
+    case "date":
+      return mostly(cells, (cell) => findTime(cell) && !findDate(cell)) ? as("timeOfDay") : column;
+    case "timeOfDay":
+      if (cells.every((cell) => /^\d{10,}$/.test(cell) || findMoment(cell)?.time))
+        return { ...as("date"), rank: BY_VALUES };
+      return mostly(cells, (cell) => findTime(cell) && !findDate(cell)) ? column : undefined;
+    case "symbol":
+      if (cells.some(parseSymbol)) return column;
+      if (column.side)
+        return kind === "chain" && mostly(cells, isNumber) ? { ...as("last"), rank: BY_VALUES } : undefined;
+      return !/desc/i.test(column.name) && cells.every(isTicker)
+        ? { ...as("underlying"), rank: BY_VALUES + column.rank }
+        : { ...column, rank: column.rank + EMPTY };
+    default:
+      return column;
+  }
+}
+
+/** Of unnamed columns of dates, the latest is the expiry, and one that is constant and no later is the day of the quotes. */
+function datedColumns(
+  unnamed: Column[],
+  cellsOf: (column: Column) => string[],
+  has: (role: Role) => boolean,
+): Column[] {
+  const dated = unnamed
+    .filter((column) => !OTHER_DATES.test(wordsOf(column.name).join()))
+    .map((column) => ({
+      column,
+      days: cellsOf(column).map((cell) => (isNumber(cell) || cell.length > 35 ? undefined : findDate(cell))),
+    }))
+    .filter(({ days }) => days.every(Boolean))
+    .map(({ column, days }) => ({
+      column,
+      days: days.map((each) => each?.["month-first"] ?? each?.["day-first"] ?? 0),
+    }))
+    .sort((a, b) => Math.max(...a.days) - Math.max(...b.days));
+  const expiry = has("expiry") || has("symbol") || has("days") ? undefined : dated.pop();
+  const date = has("date") || has("days") ? undefined : dated.find(({ days }) => new Set(days).size === 1);
+  return [
+    ...(expiry ? [{ ...expiry.column, role: "expiry" }] : []),
+    ...(date && dated.length === 1 ? [{ ...date.column, role: "date" }] : []),
+  ];
+}
+
+/** `named` are the columns whose headers are known, and `sample` some of the rows under them. */
+export function withValues(named: Column[], names: string[], sample: string[][], kind: SheetKind): Column[] {
+  const filled = names.map((_, index) =>
+    sample.map((row) => contentOf(row[index])).filter((cell) => !isMissing(cell)),
+  );
+  const cellsOf = ({ index }: Column): string[] => filled[index];
+  const columns = named.flatMap((column) => corrected(column, cellsOf(column), kind) ?? []);
+  const has = (role: Role): boolean => columns.some((column) => column.role === role && column.rank < EMPTY);
+  const unnamed = names
+    .map((name, index): Column => ({ name, index, role: "", rank: BY_VALUES, isPercent: false }))
+    .filter(({ index }) => filled[index].length > 0 && !named.some((column) => column.index === index));
+  if (!has("symbol"))
+    for (const column of unnamed.filter((each) => mostly(cellsOf(each), parseSymbol)))
+      columns.push({ ...column, role: "symbol", side: sideNamedBy(wordsOf(column.name))?.side });
+  // A column of one letter may be an exchange's code.
+  const holdsTypes = (cells: string[]): boolean =>
+    cells.every(parseType) && (cells[0].length > 2 || new Set(cells.map(parseType)).size === 2);
+  const typed =
+    has("type") || has("symbol") ? undefined : unnamed.find((column) => holdsTypes(cellsOf(column)));
+  if (typed) columns.push({ ...typed, role: "type" });
+  return [...columns, ...datedColumns(unnamed, cellsOf, has)];
+}

@@ -1,0 +1,54 @@
+// JSON as programs and people write it: with comments, with Python's NaN, or a value a line.
+import { InputError, messageOf } from "../common/errors.js";
+import { checkRowCount } from "./records.js";
+
+export type JsonObject = Record<string, unknown>;
+
+export function isObject(value: unknown): value is JsonObject {
+  return typeof value === "object" && value !== null && !Array.isArray(value);
+}
+
+/** Stands for a line of JSON Lines that cannot be parsed. */
+export class BadLine {
+  constructor(readonly text: string) {}
+}
+
+export function looksLikeJson(text: string): boolean {
+  // Some vendors put their CSV headers in square brackets.
+  return /^\s*(?:\{|\[\s*(?:[{\]["\d]|null|$))/.test(
+    text.slice(0, 4096).replace(/^\s*(?:\/\/|#).*$|\/\*[^]*?\*\//gm, ""),
+  );
+}
+
+const BEYOND_JSON =
+  /("[^"\\\n]*(?:\\.[^"\\\n]*)*"?)|(?:\/\/|#).*|\/\*[^]*?(?:\*\/|$)|,(?=\s*[\]}])|(-?Infinity|NaN)/g;
+
+function parseLoosely(text: string): unknown {
+  try {
+    return JSON.parse(text);
+  } catch {
+    return JSON.parse(
+      text.replace(BEYOND_JSON, (_, string?: string, word?: string) => string ?? (word ? `"${word}"` : "")),
+    );
+  }
+}
+
+/** JSON Lines come as an array. */
+export function parseJson(text: string): unknown {
+  if (/^\s*\{.*\}[ \t]*\n\s*\{/.test(text)) {
+    const lines = text.split("\n").filter((line) => line.trim() !== "");
+    checkRowCount(lines.length);
+    return lines.map((line) => {
+      try {
+        return parseLoosely(line);
+      } catch {
+        return new BadLine(line);
+      }
+    });
+  }
+  try {
+    return parseLoosely(text);
+  } catch (error) {
+    throw new InputError("file", undefined, `is not valid JSON: ${messageOf(error)}`);
+  }
+}
