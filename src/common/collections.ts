@@ -1,11 +1,15 @@
 /** The items with equal keys together, in the order in which each key first comes. */
 export function groupBy<T>(items: readonly T[], keyOf: (item: T) => unknown): T[][] {
   const groups = new Map<unknown, T[]>();
+  let [last, group]: [unknown?, T[]?] = [];
   for (const item of items) {
     const key = keyOf(item);
-    const group = groups.get(key);
-    if (group) group.push(item);
-    else groups.set(key, [item]);
+    // Equal keys mostly come in runs.
+    if (!group || key !== last) {
+      [last, group] = [key, groups.get(key) ?? []];
+      if (group.length === 0) groups.set(key, group);
+    }
+    group.push(item);
   }
   return [...groups.values()];
 }

@@ -23,13 +23,25 @@ export interface Market {
 /** Days since the last weekday. */
 const daysIntoWeekend = (day: number): number => Math.max(0, ((day + 3) % 7) - 4);
 
+const isSame = (a: Moment, b: Moment): boolean =>
+  a.day === b.day && a.time === b.time && a.isReckoned === b.isReckoned;
+
 export class Clock {
+  private last?: { stamp: Moment; expiry: Moment; years: number };
+
   constructor(
     private readonly market: Market,
     private readonly note: (text: string) => void,
   ) {}
 
   yearsBetween(stamp: Moment, expiry: Moment): number {
+    // Neighbouring rows nearly always have the same dates.
+    if (!this.last || !isSame(this.last.stamp, stamp) || !isSame(this.last.expiry, expiry))
+      this.last = { stamp, expiry, years: this.count(stamp, expiry) };
+    return this.last.years;
+  }
+
+  private count(stamp: Moment, expiry: Moment): number {
     const { close, closes } = this.market;
     const zone = this.zoneOf(stamp.time?.zone ?? expiry.time?.zone);
     const [from, to] = [inZone(stamp, zone), inZone(expiry, zone)];
@@ -68,7 +80,7 @@ export class Clock {
 }
 
 function inZone({ day, time }: Moment, zone?: Zone): Moment {
-  if (time?.zone === undefined || zone === undefined) return { day, time };
+  if (time?.zone === undefined || zone === undefined || zone === time.zone) return { day, time };
   const minutes = time.minutes + offsetOf(zone, day) - offsetOf(time.zone, day);
   const days = Math.floor(minutes / MINUTES_A_DAY);
   return { day: day + days, time: { minutes: minutes - days * MINUTES_A_DAY, zone } };

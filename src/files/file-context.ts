@@ -27,7 +27,7 @@ function hasRole({ layouts }: Table, role: Role): boolean {
 }
 
 function* textsOf({ data }: Table, role: Role): Generator<{ text: string; isPercent: boolean }> {
-  for (const { layout, record } of data.slice(0, 5000)) {
+  for (const { layout, record } of sampleOf(data, 500)) {
     const column = layout.sides[0].columns.get(role);
     if (column) yield { text: contentOf(record.cells[column.index]), isPercent: column.isPercent };
   }
@@ -172,7 +172,7 @@ export function contextOf(
   const name = readFileName(options.name);
   const mark = options.decimal ?? decimalMarkOf(table, delimiter, notes);
   const calendar = new Calendar(table, mark, notes, name, options.dateOrder);
-  const symbols = sampleOf(distinct("symbol")).flatMap((text) => parseSymbol(text) ?? []);
+  const symbols = distinct("symbol").flatMap((text) => parseSymbol(text) ?? []);
 
   const expiry =
     options.expiry === undefined

@@ -14,7 +14,8 @@ import { contentOf } from "./records.js";
 import type { Table } from "./table.js";
 
 /** Evidence is sought in all columns of this many rows, and in the columns in use of all rows. */
-const SAMPLE_ROWS = 2000;
+const SAMPLE_ROWS = 200;
+const ENOUGH_VOTES = 2000;
 const MOST_KNOWN = 4096;
 
 function* cellsOf(
@@ -37,7 +38,7 @@ export function decimalMarkOf(table: Table, delimiter: string, notes: string[]):
   for (const { text, line, isUsed } of cellsOf(table, () => true)) {
     const mark = markShownBy(text);
     if (mark === "either") doubt ??= isUsed ? { text, line } : undefined;
-    else if (mark && ++votes[mark] > SAMPLE_ROWS) break;
+    else if (mark && ++votes[mark] > ENOUGH_VOTES) break;
   }
   if (votes.comma > votes.point) {
     notes.push("Numbers have decimal commas.");
@@ -100,15 +101,15 @@ export class Calendar {
   }
 
   private provenOrder(): DateOrder | "unknown" {
+    const dated = ["date", this.table.layouts[0].sides[0].columns.has("expiry") ? "expiry" : "symbol"];
     const proofs = new Map<DateOrder, string>();
     const margins = this.table.margins.flatMap(({ cells }) => cells.map((text) => ({ text })));
-    for (const cells of [
-      cellsOf(this.table, (role) => ["expiry", "date", "symbol"].includes(role)),
-      margins,
-      this.fileName.dates,
-    ]) {
+    for (const cells of [cellsOf(this.table, (role) => dated.includes(role)), margins, this.fileName.dates]) {
       const seen = new Set<string>();
+      let count = 0;
       for (const { text } of cells) {
+        // A later date in the other order is then its own row's fault.
+        if (proofs.size > 0 && ++count > ENOUGH_VOTES) break;
         if (seen.has(text) || !/\d[-/.]\d+[-/.]\d/.test(text)) continue;
         if (seen.size < MOST_KNOWN) seen.add(text);
         const order = orderShownBy(text);

@@ -59,19 +59,28 @@ function csvCell(cell: Figure): string {
   return HARMLESS.test(cell) ? cell : Papa.unparse([[withoutControls(cell)]], { escapeFormulae: FORMULA });
 }
 
-function csvLine(cells: readonly Figure[]): string {
-  return `${cells.map(csvCell).join(",")}\n`;
-}
-
 export function csvHeader({ kind, columns }: Omit<Sheet, "rows">): string {
   const unique = (name: string): string => (columns.includes(name) ? unique(`mesoprice.${name}`) : name);
-  return csvLine([...columns, ...Object.keys(RESULT_COLUMNS[kind]).map(unique)]);
+  return `${[...columns, ...Object.keys(RESULT_COLUMNS[kind]).map(unique)].map(csvCell).join(",")}\n`;
 }
 
-const FIGURES = { book: Object.values(RESULT_COLUMNS.book), chain: Object.values(RESULT_COLUMNS.chain) };
+/** Remembers its last answer: the two sides of a line share its cells, and an expiry's rows their market. */
+function repeating<T>(format: (value: T) => string): (value: T) => string {
+  let [last, text]: [T?, string?] = [];
+  return (value) => (value === last && text !== undefined ? text : (text = format((last = value))));
+}
+
+const inputCells = repeating((cells: readonly string[]) => cells.map((cell) => `${csvCell(cell)},`).join(""));
+
+const WRITERS = Object.fromEntries(
+  Object.entries(RESULT_COLUMNS).map(([kind, columns]) => [
+    kind,
+    Object.values(columns).map((figure) => ({ figure, format: repeating(csvCell) })),
+  ]),
+);
 
 export function csvRow({ kind }: Pick<Sheet, "kind">, row: ValuedRow): string {
-  return csvLine([...row.cells, ...FIGURES[kind].map((figure) => figure(row))]);
+  return `${inputCells(row.cells)}${WRITERS[kind].map(({ figure, format }) => format(figure(row))).join(",")}\n`;
 }
 
 /** The input's columns followed by the results. Text that begins like a formula gets an apostrophe. */

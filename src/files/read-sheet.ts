@@ -79,7 +79,7 @@ function settingsOf(input: SheetOptions): { options: SheetOptions; kinds: Meanin
   return { options, kinds };
 }
 
-/** As `loadSheet`, but a book's rows are made as they are asked for. That can add notes, and can still throw. */
+/** As `loadSheet`, but rows are made as they are asked for. That can add notes, and can still throw. */
 export async function openAnySheet(data: Uint8Array | string, input: SheetOptions): Promise<OpenSheet> {
   if (!isArchive(data)) return openSheet(data, input);
   checkFileSize(data.length);
@@ -172,6 +172,6 @@ function sheetOf(
   const { columns, align } = unionOfColumns(table.layouts);
   const context = contextOf(table, meanings, { delimiter, align }, options, notes);
   if (meanings.kind === "chain")
-    return opened({ kind: "chain", columns, rows: readChain(table, context, notes), notes });
+    return { kind: "chain", columns, ...readChain(table, context, notes), notes };
   return { kind: "book", columns, rows: bookRows(table, context), size: table.data.length, notes };
 }

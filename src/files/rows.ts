@@ -6,7 +6,7 @@ import { parseContract, parseVanilla } from "../input/parse-contract.js";
 import type { Side } from "./layout.js";
 import { type FileContext, isFileFault, RowReader } from "./row-reader.js";
 import type { SheetRow } from "./sheet.js";
-import type { Table } from "./table.js";
+import type { DataRecord, Table } from "./table.js";
 
 /** Roles that a book's row does not hand on as they are written. */
 const INTERPRETED = new Set(
@@ -15,38 +15,34 @@ const INTERPRETED = new Set(
 
 const NUMBERS = ["rate", "dividendYield", "volatility"] as const;
 
-/** Has `read` fill in a row for each side of each line, or leave it out. A fault in a row becomes its `error`. */
-export function* eachOption(
-  { data }: Table,
+export type BareRow = Omit<SheetRow, "cells">;
+
+/** Has `read` fill in a row for each side of a line, or leave it out. A fault in a row becomes its `error`. */
+export function readSides(
+  entry: DataRecord,
   context: FileContext,
-  read: (reader: RowReader, row: SheetRow, side: Side) => SheetRow | undefined,
-): Generator<SheetRow> {
-  for (const entry of data) {
-    const { record, layout } = entry;
-    const cells = context.align(entry);
-    const isTooLong =
-      record.cells.length > layout.names.length &&
-      record.cells.slice(layout.names.length).some((cell) => cell.trim() !== "");
-    const fault =
-      record.fault ??
-      (isTooLong &&
-        `has ${record.cells.length} cells under ${layout.names.length} headers: quote any cell that holds the separator`);
-    for (const side of layout.sides) {
-      let row: SheetRow | undefined = {
-        line: record.line,
-        cells,
-        quote: context.kind === "chain" ? {} : undefined,
-      };
-      try {
-        if (fault) throw new InputError("row", undefined, fault);
-        row = read(new RowReader(entry, side, context), row, side);
-      } catch (error) {
-        if (!(error instanceof InputError) || isFileFault(error)) throw error;
-        row = { ...(row as SheetRow), error: error.message, isFaulty: true };
-      }
-      if (row) yield row;
+  read: (reader: RowReader, row: BareRow, side: Side) => BareRow | undefined,
+): BareRow[] {
+  const { record, layout } = entry;
+  const isTooLong =
+    record.cells.length > layout.names.length &&
+    record.cells.slice(layout.names.length).some((cell) => cell.trim() !== "");
+  const fault =
+    record.fault ??
+    (isTooLong &&
+      `has ${record.cells.length} cells under ${layout.names.length} headers: quote any cell that holds the separator`);
+  const rows: BareRow[] = [];
+  for (const side of layout.sides) {
+    const row: BareRow = { line: record.line, quote: context.kind === "chain" ? {} : undefined };
+    try {
+      if (fault) throw new InputError("row", undefined, fault);
+      if (read(new RowReader(entry, side, context), row, side)) rows.push(row);
+    } catch (error) {
+      if (!(error instanceof InputError) || isFileFault(error)) throw error;
+      rows.push({ ...row, error: error.message, isFaulty: true });
     }
   }
+  return rows;
 }
 
 function contractIn(row: RowReader, side: Side, { options, mark }: FileContext): SheetRow["contract"] {
@@ -82,9 +78,13 @@ function contractIn(row: RowReader, side: Side, { options, mark }: FileContext):
   return parseContract(nestFields({ ...texts, type, exercise, spot, strike, expiry }, read));
 }
 
-export function bookRows(table: Table, context: FileContext): Iterable<SheetRow> {
-  return eachOption(table, context, (reader, row, side) => {
-    row.contract = contractIn(reader, side, context);
-    return row;
-  });
+export function* bookRows({ data }: Table, context: FileContext): Generator<SheetRow> {
+  for (const entry of data) {
+    const [{ line, contract, error, isFaulty }] = readSides(entry, context, (reader, row, side) => {
+      row.contract = contractIn(reader, side, context);
+      return row;
+    });
+    const cells = context.align(entry);
+    yield contract ? { line, cells, contract } : { line, cells, error, isFaulty };
+  }
 }

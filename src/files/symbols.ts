@@ -32,13 +32,15 @@ const STRIKES = [
 
 const typeOf = (word: string): OptionSymbol["type"] => (word[0].toUpperCase() === "C" ? "call" : "put");
 
+function dated(year: string, month: string | number, day: string): Readings | undefined {
+  return readingsOfDay("the symbol's date", dayOf(Number(year), Number(month), Number(day)));
+}
+
 function coded(cell: string): Partial<OptionSymbol> | undefined {
-  const dated = (...[year, month, day]: (string | number)[]): Readings | undefined =>
-    readingsOfDay(cell, dayOf(Number(year), Number(month), Number(day)));
   let m: RegExpExecArray | null;
   if ((m = OCC.exec(cell))) {
     const [, root, gap, first, second, third, letter, digits] = m;
-    const isPadded = /^\d{8}$/.test(digits);
+    const isPadded = digits.length === 8 && !digits.includes(".");
     // One broker puts the year last, and marks that form by its underscore.
     const expiry = gap === "_" && !isPadded ? dated(third, first, second) : dated(first, second, third);
     return {

@@ -3,10 +3,11 @@ import { InputError } from "../../common/errors.js";
 import type { OptionType } from "../../contract/contract.js";
 import type { Moment } from "../clock.js";
 import type { RowReader } from "../row-reader.js";
-import type { Quote, SheetRow } from "../sheet.js";
+import type { Quote } from "../sheet.js";
+import type { DataRecord } from "../table.js";
 
 export interface Draft {
-  row: SheetRow;
+  entry: DataRecord;
   quote: Quote & { type: OptionType; strike: number; expiry: number };
   exercise?: string;
   /** Ask less bid, where the price is their middle and someone bids. */
@@ -27,6 +28,15 @@ export interface Draft {
   expiryKey: number;
   /** Whether the expiry is a number whose unit the file does not name. */
   isBare: boolean;
+  /** What the fit gives where the row itself is silent, or why it gives nothing. */
+  market?: SliceMarket | string;
+}
+
+export interface SliceMarket {
+  spot: number;
+  rate: number;
+  dividendYield: number;
+  smile?: number;
 }
 
 /** A stock or a future among the options. */
@@ -62,12 +72,12 @@ function priceOf(row: RowReader): Pick<Quote, "price" | "priceSource"> & Pick<Dr
 
 /** Without the last digits that binary arithmetic adds. */
 export function tidy(value: number): number {
-  return Number(value.toPrecision(14));
+  const rounded = Math.round(value * 1e6) / 1e6;
+  return Math.abs(rounded - value) < 4e-16 * value ? rounded : Number(value.toPrecision(14));
 }
 
-/** Fills the row's `quote` as far as it can be read, so that even a failed row can be told apart. */
-export function draftOf(reader: RowReader, row: SheetRow): Draft {
-  const quote = row.quote as Quote;
+/** Fills `quote` as far as the row can be read, so that even a failed row can be told apart. */
+export function draftOf(reader: RowReader, entry: DataRecord, quote: Quote): Draft {
   quote.type = reader.type();
   quote.strike = reader.strike();
   const { years, key, isBare, stamp } = reader.term();
@@ -86,7 +96,7 @@ export function draftOf(reader: RowReader, row: SheetRow): Draft {
       "must be european or american in a chain, which has no exercise times",
     );
   return {
-    row,
+    entry,
     quote: quote as Draft["quote"],
     exercise,
     spread,
@@ -102,6 +112,7 @@ export function draftOf(reader: RowReader, row: SheetRow): Draft {
     stamp,
     expiryKey: key,
     isBare,
+    market: undefined,
   };
 }
 

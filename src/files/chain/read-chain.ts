@@ -1,16 +1,15 @@
 // From a table of quotes to contracts, by way of their units and their market.
 import { InputError } from "../../common/errors.js";
-import { significant } from "../../common/format.js";
 import { unitWarnings } from "../../engine/warnings.js";
 import { parseVanilla } from "../../input/parse-contract.js";
 import { isFutureSymbol } from "../file-name.js";
 import { refusal } from "../missing.js";
 import type { FileContext } from "../row-reader.js";
-import { eachOption } from "../rows.js";
-import type { SheetRow } from "../sheet.js";
+import { type BareRow, readSides } from "../rows.js";
+import type { OpenSheet, Quote, SheetRow } from "../sheet.js";
 import type { Table } from "../table.js";
 import { fitMarket, type Slice } from "./market.js";
-import { type Draft, draftOf, type Holding, holdingOf } from "./quotes.js";
+import { type Draft, draftOf, type Holding, holdingOf, type SliceMarket } from "./quotes.js";
 import { doubtsAbout } from "./sense.js";
 import { slicesOf, type Snapshot, snapshotsOf, takeSpotsFrom } from "./snapshots.js";
 import { settleUnits } from "./units.js";
@@ -82,14 +81,28 @@ function describeMarket(slices: Slice[]): string[] {
       : "";
   return [
     ...notes,
-    `Forwards come from ${last.given.forward ? "their column" : "calls and puts"}: ${found} over ${significant(365 * last.expiry, 4)} days.${rest}`,
+    `Forwards come from ${last.given.forward ? "their column" : "calls and puts"}: ${found} over ${Number((365 * last.expiry).toFixed(2))} days.${rest}`,
   ];
 }
 
-function finish({ row, quote, exercise, ...own }: Draft, slice: Slice, smile: number): void {
-  const { type, strike, expiry } = quote;
-  if (expiry < 0) return void (row.error = "expired before the quote date");
-  const { spot = slice.spot, rate = slice.rate, dividendYield = slice.dividendYield } = own;
+/** Stands in for a row that the fit left out, so that it gets the usual error for its own numbers. */
+const NO_MARKET: SliceMarket = { spot: 1, rate: 0, dividendYield: 0 };
+
+function rowOf(draft: Draft, cells: readonly string[]): SheetRow {
+  const {
+    entry: {
+      record: { line },
+    },
+    quote,
+    exercise,
+    market = NO_MARKET,
+  } = draft;
+  const { type, strike, expiry, price } = quote;
+  const unquoted = { line, cells, quote, error: "no quote: there is no bid and ask, and no last price" };
+  if (expiry < 0) return { line, cells, quote, error: "expired before the quote date" };
+  if (typeof market === "string")
+    return price === undefined ? unquoted : { line, cells, quote, error: market, isFaulty: expiry > 0 };
+  const { spot = market.spot, rate = market.rate, dividendYield = market.dividendYield } = draft;
   try {
     const contract = parseVanilla({
       type,
@@ -101,17 +114,16 @@ function finish({ row, quote, exercise, ...own }: Draft, slice: Slice, smile: nu
       dividendYield,
       volatility: 0,
     });
-    quote.spot = spot;
-    quote.forward = spot * Math.exp((rate - dividendYield) * expiry);
-    quote.discount = Math.exp(-rate * expiry);
-    if (quote.price === undefined)
-      return void (row.error = "no quote: there is no bid and ask, and no last price");
     contract.volatility = undefined;
-    row.contract = contract;
-    row.smile = smile;
+    const { priceSource, underlying } = quote;
+    const [forward, discount] = [spot * Math.exp((rate - dividendYield) * expiry), Math.exp(-rate * expiry)];
+    const full = { type, strike, expiry, price, priceSource, underlying, spot, forward, discount };
+    return price === undefined
+      ? { ...unquoted, quote: full }
+      : { line, cells, quote: full, contract, smile: market.smile };
   } catch (error) {
     if (!(error instanceof InputError)) throw error;
-    [row.error, row.isFaulty] = [error.message, true];
+    return { line, cells, quote, error: error.message, isFaulty: true };
   }
 }
 
@@ -124,50 +136,28 @@ function isUsable({ quote, spot = 1, rate = 0, dividendYield = 0 }: Draft): bool
   );
 }
 
-export function readChain(table: Table, context: FileContext, notes: string[]): SheetRow[] {
-  const [drafts, holdings, others]: [Draft[], Holding[], number[]] = [[], [], []];
-  const rows = [
-    ...eachOption(table, context, (reader, row) => {
-      if (reader.isOption()) {
-        const draft = draftOf(reader, row);
-        if (isUsable(draft)) drafts.push(draft);
-        else finish(draft, { spot: 1, rate: 0, dividendYield: 0 } as Slice, -1);
-        return row;
-      }
-      const holding = holdingOf(reader, row.line);
-      if (holding) holdings.push(holding);
-      if (others.at(-1) !== row.line) others.push(row.line);
-      return undefined;
-    }),
-  ];
-  if (others.length > 0) notes.push(`Rows of stocks, futures or cash: lines ${shortList(others)}.`);
-  if (drafts.length === 0) return rows;
-
+/** Gives every draft its market. */
+function settle(
+  drafts: Draft[],
+  holdings: Holding[],
+  table: Table,
+  context: FileContext,
+  notes: string[],
+): void {
   const [{ rate = 0, dividendYield = 0 }] = drafts;
   notes.push(...unitWarnings({ rate, dividendYield }).map((warning) => `Warning: ${warning}`));
   const snapshots = snapshotsOf(drafts, context.clock);
   giveSpots(snapshots, holdings, context, notes);
   settleUnits(drafts, snapshots, context.options, context.isCoin, notes);
-  const markets = snapshots.map(({ drafts: own, underlying = "" }) =>
-    fitMarket(slicesOf(own), context.name.isFuture || isFutureSymbol(underlying)),
-  );
-  const hasQuotes = drafts.some(({ quote }) => quote.price !== undefined && quote.expiry > 0);
-  if (hasQuotes && !markets.some(Boolean))
-    throw refusal(["spot"], table, "No strike has both a call and a put to imply it.");
-
   let [smile, warned] = [0, 0];
-  snapshots.forEach(({ drafts: own, label }, index) => {
-    const slices = markets[index];
-    const prefix = label && `${label}: `;
+  snapshots.forEach(({ drafts: own, label, underlying = "" }, index) => {
+    const slices = fitMarket(slicesOf(own), context.name.isFuture || isFutureSymbol(underlying));
     if (!slices) {
-      for (const { row, quote } of own) {
-        row.isFaulty = quote.price !== undefined && quote.expiry > 0;
-        row.error = row.isFaulty
-          ? `spot is missing${label && ` for ${label}`}: add a row for the underlying, or a column of spots`
-          : "no quote, or no time left";
-      }
+      for (const draft of own)
+        draft.market = `spot is missing${label && ` for ${label}`}: add a row for the underlying, or a column of spots`;
       return;
     }
+    const prefix = label && `${label}: `;
     if (index < MOST_NOTED)
       notes.push(
         ...describeMarket(slices).map((note) =>
@@ -179,8 +169,44 @@ export function readChain(table: Table, context: FileContext, notes: string[]): 
     notes.push(...doubts.map((doubt) => `Warning: ${prefix}${doubt}.`));
     slices.forEach((slice, k) => {
       if (slice.drafts[0].expiryKey !== slices[k - 1]?.drafts[0].expiryKey) smile++;
-      for (const draft of slice.drafts) finish(draft, slice, smile);
+      const market = { spot: slice.spot, rate: slice.rate, dividendYield: slice.dividendYield, smile };
+      for (const draft of slice.drafts) draft.market = market;
     });
   });
-  return rows;
+  const hasQuotes = drafts.some(({ quote }) => quote.price !== undefined && quote.expiry > 0);
+  if (smile === 0 && hasQuotes)
+    throw refusal(["spot"], table, "No strike has both a call and a put to imply it.");
+}
+
+/** All quotes are read first, as each one's market comes from the others. Cells and contracts wait until a row is asked for. */
+export function readChain(
+  table: Table,
+  context: FileContext,
+  notes: string[],
+): Pick<OpenSheet, "rows" | "size"> {
+  const items: (Draft | (BareRow & Pick<Draft, "entry">))[] = [];
+  const [holdings, others]: [Holding[], number[]] = [[], []];
+  for (const entry of table.data) {
+    const read = new Map<BareRow, Draft>();
+    const rows = readSides(entry, context, (reader, row) => {
+      if (reader.isOption()) return (read.set(row, draftOf(reader, entry, row.quote as Quote)), row);
+      const holding = holdingOf(reader, row.line);
+      if (holding) holdings.push(holding);
+      others.push(row.line);
+      return undefined;
+    });
+    for (const row of rows) items.push(read.get(row) ?? { ...row, entry });
+  }
+  if (others.length > 0) notes.push(`Rows of stocks, futures or cash: lines ${shortList(others)}.`);
+  const drafts = items.filter((item): item is Draft => "expiryKey" in item && isUsable(item));
+  if (drafts.length > 0) settle(drafts, holdings, table, context, notes);
+  function* rows(): Generator<SheetRow> {
+    for (const item of items) {
+      const cells = context.align(item.entry);
+      yield "expiryKey" in item
+        ? rowOf(item, cells)
+        : { line: item.line, cells, quote: item.quote, error: item.error, isFaulty: true };
+    }
+  }
+  return { rows: rows(), size: items.length };
 }

@@ -4,7 +4,7 @@ import { InputError } from "../../common/errors.js";
 import { median } from "../../numerics/statistics.js";
 import { DAYS_A_YEAR } from "../clock.js";
 import type { SheetOptions } from "../sheet.js";
-import { allPairs, roughForward } from "./parity.js";
+import { allPairs, type Pair, roughForward } from "./parity.js";
 import { type Draft, tidy } from "./quotes.js";
 import { europeanVolatility } from "./rough-volatility.js";
 import { slicesOf, type Snapshot } from "./snapshots.js";
@@ -16,12 +16,15 @@ const LONGEST_EXPIRY = 30;
 
 type PriceScale = NonNullable<SheetOptions["priceScale"]>;
 
+/** Those of the first expiry that has enough. */
+function firstPairs(drafts: Draft[], least: number): Pair[] | undefined {
+  const slice = slicesOf(drafts).find((each) => allPairs(each).length >= least);
+  return slice && allPairs(slice);
+}
+
 /** The fall of C − P for each unit of strike, which is about 1 if both are in one unit, and where C − P is zero. */
 function parityLine({ drafts }: Snapshot): { slope: number; strike: number } | undefined {
-  const pairs = slicesOf(drafts)
-    .map(allPairs)
-    .find((each) => each.length >= 2)
-    ?.sort((a, b) => a.strike - b.strike);
+  const pairs = firstPairs(drafts, 2)?.sort((a, b) => a.strike - b.strike);
   if (!pairs) return undefined;
   const half = Math.ceil(pairs.length / 2);
   const slope = median(
@@ -121,11 +124,7 @@ function areDays(snapshots: Snapshot[]): boolean {
     return true;
   if (bare.length === 0 || !bare.every(({ quote }) => Number.isInteger(quote.expiry))) return false;
   const [{ drafts }] = snapshots;
-  const forward = roughForward(
-    slicesOf(drafts)
-      .map(allPairs)
-      .find((pairs) => pairs.length > 0) ?? [],
-  );
+  const forward = roughForward(firstPairs(drafts, 1) ?? []);
   const found = sampleOf(drafts).flatMap((draft) => {
     const volatility = volatilityOf({ ...draft, spot: draft.spot ?? forward }, draft.quote.price ?? 0);
     return volatility ? [{ volatility, ratio: (draft.vendorVolatility ?? NaN) / volatility }] : [];
@@ -145,7 +144,7 @@ function scalePrice(draft: Draft, scale: PriceScale): void {
     throw new InputError(
       "spot",
       undefined,
-      `is missing on line ${draft.row.line}, whose price is a share of it. Give it, as in --spot 100`,
+      `is missing on line ${draft.entry.record.line}, whose price is a share of it. Give it, as in --spot 100`,
     );
   // A tick of a coin is a wide step in money, so the venue's mark is nearer to the value than the mid is.
   if (scale === "spot" && mark) [quote.price, quote.priceSource, draft.isBidless] = [mark, "mark", false];
