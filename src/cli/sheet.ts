@@ -1,4 +1,5 @@
 // The commands `book` and `chain`.
+import { setFlagsFromString } from "node:v8";
 import { secondsAContract } from "../benchmark/forecast.js";
 import { mustBe } from "../common/errors.js";
 import { roughDuration } from "../common/format.js";
@@ -135,6 +136,8 @@ export async function sheetCommand(kind: Sheet["kind"], path: string, flags: Fla
   const { out, plot } = flags as Partial<Record<string, string>>;
   if (out !== undefined) await checkOutput("out", out, [path]);
   if (plot !== undefined) await checkOutput("plot", plot, out === undefined ? [path] : [path, out]);
+  // Left alone, V8 lets the heap grow to four times a large file's size before it collects.
+  setFlagsFromString("--heap-growing-percent=50");
   const sheet = await openAnySheet(await readInput(path), sheetOptionsOf(kind, path, flags));
   const first = readAhead(sheet);
   sheet.notes.splice(0).forEach(note);
