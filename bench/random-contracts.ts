@@ -1,11 +1,17 @@
 // Seeded random contracts of every kind. A new feature adds itself to FEATURES, and its corners to KINDS.
 import type { seededUniform } from "../src/benchmark/random-columns.js";
-import type { Barrier } from "../src/contract/contract.js";
+import type { Barrier, Payoff } from "../src/contract/contract.js";
 import type { PriceOptions } from "../src/input/options.js";
 import type { Contract } from "../src/models/registry.js";
 import { closedFormPrice } from "../src/node.js";
 import { clamp } from "../src/numerics/arrays.js";
-import { dividendBarrierPrice, fourierPrice } from "./references.js";
+import {
+  digitalPrice,
+  dividendBarrierPrice,
+  doubleBarrierPrice,
+  fourierPrice,
+  oneTouchPrice,
+} from "./references.js";
 
 type Uniform = ReturnType<typeof seededUniform>;
 type Feature = (contract: Contract, uniform: Uniform) => Contract;
@@ -39,10 +45,7 @@ function barrierAt(
   ...kinds: Barrier["kind"][]
 ): Feature {
   return (contract, uniform) => {
-    const kind = pick(
-      uniform,
-      ...kinds.filter((each) => each.endsWith("out") || (contract.exercise ?? "european") === "european"),
-    );
+    const kind = pick(uniform, ...kinds);
     const level = contract.spot * Math.exp((kind.startsWith("up") ? 1 : -1) * distance(contract, uniform));
     return { ...contract, barrier: { kind, level } };
   };
@@ -89,6 +92,55 @@ const FEATURES: Record<string, Feature> = {
   barrier: barrierAt(anywhere, "down-out", "down-in", "up-out", "up-in"),
   downBarrier: barrierAt(anywhere, "down-out", "down-in"),
   nearKnockOut: barrierAt((_, uniform) => spread(uniform, 1e-4, 0.02), "down-out", "up-out"),
+  double: (contract, uniform) => {
+    const [lower, upper] = [-1, 1].map(
+      (side) => contract.spot * Math.exp(side * uniform(0.15, 2.2) * deviationOf(contract)),
+    );
+    return { ...contract, barrier: { kind: pick(uniform, "double-out", "double-in"), lower, upper } };
+  },
+  knockIn: barrierAt(anywhere, "down-in", "up-in"),
+  rebate: ({ barrier, ...contract }, uniform) => ({
+    ...contract,
+    barrier: barrier && { ...barrier, rebate: uniform(0, 5) },
+  }),
+  watched: ({ barrier, ...contract }, uniform) => {
+    const count = pick(uniform, 1, 4, 12, 52);
+    const times = Array.from({ length: count }, (_, k) => (contract.expiry * (k + 1)) / count);
+    return { ...contract, barrier: barrier && { ...barrier, times } };
+  },
+  digital: (contract, uniform) => ({
+    ...contract,
+    payoff: pick<Payoff>(uniform, { kind: "asset" }, { kind: "cash", amount: uniform(1, 100) }),
+  }),
+  outOfTheMoney: (contract) => ({ ...contract, type: contract.spot < contract.strike ? "call" : "put" }),
+  proportional: (contract, uniform) => ({
+    ...contract,
+    dividends: FEATURES.dividends(contract, uniform).dividends?.map(({ time }) => ({
+      time,
+      fraction: uniform(0.003, 0.04),
+    })),
+  }),
+  escrowed: (contract, uniform) => ({ ...FEATURES.dividends(contract, uniform), dividendModel: "escrowed" }),
+  future: (contract) => ({ ...contract, underlying: "future", dividendYield: 0 }),
+  bates: (contract, uniform) => {
+    const { model, ...rest } = FEATURES.heston(contract, uniform);
+    const jumps = {
+      intensity: spread(uniform, 0.1, 2),
+      meanLogJump: uniform(-0.25, 0.05),
+      jumpVolatility: uniform(0.03, 0.25),
+    };
+    return { ...rest, model: { ...model, ...jumps, kind: "bates" } as Contract["model"] };
+  },
+  // Black-Scholes by other roads, so that a closed form judges their barriers.
+  disguised: (contract, uniform) => {
+    const volatility = contract.volatility as number;
+    const others: Partial<Contract>[] = [
+      { volatility: { spots: [100], times: [1], values: [[volatility]] } },
+      { model: { kind: "merton", intensity: 0, meanLogJump: 0, jumpVolatility: 0 } },
+      { model: { kind: "hull-white", meanReversion: 0.1, rateVolatility: 0, rho: uniform(-0.8, 0.8) } },
+    ];
+    return { ...contract, ...pick(uniform, ...others) };
+  },
   termStructure: (contract, uniform) => ({
     ...contract,
     rate: { times: [uniform(0.1, 0.9) * contract.expiry, 9], values: [uniform(0, 0.08), uniform(0, 0.08)] },
@@ -208,6 +260,14 @@ function correlatedHeston(uniform: Uniform): Contract {
   return { ...contract, model: { ...contract.model, rho: uniform(-0.99, -0.9) } as Contract["model"] };
 }
 
+function undisguised({ volatility, ...contract }: Contract): number {
+  return exact({
+    ...contract,
+    model: undefined,
+    volatility: typeof volatility === "object" ? volatility.values[0][0] : volatility,
+  });
+}
+
 const ENSEMBLE = { method: "ensemble" } as const;
 
 export const KINDS: Record<string, Kind> = {
@@ -253,5 +313,55 @@ export const KINDS: Record<string, Kind> = {
   "4 realizations": {
     draw: drawn("american", "barrier|"),
     options: { ...ENSEMBLE, realizations: 4, greeks: false },
+  },
+  Digital: { draw: drawn("digital"), formula: digitalPrice },
+  "Digital under a model": {
+    draw: drawn("digital", "jumps|heston"),
+    formula: digitalPrice,
+    options: { greeks: false },
+    share: 0.5,
+  },
+  "One-touch": { draw: drawn("digital", "american", "outOfTheMoney"), formula: oneTouchPrice },
+  "Double barrier": { draw: drawn("double"), formula: doubleBarrierPrice },
+  "Barrier on a model's lattice": {
+    draw: drawn("barrier", "rebate|", "disguised"),
+    formula: undisguised,
+    options: { greeks: false },
+  },
+  "Watched barrier": {
+    draw: drawn("american|||", "barrier|barrier|double", "watched", "rebate|"),
+    share: 0.5,
+    finer: 15,
+  },
+  "Knock-in with early exercise": {
+    draw: drawn("american|american|bermudan", "knockIn", "dividends||", "rebate|"),
+    options: { greeks: false },
+    share: 0.5,
+    finer: 8,
+  },
+  "Escrowed, proportional or future": {
+    draw: drawn("american|american|bermudan|", "escrowed|proportional|future"),
+    finer: 15,
+  },
+  Bates: { draw: drawn("bates"), formula: fourierPrice, share: 0.4 },
+  "Barrier under a model": {
+    draw: drawn("barrier|barrier|double", "rebate|", "jumps|heston|hullWhite|skew"),
+    options: { greeks: false },
+    share: 0.5,
+    finer: 8,
+  },
+  "Every term with every other": {
+    draw: drawn(
+      "american|bermudan|",
+      "digital||",
+      "barrier|double|",
+      "watched||",
+      "rebate|",
+      "dividends|escrowed|proportional|future|",
+      "jumps|skew|heston|hullWhite|||",
+    ),
+    options: { greeks: false },
+    share: 0.6,
+    finer: 8,
   },
 };

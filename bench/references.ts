@@ -1,5 +1,5 @@
 // Prices by methods that share nothing with the lattice.
-import type { Barrier } from "../src/contract/contract.js";
+import type { Barrier, DoubleBarrier } from "../src/contract/contract.js";
 import type { AllGreeks } from "../src/contract/greeks.js";
 import type { Contract } from "../src/models/registry.js";
 import { closedFormPrice } from "../src/node.js";
@@ -17,7 +17,13 @@ const log = (a: Complex): Complex => [Math.log(Math.hypot(...a)), Math.atan2(a[1
 const less = (k: number, a: Complex): Complex => [k - a[0], -a[1]];
 
 /** ln E[(S / forward)^z] at expiry. */
-function cumulant({ model, volatility = 0, expiry }: Contract, z: Complex): Complex {
+function cumulant(contract: Contract, z: Complex): Complex {
+  const { model, volatility = 0, expiry } = contract;
+  if (model?.kind === "bates")
+    return plus(
+      cumulant({ ...contract, model: { ...model, kind: "heston" } }, z),
+      cumulant({ ...contract, model: { ...model, kind: "merton" } }, z),
+    );
   const square = times(z, plus(z, [-1, 0]));
   if (model?.kind === "heston") {
     const { v0, kappa, theta, xi, rho } = model;
@@ -75,7 +81,7 @@ export function fourierPrice(contract: Contract): number {
 
 /** A European with a barrier and one dividend: the closed form after the dividend, integrated over the spot before it. */
 export function dividendBarrierPrice(contract: Contract): number {
-  const { spot, expiry, barrier, dividends: [{ time, amount }] = [] } = contract;
+  const { spot, expiry, barrier, dividends: [{ time, amount = 0 }] = [] } = contract;
   const [rate, volatility] = [contract.rate as number, contract.volatility as number];
   const { kind, level } = barrier as Barrier;
   const side = kind.startsWith("down") ? 1 : -1;
@@ -124,9 +130,58 @@ export function dividendBarrierPrice(contract: Contract): number {
   return Math.exp(-rate * time) * sumOf(cuts.slice(1).keys(), (k) => piece(cuts[k], cuts[k + 1]));
 }
 
+/** A European digital, from the slope of the vanilla's price against the strike. */
+export function digitalPrice({ payoff, ...vanilla }: Contract): number {
+  const priceAt = (strike: number): number =>
+    (vanilla.model ? fourierPrice : closedFormPrice)({ ...vanilla, strike }) as number;
+  const { strike, type } = vanilla;
+  const rise = (by: number): number =>
+    (priceAt(strike * (1 + by)) - priceAt(strike * (1 - by))) / (2 * by * strike);
+  const sign = type === "call" ? 1 : -1;
+  const cash = (-sign * (4 * rise(5e-4) - rise(1e-3))) / 3;
+  return payoff?.kind === "cash" ? payoff.amount * cash : strike * cash + sign * priceAt(strike);
+}
+
+/** An American digital is the rebate of a knock-out that can never end in the money. */
+export function oneTouchPrice({ payoff, ...contract }: Contract): number {
+  const barrier = {
+    kind: contract.type === "call" ? "up-out" : "down-out",
+    level: contract.strike,
+    rebate: payoff?.kind === "cash" ? payoff.amount : contract.strike,
+  } as const;
+  return closedFormPrice({ ...contract, exercise: "european", barrier }) as number;
+}
+
+/** A European with a double barrier and no rebate, by the sine series of the paths that stay inside. */
+export function doubleBarrierPrice({ barrier, ...vanilla }: Contract): number {
+  const { lower, upper, kind } = barrier as DoubleBarrier;
+  const { type, spot, strike, expiry } = vanilla;
+  const [rate, variance] = [vanilla.rate as number, (vanilla.volatility as number) ** 2];
+  const tilt = (rate - (vanilla.dividendYield as number)) / variance - 0.5;
+  const [width, start] = [Math.log(upper / lower), Math.log(spot / lower)];
+  const money = clamp(Math.log(strike / lower), 0, width);
+  const [from, to] = type === "call" ? [money, width] : [0, money];
+  const out = sumOf(
+    tabulate(400, (n) => ((n + 1) * Math.PI) / width),
+    (k) => {
+      const primitive = (a: number, x: number): number =>
+        (Math.exp(a * x) * (a * Math.sin(k * x) - k * Math.cos(k * x))) / (a * a + k * k);
+      const integral = (a: number): number => primitive(a, to) - primitive(a, from);
+      const decay = Math.exp(-(rate + (variance * (k * k + tilt * tilt)) / 2) * expiry - tilt * start);
+      return (
+        ((type === "call" ? 2 : -2) / width) *
+        decay *
+        Math.sin(k * start) *
+        (lower * integral(tilt + 1) - strike * integral(tilt))
+      );
+    },
+  );
+  return kind === "double-out" ? out : (closedFormPrice(vanilla) as number) - out;
+}
+
 /** The contract `elapsed` years later, if nothing has happened by then. */
 function aged(contract: Contract, elapsed: number): Contract {
-  const dividends = contract.dividends?.map(({ time, amount }) => ({ time: time - elapsed, amount }));
+  const dividends = contract.dividends?.map((dividend) => ({ ...dividend, time: dividend.time - elapsed }));
   return { ...contract, expiry: contract.expiry - elapsed, dividends };
 }
 
@@ -136,9 +191,13 @@ export function greeksOfFormula(contract: Contract, priceOf: (contract: Contract
   const slope = (change: (by: number) => Contract, by: number): number =>
     (priceOf(change(by)) - priceOf(change(-by))) / (2 * by);
   const moved = (by: number): Contract => ({ ...contract, spot: spot + by });
-  const ds = Math.min(2e-4 * spot, Math.abs(spot - (barrier?.level ?? 0)) / 2);
+  const levels =
+    barrier && "lower" in barrier
+      ? [barrier.lower, barrier.upper]
+      : [barrier?.level ?? (contract.exercise === "american" ? contract.strike : 0)];
+  const ds = Math.min(2e-4 * spot, ...levels.map((level) => Math.abs(spot - level) / 2));
   const withVolatility = (by: number): Contract =>
-    model?.kind === "heston"
+    model && "v0" in model
       ? { ...contract, model: { ...model, v0: (Math.sqrt(model.v0) + by) ** 2 } }
       : { ...contract, volatility: (contract.volatility as number) + by };
   return {

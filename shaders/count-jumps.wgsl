@@ -35,9 +35,11 @@ fn main(@builtin(workgroup_id) workgroup: vec3u, @builtin(local_invocation_index
   }
   workgroupBarrier();
 
-  let curve = group * op.length;
+  let chunks = (op.length + WIDTH - 1u) / WIDTH;
   let first_offset = bitcast<i32>(words[op.data]);
-  for (var first = local * WIDTH; first < op.length; first += WORKGROUP * WIDTH) {
+  for (var chunk = local; chunk < op.lines * chunks; chunk += WORKGROUP) {
+    let curve = (group * op.lines + chunk / chunks) * op.length;
+    let first = chunk % chunks * WIDTH;
     // each node: var sum$ = 0.0;
     var total = 0.0;
     var done = 0u;

@@ -12,6 +12,9 @@ export type {
 export type {
   Barrier,
   Dividend,
+  DoubleBarrier,
+  Payoff,
+  ProportionalDividend,
   TermStructure,
   VolatilityFunction,
   VolatilityTable,

@@ -14,6 +14,7 @@ const inWords = (name: string): string =>
     .replace(/[A-Z]/g, (letter) => ` ${letter.toLowerCase()}`)
     .replace(/^./, (letter) => letter.toUpperCase());
 const hasBarrier = ({ barrierKind }: Values): boolean => barrierKind !== "";
+const isDouble = ({ barrierKind = "" }: Values): boolean => barrierKind.startsWith("double");
 
 const parameterFields = [...new Set(MODELS.flatMap(({ parameters }) => Object.keys(parameters)))].map(
   (name): Field => ({
@@ -40,6 +41,18 @@ export const GROUPS: Record<string, Field[]> = {
       isFullWidth: true,
       isShown: ({ exercise }) => exercise === "bermudan",
     },
+    {
+      name: "payoffKind",
+      label: "Payoff",
+      choices: { "": "Vanilla", cash: "Cash digital", asset: "Asset digital" },
+    },
+    { name: "underlying", label: "Underlying", choices: { "": "Spot", future: "Future" } },
+    {
+      name: "payoffAmount",
+      label: "Cash paid",
+      isFullWidth: true,
+      isShown: ({ payoffKind }) => payoffKind === "cash",
+    },
     { name: "spot", label: "Spot" },
     { name: "strike", label: "Strike" },
     { name: "expiry", label: "Expiry (years)" },
@@ -53,18 +66,38 @@ export const GROUPS: Record<string, Field[]> = {
     { name: "dividendYield", label: "Dividend yield", placeholder: "0" },
     {
       name: "dividends",
-      label: "Cash dividends (time:amount)",
-      placeholder: "none, or 0.25:1; 0.75:1",
+      label: "Dividends (time:amount or time:share)",
+      placeholder: "none, or 0.25:1; 0.75:2%",
       isFullWidth: true,
+    },
+    {
+      name: "dividendModel",
+      label: "Dividend model",
+      choices: { "": "The spot drops", escrowed: "Escrowed" },
+      isFullWidth: true,
+      isShown: ({ dividends }) => Boolean(dividends),
     },
     {
       name: "barrierKind",
       label: "Barrier",
-      choices: { "": "None", ...listed("down-out", "up-out", "down-in", "up-in") },
+      choices: { "": "None", ...listed("down-out", "up-out", "down-in", "up-in", "double-out", "double-in") },
       isFullWidth: true,
     },
-    { name: "barrierLevel", label: "Barrier level", isShown: hasBarrier },
+    {
+      name: "barrierLevel",
+      label: "Barrier level",
+      isShown: (values) => hasBarrier(values) && !isDouble(values),
+    },
+    { name: "barrierLower", label: "Lower level", isShown: isDouble },
+    { name: "barrierUpper", label: "Upper level", isShown: isDouble },
     { name: "barrierRebate", label: "Rebate", placeholder: "0", isShown: hasBarrier },
+    {
+      name: "barrierTimes",
+      label: "Watched at (years)",
+      placeholder: "all times, or 0.25; 0.5",
+      isFullWidth: true,
+      isShown: hasBarrier,
+    },
     {
       name: "model",
       label: "Model",

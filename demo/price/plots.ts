@@ -21,15 +21,20 @@ function within([low, high]: [number, number], spots: number[], values: number[]
   return { xs: spots.filter(isKept), ys: values.filter(isKept) };
 }
 
-function payoffLine({ type, strike }: Contract, xs: readonly number[]): Line {
+function payoffLine({ type, strike, payoff }: Contract, xs: readonly number[]): Line {
   const corners =
-    xs[0] < strike && strike < xs[xs.length - 1] ? [...new Set([...xs, strike])].sort((a, b) => a - b) : xs;
+    xs[0] < strike && strike < xs[xs.length - 1]
+      ? [...new Set([...xs, strike * (1 - 1e-9), strike * (1 + 1e-9)])].sort((a, b) => a - b)
+      : xs;
   return {
     label: "Payoff",
     colour: "muted",
     style: "dashed",
     xs: corners,
-    ys: corners.map((x) => Math.max(0, type === "call" ? x - strike : strike - x)),
+    ys: corners.map((x) => {
+      const gain = type === "call" ? x - strike : strike - x;
+      return gain <= 0 ? 0 : !payoff ? gain : payoff.kind === "cash" ? payoff.amount : x;
+    }),
   };
 }
 

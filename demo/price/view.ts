@@ -31,7 +31,12 @@ function showResult(
   { price, standardError, errorEstimate, greeks, greekErrors, run, warnings }: PriceResult,
 ): void {
   const { exercise = "european", type, barrier, model } = contract;
-  const title = [exercise[0].toUpperCase() + exercise.slice(1), barrier?.kind, type]
+  const title = [
+    exercise[0].toUpperCase() + exercise.slice(1),
+    barrier?.kind,
+    contract.payoff && `${contract.payoff.kind}-or-nothing`,
+    type,
+  ]
     .filter(Boolean)
     .join(" ");
   byId("contract-title").textContent = model

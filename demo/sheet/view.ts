@@ -35,6 +35,7 @@ const GROUPS: Record<string, Field[]> = {
       choices: { "": "As in the file", european: "European", american: "American" },
     },
     { name: "type", label: "Type", choices: { "": "As in the file", call: "Call", put: "Put" } },
+    { name: "underlying", label: "Underlying", choices: { "": "Detect", spot: "Spot", future: "Future" } },
     { name: "expiry", label: "Expiry (years or date)", placeholder: fromFile },
     { name: "volatility", label: "Volatility (books)", placeholder: fromFile },
   ],

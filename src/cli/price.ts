@@ -26,6 +26,7 @@ function describe(
   const title = [
     exercise[0].toUpperCase() + exercise.slice(1),
     barrier?.kind,
+    contract.payoff && `${contract.payoff.kind}-or-nothing`,
     type,
     model && `(${model.kind})`,
   ]

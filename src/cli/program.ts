@@ -14,9 +14,9 @@ import {
 } from "./flags.js";
 import { note } from "./terminal.js";
 
-const { type, exercise, spot, rate, dividendYield, volatility } = CONTRACT_FLAGS;
+const { type, exercise, spot, rate, dividendYield, volatility, underlying, dividendModel } = CONTRACT_FLAGS;
 const OVERRIDE_FLAGS: FlagSet = {
-  ...{ spot, rate, dividendYield, exercise, type },
+  ...{ spot, rate, dividendYield, exercise, type, underlying },
   date: ["<date>", 'quote date, as in 2025-06-18 or "2025-06-18 10:30 ET"'],
   close: ["<time>", "when options expire on their last day (default 16:00), with a zone or not"],
   expiry: ["<years|date>", "expiry of every row"],
@@ -69,7 +69,7 @@ function buildProgram(finish: (exitCode: number) => void): Command {
     .action(async (flags: Flags) => finish(await (await import("./price.js")).priceCommand(flags)));
   command("book", "price every row of a CSV, JSON or .xlsx file", {
     Output: OUTPUT_FLAGS,
-    "Override the file": { ...OVERRIDE_FLAGS, volatility },
+    "Override the file": { ...OVERRIDE_FLAGS, volatility, dividendModel },
     Reading: READING_FLAGS,
     Run: RUN_FLAGS,
     Engine: ENGINE_FLAGS,
@@ -103,7 +103,7 @@ function flagFor({ field }: InputError): string {
   if (field.startsWith("columns")) return "--column";
   const [head, rest = ""] = field
     .replace(/^model\.(?!kind)/, "")
-    .replace(/^barrier\./, "barrier-")
+    .replace(/^(barrier|payoff)\./, "$1-")
     .split(/(?=[.[])/, 2);
   const flag = `--${kebab(head)}`;
   return rest === "" && kebab(head) === head ? flag : `${flag} (${field})`;

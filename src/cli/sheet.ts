@@ -34,6 +34,8 @@ function sheetOptionsOf(kind: Sheet["kind"], path: string, flags: Flags): SheetO
     "encoding",
     "close",
     "expiryUnit",
+    "underlying",
+    "dividendModel",
   ])
     options[field] = flags[field];
   const mapped = (flags.column as unknown as string[] | undefined)?.map((pair) => {

@@ -1,8 +1,9 @@
 // The prices between which a volatility exists, in units of the strike, and why a quote outside them has none.
 import type { NoVolatilityReason } from "../common/errors.js";
-import { carry, payoff, type Problem } from "../contract/problem.js";
+import { afterPayment, escrowOf } from "../contract/dividends.js";
+import { payoff } from "../contract/payoff.js";
+import { carry, type Problem } from "../contract/problem.js";
 import { accrued } from "../contract/term-structure.js";
-import { sumOf } from "../numerics/arrays.js";
 import type { Bounds } from "./look-alike.js";
 import { zeroVolatilityValue } from "./zero-volatility.js";
 
@@ -21,7 +22,16 @@ function upperBound(problem: Problem): number {
   const rate = problem.type === "call" ? problem.dividendYield : problem.rate;
   let least = Math.min(accrued(rate, 0, problem.expiry), problem.american ? 0 : Infinity);
   for (const time of problem.exerciseTimes) least = Math.min(least, accrued(rate, 0, time));
-  return (problem.type === "call" ? problem.spot : 1) * Math.exp(-least);
+  // A European call gets only what proportional dividends leave, and none of the escrow.
+  const { spot, dividends, isEscrowed } = problem;
+  const isEuropean = !problem.american && problem.exerciseTimes.length === 0;
+  const stock = isEuropean
+    ? dividends.reduce(
+        (left, { fraction }) => left * (1 - fraction),
+        spot - (isEscrowed ? escrowOf(dividends, problem.rate)(0, true) : 0),
+      )
+    : spot;
+  return (problem.type === "call" ? stock : 1) * Math.exp(-least);
 }
 
 export function boundsOf(problem: Problem): Bounds {
@@ -31,7 +41,10 @@ export function boundsOf(problem: Problem): Bounds {
 
 /** ln(forward / strike), with the dividends simply taken off the spot. */
 export function roughLogForward(problem: Problem): number {
-  const spot = Math.max(0.01 * problem.spot, problem.spot - sumOf(problem.dividends, ({ amount }) => amount));
+  const spot = Math.max(
+    0.01 * problem.spot,
+    problem.dividends.reduce((left, payment) => afterPayment(payment, left), problem.spot),
+  );
   return Math.log(spot) + carry(problem, 0, problem.expiry);
 }
 
@@ -58,7 +71,7 @@ export function refusalOf(
     refusal("undetermined", bound, `does not determine a volatility: ${why}`);
   const price = quote / strike;
   const slack =
-    problem.american && lower > 0 && lower <= payoff(problem.type, problem.spot) ? NEAR_PAYOFF : ROUNDING;
+    problem.american && lower > 0 && lower <= payoff(problem, problem.spot) ? NEAR_PAYOFF : ROUNDING;
   if (price < lower - slack)
     return refusal(
       "below-lower-bound",

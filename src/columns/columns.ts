@@ -1,5 +1,5 @@
 // What the two calls on columns take and give.
-import type { Dividend, OptionType } from "../contract/contract.js";
+import type { AnyDividend, OptionType } from "../contract/contract.js";
 import type { Greeks } from "../contract/greeks.js";
 import type { PriceOptions } from "../input/options.js";
 
@@ -17,7 +17,10 @@ interface Terms {
   /** Default 0. */
   dividendYield?: Column<number>;
   /** One list for all rows, or a list for each. */
-  dividends?: readonly Dividend[] | readonly (readonly Dividend[] | undefined)[];
+  dividends?: readonly AnyDividend[] | readonly (readonly AnyDividend[] | undefined)[];
+  /** Both default to `spot`. */
+  dividendModel?: "spot" | "escrowed" | readonly ("spot" | "escrowed")[];
+  underlying?: "spot" | "future" | readonly ("spot" | "future")[];
 }
 
 export interface ContractColumns extends Terms {

@@ -64,7 +64,7 @@ export class European {
     greeks.gamma = density / (spot * spot * deviation);
     greeks.theta = dividendYield * inStock - rate * inCash - (density * deviation) / (2 * expiry);
     greeks.vega = density * Math.sqrt(expiry);
-    greeks.rho = inCash * expiry;
+    greeks.rho = (this.row.isFuture ? inCash - inStock : inCash) * expiry;
   }
 }
 

@@ -61,7 +61,7 @@ export class LaneReading {
     this.byDeviation =
       (results[RESULT_FLOATS * (lane + 1) + CENTRE] - held) / (pass.deviationBump * pass.deviation);
     this.byRate =
-      (results[RESULT_FLOATS * (lane + 2) + CENTRE] - held) / (pass.interestBump + pass.incomeBump);
+      (results[RESULT_FLOATS * (lane + 2) + CENTRE] - held) / (pass.interestBump || pass.incomeBump);
     // Two more steps of the same scheme: next to the boundary its large terms cancel as the equation's do.
     // Away from it they ignore the floor, which they might reach though today does not.
     const offset = exercised === 0 ? NO_FLOOR : 0;

@@ -52,8 +52,8 @@ export class PriceClimber extends Climber {
     const rate = row.rate * row.expiry;
     const bump =
       (rate < 0 ? -1 : 1) * Math.min(1e-3, Math.max(2e-3 * Math.abs(rate), 1e-3 * (bent + straight), 1e-9));
-    pass.interestBump = row.isCall ? 0 : bump;
-    pass.incomeBump = row.isCall ? bump : 0;
+    pass.interestBump = row.isCall && !row.isFuture ? 0 : bump;
+    pass.incomeBump = row.isCall || row.isFuture ? bump : 0;
   }
 
   advance(): boolean {

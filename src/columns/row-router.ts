@@ -152,7 +152,7 @@ export class RowRouter {
     }
     const climber = (this.pricers[this.busyPricers] ??= new PriceClimber());
     climber.row.copy(row);
-    if (climber.start(this.toleranceOf(row), options.greeks === true)) this.busyPricers++;
+    if (row.fitsLanes() && climber.start(this.toleranceOf(row), options.greeks === true)) this.busyPricers++;
     else this.unpriced.push(new Row().copy(row));
   }
 
@@ -184,7 +184,8 @@ export class RowRouter {
   private search(row: Row, logForward: number, bounds: Bounds): void {
     const climber = (this.solvers[this.busySolvers] ??= new VolatilityClimber());
     climber.row.copy(row);
-    if (climber.start(new LookAlike(logForward, bounds), this.toleranceOf(row))) this.busySolvers++;
+    if (row.fitsLanes() && climber.start(new LookAlike(logForward, bounds), this.toleranceOf(row)))
+      this.busySolvers++;
     else this.unsolved.push(new Row().copy(row));
   }
 

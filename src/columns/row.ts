@@ -1,5 +1,5 @@
 // Objects here and in the lanes are filled again for row after row: making new ones would cost more than the kernels.
-import type { Dividend } from "../contract/contract.js";
+import type { Payment } from "../contract/dividends.js";
 import type { Contract } from "../models/registry.js";
 
 /** One checked row of a table. */
@@ -16,7 +16,18 @@ export class Row {
   /** The quote. */
   price = NaN;
   /** In order of time, one a date, none of them zero and none after expiry. */
-  dividends: readonly Dividend[] = [];
+  dividends: readonly Payment[] = [];
+  isEscrowed = false;
+  /** `dividendYield` is then the rate. */
+  isFuture = false;
+
+  /** Lanes know only dividends that take cash off the spot. */
+  fitsLanes(): boolean {
+    return (
+      this.dividends.length === 0 ||
+      (!this.isEscrowed && this.dividends.every(({ fraction }) => fraction === 0))
+    );
+  }
 
   /** Whether Black-Scholes prices it: a European, or an American for which waiting always pays. */
   hasClosedForm(): boolean {
@@ -40,15 +51,28 @@ export class Row {
     this.volatility = other.volatility;
     this.price = other.price;
     this.dividends = other.dividends;
+    this.isEscrowed = other.isEscrowed;
+    this.isFuture = other.isFuture;
     return this;
   }
 
   toContract(): Contract {
-    const { spot, strike, expiry, rate, dividendYield, volatility, dividends } = this;
+    const { spot, strike, expiry, rate, volatility, isFuture } = this;
     const [type, exercise] = [
       this.isCall ? "call" : "put",
       this.isAmerican ? "american" : "european",
     ] as const;
-    return { type, exercise, spot, strike, expiry, rate, dividendYield, volatility, dividends };
+    const dividends = this.dividends.flatMap(({ time, amount, fraction }) => [
+      { time, fraction },
+      { time, amount },
+    ]);
+    const income = isFuture
+      ? ({ underlying: "future" } as const)
+      : ({
+          dividendYield: this.dividendYield,
+          dividends,
+          dividendModel: this.isEscrowed ? "escrowed" : "spot",
+        } as const);
+    return { type, exercise, spot, strike, expiry, rate, volatility, ...income };
   }
 }

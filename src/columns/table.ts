@@ -4,7 +4,7 @@ import * as z from "zod/mini";
 import { InputError, mustBe } from "../common/errors.js";
 import { LIMITS } from "../common/limits.js";
 import type { Dividend } from "../contract/contract.js";
-import { dividendsUntil } from "../contract/problem.js";
+import { dividendsUntil, type Payment } from "../contract/dividends.js";
 import { oneOf, parse, record } from "../input/fields.js";
 import { hasOrdinaryNumbers, parseContract, parseQuote } from "../input/parse-contract.js";
 import type { Row } from "./row.js";
@@ -12,8 +12,19 @@ import type { Row } from "./row.js";
 /** The column that a call has besides the terms. */
 export type Given = "volatility" | "price";
 
-const TERMS = ["type", "exercise", "spot", "strike", "expiry", "rate", "dividendYield", "dividends"] as const;
-const NO_DIVIDENDS: readonly Dividend[] = [];
+const TERMS = [
+  "type",
+  "exercise",
+  "spot",
+  "strike",
+  "expiry",
+  "rate",
+  "dividendYield",
+  "dividends",
+  "dividendModel",
+  "underlying",
+] as const;
+const NO_DIVIDENDS: readonly Payment[] = [];
 /** A sound row, against which a value that stands for all rows is checked. */
 const SOUND = { type: "put", spot: 1, strike: 1, expiry: 0, rate: 0, volatility: 0 };
 
@@ -98,7 +109,11 @@ export class ColumnTable {
     const type = cells.type.values[index * cells.type.stride];
     const exercise = cells.exercise.values[index * cells.exercise.stride];
     const dividends = cells.dividends.values[index * cells.dividends.stride];
+    const dividendModel = cells.dividendModel.values[index * cells.dividendModel.stride];
+    const underlying = cells.underlying.values[index * cells.underlying.stride];
     row.index = index;
+    row.isEscrowed = dividendModel === "escrowed";
+    row.isFuture = underlying === "future";
     row.isCall = type === "call";
     row.isAmerican = exercise === "american";
     row.spot = block[0][k];
@@ -111,10 +126,15 @@ export class ColumnTable {
     const isOrdinary =
       (row.isCall || type === "put") &&
       (row.isAmerican || exercise === "european" || exercise === undefined) &&
+      (dividendModel === undefined || dividendModel === "spot") &&
+      (row.isFuture
+        ? row.dividendYield === 0 && !dividends
+        : underlying === undefined || underlying === "spot") &&
       hasOrdinaryNumbers(row) &&
       Math.abs(row.price) <= LIMITS.money &&
       (dividends === undefined || cells.dividends.stride === 0 || areOrdinary(dividends));
     const fault = isOrdinary ? undefined : this.faultOf(index, row);
+    if (row.isFuture) row.dividendYield = row.rate;
     if (fault === undefined)
       row.dividends = dividends ? dividendsUntil(dividends as Dividend[], row.expiry) : NO_DIVIDENDS;
     return fault;

@@ -7,12 +7,35 @@ export interface Dividend {
   amount: number;
 }
 
-/** Watched continuously. A knock-out's rebate is paid at the hit, a knock-in's at expiry. */
+/** At `time` the spot drops by this share of itself. */
+export interface ProportionalDividend {
+  time: number;
+  fraction: number;
+  amount?: never;
+}
+
+export type AnyDividend = Dividend | ProportionalDividend;
+
+/** Paid in the money, in place of the difference from the strike. An American one pays at the first touch of the strike. */
+export type Payoff = { kind: "cash"; amount: number } | { kind: "asset" };
+
+/** A knock-out's rebate is paid at the hit, a knock-in's at expiry. */
 export interface Barrier {
   kind: "down-out" | "up-out" | "down-in" | "up-in";
   level: number;
   rebate?: number;
+  /** It is watched only then. Default: all the time. */
+  times?: readonly number[];
 }
+
+export interface DoubleBarrier extends Pick<Barrier, "rebate" | "times"> {
+  kind: "double-out" | "double-in";
+  lower: number;
+  upper: number;
+  level?: never;
+}
+
+export type AnyBarrier = Barrier | DoubleBarrier;
 
 /** Forward rates: `values[i]` holds up to `times[i]`, and the last one from then on. */
 export interface TermStructure {
@@ -49,8 +72,14 @@ export interface ContractUnder<Model extends ModelChoice = ModelChoice> {
   volatility?: number | VolatilityTable | VolatilityFunction;
   /** For `bermudan`. The option can always be exercised at expiry too. */
   exerciseTimes?: readonly number[];
-  dividends?: readonly Dividend[];
-  barrier?: Barrier;
+  /** Absent for a vanilla. */
+  payoff?: Payoff;
+  dividends?: readonly AnyDividend[];
+  /** With `escrowed`, what diffuses is the spot less the present value of the cash dividends. Default `spot`. */
+  dividendModel?: "spot" | "escrowed";
+  /** With `future`, `spot` is a future's price, which has no drift. Default `spot`. */
+  underlying?: "spot" | "future";
+  barrier?: AnyBarrier;
   /** Absent for Black-Scholes. */
   model?: Model;
 }

@@ -3,77 +3,97 @@
 import { InputError } from "../common/errors.js";
 import { entryAt } from "../numerics/arrays.js";
 import { intervalOf } from "../numerics/interpolation.js";
-import type { ContractUnder, Dividend, ModelChoice, OptionType } from "./contract.js";
+import { hitBy, isContinuous, type KnockOut, knockOutsOf } from "./barriers.js";
+import type { ContractUnder, ModelChoice } from "./contract.js";
+import { afterPayment, dividendsUntil, type Payment, snapped } from "./dividends.js";
 import { type LocalVolatility, localVolatilityOf } from "./local-volatility.js";
+import { along, type Line, NOTHING, type Paying, paymentOf, payoff } from "./payoff.js";
 import { accrued, type Rate } from "./term-structure.js";
 
-export interface KnockOut {
-  side: "down" | "up";
-  level: number;
-  rebate: number;
+/** What the holder has. */
+export interface Rights {
+  pays: Line;
+  american: boolean;
+  exerciseTimes: readonly number[];
+  knockOuts: readonly KnockOut[];
+  /** Paid at expiry on top of the payoff, unless knocked out. */
+  cashAtExpiry: number;
 }
 
-export interface Problem {
+export interface Problem extends Rights, Paying {
   /** A contract's value is the sum of its problems' values times their weights. */
   weight: number;
-  type: OptionType;
   spot: number;
   expiry: number;
   rate: Rate;
+  /** A future's is the rate. */
   dividendYield: Rate;
+  isFuture: boolean;
   /** Zero where `localVolatility` or the model supplies it. */
   volatility: number;
   localVolatility?: LocalVolatility;
   model?: ModelChoice;
-  american: boolean;
-  exerciseTimes: readonly number[];
-  dividends: readonly Dividend[];
-  knockOut?: KnockOut;
-  /** Paid at expiry on top of the payoff, unless knocked out. */
-  cashAtExpiry: number;
+  dividends: readonly Payment[];
+  isEscrowed: boolean;
+  /** For a knock-in with early exercise: the rights that a hit of `knockOuts` gives, in place of a rebate. */
+  becomes?: Rights;
   /** The error that is allowed, which tells a model how far its grid must reach. */
   tolerance: number;
 }
 
-/** One problem, or two for a knock-in. The first decides whether the option can be exercised today. */
+/** One problem, or two for a European knock-in. The first decides whether the option can be exercised today. */
 export function problemsOf(contract: ContractUnder): Problem[] {
-  const vanilla = vanillaProblem(contract);
   const { barrier, strike } = contract;
-  if (!barrier) return [vanilla];
-  const side = barrier.kind.startsWith("down") ? "down" : "up";
-  const [level, rebate] = [barrier.level / strike, (barrier.rebate ?? 0) / strike];
-  if (barrier.kind.endsWith("-out")) return [{ ...vanilla, knockOut: { side, level, rebate } }];
+  const vanilla = vanillaProblem(contract);
+  const plain = contract.payoff && vanilla.american ? asOneTouch(vanilla) : vanilla;
+  if (!barrier) return [plain];
+  const known = [...vanilla.dividends.map(({ time }) => time), ...vanilla.exerciseTimes].sort(
+    (a, b) => a - b,
+  );
+  const knockOuts = knockOutsOf(
+    barrier,
+    strike,
+    barrier.times && inOrder(barrier.times, known, contract.expiry),
+  );
+  if (barrier.kind.endsWith("-out"))
+    return [{ ...plain, knockOuts: nearest([...knockOuts, ...plain.knockOuts]) }];
+
+  if (hitBy(knockOuts, plain.spot, 0)) return [plain];
+  const dropped = afterTodaysDividend(plain, plain.spot);
+  if (hitBy(knockOuts, dropped))
+    return [
+      plain.american || plain.exerciseTimes[0] === 0
+        ? { ...plain, spot: dropped, dividends: plain.dividends.slice(1) }
+        : plain,
+    ];
+  const rebate = (barrier.rebate ?? 0) / strike;
   // In-out parity: where the barrier is never hit, give back the payoff and take the rebate.
-  return [{ ...vanilla, weight: -1, knockOut: { side, level, rebate: 0 }, cashAtExpiry: -rebate }, vanilla];
+  if ((contract.exercise ?? "european") === "european")
+    return [{ ...plain, weight: -1, knockOuts, cashAtExpiry: -rebate }, plain];
+  const { pays, american, exerciseTimes, cashAtExpiry } = plain;
+  const becomes = { pays, american, exerciseTimes, knockOuts: plain.knockOuts, cashAtExpiry };
+  return [
+    { ...plain, pays: NOTHING, american: false, exerciseTimes: [], knockOuts, cashAtExpiry: rebate, becomes },
+  ];
 }
 
-/** Dates that differ by less than this share of the life are one date. */
-const SAME_DATE = 1e-12;
-
-function snapped(time: number, to: number, expiry: number): number {
-  return Math.abs(time - to) <= SAME_DATE * expiry ? to : time;
+/** An American digital is knocked out at its strike, with its payment as the rebate. */
+function asOneTouch(problem: Problem): Problem {
+  const touch = { side: problem.type === "call" ? "up" : "down", level: 1, rebate: problem.pays } as const;
+  return { ...problem, pays: NOTHING, american: false, knockOuts: [touch] };
 }
 
-/** The dividends that count, in order of time and one a date. */
-export function dividendsUntil(dividends: readonly Dividend[], expiry: number): Dividend[] {
-  const isSorted = dividends.every(({ time }, i) => i === 0 || time >= dividends[i - 1].time);
-  const kept: Dividend[] = [];
-  for (const dividend of isSorted ? dividends : [...dividends].sort((a, b) => a.time - b.time)) {
-    const last = kept.at(-1);
-    const time = snapped(snapped(dividend.time, last?.time ?? 0, expiry), expiry, expiry);
-    if (time > expiry) break;
-    if (last?.time === time) last.amount += dividend.amount;
-    else if (dividend.amount > 0) kept.push({ time, amount: dividend.amount });
-  }
-  return kept;
+/** Of two continuous barriers on one side, the spot comes to the nearer first, so it goes first. */
+function nearest(knockOuts: KnockOut[]): KnockOut[] {
+  return knockOuts.sort(
+    (a, b) => a.side.localeCompare(b.side) || (a.side === "up" ? a.level - b.level : b.level - a.level),
+  );
 }
 
-function vanillaProblem(contract: ContractUnder): Problem {
-  const { strike, expiry, volatility } = contract;
-  const dividends = dividendsUntil(contract.dividends ?? [], expiry);
-  const known = [0, ...dividends.map(({ time }) => time), expiry];
+/** Sorted and distinct, and equal to a `known` date where they nearly are. */
+function inOrder(times: readonly number[], others: readonly number[], expiry: number): number[] {
+  const known = [0, ...others, expiry];
   let previous = 0;
-  // Takes times in order.
   const snap = (time: number): number => {
     const i = intervalOf(known, time);
     return (previous = [previous, known[i], known[i + 1]].reduce(
@@ -81,13 +101,22 @@ function vanillaProblem(contract: ContractUnder): Problem {
       time,
     ));
   };
+  return [...new Set([...times].sort((a, b) => a - b).map(snap))];
+}
+
+function vanillaProblem(contract: ContractUnder): Problem {
+  const { strike, expiry, volatility, rate } = contract;
+  const dividends = dividendsUntil(contract.dividends ?? [], expiry);
+  const isFuture = contract.underlying === "future";
   return {
     weight: 1,
     type: contract.type,
+    pays: paymentOf(contract),
     spot: contract.spot / strike,
     expiry,
-    rate: contract.rate,
-    dividendYield: contract.dividendYield ?? 0,
+    rate,
+    dividendYield: isFuture ? rate : (contract.dividendYield ?? 0),
+    isFuture,
     volatility: typeof volatility === "number" ? volatility : 0,
     localVolatility:
       volatility === undefined || typeof volatility === "number"
@@ -95,11 +124,22 @@ function vanillaProblem(contract: ContractUnder): Problem {
         : localVolatilityOf(volatility, contract),
     model: contract.model,
     american: contract.exercise === "american",
-    exerciseTimes: [...new Set([...(contract.exerciseTimes ?? [])].sort((a, b) => a - b).map(snap))],
-    dividends: dividends.map(({ time, amount }) => ({ time, amount: amount / strike })),
+    exerciseTimes: inOrder(
+      contract.exerciseTimes ?? [],
+      dividends.map(({ time }) => time),
+      expiry,
+    ),
+    dividends: dividends.map(({ time, amount, fraction }) => ({ time, amount: amount / strike, fraction })),
+    isEscrowed: contract.dividendModel === "escrowed" && dividends.some(({ amount }) => amount > 0),
+    knockOuts: [],
     cashAtExpiry: 0,
     tolerance: Infinity,
   };
+}
+
+/** The option that a knock-in turns into. */
+export function onceKnockedIn(problem: Problem): Problem | undefined {
+  return problem.becomes && { ...problem, ...problem.becomes, becomes: undefined };
 }
 
 /** ∫ (rate − yield) dt. */
@@ -107,22 +147,22 @@ export function carry(problem: Problem, from: number, to: number): number {
   return accrued(problem.rate, from, to) - accrued(problem.dividendYield, from, to);
 }
 
-export function payoff(type: OptionType, spot: number): number {
-  return Math.max(0, type === "call" ? spot - 1 : 1 - spot);
+export function afterTodaysDividend({ dividends: [first] }: Problem, spot: number): number {
+  return first?.time === 0 ? afterPayment(first, spot) : spot;
 }
 
-export function canExerciseAt(problem: Problem, time: number): boolean {
+export function canExerciseAt(problem: Rights, time: number): boolean {
   return problem.american || entryAt(problem.exerciseTimes, time, Number) !== undefined;
 }
 
-/** What a hit of the barrier leaves: the rebate, or the payoff if an American would take that just before. */
-export function valueAtHit({ knockOut, american, type }: Problem): number {
-  return knockOut ? Math.max(knockOut.rebate, american ? payoff(type, knockOut.level) : 0) : 0;
+/** What a hit of a continuous barrier leaves: the rebate, or the payoff if an American would take that just before. */
+export function valueAtHit(problem: Problem, { rebate, level }: KnockOut): number {
+  return Math.max(along(rebate, level), problem.american ? payoff(problem, level) : 0);
 }
 
-export function isBeyond(knockOut: KnockOut | undefined, spot: number): boolean {
-  if (!knockOut) return false;
-  return knockOut.side === "down" ? spot <= knockOut.level : spot >= knockOut.level;
+/** The barriers that a path can cross between two batch ends: on each side, the nearest continuous one. */
+export function wallsOf({ knockOuts }: Rights): KnockOut[] {
+  return knockOuts.filter(isContinuous).filter(({ side }, k, all) => all[k - 1]?.side !== side);
 }
 
 /** The error for a run whose numbers left the range of floating point. */

@@ -5,8 +5,8 @@ import { parseContract } from "../input/parse-contract.js";
 import type { Contract } from "../models/registry.js";
 
 /**
- * The exact price of a European option with constant parameters and no cash dividends: Black-Scholes,
- * with or without a barrier, or Merton. Undefined for any other contract.
+ * The exact price of a European call or put with constant parameters and no discrete dividends: Black-Scholes,
+ * with or without one continuous barrier, or Merton. Undefined for any other contract.
  */
 export function closedFormPrice(input: Contract): number | undefined {
   const contract = parseContract(input);
@@ -14,7 +14,13 @@ export function closedFormPrice(input: Contract): number | undefined {
   if (exercise !== "european" || dividends.length > 0) return undefined;
   if (typeof rate !== "number" || typeof dividendYield !== "number" || typeof volatility !== "number")
     return undefined;
-  const inputs = { ...contract, rate, dividendYield, volatility };
-  if (model) return model.kind === "merton" ? mertonSeries(inputs, model) : undefined;
+  if (contract.payoff || barrier?.times || (barrier && "lower" in barrier)) return undefined;
+  const inputs = {
+    ...contract,
+    rate,
+    dividendYield: contract.underlying === "future" ? rate : dividendYield,
+    volatility,
+  };
+  if (model) return model.kind === "merton" && !barrier ? mertonSeries(inputs, model) : undefined;
   return barrier ? barrierFormula(inputs, barrier) : blackScholesFormula(inputs).price;
 }

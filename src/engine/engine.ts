@@ -191,7 +191,7 @@ export function engineOn(backends: Backends): Engine {
     },
 
     async impliedVolatility(input, price, options = {}) {
-      for (const field of ["model", "barrier"] as const) {
+      for (const field of ["model", "barrier", "payoff"] as const) {
         if (input?.[field] === undefined) continue;
         throw new InputError(
           field,

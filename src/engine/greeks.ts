@@ -56,7 +56,7 @@ export function settleGreeks(
 
 function withinSigns(greeks: Greeks, contract: Contract): Greeks {
   const { exercise, barrier, dividends = [], rate, dividendYield, volatility, model } = contract;
-  if (barrier || dividends.length > 0) return greeks;
+  if (barrier || contract.payoff || dividends.length > 0) return greeks;
   // An American with longer to run has every choice that a shorter one has, if the market never changes.
   const onlyDecays =
     exercise === "american" &&

@@ -1,8 +1,10 @@
 // A price together with what the run looked like on the way: curves, single realizations, the boundary.
-import { canExerciseAt, payoff, type Problem } from "../contract/problem.js";
+import { hitBy } from "../contract/barriers.js";
+import { payoff } from "../contract/payoff.js";
+import { canExerciseAt, onceKnockedIn, type Problem, wallsOf } from "../contract/problem.js";
 import type { Observers, Solution } from "../host/batch-loop.js";
-import { pooledMean } from "../host/conditions.js";
 import { ensembleDriver, solve } from "../host/drivers.js";
+import { pooledMean } from "../host/judge.js";
 import { combine, floorOf, inPriceUnits, readCurve, reportedSpots } from "../host/readout.js";
 import { type Position, sectionOf } from "../host/section.js";
 import type { Settings } from "../input/options.js";
@@ -18,14 +20,20 @@ export interface Views {
 }
 
 /** Where exercise stops paying as the spot moves towards the strike, if it pays anywhere. */
-function boundaryOf(position: Position, pooled: Float64Array, { type }: Problem): number | undefined {
+function boundaryOf(position: Position, pooled: Float64Array, problem: Problem): number | undefined {
+  const { type } = problem;
   const { spots, values } = sectionOf(position, pooled);
   const inward = type === "put" ? 1 : -1;
-  const premium = (i: number): number => values[i] - payoff(type, spots[i]);
+  const premium = (i: number): number => values[i] - payoff(problem, spots[i]);
   // Rows of a second factor are mixed by interpolation, so exercised nodes match the payoff only nearly.
   const slack = position.lattice.rows > 1 ? 2e-5 : 1e-12;
   for (let i = type === "put" ? spots.length - 3 : 2; i > 1 && i < spots.length - 2; i -= inward) {
-    if (payoff(type, spots[i]) === 0 || premium(i) > slack * spots[i] + slack) continue;
+    if (
+      payoff(problem, spots[i]) === 0 ||
+      hitBy(wallsOf(problem), spots[i]) ||
+      premium(i) > slack * spots[i] + slack
+    )
+      continue;
     // The premium grows quadratically from the boundary, so its root is found on its square root.
     const [near, far] = [1, 2].map((k) => Math.sqrt(Math.max(0, premium(i + k * inward))));
     const back = far > near ? Math.min(2, near / (far - near)) : 1;
@@ -51,7 +59,7 @@ export async function simulate(
       (passes, driver) =>
       (index): Partial<Observers> => {
         if (index > 0) return { keep: knots };
-        const { problem } = passes[0];
+        const problem = onceKnockedIn(passes[0].problem) ?? passes[0].problem;
         const pool = pooledMean(driver.shares);
         return {
           keep: knots,
@@ -61,7 +69,8 @@ export async function simulate(
             return pooled;
           },
           watch: (position, curves) => {
-            if (position.time === problem.expiry || !canExerciseAt(problem, position.time)) return;
+            if (contract.payoff || position.time === problem.expiry || !canExerciseAt(problem, position.time))
+              return;
             const spot = boundaryOf(position, pool(curves), problem);
             if (spot !== undefined) exerciseBoundary.push({ time: position.time, spot: spot * strike });
           },

@@ -2,7 +2,7 @@
 import { realizationsPerStream } from "../backends/backend.js";
 import { eventLoop } from "../common/event-loop.js";
 import { greekWarnings } from "../contract/greeks.js";
-import { isBeyond, overflowIn, type Problem, problemsOf } from "../contract/problem.js";
+import { overflowIn, type Problem, problemsOf } from "../contract/problem.js";
 import { LEAST_DEVIATION } from "../contract/tolerance.js";
 import type { Observers, Solution } from "../host/batch-loop.js";
 import { type Controls, type Driver, ensembleDriver, meanDriver, solve } from "../host/drivers.js";
@@ -39,13 +39,6 @@ export interface Valuation {
   run?: { solutions: Solution[]; shares: Float64Array };
 }
 
-/** A barrier that has been hit leaves only its rebate, or only the vanilla. */
-function liveProblems(contract: Contract): Problem[] {
-  const problems = problemsOf(contract);
-  const { knockOut, spot } = problems[0];
-  return problems.length > 1 && isBeyond(knockOut, spot) ? problems.slice(1) : problems;
-}
-
 export async function value(
   backends: Backends,
   contract: Contract,
@@ -57,7 +50,7 @@ export async function value(
   settings.signal?.throwIfAborted();
   if (settings.process !== "folded")
     (await import("../plan/paper-plan.js")).checkPaperSupport(contract, settings);
-  const problems = liveProblems(contract);
+  const problems = problemsOf(contract);
   const task = taskOf(contract, settings, problems, extras?.knots);
   const neglected = contract.expiry > 0 && contract.volatility !== 0 ? LEAST_DEVIATION : 0;
   const outcome = task

@@ -24,7 +24,18 @@ function corrected(column: Column, cells: string[], kind: SheetKind): Column | u
   const as = (role: Role): Column => ({ ...column, role });
   if (column.isChosen) return column;
   if (cells.length === 0) return { ...column, rank: column.rank + EMPTY };
+  if (
+    /^underlying$/i.test(column.name) &&
+    kind === "book" &&
+    cells.every((cell) => /^(?:spot|future)$/i.test(cell))
+  )
+    return as("underlyingKind");
   switch (column.role) {
+    // Books have long had columns of these names for figures and labels of their own.
+    case "payoffKind":
+      return cells.some((cell) => /^[a-z{]/i.test(cell)) ? column : undefined;
+    case "underlyingKind":
+      return cells.some((cell) => /^(?:spot|future)$/i.test(cell)) ? column : undefined;
     case "type":
       return cells.some(parseType) ? column : { ...column, rank: column.rank + EMPTY };
     case "spot":

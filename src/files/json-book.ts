@@ -10,14 +10,26 @@ import { Meanings } from "./synonyms.js";
 const LABELS = ["symbol", "underlying", "date", "timeOfDay", "zone", "days"];
 let meanings: Meanings | undefined;
 
-const OVERRIDES = ["type", "exercise", "spot", "rate", "dividendYield", "volatility"] as const;
+const OVERRIDES = [
+  "type",
+  "exercise",
+  "spot",
+  "rate",
+  "dividendYield",
+  "volatility",
+  "underlying",
+  "dividendModel",
+] as const;
 
 /** A key that is no field only labels its row, unless it may be meant as a field that the row lacks. */
 function isLabel(name: string, item: JsonObject): boolean {
+  // It may be a ticker.
+  if (name === "underlying") return !/^\s*(?:spot|futures?|forward)\s*$/i.test(String(item[name]));
   if (CONTRACT_FIELDS.includes(name)) return false;
   const meant = (meanings ??= new Meanings("book")).of(name)?.role;
+  if (meant && LABELS.includes(meant)) return true;
   const field = meant && CONTRACT_FIELDS.includes(meant) ? meant : nearestName(name, CONTRACT_FIELDS, 0.5);
-  return field === undefined ? meant === undefined || LABELS.includes(meant) : field in item;
+  return field === undefined ? meant === undefined : field in item;
 }
 
 /** Forgives letter case, stray spaces and numbers in quotes, as the CSV reader does. */

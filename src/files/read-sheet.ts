@@ -35,6 +35,8 @@ const optionsSchema = record({
   percent: z.optional(listOf(oneOf(["rate", "dividendYield", "volatility"]), 0, 3, "columns")),
   encoding: text,
   close: text,
+  underlying: z.optional(oneOf(["spot", "future"])),
+  dividendModel: z.optional(oneOf(["spot", "escrowed"])),
   columns: z.optional(z.record(z.string(), z.string({ error: "a header" }), { error: "headers by field" })),
   expiryUnit: z.optional(oneOf(["days", "years"])),
   strikeScale: z.optional(positiveUpTo(LIMITS.moneyness)),

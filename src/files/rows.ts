@@ -54,7 +54,7 @@ function contractIn(row: RowReader, side: Side, { options, mark }: FileContext):
     row.term().years,
   ];
   const texts: Record<string, string | number> = {};
-  let isPlain = true;
+  let isPlain = !options.underlying && !options.dividendModel;
   for (const role of side.columns.keys()) {
     const text = INTERPRETED.has(role) ? undefined : row.text(role);
     if (text === undefined) continue;
@@ -67,15 +67,29 @@ function contractIn(row: RowReader, side: Side, { options, mark }: FileContext):
   }
   for (const role of NUMBERS) texts[role] = options[role] ?? texts[role];
   // A spreadsheet takes a list for text, and leaves its decimal marks as they were typed.
-  const listed = listItems(`${texts.exerciseTimes ?? ""};${texts.dividends ?? ""}`).flatMap((item) =>
-    item.split(":"),
-  );
+  const listed = listItems(
+    `${texts.exerciseTimes ?? ""};${texts.barrierTimes ?? ""};${texts.dividends ?? ""}`,
+  ).flatMap((item) => item.split(":"));
   const listMark = listed.map(markShownBy).find((shown) => shown === "point" || shown === "comma") ?? mark;
   const read: NumberReader = (text, field) =>
     field === "time"
       ? row.time(text, field, listMark)
       : row.parse(text, field, field === "amount" ? listMark : mark);
-  return parseContract(nestFields({ ...texts, type, exercise, spot, strike, expiry }, read));
+  return parseContract(
+    nestFields(
+      {
+        ...texts,
+        underlying: options.underlying ?? texts.underlyingKind,
+        dividendModel: options.dividendModel ?? texts.dividendModel,
+        type,
+        exercise,
+        spot,
+        strike,
+        expiry,
+      },
+      read,
+    ),
+  );
 }
 
 export function* bookRows({ data }: Table, context: FileContext): Generator<SheetRow> {

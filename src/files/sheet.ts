@@ -14,6 +14,8 @@ export interface SheetOptions {
   name?: string;
   type?: OptionType;
   exercise?: Exercise;
+  underlying?: Contract["underlying"];
+  dividendModel?: Contract["dividendModel"];
   spot?: number;
   rate?: number;
   dividendYield?: number;

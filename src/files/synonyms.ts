@@ -66,7 +66,14 @@ const BOOK = {
   barrierKind: "barrierkind barriertype",
   barrierLevel: "barrierlevel",
   barrierRebate: "barrierrebate rebate",
+  barrierLower: "barrierlower lowerbarrier",
+  barrierUpper: "barrierupper upperbarrier",
+  barrierTimes: "barriertimes barrierdates monitoringtimes monitoringdates",
   barrier: "barrier",
+  payoffKind: "payoffkind payofftype payoff",
+  payoffAmount: "payoffamount",
+  dividendModel: "dividendmodel",
+  underlyingKind: "underlyingkind underlyingtype",
   model: "model modelkind",
 };
 

@@ -17,6 +17,7 @@ export const NO_CURVE: Curve = { spots: [], prices: [], standardErrors: [] };
 export function fitsColumns({
   exercise,
   barrier,
+  payoff,
   model,
   rate,
   dividendYield = 0,
@@ -24,7 +25,7 @@ export function fitsColumns({
 }: Contract): boolean {
   const isConstant =
     typeof rate === "number" && typeof dividendYield === "number" && typeof volatility === "number";
-  return isConstant && !barrier && !model && exercise !== "bermudan";
+  return isConstant && !barrier && !payoff && !model && exercise !== "bermudan";
 }
 
 function termsOf(contracts: readonly Contract[]): Omit<ContractColumns, "volatility"> {
@@ -39,6 +40,8 @@ function termsOf(contracts: readonly Contract[]): Omit<ContractColumns, "volatil
     rate: numbers(({ rate }) => rate),
     dividendYield: numbers(({ dividendYield = 0 }) => dividendYield),
     dividends: contracts.map(({ dividends }) => dividends),
+    dividendModel: contracts.map(({ dividendModel = "spot" }) => dividendModel),
+    underlying: contracts.map(({ underlying = "spot" }) => underlying),
   };
 }
 

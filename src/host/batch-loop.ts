@@ -1,12 +1,15 @@
 // The one batch loop. It hands out each batch and waits for its driver to apply it, so the same loop
 // serves an ensemble on any back end and the exact mean.
-import { overflowIn } from "../contract/problem.js";
+import { onceKnockedIn, overflowIn, wallsOf } from "../contract/problem.js";
 import { MOVES_A_BATCH } from "../models/model.js";
 import { areFinite } from "../numerics/arrays.js";
 import type { Move } from "../process/process.js";
-import { type Judge, pooledMean, StepConditions } from "./conditions.js";
+import { type Conditions, type Layers, StepConditions } from "./conditions.js";
+import { type Judge, pooledMean } from "./judge.js";
+import { KnockInConditions } from "./knock-in.js";
 import { batchesIn, type Pass } from "./pass.js";
 import { type Position, regrid, type Section, sectionOf } from "./section.js";
+import { bendsAt } from "./wall.js";
 
 /** Apply `moves` in order to `curves` in place. `stage` and `tick` select the random numbers. */
 export interface Request {
@@ -33,6 +36,8 @@ export interface Solution extends Pass {
    * today, which the read-out takes off the spot instead.
    */
   sections: Map<number, Section>;
+  /** For a knock-in with early exercise: the same of the option that it becomes. */
+  laterSections?: Map<number, Section>;
   decay: Decay;
 }
 
@@ -50,65 +55,104 @@ export function* batchLoop(
   shares: Float64Array,
   { judge, keep = [], watch }: Observers,
 ): Generator<Request, Solution> {
-  const { segments, stride } = pass;
-  const groups = shares.length;
-  const conditions = new StepConditions(pass, judge);
-  const sections = new Map<number, Section>();
+  const { segments, stride, problem } = pass;
+  const becomes = onceKnockedIn(problem);
+  const conditions: Conditions = becomes
+    ? new KnockInConditions(problem, becomes, judge)
+    : new StepConditions(problem, judge, pass.smoothsKinks);
   let { lattice } = segments[segments.length - 1];
-  let curves = conditions.terminal(lattice, groups);
+  let layers = conditions.terminal(lattice, shares.length);
+  const kept = layers.map(() => new Map<number, Section>());
+  const keepSections = (position: Position): void =>
+    layers.forEach((curves, k) => kept[k].set(position.time, sectionOf(position, curves)));
   const pool = pooledMean(shares);
-  // Exercise leaves a ripple at its boundary that only a whole batch smooths, so an American's decay is
-  // taken over its last batch. Any other's is taken over an instant.
-  const decaysByBatch = pass.problem.american && segments[0].batches > 1 && batchesIn(pass) >= 8;
+  const pooledLayers = (): Layers => layers.map((curves) => pool(curves).slice());
+  // Exercise and most barriers leave a ripple that only a whole batch smooths, so then the decay is
+  // taken over the last batch. Any other is taken over an instant.
+  const hasRipple = problem.american || wallsOf(problem).some((wall) => bendsAt(wall, problem, lattice));
+  const decaysByBatch = hasRipple && segments[0].batches > 1 && batchesIn(pass) >= 8;
   let decay: Decay | undefined;
 
   for (let s = segments.length - 1; s >= 0; s--) {
     const { from, to, batches, steps } = segments[s];
-    if (segments[s].lattice !== lattice)
-      curves = regrid(lattice, (lattice = segments[s].lattice), to, curves);
-    const size = curves.length / groups;
+    if (segments[s].lattice !== lattice) {
+      const coarser = lattice;
+      lattice = segments[s].lattice;
+      layers = layers.map((curves) => regrid(coarser, lattice, to, curves));
+    }
     const span = (to - from) / batches;
+    if (conditions.hasWalls) {
+      const time = from + (batches - 1) * span;
+      conditions.foresee({ lattice, time, lift: 1 }, layers, {
+        moves: lattice.batch(time, to, steps).moves,
+        began: to,
+      });
+    }
     for (let b = batches - 1; b >= 0; b--) {
       const time = b === batches - 1 ? to : from + (b + 1) * span;
-      const position = conditions.dividend({ lattice, time, lift: 1 }, curves);
-      if (time === to && keep.includes(time)) sections.set(time, sectionOf(position, curves));
-      const later = decaysByBatch && s === 0 && b === 0 && sectionOf(position, pool(curves));
-      conditions.exercise(position, curves);
-      watch?.(position, curves);
-      if (later) decay = yield* decayOf(position, later, pool(curves).slice(), steps, conditions);
-
-      const { prepare, moves, finish } = lattice.batch(from + b * span, time, steps);
-      if (prepare) for (let at = 0; at < curves.length; at += size) prepare(curves, at);
-      yield { moves, curves, stage: s * MOVES_A_BATCH, tick: b * stride, isExact: false };
-      if (finish) for (let at = 0; at < curves.length; at += size) finish(curves, at);
-      conditions.holdBarrier(lattice, curves);
+      const position = conditions.dividend({ lattice, time, lift: 1 }, layers);
+      if (time === to && keep.includes(time)) keepSections(position);
+      const later = decaysByBatch && s === 0 && b === 0 && sectionOf(position, pool(layers[0]));
+      conditions.settle(position, layers);
+      watch?.(position, layers[layers.length - 1]);
+      if (later) decay = yield* decayOf(position, later, pooledLayers(), steps, conditions);
+      yield* advance(position, from + b * span, steps, layers, conditions, {
+        stage: s * MOVES_A_BATCH,
+        tick: b * stride,
+        isExact: false,
+      });
     }
   }
 
   if (!decay) {
     const soon = { lattice, time: (1e-3 * segments[0].to) / segments[0].batches, lift: 1 };
-    const pooled = pool(curves).slice();
-    decay = yield* decayOf(soon, sectionOf(soon, pooled), pooled, 1, conditions);
+    const pooled = pooledLayers();
+    decay = yield* decayOf(soon, sectionOf(soon, pooled[0]), pooled, 1, conditions);
   }
-  const today = sectionOf({ lattice, time: 0, lift: 1 }, curves);
-  if (![today.values, today.spots, decay.now.values].every(areFinite)) throw overflowIn(pass.problem);
-  return { ...pass, sections: sections.set(0, today), decay };
+  keepSections({ lattice, time: 0, lift: 1 });
+  const [sections, laterSections] = kept;
+  const today = sections.get(0) as Section;
+  if (![today.values, today.spots, decay.now.values].every(areFinite)) throw overflowIn(problem);
+  return { ...pass, sections, laterSections, decay };
 }
 
-/** Takes `curve` from its position back to today by the exact mean; one simulated batch would be far noisier. */
-function* decayOf(
-  { lattice, time }: Position,
-  later: Section,
-  curve: Float64Array,
+/** One batch, from a position back to `time`. */
+function* advance(
+  { lattice, time: to }: Position,
+  time: number,
   steps: number,
-  conditions: StepConditions,
+  layers: Layers,
+  conditions: Conditions,
+  { stage, tick, isExact }: Omit<Request, "moves" | "curves">,
+): Generator<Request, void> {
+  const { prepare, moves, jumps = 0, finish } = lattice.batch(time, to, steps);
+  const size = lattice.rows * lattice.shape.length;
+  const position = { lattice, time, lift: 1 };
+  const together = conditions.hasWalls ? moves.length - jumps : moves.length;
+  for (const curves of layers) {
+    if (prepare) for (let at = 0; at < curves.length; at += size) prepare(curves, at);
+    yield { moves: together < moves.length ? moves.slice(0, together) : moves, curves, stage, tick, isExact };
+    if (finish) for (let at = 0; at < curves.length; at += size) finish(curves, at);
+  }
+  if (together < moves.length) {
+    conditions.readyForJumps(position, layers);
+    for (const curves of layers)
+      yield { moves: moves.slice(together), curves, stage: stage + together, tick, isExact };
+  }
+  conditions.hold(position, layers, { moves, began: to });
+}
+
+/** Takes pooled curves from their position back to today by the exact mean; one simulated batch would be far noisier. */
+function* decayOf(
+  position: Position,
+  later: Section,
+  layers: Layers,
+  steps: number,
+  conditions: Conditions,
 ): Generator<Request, Decay> {
-  const { prepare, moves, finish } = lattice.batch(0, time, steps);
-  prepare?.(curve, 0);
-  yield { moves, curves: curve, stage: 0, tick: 0, isExact: true };
-  finish?.(curve, 0);
-  conditions.holdBarrier(lattice, curve);
+  const { lattice, time } = position;
+  yield* advance(position, 0, steps, layers, conditions, { stage: 0, tick: 0, isExact: true });
   const row = lattice.todaysRows(0).first;
   const glide = lattice.rowScale(row, time) / lattice.rowScale(row, 0);
-  return { now: sectionOf({ lattice, time: 0, lift: 1 }, curve), later, elapsed: time, glide };
+  return { now: sectionOf({ lattice, time: 0, lift: 1 }, layers[0]), later, elapsed: time, glide };
 }

@@ -1,89 +1,96 @@
-// The step condition of a cash dividend: V(S) just before it is V(S − amount) just after.
+// The step condition of a dividend: the value just before it is the value just after, at the dropped spot.
+import { isBeyond, type KnockOut } from "../contract/barriers.js";
+import { afterPayment, type Payment } from "../contract/dividends.js";
+import { along, payoff } from "../contract/payoff.js";
+import { canExerciseAt, type Problem, valueAtHit } from "../contract/problem.js";
+import { cutCorrection } from "../numerics/cut.js";
+import { applyStencil, derivativeStencils } from "../numerics/interpolation.js";
+import { edgeOf } from "./edge.js";
 import {
-  canExerciseAt,
-  isBeyond,
-  type KnockOut,
-  payoff,
-  type Problem,
-  valueAtHit,
-} from "../contract/problem.js";
-import { applyStencil, derivativeStencils, intervalOf } from "../numerics/interpolation.js";
-import { type Position, resample, rowSection, rowSpots, type Section, storeRow } from "./section.js";
+  justBefore,
+  type Position,
+  resample,
+  rowSection,
+  rowSpots,
+  type Section,
+  shiftAt,
+  storeRow,
+} from "./section.js";
 
-/** Returns where the lattice stands just before the dividend. */
+/** Returns where the lattice stands just before the dividend. `floor` is a continuous barrier below. */
 export function payDividend(
   after: Position,
   curves: Float64Array,
-  amount: number,
+  payment: Payment,
   problem: Problem,
+  floor?: KnockOut,
 ): Position {
-  const { knockOut } = problem;
   const { lattice, time } = after;
-  const before = { lattice, time, lift: 1 / lattice.dropAt(time) };
+  const before = justBefore(lattice, time);
   for (let row = 0; row < lattice.rows; row++) {
-    const spots = rowSpots(before, row);
-    const dropped = spots.map((spot) => Math.max(0, spot - amount));
+    const dropped = rowSpots(before, row).map((spot) => afterPayment(payment, spot));
     const section = rowSection(after, curves, row);
     const values = resample(section, dropped);
     dropped.forEach((spot, i) => {
-      for (let at = i; at < values.length; at += spots.length) {
-        if (knockOut && isBeyond(knockOut, spot)) values[at] = valueAtHit(problem);
+      for (let at = i; at < values.length; at += dropped.length) {
+        if (floor && isBeyond(floor, spot)) values[at] = valueAtHit(problem, floor);
         // Below the grid a call's straight line would cross zero; it falls no faster than the spot does.
         else if (
           spot < section.spots[0] &&
           lattice.numeraire === "stock" &&
           values[at] * section.values[at - i] < 0
-        ) {
+        )
           values[at] = 0;
-        }
       }
     });
-    storeRow(lattice, curves, row, { spots, values });
+    storeRow(before, curves, row, values);
   }
   return before;
 }
 
 /**
- * Spots up to `amount` above a down barrier are knocked out by the dividend. That leaves a step and a kink between
- * two nodes, whose error would swing with their place; the Euler-Maclaurin formula gives it, and it is added back.
- * Exercise comes first, as it would undo that.
+ * Spots just above a barrier below are knocked out by the dividend, which leaves a step and a kink between two nodes.
+ * `after` has each row as it was after the dividend. Exercise comes first, as it would undo the correction.
  */
 export function knockOutByDividend(
-  after: Section,
+  after: Section[],
   before: Position,
   curves: Float64Array,
-  amount: number,
+  payment: Payment,
   problem: Problem,
+  barrier: KnockOut,
 ): void {
-  const { level, rebate } = problem.knockOut as KnockOut;
+  const { level, rebate } = barrier;
+  const isExercisable = canExerciseAt(problem, before.time);
   const floorAt = (spot: number): number =>
-    Math.max(rebate, canExerciseAt(problem, before.time) ? payoff(problem.type, spot) : 0);
-  const { spots, values } = rowSection(before, curves, 0);
-  const edge = level + amount;
-  const below = intervalOf(spots, edge);
-  const isOnGrid = after.spots[0] <= level * (1 + 1e-9) && edge < spots[spots.length - 1];
-  const spacing = Math.log(spots[below + 1] / spots[below]);
-  const depth = Math.log(spots[below + 1] / edge) / spacing;
-  const [first, second, third] = [
-    depth - 0.5,
-    depth * (depth - 1) + 1 / 6,
-    depth * (depth - 0.5) * (depth - 1),
-  ];
+    Math.max(along(rebate, afterPayment(payment, spot)), isExercisable ? payoff(problem, spot) : 0);
+  const share = 1 - payment.fraction;
+  const edge = (level + payment.amount) / share;
   const floor = floorAt(edge);
   const floorSlope = (floorAt(edge + 1e-6) - floor) / 1e-6;
-  const stencils = derivativeStencils(after.spots, Math.max(level, after.spots[0]));
-  for (let at = 0; at < values.length; at += spots.length) {
-    for (let i = 0; spots[i] <= edge; i++) values[at + i] = floorAt(spots[i]);
-    const [value, slope, curvature] = stencils.map((stencil) => applyStencil(stencil, after.values, at));
-    if (!isOnGrid || value < floor - 1e-12) continue;
-    // In nodes.
-    const step = value - floor;
-    const kink = (slope - floorSlope) * edge * spacing;
-    const bend = (curvature * edge + slope - floorSlope) * edge * spacing ** 2;
-    const mass = first * step + (second * kink) / 2 + (third * bend) / 6;
-    const above = (second * step) / 2 + (third * kink) / 3 + mass * (1 - depth);
-    values[at + below + 1] += above;
-    values[at + below] += mass - above;
-  }
-  storeRow(before.lattice, curves, 0, { spots, values });
+  const step = valueAtHit(problem, barrier) - floor;
+  const { shape } = before.lattice;
+  const diffusing = edge - shiftAt(before);
+  after.forEach((section, row) => {
+    const { first, depth, cut, kept } = edgeOf(before, row, edge, "down");
+    if (cut === 0) return;
+    const { spots, values } = rowSection(before, curves, row);
+    const isOnGrid = kept > 0 && section.spots[0] <= level * (1 + 1e-9);
+    const spacing = Math.log(shape[first] / shape[first - 1]);
+    const stencils = derivativeStencils(section.spots, Math.max(level, section.spots[0]));
+    for (let at = 0; at < values.length; at += spots.length) {
+      for (let i = 0; i < cut; i++) values[at + i] = floorAt(spots[i]);
+      const [, slope, curvature] = stencils.map((stencil) => applyStencil(stencil, section.values, at));
+      if (!isOnGrid || step < -1e-12) continue;
+      const kink = (share * slope - floorSlope) * diffusing * spacing;
+      const [inside, outside] = cutCorrection(depth, [
+        step,
+        kink,
+        curvature * (share * diffusing * spacing) ** 2 + kink * spacing,
+      ]);
+      values[at + first] += inside;
+      values[at + first - 1] += outside;
+    }
+    storeRow(before, curves, row, values);
+  });
 }

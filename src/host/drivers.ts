@@ -6,7 +6,7 @@ import { tabulate } from "../numerics/arrays.js";
 import { costOf } from "../process/process.js";
 import { deriveKey } from "../process/threefry.js";
 import { batchLoop, type Observers, type Solution } from "./batch-loop.js";
-import { pooledMean } from "./conditions.js";
+import { pooledMean } from "./judge.js";
 import type { Pass } from "./pass.js";
 
 export interface Driver {

@@ -1,12 +1,21 @@
 // Turns the passes' sections into a price, Greeks and curves, all in units of the strike.
-import { canExerciseAt, isBeyond, payoff, type Problem, valueAtHit } from "../contract/problem.js";
+import { hitBy, type KnockOut } from "../contract/barriers.js";
+import { along, payoff } from "../contract/payoff.js";
+import {
+  afterTodaysDividend,
+  canExerciseAt,
+  onceKnockedIn,
+  type Problem,
+  wallsOf,
+} from "../contract/problem.js";
 import { accrued } from "../contract/term-structure.js";
 import { tabulate } from "../numerics/arrays.js";
 import { applyStencil, derivativeStencils } from "../numerics/interpolation.js";
 import { estimate } from "../numerics/statistics.js";
 import type { Decay, Solution } from "./batch-loop.js";
 import type { Pass } from "./pass.js";
-import { resample, type Section, sectionSpots } from "./section.js";
+import { justBefore, resample, type Section, sectionSpots } from "./section.js";
+import { bendsAt } from "./wall.js";
 
 export interface Reading {
   price: number;
@@ -14,10 +23,6 @@ export interface Reading {
   delta: number;
   gamma: number;
   theta: number;
-}
-
-function afterTodaysDividend({ dividends: [first] }: Problem, spot: number): number {
-  return first?.time === 0 ? Math.max(0, spot - first.amount) : spot;
 }
 
 /** Value, slope and curvature at `spot`, for each group. */
@@ -39,16 +44,17 @@ function varianceAt({ localVolatility, volatility }: Problem, spot: number): num
   return (localVolatility?.at(spot, 0) ?? volatility) ** 2;
 }
 
-/** A batch discounts the barrier's node with the rest. That bends the curve next to it, however short the batch. */
-function isInBarrierLayer({ problem }: Solution, spot: number): boolean {
-  const { knockOut, model, expiry } = problem;
-  if (!knockOut || model || valueAtHit(problem) === 0) return false;
-  return Math.log(spot / knockOut.level) ** 2 < 0.2 * varianceAt(problem, spot) * expiry;
+function isInBarrierLayer({ problem, lattice }: Solution, spot: number): boolean {
+  if (problem.model || problem.knockOuts.length === 0) return false;
+  const reach = 0.2 * varianceAt(problem, spot) * problem.expiry;
+  return wallsOf(problem).some(
+    (wall) => bendsAt(wall, problem, lattice) && Math.log(spot / wall.level) ** 2 < reach,
+  );
 }
 
 /** Gamma as the Black-Scholes equation gives it from the rest. */
 function gammaByEquation(
-  { problem, decay: { elapsed } }: Solution,
+  { problem, lattice, decay: { elapsed } }: Solution,
   spot: number,
   [values, slopes]: Float64Array[],
   theta: number,
@@ -56,8 +62,12 @@ function gammaByEquation(
   const [rate, income] = [problem.rate, problem.dividendYield].map(
     (term) => accrued(term, 0, elapsed) / elapsed,
   );
-  const diffusion = 0.5 * varianceAt(problem, spot) * spot ** 2;
-  return values.map((value, g) => (rate * value - (rate - income) * spot * slopes[g] - theta) / diffusion);
+  const diffusing = spot - (lattice.escrow?.(0) ?? 0);
+  const [drift, diffusion] = [
+    rate * spot - income * diffusing,
+    0.5 * varianceAt(problem, spot) * diffusing ** 2,
+  ];
+  return values.map((value, g) => (rate * value - drift * slopes[g] - theta) / diffusion);
 }
 
 /** The value of holding on today: the weighted sum over the passes, before exercise. */
@@ -70,17 +80,17 @@ export function readHolding(
   let theta = 0;
   for (const solution of solutions) {
     const { weight, problem, decay } = solution;
-    const { knockOut } = problem;
     const spot = afterTodaysDividend(problem, at);
-    const isOut = knockOut !== undefined && isBeyond(knockOut, spot);
-    const parts = isOut ? [shares.map(() => knockOut.rebate)] : localShape(sectionAt(solution, 0), spot);
-    const decline = isOut ? 0 : thetaOf(decay, spot);
-    if (!isOut && isInBarrierLayer(solution, spot))
-      parts[2] = gammaByEquation(solution, spot, parts, decline);
+    const hit = hitBy(problem.knockOuts, spot);
+    const parts = hit
+      ? [along(hit.rebate, spot), hit.rebate.stock].map((part) => shares.map(() => part))
+      : localShape(sectionAt(solution.sections, 0), spot);
+    const decline = hit ? 0 : thetaOf(decay, spot);
+    if (!hit && isInBarrierLayer(solution, spot)) parts[2] = gammaByEquation(solution, spot, parts, decline);
     // A spot that a dividend has wiped out no longer depends on what it was.
-    parts
-      .slice(0, spot > 0 ? 3 : 1)
-      .forEach((part, k) => part.forEach((value, g) => (sums[k][g] += weight * value)));
+    const [first] = problem.dividends;
+    const share = spot === 0 ? 0 : first?.time === 0 ? 1 - first.fraction : 1;
+    parts.forEach((part, k) => part.forEach((value, g) => (sums[k][g] += weight * share ** k * value)));
     theta += weight * decline;
   }
   const [price, delta, gamma] = sums.map((sum) => estimate(shares, sum));
@@ -95,12 +105,16 @@ export function readHolding(
 
 /** The least that the option is worth at this spot and time. */
 export function floorOf(problem: Problem, spot: number, time = 0): number {
-  if (!canExerciseAt(problem, time)) return 0;
+  if (!canExerciseAt(problem, time) || hitBy(problem.knockOuts, spot, problem.american ? undefined : time))
+    return 0;
   const after = problem.american && time === 0 ? afterTodaysDividend(problem, spot) : spot;
-  return Math.max(
-    payoff(problem.type, spot),
-    isBeyond(problem.knockOut, after) ? 0 : payoff(problem.type, after),
-  );
+  return Math.max(payoff(problem, spot), hitBy(problem.knockOuts, after) ? 0 : payoff(problem, after));
+}
+
+/** For an option that is exercised today, before any dividend or after it. */
+export function exercisedDelta(problem: Problem): number {
+  const isLater = floorOf(problem, problem.spot) > payoff(problem, problem.spot);
+  return problem.pays.stock * (isLater ? 1 - problem.dividends[0].fraction : 1);
 }
 
 export function readPrice(solutions: readonly Solution[], shares: Float64Array, problem: Problem): Reading {
@@ -108,10 +122,10 @@ export function readPrice(solutions: readonly Solution[], shares: Float64Array, 
   const floor = floorOf(problem, problem.spot);
   if (holding.price > floor) return holding;
   if (floor === 0) return { ...holding, price: 0 };
-  return { price: floor, standardError: 0, delta: problem.type === "call" ? 1 : -1, gamma: 0, theta: 0 };
+  return { price: floor, standardError: 0, delta: exercisedDelta(problem), gamma: 0, theta: 0 };
 }
 
-function sectionAt({ sections }: Solution, time: number): Section {
+function sectionAt(sections: Solution["sections"], time: number): Section {
   const section = sections.get(time);
   if (!section) throw new Error(`No section was kept at time ${time}.`);
   return section;
@@ -119,7 +133,18 @@ function sectionAt({ sections }: Solution, time: number): Section {
 
 /** The nodes of the reported pass at this time. */
 export function reportedSpots({ lattice }: Pass, time: number): Float64Array {
-  return sectionSpots({ lattice, time, lift: 1 / lattice.dropAt(time) });
+  return sectionSpots(justBefore(lattice, time));
+}
+
+/** The barrier that is hit at this time, before a dividend or by it, and the spot then. */
+function hitAt(
+  { knockOuts }: Problem,
+  spot: number,
+  dropped: number,
+  time: number,
+): [number, KnockOut | undefined] {
+  const hit = hitBy(knockOuts, spot, time);
+  return hit ? [spot, hit] : [dropped, hitBy(knockOuts, dropped)];
 }
 
 /** The weighted sum over the passes at these spots, group after group. */
@@ -127,13 +152,22 @@ export function combine(solutions: readonly Solution[], time: number, spots: Flo
   let sum: Float64Array | undefined;
   for (const solution of solutions) {
     const { weight, problem } = solution;
-    const { knockOut } = problem;
     const dropped = time === 0 ? spots.map((spot) => afterTodaysDividend(problem, spot)) : spots;
-    const values = resample(sectionAt(solution, time), dropped);
-    const isOut = (i: number): boolean => isBeyond(knockOut, spots[i]) || isBeyond(knockOut, dropped[i]);
+    const values = resample(sectionAt(solution.sections, time), dropped);
+    const becomes = onceKnockedIn(problem);
+    const later = solution.laterSections && resample(sectionAt(solution.laterSections, time), dropped);
     sum ??= new Float64Array(values.length);
-    for (let at = 0; at < sum.length; at++) {
-      sum[at] += weight * (knockOut && isOut(at % spots.length) ? knockOut.rebate : values[at]);
+    for (let i = 0; i < spots.length; i++) {
+      const [spot, hit] = hitAt(problem, spots[i], dropped[i], time);
+      const [paidAt, paid] = hit && becomes ? hitAt(becomes, spots[i], dropped[i], time) : [spot, hit];
+      for (let at = i; at < sum.length; at += spots.length) {
+        const value = paid
+          ? along(paid.rebate, paidAt)
+          : hit && later && becomes
+            ? Math.max(later[at], floorOf(becomes, spot, time))
+            : values[at];
+        sum[at] += weight * value;
+      }
     }
   }
   return sum ?? new Float64Array(0);

@@ -14,36 +14,52 @@ export interface Position {
   lattice: Lattice;
   time: number;
   lift: number;
+  isBefore?: boolean;
 }
 
-export function rowSpots({ lattice, time, lift }: Position, row: number): Float64Array {
+export function justBefore(lattice: Lattice, time: number): Position {
+  return { lattice, time, lift: 1 / lattice.dropAt(time), isBefore: true };
+}
+
+/** The part of the spot that does not diffuse. */
+export function shiftAt({ lattice, time, isBefore }: Position): number {
+  return lattice.escrow ? lattice.escrow(time, isBefore) : 0;
+}
+
+/** The nodes of a row without that part. They are also what a unit of the stock numeraire is worth. */
+function rowNodes({ lattice, time, lift }: Position, row: number): Float64Array {
   const scale = lattice.rowScale(row, time) * lift;
-  const spots = lattice.shape.slice();
-  for (let i = 0; i < spots.length; i++) spots[i] *= scale;
-  return spots;
+  const nodes = lattice.shape.slice();
+  for (let i = 0; i < nodes.length; i++) nodes[i] *= scale;
+  return nodes;
+}
+
+function shifted(nodes: Float64Array, shift: number): Float64Array {
+  return shift === 0 ? nodes : nodes.map((node) => node + shift);
+}
+
+export function rowSpots(position: Position, row: number): Float64Array {
+  return shifted(rowNodes(position, row), shiftAt(position));
 }
 
 /** One row of every group's curve, in cash. */
 export function rowSection(position: Position, curves: Float64Array, row: number): Section {
   const { shape, rows, numeraire } = position.lattice;
   const length = shape.length;
-  const spots = rowSpots(position, row);
+  const spots = rowNodes(position, row);
   const values = new Float64Array(curves.length / rows);
   for (let start = 0; start < values.length; start += length) {
     const offset = start * rows + row * length;
     for (let i = 0; i < length; i++)
       values[start + i] = curves[offset + i] * (numeraire === "stock" ? spots[i] : 1);
   }
-  return { spots, values };
+  return { spots: shifted(spots, shiftAt(position)), values };
 }
 
 /** The inverse of `rowSection`. */
-export function storeRow(
-  { rows, numeraire }: Lattice,
-  curves: Float64Array,
-  row: number,
-  { spots, values }: Section,
-): void {
+export function storeRow(position: Position, curves: Float64Array, row: number, values: Float64Array): void {
+  const { rows, numeraire } = position.lattice;
+  const spots = rowNodes(position, row);
   const length = spots.length;
   for (let start = 0; start < values.length; start += length) {
     const offset = start * rows + row * length;
@@ -91,7 +107,7 @@ export function regrid(from: Lattice, to: Lattice, time: number, curves: Float64
   for (let row = 0; row < to.rows; row++) {
     const spots = rowSpots({ lattice: to, time, lift: 1 }, row);
     const values = resample(rowSection({ lattice: from, time, lift: 1 }, curves, row), spots);
-    storeRow(to, result, row, { spots, values });
+    storeRow({ lattice: to, time, lift: 1 }, result, row, values);
   }
   return result;
 }

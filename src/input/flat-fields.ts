@@ -51,23 +51,30 @@ export function nestFields(fields: FlatFields, read: NumberReader = plainNumber)
   const dividend = (item: string): unknown => {
     const [time, amount, ...extra] = item.split(":");
     if (amount === undefined || extra.length > 0)
-      throw mustBe("dividends", item, "time:amount pairs, such as 0.25:1.5;0.75:1.5");
-    return { time: read(time, "time"), amount: read(amount, "amount") };
+      throw mustBe("dividends", item, "time:amount pairs, such as 0.25:1.5;0.75:2%");
+    return {
+      time: read(time, "time"),
+      [amount.endsWith("%") ? "fraction" : "amount"]: read(amount, "amount"),
+    };
   };
+  const times = (text: string): unknown => listItems(text).map((item) => read(item, "time"));
   const barrier = valueOf("barrier", (text) =>
     /^[a-z]/i.test(text) ? { kind: word(text) } : { level: read(text, "barrier") },
   );
   const barrierParts = withoutGaps({
     kind: valueOf("barrierKind", word),
     level: valueOf("barrierLevel"),
+    lower: valueOf("barrierLower"),
+    upper: valueOf("barrierUpper"),
+    times: valueOf("barrierTimes", times),
     rebate: valueOf("barrierRebate"),
   });
   // A sheet may fill the rebate column with zeros for options that have no barrier.
   const hasBarrier =
-    barrier !== undefined ||
-    barrierParts.kind !== undefined ||
-    barrierParts.level !== undefined ||
-    Boolean(barrierParts.rebate);
+    barrier !== undefined || Object.entries(barrierParts).some(([name, part]) => name !== "rebate" || part);
+  const kindOf = (text: string): unknown => (word(text) === "vanilla" ? undefined : { kind: word(text) });
+  const payoff = valueOf("payoffKind", kindOf) ?? valueOf("payoff", kindOf);
+  const payoffAmount = valueOf("payoffAmount");
   const model = valueOf("model", (text) => {
     const kind = word(text);
     const names = Object.keys(MODELS.find((candidate) => candidate.kind === kind)?.parameters ?? {});
@@ -84,7 +91,10 @@ export function nestFields(fields: FlatFields, read: NumberReader = plainNumber)
         valueOf(field),
       ]),
     ),
-    exerciseTimes: valueOf("exerciseTimes", (text) => listItems(text).map((item) => read(item, "time"))),
+    exerciseTimes: valueOf("exerciseTimes", times),
+    payoff: payoffAmount ? { ...(payoff as object), amount: payoffAmount } : payoff,
+    dividendModel: valueOf("dividendModel", word),
+    underlying: valueOf("underlying", word),
     dividends: valueOf("dividends", (text) => listItems(text).map(dividend)),
     barrier: hasBarrier ? { ...(barrier as object), ...barrierParts } : undefined,
     model,
@@ -97,8 +107,8 @@ function withoutGaps(fields: Record<string, unknown>): Record<string, unknown> {
 
 /**
  * Builds and checks a contract from texts, such as a form's or a query string's. Nested fields are flat:
- * `barrierKind`, `barrierLevel`, `barrierRebate`, `model` with its parameters by name, `exerciseTimes`
- * as `0.5;1` and `dividends` as `0.25:1.5;0.75:1.5`. Other names are ignored.
+ * `payoffKind`, `barrierLevel` and the like, `model` with its parameters by name, lists of times
+ * as `0.5;1`, and `dividends` as `0.25:1.5;0.75:2%`. Other names are ignored.
  */
 export function contractFromFields(fields: FlatFields): Contract {
   return parseContract(nestFields(fields));

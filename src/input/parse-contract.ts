@@ -1,7 +1,8 @@
 import * as z from "zod/mini";
 import { InputError, mustBe } from "../common/errors.js";
 import { LIMITS } from "../common/limits.js";
-import type { TermStructure, VolatilityFunction } from "../contract/contract.js";
+import type { AnyBarrier, Payoff, TermStructure, VolatilityFunction } from "../contract/contract.js";
+import { dividendsUntil, escrowOf, type Payment } from "../contract/dividends.js";
 import { valuesOf } from "../contract/term-structure.js";
 import { type Contract, modelOf, type ModelParameters, MODELS } from "../models/registry.js";
 import { increasing, listOf, numberAbove, numberIn, oneOf, parse, positiveUpTo, record } from "./fields.js";
@@ -26,17 +27,40 @@ const contractSchema = record({
   dividendYield: checkedLater,
   volatility: checkedLater,
   exerciseTimes: z.optional(listOf(time, 1, LIMITS.dates, "times")),
-  dividends: z.optional(listOf(record({ time, amount }), 0, LIMITS.dates, "{ time, amount }")),
-  barrier: z.optional(
-    record({
-      kind: oneOf(["down-out", "up-out", "down-in", "up-in"]),
-      level: money,
-      rebate: z.optional(amount),
-    }),
+  payoff: checkedLater,
+  dividends: z.optional(
+    listOf(
+      record({ time, amount: z.optional(amount), fraction: z.optional(numberIn(0, 0.999, FRACTION)) }),
+      0,
+      LIMITS.dates,
+      "{ time, amount } or { time, fraction }",
+    ),
   ),
+  dividendModel: z.optional(oneOf(["spot", "escrowed"])),
+  underlying: z.optional(oneOf(["spot", "future"])),
+  barrier: checkedLater,
   model: checkedLater,
 });
 export const CONTRACT_FIELDS = Object.keys(contractSchema.shape);
+
+const watching = {
+  kind: z.string(),
+  rebate: z.optional(amount),
+  times: z.optional(listOf(time, 1, LIMITS.dates, "times")),
+};
+const [single, double] = [
+  record({ ...watching, level: money }),
+  record({ ...watching, lower: money, upper: money }),
+];
+const BARRIERS = {
+  "down-out": single,
+  "up-out": single,
+  "down-in": single,
+  "up-in": single,
+  "double-out": double,
+  "double-in": double,
+};
+const PAYOFFS = { cash: record({ kind: z.string(), amount: money }), asset: record({ kind: z.string() }) };
 
 const termSchema = record({ times, values: listOf(rate, 1, LIMITS.dates, "rates") });
 const tableSchema = record({
@@ -50,7 +74,11 @@ export function parseContract(input: unknown): Contract {
   const fields = parse(contractSchema, input, "contract");
   const model = fields.model === undefined ? undefined : parseModel(fields.model);
   const contract: Contract = {
-    ...fields,
+    ...(fields as Contract),
+    ...(fields.payoff !== undefined && { payoff: parseKind(PAYOFFS, fields.payoff, "payoff") as Payoff }),
+    ...(fields.barrier !== undefined && {
+      barrier: parseKind(BARRIERS, fields.barrier, "barrier") as AnyBarrier,
+    }),
     rate: parseRate(fields.rate, "rate"),
     dividendYield: fields.dividendYield === undefined ? 0 : parseRate(fields.dividendYield, "dividendYield"),
     volatility: parseVolatility(fields.volatility, model),
@@ -58,12 +86,20 @@ export function parseContract(input: unknown): Contract {
   };
   checkSizes(contract);
   checkExerciseTimes(contract);
-  checkCombination(contract);
+  checkBarrier(contract);
+  checkDividends(contract);
   return contract;
 }
 
 function isObject(value: unknown): value is Record<string, unknown> {
   return typeof value === "object" && value !== null && !Array.isArray(value);
+}
+
+/** An object whose other fields depend on its `kind`. */
+function parseKind(schemas: Record<string, z.ZodMiniType>, input: unknown, field: string): unknown {
+  const kinds = Object.keys(schemas);
+  if (!isObject(input)) throw mustBe(field, input, `an object such as { kind: "${kinds[0]}", … }`);
+  return parse(schemas[parse(oneOf(kinds), input.kind, `${field}.kind`)], input, field, field);
 }
 
 function parseRate(input: unknown, field: string): number | TermStructure {
@@ -140,20 +176,59 @@ function checkExerciseTimes({ exercise, exerciseTimes, expiry }: Contract): void
   }
   if (!exerciseTimes)
     throw mustBe("exerciseTimes", undefined, "the times at which a Bermudan can be exercised");
-  const late = exerciseTimes.findIndex((value) => value > expiry * (1 + 1e-12));
-  if (late >= 0) throw mustBe(`exerciseTimes[${late}]`, exerciseTimes[late], `at most the expiry, ${expiry}`);
+  checkNotLate("exerciseTimes", exerciseTimes, expiry);
 }
 
-function checkCombination({ barrier, exercise = "european", model, volatility }: Contract): void {
+function checkNotLate(field: string, dates: readonly number[], expiry: number): void {
+  const late = dates.findIndex((value) => value > expiry * (1 + 1e-12));
+  if (late >= 0) throw mustBe(`${field}[${late}]`, dates[late], `at most the expiry, ${expiry}`);
+}
+
+function checkBarrier({ barrier, expiry }: Contract): void {
   if (!barrier) return;
-  const refuse = (other: string, remedy: string): never => {
-    throw new InputError("barrier", barrier, `(${barrier.kind}) is not supported with ${other}: ${remedy}`);
-  };
-  if (model) refuse(`the ${model.kind} model`, "leave out the model or the barrier");
-  if (typeof volatility !== "number") refuse("local volatility", "give volatility as a number");
-  if (barrier.kind.endsWith("-in") && exercise !== "european") {
-    refuse(`${exercise} exercise`, "use european exercise or a knock-out");
-  }
+  checkNotLate("barrier.times", barrier.times ?? [], expiry);
+  if ("lower" in barrier && barrier.upper <= barrier.lower)
+    throw mustBe("barrier.upper", barrier.upper, `above the lower level, ${barrier.lower}`);
+}
+
+function checkDividends({
+  dividends = [],
+  dividendModel,
+  dividendYield = 0,
+  underlying,
+  spot,
+  rate,
+  expiry,
+}: Contract): void {
+  dividends.forEach((dividend, k) => {
+    const { amount: cash, fraction } = dividend as Partial<Payment>;
+    if ((cash === undefined) !== (fraction === undefined)) return;
+    throw new InputError(
+      `dividends[${k}].amount`,
+      cash,
+      cash === undefined
+        ? "is missing: give an amount, or a fraction of the spot"
+        : "comes with a fraction: give one of the two, or two dividends",
+    );
+  });
+  const income =
+    dividends.length > 0
+      ? "dividends"
+      : valuesOf(dividendYield).some((value) => value !== 0) && "dividendYield";
+  if (underlying === "future" && income)
+    throw new InputError(
+      income,
+      income === "dividends" ? dividends : dividendYield,
+      "cannot apply to a future, whose price has no drift: leave it out",
+    );
+  const setAside =
+    dividendModel === "escrowed" ? escrowOf(dividendsUntil(dividends, expiry), rate)(0, true) : 0;
+  if (setAside >= spot)
+    throw new InputError(
+      "dividends",
+      dividends,
+      `are worth ${setAside.toPrecision(4)} today, and escrowed ones must be worth less than the spot: use dividendModel "spot"`,
+    );
 }
 
 const quoteSchema = numberIn(-LIMITS.money, LIMITS.money);

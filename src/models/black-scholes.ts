@@ -1,4 +1,5 @@
-import { carry, type KnockOut, type Problem } from "../contract/problem.js";
+import type { KnockOut } from "../contract/barriers.js";
+import { carry, type Problem, wallsOf } from "../contract/problem.js";
 import { valuesOf } from "../contract/term-structure.js";
 import { maxOf, tabulate } from "../numerics/arrays.js";
 import { aroundSweeps, foldedMove, reuseBatches } from "./folded.js";
@@ -13,8 +14,15 @@ export function blackScholes(problem: Problem): Dynamics {
   const [inMoney, outOfMoney] = [REACH - slip / 2, REACH + slip / 2].map((reach) => reach * deviation);
   const spread = power > 0 ? { below: inMoney, above: outOfMoney } : { below: outOfMoney, above: inMoney };
   const frame = movingFrame(problem, (time) => -power * growth * time, spread);
-  const span = problem.knockOut && spanToBarrier(problem, problem.knockOut, frame, deviation);
-  if (span) return barrierDynamics(problem, problem.knockOut as KnockOut, span, deviation);
+  const [wall, other] = wallsOf(problem);
+  // One barrier can stand on an end node, which needs half the nodes and is more exact than a mirror image.
+  const span =
+    wall &&
+    !other &&
+    !problem.becomes &&
+    !problem.isEscrowed &&
+    spanToBarrier(problem, wall, frame, deviation);
+  if (span) return barrierDynamics(problem, wall, span, deviation);
   return {
     deviation,
     width: (frame.below + frame.above) / deviation,

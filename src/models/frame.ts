@@ -61,13 +61,13 @@ export function movingFrame(problem: Problem, drift: (time: number) => number, s
   };
 
   // Cash dividends widen the spread in ln S, so follow its two edges through them.
-  const smallest = dividends.reduce((least, { amount }) => Math.min(least, amount), 1);
+  const smallest = dividends.reduce((least, { amount }) => Math.min(least, amount || 1), 1);
   const floor = Math.log(Math.max(1e-4 * Math.min(1, spot), 0.5 * smallest * Math.exp(-spread.below)));
   const extra: Extent = { below: 0, above: 0 };
   let lost = 0;
-  for (const { time, amount } of dividends) {
-    const before = centre(time);
-    drops.set(time, Math.max(DEEPEST_DROP, 1 - amount * Math.exp(-before)));
+  for (const { time, amount, fraction } of dividends) {
+    const before = centre(time) + Math.log(1 - fraction);
+    drops.set(time, (1 - fraction) * Math.max(DEEPEST_DROP, 1 - amount * Math.exp(-before)));
     dates.push(time);
     fallen.push(fallen[fallen.length - 1] + Math.log(drops.get(time) as number));
     const after = centre(time);

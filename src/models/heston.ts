@@ -31,7 +31,7 @@ const REACH = 4;
 /** Rows per unit of 1 / spacing. */
 const ROW_DENSITY = 2.8;
 
-function varianceFactor(
+export function varianceFactor(
   problem: Problem,
   parameters: Record<"v0" | "kappa" | "theta" | "xi" | "rho", number>,
 ): SecondFactor {

@@ -28,16 +28,20 @@ export const hullWhite = defineModel({
     const ownVariance = volatility ** 2 - shear ** 2;
     const duration = (time: number): number => decayed(meanReversion, time);
     const fit = (time: number): number => (rateVolatility * duration(time)) ** 2 / 2;
+    // A future does not grow with the rate, which then only discounts.
+    const feed = problem.isFuture ? 0 : 1;
     const varianceWith = (loading: (time: number) => number): number =>
       integral((time) => ownVariance + loading(time) ** 2, expiry);
-    const deviation = Math.sqrt(varianceWith((time) => shear + rateVolatility * duration(time)));
+    const deviation = Math.sqrt(varianceWith((time) => shear + feed * rateVolatility * duration(time)));
     const alongRow = Math.sqrt(
-      varianceWith((time) => (rateVolatility + shear * meanReversion) * duration(time)),
+      varianceWith((time) => (feed * rateVolatility + shear * meanReversion) * duration(time)),
     );
     const reach = REACH * Math.max(deviation, alongRow);
     const levelDeviation = Math.sqrt(decayed(2 * meanReversion, expiry));
     // The stock's measure, and discounting, both move the levels that matter away from zero.
-    const lean = (tilt ? Math.abs(shear) : rateVolatility * duration(expiry) * 0.5) * duration(expiry);
+    const lean =
+      (tilt * Math.abs(shear) + (1 - tilt * feed) * rateVolatility * duration(expiry) * 0.5) *
+      duration(expiry);
     return twoFactor(problem, {
       deviation,
       spread: { below: reach, above: reach },
@@ -55,9 +59,9 @@ export const hullWhite = defineModel({
         return {
           levelDrift: tilt * shear - meanReversion * level,
           levelVariance: 1,
-          logDrift: extra + (tilt - 0.5) * volatility ** 2,
+          logDrift: feed * extra + (tilt - 0.5) * volatility ** 2,
           ownVariance,
-          extraRate: tilt ? 0 : extra,
+          extraRate: (1 - tilt * feed) * extra,
         };
       },
     });

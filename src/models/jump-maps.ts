@@ -67,6 +67,7 @@ export function projected(
 export function jumpMoves(
   jumps: readonly Jump[],
   length: number,
+  lines: number,
   expected: number,
   leastSteps: number,
 ): Move[] {
@@ -87,9 +88,9 @@ export function jumpMoves(
     });
   });
   if (maps.length === 0) return [];
-  const process = { kind: "table", length, maps, waiting: "fixed" } as const;
+  const process = { kind: "table", length, lines, maps, waiting: "fixed" } as const;
   // Restarting after every step keeps the mean, and lets a back end count jumps instead of applying each.
-  return steps < MOVES_A_BATCH
+  return steps < MOVES_A_BATCH - (lines > 1 ? 4 : 0)
     ? Array.from({ length: steps }, () => ({ process, steps: 1 }))
     : [{ process, steps }];
 }

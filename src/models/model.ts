@@ -1,4 +1,5 @@
 // What a model gives the planner and the batch loop. Models know finance, and no GPU.
+import type { Escrow } from "../contract/dividends.js";
 import type { Problem } from "../contract/problem.js";
 import type { Stencil } from "../numerics/interpolation.js";
 import type { Move } from "../process/process.js";
@@ -10,6 +11,8 @@ export const MOVES_A_BATCH = 16;
 export interface Batch {
   prepare?: (curves: Float64Array, offset: number) => void;
   moves: readonly Move[];
+  /** How many of the last moves are jumps, which can carry the spot across a barrier. */
+  jumps?: number;
   /** Discounts, and sets the edges of the curve at `offset`. */
   finish?: (curves: Float64Array, offset: number) => void;
 }
@@ -22,8 +25,10 @@ export interface Lattice {
   rows: number;
   /** With `stock` the curve holds value / spot, which keeps a call's bounded. */
   numeraire: "cash" | "stock";
-  /** The end node that stands on a knock-out barrier, if one is within reach. */
+  /** The end node, if the grid is laid out to stand on the problem's one continuous barrier. */
   barrierNode?: number;
+  /** What is added to a node to give the spot, under escrowed dividends. */
+  escrow?: Escrow;
   /** Just after any dividend at `time`. */
   rowScale(row: number, time: number): number;
   /** The mix of rows that stands for today's level of the second factor. */
@@ -52,6 +57,8 @@ export interface Dynamics {
   coarsest?: number;
   /** Batches that something other than diffusion needs, such as frequent jumps. */
   leastBatches?: number;
+  /** Whether a continuous barrier is held by a mirror image. */
+  isMirrored?: boolean;
   /** The error from cutting off fat tails, which no refinement shows, as a share of the strike. */
   tailError?: number;
   /** α × steps over the whole life at this spacing: the least number of steps that is stable. */

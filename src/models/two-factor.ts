@@ -5,7 +5,9 @@ import type { Problem } from "../contract/problem.js";
 import { maxOf, tabulate } from "../numerics/arrays.js";
 import { valueStencil } from "../numerics/interpolation.js";
 import type { Move } from "../process/process.js";
+import { reuseBatches } from "./folded.js";
 import { centredShape, type Extent, gaugeOf, movingFrame } from "./frame.js";
+import { type LawUnder, priceJumps } from "./jumps.js";
 import type { Batch, Dynamics, Lattice } from "./model.js";
 
 /** Per year, at one level of the factor, under the measure of the problem's gauge. */
@@ -62,16 +64,25 @@ function pace({ up, down }: { up: Float64Array; down: Float64Array }): number {
   return fastest;
 }
 
-export function twoFactor(problem: Problem, factor: SecondFactor): Dynamics {
-  const { deviation } = factor;
+export function twoFactor(problem: Problem, factor: SecondFactor, lawUnder?: LawUnder): Dynamics {
   const { expiry } = problem;
-  const frame = movingFrame(problem, factor.drift, factor.spread);
+  const jumps =
+    lawUnder && lawUnder(0).intensity > 0 ? priceJumps(problem, lawUnder, factor.deviation ** 2) : undefined;
+  const { deviation } = jumps ?? factor;
+  const reach = (side: keyof Extent): number => Math.max(factor.spread[side], jumps?.spread[side] ?? 0);
+  const frame = movingFrame(problem, (time) => factor.drift(time) - (jumps?.compensation ?? 0) * time, {
+    below: reach("below"),
+    above: reach("above"),
+  });
   const start = factor.today(0);
 
   const lattice: Dynamics["lattice"] = (grid) => {
     const step = (grid.spacing * deviation) / 2 ** grid.zoom;
     const shape = centredShape(frame, step, grid);
     const levels = factor.levels(grid.spacing);
+    const diffuse = batches(problem, factor, levels, shape.length, step);
+    const onGrid = jumps?.on(step, shape.length, levels.length, 0);
+    const jumpsOver = onGrid && reuseBatches(problem, (from, to, steps) => onGrid.moves(to - from, steps));
     return {
       shape,
       rows: levels.length,
@@ -79,7 +90,10 @@ export function twoFactor(problem: Problem, factor: SecondFactor): Dynamics {
       rowScale: (row, time) => Math.exp(frame.centre(time) + factor.shear(time) * (levels[row] - start)),
       todaysRows: (time) => valueStencil(levels, factor.today(time)),
       dropAt: frame.dropAt,
-      batch: batches(problem, factor, levels, shape.length, step),
+      batch: (from, to, steps) => {
+        const jumping = jumpsOver?.(from, to, steps) ?? [];
+        return { moves: [...diffuse(from, to, steps).moves, ...jumping], jumps: jumping.length };
+      },
     };
   };
   const load = (spacing: number): number => {
@@ -94,8 +108,8 @@ export function twoFactor(problem: Problem, factor: SecondFactor): Dynamics {
   return {
     deviation,
     width: (frame.below + frame.above) / deviation,
-    leastBatches: factor.leastBatches,
-    tailError: factor.tailError,
+    leastBatches: Math.max(factor.leastBatches, jumps?.leastBatches ?? 0),
+    tailError: (factor.tailError ?? 0) + (jumps?.tailError ?? 0),
     load,
     lattice,
   };

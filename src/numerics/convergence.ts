@@ -20,5 +20,10 @@ export function extrapolationError(values: readonly number[], floor = -Infinity,
     0.15 * Math.abs(at(0) - Math.max(fine, floor)),
     values.length > 3 ? 0.35 * Math.abs(at(1) - at(2)) : Infinity,
   );
-  return isOrderly ? factor * gap + byChance : Math.max(1.3, factor) * gap + 2 * byChance;
+  // A floor of zero must not hide values that have gone wrong.
+  const impossible = floor === 0 ? -fine : 0;
+  return Math.max(
+    impossible,
+    isOrderly ? factor * gap + byChance : Math.max(1.3, factor) * gap + 2 * byChance,
+  );
 }

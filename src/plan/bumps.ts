@@ -43,7 +43,10 @@ export function bumpsOf(problems: readonly Problem[], deviation: number): Bump[]
     (0.02 * deviation) / expiry,
   );
   const withRate = (change: number): Problem[] =>
-    problems.map((problem) => ({ ...problem, rate: shifted(problem.rate, change) }));
+    problems.map((problem) => {
+      const moved = shifted(problem.rate, change);
+      return { ...problem, rate: moved, dividendYield: problem.isFuture ? moved : problem.dividendYield };
+    });
   return [
     {
       greek: "vega",

@@ -4,7 +4,7 @@ import { LIMITS } from "../common/limits.js";
 import type { Pass } from "../host/pass.js";
 import type { Settings } from "../input/options.js";
 import { sumOf } from "../numerics/arrays.js";
-import { costOf, type Move, nodeUpdates } from "../process/process.js";
+import { costOf, curveSize, type Move, nodeUpdates } from "../process/process.js";
 
 /** Sums a measure over a pass's moves, taking a segment's middle batch to stand for all of them. */
 function total(pass: Pass, measure: (move: Move) => number): number {
@@ -33,8 +33,12 @@ export function ensembleCost(passes: readonly Pass[]): number {
 export function meanCost(passes: readonly Pass[]): number {
   const cost = (move: Move): number => {
     if (move.process.kind !== "table") return nodeUpdates(move);
-    const { length, maps } = move.process;
-    return move.steps * length * new Set(maps.map((map) => (map.kind === "band" ? map.offset : 0))).size;
+    const { maps } = move.process;
+    return (
+      move.steps *
+      curveSize(move.process) *
+      new Set(maps.map((map) => (map.kind === "band" ? map.offset : 0))).size
+    );
   };
   return sumOf(passes, (pass) => total(pass, cost));
 }

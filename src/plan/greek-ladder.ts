@@ -9,10 +9,11 @@ import {
   greeksAtTheMoney,
   greekSize,
 } from "../contract/greeks.js";
-import type { Problem } from "../contract/problem.js";
+import { along, paymentOf } from "../contract/payoff.js";
+import { type Problem, wallsOf } from "../contract/problem.js";
 import type { Solution } from "../host/batch-loop.js";
 import { type Driver, solve } from "../host/drivers.js";
-import { floorOf, readHolding, type Reading } from "../host/readout.js";
+import { exercisedDelta, floorOf, readHolding, type Reading } from "../host/readout.js";
 import { maxOf } from "../numerics/arrays.js";
 import { extrapolated, extrapolationError } from "../numerics/convergence.js";
 import type { Bump } from "./bumps.js";
@@ -32,8 +33,15 @@ export interface BoundedGreeks {
   errors: Greeks;
 }
 
-export function sizesAtTheMoney({ problems, dynamics }: Task, strike = 1): AllGreeks {
-  return greeksAtTheMoney(strike, problems[0].expiry, dynamics[0].deviation);
+export function sizesAtTheMoney(
+  { contract, problems, dynamics: [{ deviation }] }: Task,
+  strike = 1,
+): AllGreeks {
+  const sizes = greeksAtTheMoney(strike, problems[0].expiry, deviation);
+  // A jump of the payoff moves the value about as much as a kink does over one deviation.
+  const factor = contract.payoff ? along(paymentOf(contract), 1) / Math.min(1, deviation) : 1;
+  for (const name of GREEK_NAMES) sizes[name] *= factor;
+  return sizes;
 }
 
 export async function refineGreeks(
@@ -74,6 +82,20 @@ export async function refineGreeks(
       floor > 0 && (task.stated.american && !isBlurred ? fine : extrapolated(coarse, fine)) <= floor;
     const found = isExercised ? exercised(task.stated, bumps) : localGreeks(readings, sizes);
     if (isBlurred) blur(found, rungs[top], spots, driver.shares);
+    const reach = (3 * task.dynamics[0].deviation) / Math.sqrt(resolutionOn(base, top).batches);
+    const wall =
+      task.stated.model &&
+      wallsOf(task.stated).find(({ level }) => Math.abs(Math.log(level / task.stated.spot)) < reach);
+    // A mirror image has no curvature at the barrier, and a model's equation cannot give it either.
+    if (wall)
+      blur(
+        found,
+        rungs[top],
+        Float64Array.of(0, 1e-9, wall.side === "down" ? reach : -reach).map(
+          (x) => task.stated.spot * Math.exp(x),
+        ),
+        driver.shares,
+      );
     if (bumps.length > 0 && (!isExercised || isBlurred) && isDone()) {
       for (let rung = top - 2; rung <= top; rung++) bumped[rung] ??= await runBumps(rung);
       bumps.forEach(({ greek, width }, k) => {
@@ -97,9 +119,9 @@ export async function refineGreeks(
   }
 }
 
-function exercised({ type }: Problem, bumps: readonly Bump[]): BoundedGreeks {
+function exercised(problem: Problem, bumps: readonly Bump[]): BoundedGreeks {
   const zeros = { delta: 0, gamma: 0, theta: 0, ...Object.fromEntries(bumps.map(({ greek }) => [greek, 0])) };
-  return { greeks: { ...zeros, delta: type === "call" ? 1 : -1 }, errors: zeros };
+  return { greeks: { ...zeros, delta: exercisedDelta(problem) }, errors: zeros };
 }
 
 function localGreeks(readings: readonly Reading[], sizes: AllGreeks): BoundedGreeks {

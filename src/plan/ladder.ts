@@ -2,7 +2,8 @@
 // the batches and 1/√2 the spacing, and stops where the exact means of three rungs show the error is small.
 // A mean costs a thousandth of an ensemble, so this measures the error instead of guessing it.
 import { LIMITS } from "../common/limits.js";
-import { isBeyond, type Problem } from "../contract/problem.js";
+import { hitBy, isContinuous } from "../contract/barriers.js";
+import type { Problem } from "../contract/problem.js";
 import type { Solution } from "../host/batch-loop.js";
 import type { Driver } from "../host/drivers.js";
 import type { Pass } from "../host/pass.js";
@@ -59,7 +60,7 @@ function baseFor(
       Math.max(each.load(spacing) / (BATCH_STEPS * LARGEST_ALPHA), each.leastBatches ?? 0),
     ),
   );
-  const batches = 4 * Math.ceil(Math.max(quiet, stable, problem.american ? 48 : 32) / 4);
+  const batches = 4 * Math.ceil(Math.max(quiet, stable, (problem.becomes ?? problem).american ? 48 : 32) / 4);
   return { spacing, batches, zooms: zoomsForEvents(problem), nodes: "filled", steps: BATCH_STEPS, stride: 1 };
 }
 
@@ -110,12 +111,14 @@ export function probeSpots(
 
 const PROBE_WEIGHTS = [0.5, 1, 1, 1, 0.5];
 
-/** Around a dividend the exercise boundary sweeps across the grid in a few batches, and the error swings. */
-function isOrderly({ american, dividends }: Problem): boolean {
-  return !american || dividends.length === 0;
+/** The error swings where the exercise boundary sweeps across the grid around a dividend, and where a jump of the value falls between nodes. */
+function isOrderly({ stated, dynamics }: Task): boolean {
+  const { american, dividends, knockOuts, becomes } = stated;
+  const isCut = becomes || !knockOuts.every(isContinuous);
+  return (!american || dividends.length === 0) && !isCut && !dynamics[0].isMirrored;
 }
 
-function gridErrorOf(rungs: Solution[][], spots: Float64Array, problem: Problem): number {
+function gridErrorOf(rungs: Solution[][], spots: Float64Array, task: Task): number {
   const values = rungs.slice(-4).map((solutions) => combine(solutions, 0, spots));
   return maxOf(
     spots.map(
@@ -123,8 +126,8 @@ function gridErrorOf(rungs: Solution[][], spots: Float64Array, problem: Problem)
         PROBE_WEIGHTS[k] *
         extrapolationError(
           values.map((each) => each[k]),
-          floorOf(problem, spot),
-          isOrderly(problem),
+          floorOf(task.stated, spot),
+          isOrderly(task),
         ),
     ),
   );
@@ -135,7 +138,7 @@ export function straddlesBoundary(solutions: Solution[], spots: Float64Array, pr
   if (!problem.american) return false;
   const holding = combine(solutions, 0, spots);
   const exercised = [...spots].flatMap((spot, k) =>
-    isBeyond(problem.knockOut, spot) ? [] : [floorOf(problem, spot) > Math.max(0, holding[k])],
+    hitBy(problem.knockOuts, spot) ? [] : [floorOf(problem, spot) > Math.max(0, holding[k])],
   );
   return exercised.includes(true) && exercised.includes(false);
 }
@@ -166,8 +169,8 @@ export async function climb(
     const spots = probeSpots(task, resolution.spacing);
     if (base.zooms === 0 && straddlesBoundary(solutions, spots, stated))
       return climb(task, goal, driver, { ...base, zooms: 1 });
-    const gridError = gridErrorOf(rungs, spots, stated);
-    const share = GRID_SHARE[isOrderly(stated) ? "orderly" : "swinging"];
+    const gridError = gridErrorOf(rungs, spots, task);
+    const share = GRID_SHARE[isOrderly(task) ? "orderly" : "swinging"];
     if (gridError > share * goal.tolerance && affords(solutions, RUNG_GROWTH, goal)) continue;
 
     const mean = paired(solutions, rungs[rung - 1]);

@@ -30,6 +30,7 @@ export function checkPaperSupport(contract: Contract, { process }: Settings): vo
   const unsupported = {
     model: contract.model !== undefined,
     barrier: contract.barrier !== undefined,
+    payoff: contract.payoff !== undefined,
     dividends: (contract.dividends ?? []).length > 0,
     rate: typeof contract.rate !== "number",
     dividendYield: typeof contract.dividendYield === "object",

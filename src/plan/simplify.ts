@@ -1,5 +1,5 @@
 // Removes from a problem what cannot affect its value, before any effort is planned for it.
-import type { Problem } from "../contract/problem.js";
+import { onceKnockedIn, type Problem } from "../contract/problem.js";
 import { valuesOf } from "../contract/term-structure.js";
 import { modelOf } from "../models/registry.js";
 
@@ -17,7 +17,16 @@ function ratesAtExercise({ type, rate, dividendYield }: Problem): {
 
 /** Where waiting always pays, noise could still trigger exercise, and would bias the price upward. */
 export function withoutIdleExercise(problem: Problem): Problem {
-  if (!problem.american || problem.knockOut || (problem.model && modelOf(problem.model).randomRates))
+  const later = onceKnockedIn(problem);
+  if (later && problem.becomes) {
+    const { american, exerciseTimes } = withoutIdleExercise(later);
+    return { ...problem, becomes: { ...problem.becomes, american, exerciseTimes } };
+  }
+  if (
+    !problem.american ||
+    problem.knockOuts.length > 0 ||
+    (problem.model && modelOf(problem.model).randomRates)
+  )
     return problem;
   const { earned, forgone } = ratesAtExercise(problem);
   if (Math.max(...earned) > Math.min(0, ...forgone)) return problem;
@@ -31,8 +40,8 @@ export function withoutIdleExercise(problem: Problem): Problem {
  * an American's value is settled early, in a layer too thin for a grid that spans the whole life.
  */
 export function withShortHorizon(problem: Problem): Problem {
-  const { american, rate, dividendYield, volatility, model, localVolatility, knockOut, dividends } = problem;
-  if (!american || model || localVolatility || knockOut || dividends.length > 0) return problem;
+  const { american, rate, dividendYield, volatility, model, localVolatility, knockOuts, dividends } = problem;
+  if (!american || model || localVolatility || knockOuts.length > 0 || dividends.length > 0) return problem;
   if (typeof rate !== "number" || typeof dividendYield !== "number") return problem;
   const [[earned], [forgone]] = Object.values(ratesAtExercise(problem));
   const escape = earned - forgone - volatility ** 2 / 2;

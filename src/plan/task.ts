@@ -1,5 +1,6 @@
 // What is to be priced, and how well.
-import { isBeyond, type Problem } from "../contract/problem.js";
+import { hitBy } from "../contract/barriers.js";
+import type { Problem } from "../contract/problem.js";
 import { DEFAULT_TOLERANCE, LEAST_DEVIATION, TWO_FACTOR_TOLERANCE } from "../contract/tolerance.js";
 import type { Settings } from "../input/options.js";
 import type { Dynamics } from "../models/model.js";
@@ -27,7 +28,7 @@ export function taskOf(
   knots: readonly number[] = [],
 ): Task | undefined {
   const [stated] = problems;
-  if (stated.expiry === 0 || isBeyond(stated.knockOut, stated.spot)) return undefined;
+  if (stated.expiry === 0 || hitBy(stated.knockOuts, stated.spot, 0)) return undefined;
   const simplified = problems.map((problem) => {
     const lean = withoutIdleExercise({ ...problem, tolerance: toleranceOf({ contract, settings }) });
     // Curves at later times need the whole life.
@@ -47,11 +48,12 @@ export interface Defaults {
   realizations: number;
 }
 
-export function defaultsFor({ model }: Contract): Defaults {
+export function defaultsFor({ model, payoff, strike }: Contract): Defaults {
   const hasTwoFactors = model !== undefined && modelOf(model).factors === 2;
+  const size = payoff?.kind === "cash" ? Math.max(1, payoff.amount / strike) : 1;
   return hasTwoFactors
-    ? { tolerance: TWO_FACTOR_TOLERANCE, realizations: 256 }
-    : { tolerance: DEFAULT_TOLERANCE, realizations: 2048 };
+    ? { tolerance: size * TWO_FACTOR_TOLERANCE, realizations: 256 }
+    : { tolerance: size * DEFAULT_TOLERANCE, realizations: 2048 };
 }
 
 export function toleranceOf({ contract, settings }: Pick<Task, "contract" | "settings">): number {

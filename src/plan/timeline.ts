@@ -1,5 +1,5 @@
 // Cuts a contract's life at every date where something happens.
-import type { Problem } from "../contract/problem.js";
+import { type Problem, wallsOf } from "../contract/problem.js";
 import { clamp } from "../numerics/arrays.js";
 import { intervalOf } from "../numerics/interpolation.js";
 
@@ -16,8 +16,13 @@ export interface Span {
 }
 
 /** Dates on which the value can get a kink. */
-export function eventTimes({ dividends, exerciseTimes }: Problem): number[] {
-  return [...dividends.map(({ time }) => time), ...exerciseTimes];
+export function eventTimes({ dividends, exerciseTimes, knockOuts, becomes }: Problem): number[] {
+  return [
+    ...dividends.map(({ time }) => time),
+    ...exerciseTimes,
+    ...(becomes?.exerciseTimes ?? []),
+    ...knockOuts.flatMap(({ times }) => times ?? []),
+  ];
 }
 
 /**
@@ -25,8 +30,8 @@ export function eventTimes({ dividends, exerciseTimes }: Problem): number[] {
  * is as old as the time to the next kink or step, so a dividend shortly before one gets zooms on both sides.
  */
 function barrierZooms(problem: Problem): Span[] {
-  const { expiry, dividends, knockOut } = problem;
-  if (knockOut?.side !== "down") return [];
+  const { expiry, dividends } = problem;
+  if (wallsOf(problem)[0]?.side !== "down") return [];
   const dates = [...eventTimes(problem), expiry].sort((a, b) => a - b);
   return dividends.flatMap(({ time }) => {
     const next = dates[intervalOf(dates, time) + 1];

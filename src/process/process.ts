@@ -40,10 +40,12 @@ export interface BandMap {
   gain: number | Float64Array;
 }
 
-/** Any list of maps on one line. A step applies one of them, drawn by its rate. */
+/** Any list of maps on a line. A step applies one of them, drawn by its rate. */
 export interface TableProcess {
   kind: "table";
   length: number;
+  /** Lines that follow each other and all take the same maps, which must then be bands. Default 1. */
+  lines?: number;
   maps: readonly (SiteMap | BandMap)[];
   /** With `exponential`, a move's `steps` is the expected count and need not be whole. */
   waiting: "fixed" | "exponential";
@@ -73,7 +75,14 @@ export interface Move {
 }
 
 export function curveSize(process: Process): number {
-  return process.kind === "table" ? process.length : process.length * process.lines;
+  return process.length * (process.lines ?? 1);
+}
+
+/** Views of a table's curve, one for each line. */
+export function linesOf({ length, lines = 1 }: TableProcess, curve: Float64Array): Float64Array[] {
+  return lines === 1
+    ? [curve]
+    : Array.from({ length: lines }, (_, line) => curve.subarray(line * length, (line + 1) * length));
 }
 
 export function lineSweep(
@@ -105,9 +114,9 @@ export function perProcess<P extends Process, T>(derive: (process: P) => T): (pr
   };
 }
 
-const tableUpdates = perProcess(({ maps, length }: TableProcess): number => {
+const tableUpdates = perProcess(({ maps, length, lines = 1 }: TableProcess): number => {
   const total = maps.reduce((sum, map) => sum + map.rate, 0);
-  return maps.reduce((sum, map) => sum + (map.rate / total) * (map.kind === "site" ? 1 : length), 0);
+  return maps.reduce((sum, map) => sum + (map.rate / total) * (map.kind === "site" ? 1 : lines * length), 0);
 });
 
 /** Expected node updates when one realization makes this move. */

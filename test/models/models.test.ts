@@ -17,6 +17,7 @@ const CALM = {
   merton: { intensity: 0 },
   kou: { intensity: 0 },
   heston: { xi: 0 },
+  bates: { xi: 0, intensity: 0 },
   "hull-white": { rateVolatility: 0 },
 };
 

@@ -1,6 +1,12 @@
 // The exact mean of a process, (I + τA)^m θ₀, in f64. It is the oracle for every sampling kernel.
 import { stepCounts } from "../../process/draws.js";
-import { perProcess, type Process, type SweepProcess, type TableProcess } from "../../process/process.js";
+import {
+  linesOf,
+  perProcess,
+  type Process,
+  type SweepProcess,
+  type TableProcess,
+} from "../../process/process.js";
 import { shiftLines } from "./shift-lines.js";
 
 /** Advances one curve by the mean of `steps` steps, in place. */
@@ -10,8 +16,9 @@ export const plainMean: MeanStepper = (process, steps, curve) => {
   if (process.kind === "sweep") return sweepMean(process, steps, curve);
   if (process.kind === "shift") return shiftLines(process, curve);
   const diagonals = diagonalsOf(process);
-  const increment = new Float64Array(curve.length);
-  tableMean(process, steps, curve, (state) => stepByDiagonals(diagonals, state, increment));
+  const increment = new Float64Array(process.length);
+  for (const line of linesOf(process, curve))
+    tableMean(process, steps, line, (state) => stepByDiagonals(diagonals, state, increment));
 };
 
 function sweepMean(process: SweepProcess, steps: number, curve: Float64Array): void {

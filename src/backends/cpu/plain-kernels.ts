@@ -1,6 +1,12 @@
 // The processes in plain f64, one realization at a time: the oracle for every other kernel.
 import { draw, drawFrom, mapDraw, STEP_COUNT_COUNTER, stepCounts } from "../../process/draws.js";
-import type { BandMap, Move, SweepProcess, TableProcess } from "../../process/process.js";
+import {
+  type BandMap,
+  linesOf,
+  type Move,
+  type SweepProcess,
+  type TableProcess,
+} from "../../process/process.js";
 import { type Key, threefry } from "../../process/threefry.js";
 import { sweepLine } from "./exact-mean.js";
 
@@ -57,7 +63,7 @@ function tableWalk(process: TableProcess, { steps, key }: Slice): Walk {
       if (step % 2 === 0) threefry(key, stream, step / 2, words);
       const map = process.maps[draw(choices, (words[step & 1] ^ flip) >>> 0)];
       if (map.kind === "band") {
-        applyBand(map, state);
+        for (const line of linesOf(process, state)) applyBand(map, line);
         continue;
       }
       const value = state[map.source];

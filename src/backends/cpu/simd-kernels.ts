@@ -1,6 +1,6 @@
 // The WebAssembly SIMD kernels in assembly/, behind the same signatures as the plain ones.
 import { laneCount, RESULT_FLOATS } from "../../process/lanes.js";
-import { jumpsOf, perProcess, type SweepProcess, type TableProcess } from "../../process/process.js";
+import { jumpsOf, linesOf, perProcess, type SweepProcess, type TableProcess } from "../../process/process.js";
 import { type MeanStepper, plainMean } from "./exact-mean.js";
 import { countDraws, plainKernel, type Slice, type SliceKernel } from "./plain-kernels.js";
 import { type LaneKernel, plainLanes } from "./plain-lanes.js";
@@ -56,7 +56,7 @@ export class SimdKernels {
       weights[0][1] -= counts[k] * jumps.gains[k];
     }
     const sums = slice.start.slice();
-    this.convolve(weights, 1, sums);
+    for (const line of linesOf(jumps.table, sums)) this.convolve(weights, 1, line);
     return sums;
   };
 
@@ -67,7 +67,8 @@ export class SimdKernels {
       return isLaidOut ? this.sweepMean(process, steps, curve) : plainMean(process, steps, curve);
     }
     const weights = process.kind === "table" && convolutionOf(process);
-    return weights ? this.convolve(weights, steps, curve) : plainMean(process, steps, curve);
+    if (!weights) return plainMean(process, steps, curve);
+    for (const line of linesOf(process, curve)) this.convolve(weights, steps, line);
   };
 
   readonly lanes: LaneKernel = (job) => {

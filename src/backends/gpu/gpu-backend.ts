@@ -1,6 +1,7 @@
 import { BackendError, messageOf } from "../../common/errors.js";
+import { tabulate } from "../../numerics/arrays.js";
 import type { LaneJob } from "../../process/lanes.js";
-import type { ShiftProcess } from "../../process/process.js";
+import type { ShiftProcess, TableProcess } from "../../process/process.js";
 import { type Backend, isRandom, type Job, type RandomJob } from "../backend.js";
 import { shiftLines } from "../cpu/shift-lines.js";
 import type { AdapterSource } from "./adapter.js";
@@ -115,12 +116,33 @@ function runnersOn(session: Session): Runners {
 
 async function runInStorage(runners: Runners, job: RandomJob): Promise<void> {
   const [{ session }, { process }] = [runners, job];
+  if (process.kind === "table" && (process.lines ?? 1) > 1) return runByLine(runners, job, process);
   runners.states ??= import("./state-runner.js").then(({ StateRunner }) => new StateRunner(session));
   const stepper =
     process.kind === "sweep"
       ? (await import("./sweep-stepper.js")).sweepStepper(session, job, process)
       : (await import("./table-stepper.js")).tableStepper(session, job, process);
   return (await runners.states).advance(job, await stepper);
+}
+
+/** Lines do not interact, and on the same key they draw the same maps. The curves change only once all have run. */
+async function runByLine(runners: Runners, job: RandomJob, table: TableProcess): Promise<void> {
+  const { length, lines = 1 } = table;
+  const process = { ...table, lines: 1 };
+  const result = job.curves.slice();
+  const placeOf = (line: number, at: number): number =>
+    (Math.floor(at / length) * lines + line) * length + (at % length);
+  for (let line = 0; line < lines; line++) {
+    const curves = tabulate(result.length / lines, (at) => result[placeOf(line, at)]);
+    await runInStorage(runners, {
+      ...job,
+      process,
+      curves,
+      onAdvance: (share) => job.onAdvance?.(share / lines),
+    });
+    curves.forEach((value, at) => (result[placeOf(line, at)] = value));
+  }
+  job.curves.set(result);
 }
 
 function gaveUp(cause: unknown): BackendError {

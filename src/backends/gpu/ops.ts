@@ -154,13 +154,14 @@ const jumpWords = perProcess((table: TableProcess): Uint32Array => {
 function jumpOp(job: Job, { table }: Jumps, { isWide, workgroup }: Shaping): Op | undefined {
   const data = jumpWords(table);
   const count = (data.length - 1) / 2;
-  if (count > MOST_OFFSETS) return undefined;
+  const rounds = Math.ceil(curveSize(table) / (8 * workgroup)) * (count / TAPS);
+  if (count > MOST_OFFSETS || rounds > 4 * STEPS_AN_INVOCATION) return undefined;
   const streamCost = costOf(job) * realizationsPerStream(job.ensemble);
   const size = {
     invocations: workgroup,
     mostStreams: 512 * workgroup,
     streamCost,
-    fixedCost: count * table.length,
+    fixedCost: count * curveSize(table),
   };
   return { job, kernel: jumpKernel(isWide), data, count, lanes: 0, ...size };
 }

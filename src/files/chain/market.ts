@@ -95,14 +95,28 @@ function carryOf(slices: Slice[]): number | undefined {
   return rates.length > 0 ? median(rates.slice(rates.length >> 1)) : undefined;
 }
 
-function spotOf(slices: Slice[], isFuture: boolean): number | undefined {
+function spotOf(slices: Slice[]): number | undefined {
   const given = slices.find((slice) => slice.given.spot !== undefined)?.given.spot;
   const first = slices.find(({ forward }) => forward !== undefined);
   if (given !== undefined || !first) return given;
   const isFixed = first.given.rate !== undefined && first.given.dividendYield !== undefined;
-  const carry =
-    (isFixed ? undefined : isFuture ? 0 : carryOf(slices)) ?? first.rate - (first.given.dividendYield ?? 0);
+  const carry = (isFixed ? undefined : carryOf(slices)) ?? first.rate - (first.given.dividendYield ?? 0);
   return (first.forward as number) * Math.exp(-carry * first.expiry);
+}
+
+/** Each expiry may have its own future, which is its forward. */
+function asFutures(slices: Slice[]): boolean {
+  const levelOf = ({ given, forward }: Slice): number | undefined => given.spot ?? forward;
+  const known = sampleOf(
+    slices.filter((slice) => levelOf(slice) !== undefined),
+    MOST_EXPIRIES,
+  );
+  for (const slice of known.length > 0 ? slices : []) {
+    const next = known.find(({ expiry }) => expiry >= slice.expiry) ?? known[known.length - 1];
+    slice.spot = levelOf(slice) ?? (levelOf(next) as number);
+    slice.dividendYield = slice.rate;
+  }
+  return known.length > 0;
 }
 
 /** For an expiry without pairs: ln(forward / spot), straight between its neighbours and with the last one's carry beyond. */
@@ -119,18 +133,26 @@ function growthAt(expiry: number, known: Slice[]): number {
 }
 
 /** Makes each slice's rate and yield give its forward. The yield gives way first. */
-function meetForwards(slices: Slice[], isFuture: boolean): void {
+function meetForwards(slices: Slice[]): void {
   const known = sampleOf(
     slices.filter(({ forward, expiry }) => forward !== undefined && expiry > 0),
     MOST_EXPIRIES,
   );
-  for (const slice of slices.filter(({ expiry }) => expiry > 0 && (known.length > 0 || isFuture))) {
+  for (const slice of slices.filter(({ expiry }) => expiry > 0 && known.length > 0)) {
     const { forward, spot, expiry, given } = slice;
-    const growth = forward !== undefined ? Math.log(forward / spot) : isFuture ? 0 : growthAt(expiry, known);
+    const growth = forward !== undefined ? Math.log(forward / spot) : growthAt(expiry, known);
     const carry = clamp(growth / expiry, -0.9 * LIMITS.rate, 0.9 * LIMITS.rate);
     if (given.dividendYield === undefined) slice.dividendYield = slice.rate - carry;
     else if (given.rate === undefined) slice.rate = given.dividendYield + carry;
   }
+}
+
+function asStock(slices: Slice[]): boolean {
+  const spot = spotOf(slices);
+  if (spot === undefined) return false;
+  for (const slice of slices) slice.spot = slice.given.spot ?? spot;
+  meetForwards(slices);
+  return true;
 }
 
 /** The slices come in order of expiry. Undefined if nothing gives the spot. */
@@ -149,10 +171,7 @@ export function fitMarket(parts: Draft[][], isFuture: boolean): Slice[] | undefi
     // Where slopes say little, the rate is the carry: most underlyings yield little, and none less than nothing.
     shareRates(slices, clamp(carryOf(slices) ?? 0, 0, 0.1));
     findForwards();
-    const spot = spotOf(slices, isFuture);
-    if (spot === undefined) return undefined;
-    for (const slice of slices) slice.spot = slice.given.spot ?? spot;
-    meetForwards(slices, isFuture);
+    if (!(isFuture ? asFutures : asStock)(slices)) return undefined;
     if (round < AMERICAN_ROUNDS)
       for (const { pairs, spot: own, rate, dividendYield } of americans)
         removePremiums(pairs, own, rate, dividendYield);

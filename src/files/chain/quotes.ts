@@ -37,6 +37,7 @@ export interface SliceMarket {
   rate: number;
   dividendYield: number;
   smile?: number;
+  isFuture?: boolean;
 }
 
 /** A stock or a future among the options. */

@@ -51,12 +51,12 @@ function giveSpots(
   for (const draft of snapshots[0].drafts) draft.spot = options.spot ?? draft.spot ?? stated?.value;
 }
 
-function describeMarket(slices: Slice[]): string[] {
+function describeMarket(slices: Slice[], isFuture: boolean): string[] {
   const live = slices.filter(({ expiry }) => expiry > 0);
   const fitted = live.filter(({ forward }) => forward !== undefined);
-  const open = (["rate", "dividendYield"] as const).filter((name) =>
-    live.some(({ given }) => given[name] === undefined),
-  );
+  const open = (["rate", "dividendYield"] as const)
+    .slice(0, isFuture ? 1 : 2)
+    .filter((name) => live.some(({ given }) => given[name] === undefined));
   const notes =
     live.length > 0 && live.every(({ given }) => given.spot === undefined)
       ? [`Spot: ${Number(live[0].spot.toPrecision(6))}, from the forwards.`]
@@ -102,7 +102,8 @@ function rowOf(draft: Draft, cells: readonly string[]): SheetRow {
   if (expiry < 0) return { line, cells, quote, error: "expired before the quote date" };
   if (typeof market === "string")
     return price === undefined ? unquoted : { line, cells, quote, error: market, isFaulty: expiry > 0 };
-  const { spot = market.spot, rate = market.rate, dividendYield = market.dividendYield } = draft;
+  const { spot = market.spot, rate = market.rate, dividendYield: income = market.dividendYield } = draft;
+  const dividendYield = market.isFuture ? 0 : income;
   try {
     const contract = parseVanilla({
       type,
@@ -115,8 +116,12 @@ function rowOf(draft: Draft, cells: readonly string[]): SheetRow {
       volatility: 0,
     });
     contract.volatility = undefined;
+    if (market.isFuture) contract.underlying = "future";
     const { priceSource, underlying } = quote;
-    const [forward, discount] = [spot * Math.exp((rate - dividendYield) * expiry), Math.exp(-rate * expiry)];
+    const [forward, discount] = [
+      market.isFuture ? spot : spot * Math.exp((rate - dividendYield) * expiry),
+      Math.exp(-rate * expiry),
+    ];
     const full = { type, strike, expiry, price, priceSource, underlying, spot, forward, discount };
     return price === undefined
       ? { ...unquoted, quote: full }
@@ -151,7 +156,20 @@ function settle(
   settleUnits(drafts, snapshots, context.options, context.isCoin, notes);
   let [smile, warned] = [0, 0];
   snapshots.forEach(({ drafts: own, label, underlying = "" }, index) => {
-    const slices = fitMarket(slicesOf(own), context.name.isFuture || isFutureSymbol(underlying));
+    const looksLikeFuture =
+      (context.name.isFuture || isFutureSymbol(underlying)) && own[0].dividendYield === undefined;
+    const isFuture = context.options.underlying ? context.options.underlying === "future" : looksLikeFuture;
+    if (isFuture && !context.options.underlying)
+      context.note(
+        "The underlying is taken for a future, by its name. If it is none, set --underlying spot.",
+      );
+    if (isFuture && context.options.dividendYield)
+      throw new InputError(
+        "dividendYield",
+        context.options.dividendYield,
+        "cannot apply to a future, whose price has no drift: leave it out",
+      );
+    const slices = fitMarket(slicesOf(own), isFuture);
     if (!slices) {
       for (const draft of own)
         draft.market = `spot is missing${label && ` for ${label}`}: add a row for the underlying, or a column of spots`;
@@ -160,7 +178,7 @@ function settle(
     const prefix = label && `${label}: `;
     if (index < MOST_NOTED)
       notes.push(
-        ...describeMarket(slices).map((note) =>
+        ...describeMarket(slices, isFuture).map((note) =>
           note.startsWith("Assumed") && label ? note.replace(",", ` for ${label},`) : prefix + note,
         ),
       );
@@ -169,7 +187,13 @@ function settle(
     notes.push(...doubts.map((doubt) => `Warning: ${prefix}${doubt}.`));
     slices.forEach((slice, k) => {
       if (slice.drafts[0].expiryKey !== slices[k - 1]?.drafts[0].expiryKey) smile++;
-      const market = { spot: slice.spot, rate: slice.rate, dividendYield: slice.dividendYield, smile };
+      const market = {
+        spot: slice.spot,
+        rate: slice.rate,
+        dividendYield: slice.dividendYield,
+        smile,
+        isFuture,
+      };
       for (const draft of slice.drafts) draft.market = market;
     });
   });

@@ -1,0 +1,29 @@
+// How a batch moves a path against a barrier, read off its moves, so that no model has to say.
+import type { Move } from "../process/process.js";
+
+/** Of the distance from the barrier, in nodes and upward. */
+export interface Approach {
+  mean: number;
+  variance: number;
+}
+
+/** `places` has the barrier's place among the nodes of each row. */
+export function approachIn(moves: readonly Move[], places: Float64Array, row: number): Approach {
+  const approach = { mean: 0, variance: 0 };
+  for (const { process, steps } of moves) {
+    if (process.kind === "shift") approach.mean += process.distances[row];
+    if (process.kind !== "sweep") continue;
+    const isAcross = process.nodeStride > 1;
+    const at =
+      process.varies === "line" || isAcross
+        ? row
+        : Math.max(1, Math.min(process.length - 2, Math.round(places[row])));
+    // In the next row the barrier stands elsewhere.
+    const [up, down] = isAcross
+      ? [places[row] - places[row + 1] || 0, places[row] - places[row - 1] || 0]
+      : [1, -1];
+    approach.mean += (steps * (process.up[at] * up + process.down[at] * down)) / 2;
+    approach.variance += (steps * (process.up[at] * up * up + process.down[at] * down * down)) / 2;
+  }
+  return approach;
+}
