@@ -8,6 +8,9 @@ import { time } from "./rows.js";
 interface Reference {
   contract: Contract;
   price: number;
+  kind?: string;
+  /** Its own uncertainty. */
+  slack?: number;
   greeks?: Required<Greeks>;
 }
 
@@ -18,8 +21,9 @@ const load = (name: string): Reference[] =>
   JSON.parse(readFileSync(`test/fixtures/${name}.json`, "utf8")) as Reference[];
 const median = (values: number[]): number => values.toSorted((a, b) => a - b)[values.length >> 1];
 
-function featureOf({ model, barrier, dividends, exercise }: Contract): string {
+function featureOf({ kind, contract: { model, barrier, dividends, exercise } }: Reference): string {
   return (
+    kind?.replaceAll("-", " ") ??
     model?.kind ??
     (barrier && "barrier") ??
     (dividends && "cash dividends") ??
@@ -28,10 +32,18 @@ function featureOf({ model, barrier, dividends, exercise }: Contract): string {
 }
 
 export async function priceTable(engine: Engine): Promise<string> {
-  const references = ["black-scholes", "hard-cases", "features", "models", "demanding"].flatMap(load);
+  const references = [
+    "black-scholes",
+    "hard-cases",
+    "features",
+    "models",
+    "demanding",
+    "terms",
+    "terms-literature",
+  ].flatMap(load);
   const priceRows = [];
-  for (const feature of new Set(references.map(({ contract }) => featureOf(contract)))) {
-    const chosen = references.filter(({ contract }) => featureOf(contract) === feature);
+  for (const feature of new Set(references.map(featureOf))) {
+    const chosen = references.filter((reference) => featureOf(reference) === feature);
     for (const method of METHODS) {
       console.error(`Pricing ${feature} by ${method}…`);
       const results: PriceResult[] = [];
@@ -39,7 +51,9 @@ export async function priceTable(engine: Engine): Promise<string> {
       const errors = results.map(({ price }, i) => Math.abs(price - chosen[i].price));
       const relative = errors.map((error, i) => error / chosen[i].contract.strike);
       const times = results.map(({ run }) => run.milliseconds);
-      const covered = errors.filter((error, i) => error <= results[i].errorEstimate).length;
+      const covered = errors.filter(
+        (error, i) => error <= results[i].errorEstimate + (chosen[i].slack ?? 0),
+      ).length;
       priceRows.push([
         feature,
         method,

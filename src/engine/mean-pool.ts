@@ -27,7 +27,7 @@ export class MeanPool {
     source: string,
     private readonly simd: boolean,
   ) {
-    this.threads = new ThreadPool(size, start, source);
+    this.threads = new ThreadPool(size, start, () => Promise.resolve(source));
   }
 
   /** The results that threads can supply. `onDone` hears how many more there are. */

@@ -24,7 +24,6 @@ import { bumpedGreeks, settleGreeks } from "./greeks.js";
 import { progressOf } from "./progress.js";
 import type { PriceResult } from "./result.js";
 import { toleranceWarnings, unitWarnings } from "./warnings.js";
-import { zeroVolatilityResult } from "./zero-volatility-result.js";
 
 /** What a caller that wants more than the price can add to a run. */
 export interface Extras {
@@ -55,7 +54,14 @@ export async function value(
   const neglected = contract.expiry > 0 && contract.volatility !== 0 ? LEAST_DEVIATION : 0;
   const outcome = task
     ? await counted(backends, settings, () => valueOnLattice(backends, task, extras))
-    : { result: zeroVolatilityResult(problems, contract, settings, neglected) };
+    : {
+        result: (await import("./zero-volatility-result.js")).zeroVolatilityResult(
+          problems,
+          contract,
+          settings,
+          neglected,
+        ),
+      };
   const { price, errorEstimate, greeks, greekErrors, curve } = outcome.result;
   if (
     ![[price, errorEstimate], Object.values(greeks), Object.values(greekErrors), curve.prices].every(

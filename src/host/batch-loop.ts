@@ -1,25 +1,14 @@
 // The one batch loop. It hands out each batch and waits for its driver to apply it, so the same loop
 // serves an ensemble on any back end and the exact mean.
-import { onceKnockedIn, overflowIn, wallsOf } from "../contract/problem.js";
+import { overflowIn, wallsOf } from "../contract/problem.js";
 import { MOVES_A_BATCH } from "../models/model.js";
 import { areFinite } from "../numerics/arrays.js";
-import type { Move } from "../process/process.js";
-import { type Conditions, type Layers, StepConditions } from "./conditions.js";
+import { BatchRun, type Request } from "./batch-run.js";
+import type { Conditions, Layers } from "./conditions.js";
+import { bendsAt } from "./edge.js";
 import { type Judge, pooledMean } from "./judge.js";
-import { KnockInConditions } from "./knock-in.js";
 import { batchesIn, type Pass } from "./pass.js";
 import { type Position, regrid, type Section, sectionOf } from "./section.js";
-import { bendsAt } from "./wall.js";
-
-/** Apply `moves` in order to `curves` in place. `stage` and `tick` select the random numbers. */
-export interface Request {
-  moves: readonly Move[];
-  curves: Float64Array;
-  stage: number;
-  tick: number;
-  /** Asks for their exact mean, on one curve, whatever the driver. */
-  isExact: boolean;
-}
 
 export interface Observers {
   judge: Judge;
@@ -53,13 +42,10 @@ export interface Decay {
 export function* batchLoop(
   pass: Pass,
   shares: Float64Array,
-  { judge, keep = [], watch }: Observers,
+  conditions: Conditions,
+  { keep = [], watch }: Partial<Observers> = {},
 ): Generator<Request, Solution> {
   const { segments, stride, problem } = pass;
-  const becomes = onceKnockedIn(problem);
-  const conditions: Conditions = becomes
-    ? new KnockInConditions(problem, becomes, judge)
-    : new StepConditions(problem, judge, pass.smoothsKinks);
   let { lattice } = segments[segments.length - 1];
   let layers = conditions.terminal(lattice, shares.length);
   const kept = layers.map(() => new Map<number, Section>());
@@ -81,26 +67,24 @@ export function* batchLoop(
       layers = layers.map((curves) => regrid(coarser, lattice, to, curves));
     }
     const span = (to - from) / batches;
-    if (conditions.hasWalls) {
+    if (conditions.walls && lattice.barrierNode === undefined) {
       const time = from + (batches - 1) * span;
-      conditions.foresee({ lattice, time, lift: 1 }, layers, {
+      conditions.walls.foresee({ lattice, time, lift: 1 }, layers, {
         moves: lattice.batch(time, to, steps).moves,
         began: to,
       });
     }
     for (let b = batches - 1; b >= 0; b--) {
       const time = b === batches - 1 ? to : from + (b + 1) * span;
-      const position = conditions.dividend({ lattice, time, lift: 1 }, layers);
+      const after = { lattice, time, lift: 1 };
+      const position = conditions.dividend?.(after, layers) ?? after;
       if (time === to && keep.includes(time)) keepSections(position);
       const later = decaysByBatch && s === 0 && b === 0 && sectionOf(position, pool(layers[0]));
       conditions.settle(position, layers);
       watch?.(position, layers[layers.length - 1]);
       if (later) decay = yield* decayOf(position, later, pooledLayers(), steps, conditions);
-      yield* advance(position, from + b * span, steps, layers, conditions, {
-        stage: s * MOVES_A_BATCH,
-        tick: b * stride,
-        isExact: false,
-      });
+      const run = new BatchRun(lattice, from + b * span, time, steps, layers, conditions);
+      for (let request; (request = run.next(s * MOVES_A_BATCH, b * stride, false));) yield request;
     }
   }
 
@@ -116,32 +100,6 @@ export function* batchLoop(
   return { ...pass, sections, laterSections, decay };
 }
 
-/** One batch, from a position back to `time`. */
-function* advance(
-  { lattice, time: to }: Position,
-  time: number,
-  steps: number,
-  layers: Layers,
-  conditions: Conditions,
-  { stage, tick, isExact }: Omit<Request, "moves" | "curves">,
-): Generator<Request, void> {
-  const { prepare, moves, jumps = 0, finish } = lattice.batch(time, to, steps);
-  const size = lattice.rows * lattice.shape.length;
-  const position = { lattice, time, lift: 1 };
-  const together = conditions.hasWalls ? moves.length - jumps : moves.length;
-  for (const curves of layers) {
-    if (prepare) for (let at = 0; at < curves.length; at += size) prepare(curves, at);
-    yield { moves: together < moves.length ? moves.slice(0, together) : moves, curves, stage, tick, isExact };
-    if (finish) for (let at = 0; at < curves.length; at += size) finish(curves, at);
-  }
-  if (together < moves.length) {
-    conditions.readyForJumps(position, layers);
-    for (const curves of layers)
-      yield { moves: moves.slice(together), curves, stage: stage + together, tick, isExact };
-  }
-  conditions.hold(position, layers, { moves, began: to });
-}
-
 /** Takes pooled curves from their position back to today by the exact mean; one simulated batch would be far noisier. */
 function* decayOf(
   position: Position,
@@ -151,7 +109,8 @@ function* decayOf(
   conditions: Conditions,
 ): Generator<Request, Decay> {
   const { lattice, time } = position;
-  yield* advance(position, 0, steps, layers, conditions, { stage: 0, tick: 0, isExact: true });
+  const run = new BatchRun(lattice, 0, time, steps, layers, conditions);
+  for (let request; (request = run.next(0, 0, true));) yield request;
   const row = lattice.todaysRows(0).first;
   const glide = lattice.rowScale(row, time) / lattice.rowScale(row, 0);
   return { now: sectionOf({ lattice, time: 0, lift: 1 }, layers[0]), later, elapsed: time, glide };

@@ -6,6 +6,7 @@ import { tabulate } from "../numerics/arrays.js";
 import { costOf } from "../process/process.js";
 import { deriveKey } from "../process/threefry.js";
 import { batchLoop, type Observers, type Solution } from "./batch-loop.js";
+import { conditionsFor } from "./conditions-for.js";
 import { pooledMean } from "./judge.js";
 import type { Pass } from "./pass.js";
 
@@ -31,7 +32,12 @@ export function ensembleDriver(
   return {
     shares,
     async run(pass, observers) {
-      const loop = batchLoop(pass, shares, { judge: pooledMean(shares), ...observers });
+      const loop = batchLoop(
+        pass,
+        shares,
+        await conditionsFor(pass, observers?.judge ?? pooledMean(shares)),
+        observers,
+      );
       for (let next = loop.next(); ; next = loop.next()) {
         signal?.throwIfAborted();
         if (next.done) return next.value;
@@ -65,7 +71,12 @@ export function meanDriver(stepper: MeanStepper, { signal, onWork }: Controls): 
     shares,
     async run(pass, observers) {
       signal?.throwIfAborted();
-      const loop = batchLoop(pass, shares, { judge: pooledMean(shares), ...observers });
+      const loop = batchLoop(
+        pass,
+        shares,
+        await conditionsFor(pass, observers?.judge ?? pooledMean(shares)),
+        observers,
+      );
       for (let next = loop.next(); ; next = loop.next()) {
         if (next.done) return next.value;
         const { moves, curves } = next.value;

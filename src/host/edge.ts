@@ -1,5 +1,8 @@
 // Where a level of the spot falls in a row of a lattice.
+import type { KnockOut } from "../contract/barriers.js";
 import type { Line } from "../contract/payoff.js";
+import { type Problem, valueAtHit } from "../contract/problem.js";
+import type { Lattice } from "../models/model.js";
 import { clamp } from "../numerics/arrays.js";
 import { type Shape, wideCutCorrection } from "../numerics/cut.js";
 import { intervalOf } from "../numerics/interpolation.js";
@@ -65,4 +68,9 @@ export function correctCut(
 ): void {
   if (cut < 2 || kept < 2) return;
   wideCutCorrection(depth, shape).forEach((weight, k) => (values[at + (k - 2) * inward] += weight));
+}
+
+/** Whether a batch, however short, bends the curve next to the barrier: by discounting its node, or by drifting its image. */
+export function bendsAt(wall: KnockOut, problem: Problem, { barrierNode }: Lattice): boolean {
+  return barrierNode === undefined || valueAtHit(problem, wall) !== 0;
 }

@@ -2,17 +2,17 @@
 // numbers. The difference of the two is worth nothing at the barrier, and so takes the conditions of a knock-out.
 import { canExerciseAt, type Problem } from "../contract/problem.js";
 import type { Lattice } from "../models/model.js";
-import { type Conditions, type Layers, StepConditions } from "./conditions.js";
+import type { Conditions, Layers, Passage, WallConditions } from "./conditions.js";
 import type { Judge } from "./judge.js";
 import type { Position } from "./section.js";
-import type { Passage } from "./wall.js";
+import { StepConditions } from "./step-conditions.js";
 
 function addTo(curves: Float64Array, other: Float64Array, sign: number): void {
   for (let i = 0; i < curves.length; i++) curves[i] += sign * other[i];
 }
 
-export class KnockInConditions implements Conditions {
-  readonly hasWalls = true;
+export class KnockInConditions implements Conditions, WallConditions {
+  readonly walls: WallConditions = this;
   private readonly difference: StepConditions;
   private readonly option: StepConditions;
 

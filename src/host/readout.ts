@@ -13,9 +13,9 @@ import { tabulate } from "../numerics/arrays.js";
 import { applyStencil, derivativeStencils } from "../numerics/interpolation.js";
 import { estimate } from "../numerics/statistics.js";
 import type { Decay, Solution } from "./batch-loop.js";
+import { bendsAt } from "./edge.js";
 import type { Pass } from "./pass.js";
 import { justBefore, resample, type Section, sectionSpots } from "./section.js";
-import { bendsAt } from "./wall.js";
 
 export interface Reading {
   price: number;

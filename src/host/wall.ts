@@ -7,27 +7,15 @@ import { gaugeOf } from "../models/frame.js";
 import type { Lattice } from "../models/model.js";
 import { tabulate } from "../numerics/arrays.js";
 import { cutCorrection, shapeAtCut } from "../numerics/cut.js";
-import type { Move } from "../process/process.js";
 import { approachIn } from "./approach.js";
+import type { Passage } from "./conditions.js";
 import { type Edge, edgeOf, inNumeraire, placeOf } from "./edge.js";
 import { type Distortion, LEAST_KEPT, mirror, MOST_LEAN, type RowChange, sharpMirror } from "./mirror.js";
 import { justBefore, type Position, shiftAt } from "./section.js";
 
-/** A batch, run or about to be. */
-export interface Passage {
-  moves: readonly Move[];
-  /** The later of its two times. */
-  began: number;
-}
-
 const UNDISTORTED: Distortion = { lean: 0, bend: 0, reach: 8 };
 /** In standard deviations of a batch. */
 const REACH = 5;
-
-/** Whether a batch, however short, bends the curve next to the barrier: by discounting its node, or by drifting its image. */
-export function bendsAt(wall: KnockOut, problem: Problem, { barrierNode }: Lattice): boolean {
-  return barrierNode === undefined || valueAtHit(problem, wall) !== 0;
-}
 
 export class Wall {
   private learnt?: { lattice: Lattice; rows: Distortion[] };
@@ -62,7 +50,6 @@ export class Wall {
   /** Takes note of a batch that ends at `position`. */
   learn(position: Position, curves: Float64Array, { moves, began }: Passage): void {
     const { lattice, time } = position;
-    if (lattice.barrierNode !== undefined) return;
     const { level, side } = this.knockOut;
     const [places, later] = [position, justBefore(lattice, began)].map((each) =>
       tabulate(lattice.rows, (row) => placeOf(each, row, level)),

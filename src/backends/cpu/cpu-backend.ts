@@ -1,4 +1,3 @@
-import workerSource from "./worker.ts?bundled";
 import { mapConcurrently } from "../../common/concurrency.js";
 import { BackendError, messageOf } from "../../common/errors.js";
 import { eventLoop } from "../../common/event-loop.js";
@@ -25,6 +24,8 @@ import { type ThreadFactory, ThreadPool } from "./thread-pool.js";
 import type { WorkerAnswer, WorkerRequest } from "./worker.js";
 
 type WorkerPool = ThreadPool<WorkerRequest, WorkerAnswer>;
+
+const workerSource = async (): Promise<string> => (await import("./worker.ts?bundled")).default;
 
 let processCount = 0;
 const idOf = perProcess(() => ++processCount);

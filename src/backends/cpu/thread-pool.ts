@@ -12,23 +12,27 @@ interface Member<Request> {
   previous?: Request;
 }
 
-/** Threads start when first needed. */
+/** Threads start, and their code is loaded, when first needed. */
 export class ThreadPool<Request, Answer> {
   private readonly members: Member<Request>[] = [];
   private readonly idle: Member<Request>[] = [];
+  private source?: string;
+  private isDisposed = false;
   private readonly waiting: ((member: Member<Request>) => void)[] = [];
 
   constructor(
     readonly size: number,
     private readonly startThread: ThreadFactory,
-    private readonly source: string,
+    private readonly loadSource: () => Promise<string>,
   ) {}
 
   /** `compose` is told what the same thread was sent last, so that it need not send all of it again. */
   async run(compose: (previous?: Request) => Request): Promise<Answer> {
+    this.source ??= await this.loadSource();
+    if (this.isDisposed) throw new Error("The threads were disposed.");
     const member =
       this.idle.pop() ??
-      this.start() ??
+      this.start(this.source) ??
       (await new Promise<Member<Request>>((resolve) => this.waiting.push(resolve)));
     try {
       return (await member.thread.request((member.previous = compose(member.previous)))) as Answer;
@@ -39,14 +43,15 @@ export class ThreadPool<Request, Answer> {
     }
   }
 
-  private start(): Member<Request> | undefined {
+  private start(source: string): Member<Request> | undefined {
     if (this.members.length === this.size) return undefined;
-    const member = { thread: this.startThread(this.source) };
+    const member = { thread: this.startThread(source) };
     this.members.push(member);
     return member;
   }
 
   dispose(): void {
+    this.isDisposed = true;
     for (const { thread } of this.members) thread.terminate();
   }
 }
