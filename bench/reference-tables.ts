@@ -21,9 +21,9 @@ const load = (name: string): Reference[] =>
   JSON.parse(readFileSync(`test/fixtures/${name}.json`, "utf8")) as Reference[];
 const median = (values: number[]): number => values.toSorted((a, b) => a - b)[values.length >> 1];
 
-function featureOf({ kind, contract: { model, barrier, dividends, exercise } }: Reference): string {
+function featureOf({ kind, slack, contract: { model, barrier, dividends, exercise } }: Reference): string {
   return (
-    kind?.replaceAll("-", " ") ??
+    (slack !== undefined ? kind?.replaceAll("-", " ") : undefined) ??
     model?.kind ??
     (barrier && "barrier") ??
     (dividends && "cash dividends") ??

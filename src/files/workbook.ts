@@ -55,7 +55,8 @@ function checkExtent(parts: Record<string, Uint8Array>): void {
 }
 
 function textOf(cell: unknown): string {
-  if (!(cell instanceof Date)) return cell === null ? "" : String(cell as string);
+  if (!(cell instanceof Date))
+    return typeof cell === "string" ? cell : cell === null ? "" : JSON.stringify(cell);
   if (Number.isNaN(cell.getTime())) return "";
   // A workbook's times have no zone, and a time alone stands on its first day.
   const [date, time] = new Date(Math.round(cell.getTime() / 1000) * 1000).toISOString().split(/[T.]/);

@@ -119,16 +119,16 @@ test("a chain loads by keyboard, asks for what is missing, and downloads", async
   await open(QUICK);
   await page.focus("#tab-price");
   await page.keyboard.press("ArrowRight");
-  await page.setInputFiles("#file", "test/fixtures/chains/stacked-with-footer.csv");
+  await page.setInputFiles("#file", "test/fixtures/chains/symbols-only.csv");
   await reaches("chain", "failed");
-  expect(await page.textContent("#sheet-form-spot-problem")).toMatch(/Spot is missing/);
-  await page.fill("#sheet-form-spot", "100");
+  expect(await page.textContent("#sheet-form-date-problem")).toMatch(/date is missing/i);
+  await page.fill("#sheet-form-date", "2026-03-13");
   await reaches("chain", "done");
   expect(await page.locator(".results tbody tr").count()).toBe(12);
   expect(await page.textContent(".results tbody tr")).toContain("25.00%");
   expect(await page.locator("#sheet-results canvas").count()).toBe(1);
   const [download] = await Promise.all([page.waitForEvent("download"), page.click("#download")]);
-  expect(readFileSync(await download.path(), "utf8")).toMatch(/^Symbol,Strike,.*impliedVolatility/);
+  expect(readFileSync(await download.path(), "utf8")).toMatch(/^contractSymbol,.*impliedVolatility/);
 });
 
 test("a dropped book's text is never markup", async () => {

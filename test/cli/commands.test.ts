@@ -50,7 +50,7 @@ test.each([
   ["book missing.csv", /missing.csv cannot be read: no such file/],
   ["book examples", /cannot be read/],
   ["book examples/book.csv --out no/such/folder.csv", /--out cannot be written/],
-  ["chain test/fixtures/chains/symbols-only.csv", /--spot is missing/],
+  ["chain test/fixtures/chains/symbols-only.csv", /--date is missing/],
   ["bench --seconds 0", /--seconds must be/],
 ])("%s is refused with exit code 2", (words, message) => {
   const { status, stdout, stderr } = mesoprice(words);
@@ -144,7 +144,7 @@ test("chain solves, says what it assumed, and draws; an unsolvable quote is ordi
   });
   expect(rows.at(-1)).toMatchObject({ strike: 50, error: expect.stringContaining("lower bound") });
   expect(stderr).toMatch(
-    /bid = "Bid".*Spot: 100.*--dividend-yield 0.*Quote date: 2026-01-15.*mid of bid and ask/s,
+    /bid = "Bid".*Quote date: 2026-01-15.*Spot: 100.*Forwards come from calls and puts.*mid of bid and ask/s,
   );
   const svg = readFileSync(join(folder, "smiles.svg"), "utf8");
   expect(svg).toMatch(/Strike.*154 days/s);

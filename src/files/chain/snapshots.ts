@@ -86,7 +86,7 @@ export function takeSpotsFrom(holdings: Holding[], snapshots: Snapshot[]): Set<n
   const byTicker = new Map<string, Holding[]>();
   for (const holding of holdings)
     for (const ticker of holding.tickers)
-      byTicker.get(ticker)?.push(holding) ?? byTicker.set(ticker, [holding]);
+      if (!byTicker.get(ticker)?.push(holding)) byTicker.set(ticker, [holding]);
   const used = new Set<number>();
   for (const { drafts, underlying } of snapshots) {
     const day = drafts[0].stamp?.day;
