@@ -2,11 +2,15 @@
 import { isMissing, parseNumber } from "../input/numbers.js";
 import { findDate, findMoment } from "./dates.js";
 import { wordsOf } from "./header-words.js";
-import type { Column } from "./layout.js";
 import { contentOf } from "./records.js";
 import { parseSymbol } from "./symbols.js";
-import { parseType, type Role, type SheetKind, sideNamedBy } from "./synonyms.js";
+import { type Meaning, parseType, type Role, type SheetKind, sideNamedBy } from "./synonyms.js";
 import { findTime } from "./times.js";
+
+export interface Column extends Meaning {
+  index: number;
+  name: string;
+}
 
 /** Ranks behind every header. */
 export const BY_VALUES = 1000;

@@ -1,12 +1,7 @@
 // From a header row to where each field stands, once for a stacked file and twice for calls beside puts.
-import { EMPTY, withValues } from "./column-values.js";
+import { type Column, EMPTY, withValues } from "./column-values.js";
 import { contentOf } from "./records.js";
-import { isOwnRole, type Meaning, type Meanings, parseType, PRICE_ROLES, type Role } from "./synonyms.js";
-
-export interface Column extends Meaning {
-  index: number;
-  name: string;
-}
+import { isOwnRole, type Meanings, parseType, PRICE_ROLES, type Role } from "./synonyms.js";
 
 /** The columns of one option in a row. */
 export interface Side {
