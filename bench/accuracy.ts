@@ -4,7 +4,7 @@ import { markdownTable } from "../src/common/format.js";
 import { createEngine } from "../src/node.js";
 import { columnCoverage, COLUMNS_HEADER } from "./column-coverage.js";
 import { COVERAGE_HEADER, coverageOf } from "./coverage.js";
-import { KINDS } from "./random-contracts.js";
+import { KINDS } from "./kinds.js";
 import { greekTable, priceTable, scoreTable } from "./reference-tables.js";
 
 const { values: flags } = parseArgs({

@@ -14,7 +14,7 @@ import { parseOptions } from "../src/input/options.js";
 import type { Contract } from "../src/models/registry.js";
 import { sizesAtTheMoney } from "../src/plan/greek-ladder.js";
 import { defaultsFor, type Task, taskOf } from "../src/plan/task.js";
-import { type Kind, KINDS } from "./random-contracts.js";
+import { type Kind, KINDS } from "./kinds.js";
 import { greeksOfFormula } from "./references.js";
 
 interface Truth {

@@ -1,39 +1,19 @@
-// Seeded random contracts of every kind. A new feature adds itself to FEATURES, and its corners to KINDS.
+// Seeded random contracts. A new feature adds itself to FEATURES, and its corners to the kinds in kinds.ts.
 import type { seededUniform } from "../src/benchmark/random-columns.js";
 import type { Barrier, Payoff } from "../src/contract/contract.js";
-import type { PriceOptions } from "../src/input/options.js";
 import type { Contract } from "../src/models/registry.js";
-import { closedFormPrice } from "../src/node.js";
 import { clamp } from "../src/numerics/arrays.js";
-import {
-  digitalPrice,
-  dividendBarrierPrice,
-  doubleBarrierPrice,
-  fourierPrice,
-  oneTouchPrice,
-} from "./references.js";
 
 type Uniform = ReturnType<typeof seededUniform>;
+export type Draw = (uniform: Uniform) => Contract;
 type Feature = (contract: Contract, uniform: Uniform) => Contract;
-
-export interface Kind {
-  draw: (uniform: Uniform) => Contract;
-  options?: PriceOptions;
-  /** Of the usual number of cases, where judging one is slow. */
-  share?: number;
-  /** How much tighter the judging run is, where the usual would take minutes. */
-  finer?: number;
-  /** An independent price. Without one, a far finer run is the judge. */
-  formula?: (contract: Contract) => number;
-}
 
 const spread = (uniform: Uniform, low: number, high: number): number => low * (high / low) ** uniform();
 const pick = <T>(uniform: Uniform, ...items: T[]): T => items[Math.floor(uniform(0, items.length))];
 const deviationOf = ({ volatility, expiry }: Contract): number =>
   (typeof volatility === "number" ? volatility : 0.25) * Math.sqrt(expiry);
-const exact = (contract: Contract): number => closedFormPrice(contract) as number;
 
-function european(uniform: Uniform): Contract {
+export function european(uniform: Uniform): Contract {
   const [expiry, volatility] = [spread(uniform, 7 / 365, 3), spread(uniform, 0.1, 0.7)];
   const spot = 100 * Math.exp(uniform(-1.5, 1.5) * volatility * Math.sqrt(expiry));
   const [rate, dividendYield] = [uniform(-0.01, 0.08), pick(uniform, 0, uniform(0, 0.06))];
@@ -227,7 +207,7 @@ const FEATURES: Record<string, Feature> = {
 };
 
 /** Each name is a feature; `a|b|` picks one of them, or none. */
-function drawn(...choices: string[]): Kind["draw"] {
+export function drawn(...choices: string[]): Draw {
   return (uniform) =>
     choices.reduce(
       (contract, choice) => FEATURES[pick(uniform, ...choice.split("|"))]?.(contract, uniform) ?? contract,
@@ -236,7 +216,7 @@ function drawn(...choices: string[]): Kind["draw"] {
 }
 
 /** Within a few percent of an approximate exercise boundary, on either side. */
-function atTheBoundary(uniform: Uniform): Contract {
+export function atTheBoundary(uniform: Uniform): Contract {
   const contract = {
     ...european(uniform),
     type: "put",
@@ -255,113 +235,7 @@ function atTheBoundary(uniform: Uniform): Contract {
   return { ...contract, spot: 100 * boundary * Math.exp(uniform(-0.3, 0.3) * deviation) };
 }
 
-function correlatedHeston(uniform: Uniform): Contract {
+export function correlatedHeston(uniform: Uniform): Contract {
   const contract = drawn("heston")(uniform);
   return { ...contract, model: { ...contract.model, rho: uniform(-0.99, -0.9) } as Contract["model"] };
 }
-
-function undisguised({ volatility, ...contract }: Contract): number {
-  return exact({
-    ...contract,
-    model: undefined,
-    volatility: typeof volatility === "object" ? volatility.values[0][0] : volatility,
-  });
-}
-
-const ENSEMBLE = { method: "ensemble" } as const;
-
-export const KINDS: Record<string, Kind> = {
-  European: { draw: european, formula: exact },
-  "European, to 1e-8": { draw: european, formula: exact, options: { tolerance: 1e-6 }, share: 0.3 },
-  "American or Bermudan": { draw: drawn("american|american|bermudan", "termStructure|||") },
-  "At the exercise boundary": { draw: atTheBoundary, share: 0.5, finer: 15 },
-  "Cash dividends": { draw: drawn("american|american|bermudan|", "dividend|dividends") },
-  Barrier: { draw: drawn("barrier"), formula: exact },
-  "Next to a knock-out": { draw: drawn("nearKnockOut"), formula: exact },
-  "Next to a knock-out, ensemble": {
-    draw: drawn("nearKnockOut"),
-    formula: exact,
-    options: ENSEMBLE,
-    share: 0.3,
-  },
-  "Dividend and down barrier": { draw: drawn("downBarrier", "dividend"), formula: dividendBarrierPrice },
-  "Dividends, barrier and exercise": {
-    draw: drawn("american|bermudan|", "barrier", "dividend|dividends|dividends|"),
-  },
-  Jumps: { draw: drawn("jumps"), formula: fourierPrice },
-  "Jumps with little diffusion": { draw: drawn("quietJumps"), formula: fourierPrice, share: 0.7 },
-  Heston: { draw: drawn("heston"), formula: fourierPrice },
-  "Heston, to 1e-5": {
-    draw: drawn("heston"),
-    formula: fourierPrice,
-    options: { tolerance: 1e-3 },
-    share: 0.15,
-  },
-  "Heston, ρ near −1": { draw: correlatedHeston, formula: fourierPrice },
-  "A one-day spike": {
-    draw: drawn("spike"),
-    formula: (contract) =>
-      exact({ ...contract, volatility: (contract.volatility as unknown as { overall: number }).overall }),
-    options: { greeks: false },
-  },
-  "Steep tables": { draw: drawn("american|", "steepTable"), share: 0.3, finer: 8 },
-  "Any model with any terms": {
-    draw: drawn("american|bermudan|", "dividends|", "termStructure|", "jumps|heston|hullWhite|skew"),
-    share: 0.3,
-    finer: 15,
-  },
-  "4 realizations": {
-    draw: drawn("american", "barrier|"),
-    options: { ...ENSEMBLE, realizations: 4, greeks: false },
-  },
-  Digital: { draw: drawn("digital"), formula: digitalPrice },
-  "Digital under a model": {
-    draw: drawn("digital", "jumps|heston"),
-    formula: digitalPrice,
-    options: { greeks: false },
-    share: 0.5,
-  },
-  "One-touch": { draw: drawn("digital", "american", "outOfTheMoney"), formula: oneTouchPrice },
-  "Double barrier": { draw: drawn("double"), formula: doubleBarrierPrice },
-  "Barrier on a model's lattice": {
-    draw: drawn("barrier", "rebate|", "disguised"),
-    formula: undisguised,
-    options: { greeks: false },
-  },
-  "Watched barrier": {
-    draw: drawn("american|||", "barrier|barrier|double", "watched", "rebate|"),
-    share: 0.5,
-    finer: 15,
-  },
-  "Knock-in with early exercise": {
-    draw: drawn("american|american|bermudan", "knockIn", "dividends||", "rebate|"),
-    options: { greeks: false },
-    share: 0.5,
-    finer: 8,
-  },
-  "Escrowed, proportional or future": {
-    draw: drawn("american|american|bermudan|", "escrowed|proportional|future"),
-    finer: 15,
-  },
-  Bates: { draw: drawn("bates"), formula: fourierPrice, share: 0.4 },
-  "Barrier under a model": {
-    draw: drawn("barrier|barrier|double", "rebate|", "jumps|heston|hullWhite|skew"),
-    options: { greeks: false },
-    share: 0.5,
-    finer: 8,
-  },
-  "Every term with every other": {
-    draw: drawn(
-      "american|bermudan|",
-      "digital||",
-      "barrier|double|",
-      "watched||",
-      "rebate|",
-      "dividends|escrowed|proportional|future|",
-      "jumps|skew|heston|hullWhite|||",
-    ),
-    options: { greeks: false },
-    share: 0.6,
-    finer: 8,
-  },
-};

@@ -2,7 +2,8 @@
 import { readFileSync } from "node:fs";
 import { AMERICAN_PUT } from "../src/benchmark/measure.js";
 import { markdownTable, significant } from "../src/common/format.js";
-import { type Contract, type Engine, type Greeks, type PriceResult } from "../src/node.js";
+import type { Contract, Engine, Greeks, PriceResult } from "../src/node.js";
+import { median } from "../src/numerics/statistics.js";
 import { time } from "./rows.js";
 
 interface Reference {
@@ -19,7 +20,6 @@ const METHODS = ["ensemble", "mean"] as const;
 
 const load = (name: string): Reference[] =>
   JSON.parse(readFileSync(`test/fixtures/${name}.json`, "utf8")) as Reference[];
-const median = (values: number[]): number => values.toSorted((a, b) => a - b)[values.length >> 1];
 
 function featureOf({ kind, slack, contract: { model, barrier, dividends, exercise } }: Reference): string {
   return (

@@ -2,9 +2,8 @@
 import { InputError } from "../common/errors.js";
 import { LIMITS } from "../common/limits.js";
 import { clamp, sumOf, tabulate } from "../numerics/arrays.js";
-import type { VolatilityFunction } from "./contract.js";
+import { DAYS_A_YEAR, type VolatilityFunction } from "./contract.js";
 
-const DAYS_A_YEAR = 365;
 const LEAST_SAMPLES = 64;
 /** Around the spot, in standard deviations. */
 const PROBES = [0, -1, 1, -2, 2];

@@ -1,3 +1,5 @@
+export const DAYS_A_YEAR = 365;
+
 export type OptionType = "call" | "put";
 export type Exercise = "european" | "american" | "bermudan";
 

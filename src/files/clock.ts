@@ -1,8 +1,7 @@
 // The time from a quote to an expiry: in whole days, or to the minute where the quote has a time of day.
+import { DAYS_A_YEAR } from "../contract/contract.js";
 import { isoDate } from "./dates.js";
 import { clockText, MINUTES_A_DAY, offsetOf, type TimeOfDay, type Zone } from "./times.js";
-
-export const DAYS_A_YEAR = 365;
 
 export interface Moment {
   day: number;

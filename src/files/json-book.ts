@@ -1,8 +1,8 @@
 import { describeValue, InputError } from "../common/errors.js";
-import { nearestName } from "../input/fields.js";
+import { isObject, nearestName } from "../input/fields.js";
 import { plainNumber } from "../input/flat-fields.js";
 import { CONTRACT_FIELDS, parseContract } from "../input/parse-contract.js";
-import { BadLine, isObject, type JsonObject } from "./json-text.js";
+import { BadLine, type JsonObject } from "./json-text.js";
 import { checkRowCount, contentOf } from "./records.js";
 import type { Sheet, SheetOptions, SheetRow } from "./sheet.js";
 import { Meanings } from "./synonyms.js";

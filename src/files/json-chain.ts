@@ -1,7 +1,8 @@
 // Finds the options in JSON of any nesting, and lays them out as a table for the one reader.
+import { isObject } from "../input/fields.js";
 import { findDate } from "./dates.js";
 import { wordsOf } from "./header-words.js";
-import { BadLine, isObject, type JsonObject } from "./json-text.js";
+import { BadLine, type JsonObject } from "./json-text.js";
 import { checkRowCount, type TextRecord } from "./records.js";
 import { parseSymbol } from "./symbols.js";
 import { type Meanings, parseType, PRICE_ROLES, type Role, sideNamedBy } from "./synonyms.js";

@@ -4,10 +4,6 @@ import { checkRowCount } from "./records.js";
 
 export type JsonObject = Record<string, unknown>;
 
-export function isObject(value: unknown): value is JsonObject {
-  return typeof value === "object" && value !== null && !Array.isArray(value);
-}
-
 /** Stands for a line of JSON Lines that cannot be parsed. */
 export class BadLine {
   constructor(readonly text: string) {}

@@ -2,14 +2,14 @@
 import * as z from "zod/mini";
 import { InputError, mustBe } from "../common/errors.js";
 import { LIMITS } from "../common/limits.js";
-import { listOf, numberIn, oneOf, parse, positiveUpTo, record } from "../input/fields.js";
+import { isObject, listOf, numberIn, oneOf, parse, positiveUpTo, record } from "../input/fields.js";
 import { readChain } from "./chain/read-chain.js";
 import { checkFileSize, decode } from "./decode.js";
 import { describeLayout, describeMargins, unionOfColumns } from "./describe-table.js";
 import { contextOf } from "./file-context.js";
 import { readJsonBook } from "./json-book.js";
 import { recordsOfJson } from "./json-chain.js";
-import { isObject, looksLikeJson, parseJson } from "./json-text.js";
+import { looksLikeJson, parseJson } from "./json-text.js";
 import { headerScore } from "./layout.js";
 import { checkRowCount, contentOf, readRecords, type TextRecord } from "./records.js";
 import { bookRows } from "./rows.js";

@@ -1,8 +1,8 @@
 // Reads the fields of one option out of a row, falling back on its symbol, its section and the file.
 import { InputError, mustBe } from "../common/errors.js";
-import type { OptionType } from "../contract/contract.js";
+import { DAYS_A_YEAR, type OptionType } from "../contract/contract.js";
 import { type DecimalMark, fromPercent, isMissing, parseNumber } from "../input/numbers.js";
-import { type Clock, DAYS_A_YEAR, type Moment } from "./clock.js";
+import type { Clock, Moment } from "./clock.js";
 import { BY_VALUES } from "./column-values.js";
 import { type Readings, thirdFriday } from "./dates.js";
 import type { FileName } from "./file-name.js";

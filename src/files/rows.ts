@@ -5,7 +5,7 @@ import { markShownBy } from "../input/numbers.js";
 import { parseContract, parseVanilla } from "../input/parse-contract.js";
 import type { Side } from "./layout.js";
 import { type FileContext, isFileFault, RowReader } from "./row-reader.js";
-import type { SheetRow } from "./sheet.js";
+import type { Quote, SheetRow } from "./sheet.js";
 import type { DataRecord, Table } from "./table.js";
 
 /** Roles that a book's row does not hand on as they are written. */
@@ -15,14 +15,15 @@ const INTERPRETED = new Set(
 
 const NUMBERS = ["rate", "dividendYield", "volatility"] as const;
 
-export type BareRow = Omit<SheetRow, "cells">;
+/** A row that could not be read. */
+export type FaultyRow = Required<Pick<SheetRow, "line" | "error" | "isFaulty">> & Pick<SheetRow, "quote">;
 
-/** Has `read` fill in a row for each side of a line, or leave it out. A fault in a row becomes its `error`. */
-export function readSides(
+/** What `read` makes of each side of a line, unless it leaves that out. In a chain it gets a quote to fill. */
+export function readSides<T>(
   entry: DataRecord,
   context: FileContext,
-  read: (reader: RowReader, row: BareRow, side: Side) => BareRow | undefined,
-): BareRow[] {
+  read: (reader: RowReader, side: Side, quote?: Quote) => T | undefined,
+): (T | FaultyRow)[] {
   const { record, layout } = entry;
   const isTooLong =
     record.cells.length > layout.names.length &&
@@ -31,15 +32,16 @@ export function readSides(
     record.fault ??
     (isTooLong &&
       `has ${record.cells.length} cells under ${layout.names.length} headers: quote any cell that holds the separator`);
-  const rows: BareRow[] = [];
+  const rows: (T | FaultyRow)[] = [];
   for (const side of layout.sides) {
-    const row: BareRow = { line: record.line, quote: context.kind === "chain" ? {} : undefined };
+    const quote = context.kind === "chain" ? {} : undefined;
     try {
       if (fault) throw new InputError("row", undefined, fault);
-      if (read(new RowReader(entry, side, context), row, side)) rows.push(row);
+      const found = read(new RowReader(entry, side, context), side, quote);
+      if (found) rows.push(found);
     } catch (error) {
       if (!(error instanceof InputError) || isFileFault(error)) throw error;
-      rows.push({ ...row, error: error.message, isFaulty: true });
+      rows.push({ line: record.line, quote, error: error.message, isFaulty: true });
     }
   }
   return rows;
@@ -94,11 +96,10 @@ function contractIn(row: RowReader, side: Side, { options, mark }: FileContext):
 
 export function* bookRows({ data }: Table, context: FileContext): Generator<SheetRow> {
   for (const entry of data) {
-    const [{ line, contract, error, isFaulty }] = readSides(entry, context, (reader, row, side) => {
-      row.contract = contractIn(reader, side, context);
-      return row;
-    });
-    const cells = context.align(entry);
-    yield contract ? { line, cells, contract } : { line, cells, error, isFaulty };
+    const [found] = readSides(entry, context, (reader, side) => contractIn(reader, side, context));
+    const [{ line }, cells] = [entry.record, context.align(entry)];
+    yield "error" in found
+      ? { line, cells, error: found.error, isFaulty: true }
+      : { line, cells, contract: found };
   }
 }

@@ -1,6 +1,7 @@
 // Option symbols and descriptions that carry type, strike and expiry.
 import { parseNumber } from "../input/numbers.js";
 import { dayOf, findDate, type Readings, readingsOfDay } from "./dates.js";
+import { parseType } from "./synonyms.js";
 
 export interface OptionSymbol {
   /** The underlying's ticker, or that of a series on it. */
@@ -30,8 +31,6 @@ const STRIKES = [
   `\\t\\s*@?\\s*${NUMBER}`,
 ].map((pattern) => new RegExp(pattern, "i"));
 
-const typeOf = (word: string): OptionSymbol["type"] => (word[0].toUpperCase() === "C" ? "call" : "put");
-
 function dated(year: string, month: string | number, day: string): Readings | undefined {
   return readingsOfDay("the symbol's date", dayOf(Number(year), Number(month), Number(day)));
 }
@@ -45,7 +44,7 @@ function coded(cell: string): Partial<OptionSymbol> | undefined {
     const expiry = gap === "_" && !isPadded ? dated(third, first, second) : dated(first, second, third);
     return {
       root,
-      type: typeOf(letter),
+      type: parseType(letter),
       strike: Number(digits) / (isPadded ? 1000 : 1),
       expiry,
       venue: "us",
@@ -56,7 +55,7 @@ function coded(cell: string): Partial<OptionSymbol> | undefined {
     const venue = gap === "-" && /^(?:BTC|ETH|SOL|XRP|BNB|DOGE)/i.test(root) ? "coin" : undefined;
     return {
       root,
-      type: typeOf(letter),
+      type: parseType(letter),
       strike: Number(strike),
       expiry: findDate(/^\d{6}$/.test(date) ? `20${date}` : date),
       venue,
@@ -85,7 +84,7 @@ function described(cell: string): Partial<OptionSymbol> | undefined {
   const found = [dated, rest].flatMap((part) => STRIKES.map((pattern) => pattern.exec(part))).find(Boolean);
   const strike = parseNumber(found?.slice(1).find((part) => /^\d/.test(part)) ?? "");
   const [, bracketed, first] = /.*?\(([A-Z.]+)\)|^(?:(?:call|put)\s+)?[$^.-]?([^\s]+)/i.exec(rest) ?? [];
-  return { root: bracketed ?? first, type: word ? typeOf(word) : undefined, strike, expiry };
+  return { root: bracketed ?? first, type: parseType(word ?? ""), strike, expiry };
 }
 
 export function parseSymbol(cell: string): OptionSymbol | undefined {

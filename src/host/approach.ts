@@ -1,4 +1,5 @@
 // How a batch moves a path against a barrier, read off its moves, so that no model has to say.
+import { clamp } from "../numerics/arrays.js";
 import type { Move } from "../process/process.js";
 
 /** Of the distance from the barrier, in nodes and upward. */
@@ -15,9 +16,7 @@ export function approachIn(moves: readonly Move[], places: Float64Array, row: nu
     if (process.kind !== "sweep") continue;
     const isAcross = process.nodeStride > 1;
     const at =
-      process.varies === "line" || isAcross
-        ? row
-        : Math.max(1, Math.min(process.length - 2, Math.round(places[row])));
+      process.varies === "line" || isAcross ? row : clamp(Math.round(places[row]), 1, process.length - 2);
     // In the next row the barrier stands elsewhere.
     const [up, down] = isAcross
       ? [places[row] - places[row + 1] || 0, places[row] - places[row - 1] || 0]

@@ -1,4 +1,4 @@
-// One batch, from its later time back to its earlier one. A generator for each would cost a tenth of an exact mean.
+// One batch, from its later time back to its earlier one. It is no generator, as one for each batch slows an exact mean.
 import type { Batch, Lattice } from "../models/model.js";
 import type { Move } from "../process/process.js";
 import type { Conditions, Layers } from "./conditions.js";

@@ -22,6 +22,19 @@ export interface Controls {
   onWork?: (cost: number) => void;
 }
 
+async function startLoop(
+  pass: Pass,
+  shares: Float64Array,
+  observers?: Partial<Observers>,
+): Promise<ReturnType<typeof batchLoop>> {
+  return batchLoop(
+    pass,
+    shares,
+    await conditionsFor(pass, observers?.judge ?? pooledMean(shares)),
+    observers,
+  );
+}
+
 export function ensembleDriver(
   backend: Backend,
   ensemble: Ensemble,
@@ -32,12 +45,7 @@ export function ensembleDriver(
   return {
     shares,
     async run(pass, observers) {
-      const loop = batchLoop(
-        pass,
-        shares,
-        await conditionsFor(pass, observers?.judge ?? pooledMean(shares)),
-        observers,
-      );
+      const loop = await startLoop(pass, shares, observers);
       for (let next = loop.next(); ; next = loop.next()) {
         signal?.throwIfAborted();
         if (next.done) return next.value;
@@ -71,12 +79,7 @@ export function meanDriver(stepper: MeanStepper, { signal, onWork }: Controls): 
     shares,
     async run(pass, observers) {
       signal?.throwIfAborted();
-      const loop = batchLoop(
-        pass,
-        shares,
-        await conditionsFor(pass, observers?.judge ?? pooledMean(shares)),
-        observers,
-      );
+      const loop = await startLoop(pass, shares, observers);
       for (let next = loop.next(); ; next = loop.next()) {
         if (next.done) return next.value;
         const { moves, curves } = next.value;

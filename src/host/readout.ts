@@ -147,6 +147,27 @@ function hitAt(
   return hit ? [spot, hit] : [dropped, hitBy(knockOuts, dropped)];
 }
 
+/** Beyond a barrier the value is its rebate, or that of the option that a knock-in has become. */
+function putHits(
+  values: Float64Array,
+  { problem, laterSections }: Solution,
+  time: number,
+  spots: Float64Array,
+  dropped: Float64Array,
+): void {
+  const becomes = onceKnockedIn(problem);
+  const later = laterSections && resample(sectionAt(laterSections, time), dropped);
+  for (let i = 0; i < spots.length; i++) {
+    const [spot, hit] = hitAt(problem, spots[i], dropped[i], time);
+    if (!hit) continue;
+    const [paidAt, paid] = becomes ? hitAt(becomes, spots[i], dropped[i], time) : [spot, hit];
+    for (let at = i; at < values.length; at += spots.length) {
+      if (paid) values[at] = along(paid.rebate, paidAt);
+      else if (later && becomes) values[at] = Math.max(later[at], floorOf(becomes, spot, time));
+    }
+  }
+}
+
 /** The weighted sum over the passes at these spots, group after group. */
 export function combine(solutions: readonly Solution[], time: number, spots: Float64Array): Float64Array {
   let sum: Float64Array | undefined;
@@ -154,21 +175,9 @@ export function combine(solutions: readonly Solution[], time: number, spots: Flo
     const { weight, problem } = solution;
     const dropped = time === 0 ? spots.map((spot) => afterTodaysDividend(problem, spot)) : spots;
     const values = resample(sectionAt(solution.sections, time), dropped);
-    const becomes = onceKnockedIn(problem);
-    const later = solution.laterSections && resample(sectionAt(solution.laterSections, time), dropped);
+    if (problem.knockOuts.length > 0) putHits(values, solution, time, spots, dropped);
     sum ??= new Float64Array(values.length);
-    for (let i = 0; i < spots.length; i++) {
-      const [spot, hit] = hitAt(problem, spots[i], dropped[i], time);
-      const [paidAt, paid] = hit && becomes ? hitAt(becomes, spots[i], dropped[i], time) : [spot, hit];
-      for (let at = i; at < sum.length; at += spots.length) {
-        const value = paid
-          ? along(paid.rebate, paidAt)
-          : hit && later && becomes
-            ? Math.max(later[at], floorOf(becomes, spot, time))
-            : values[at];
-        sum[at] += weight * value;
-      }
-    }
+    for (let at = 0; at < sum.length; at++) sum[at] += weight * values[at];
   }
   return sum ?? new Float64Array(0);
 }

@@ -95,3 +95,7 @@ export function parse<T>(schema: z.ZodMiniType<T>, input: unknown, name: string,
   if (issue.code === "unrecognized_keys") throw new InputError(field, value, issue.message);
   throw mustBe(field, value, issue.message);
 }
+
+export function isObject(value: unknown): value is Record<string, unknown> {
+  return typeof value === "object" && value !== null && !Array.isArray(value);
+}

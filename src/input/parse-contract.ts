@@ -5,8 +5,19 @@ import type { AnyBarrier, Payoff, TermStructure, VolatilityFunction } from "../c
 import { dividendsUntil, escrowOf, type Payment } from "../contract/dividends.js";
 import { valuesOf } from "../contract/term-structure.js";
 import { type Contract, modelOf, type ModelParameters, MODELS } from "../models/registry.js";
-import { increasing, listOf, numberAbove, numberIn, oneOf, parse, positiveUpTo, record } from "./fields.js";
+import {
+  increasing,
+  isObject,
+  listOf,
+  numberAbove,
+  numberIn,
+  oneOf,
+  parse,
+  positiveUpTo,
+  record,
+} from "./fields.js";
 
+export const NOT_FOR_A_FUTURE = "cannot apply to a future, whose price has no drift: leave it out";
 const FRACTION = " (a fraction: 0.05 is 5%)";
 const money = positiveUpTo(LIMITS.money);
 const amount = numberIn(0, LIMITS.money);
@@ -89,10 +100,6 @@ export function parseContract(input: unknown): Contract {
   checkBarrier(contract);
   checkDividends(contract);
   return contract;
-}
-
-function isObject(value: unknown): value is Record<string, unknown> {
-  return typeof value === "object" && value !== null && !Array.isArray(value);
 }
 
 /** An object whose other fields depend on its `kind`. */
@@ -216,11 +223,7 @@ function checkDividends({
       ? "dividends"
       : valuesOf(dividendYield).some((value) => value !== 0) && "dividendYield";
   if (underlying === "future" && income)
-    throw new InputError(
-      income,
-      income === "dividends" ? dividends : dividendYield,
-      "cannot apply to a future, whose price has no drift: leave it out",
-    );
+    throw new InputError(income, income === "dividends" ? dividends : dividendYield, NOT_FOR_A_FUTURE);
   const setAside =
     dividendModel === "escrowed" ? escrowOf(dividendsUntil(dividends, expiry), rate)(0, true) : 0;
   if (setAside >= spot)

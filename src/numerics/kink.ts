@@ -1,4 +1,5 @@
 import { clamp } from "./arrays.js";
+import { cutCorrection } from "./cut.js";
 
 /**
  * A kink between two nodes leaves an error that swings with its position, which extrapolation cannot remove.
@@ -16,9 +17,6 @@ export function kinkCorrection(gains: Float64Array, i: number): [number, number]
   const depth =
     straight - (curvature * straight * (1 - straight)) / (2 * rise + curvature * (1 - 2 * straight));
   const slope = rise + curvature * (0.5 - depth);
-  const bernoulli2 = depth * (depth - 1) + 1 / 6;
-  const bernoulli3 = depth * (depth - 0.5) * (depth - 1);
-  const mass = (bernoulli2 * slope) / 2 + (bernoulli3 * curvature) / 6;
-  const onInside = (bernoulli3 * slope) / 3 + mass * (1 - depth);
-  return isFirstInside ? [onInside, mass - onInside] : [mass - onInside, onInside];
+  const [kept, other] = cutCorrection(depth, [0, slope, curvature]);
+  return isFirstInside ? [kept, other] : [other, kept];
 }

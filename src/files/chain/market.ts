@@ -162,7 +162,7 @@ export function fitMarket(parts: Draft[][], isFuture: boolean): Slice[] | undefi
   const findForwards = (): void => {
     for (const slice of slices) {
       const found =
-        slice.pairs.length > 0 ? forwardAt(slice.pairs, Math.exp(-slice.rate * slice.expiry)).value : NaN;
+        slice.pairs.length > 0 ? forwardAt(slice.pairs, Math.exp(-slice.rate * slice.expiry)) : NaN;
       slice.forward = slice.given.forward ?? (found > 0 ? found : undefined);
     }
   };

@@ -76,41 +76,41 @@ export function nearTheMoney(pairs: Pair[]): Pair[] {
   return near.filter((_, i) => i % stride === 0);
 }
 
-/** Tukey's weights, which give a stale quote none. `scale` is how much noisier the pairs are than their spreads say. */
-function robustWeights(pairs: Pair[], fitted: (pair: Pair) => number): { weights: number[]; scale: number } {
+/** Tukey's weights, which give a stale quote none. */
+function robustWeights(pairs: Pair[], fitted: (pair: Pair) => number): number[] {
   const misses = pairs.map((pair) => Math.abs(pair.gap - fitted(pair)) / pair.noise);
+  // How much noisier the pairs are than their spreads say.
   const scale = Math.max(pairs.length > 5 ? 0.3 : 1, 1.5 * median(misses));
-  return {
-    scale,
-    weights: pairs.map(
-      ({ noise }, i) => (Math.max(0, 1 - (misses[i] / (5 * scale)) ** 2) / (scale * noise)) ** 2,
-    ),
-  };
+  return pairs.map(
+    ({ noise }, i) => (Math.max(0, 1 - (misses[i] / (5 * scale)) ** 2) / (scale * noise)) ** 2,
+  );
 }
 
-export function forwardAt(pairs: Pair[], discount: number): Estimate {
+export function forwardAt(pairs: Pair[], discount: number): number {
   const forwards = pairs.map(({ strike, gap }) => strike + gap / discount);
-  let [value, total] = [median(forwards), 0];
+  let value = median(forwards);
   for (let round = 0; round < 3; round++) {
-    const { weights } = robustWeights(pairs, ({ strike }) => discount * (value - strike));
-    total = sumOf(weights, Number);
-    value += sumOf(weights.entries(), ([i, weight]) => weight * (forwards[i] - value)) / total;
+    const weights = robustWeights(pairs, ({ strike }) => discount * (value - strike));
+    value +=
+      sumOf(weights.entries(), ([i, weight]) => weight * (forwards[i] - value)) / sumOf(weights, Number);
   }
-  return { value, error: 1 / (discount * Math.sqrt(total)) };
+  return value;
+}
+
+/** The fall of C − P for each unit of strike, between pairs that lie half of the strikes apart. */
+export function slopesOf(pairs: Pair[]): number[] {
+  const sorted = pairs.toSorted((a, b) => a.strike - b.strike);
+  const half = Math.ceil(sorted.length / 2);
+  return sorted.slice(half).map(({ strike, gap }, i) => (sorted[i].gap - gap) / (strike - sorted[i].strike));
 }
 
 /** The rate that the slope against the strike gives. Undefined with one strike, or if the slope is absurd. */
 export function rateOf(pairs: Pair[], expiry: number): Estimate | undefined {
-  const sorted = pairs.toSorted((a, b) => a.strike - b.strike);
-  const half = Math.ceil(sorted.length / 2);
-  const slopes = sorted
-    .slice(half)
-    .map(({ strike, gap }, i) => (sorted[i].gap - gap) / (strike - sorted[i].strike));
-  let [discount, error] = [median(slopes.filter(Number.isFinite)), Infinity];
+  let [discount, error] = [median(slopesOf(pairs).filter(Number.isFinite)), Infinity];
   if (!(discount > 0.2 && discount < 1.5)) return undefined;
   let forward = median(pairs.map(({ strike, gap }) => strike + gap / discount));
   for (let round = 0; round < 3; round++) {
-    const { weights } = robustWeights(pairs, ({ strike }) => discount * (forward - strike));
+    const weights = robustWeights(pairs, ({ strike }) => discount * (forward - strike));
     const mean = (of: (pair: Pair) => number): number =>
       sumOf(pairs.entries(), ([i, pair]) => weights[i] * of(pair)) / sumOf(weights, Number);
     const [centre, level] = [mean(({ strike }) => strike), mean(({ gap }) => gap)];

@@ -1,11 +1,12 @@
 // From a table of quotes to contracts, by way of their units and their market.
 import { InputError } from "../../common/errors.js";
+import { DAYS_A_YEAR } from "../../contract/contract.js";
 import { unitWarnings } from "../../engine/warnings.js";
-import { parseVanilla } from "../../input/parse-contract.js";
+import { NOT_FOR_A_FUTURE, parseVanilla } from "../../input/parse-contract.js";
 import { isFutureSymbol } from "../file-name.js";
 import { refusal } from "../missing.js";
 import type { FileContext } from "../row-reader.js";
-import { type BareRow, readSides } from "../rows.js";
+import { type FaultyRow, readSides } from "../rows.js";
 import type { OpenSheet, Quote, SheetRow } from "../sheet.js";
 import type { Table } from "../table.js";
 import { fitMarket, type Slice } from "./market.js";
@@ -81,7 +82,7 @@ function describeMarket(slices: Slice[], isFuture: boolean): string[] {
       : "";
   return [
     ...notes,
-    `Forwards come from ${last.given.forward ? "their column" : "calls and puts"}: ${found} over ${Number((365 * last.expiry).toFixed(2))} days.${rest}`,
+    `Forwards come from ${last.given.forward ? "their column" : "calls and puts"}: ${found} over ${Number((DAYS_A_YEAR * last.expiry).toFixed(2))} days.${rest}`,
   ];
 }
 
@@ -164,11 +165,7 @@ function settle(
         "The underlying is taken for a future, by its name. If it is none, set --underlying spot.",
       );
     if (isFuture && context.options.dividendYield)
-      throw new InputError(
-        "dividendYield",
-        context.options.dividendYield,
-        "cannot apply to a future, whose price has no drift: leave it out",
-      );
+      throw new InputError("dividendYield", context.options.dividendYield, NOT_FOR_A_FUTURE);
     const slices = fitMarket(slicesOf(own), isFuture);
     if (!slices) {
       for (const draft of own)
@@ -208,18 +205,18 @@ export function readChain(
   context: FileContext,
   notes: string[],
 ): Pick<OpenSheet, "rows" | "size"> {
-  const items: (Draft | (BareRow & Pick<Draft, "entry">))[] = [];
+  const items: (Draft | (FaultyRow & Pick<Draft, "entry">))[] = [];
   const [holdings, others]: [Holding[], number[]] = [[], []];
   for (const entry of table.data) {
-    const read = new Map<BareRow, Draft>();
-    const rows = readSides(entry, context, (reader, row) => {
-      if (reader.isOption()) return (read.set(row, draftOf(reader, entry, row.quote as Quote)), row);
-      const holding = holdingOf(reader, row.line);
+    const { line } = entry.record;
+    const sides = readSides(entry, context, (reader, _, quote) => {
+      if (reader.isOption()) return draftOf(reader, entry, quote as Quote);
+      const holding = holdingOf(reader, line);
       if (holding) holdings.push(holding);
-      others.push(row.line);
+      others.push(line);
       return undefined;
     });
-    for (const row of rows) items.push(read.get(row) ?? { ...row, entry });
+    for (const side of sides) items.push("error" in side ? { ...side, entry } : side);
   }
   if (others.length > 0) notes.push(`Rows of stocks, futures or cash: lines ${shortList(others)}.`);
   const drafts = items.filter((item): item is Draft => "expiryKey" in item && isUsable(item));

@@ -1,6 +1,7 @@
 // Checks that the whole makes sense: calls against puts, ours against the vendor's, and the forward against the spot.
 import { sampleOf } from "../../common/collections.js";
 import { significant } from "../../common/format.js";
+import { DAYS_A_YEAR } from "../../contract/contract.js";
 import { median } from "../../numerics/statistics.js";
 import type { Slice } from "./market.js";
 import { allPairs, nearTheMoney } from "./parity.js";
@@ -14,7 +15,7 @@ const MOST_SLICES = 12;
 const LIKELY_GROWTH = { stale: 0.05, yearly: 0.4 };
 
 const percent = (value: number): string => `${(100 * value).toFixed(1)}%`;
-const days = (expiry: number): string => `${significant(365 * expiry, 4)} days`;
+const days = (expiry: number): string => `${significant(DAYS_A_YEAR * expiry, 4)} days`;
 const isLarge = ([a, b]: number[], [points, share]: number[]): boolean =>
   Math.abs(a - b) > Math.max(points, share * Math.min(a, b));
 
@@ -89,7 +90,7 @@ function forwardAgainstSpot(slices: Slice[]): string[] {
 export function doubtsAbout(slices: Slice[]): string[] {
   // Vendors count the last hours in different ways.
   const live = slices.filter(({ expiry }) => expiry > 0);
-  const lasting = live.filter(({ expiry }) => expiry > 1.5 / 365);
+  const lasting = live.filter(({ expiry }) => expiry > 1.5 / DAYS_A_YEAR);
   const sample = sampleOf(lasting.length > 0 ? lasting : live, MOST_SLICES);
   return [...forwardAgainstSpot(live), ...callsAgainstPuts(sample), ...oursAgainstVendor(sample)];
 }

@@ -1,10 +1,10 @@
 // Strikes, prices and expiries in other units than they seem. The quotes settle that, or an option must.
 import { sampleOf } from "../../common/collections.js";
 import { InputError } from "../../common/errors.js";
+import { DAYS_A_YEAR } from "../../contract/contract.js";
 import { median } from "../../numerics/statistics.js";
-import { DAYS_A_YEAR } from "../clock.js";
 import type { SheetOptions } from "../sheet.js";
-import { allPairs, type Pair, roughForward } from "./parity.js";
+import { allPairs, type Pair, roughForward, slopesOf } from "./parity.js";
 import { type Draft, tidy } from "./quotes.js";
 import { europeanVolatility } from "./rough-volatility.js";
 import { slicesOf, type Snapshot } from "./snapshots.js";
@@ -24,12 +24,9 @@ function firstPairs(drafts: Draft[], least: number): Pair[] | undefined {
 
 /** The fall of C − P for each unit of strike, which is about 1 if both are in one unit, and where C − P is zero. */
 function parityLine({ drafts }: Snapshot): { slope: number; strike: number } | undefined {
-  const pairs = firstPairs(drafts, 2)?.sort((a, b) => a.strike - b.strike);
+  const pairs = firstPairs(drafts, 2);
   if (!pairs) return undefined;
-  const half = Math.ceil(pairs.length / 2);
-  const slope = median(
-    pairs.slice(half).map(({ strike, gap }, i) => (pairs[i].gap - gap) / (strike - pairs[i].strike)),
-  );
+  const slope = median(slopesOf(pairs));
   return slope > 0
     ? { slope, strike: median(pairs.map(({ strike, gap }) => strike + gap / slope)) }
     : undefined;
