@@ -21,6 +21,8 @@ const OTHER_DATES = /last|dividend|earn|settle|open|purchase|bought|acquired|lis
 const isNumber = (cell: string): boolean => (parseNumber(cell) ?? parseNumber(cell, "comma")) !== undefined;
 const isTicker = (cell: string): boolean =>
   /^[\^$./]?[a-z][\w .&/=-]{0,15}$/i.test(cell) && !/\d{4}/.test(cell);
+const hasTimeOfDay = (cell: string): boolean =>
+  /^\d{10,}$/.test(cell) || findMoment(cell)?.time !== undefined;
 const mostly = (cells: string[], test: (cell: string) => unknown): boolean =>
   cells.filter(test).length > cells.length / 2;
 
@@ -49,10 +51,12 @@ function corrected(column: Column, cells: string[], kind: SheetKind): Column | u
         ? { ...as("underlying"), rank: wordsOf(column.name).length > 1 ? BY_VALUES : column.rank }
         : column;
     case "date":
+      // Times that differ from row to row under this name are those of each option's last trade.
+      if (/trade/i.test(column.name) && new Set(cells).size > 1 && cells.some(hasTimeOfDay))
+        return { ...column, rank: column.rank + EMPTY };
       return mostly(cells, (cell) => findTime(cell) && !findDate(cell)) ? as("timeOfDay") : column;
     case "timeOfDay":
-      if (cells.every((cell) => /^\d{10,}$/.test(cell) || findMoment(cell)?.time))
-        return { ...as("date"), rank: BY_VALUES };
+      if (cells.every(hasTimeOfDay)) return { ...as("date"), rank: BY_VALUES };
       return mostly(cells, (cell) => findTime(cell) && !findDate(cell)) ? column : undefined;
     case "symbol":
       if (cells.some(parseSymbol)) return column;
@@ -66,7 +70,7 @@ function corrected(column: Column, cells: string[], kind: SheetKind): Column | u
   }
 }
 
-/** Of unnamed columns of dates, the latest is the expiry, and one that is constant and no later is the day of the quotes. */
+/** Of unnamed columns of dates, the latest is the expiry, and a day on which all the others agree is that of the quotes. */
 function datedColumns(
   unnamed: Column[],
   cellsOf: (column: Column) => string[],
@@ -85,10 +89,11 @@ function datedColumns(
     }))
     .sort((a, b) => Math.max(...a.days) - Math.max(...b.days));
   const expiry = has("expiry") || has("symbol") || has("days") ? undefined : dated.pop();
-  const date = has("date") || has("days") ? undefined : dated.find(({ days }) => new Set(days).size === 1);
+  const isOneDay = new Set(dated.flatMap(({ days }) => days)).size === 1;
+  const date = has("date") || has("days") || !isOneDay ? undefined : dated[0];
   return [
     ...(expiry ? [{ ...expiry.column, role: "expiry" }] : []),
-    ...(date && dated.length === 1 ? [{ ...date.column, role: "date" }] : []),
+    ...(date ? [{ ...date.column, role: "date" }] : []),
   ];
 }
 

@@ -1,6 +1,6 @@
 // Settles what holds for a whole file, refuses what is missing or ambiguous, and says what was assumed.
 import { sampleOf } from "../common/collections.js";
-import { InputError, mustBe } from "../common/errors.js";
+import { describeValue, InputError, mustBe } from "../common/errors.js";
 import { kebab } from "../common/format.js";
 import { type DecimalMark, markShownBy, parseNumber } from "../input/numbers.js";
 import { Clock, type Moment } from "./clock.js";
@@ -13,7 +13,7 @@ import { type FileContext, RowReader } from "./row-reader.js";
 import type { SheetOptions } from "./sheet.js";
 import { type Stated, statedDate, statedSpot } from "./stated-spot-and-date.js";
 import { parseSymbol } from "./symbols.js";
-import { type Meanings, PRICE_ROLES, type Role } from "./synonyms.js";
+import { type Meanings, parseType, PRICE_ROLES, type Role } from "./synonyms.js";
 import type { Table } from "./table.js";
 import { clockText, findTime, findZone, type TimeOfDay } from "./times.js";
 
@@ -252,7 +252,16 @@ export function contextOf(
     volatility: kind === "book" && options.volatility === undefined && !has("volatility") && !has("model"),
   };
   const needs = (Object.keys(lacks) as Need[]).filter((need) => lacks[need]);
-  if (needs.length > 0) throw refusal(needs, table);
+  const oddType =
+    kind === "chain" && lacks.spot && distinct("type").find((text) => text !== "" && !parseType(text));
+  if (needs.length > 0)
+    throw refusal(
+      needs,
+      table,
+      oddType
+        ? `Calls and puts could imply the spot, but the type ${describeValue(oddType)} is neither.`
+        : "",
+    );
   checkUnits(table, mark, options);
 
   if (namedExpiry)

@@ -9,6 +9,8 @@ export class BadLine {
   constructor(readonly text: string) {}
 }
 
+const COMMENT_LINES = /^[ \t]*(?:\/\/|#).*$/gm;
+
 export function looksLikeJson(text: string): boolean {
   // Some vendors put their CSV headers in square brackets.
   return /^\s*(?:\{|\[\s*(?:[{\]["\d]|null|$))/.test(
@@ -31,8 +33,11 @@ function parseLoosely(text: string): unknown {
 
 /** JSON Lines come as an array. */
 export function parseJson(text: string): unknown {
-  if (/^\s*\{.*\}[ \t]*\n\s*\{/.test(text)) {
-    const lines = text.split("\n").filter((line) => line.trim() !== "");
+  if (/^\s*\{.*\}[ \t]*\n\s*\{/.test(text.replace(COMMENT_LINES, ""))) {
+    const lines = text
+      .replace(COMMENT_LINES, "")
+      .split("\n")
+      .filter((line) => line.trim() !== "");
     checkRowCount(lines.length);
     return lines.map((line) => {
       try {

@@ -1,6 +1,7 @@
 // From a header row to where each field stands, once for a stacked file and twice for calls beside puts.
 import { type Column, EMPTY, withValues } from "./column-values.js";
 import { contentOf } from "./records.js";
+import { parseSymbol } from "./symbols.js";
 import { isOwnRole, type Meanings, parseType, PRICE_ROLES, type Role } from "./synonyms.js";
 
 /** The columns of one option in a row. */
@@ -88,11 +89,15 @@ export function layoutOf(
   const labelled = (["call", "put"] as const).filter((type) =>
     columns.some(({ side, role }) => side === type && PRICE_ROLES.includes(role)),
   );
-  // With a column of types, the P of a lone "PBid" is no side.
+  // With a column of types or symbols, the P of a lone "PBid" is no side.
   const isTyped =
     labelled.length === 1 &&
     sample.some((row) =>
-      columns.some(({ role, index }) => role === "type" && parseType(contentOf(row[index]))),
+      columns.some(({ role, side, index }) =>
+        role === "type"
+          ? parseType(contentOf(row[index]))
+          : role === "symbol" && !side && parseSymbol(contentOf(row[index])),
+      ),
     );
   if (labelled.length > 0 && !isTyped)
     return {

@@ -33,13 +33,13 @@ const PHRASES = {
   type: "call put, call put flag, call put type, call put indicator, call or put, type, cp type, c p, typ, art, 认购认沽, 期权类型",
   strike: "strike, exercise price, strike level",
   expiry:
-    "expiry, expiry date, expiry time, expiry date time, strike date, end date, expiry years, time expiry years, years, t years, tau, yte, years fraction",
+    "expiry, expiry date, expiry time, expiry date time, strike date, end date, expiry years, time expiry years, years, t years, tau, yte, years fraction, last trading date, last trade date or month",
   days: "days expiry, time expiry days, days, days left, ttm days, t days, tenor days",
   spot: "underlying, underlying last, underlying close, underlying value, underlying level, underlying mid, underlying mark, underlying settle, underlying quote, underlying last trade",
   underlying: "underlying symbol, secid",
   symbol:
     "symbol, instrument symbol, security, security symbol, description, security description, instrument description, occ symbol, opra, osi",
-  date: "quote date, quote date time, quote time, valuation date, report date, trade date, snapshot date, snapshot time, business date, data date, as date, date, date time, observation date, last quote updated, updated",
+  date: "quote date, quote date time, quote time, valuation date, report date, trade date, snapshot date, snapshot time, business date, data date, as date, date, date time, observation date, last quote updated, updated, bid date, bid time, last quote t",
   timeOfDay: "time",
   zone: "zone, exchange zone, exchange zone symbol, time zone",
   rate: "rate, i rate, interest rate, risk free rate, zero rate, rf rate",
@@ -52,7 +52,7 @@ const CHAIN_PHRASES = {
   ask: "ask, ask close, ask quote, ask last quote",
   mid: "mid, mid quote, mid last quote",
   mark: "mark",
-  last: "last, last trade, close, close date, settle, price",
+  last: "last, last trade, last trade p, close, close date, settle, price",
   forward: "forward, forward underlying, implied forward",
   vendorVolatility:
     "implied volatility, iv, iv mid, iv mark, implied volatility mid, implied volatility mark, volatility, iv greeks, iv mid greeks, sigma",
@@ -112,7 +112,12 @@ function phraseTable(kind: SheetKind): Map<string, { role: Role; rank: number }>
     Object.entries(phrases).flatMap(([role, list]) =>
       list
         .split(", ")
-        .map((phrase, rank) => [signatureOf(wordsOf(phrase)), { role, rank: 100 + rank }] as const),
+        // Some write the words with nothing between them.
+        .flatMap((phrase, rank) =>
+          [signatureOf(wordsOf(phrase)), phrase.replaceAll(" ", "")].map(
+            (key) => [key, { role, rank: 100 + rank }] as const,
+          ),
+        ),
     ),
   );
 }
@@ -210,7 +215,13 @@ export class Meanings {
       /^(?:details|contract|option|instrument|quote|latest_?quote|market_?data|day)\.(.+)/i.exec(header) ??
       [];
     const inner = nested ? this.of(nested) : undefined;
-    return inner && { ...inner, rank: 200 + inner.rank };
+    if (inner) return { ...inner, rank: 200 + inner.rank };
+    // A feed's prefix, as in CF_BID, and the top level of a book, as in bid_px_00.
+    const bare = words.filter(
+      (word, i) => !/^(?:0+|1|l)$/.test(word) && !(i === 0 && /^(?!iv|sz|oi)[a-z]{2}$/.test(word)),
+    );
+    const price = this.phrases.get(signatureOf(bare));
+    return price && ["bid", "ask"].includes(price.role) ? { ...price, rank: 300 + price.rank } : undefined;
   }
 }
 

@@ -1,4 +1,4 @@
-import { readFileSync } from "node:fs";
+import { readdirSync, readFileSync } from "node:fs";
 import { strToU8, unzipSync, zipSync } from "fflate";
 import { describe, expect, test } from "vitest";
 import { parseSymbol } from "../../src/files/symbols.js";
@@ -43,6 +43,24 @@ test.each(fixture("quotes/index"))("$file: $lesson", async ({ file, command, fla
     if (command === "chain")
       expectWithin(impliedVolatility, wanted.impliedVolatility * Math.sqrt(wanted.expiry / expiry), 1e-4);
   });
+});
+
+// Invented quotes at a volatility of 27% and a spot of 212.4, in the layouts of brokers and data services.
+test.each(readdirSync("test/fixtures/layouts"))("%s needs no flags", async (name) => {
+  const rows = await valued(
+    await loadSheet(readFileSync(`test/fixtures/layouts/${name}`), { kind: "chain" }),
+  );
+  expect(rows).toHaveLength(8);
+  for (const { impliedVolatility, quote } of rows) {
+    expectWithin(impliedVolatility, 0.27, 1e-4);
+    expectWithin(quote.spot, 212.4, 0.01);
+  }
+});
+
+test("a spot that is missing for want of readable types says so", () => {
+  expect(() => chain("side,strike,mid,dte\ncäll,85,5.09,31\nput,85,1.73,31")).toThrow(
+    /type "cäll" is neither/,
+  );
 });
 
 describe("the time to expiry", () => {
