@@ -13,7 +13,7 @@ import type { Engine } from "../src/engine/engine.js";
 import { parseOptions } from "../src/input/options.js";
 import type { Contract } from "../src/models/registry.js";
 import { sizesAtTheMoney } from "../src/plan/greek-ladder.js";
-import { defaultsFor, type Task, taskOf } from "../src/plan/task.js";
+import { defaultsFor, taskOf } from "../src/plan/task.js";
 import { type Kind, KINDS } from "./kinds.js";
 import { greeksOfFormula } from "./references.js";
 
@@ -81,10 +81,10 @@ export async function coverageOf(
       tell(`price off by ${significant(error)}, bound ${significant(result.errorEstimate)}`);
     if (!warns("The tolerance")) worst = Math.max(worst, error / tolerance);
     tally.greekWarned.push(warns("Not every Greek"));
-    const sizes = sizesAtTheMoney(
-      taskOf(contract, parseOptions(), problemsOf(contract)) as Task,
-      contract.strike,
-    );
+    const task = taskOf(contract, parseOptions(), problemsOf(contract));
+    // A contract that is knocked out already has nothing random.
+    if (!task) continue;
+    const sizes = sizesAtTheMoney(task, contract.strike);
     for (const greek of GREEK_NAMES) {
       const [ours, bound = 0, exact] = [
         result.greeks[greek],

@@ -10,7 +10,6 @@ import { batchesIn, type Pass } from "../host/pass.js";
 import { inPriceUnits, readCurve, readPrice } from "../host/readout.js";
 import type { Settings } from "../input/options.js";
 import type { Contract } from "../models/registry.js";
-import { areFinite } from "../numerics/arrays.js";
 import { studentQuantile } from "../numerics/statistics.js";
 import { type Bump, bumpsOf } from "../plan/bumps.js";
 import { checkSize, stepsIn, updatesIn } from "../plan/cost.js";
@@ -64,9 +63,9 @@ export async function value(
       };
   const { price, errorEstimate, greeks, greekErrors, curve } = outcome.result;
   if (
-    ![[price, errorEstimate], Object.values(greeks), Object.values(greekErrors), curve.prices].every(
-      areFinite,
-    )
+    ![price, errorEstimate, ...Object.values(greeks), ...Object.values(greekErrors)]
+      .concat(curve.prices)
+      .every(Number.isFinite)
   )
     throw overflowIn(problems[0]);
   outcome.result.warnings.unshift(...unitWarnings(contract));

@@ -2,7 +2,7 @@
 // serves an ensemble on any back end and the exact mean.
 import { overflowIn, wallsOf } from "../contract/problem.js";
 import { MOVES_A_BATCH } from "../models/model.js";
-import { areFinite } from "../numerics/arrays.js";
+import { areFinite, copyOf } from "../numerics/arrays.js";
 import { BatchRun, type Request } from "./batch-run.js";
 import type { Conditions, Layers } from "./conditions.js";
 import { bendsAt } from "./edge.js";
@@ -52,7 +52,7 @@ export function* batchLoop(
   const keepSections = (position: Position): void =>
     layers.forEach((curves, k) => kept[k].set(position.time, sectionOf(position, curves)));
   const pool = pooledMean(shares);
-  const pooledLayers = (): Layers => layers.map((curves) => pool(curves).slice());
+  const pooledLayers = (): Layers => layers.map((curves) => copyOf(pool(curves)));
   // Exercise and most barriers leave a ripple that only a whole batch smooths, so then the decay is
   // taken over the last batch. Any other is taken over an instant.
   const hasRipple = problem.american || wallsOf(problem).some((wall) => bendsAt(wall, problem, lattice));

@@ -2,6 +2,7 @@
 import type { KnockOut } from "../contract/barriers.js";
 import { canExerciseAt, type Problem, wallsOf } from "../contract/problem.js";
 import type { Lattice } from "../models/model.js";
+import { zeros } from "../numerics/arrays.js";
 import type { Move } from "../process/process.js";
 import { inNumeraire } from "./edge.js";
 import { exerciser, type Exerciser } from "./exercise.js";
@@ -53,14 +54,10 @@ export class ExerciseConditions implements Conditions {
     const { expiry, cashAtExpiry } = this.problem;
     const position = { lattice, time: expiry, lift: 1 };
     const { length } = lattice.shape;
-    const curves = new Float64Array(groups * lattice.rows * length);
-    this.exerciserFor(lattice)(
-      position,
-      new Float64Array(lattice.rows * length),
-      curves,
-      this.smoothsKinks,
-      [],
-    );
+    // Ensembles go to other threads.
+    const curves =
+      groups === 1 ? zeros(lattice.rows * length) : new Float64Array(groups * lattice.rows * length);
+    this.exerciserFor(lattice)(position, zeros(lattice.rows * length), curves, this.smoothsKinks, []);
     for (let start = 0; cashAtExpiry !== 0 && start < curves.length; start += length) {
       const cashAt = inNumeraire(position, (start / length) % lattice.rows, { cash: cashAtExpiry, stock: 0 });
       for (let i = 0; i < length; i++) curves[start + i] += cashAt(i);

@@ -3,7 +3,7 @@
 import type { KnockOut } from "../contract/barriers.js";
 import { jumpAtStrike, type Paying } from "../contract/payoff.js";
 import type { Lattice } from "../models/model.js";
-import { tabulate } from "../numerics/arrays.js";
+import { tabulate, zeros } from "../numerics/arrays.js";
 import { shapeAtCut } from "../numerics/cut.js";
 import { intervalOf } from "../numerics/interpolation.js";
 import { kinkCorrection } from "../numerics/kink.js";
@@ -28,7 +28,7 @@ export function exerciser(lattice: Lattice, paying: Paying): Exerciser {
   const base = inStock ? tabulate(length, (i) => 1 / shape[i]) : shape;
   const row: Row = {
     base,
-    gains: new Float64Array(length),
+    gains: zeros(length),
     edges: new Int32Array(length + 1),
     level: 0.5,
     slope: 0.5,

@@ -9,7 +9,7 @@ import {
   wallsOf,
 } from "../contract/problem.js";
 import { accrued } from "../contract/term-structure.js";
-import { tabulate } from "../numerics/arrays.js";
+import { tabulate, zeros } from "../numerics/arrays.js";
 import { applyStencil, derivativeStencils } from "../numerics/interpolation.js";
 import { estimate } from "../numerics/statistics.js";
 import type { Decay, Solution } from "./batch-loop.js";
@@ -173,10 +173,13 @@ export function combine(solutions: readonly Solution[], time: number, spots: Flo
   let sum: Float64Array | undefined;
   for (const solution of solutions) {
     const { weight, problem } = solution;
-    const dropped = time === 0 ? spots.map((spot) => afterTodaysDividend(problem, spot)) : spots;
+    const dropped =
+      time === 0 && problem.dividends[0]?.time === 0
+        ? spots.map((spot) => afterTodaysDividend(problem, spot))
+        : spots;
     const values = resample(sectionAt(solution.sections, time), dropped);
     if (problem.knockOuts.length > 0) putHits(values, solution, time, spots, dropped);
-    sum ??= new Float64Array(values.length);
+    sum ??= zeros(values.length);
     for (let at = 0; at < sum.length; at++) sum[at] += weight * values[at];
   }
   return sum ?? new Float64Array(0);

@@ -1,5 +1,5 @@
 // Dividends, exercise and barriers in their order. Each has its own file.
-import { isWatchedAt } from "../contract/barriers.js";
+import { isContinuous, isWatchedAt, type KnockOut } from "../contract/barriers.js";
 import type { Payment } from "../contract/dividends.js";
 import { canExerciseAt, type Problem, wallsOf } from "../contract/problem.js";
 import { ExerciseConditions, type Layers, type Passage, type WallConditions } from "./conditions.js";
@@ -13,11 +13,13 @@ export class StepConditions extends ExerciseConditions implements WallConditions
   readonly walls?: WallConditions;
   private readonly dividends: Map<number, Payment>;
   private readonly sides: Wall[];
+  private readonly watched: KnockOut[];
 
   constructor(problem: Problem, judge: Judge, smoothsKinks: boolean) {
     super(problem, judge, smoothsKinks);
     this.dividends = new Map(problem.dividends.map((payment) => [payment.time, payment]));
     this.sides = wallsOf(problem).map((knockOut) => new Wall(knockOut, problem));
+    this.watched = problem.knockOuts.filter((knockOut) => !isContinuous(knockOut));
     if (this.sides.length > 0) this.walls = this;
   }
 
@@ -58,7 +60,7 @@ export class StepConditions extends ExerciseConditions implements WallConditions
     const isTaken = hasDividend ? this.sides[0]?.knockOut.side === "down" : time === problem.expiry;
     if (isExercisable && !isTaken) this.impose(position, layers[0], this.smoothsKinks);
     let isChanged = isExercisable;
-    for (const knockOut of problem.knockOuts) {
+    for (const knockOut of this.watched) {
       if (!isWatchedAt(knockOut, time)) continue;
       watchBarrier(position, layers[0], knockOut, problem);
       isChanged = true;

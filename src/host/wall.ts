@@ -24,10 +24,14 @@ export class Wall {
   /** By row, what is added at the barrier after each batch. */
   private inflow?: Float64Array;
 
+  private readonly atHit: number;
+
   constructor(
     readonly knockOut: KnockOut,
     private readonly problem: Problem,
-  ) {}
+  ) {
+    this.atHit = valueAtHit(problem, knockOut);
+  }
 
   /** `isSharp` says that the curve has just been given a jump at the barrier, as by the payoff. */
   hold(position: Position, curves: Float64Array, isSharp: boolean): void {
@@ -37,6 +41,11 @@ export class Wall {
       for (let at = lattice.barrierNode; at < curves.length; at += lattice.shape.length) curves[at] = value;
       return;
     }
+    this.reflect(position, curves, value, isSharp);
+  }
+
+  private reflect(position: Position, curves: Float64Array, value: number, isSharp: boolean): void {
+    const { lattice } = position;
     const distortions = this.learnt?.lattice === lattice ? this.learnt.rows : [];
     this.eachRow(position, curves, (edge, row) => {
       if (edge.kept >= LEAST_KEPT)
@@ -100,11 +109,8 @@ export class Wall {
   }
 
   private valueAt(position: Position): number {
-    const diffusing = this.knockOut.level - shiftAt(position);
-    return (
-      valueAtHit(this.problem, this.knockOut) /
-      (position.lattice.numeraire === "stock" ? Math.max(diffusing, 1e-9) : 1)
-    );
+    if (position.lattice.numeraire === "cash") return this.atHit;
+    return this.atHit / Math.max(this.knockOut.level - shiftAt(position), 1e-9);
   }
 
   /** From inside, over all groups. */

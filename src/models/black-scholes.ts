@@ -1,7 +1,7 @@
 import type { KnockOut } from "../contract/barriers.js";
 import { carry, type Problem, wallsOf } from "../contract/problem.js";
 import { valuesOf } from "../contract/term-structure.js";
-import { maxOf, tabulate } from "../numerics/arrays.js";
+import { maxOf, tabulate, zeros } from "../numerics/arrays.js";
 import { aroundSweeps, foldedMove, reuseBatches } from "./folded.js";
 import { centredShape, type Frame, gaugeOf, movingFrame, nodeCount, ONLY_ROW, REACH } from "./frame.js";
 import type { Dynamics, Grid, Lattice } from "./model.js";
@@ -109,9 +109,12 @@ function barrierDynamics(
     const step = (grid.spacing * deviation) / 2 ** grid.zoom;
     const length = nodeCount(grid, Math.ceil(span / step - 1e-9) + 1);
     const barrierNode = side === "down" ? 0 : length - 1;
+    const shape = zeros(length);
+    const [inward, ratio] = side === "down" ? [1, Math.exp(step)] : [-1, Math.exp(-step)];
+    for (let k = 0, node = 1; k < length; k++, node *= ratio) shape[barrierNode + k * inward] = node;
     return {
       ...ONLY_ROW,
-      shape: tabulate(length, (i) => Math.exp((i - barrierNode) * step)),
+      shape,
       numeraire,
       barrierNode,
       rowScale: () => level,

@@ -21,7 +21,7 @@ export function clamp(value: number, low: number, high: number): number {
   return Math.max(low, Math.min(high, value));
 }
 
-export function areFinite(values: ArrayLike<number>): boolean {
+export function areFinite(values: Float64Array): boolean {
   for (let i = 0; i < values.length; i++) if (!Number.isFinite(values[i])) return false;
   return true;
 }
@@ -36,4 +36,23 @@ export function entryAt<T>(items: readonly T[], wanted: number, keyOf: (item: T)
     else high = middle;
   }
   return undefined;
+}
+
+const SLAB = 4096;
+let [slab, used] = [new ArrayBuffer(0), SLAB];
+
+/**
+ * Zeros, cut from a shared slab: a buffer of its own costs a short array more than all the work on it.
+ * Not for arrays that go to another thread, which would get the whole slab.
+ */
+export function zeros(length: number): Float64Array {
+  if (length > SLAB / 8) return new Float64Array(length);
+  if (used + length > SLAB) [slab, used] = [new ArrayBuffer(8 * SLAB), 0];
+  return new Float64Array(slab, 8 * ((used += length) - length), length);
+}
+
+export function copyOf(values: Float64Array): Float64Array {
+  const copy = zeros(values.length);
+  copy.set(values);
+  return copy;
 }

@@ -42,7 +42,9 @@ export function derivativeStencils(nodes: ArrayLike<number>, x: number): [Stenci
   const first = firstOfStencil(nodes, x, points);
   const [value, slope, curvature]: number[][] = [[], [], []];
   for (let j = first; j < first + points; j++) {
-    let [p, dp, ddp] = [1, 0, 0];
+    let p = 1;
+    let dp = 0;
+    let ddp = 0;
     for (let k = first; k < first + points; k++) {
       if (k === j) continue;
       const gap = nodes[j] - nodes[k];
