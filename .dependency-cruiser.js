@@ -9,6 +9,7 @@ const LAYERS = [
   ["plan", "columns"],
   ["engine"],
   ["files"],
+  ["fit", "hedge", "risk"],
   ["paper", "benchmark"],
   ["public"],
   ["node", "browser"],

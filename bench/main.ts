@@ -14,6 +14,7 @@ import {
   cashDividends,
   europeanVolatilities,
 } from "./columns.js";
+import { hestonFit, localFit } from "./fits.js";
 import { hostCosts, jumpCost, slowReadBacks } from "./host.js";
 import { againstC, againstStorage, paperProcesses, twoFactors, webAssembly, wholePrice } from "./kernels.js";
 import { againstOptionPricing, againstOwnMonteCarlo } from "./monte-carlo.js";
@@ -42,6 +43,7 @@ async function runAll(): Promise<void> {
     dividends: cashDividends,
     europeans: europeanVolatilities,
     chain: () => americanChain(flags.chain),
+    fit: async () => [...(await hestonFit()), ...(await localFit(flags.chain))],
     host: hostCosts,
     jumps: () => jumpCost(engine),
     latency: () => slowReadBacks(flags.adapter),

@@ -36,3 +36,6 @@ export type { Curve } from "./host/readout.js";
 export { describeModels, type ModelDescription } from "./models/catalogue.js";
 export type { Contract, ModelParameters } from "./models/registry.js";
 export { closedFormPrice } from "./engine/closed-form-price.js";
+export { fitMarket, type FitOptions } from "./fit/fit-market.js";
+export { type FittedMarket, readMarket } from "./fit/fitted-market.js";
+export type { Market } from "./input/market.js";

@@ -162,7 +162,35 @@ def heston(request):
     return {"ourError": worst(request["prices"], exact, contracts), "best": [dict(zip(("milliseconds", "error", "grid"), each)) for each in best]}
 
 
+def calibration(request):
+    """Heston by Levenberg-Marquardt in volatility, from the one start that QuantLib's own test takes."""
+    quotes, spot = request["quotes"], ql.QuoteHandle(ql.SimpleQuote(request["spot"]))
+    zeros = sorted({(quote["days"], quote["rate"]) for quote in quotes})
+    dates = [TODAY] + [TODAY + days for days, _ in zeros]
+    rates = ql.YieldTermStructureHandle(ql.ZeroCurve(dates, [zeros[0][1]] + [rate for _, rate in zeros], DAYS))
+    income = curve(ql.SimpleQuote(0.0))
+    runs = []
+    for points in (64, 32):
+        for _ in range(3):
+            model = ql.HestonModel(ql.HestonProcess(rates, income, spot, 0.1, 1.0, 0.1, 0.5, -0.5))
+            engine = ql.AnalyticHestonEngine(model, points)
+            helpers = [
+                ql.HestonModelHelper(
+                    ql.Period(quote["days"], ql.Days), ql.NullCalendar(), request["spot"], quote["strike"],
+                    ql.QuoteHandle(ql.SimpleQuote(quote["volatility"])), rates, income, ql.BlackCalibrationHelper.ImpliedVolError)
+                for quote in quotes
+            ]
+            for helper in helpers:
+                helper.setPricingEngine(engine)
+            started = time.perf_counter()
+            model.calibrate(helpers, ql.LevenbergMarquardt(1e-8, 1e-8, 1e-8), ql.EndCriteria(400, 40, 1e-8, 1e-8, 1e-8))
+            milliseconds = 1000 * (time.perf_counter() - started)
+            runs.append({"milliseconds": milliseconds, "error": sum((100 * helper.calibrationError()) ** 2 for helper in helpers)})
+    least = min(run["error"] for run in runs[:3])
+    return min((run for run in runs if abs(run["error"] - least) < 1), key=lambda run: run["milliseconds"])
+
+
 if __name__ == "__main__":
     request = json.load(sys.stdin)
-    tasks = {"monteCarlo": monte_carlo, "fixedPoints": fixed_points, "volatilities": volatilities, "onGrids": on_grids, "heston": heston}
+    tasks = {"monteCarlo": monte_carlo, "fixedPoints": fixed_points, "volatilities": volatilities, "onGrids": on_grids, "heston": heston, "calibration": calibration}
     print(json.dumps(tasks[request["task"]](request)))

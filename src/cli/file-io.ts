@@ -103,7 +103,10 @@ export async function writeWhole(path: string, produce: (write: Write) => Promis
   const file = await open(draft ?? target, "w", existing?.mode);
   process.once("SIGINT", interrupt).once("SIGTERM", interrupt);
   try {
-    await buffered((text) => file.appendFile(text), produce).finally(() => file.close());
+    await buffered((text) => file.appendFile(text), produce)
+      // Or a power cut could leave the new name on an empty file.
+      .then(() => (draft ? file.sync() : undefined))
+      .finally(() => file.close());
     if (draft) await rename(draft, target);
   } finally {
     discard();

@@ -36,6 +36,7 @@ export const CONTRACT_FLAGS = {
   barrierRebate: ["<price>", "paid on a knock-out, or if never knocked in"],
   barrier: ["<json>", "the barrier as one object"],
   model: ["<kind|json>", `${MODELS.map(({ kind }) => kind).join(", ")}; default Black-Scholes`],
+  market: ["<file>", "a market from `fit`; flags outrank it"],
 } as const satisfies FlagSet;
 
 export const MODEL_FLAGS: FlagSet = Object.fromEntries(

@@ -7,13 +7,15 @@ import { engineOptionsOf, type Flags, listOfFlag, runOptionsOf } from "./flags.j
 import { note, withProgress } from "./terminal.js";
 import { forMethod, withEngine } from "./with-engine.js";
 
-function contractOf(flags: Flags): Contract {
+export async function contractOf(flags: Flags): Promise<Contract> {
+  const stored =
+    flags.market === undefined ? undefined : await (await import("./open-sheet.js")).marketOf(flags);
   const fields = { ...flags } as Record<string, string | undefined>;
   for (const field of ["exerciseTimes", "dividends"]) {
     const text = fields[field];
     if (text && !text.includes("{")) fields[field] = listOfFlag(text).join(";");
   }
-  const contract = contractFromFields(fields satisfies FlatFields);
+  const contract = contractFromFields(fields satisfies FlatFields, stored?.market);
   checkStrayParameters(fields, contract);
   return contract;
 }
@@ -28,7 +30,7 @@ function describe(
     barrier?.kind,
     contract.payoff && `${contract.payoff.kind}-or-nothing`,
     type,
-    model && `(${model.kind})`,
+    model ? `(${model.kind})` : typeof contract.volatility === "object" && "(local volatility)",
   ]
     .filter(Boolean)
     .join(" ");
@@ -75,7 +77,7 @@ function describe(
 }
 
 export async function priceCommand(flags: Flags): Promise<number> {
-  const [contract, options] = [contractOf(flags), runOptionsOf(flags)];
+  const [contract, options] = [await contractOf(flags), runOptionsOf(flags)];
   const engineOptions = forMethod(engineOptionsOf(flags), options.method);
   const result = await withEngine(engineOptions, (engine) =>
     withProgress("Pricing", (show) =>

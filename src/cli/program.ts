@@ -14,7 +14,8 @@ import {
 } from "./flags.js";
 import { note } from "./terminal.js";
 
-const { type, exercise, spot, rate, dividendYield, volatility, underlying, dividendModel } = CONTRACT_FLAGS;
+const { type, exercise, spot, rate, dividendYield, volatility, underlying, dividendModel, market } =
+  CONTRACT_FLAGS;
 const OVERRIDE_FLAGS: FlagSet = {
   ...{ spot, rate, dividendYield, exercise, type, underlying },
   date: ["<date>", 'quote date, as in 2025-06-18 or "2025-06-18 10:30 ET"'],
@@ -69,7 +70,7 @@ function buildProgram(finish: (exitCode: number) => void): Command {
     .action(async (flags: Flags) => finish(await (await import("./price.js")).priceCommand(flags)));
   command("book", "price every row of a CSV, JSON or .xlsx file", {
     Output: OUTPUT_FLAGS,
-    "Override the file": { ...OVERRIDE_FLAGS, volatility, dividendModel },
+    "Override the file": { ...OVERRIDE_FLAGS, volatility, dividendModel, market },
     Reading: READING_FLAGS,
     Run: RUN_FLAGS,
     Engine: ENGINE_FLAGS,
@@ -84,6 +85,23 @@ function buildProgram(finish: (exitCode: number) => void): Command {
   })
     .argument("<file>", "the quotes as CSV, JSON or .xlsx, or - for standard input")
     .action(sheet("chain"));
+  command("fit", "fit a market to a file of quotes, for --market", {
+    Fit: {
+      model: ["<name>", "local (default), heston, bates, merton or kou"],
+      ticker: ["<name>", "which underlying, if the file has several"],
+    },
+    Output: {
+      out: ["<file.json>", "write the market to this file"],
+      plot: ["<file.svg>", "draw bid, ask and fit for each expiry"],
+    },
+    "Override the file": OVERRIDE_FLAGS,
+    Reading: { ...READING_FLAGS, ...UNIT_FLAGS },
+    Engine: ENGINE_FLAGS,
+  })
+    .argument("<file>", "the quotes, as for `chain`")
+    .action(async (file: string, flags: Flags) =>
+      finish(await (await import("./fit.js")).fitCommand(file, flags)),
+    );
   command("paper", "run the paper's experiments, and draw its figures", { Engine: ENGINE_FLAGS })
     .option("--out <folder>", "where to write", "paper-figures")
     .option("--quick", "use few samples: seconds instead of minutes")

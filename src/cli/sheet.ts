@@ -4,55 +4,20 @@ import { secondsAContract } from "../benchmark/forecast.js";
 import { mustBe } from "../common/errors.js";
 import { roughDuration } from "../common/format.js";
 import type { Backends } from "../engine/backends.js";
-import { openAnySheet } from "../files/read-sheet.js";
-import type { OpenSheet, Sheet, SheetOptions, SheetRow, ValuedRow } from "../files/sheet.js";
+import type { OpenSheet, Sheet, SheetRow, ValuedRow } from "../files/sheet.js";
 import { type SmileRow, smilesOf } from "../files/smiles.js";
 import { valueBlocks } from "../files/value-sheet.js";
 import { oneOf, parse } from "../input/fields.js";
-import { plainNumber } from "../input/flat-fields.js";
 import { parseOptions, type PriceOptions, type Progress } from "../input/options.js";
-import { checkOutput, readInput, type Write, writeToStandardOutput, writeWhole } from "./file-io.js";
-import { engineOptionsOf, type Flags, listOfFlag, runOptionsOf } from "./flags.js";
+import { checkOutput, type Write, writeToStandardOutput, writeWhole } from "./file-io.js";
+import { engineOptionsOf, type Flags, runOptionsOf } from "./flags.js";
+import { inputsOf, openSheetAt } from "./open-sheet.js";
 import { FORMATS } from "./sheet-formats.js";
 import { note, withProgress } from "./terminal.js";
 import { forColumns, withEngine } from "./with-engine.js";
 
 /** Problems that are listed one by one on standard error; the output has them all. */
 const MOST_REPORTED = 50;
-
-function sheetOptionsOf(kind: Sheet["kind"], path: string, flags: Flags): SheetOptions {
-  const options: Record<string, unknown> = { kind, name: path };
-  for (const field of ["spot", "rate", "dividendYield", "volatility", "strikeScale", "priceScale"])
-    options[field] = flags[field] === undefined ? undefined : plainNumber(String(flags[field]), field);
-  for (const field of [
-    "type",
-    "exercise",
-    "date",
-    "expiry",
-    "dateOrder",
-    "decimal",
-    "encoding",
-    "close",
-    "expiryUnit",
-    "underlying",
-    "dividendModel",
-  ])
-    options[field] = flags[field];
-  const mapped = (flags.column as unknown as string[] | undefined)?.map((pair) => {
-    const [, field, header] = /^([^=]+)=(.+)$/s.exec(pair) ?? [];
-    if (!header) throw mustBe("column", pair, "field=header, as in strike=Basis");
-    return [
-      field.trim().replace(/(?<!^call|^put)-(.)/g, (_, letter: string) => letter.toUpperCase()),
-      header,
-    ] as const;
-  });
-  options.columns = mapped && Object.fromEntries(mapped);
-  if (typeof flags.percent === "string") {
-    options.percent =
-      flags.percent === "none" ? [] : listOfFlag(flags.percent).map((name) => name.replace("-y", "Y"));
-  }
-  return options;
-}
 
 function formatOf({ format, json, out }: Flags): keyof typeof FORMATS {
   if (json && format !== undefined && format !== "json")
@@ -136,11 +101,11 @@ export async function sheetCommand(kind: Sheet["kind"], path: string, flags: Fla
   const isMean = kind === "chain" || options.method === "mean";
   const engineOptions = isMean ? forColumns(engineOptionsOf(flags)) : engineOptionsOf(flags);
   const { out, plot } = flags as Partial<Record<string, string>>;
-  if (out !== undefined) await checkOutput("out", out, [path]);
-  if (plot !== undefined) await checkOutput("plot", plot, out === undefined ? [path] : [path, out]);
+  if (out !== undefined) await checkOutput("out", out, inputsOf(flags, path));
+  if (plot !== undefined) await checkOutput("plot", plot, inputsOf(flags, path, out));
   // Left alone, V8 lets the heap grow to four times a large file's size before it collects.
   setFlagsFromString("--heap-growing-percent=50");
-  const sheet = await openAnySheet(await readInput(path), sheetOptionsOf(kind, path, flags));
+  const sheet = await openSheetAt(path, kind, flags);
   const first = readAhead(sheet);
   sheet.notes.splice(0).forEach(note);
 

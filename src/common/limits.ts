@@ -21,6 +21,8 @@ export const LIMITS = {
   /** Unpacked. */
   workbookBytes: 128 * 2 ** 20,
   workbookCells: 10_000_000,
+  fitQuotes: 100_000,
+  fitExpiries: 200,
   realizations: 100_000_000,
   nodes: 8192,
   batches: 1_000_000,

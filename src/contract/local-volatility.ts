@@ -9,6 +9,8 @@ export interface LocalVolatility {
   at: VolatilityFunction;
   /** Times at which it is known to change abruptly. */
   knots: readonly number[];
+  /** For a table: the same for all times at which it is the same. */
+  rowAt?: (time: number) => number;
 }
 
 export function localVolatilityOf(
@@ -16,7 +18,14 @@ export function localVolatilityOf(
   { spot, strike, expiry }: ContractUnder,
 ): LocalVolatility {
   if (typeof source !== "function") {
-    return { at: (spot, time) => lookUp(source, spot * strike, time), knots: source.times };
+    const { times } = source;
+    const rowAt = (time: number): number =>
+      time <= times[0] ? 0 : Math.min(times.length - 1, intervalOf(times, time) + 1);
+    return {
+      at: (spot, time) => lookUp(source.spots, source.values[rowAt(time)], spot * strike),
+      knots: times,
+      rowAt,
+    };
   }
   const at: VolatilityFunction = (spot, time) => {
     const value = source(spot * strike, time);
@@ -32,9 +41,7 @@ export function localVolatilityOf(
   return { at, knots: abruptTimes(at, spot / strike, expiry) };
 }
 
-function lookUp({ spots, times, values }: VolatilityTable, spot: number, time: number): number {
-  const last = times.length - 1;
-  const row = values[time <= times[0] ? 0 : Math.min(last, intervalOf(times, time) + 1)];
+function lookUp(spots: readonly number[], row: readonly number[], spot: number): number {
   if (spot <= spots[0]) return row[0];
   if (spot >= spots[spots.length - 1]) return row[spots.length - 1];
   const i = intervalOf(spots, spot);

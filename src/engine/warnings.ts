@@ -1,5 +1,5 @@
 // What a result says about numbers that the caller should not take at face value.
-import { valuesOf } from "../contract/term-structure.js";
+import type { Rate } from "../contract/term-structure.js";
 import { missedTolerance } from "../contract/tolerance.js";
 import type { Contract } from "../models/registry.js";
 import { overridesPlan, type Task, toleranceOf } from "../plan/task.js";
@@ -23,14 +23,23 @@ export function toleranceWarnings(
   return [`${missedTolerance(tolerance, errorEstimate)} ${remedy}`];
 }
 
+/** A dividend, spread over a few days, is a huge yield and no slip. */
+function lasting(rate: Rate): readonly number[] {
+  return typeof rate === "number"
+    ? [rate]
+    : rate.values.filter(
+        (_, i) => (rate.times[i + 1] === undefined ? 1 : rate.times[i] - (rate.times[i - 1] ?? 0)) > 0.04,
+      );
+}
+
 /** Values that are legal but were probably typed as percentages. */
 export function unitWarnings(contract: Pick<Contract, "rate" | "dividendYield" | "volatility">): string[] {
   const { rate, dividendYield = 0, volatility = 0 } = contract;
   if ([rate, dividendYield, volatility].every((value) => typeof value === "number" && Math.abs(value) < 1))
     return [];
   const suspects: [string, readonly number[], number, string][] = [
-    ["rate", valuesOf(contract.rate), 1, "rates"],
-    ["dividendYield", valuesOf(contract.dividendYield ?? 0), 1, "yields"],
+    ["rate", lasting(rate), 1, "rates"],
+    ["dividendYield", lasting(dividendYield), 1, "yields"],
     ["volatility", typeof contract.volatility === "number" ? [contract.volatility] : [], 5.5, "volatilities"],
   ];
   return suspects.flatMap(([field, values, threshold, plural]) => {

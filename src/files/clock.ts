@@ -67,6 +67,17 @@ export class Clock {
     return (to.day - day + (end - from.time.minutes + shift) / MINUTES_A_DAY) / DAYS_A_YEAR;
   }
 
+  /** The moment from which time is counted: a date alone where that is in whole days. */
+  textOf(stamp: Moment): string {
+    const { close, closes } = this.market;
+    const zone = this.zoneOf(stamp.time?.zone);
+    const { day, time } = inZone(stamp, zone);
+    const lag = closes && !stamp.isReckoned ? daysIntoWeekend(day) : 0;
+    const date = isoDate(Math.round(day) - lag);
+    if (!time || lag > 0 || (closes && time.minutes >= close.minutes)) return date;
+    return `${date} ${clockText(time.minutes)}${zone === undefined ? "" : ` ${nameOf(zone).replace(/^in /, "")}`}`;
+  }
+
   /** The stamp's day where the market is. */
   dayOf(stamp: Moment): number {
     return inZone(stamp, this.zoneOf(stamp.time?.zone)).day;

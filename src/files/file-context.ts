@@ -2,6 +2,7 @@
 import { sampleOf } from "../common/collections.js";
 import { describeValue, InputError, mustBe } from "../common/errors.js";
 import { kebab } from "../common/format.js";
+import { MARKET_FIELDS } from "../input/market.js";
 import { type DecimalMark, markShownBy, parseNumber } from "../input/numbers.js";
 import { Clock, type Moment } from "./clock.js";
 import { findMoment, isoDate, momentOfSerial, type Readings, readingsOfDay, thirdFriday } from "./dates.js";
@@ -142,6 +143,17 @@ function checkTable({ layouts, data }: Table, { chosen }: Meanings): void {
     throw mustBe("columns", absent, `one of the file's headers: ${names.slice(0, 40).join(", ")}`);
 }
 
+/** `outranked` are the file's columns that a market replaces. */
+function checkMarketApplies(tickers: string[], outranked: Role[], note: FileContext["note"]): void {
+  const names = [...new Set(tickers.filter(Boolean).map((ticker) => ticker.toUpperCase()))];
+  const unused = outranked.filter((role) => role !== "underlying");
+  if (unused.length > 0) note(`The market takes the place of the file's ${unused.join(", ")}.`);
+  if (names.length > 1)
+    note(
+      `Warning: a market is that of one underlying, and the file names ${names.slice(0, 8).join(", ")}. Split the file if they differ.`,
+    );
+}
+
 /** Whether calls beside puts, or a row for the underlying, may give the spot. */
 function mayImplySpot(table: Table, context: FileContext): boolean {
   const types = new Set<string>();
@@ -233,10 +245,12 @@ export function contextOf(
     !namedExpiry.isExpiry &&
     quoted &&
     daysOf(namedExpiry).every((day) => day <= Math.min(...daysOf(quoted)) || daysOf(quoted).includes(day));
+  const needsMarket = kind === "book" && !options.market;
   const lacks: Record<Need, unknown> = {
     quotes: kind === "chain" && !PRICE_ROLES.some(has),
     spot:
       options.spot === undefined &&
+      !options.market &&
       !has("spot") &&
       !spot &&
       !(kind === "chain" && (has("forward") || mayImplySpot(table, context))),
@@ -248,8 +262,8 @@ export function contextOf(
       !sections.some(({ type }) => type),
     expiry: !hasExpiry && (!namedExpiry || isDownloadDay),
     date: expiries.length > 0 && options.date === undefined && !has("date") && !has("days") && !stated,
-    rate: kind === "book" && options.rate === undefined && !has("rate"),
-    volatility: kind === "book" && options.volatility === undefined && !has("volatility") && !has("model"),
+    rate: needsMarket && options.rate === undefined && !has("rate"),
+    volatility: needsMarket && options.volatility === undefined && !has("volatility") && !has("model"),
   };
   const needs = (Object.keys(lacks) as Need[]).filter((need) => lacks[need]);
   const oddType =
@@ -262,7 +276,13 @@ export function contextOf(
         ? `Calls and puts could imply the spot, but the type ${describeValue(oddType)} is neither.`
         : "",
     );
-  checkUnits(table, mark, options);
+  if (options.market)
+    checkMarketApplies(
+      distinct("underlying").concat(symbols.map(({ root }) => root)),
+      MARKET_FIELDS.filter(has),
+      note,
+    );
+  else checkUnits(table, mark, options);
 
   if (namedExpiry)
     note(`Expiry: ${namedExpiry.text}, from the file's name. If that is not the expiry, set --expiry.`);
@@ -271,7 +291,7 @@ export function contextOf(
   if (lacksStyle && kind === "chain" && name.isAmerican) note("Exercise: american, from the file's name.");
   const assumed = [
     lacksStyle && !(kind === "chain" && name.isAmerican) && "--exercise european",
-    kind === "book" && options.dividendYield === undefined && !has("dividendYield") && "--dividend-yield 0",
+    needsMarket && options.dividendYield === undefined && !has("dividendYield") && "--dividend-yield 0",
   ].filter(Boolean);
   if (assumed.length > 0) note(`Assumed, as neither the file nor a flag says: ${assumed.join(", ")}.`);
   return context;

@@ -1,6 +1,7 @@
 import { describeValue, InputError } from "../common/errors.js";
 import { isObject, nearestName } from "../input/fields.js";
 import { plainNumber } from "../input/flat-fields.js";
+import { inMarket } from "../input/market.js";
 import { CONTRACT_FIELDS, parseContract } from "../input/parse-contract.js";
 import { BadLine, type JsonObject } from "./json-text.js";
 import { checkRowCount, contentOf } from "./records.js";
@@ -58,6 +59,7 @@ export function readJsonBook(items: unknown, options: SheetOptions, notes: strin
   const overrides = Object.fromEntries(
     OVERRIDES.filter((name) => options[name] !== undefined).map((name) => [name, options[name]]),
   );
+  const placed = (terms: object): object => (options.market ? inMarket(terms, options.market) : terms);
   const rows = items.map((item: unknown, index): SheetRow => {
     const cells = columns
       .map((name) => (isObject(item) ? item[name] : undefined))
@@ -68,7 +70,7 @@ export function readJsonBook(items: unknown, options: SheetOptions, notes: strin
       return {
         line: index + 1,
         cells,
-        contract: parseContract(isObject(item) ? { ...tidied(item), ...overrides } : item),
+        contract: parseContract(isObject(item) ? placed({ ...tidied(item), ...overrides }) : item),
       };
     } catch (error) {
       if (!(error instanceof InputError)) throw error;

@@ -3,6 +3,7 @@ import * as z from "zod/mini";
 import { InputError, mustBe } from "../common/errors.js";
 import { LIMITS } from "../common/limits.js";
 import { isObject, listOf, numberIn, oneOf, parse, positiveUpTo, record } from "../input/fields.js";
+import { overridden, parseMarket } from "../input/market.js";
 import { readChain } from "./chain/read-chain.js";
 import { checkFileSize, decode } from "./decode.js";
 import { describeLayout, describeMargins, unionOfColumns } from "./describe-table.js";
@@ -28,6 +29,7 @@ const optionsSchema = record({
   rate,
   dividendYield: rate,
   volatility: z.optional(numberIn(0, LIMITS.volatility)),
+  market: z.optional(z.unknown()),
   date: text,
   expiry: text,
   dateOrder: z.optional(oneOf(["day-first", "month-first"])),
@@ -70,7 +72,18 @@ const isArchive = (data: unknown): data is Uint8Array =>
 
 /** The options, and what headers mean for each kind of sheet that the file may be. */
 function settingsOf(input: SheetOptions): { options: SheetOptions; kinds: Meanings[] } {
-  const options: SheetOptions = parse(optionsSchema, input, "options");
+  const { market, ...rest } = parse(optionsSchema, input, "options");
+  const options: SheetOptions = {
+    ...rest,
+    market: market === undefined ? undefined : overridden(parseMarket(market), rest as object),
+  };
+  if (options.market) options.kind ??= "book";
+  if (options.market && options.kind === "chain")
+    throw new InputError(
+      "market",
+      market,
+      "cannot be given for a chain, whose market comes from its quotes: leave it out",
+    );
   const kinds = (options.kind ? [options.kind] : (["book", "chain"] as const)).map(
     (kind) => new Meanings(kind, options.columns),
   );

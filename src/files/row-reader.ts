@@ -50,6 +50,8 @@ export interface Term {
   years: number;
   /** The same for options that expire together. */
   key: number;
+  /** Since 1970, where the expiry is a date. */
+  day?: number;
   /** Whether it is a number whose unit nothing names. */
   isBare: boolean;
   stamp?: Moment;
@@ -199,6 +201,7 @@ export class RowReader {
       return {
         years: file.clock.yearsBetween(stamp, { day, time: readings.time }),
         key: day,
+        day,
         isBare: false,
         stamp,
       };

@@ -1,6 +1,7 @@
 // The options in a table's rows, and a book's contracts.
 import { InputError } from "../common/errors.js";
 import { listItems, nestFields, type NumberReader } from "../input/flat-fields.js";
+import { inMarket } from "../input/market.js";
 import { markShownBy } from "../input/numbers.js";
 import { parseContract, parseVanilla } from "../input/parse-contract.js";
 import type { Side } from "./layout.js";
@@ -47,7 +48,7 @@ export function readSides<T>(
   return rows;
 }
 
-function contractIn(row: RowReader, side: Side, { options, mark }: FileContext): SheetRow["contract"] {
+export function contractIn(row: RowReader, side: Side, { options, mark }: FileContext): SheetRow["contract"] {
   const [type, exercise, spot, strike, expiry] = [
     row.type(),
     row.exercise(),
@@ -56,7 +57,7 @@ function contractIn(row: RowReader, side: Side, { options, mark }: FileContext):
     row.term().years,
   ];
   const texts: Record<string, string | number> = {};
-  let isPlain = !options.underlying && !options.dividendModel;
+  let isPlain = !options.underlying && !options.dividendModel && !options.market;
   for (const role of side.columns.keys()) {
     const text = INTERPRETED.has(role) ? undefined : row.text(role);
     if (text === undefined) continue;
@@ -77,21 +78,20 @@ function contractIn(row: RowReader, side: Side, { options, mark }: FileContext):
     field === "time"
       ? row.time(text, field, listMark)
       : row.parse(text, field, field === "amount" ? listMark : mark);
-  return parseContract(
-    nestFields(
-      {
-        ...texts,
-        underlying: options.underlying ?? texts.underlyingKind,
-        dividendModel: options.dividendModel ?? texts.dividendModel,
-        type,
-        exercise,
-        spot,
-        strike,
-        expiry,
-      },
-      read,
-    ),
+  const terms = nestFields(
+    {
+      ...texts,
+      underlying: options.underlying ?? texts.underlyingKind,
+      dividendModel: options.dividendModel ?? texts.dividendModel,
+      type,
+      exercise,
+      spot,
+      strike,
+      expiry,
+    },
+    read,
   );
+  return parseContract(options.market ? inMarket(terms as object, options.market) : terms);
 }
 
 export function* bookRows({ data }: Table, context: FileContext): Generator<SheetRow> {

@@ -1,6 +1,8 @@
 // What the reader makes of a file.
+import { mustBe } from "../common/errors.js";
 import type { Exercise, OptionType } from "../contract/contract.js";
 import type { PriceResult } from "../engine/result.js";
+import type { Market } from "../input/market.js";
 import type { DecimalMark } from "../input/numbers.js";
 import type { Contract } from "../models/registry.js";
 import type { DateOrder } from "./dates.js";
@@ -20,6 +22,8 @@ export interface SheetOptions {
   rate?: number;
   dividendYield?: number;
   volatility?: number;
+  /** For a book or positions. It outranks the file's columns, and the options above outrank it. */
+  market?: Market;
   /** The quote date, such as 2024-03-15 or "2024-03-15 10:30 ET". */
   date?: string;
   /** Years, or a date. */
@@ -48,12 +52,23 @@ export interface Quote {
   price?: number;
   /** `mid` of bid and ask or as the file gives it, else the venue's `mark` or the `last` price. */
   priceSource?: "mid" | "mark" | "last";
+  /** As the file has them, in the unit of the price. */
+  bid?: number;
+  ask?: number;
   /** Its ticker, if the file has one. */
   underlying?: string;
   /** The market in which the volatility is implied. */
   spot?: number;
   forward?: number;
   discount?: number;
+}
+
+/** What a chain's rows of one expiry share. Dates are ISO, and absent where the file has none. */
+export interface Listing {
+  /** Tells the file's underlyings and quote times apart. Empty if it has one. */
+  snapshot: string;
+  date?: string;
+  expiryDate?: string;
 }
 
 export interface SheetRow {
@@ -66,6 +81,7 @@ export interface SheetRow {
   quote?: Quote;
   /** In a chain: the same for rows of one underlying, quote time and expiry. */
   smile?: number;
+  listing?: Listing;
   /** Why there is no contract. */
   error?: string;
   /** Whether the row is faulty, and not merely an expired option or one without a quote. */
@@ -95,4 +111,8 @@ export interface ValuedRow extends SheetRow {
   /** In a chain: by `mean`, at the implied volatility, with all Greeks. */
   result?: PriceResult;
   impliedVolatility?: number;
+}
+
+export function checkSheet(sheet: Sheet): void {
+  if (!Array.isArray(sheet?.rows)) throw mustBe("sheet", sheet, "what readSheet or loadSheet returns");
 }

@@ -28,7 +28,7 @@ export function fitsColumns({
   return isConstant && !barrier && !payoff && !model && exercise !== "bermudan";
 }
 
-function termsOf(contracts: readonly Contract[]): Omit<ContractColumns, "volatility"> {
+export function termsOf(contracts: readonly Contract[]): Omit<ContractColumns, "volatility"> {
   const numbers = (of: (contract: Contract) => unknown): Float64Array =>
     tabulate(contracts.length, (i) => of(contracts[i]) as number);
   return {
@@ -94,10 +94,10 @@ export async function valueInColumns(
   });
   const problems = new Map(columns.problems.map(({ index, message }) => [index, message]));
   const hasAllGreeks = kind === "chain" || greeks === true;
-  return rows.map(({ line, cells, quote, smile }, i): ValuedRow => {
+  return rows.map(({ line, cells, quote, smile, listing }, i): ValuedRow => {
     const [contract, problem] = [contracts[i], problems.get(i)];
     if (run.partOf[i] < 0 || Number.isNaN(columns.delta?.[i]))
-      return { line, cells, quote, contract, error: problem, isFaulty: kind === "book" };
+      return { line, cells, quote, listing, contract, error: problem, isFaulty: kind === "book" };
     const warnings = kind === "book" ? unitWarnings(contract) : [];
     if (problem) warnings.push(problem);
     const result: PriceResult = {
@@ -111,6 +111,15 @@ export async function valueInColumns(
       run: runs[run.partOf[i]],
       warnings,
     };
-    return { line, cells, quote, smile, contract, result, impliedVolatility: columns.impliedVolatility?.[i] };
+    return {
+      line,
+      cells,
+      quote,
+      smile,
+      listing,
+      contract,
+      result,
+      impliedVolatility: columns.impliedVolatility?.[i],
+    };
   });
 }

@@ -1,6 +1,7 @@
 // A contract as flat named texts: the form that flags, book columns and a page's URL have in common.
 import { InputError, mustBe } from "../common/errors.js";
 import { type Contract, MODELS } from "../models/registry.js";
+import { inMarket, type Market, overridden } from "./market.js";
 import { parseNumber } from "./numbers.js";
 import { parseContract } from "./parse-contract.js";
 
@@ -108,10 +109,19 @@ function withoutGaps(fields: Record<string, unknown>): Record<string, unknown> {
 /**
  * Builds and checks a contract from texts, such as a form's or a query string's. Nested fields are flat:
  * `payoffKind`, `barrierLevel` and the like, `model` with its parameters by name, lists of times
- * as `0.5;1`, and `dividends` as `0.25:1.5;0.75:2%`. Other names are ignored.
+ * as `0.5;1`, and `dividends` as `0.25:1.5;0.75:2%`. Other names are ignored. A `market` gives what they leave out.
  */
-export function contractFromFields(fields: FlatFields): Contract {
-  return parseContract(nestFields(fields));
+export function contractFromFields(fields: FlatFields, market?: Market): Contract {
+  if (!market) return parseContract(nestFields(fields));
+  const terms = nestFields(fields) as Partial<Contract>;
+  const own = overridden(market, terms);
+  // A parameter alone moves that of the market's model.
+  const moved = Object.keys(terms.model ? {} : (own.model ?? {})).flatMap((name) =>
+    name === "kind" || fields[name] === undefined ? [] : [[name, plainNumber(String(fields[name]), name)]],
+  );
+  const isPlain = fields.model !== undefined && !terms.model;
+  const model = isPlain ? undefined : own.model && { ...own.model, ...(Object.fromEntries(moved) as object) };
+  return parseContract(inMarket(terms, { ...own, model }));
 }
 
 /** Refuses a model's parameter that the chosen model does not have, which would else be ignored. */

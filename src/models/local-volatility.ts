@@ -7,9 +7,9 @@ import { lineSweep } from "../process/process.js";
 import { scale } from "./folded.js";
 import { type Frame, gaugeOf, movingFrame, ONLY_ROW, REACH } from "./frame.js";
 import type { Dynamics, Grid, Lattice } from "./model.js";
+import { nodeVariances } from "./node-variances.js";
 
 const SAMPLE_TIMES = 16;
-const SAMPLES_A_CELL = 6;
 /** A second difference over a sixteenth of a deviation, as a share of the variance. */
 const SHARP_BEND = 0.03;
 /** Knots of the map from node number to ln S, per deviation. */
@@ -106,26 +106,6 @@ function bendsSharply(varianceAt: (x: number) => number): boolean {
   return values.some((value, k) => Math.abs(values[k - 1] - 2 * value + values[k + 1]) > SHARP_BEND * value);
 }
 
-/**
- * Each node's variance as the harmonic mean over its two cells. Sampling a steep volatility at the nodes alone
- * would leave an error that swings with their places.
- */
-function cellVariances(shape: Float64Array, varianceAt: (spot: number) => number): Float64Array {
-  const [inverses, weights] = [new Float64Array(shape.length), new Float64Array(shape.length)];
-  for (let i = 0; i + 1 < shape.length; i++) {
-    const width = shape[i + 1] - shape[i];
-    for (let k = 0.5; k < SAMPLES_A_CELL; k++) {
-      const share = k / SAMPLES_A_CELL;
-      const inverse = width / Math.max(1e-200, varianceAt(shape[i] + share * width));
-      inverses[i] += (1 - share) * inverse;
-      inverses[i + 1] += share * inverse;
-    }
-    weights[i] += (width * SAMPLES_A_CELL) / 2;
-    weights[i + 1] += (width * SAMPLES_A_CELL) / 2;
-  }
-  return weights.map((weight, i) => weight / inverses[i]);
-}
-
 /** The largest variance a year that the lattice carries. */
 function cap({ expiry }: Problem, deviation: number): number {
   return (4 * Math.max(deviation, WIDEST_DEVIATION)) ** 2 / expiry;
@@ -146,7 +126,13 @@ function latticeOn(
   mostVariance: number,
   isRough: boolean,
 ): Lattice {
-  const { at } = problem.localVolatility as LocalVolatility;
+  const variancesAt = nodeVariances(
+    problem.localVolatility as LocalVolatility,
+    frame,
+    shape,
+    mostVariance,
+    isRough,
+  );
   const { numeraire, power, discount } = gaugeOf(problem);
   const { length } = shape;
   // S^power is a martingale on this grid, so matching its variance alone leaves both coefficients positive.
@@ -164,18 +150,15 @@ function latticeOn(
     rowScale: (_, time) => Math.exp(frame.centre(time)),
     dropAt: frame.dropAt,
     batch: (from, to, leastSteps) => {
-      const middle = (from + to) / 2;
-      const centre = Math.exp(frame.centre(middle));
-      const varianceAt = (relative: number): number =>
-        Math.min(at(centre * relative, middle) ** 2, mostVariance) * (to - from);
-      const variance = isRough ? cellVariances(shape, varianceAt) : shape.map(varianceAt);
-      const steps = Math.max(
-        leastSteps,
-        Math.ceil(maxOf(variance.map((v, i) => (v * (upWeights[i] + downWeights[i])) / 2))),
-      );
-      const [up, down] = [upWeights, downWeights].map((weights) =>
-        weights.map((w, i) => (w * variance[i]) / steps),
-      );
+      const variance = variancesAt((from + to) / 2);
+      let steps = leastSteps;
+      for (let i = 0; i < length; i++)
+        steps = Math.max(steps, Math.ceil((variance[i] * (to - from) * (upWeights[i] + downWeights[i])) / 2));
+      const [up, down] = [upWeights.slice(), downWeights.slice()];
+      for (let i = 0; i < length; i++) {
+        up[i] *= (variance[i] * (to - from)) / steps;
+        down[i] *= (variance[i] * (to - from)) / steps;
+      }
       return {
         moves: [{ process: lineSweep(length, up, down), steps }],
         finish: (curves, offset) => scale(curves, offset, length, discount(from, to)),

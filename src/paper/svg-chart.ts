@@ -4,7 +4,7 @@ import { type ScaleContinuousNumeric, scaleLinear, scaleLog } from "d3-scale";
 export interface Series {
   /** Series with the same label share a colour and one entry in the legend. */
   label: string;
-  marks: "line" | "dashes" | "squares" | "line and dots";
+  marks: "line" | "dashes" | "squares" | "dots" | "line and dots";
   points: readonly (readonly [number, number])[];
 }
 
@@ -74,8 +74,8 @@ function marksOf({ marks, points }: Series, colour: string): string {
       )
       .join("");
   }
-  return marks === "line and dots"
-    ? line +
+  return marks.endsWith("dots")
+    ? (marks === "dots" ? "" : line) +
         at
           .map(([x, y]) => `<circle cx="${x}" cy="${y}" r="${at.length > 25 ? 1.5 : 3}" fill="${colour}"/>`)
           .join("")
@@ -110,7 +110,7 @@ export function chartToSvg(chart: Chart): string {
     const samples = chart.series
       .filter((series) => series.label === label)
       .map((series) => {
-        const isLine = series.marks !== "squares";
+        const isLine = series.marks !== "squares" && series.marks !== "dots";
         return marksOf(
           {
             ...series,
@@ -155,4 +155,15 @@ export function chartToSvg(chart: Chart): string {
     ...legend,
     "</svg>\n",
   ].join("\n");
+}
+
+/** Several charts on one sheet, row after row. */
+export function chartsToSvg(charts: readonly Chart[], most = 2): string {
+  const columns = Math.min(most, charts.length);
+  const [width, height] = [columns * WIDTH, Math.ceil(charts.length / columns) * HEIGHT];
+  const panels = charts.map(
+    (chart, k) =>
+      `<g transform="translate(${(k % columns) * WIDTH} ${Math.floor(k / columns) * HEIGHT})">${chartToSvg(chart)}</g>`,
+  );
+  return `<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 ${width} ${height}"><rect width="${width}" height="${height}" fill="#fff"/>\n${panels.join("\n")}</svg>\n`;
 }

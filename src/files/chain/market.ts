@@ -11,6 +11,8 @@ import {
   type Pair,
   rateOf,
   removePremiums,
+  roughForward,
+  withoutStrangers,
 } from "./parity.js";
 import type { Draft } from "./quotes.js";
 
@@ -34,7 +36,8 @@ export interface Slice {
   dividendYield: number;
 }
 
-function sliceOf(drafts: Draft[]): Slice {
+/** `usual` is a forward of the snapshot. */
+function sliceOf(drafts: Draft[], usual: number): Slice {
   const typical = (name: keyof Slice["given"]): number | undefined => {
     const values = drafts.map((draft) => draft[name]).filter((value) => value !== undefined);
     return values.length > 0 ? median(values) : undefined;
@@ -47,7 +50,8 @@ function sliceOf(drafts: Draft[]): Slice {
   };
   const { expiry } = drafts[0].quote;
   const isOpen = [given.spot, given.rate, given.dividendYield].includes(undefined);
-  const pairs = isOpen && expiry > 0 ? nearTheMoney(allPairs(drafts)) : [];
+  const pairs =
+    isOpen && expiry > 0 ? nearTheMoney(allPairs(withoutStrangers(drafts, given.spot ?? usual))) : [];
   return {
     drafts,
     pairs,
@@ -156,8 +160,15 @@ function asStock(slices: Slice[]): boolean {
 }
 
 /** The slices come in order of expiry. Undefined if nothing gives the spot. */
-export function fitMarket(parts: Draft[][], isFuture: boolean): Slice[] | undefined {
-  const slices = parts.map(sliceOf);
+export function impliedMarket(parts: Draft[][], isFuture: boolean): Slice[] | undefined {
+  const usual =
+    parts[0][0].spot ??
+    median(
+      sampleOf(parts, 9)
+        .map((part) => roughForward(allPairs(part)))
+        .filter(Number.isFinite),
+    );
+  const slices = parts.map((part) => sliceOf(part, usual));
   const americans = slices.filter(({ pairs }) => pairs[0]?.put.exercise === "american");
   const findForwards = (): void => {
     for (const slice of slices) {

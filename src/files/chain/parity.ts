@@ -1,4 +1,5 @@
 // The forward and the discount that calls and puts of one expiry imply: C − P = discount × (forward − strike).
+import { groupBy } from "../../common/collections.js";
 import { sumOf } from "../../numerics/arrays.js";
 import { median } from "../../numerics/statistics.js";
 import type { Draft } from "./quotes.js";
@@ -10,6 +11,9 @@ const NEAR = { deviations: 1.5, least: 4, most: 40, mostAmerican: 8 };
 const UNKNOWN_SPREAD = 0.02;
 /** A mid's standard error as a share of its spread. */
 const MID_ERROR = 0.15;
+
+/** Of ln(forward / spot): what a stale spot explains, and what a year's carry can. */
+export const LIKELY_GROWTH = { stale: 0.05, yearly: 0.4 };
 
 export interface Pair {
   strike: number;
@@ -50,6 +54,30 @@ export function allPairs(slice: Draft[]): Pair[] {
   // Last prices can be days old, so they count only where there is nothing better.
   const live = pairs.filter(({ call, put }) => call.spread !== undefined && put.spread !== undefined);
   return live.length >= 2 ? live : pairs;
+}
+
+/**
+ * After a merger, options on another deliverable share a date and strikes with the standard ones, and not every file
+ * tells them apart. Of a slice that repeats its options, this keeps the quotes that can belong to a forward near `level`.
+ */
+export function withoutStrangers(slice: Draft[], level: number): Draft[] {
+  const twins = groupBy(slice, ({ quote }) => (quote.type === "call" ? quote.strike : -quote.strike));
+  if (twins.length === slice.length) return slice;
+  const reach = LIKELY_GROWTH.stale + LIKELY_GROWTH.yearly * slice[0].quote.expiry;
+  const isNear = (call: Draft, put: Draft): boolean =>
+    Math.abs(Math.log((call.quote.strike + priceOf(call) - priceOf(put)) / level)) < reach;
+  const kept = groupBy(slice, ({ quote }) => quote.strike).flatMap((own) =>
+    own.length > 8
+      ? own
+      : own.filter((one) =>
+          own.some(
+            (other) =>
+              one.quote.type !== other.quote.type &&
+              (one.quote.type === "call" ? isNear(one, other) : isNear(other, one)),
+          ),
+        ),
+  );
+  return kept.length >= 4 ? kept : slice;
 }
 
 /** The forward at a discount of 1, from the few pairs closest to it. */

@@ -3,7 +3,7 @@ import { InputError } from "../../common/errors.js";
 import type { OptionType } from "../../contract/contract.js";
 import type { Moment } from "../clock.js";
 import type { RowReader } from "../row-reader.js";
-import type { Quote } from "../sheet.js";
+import type { Listing, Quote } from "../sheet.js";
 import type { DataRecord } from "../table.js";
 
 export interface Draft {
@@ -26,6 +26,8 @@ export interface Draft {
   stamp?: Moment;
   /** The same for all rows that expire together. */
   expiryKey: number;
+  /** Since 1970, where the expiry is a date. */
+  expiryDay?: number;
   /** Whether the expiry is a number whose unit the file does not name. */
   isBare: boolean;
   /** What the fit gives where the row itself is silent, or why it gives nothing. */
@@ -37,6 +39,7 @@ export interface SliceMarket {
   rate: number;
   dividendYield: number;
   smile?: number;
+  listing?: Listing;
   isFuture?: boolean;
 }
 
@@ -49,7 +52,9 @@ export interface Holding {
   expiryKey?: number;
 }
 
-function priceOf(row: RowReader): Pick<Quote, "price" | "priceSource"> & Pick<Draft, "spread" | "isBidless"> {
+export function priceOf(
+  row: RowReader,
+): Pick<Quote, "price" | "priceSource"> & Pick<Draft, "spread" | "isBidless"> {
   const [bid, ask] = [row.number("bid"), row.number("ask")];
   // An ask of zero means that there is no market, and a crossed one has no meaningful middle.
   if (bid !== undefined && ask !== undefined && bid >= 0 && ask > 0 && ask >= bid) {
@@ -81,9 +86,10 @@ export function tidy(value: number): number {
 export function draftOf(reader: RowReader, entry: DataRecord, quote: Quote): Draft {
   quote.type = reader.type();
   quote.strike = reader.strike();
-  const { years, key, isBare, stamp } = reader.term();
+  const { years, key, day, isBare, stamp } = reader.term();
   quote.expiry = years;
   const { price, priceSource, spread, isBidless } = priceOf(reader);
+  [quote.bid, quote.ask] = [reader.number("bid"), reader.number("ask")];
   if (price !== undefined) [quote.price, quote.priceSource] = [price, priceSource];
   if (quote.strike === undefined)
     throw new InputError("strike", undefined, "is missing: it must be a number above 0");
@@ -112,6 +118,7 @@ export function draftOf(reader: RowReader, entry: DataRecord, quote: Quote): Dra
     symbolStrike: reader.symbol?.strike,
     stamp,
     expiryKey: key,
+    expiryDay: day,
     isBare,
     market: undefined,
   };

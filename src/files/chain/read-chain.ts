@@ -3,13 +3,15 @@ import { InputError } from "../../common/errors.js";
 import { DAYS_A_YEAR } from "../../contract/contract.js";
 import { unitWarnings } from "../../engine/warnings.js";
 import { NOT_FOR_A_FUTURE, parseVanilla } from "../../input/parse-contract.js";
+import { isoDate } from "../dates.js";
 import { isFutureSymbol } from "../file-name.js";
 import { refusal } from "../missing.js";
 import type { FileContext } from "../row-reader.js";
 import { type FaultyRow, readSides } from "../rows.js";
 import type { OpenSheet, Quote, SheetRow } from "../sheet.js";
 import type { Table } from "../table.js";
-import { fitMarket, type Slice } from "./market.js";
+import { impliedMarket, type Slice } from "./market.js";
+import { settleMorningSeries } from "./morning-series.js";
 import { type Draft, draftOf, type Holding, holdingOf, type SliceMarket } from "./quotes.js";
 import { doubtsAbout } from "./sense.js";
 import { slicesOf, type Snapshot, snapshotsOf, takeSpotsFrom } from "./snapshots.js";
@@ -118,15 +120,15 @@ function rowOf(draft: Draft, cells: readonly string[]): SheetRow {
     });
     contract.volatility = undefined;
     if (market.isFuture) contract.underlying = "future";
-    const { priceSource, underlying } = quote;
+    const { priceSource, bid, ask, underlying } = quote;
     const [forward, discount] = [
       market.isFuture ? spot : spot * Math.exp((rate - dividendYield) * expiry),
       Math.exp(-rate * expiry),
     ];
-    const full = { type, strike, expiry, price, priceSource, underlying, spot, forward, discount };
+    const full = { type, strike, expiry, price, priceSource, bid, ask, underlying, spot, forward, discount };
     return price === undefined
-      ? { ...unquoted, quote: full }
-      : { line, cells, quote: full, contract, smile: market.smile };
+      ? { ...unquoted, quote: full, listing: market.listing }
+      : { line, cells, quote: full, contract, smile: market.smile, listing: market.listing };
   } catch (error) {
     if (!(error instanceof InputError)) throw error;
     return { line, cells, quote, error: error.message, isFaulty: true };
@@ -166,7 +168,11 @@ function settle(
       );
     if (isFuture && context.options.dividendYield)
       throw new InputError("dividendYield", context.options.dividendYield, NOT_FOR_A_FUTURE);
-    const slices = fitMarket(slicesOf(own), isFuture);
+    for (const { root, expiryDay = 0 } of context.options.close === undefined ? settleMorningSeries(own) : [])
+      context.note(
+        `${root} of ${isoDate(expiryDay)} is cheaper than its weekly twin by more than the spreads, so it is taken to expire at the open, 6.5 hours earlier. To keep both at the close, set --close 16:00.`,
+      );
+    const slices = impliedMarket(slicesOf(own), isFuture);
     if (!slices) {
       for (const draft of own)
         draft.market = `spot is missing${label && ` for ${label}`}: add a row for the underlying, or a column of spots`;
@@ -184,7 +190,13 @@ function settle(
     notes.push(...doubts.map((doubt) => `Warning: ${prefix}${doubt}.`));
     slices.forEach((slice, k) => {
       if (slice.drafts[0].expiryKey !== slices[k - 1]?.drafts[0].expiryKey) smile++;
+      const [{ stamp, expiryDay }] = slice.drafts;
       const market = {
+        listing: {
+          snapshot: label,
+          date: stamp && context.clock.textOf(stamp),
+          expiryDate: expiryDay === undefined ? undefined : isoDate(expiryDay),
+        },
         spot: slice.spot,
         rate: slice.rate,
         dividendYield: slice.dividendYield,

@@ -1,20 +1,17 @@
 // Checks that the whole makes sense: calls against puts, ours against the vendor's, and the forward against the spot.
 import { sampleOf } from "../../common/collections.js";
-import { significant } from "../../common/format.js";
+import { percent, significant } from "../../common/format.js";
 import { DAYS_A_YEAR } from "../../contract/contract.js";
 import { median } from "../../numerics/statistics.js";
 import type { Slice } from "./market.js";
-import { allPairs, nearTheMoney } from "./parity.js";
+import { allPairs, LIKELY_GROWTH, nearTheMoney } from "./parity.js";
 import type { Draft } from "./quotes.js";
 import { roughVolatility } from "./rough-volatility.js";
 
 /** A gap in volatility is large beyond both of these: in points, and as a share. */
 const LARGE = { sides: [0.02, 0.08], vendor: [0.03, 0.15] };
 const MOST_SLICES = 12;
-/** Of ln(forward / spot): what a stale spot explains, and what a year's carry can. */
-const LIKELY_GROWTH = { stale: 0.05, yearly: 0.4 };
 
-const percent = (value: number): string => `${(100 * value).toFixed(1)}%`;
 const days = (expiry: number): string => `${significant(DAYS_A_YEAR * expiry, 4)} days`;
 const isLarge = ([a, b]: number[], [points, share]: number[]): boolean =>
   Math.abs(a - b) > Math.max(points, share * Math.min(a, b));

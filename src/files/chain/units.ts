@@ -146,6 +146,7 @@ function scalePrice(draft: Draft, scale: PriceScale): void {
   // A tick of a coin is a wide step in money, so the venue's mark is nearer to the value than the mid is.
   if (scale === "spot" && mark) [quote.price, quote.priceSource, draft.isBidless] = [mark, "mark", false];
   if (quote.price !== undefined) quote.price = tidy(quote.price * factor);
+  for (const side of ["bid", "ask"] as const) quote[side] &&= tidy(quote[side] * factor);
   draft.spread = spread && spread * factor;
 }
 

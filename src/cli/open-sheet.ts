@@ -1,0 +1,76 @@
+// From flags and a path to a sheet, and from --market to a market.
+import { InputError, mustBe } from "../common/errors.js";
+import { openAnySheet } from "../files/read-sheet.js";
+import type { OpenSheet, SheetOptions } from "../files/sheet.js";
+import { readMarket } from "../fit/fitted-market.js";
+import { plainNumber } from "../input/flat-fields.js";
+import { readInput } from "./file-io.js";
+import { type Flags, listOfFlag } from "./flags.js";
+
+function sheetOptionsOf(kind: SheetOptions["kind"], path: string, flags: Flags): SheetOptions {
+  const options: Record<string, unknown> = { kind, name: path };
+  for (const field of ["spot", "rate", "dividendYield", "volatility", "strikeScale", "priceScale"])
+    options[field] = flags[field] === undefined ? undefined : plainNumber(String(flags[field]), field);
+  for (const field of [
+    "type",
+    "exercise",
+    "date",
+    "expiry",
+    "dateOrder",
+    "decimal",
+    "encoding",
+    "close",
+    "expiryUnit",
+    "underlying",
+    "dividendModel",
+  ])
+    options[field] = flags[field];
+  const mapped = (flags.column as unknown as string[] | undefined)?.map((pair) => {
+    const [, field, header] = /^([^=]+)=(.+)$/s.exec(pair) ?? [];
+    if (!header) throw mustBe("column", pair, "field=header, as in strike=Basis");
+    return [
+      field.trim().replace(/(?<!^call|^put)-(.)/g, (_, letter: string) => letter.toUpperCase()),
+      header,
+    ] as const;
+  });
+  options.columns = mapped && Object.fromEntries(mapped);
+  if (typeof flags.percent === "string") {
+    options.percent =
+      flags.percent === "none" ? [] : listOfFlag(flags.percent).map((name) => name.replace("-y", "Y"));
+  }
+  return options;
+}
+
+export async function marketOf({ market }: Flags): Promise<ReturnType<typeof readMarket> | undefined> {
+  if (typeof market !== "string") return undefined;
+  try {
+    return readMarket(await readInput(market));
+  } catch (error) {
+    if (!(error instanceof InputError)) throw error;
+    throw new InputError(
+      "market",
+      market,
+      error.problem.startsWith(market) ? error.problem : `${market} ${error.problem}`,
+    );
+  }
+}
+
+/** The files that a command reads, which it must not overwrite. */
+export function inputsOf({ market, history }: Flags, ...paths: (string | undefined)[]): string[] {
+  return [market, history, ...paths].filter((path) => typeof path === "string");
+}
+
+export async function openSheetAt(
+  path: string,
+  kind: SheetOptions["kind"],
+  flags: Flags,
+): Promise<OpenSheet> {
+  const stored = await marketOf(flags);
+  const options = sheetOptionsOf(kind, path, flags);
+  // A market's times count from its own date.
+  return openAnySheet(await readInput(path), {
+    ...options,
+    market: stored?.market,
+    date: options.date ?? stored?.date ?? undefined,
+  });
+}

@@ -1,0 +1,90 @@
+// An American quote stands for the European of the same volatility. That is exact only in a flat market: a skew and
+// uneven dividends change what early exercise adds. This measures the difference in the fitted market.
+import { blackScholesFormula } from "../closed-form/black-scholes.js";
+import { LIMITS } from "../common/limits.js";
+import type { Engine } from "../engine/engine.js";
+import { earlyPremium } from "../files/chain/rough-volatility.js";
+import type { Market } from "../input/market.js";
+import type { PriceOptions } from "../input/options.js";
+import type { Contract } from "../models/registry.js";
+import { clamp } from "../numerics/arrays.js";
+import { intervalOf } from "../numerics/interpolation.js";
+import { deviationAtTheMoney, type Expiry, type Target } from "./targets.js";
+
+/** Deviations out of the money at which it is measured. It is straight between them. */
+const ANCHORS = [0, 0.6, 1.5];
+/** The planner's first grid. Both styles run on much the same one, so its error cancels. */
+const COARSE = { method: "mean", tolerance: LIMITS.money } as const;
+
+function flatTerms(
+  { spot, underlying }: Market,
+  { expiry, forward, discount }: Expiry,
+): Record<"spot" | "expiry" | "rate" | "dividendYield", number> {
+  const rate = -Math.log(discount) / expiry;
+  return {
+    spot,
+    expiry,
+    rate,
+    dividendYield: underlying === "future" ? rate : rate - Math.log(forward / spot) / expiry,
+  };
+}
+
+async function offsetOf(
+  engine: Engine,
+  market: Market,
+  each: Expiry,
+  { type, strike, volatility }: Target,
+  { signal }: PriceOptions,
+): Promise<number> {
+  const flat = { ...flatTerms(market, each), type, strike, volatility };
+  const option = { ...market, type, strike, expiry: each.expiry };
+  const premiumOf = async (european: Contract): Promise<number> => {
+    const [late, early] = await engine.priceAll([european, { ...european, exercise: "american" }], {
+      ...COARSE,
+      signal,
+    });
+    return early.price - late.price;
+  };
+  return ((await premiumOf(option)) - (await premiumOf(flat))) / blackScholesFormula(flat).vega;
+}
+
+/** Sets the offsets wherever early exercise adds more than the fit can resolve. Returns the largest change, as a multiple of that. */
+export async function setOffsets(
+  engine: Engine,
+  market: Market,
+  expiries: Expiry[],
+  misses: number[],
+  options: PriceOptions,
+): Promise<number> {
+  let largest = 0;
+  for (const [index, each] of expiries.entries()) {
+    for (const type of ["put", "call"] as const) {
+      const side = each.targets.filter((target) => target.isAmerican && target.type === type);
+      if (side.length === 0) continue;
+      const outward = (type === "call" ? 1 : -1) * deviationAtTheMoney(each);
+      const nearest = (wanted: number): Target =>
+        side.reduce((a, b) => (Math.abs(b.moneyness - wanted) < Math.abs(a.moneyness - wanted) ? b : a));
+      const { strike, volatility, noise } = nearest(0);
+      const flat = { ...flatTerms(market, each), type, strike, volatility };
+      const premium = earlyPremium(flat, volatility) / blackScholesFormula(flat).vega;
+      // A dividend shortly before the expiry makes a call worth exercising, where the same as a yield would not.
+      const mayBeLumpy =
+        type === "call" && typeof market.dividendYield === "object" && flat.dividendYield > 0;
+      if (Math.max(premium, mayBeLumpy ? 0.002 : 0) < 0.5 * Math.max(misses[index], noise / 2)) continue;
+      const anchors = [...new Set(ANCHORS.map((distance) => nearest(distance * outward)))].sort(
+        (a, b) => a.strike - b.strike,
+      );
+      const offsets: number[] = [];
+      for (const anchor of anchors) offsets.push(await offsetOf(engine, market, each, anchor, options));
+      const strikes = anchors.map((anchor) => anchor.strike);
+      for (const target of side) {
+        const i = intervalOf(strikes, target.strike);
+        const share = clamp((target.strike - strikes[i]) / (strikes[i + 1] - strikes[i]), 0, 1) || 0;
+        const offset = offsets[i] + share * ((offsets[i + 1] ?? 0) - offsets[i]);
+        largest = Math.max(largest, Math.abs(offset - target.offset) / Math.max(misses[index], target.noise));
+        target.offset = offset;
+      }
+    }
+  }
+  return largest;
+}

@@ -1,0 +1,53 @@
+// Forwards and discounts as a market's spot and term structures, which give each of them back exactly.
+import type { TermStructure } from "../contract/contract.js";
+import type { Market } from "../input/market.js";
+import type { Expiry } from "./targets.js";
+
+/** A carry a year beyond this, up to the first expiry, means that the spot was noted at another time than the quotes. */
+const LARGEST_CARRY = 1;
+
+/** `totals` are the rate's integrals up to each time. After the last, its mean so far holds. */
+function forwardRates(times: number[], totals: number[]): number | TermStructure {
+  const values = totals.map((total, i) => (total - (totals[i - 1] ?? 0)) / (times[i] - (times[i - 1] ?? 0)));
+  const last = times.length - 1;
+  const mean = totals[last] / times[last];
+  if (values.every((value) => Math.abs(value - mean) < 1e-10)) return Number(mean.toFixed(12)) + 0;
+  return { times: [...times, Math.min(100, 2 * times[last])], values: [...values, mean] };
+}
+
+export function carryOf(
+  expiries: Expiry[],
+  { spot: stated, underlying }: Pick<Market, "spot" | "underlying">,
+  warn: (text: string) => void,
+): Market {
+  const [first] = expiries;
+  const times = expiries.map(({ expiry }) => expiry);
+  const rate = forwardRates(
+    times,
+    expiries.map(({ discount }) => -Math.log(discount)),
+  );
+  if (
+    underlying === "future" &&
+    expiries.every(({ forward }) => Math.abs(forward / first.forward - 1) < 1e-9)
+  )
+    return { spot: first.forward, rate, dividendYield: 0, underlying };
+  if (underlying === "future")
+    warn(
+      "The expiries have different futures. The market starts at the first, and a yield carries it to the others; that is exact for Europeans only.",
+    );
+  const isStale =
+    Math.abs(Math.log((first.forward * first.discount) / stated)) > LARGEST_CARRY * first.expiry;
+  const spot = isStale ? Number((first.forward * first.discount).toPrecision(10)) : stated;
+  if (isStale)
+    warn(
+      `The spot of ${stated} is too far from the first forward for any carry, so the market takes ${Number(spot.toPrecision(7))} from that forward.`,
+    );
+  return {
+    spot,
+    rate,
+    dividendYield: forwardRates(
+      times,
+      expiries.map(({ forward, discount }) => -Math.log((forward * discount) / spot)),
+    ),
+  };
+}

@@ -1,0 +1,73 @@
+// What a fit returns, which is also what market.json holds.
+import { InputError, messageOf, mustBe } from "../common/errors.js";
+import { findMoment } from "../files/dates.js";
+import { decode } from "../files/decode.js";
+import { isObject } from "../input/fields.js";
+import { type Market, parseMarket } from "../input/market.js";
+import type { LeftOut } from "./select.js";
+
+export const MARKET_VERSION = 1;
+export const FIT_MODELS = ["local", "heston", "bates", "merton", "kou"] as const;
+
+export interface FitQuality {
+  /** How many were used. */
+  quotes: number;
+  /** The root mean square of the misses in volatility, as a fraction. */
+  rmse: number;
+  /** The share of the quotes with a spread whose fitted price is inside it; null if none has one. */
+  insideSpread: number | null;
+}
+
+export interface FittedSmile {
+  expiry: number;
+  /** Volatilities, in order of strike. */
+  points: { strike: number; bid?: number; ask?: number; quoted: number; fitted: number }[];
+}
+
+export interface FittedMarket {
+  version: typeof MARKET_VERSION;
+  /** When the quotes were made, from which all times count; null if the file does not say. */
+  date: string | null;
+  ticker?: string;
+  market: Market;
+  expiries: { expiry: number; forward: number; discount: number }[];
+  fit: FitQuality & {
+    model: (typeof FIT_MODELS)[number];
+    byExpiry: (FitQuality & { expiry: number })[];
+    leftOut: LeftOut;
+    /** Parameters that sit on an end of the range in which they are sought. */
+    onBounds: string[];
+    warnings: string[];
+  };
+  /** With the option `smiles`. */
+  smiles?: FittedSmile[];
+}
+
+const REMEDY = "Make it again with mesoprice fit";
+
+/** Reads a market.json. Only `version`, `date` and `market` are checked, as prices need nothing else. */
+export function readMarket(
+  data: Uint8Array | string,
+): Pick<FittedMarket, "version" | "date" | "market"> & Partial<FittedMarket> {
+  const refusal = (problem: string): InputError => new InputError("market", undefined, problem);
+  let stored: unknown;
+  try {
+    stored = JSON.parse(decode(data, undefined, []));
+  } catch (error) {
+    throw refusal(`is damaged, or is no market file: ${messageOf(error).slice(0, 120)}. ${REMEDY}`);
+  }
+  if (!isObject(stored) || !Number.isInteger(stored.version) || (stored.version as number) < 1)
+    throw refusal(`is no market file, as it has no version of 1 or more. ${REMEDY}`);
+  if ((stored.version as number) > MARKET_VERSION)
+    throw refusal(
+      `has version ${stored.version as number}, which is newer than the version ${MARKET_VERSION} that this mesoprice reads: upgrade mesoprice`,
+    );
+  try {
+    const { date = null } = stored;
+    if (date !== null && (typeof date !== "string" || !findMoment(date)))
+      throw mustBe("date", date, "a date or null");
+    return { ...stored, version: MARKET_VERSION, date, market: parseMarket(stored.market) };
+  } catch (error) {
+    throw error instanceof InputError ? refusal(`is damaged: ${error.message}. ${REMEDY}`) : error;
+  }
+}
