@@ -1,5 +1,5 @@
 import { spawnSync } from "node:child_process";
-import script from "./peers/quantlib.py?raw";
+import quantLibScript from "./peers/quantlib.py?raw";
 import { significant } from "../src/common/format.js";
 import { MissingPeer, time } from "./rows.js";
 
@@ -10,18 +10,26 @@ export interface Timed {
 }
 
 export function askQuantLib<Answer>(request: object): Answer {
-  // Debian's package installs for the system's Python, which need not be the first on the path.
-  const python = ["python3", "/usr/bin/python3"].find(
-    (name) => spawnSync(name, ["-c", "import QuantLib"]).status === 0,
+  return askPython(
+    "QuantLib",
+    "apt-get install quantlib-python, or pip install QuantLib",
+    quantLibScript,
+    request,
   );
-  if (!python)
-    throw new MissingPeer("QuantLib is missing: apt-get install quantlib-python, or pip install QuantLib.");
+}
+
+export function askPython<Answer>(module: string, remedy: string, script: string, request: object): Answer {
+  // Debian's packages install for the system's Python, which need not be the first on the path.
+  const python = ["python3", "/usr/bin/python3"].find(
+    (name) => spawnSync(name, ["-c", `import ${module}`]).status === 0,
+  );
+  if (!python) throw new MissingPeer(`${module} is missing: ${remedy}.`);
   const { status, stdout, stderr } = spawnSync(python, ["-c", script], {
     input: JSON.stringify(request),
     encoding: "utf8",
     maxBuffer: 2 ** 28,
   });
-  if (status !== 0) throw new Error(`QuantLib failed:\n${stderr}`);
+  if (status !== 0) throw new Error(`${module} failed:\n${stderr}`);
   return JSON.parse(stdout) as Answer;
 }
 

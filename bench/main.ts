@@ -15,6 +15,7 @@ import {
   europeanVolatilities,
 } from "./columns.js";
 import { hestonFit, localFit } from "./fits.js";
+import { hedgedPaths } from "./hedging.js";
 import { hostCosts, jumpCost, slowReadBacks } from "./host.js";
 import { againstC, againstStorage, paperProcesses, twoFactors, webAssembly, wholePrice } from "./kernels.js";
 import { againstOptionPricing, againstOwnMonteCarlo } from "./monte-carlo.js";
@@ -44,6 +45,7 @@ async function runAll(): Promise<void> {
     europeans: europeanVolatilities,
     chain: () => americanChain(flags.chain),
     fit: async () => [...(await hestonFit()), ...(await localFit(flags.chain))],
+    hedge: () => hedgedPaths(engine),
     host: hostCosts,
     jumps: () => jumpCost(engine),
     latency: () => slowReadBacks(flags.adapter),

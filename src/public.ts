@@ -39,3 +39,5 @@ export { closedFormPrice } from "./engine/closed-form-price.js";
 export { fitMarket, type FitOptions } from "./fit/fit-market.js";
 export { type FittedMarket, readMarket } from "./fit/fitted-market.js";
 export type { Market } from "./input/market.js";
+export { hedge, type HedgeResult, type SimulatedHedge } from "./hedge/hedge.js";
+export type { HedgeOptions } from "./hedge/setting.js";

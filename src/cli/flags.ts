@@ -68,6 +68,15 @@ export const RUN_FLAGS: FlagSet = {
   grid: ["<spot,…>", "non-uniform and sweep: the grid's spots"],
 };
 
+export const HEDGE_FLAGS: FlagSet = {
+  rebalances: ["<count>", "default: one a trading day, or one a step of the history"],
+  drift: ["<fraction>", 'the spot\'s expected growth (default: rate less yield), or "history"'],
+  cost: ["<share>", "of the value traded, as in 0.1%"],
+  paths: ["<count>", "default 1000000"],
+  seed: RUN_FLAGS.seed,
+  strategy: ["<name>", "which is `simulated` in JSON: optimal (default) or delta"],
+};
+
 export const ENGINE_FLAGS: FlagSet = {
   backend: ["<name>", "auto (default), prefer-gpu, gpu or cpu"],
   adapter: ["<text>", "take the adapter with this in its name"],

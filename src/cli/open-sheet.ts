@@ -7,7 +7,7 @@ import { plainNumber } from "../input/flat-fields.js";
 import { readInput } from "./file-io.js";
 import { type Flags, listOfFlag } from "./flags.js";
 
-function sheetOptionsOf(kind: SheetOptions["kind"], path: string, flags: Flags): SheetOptions {
+export function sheetOptionsOf(kind: SheetOptions["kind"], path: string, flags: Flags): SheetOptions {
   const options: Record<string, unknown> = { kind, name: path };
   for (const field of ["spot", "rate", "dividendYield", "volatility", "strikeScale", "priceScale"])
     options[field] = flags[field] === undefined ? undefined : plainNumber(String(flags[field]), field);

@@ -20,10 +20,7 @@ export async function contractOf(flags: Flags): Promise<Contract> {
   return contract;
 }
 
-function describe(
-  { price, standardError, errorEstimate, greeks, greekErrors, run }: PriceResult,
-  contract: Contract,
-): string {
+export function headingOf(contract: Contract): string {
   const { exercise = "european", type, spot, strike, expiry, model, barrier } = contract;
   const title = [
     exercise[0].toUpperCase() + exercise.slice(1),
@@ -34,6 +31,13 @@ function describe(
   ]
     .filter(Boolean)
     .join(" ");
+  return `${title}: spot ${spot}, strike ${strike}, ${expiry} year${expiry === 1 ? "" : "s"}`;
+}
+
+function describe(
+  { price, standardError, errorEstimate, greeks, greekErrors, run }: PriceResult,
+  contract: Contract,
+): string {
   const decimals = Math.min(10, Math.max(2, 2 - Math.floor(Math.log10(errorEstimate))));
   const counted = (count: number, what: string): string[] =>
     count > 0 ? [`${count.toLocaleString("en-US")} ${what}`] : [];
@@ -72,8 +76,7 @@ function describe(
     ["adapter", `${run.backend}: ${run.adapter}`],
     ["time", `${significant(run.milliseconds)} ms`],
   ];
-  const heading = `${title}: spot ${spot}, strike ${strike}, ${expiry} year${expiry === 1 ? "" : "s"}`;
-  return `${heading}\n\n${rows.map(([name, text]) => `  ${name.padEnd(9)}${text}\n`).join("")}`;
+  return `${headingOf(contract)}\n\n${rows.map(([name, text]) => `  ${name.padEnd(9)}${text}\n`).join("")}`;
 }
 
 export async function priceCommand(flags: Flags): Promise<number> {

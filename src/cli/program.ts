@@ -9,6 +9,7 @@ import {
   ENGINE_FLAGS,
   type Flags,
   type FlagSet,
+  HEDGE_FLAGS,
   MODEL_FLAGS,
   RUN_FLAGS,
 } from "./flags.js";
@@ -38,6 +39,10 @@ const OUTPUT_FLAGS: FlagSet = {
   out: ["<file>", "write to this file: JSON if it ends in .json, else CSV"],
   format: ["<name>", "table (default on a terminal), csv or json"],
 };
+
+function pick(set: FlagSet, fields: string): FlagSet {
+  return Object.fromEntries(fields.split(" ").map((field) => [field, set[field]]));
+}
 
 function buildProgram(finish: (exitCode: number) => void): Command {
   const program = new Command("mesoprice")
@@ -102,6 +107,22 @@ function buildProgram(finish: (exitCode: number) => void): Command {
     .action(async (file: string, flags: Flags) =>
       finish(await (await import("./fit.js")).fitCommand(file, flags)),
     );
+  command("hedge", "the hedge of least risk for a European, beside the Black-Scholes delta", {
+    Contract: pick(
+      CONTRACT_FLAGS,
+      "type exercise spot strike expiry rate dividendYield volatility underlying model market",
+    ),
+    "Model parameters": pick(
+      MODEL_FLAGS,
+      "intensity meanLogJump jumpVolatility upProbability upRate downRate",
+    ),
+    Hedge: { ...HEDGE_FLAGS, plot: ["<file.svg>", "draw the profits and the hedges"] },
+    History: {
+      history: ["<file>", "closing prices, in place of volatility and model"],
+      ...pick(READING_FLAGS, "dateOrder decimal encoding column"),
+    },
+    Engine: ENGINE_FLAGS,
+  }).action(async (flags: Flags) => finish(await (await import("./hedge.js")).hedgeCommand(flags)));
   command("paper", "run the paper's experiments, and draw its figures", { Engine: ENGINE_FLAGS })
     .option("--out <folder>", "where to write", "paper-figures")
     .option("--quick", "use few samples: seconds instead of minutes")
@@ -119,6 +140,7 @@ function buildProgram(finish: (exitCode: number) => void): Command {
 function flagFor({ field }: InputError): string {
   if (field === "file") return "the file";
   if (field.startsWith("columns")) return "--column";
+  if (field.startsWith("returns")) return `--history (${field})`;
   const [head, rest = ""] = field
     .replace(/^model\.(?!kind)/, "")
     .replace(/^(barrier|payoff)\./, "$1-")

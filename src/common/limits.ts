@@ -23,6 +23,11 @@ export const LIMITS = {
   workbookCells: 10_000_000,
   fitQuotes: 100_000,
   fitExpiries: 200,
+  rebalances: 2000,
+  returns: 50_000,
+  /** Expected jumps in a hedged path. */
+  jumpsAPath: 2000,
+  paths: 1_000_000_000,
   realizations: 100_000_000,
   nodes: 8192,
   batches: 1_000_000,

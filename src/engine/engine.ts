@@ -20,6 +20,7 @@ import {
 import { parseContract, parseQuote } from "../input/parse-contract.js";
 import type { Contract } from "../models/registry.js";
 import { type Backends, withFallback } from "./backends.js";
+import { INSIDES, type Insides } from "./insides.js";
 import { neverFalling } from "./progress.js";
 import type { PriceResult, SimulationResult } from "./result.js";
 import { Supervisor } from "./supervisor.js";
@@ -141,7 +142,9 @@ export function engineOn(backends: Backends): Engine {
     return supervised(checked, async (own) => call(await import("./column-calls.js"), own));
   }
 
-  return {
+  const engine: Engine & Insides = {
+    [INSIDES]: { backends, supervised },
+
     get backend(): "gpu" | "cpu" {
       return backends.main.kind;
     },
@@ -230,4 +233,5 @@ export function engineOn(backends: Backends): Engine {
       for (const backend of new Set([backends.main, backends.cpu, backends.means])) backend?.dispose();
     },
   };
+  return engine;
 }

@@ -68,3 +68,7 @@ export function decode(data: Uint8Array | string, encoding: string | undefined, 
     .replace("\x1a", "")
     .replace(/^\s*```\w*(?=\n)([^]*)```\s*$/, "$1");
 }
+
+export function isArchive(data: unknown): data is Uint8Array {
+  return ArrayBuffer.isView(data) && [0x50, 0x4b, 3, 4].every((byte, i) => (data as Uint8Array)[i] === byte);
+}

@@ -5,7 +5,7 @@ import { LIMITS } from "../common/limits.js";
 import { isObject, listOf, numberIn, oneOf, parse, positiveUpTo, record } from "../input/fields.js";
 import { overridden, parseMarket } from "../input/market.js";
 import { readChain } from "./chain/read-chain.js";
-import { checkFileSize, decode } from "./decode.js";
+import { checkFileSize, decode, isArchive } from "./decode.js";
 import { describeLayout, describeMargins, unionOfColumns } from "./describe-table.js";
 import { contextOf } from "./file-context.js";
 import { readJsonBook } from "./json-book.js";
@@ -66,9 +66,6 @@ export async function loadSheet(data: Uint8Array | string, options: SheetOptions
 function inMemory({ kind, columns, rows, notes }: OpenSheet): Sheet {
   return { kind, columns, rows: [...rows], notes };
 }
-
-const isArchive = (data: unknown): data is Uint8Array =>
-  ArrayBuffer.isView(data) && [0x50, 0x4b, 3, 4].every((byte, i) => (data as Uint8Array)[i] === byte);
 
 /** The options, and what headers mean for each kind of sheet that the file may be. */
 function settingsOf(input: SheetOptions): { options: SheetOptions; kinds: Meanings[] } {

@@ -95,10 +95,11 @@ function split(text: string, delimiter: string): TextRecord[] {
   return records;
 }
 
-/** Splits on the delimiter under which some early row scores best as a header. */
+/** Splits on the `known` delimiter, or on that under which some early row scores best as a header. */
 export function readRecords(
   text: string,
   score: (cells: string[]) => number,
+  known?: string,
 ): { records: TextRecord[]; delimiter: string } {
   checkRowCount(countLines(text, 0, text.length));
   const head = text
@@ -108,7 +109,7 @@ export function readRecords(
   const scores = DELIMITERS.map((delimiter) =>
     Math.max(0, ...split(head, delimiter).map(({ cells }) => score(cells))),
   );
-  const delimiter = DELIMITERS[scores.indexOf(Math.max(...scores))];
+  const delimiter = known ?? DELIMITERS[scores.indexOf(Math.max(...scores))];
   // A space between a delimiter and an opening quote would make the quote part of the cell.
   const tidy =
     delimiter === "\t"

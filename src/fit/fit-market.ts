@@ -25,7 +25,7 @@ import { fitLocalVolatility } from "./local.js";
 import { fitParameters, type Solved } from "./parametric.js";
 import { type LeftOut, selectQuotes, snapshotOf } from "./select.js";
 import type { Expiry } from "./targets.js";
-import { FAMILIES } from "./transforms.js";
+import { FAMILIES } from "./families.js";
 
 export interface FitOptions extends Pick<PriceOptions, "signal" | "onProgress"> {
   /** Default `local`. */

@@ -3,7 +3,8 @@
 import { timeValue } from "../closed-form/time-value.js";
 import { maxOf, tabulate } from "../numerics/arrays.js";
 import { deviationAtTheMoney, deviationOf, type Expiry } from "./targets.js";
-import type { Family, Numbers } from "./transforms.js";
+import type { Numbers } from "../closed-form/exponents.js";
+import type { Family } from "./families.js";
 
 const MOST_POINTS = 8192;
 /** The integral ends where its terms stay below this share of the forward. */

@@ -6,7 +6,8 @@ import { tabulate } from "../numerics/arrays.js";
 import { forwardDifferences, leastSquares, type Minimum, type Squares } from "../numerics/least-squares.js";
 import { fourierVolatilities } from "./fourier.js";
 import { type Expiry, nearestTheMoney } from "./targets.js";
-import { FAMILIES, type Family, type Numbers, type Range } from "./transforms.js";
+import { FAMILIES, type Family, type Range } from "./families.js";
+import type { Numbers } from "../closed-form/exponents.js";
 
 export interface Solved {
   dynamics: Pick<Market, "volatility" | "model">;

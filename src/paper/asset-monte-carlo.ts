@@ -3,12 +3,13 @@ import jumpsSource from "../../shaders/asset-jumps.wgsl?raw";
 import gbmSource from "../../shaders/gbm-paths.wgsl?raw";
 import normalsSource from "../../shaders/normals.wgsl?raw";
 import threefrySource from "../../shaders/threefry.wgsl?raw";
+import { bitsOf } from "../backends/gpu/bits.js";
 import { Pacer } from "../backends/gpu/pacer.js";
 import type { Recorder, Session } from "../backends/gpu/session.js";
+import type { BlackScholesInputs } from "../closed-form/black-scholes.js";
 import { BackendError } from "../common/errors.js";
 import { clamp } from "../numerics/arrays.js";
-import type { BlackScholesInputs } from "../closed-form/black-scholes.js";
-import { type Estimate, estimate } from "../numerics/statistics.js";
+import { estimate, type Estimate } from "../numerics/statistics.js";
 import { deriveKey } from "../process/threefry.js";
 
 /** Spots that one run of standard Monte Carlo prices. */
@@ -29,7 +30,6 @@ const MOST_INVOCATIONS = 65536;
 /** Loop iterations that an invocation is expected to take. */
 const ITERATIONS = 2048;
 
-const bitsOf = (...values: number[]): number[] => [...new Uint32Array(Float32Array.from(values).buffer)];
 const pacers = new WeakMap<GPUComputePipeline, Pacer>();
 
 /** Shares `units` of work, each of `iterations`, among invocations. */

@@ -1,10 +1,11 @@
 // Runs every experiment, and turns the findings into files.
 import Papa from "papaparse";
-import { chartToSvg, escapeMarkup } from "./svg-chart.js";
 import { americanCall, singleRealizations, sweepOverTime, uniformOverTime } from "./curves.js";
 import { errorAgainstRatio, exerciseBias } from "./fluctuations.js";
+import { residualRisk } from "./hedging.js";
 import { fixedStepError, jumpingAsset, totalRates } from "./scaling.js";
 import type { Claim, Figure, Findings, Laboratory } from "./setting.js";
+import { chartToSvg, escapeMarkup } from "./svg-chart.js";
 import { timeAgainstError } from "./timing.js";
 
 /** With their rough shares of the time. */
@@ -16,13 +17,14 @@ const EXPERIMENTS: [
   ["uniform process", 8, uniformOverTime],
   ["single realizations", 1, singleRealizations],
   ["sweep process", 3, sweepOverTime],
-  ["error against α/N", 40, errorAgainstRatio],
+  ["error against α/N", 35, errorAgainstRatio],
   ["total rates", 0, totalRates],
   ["fixed step", 0, fixedStepError],
   ["American call", 3, americanCall],
   ["exercise bias", 20, exerciseBias],
   ["time against error", 20, timeAgainstError],
   ["jumping asset", 5, jumpingAsset],
+  ["residual risk", 5, residualRisk],
 ];
 
 /** File contents by file name. */

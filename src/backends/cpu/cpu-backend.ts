@@ -57,7 +57,7 @@ export class CpuBackend implements Backend {
 
   private constructor(
     simd: SimdKernels | undefined,
-    private pool: WorkerPool | undefined,
+    public pool: WorkerPool | undefined,
     private readonly module: WebAssembly.Module | undefined,
     /** Why there is no WebAssembly though it was wanted. */
     readonly fallbackReason?: string,

@@ -22,7 +22,7 @@ export class ThreadPool<Request, Answer> {
 
   constructor(
     readonly size: number,
-    private readonly startThread: ThreadFactory,
+    readonly startThread: ThreadFactory,
     private readonly loadSource: () => Promise<string>,
   ) {}
 

@@ -78,7 +78,7 @@ export class GpuBackend implements Backend {
   }
 
   /** Work changes nothing until it succeeds, so after a failure it can start again on a new device. */
-  private async persist<T>(work: (runners: Runners) => Promise<T>, signal?: AbortSignal): Promise<T> {
+  async persist<T>(work: (runners: Runners) => Promise<T>, signal?: AbortSignal): Promise<T> {
     for (let attempt = 0; ; attempt++) {
       const { runners } = this;
       try {

@@ -1,0 +1,64 @@
+// Hedged paths beside a vectorised NumPy version, which reads the same hedge from a table.
+import script from "./peers/hedged_paths.py?raw";
+import { significant } from "../src/common/format.js";
+import type { Engine } from "../src/engine/engine.js";
+import { hedge } from "../src/hedge/hedge.js";
+import { leastRisk } from "../src/hedge/least-risk.js";
+import { settingOf } from "../src/hedge/setting.js";
+import { tabulate } from "../src/numerics/arrays.js";
+import { applyStencil, valueStencil } from "../src/numerics/interpolation.js";
+import { askPython } from "./ask-quantlib.js";
+import { ALL_CORES, inTurns, type Row, row } from "./rows.js";
+
+const CALL = { type: "call", spot: 100, strike: 100, expiry: 0.25, rate: 0.05, volatility: 0.3 } as const;
+const [PATHS, NODES, REACH] = [1e6, 1024, 0.9];
+
+async function against(engine: Engine, count: number): Promise<Row> {
+  const { interval, start, unit } = settingOf(CALL, { rebalances: count });
+  const places = tabulate(NODES + 1, (k) => REACH * ((2 * k) / NODES - 1));
+  const [levels, slopes]: number[][] = [[], []];
+  for (const { date, nodes, holdings } of leastRisk(interval, count, start)) {
+    const money = places.map((place) => Math.exp(place) + applyStencil(valueStencil(nodes, place), holdings));
+    for (let k = 0; k < NODES; k++) {
+      slopes[date * NODES + k] = (money[k + 1] - money[k]) / (Math.exp(places[k + 1]) - Math.exp(places[k]));
+      levels[date * NODES + k] = money[k] - slopes[date * NODES + k] * Math.exp(places[k]);
+    }
+  }
+  const { capital, residualRisk, simulated } = await hedge(engine, CALL, { rebalances: count, paths: PATHS });
+  const [ours] = await inTurns(6, [
+    async () => {
+      const { run } = (await hedge(engine, CALL, { rebalances: count, paths: PATHS })).simulated;
+      return (1000 * run.steps) / run.milliseconds;
+    },
+  ]);
+  const request = {
+    ...interval.steps,
+    count,
+    paths: PATHS,
+    nodes: NODES,
+    reach: REACH,
+    levels,
+    slopes,
+    start,
+    capital: capital / unit,
+  };
+  const peer = askPython<{ stepsPerSecond: number; deviation: number }>(
+    "numpy",
+    "pip install numpy",
+    script,
+    request,
+  );
+  const cell = (rate: number, deviation: number): string =>
+    `${significant(rate / 1e6)} M/s, deviation ${deviation.toFixed(4)}`;
+  return row(
+    `Hedged steps, a million paths of ${count}; the least risk is ${residualRisk.toFixed(4)}`,
+    `${cell(ours, simulated.standardDeviation)}, ${ALL_CORES}`,
+    `NumPy, 1 thread: ${cell(peer.stepsPerSecond, unit * peer.deviation)}`,
+    ours / peer.stepsPerSecond,
+    { least: 3 },
+  );
+}
+
+export async function hedgedPaths(engine: Engine): Promise<Row[]> {
+  return [await against(engine, 21), await against(engine, 63)];
+}

@@ -1,0 +1,221 @@
+// A column of closing prices, as people download them.
+import { groupBy, sampleOf } from "../common/collections.js";
+import { describeValue, InputError, mustBe } from "../common/errors.js";
+import { isObject } from "../input/fields.js";
+import { isMissing, parseNumber } from "../input/numbers.js";
+import type { Column } from "./column-values.js";
+import { findMoment, isoDate, momentOfSerial } from "./dates.js";
+import { decode, isArchive } from "./decode.js";
+import { readFileName } from "./file-name.js";
+import { signatureOf, wordsOf } from "./header-words.js";
+import { BadLine, looksLikeJson, parseJson } from "./json-text.js";
+import { Calendar, decimalMarkOf } from "./number-and-date-formats.js";
+import { contentOf, readRecords, type TextRecord } from "./records.js";
+import type { SheetOptions } from "./sheet.js";
+import type { Table } from "./table.js";
+import { MINUTES_A_DAY } from "./times.js";
+
+export interface History {
+  /** Oldest first. */
+  closes: number[];
+  /** Since 1970, with the time of day as a fraction. Absent if the file has no dates. */
+  days?: number[];
+  notes: string[];
+}
+
+export type HistoryOptions = Pick<SheetOptions, "name" | "encoding" | "decimal" | "dateOrder" | "columns">;
+
+const CLOSES = [
+  "close",
+  "close last",
+  "last",
+  "settle",
+  "schlusskurs",
+  "schluss",
+  "zuletzt",
+  "dernier",
+  "cloture",
+  "cierre",
+  "ultimo",
+  "nav",
+  "c",
+  "price",
+  "value",
+];
+const NOT_CLOSES = /open|high|low|volum|chang|return|dividend|split/i;
+
+const refusal = (problem: string): InputError => new InputError("history", undefined, problem);
+const isNumber = (cell: string): boolean => (parseNumber(cell) ?? parseNumber(cell, "comma")) !== undefined;
+
+/** The lower, the better a header names the closes. Adjusted ones come first, as a split or a dividend is no loss. */
+function rankOf(header: string): number {
+  if (/^(?:\d\. ?)?adj(?:usted)?[ ._]*(?:close|closing|price)|close[ ._]*adj/i.test(header)) return -1;
+  const rank = CLOSES.indexOf(signatureOf(wordsOf(header.replace(/^\d\. |[._]\d$|\(.*\)/g, ""))));
+  return rank < 0 ? Infinity : rank;
+}
+
+/** The longest list in it, of numbers or of objects, or the objects that stand under dates. */
+function recordsOfJson(node: unknown, depth = 0): TextRecord[] {
+  if (typeof node !== "object" || node === null || depth > 8) return [];
+  const entries = Object.entries(node);
+  const isKeyed = !Array.isArray(node) && entries.length > 0 && entries.every(([key]) => findMoment(key));
+  const inner = entries.slice(0, 64).map(([, value]) => recordsOfJson(value, depth + 1));
+  if (!isKeyed && (!Array.isArray(node) || node.length === 1 || node.some(Array.isArray)))
+    return inner.reduce((a, b) => (b.length > a.length ? b : a), []);
+  const items = entries.map(([key, value]): Record<string, unknown> => ({
+    ...(isKeyed && { date: key }),
+    ...(value instanceof BadLine
+      ? { close: value.text }
+      : isObject(value)
+        ? value
+        : { close: value as unknown }),
+  }));
+  const names = [...new Set(sampleOf(items).flatMap(Object.keys))];
+  const textOf = (value: unknown): string =>
+    typeof value === "string" ? value : (JSON.stringify(value) ?? "");
+  return [names, ...items.map((item) => names.map((name) => textOf(item[name])))].map((cells, line) => ({
+    line,
+    cells,
+  }));
+}
+
+async function recordsOf(
+  data: Uint8Array | string,
+  { encoding }: HistoryOptions,
+  notes: string[],
+): Promise<{ records: TextRecord[]; delimiter: string }> {
+  if (isArchive(data)) {
+    const sheets = await (await import("./workbook.js")).readWorkbook(data);
+    return {
+      records: sheets.reduce((a, b) => (b.records.length > a.records.length ? b : a)).records,
+      delimiter: ",",
+    };
+  }
+  const text = decode(data, encoding, notes);
+  if (looksLikeJson(text)) return { records: recordsOfJson(parseJson(text)), delimiter: "," };
+  // One column with decimal commas must not be split at them.
+  if (/^(?:[^,;\t|\n]*\n)(?:[\d.]+(?:,\d+)?\s*(?:\n|$)){3}/.test(text))
+    return readRecords(text, () => 0, ";");
+  return readRecords(text, (cells) =>
+    cells.length > 1 && cells.some((cell) => isNumber(contentOf(cell)))
+      ? cells.filter((cell) => isNumber(contentOf(cell)) || (cell.length < 32 && findMoment(cell))).length
+      : 0,
+  );
+}
+
+function closeColumn(names: string[], rows: string[][], date: number, chosen: string | undefined): number {
+  const listed = names.filter(Boolean).slice(0, 20).join(", ");
+  if (chosen !== undefined) {
+    const index = names.findIndex((name) => name.toLowerCase() === chosen.trim().toLowerCase());
+    if (index < 0) throw mustBe("columns", chosen, `one of the file's headers: ${listed}`);
+    return index;
+  }
+  const numeric = [...rows[0].keys()].filter(
+    (index) => index !== date && rows.some((row) => isNumber(contentOf(row[index]))),
+  );
+  const ranks = numeric.map((index) => rankOf(names[index] ?? ""));
+  const best = numeric.filter(
+    (index, k) =>
+      ranks[k] === Math.min(...ranks) && (ranks[k] < Infinity || !NOT_CLOSES.test(names[index] ?? "")),
+  );
+  if (best.length === 1) return best[0];
+  const found =
+    best.length === 0 || ranks.every((rank) => rank === Infinity)
+      ? "no column that is named as the close"
+      : "several columns of closes";
+  throw refusal(
+    `has ${found}${listed && `, among ${listed}`}. Keep one, or name it, as in --column close=HEADER`,
+  );
+}
+
+function tableOf(records: TextRecord[], { columns: chosen = {} }: HistoryOptions): Table {
+  const unknown = Object.keys(chosen).find((field) => field !== "close");
+  if (unknown !== undefined) throw mustBe("columns", unknown, "close=HEADER for a history");
+  const isData = ({ cells }: TextRecord): boolean =>
+    !/^\s*(?:#|\/\/)/.test(cells[0]) && cells.some((cell) => isNumber(contentOf(cell)));
+  const isHeader = ({ cells }: TextRecord): boolean =>
+    cells.some((cell) => rankOf(contentOf(cell)) < Infinity || contentOf(cell) === chosen.close);
+  const firstData = records.findIndex(isData);
+  const named = records.slice(0, 150).findIndex((record) => isHeader(record) && !isData(record));
+  const at = named < 0 ? firstData - 1 : named;
+  const names = records[at]?.cells.map(contentOf) ?? [];
+  const body = records.slice(at + 1);
+  const rows = sampleOf(body.filter(isData), 40).map(({ cells }) => cells);
+  if (rows.length === 0) throw refusal("has no prices: it needs a column of closes, with or without dates");
+  const isDate = (cell: string, name = ""): unknown =>
+    isNumber(cell) && !/^(?:19|20)\d{6}$/.test(cell)
+      ? /date|time|^t$/.test(wordsOf(name).join()) && momentOfSerial(cell, Number(cell))
+      : findMoment(cell);
+  const date =
+    [...rows[0].keys()].find(
+      (index) => rows.filter((row) => isDate(contentOf(row[index]), names[index])).length > rows.length / 2,
+    ) ?? -1;
+  const close = closeColumn(names, rows, date, chosen.close);
+  const columnAt = (role: string, index: number): [string, Column] => [
+    role,
+    { role, index, name: names[index] ?? "", rank: 0, isPercent: false },
+  ];
+  const columns = new Map([columnAt("close", close), ...(date < 0 ? [] : [columnAt("date", date)])]);
+  const layout = {
+    line: records[at]?.line ?? 0,
+    names,
+    sides: [{ columns }],
+    sidesAssumed: false,
+    rivals: [],
+  };
+  return { layouts: [layout], data: body.map((record) => ({ record, layout, section: {} })), margins: [] };
+}
+
+/** Newest first will do too. A row without a price is passed over, and a price that cannot be read stops the file. */
+export async function loadHistory(data: Uint8Array | string, options: HistoryOptions = {}): Promise<History> {
+  const notes: string[] = [];
+  const { records, delimiter } = await recordsOf(data, options, notes);
+  const table = tableOf(records, options);
+  const [
+    {
+      names,
+      sides: [{ columns }],
+    },
+  ] = table.layouts;
+  const [close, date] = [columns.get("close") as Column, columns.get("date")];
+  const mark = options.decimal ?? decimalMarkOf(table, delimiter, notes);
+  const calendar = new Calendar(table, mark, notes, readFileName(options.name), options.dateOrder);
+  const passed: number[] = [];
+  const rows = table.data.flatMap(({ record: { line, cells, fault } }) => {
+    const [text, when] = [close, date].map((column) => contentOf(cells[column?.index ?? -1]));
+    const [price, readings] = [parseNumber(text, mark), calendar.readingsOf(when)];
+    const isRemark = /^\s*(?:#|\/\/)/.test(cells[0]) || /\b(?:dividend|splits?)\b/i.test(cells.join(" "));
+    const isTitle = date ? !readings && (price === undefined || !/\d/.test(when)) : !/\d/.test(text);
+    if (!fault && (isMissing(text) || isTitle || (isRemark && price === undefined)))
+      return (passed.push(line), []);
+    const isRagged = names.length > 0 && cells.slice(names.length).some((cell) => cell.trim() !== "");
+    if (fault || isRagged)
+      throw refusal(`line ${line} ${fault ?? "has more cells than headers"}: correct or remove that line`);
+    if (!(price !== undefined && price > 0 && price < Infinity))
+      throw refusal(
+        `has ${describeValue(text)} on line ${line}, where a price above 0 belongs: correct or remove that line`,
+      );
+    const day = readings && calendar.dayOf(readings, line);
+    if (date && day === undefined)
+      throw refusal(
+        `has ${describeValue(when)} on line ${line}, where a date belongs: correct or remove that line`,
+      );
+    return [{ line, price, day: (day ?? line) + (readings?.time?.minutes ?? 0) / MINUTES_A_DAY }];
+  });
+  const days = groupBy(rows, ({ day }) => day).sort(([a], [b]) => a.day - b.day);
+  const clash = days.find((same) => same.some(({ price }) => price !== same[0].price));
+  if (clash)
+    throw refusal(
+      `has different prices for ${isoDate(Math.floor(clash[0].day))}, on lines ${clash[0].line} and ${clash[clash.length - 1].line}: keep one ticker, and one close a date`,
+    );
+  if (days.length < 3) throw refusal(`has ${days.length} closes, and needs at least 3: give a longer one`);
+  const span = date
+    ? `from ${[days[0], days[days.length - 1]].map(([{ day }]) => isoDate(Math.floor(day))).join(" to ")}`
+    : "with no dates, taken as trading days and oldest first";
+  notes.push(`History: ${days.length} closes${close.name && ` in "${close.name}"`}, ${span}.`);
+  if (passed.length > 0)
+    notes.push(
+      `Lines without a close: ${passed.slice(0, 8).join(", ")}${passed.length > 8 ? ` and ${passed.length - 8} more` : ""}.`,
+    );
+  return { closes: days.map(([{ price }]) => price), days: date && days.map(([{ day }]) => day), notes };
+}

@@ -1,0 +1,75 @@
+// From a history of closes to returns over one hedging interval.
+import { InputError } from "../common/errors.js";
+import { percent, significant } from "../common/format.js";
+import { LIMITS } from "../common/limits.js";
+import { DAYS_A_YEAR } from "../contract/contract.js";
+import { isoDate } from "../files/dates.js";
+import type { History } from "../files/history.js";
+import { clamp, sumOf } from "../numerics/arrays.js";
+import { median } from "../numerics/statistics.js";
+import { TRADING_DAYS_A_YEAR } from "./setting.js";
+
+/** A move of this size in one step is more often a split than a crash. */
+const SUSPECT_MOVE = 0.35;
+const FEW_RETURNS = 100;
+
+/** The years between two closes, and their name. */
+function stepOf(days: number[] | undefined): [years: number, name: string] {
+  const gap = days ? median(days.slice(1).map((day, i) => day - days[i])) : 1;
+  const weekends = days?.filter((day) => (Math.floor(day) + 3) % 7 > 4).length ?? 0;
+  if (Math.abs(gap - 1) < 0.1)
+    return days && weekends > days.length / 5
+      ? [1 / DAYS_A_YEAR, "calendar day"]
+      : [1 / TRADING_DAYS_A_YEAR, "trading day"];
+  if (Math.abs(gap - 7) < 0.6) return [7 / DAYS_A_YEAR, "week"];
+  if (Math.abs(gap - 30.5) < 1.1) return [1 / 12, "month"];
+  const all = days as number[];
+  const mean = (all[all.length - 1] - all[0]) / (all.length - 1);
+  return [mean / DAYS_A_YEAR, `${significant(mean)}-day step`];
+}
+
+export interface SampledReturns {
+  returns: number[];
+  rebalances: number;
+  /** The sample's own expected growth a year. */
+  drift: number;
+  notes: string[];
+}
+
+/** An interval of several steps takes overlapping returns. What is left between the two lengths is made up by scaling. */
+export function returnsOf({ closes, days }: History, expiry: number, wanted?: number): SampledReturns {
+  const [step, name] = stepOf(days);
+  const rebalances = wanted ?? clamp(Math.round(expiry / step), 1, LIMITS.rebalances);
+  const span = expiry / rebalances;
+  const steps = Math.max(1, Math.round(span / step));
+  if (closes.length < 2 * steps + 1)
+    throw new InputError(
+      "history",
+      closes.length,
+      `has ${closes.length} closes, too few for intervals of ${steps} ${name}s: give a longer one, or more rebalances`,
+    );
+  const raw = closes
+    .slice(steps)
+    .map((close, i) => Math.log(close / closes[i]))
+    .slice(-LIMITS.returns);
+  const [mean, stretch] = [sumOf(raw, Number) / raw.length, span / (steps * step)];
+  const returns = raw.map((x) => mean * stretch + (x - mean) * Math.sqrt(stretch));
+  const volatility = Math.sqrt(sumOf(raw, (x) => (x - mean) ** 2) / raw.length / (steps * step));
+  const scaling =
+    Math.abs(stretch - 1) > 0.005
+      ? `, scaled by √${significant(stretch)} to fit ${rebalances} rebalances`
+      : "";
+  const notes = [
+    `Interval: ${steps} ${name}${steps > 1 ? "s, overlapping" : ""}${scaling}. The ${raw.length} returns have a volatility of ${percent(volatility)} a year.`,
+  ];
+  if (closes.length / steps < FEW_RETURNS)
+    notes.push(
+      `Warning: the history holds only ${Math.floor((closes.length - 1) / steps)} separate intervals, which say little about the tails.`,
+    );
+  const leap = closes.findIndex((close, i) => Math.abs(Math.log(close / closes[i - 1])) > SUSPECT_MOVE);
+  if (leap >= 0)
+    notes.push(
+      `Warning: the close goes from ${closes[leap - 1]} to ${closes[leap]}${days ? ` on ${isoDate(Math.floor(days[leap]))}` : ""}. If that is a split, use adjusted closes.`,
+    );
+  return { returns, rebalances, drift: Math.log(sumOf(returns, Math.exp) / returns.length) / span, notes };
+}
