@@ -3,7 +3,7 @@ const LAYERS = [
   ["common", "numerics"],
   ["process"],
   ["backends", "contract"],
-  ["closed-form"],
+  ["calendar", "closed-form"],
   ["models"],
   ["input", "host"],
   ["plan", "columns"],

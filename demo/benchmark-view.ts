@@ -7,8 +7,8 @@ const SECONDS = 20;
 
 type Measured = BenchmarkReport["backends"][number];
 
-/** `others` are stopped first: they would take the time that is being measured. */
-export function startBenchmarkView(others: Task[]): void {
+/** Returns what runs the benchmark. */
+export function start(): () => void {
   const task = new Task(byId("benchmark-status"));
   const charts = [
     new Chart("Throughput against realizations", "One batch of 8 steps on 64 nodes."),
@@ -78,8 +78,9 @@ export function startBenchmarkView(others: Task[]): void {
     button.onclick = (): void => void copy();
   }
 
-  byId("run-benchmark").addEventListener("click", () => {
-    for (const other of others) other.stop("Stopped for the benchmark.");
+  return () => {
+    // Other runs would take the time that is being measured.
+    Task.stopAll("Stopped for the benchmark.");
     void task.run("Measuring…", async ({ signal, onProgress }) => {
       const report = await runBenchmark({ seconds: SECONDS, signal, onProgress });
       show(report);
@@ -92,5 +93,5 @@ export function startBenchmarkView(others: Task[]): void {
       });
       return ["Done.", ...rates, ...report.notes].join(" ");
     });
-  });
+  };
 }

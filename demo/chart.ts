@@ -2,7 +2,8 @@
 import "./valid-language.js";
 import uPlot from "uplot";
 import "uplot/dist/uPlot.min.css";
-import { compact, element, figure } from "./dom.js";
+import { element } from "./dom.js";
+import { compact, figure } from "./format.js";
 
 export interface Line {
   label: string;
@@ -10,14 +11,14 @@ export interface Line {
   ys: readonly number[];
   /** An index into the palette, or a neutral colour. */
   colour: number | "muted" | "text";
-  style?: "dashed" | "dots" | "line and dots" | "thin" | "band edge";
+  style?: "dashed" | "dots" | "line and dots" | "thin" | "band edge" | "guide" | "area";
 }
 
 export interface Drawing {
   lines: Line[];
   x: string;
   y: string;
-  log?: "x" | "both";
+  log?: "x" | "y" | "both";
   /** Starts the vertical axis at zero. */
   fromZero?: boolean;
   /** Fills between the first two lines. */
@@ -25,7 +26,6 @@ export interface Drawing {
   hidesLegend?: boolean;
 }
 
-const HEIGHT = 240;
 const PALETTE = 6;
 const darkMode = matchMedia("(prefers-color-scheme: dark)");
 
@@ -33,7 +33,7 @@ function cssColour(name: string): string {
   return getComputedStyle(document.documentElement).getPropertyValue(`--${name}`).trim();
 }
 
-function seriesOf({ label, colour, style }: Line, count: number): uPlot.Series {
+function seriesOf({ label, colour, style, xs }: Line, count: number): uPlot.Series {
   const ramp = `hsl(${220 - (200 * Number(colour)) / count} 70% ${darkMode.matches ? 65 : 45}%)`;
   const stroke =
     typeof colour !== "number"
@@ -45,11 +45,18 @@ function seriesOf({ label, colour, style }: Line, count: number): uPlot.Series {
     label,
     stroke,
     spanGaps: true,
-    width: style === "band edge" ? 0 : style === "thin" ? 1 : 1.8,
+    // Snapping to pixels makes a smooth curve look ragged.
+    pxAlign: 0,
+    width: style === "band edge" ? 0 : style === "thin" || style === "guide" ? 1 : 1.8,
+    fill: style === "area" ? `${stroke}30` : undefined,
     dash: style === "dashed" ? [5, 4] : undefined,
     paths: style === "dots" ? (): null => null : undefined,
-    points: { show: style === "dots" || style === "line and dots", size: 5, fill: stroke },
-    class: style === "band edge" ? "u-off-legend" : undefined,
+    points: {
+      show: style === "dots" || style === "line and dots",
+      size: style === "dots" && xs.length > 60 ? 3 : 5,
+      fill: stroke,
+    },
+    class: style === "band edge" || style === "guide" ? "u-off-legend" : undefined,
     value: (_, value: number | null) => (value === null ? "" : figure(value, 5)),
   };
 }
@@ -85,12 +92,19 @@ export class Chart {
   private readonly host = element("div", { class: "chart" });
   private plot?: uPlot;
   private drawing?: Drawing;
+  private look?: string;
 
-  constructor(title: string, about: string) {
+  constructor(
+    title: string,
+    about: string,
+    private readonly height = 240,
+  ) {
     const caption = element("figcaption", {}, element("h3", {}, title), element("p", {}, about));
     this.card = element("figure", { class: "card" }, caption, this.host);
     new ResizeObserver(
-      () => this.host.clientWidth > 0 && this.plot?.setSize({ width: this.host.clientWidth, height: HEIGHT }),
+      () =>
+        this.host.clientWidth > 0 &&
+        this.plot?.setSize({ width: this.host.clientWidth, height: this.height }),
     ).observe(this.host);
     darkMode.addEventListener("change", () => this.drawing && this.draw(this.drawing));
   }
@@ -103,16 +117,28 @@ export class Chart {
 
   draw(drawing: Drawing): void {
     const { lines, x, y, log, fromZero, hasBand, hidesLegend } = drawing;
+    const data = uPlot.join(lines.map(({ xs, ys }) => [[...xs], [...ys]]));
+    const look = JSON.stringify([
+      darkMode.matches,
+      { ...drawing, lines: lines.map((line) => ({ ...line, xs: 0, ys: 0 })) },
+    ]);
+    // A slider redraws many times a second.
+    if (this.plot && look === this.look) return ((this.drawing = drawing), this.plot.setData(data));
     this.clear();
-    this.drawing = drawing;
+    [this.drawing, this.look] = [drawing, look];
+    const [isLogX, isLogY] = [log === "x" || log === "both", log === "y" || log === "both"];
     const options: uPlot.Options = {
       width: this.host.clientWidth || 300,
-      height: HEIGHT,
+      height: this.height,
       scales: {
-        x: { time: false, distr: log ? 3 : 1 },
-        y: { distr: log === "both" ? 3 : 1, ...(fromZero && { range: (_, __, max) => [0, 1.1 * max] }) },
+        x: {
+          time: false,
+          distr: isLogX ? 3 : 1,
+          ...(isLogX && { range: (_, min, max) => [min / 1.2, 1.2 * max] }),
+        },
+        y: { distr: isLogY ? 3 : 1, ...(fromZero && { range: (_, __, max) => [0, 1.1 * max] }) },
       },
-      axes: [axisOf(x, log !== undefined, 26), axisOf(y, log === "both", 46)],
+      axes: [axisOf(x, isLogX, 26), axisOf(y, isLogY, 46)],
       series: [
         { label: x, value: (_, value: number | null) => (value === null ? "" : figure(value, 5)) },
         ...lines.map((line) => seriesOf(line, lines.length)),
@@ -120,6 +146,6 @@ export class Chart {
       bands: hasBand ? [{ series: [1, 2], fill: `${cssColour("series-0")}40` }] : [],
       legend: { show: !hidesLegend },
     };
-    this.plot = new uPlot(options, uPlot.join(lines.map(({ xs, ys }) => [[...xs], [...ys]])), this.host);
+    this.plot = new uPlot(options, data, this.host);
   }
 }

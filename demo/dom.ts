@@ -23,16 +23,27 @@ export function say(target: HTMLElement, text: string): void {
   target.hidden = text === "";
 }
 
-export function figure(value: number | undefined, digits = 4): string {
-  if (value === undefined) return "";
-  if (value !== 0 && Math.abs(value) < 1e-4) return value.toExponential(Math.min(digits - 1, 1));
-  return (value + 0).toLocaleString("en-US", { maximumSignificantDigits: digits });
+/** An entry of a list of figures. */
+export function stat(name: string, value: string, unit = "", title = ""): HTMLElement {
+  return element(
+    "div",
+    title ? { title } : {},
+    element("dt", {}, name),
+    element("dd", {}, value, ...(unit ? [element("small", {}, ` ${unit}`)] : [])),
+  );
 }
 
-export function compact(value: number): string {
-  return value.toLocaleString("en-US", { notation: "compact", maximumSignificantDigits: 3 });
+export function download(name: string, content: Blob): void {
+  const href = URL.createObjectURL(content);
+  element("a", { href, download: name }).click();
+  setTimeout(() => URL.revokeObjectURL(href), 60_000);
 }
 
-export function messageOf(error: unknown): string {
-  return error instanceof Error ? error.message : String(error);
+/** Calls `open` for each file that is chosen, even for the same one again. */
+export function onFile(picker: HTMLInputElement, open: (file: File) => void): void {
+  picker.addEventListener("change", () => {
+    const [file] = picker.files ?? [];
+    picker.value = "";
+    if (file) open(file);
+  });
 }

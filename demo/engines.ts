@@ -1,6 +1,7 @@
 // The page's engines: WebGPU where there is any, else the CPU, with the reason on show.
 import { BackendError, createEngine, type Engine } from "mesoprice";
-import { byId, messageOf, say } from "./dom.js";
+import { byId, say } from "./dom.js";
+import { messageOf } from "./format.js";
 
 export type Choice = "gpu" | "cpu";
 

@@ -1,6 +1,7 @@
 // A form built from a list of fields, with a place for an explanation beside each.
-import type { InputError } from "mesoprice";
+import { InputError, slipsIn } from "mesoprice";
 import { element } from "./dom.js";
+import { withoutFlags } from "./format.js";
 
 export type Values = Record<string, string>;
 
@@ -11,6 +12,8 @@ export interface Field {
   choices?: Record<string, string>;
   placeholder?: string;
   isFullWidth?: boolean;
+  /** It is typed in percent. Its value, as in a link, is still the fraction. */
+  isPercent?: boolean;
   /** A field that is not shown has no value. */
   isShown?: (values: Values) => boolean;
 }
@@ -23,21 +26,40 @@ interface Control {
 }
 
 const TYPING_PAUSE = 250;
+/** A group whose name ends in this is folded away until one of its fields is used. */
+const FOLDED = "…";
+/** By field, the percentages below which a fraction was probably meant. */
+const LIKELY_FRACTION: Record<string, number> = { volatility: 1, rate: 0.1 };
+
+/** Moves the decimal point, without the stray digits of a multiplication. Anything but a number stays as it is. */
+function shifted(text: string, places: number): string {
+  const [, digits, exponent = "0"] = /^([-+]?(?:\d+\.?\d*|\.\d+))(?:e([-+]?\d+))?$/i.exec(text) ?? [];
+  return digits ? String(Number(`${digits}e${Number(exponent) + places}`)) : text;
+}
+
+function unfold(input: HTMLElement): void {
+  input.closest("details")?.setAttribute("open", "");
+}
 
 export class Form {
   private readonly controls = new Map<string, Control>();
 
   constructor(form: HTMLFormElement, groups: Record<string, Field[]>, onChange: (name?: string) => void) {
     for (const [legend, fields] of Object.entries(groups)) {
+      const boxes = fields.map((field) => this.add(form.id, field));
       form.append(
-        element(
-          "fieldset",
-          {},
-          element("legend", {}, legend),
-          ...fields.map((field) => this.add(form.id, field)),
-        ),
+        legend.endsWith(FOLDED)
+          ? element(
+              "details",
+              {},
+              element("summary", {}, legend.slice(0, -1)),
+              element("fieldset", {}, ...boxes),
+            )
+          : element("fieldset", {}, ...(legend ? [element("legend", {}, legend)] : []), ...boxes),
       );
     }
+    // Beside the results there is room for the first of them.
+    if (matchMedia("(min-width: 721px)").matches) form.querySelector("details")?.setAttribute("open", "");
     let timer: number | undefined;
     let isPending = false;
     const announce = (name?: string): void => {
@@ -73,7 +95,7 @@ export class Form {
     const box = element(
       "div",
       { class: field.isFullWidth ? "field full" : "field" },
-      element("label", { for: id }, label),
+      element("label", { for: id }, field.isPercent ? `${label} (%)` : label),
       input,
       problem,
     );
@@ -83,7 +105,9 @@ export class Form {
 
   /** The fields that are shown and filled in. */
   read(): Values {
-    const all = Object.fromEntries([...this.controls].map(([name, { input }]) => [name, input.value.trim()]));
+    const valueOf = ({ field, input }: Control): string =>
+      field.isPercent ? shifted(input.value.trim(), -2) : input.value.trim();
+    const all = Object.fromEntries([...this.controls].map(([name, control]) => [name, valueOf(control)]));
     for (const { field, box } of this.controls.values()) box.hidden = field.isShown?.(all) === false;
     return Object.fromEntries(
       Object.entries(all).filter(([name, value]) => value !== "" && !this.controls.get(name)?.box.hidden),
@@ -91,9 +115,10 @@ export class Form {
   }
 
   set(name: string, value: string | undefined): void {
-    const input = this.controls.get(name)?.input;
+    const { field, input } = this.controls.get(name) ?? {};
     if (!input) return;
-    input.value = value ?? "";
+    input.value = field?.isPercent ? shifted(value ?? "", 2) : (value ?? "");
+    if (value && (!(input instanceof HTMLSelectElement) || input.selectedIndex !== 0)) unfold(input);
     if (!(input instanceof HTMLSelectElement) || input.selectedIndex >= 0) return;
     // A link may hold a value that is on no list. Keep it, so that it can be refused by name.
     if (value) input.add(new Option(value, value, false, true));
@@ -104,20 +129,51 @@ export class Form {
     for (const name of this.controls.keys()) this.set(name, values[name]);
   }
 
-  /** Clears old explanations and shows this one. Returns false if no field on show is the one at fault. */
-  explain(error?: InputError, wording = (text: string): string => text): boolean {
-    const name = error?.field
+  /** Clears old explanations, and points out values that look like slips. */
+  review(): void {
+    const values = this.read();
+    const slips = new Map(slipsIn(values).map(({ field, problem }) => [field, `${problem}.`]));
+    for (const [name, { field, input, problem }] of this.controls) {
+      const typed = input.value.trim();
+      if (field.isPercent && slips.has(name))
+        slips.set(name, `This is ${typed}% (${values[name]} in a link). If that is meant, add the % sign.`);
+      if (field.isPercent && name in values && Number(typed) > 0 && Number(typed) < LIKELY_FRACTION[name])
+        slips.set(name, `This is ${typed}%. For ${shifted(typed, 2)}%, write ${shifted(typed, 2)}.`);
+      input.setAttribute("aria-invalid", "false");
+      problem.className = "problem hint";
+      problem.textContent = slips.get(name) ?? "";
+    }
+  }
+
+  /** Shows the error beside its field. Returns false if no field on show is the one at fault. */
+  explain(error: Pick<InputError, "field" | "problem">): boolean {
+    const name = error.field
       .replace(/^model\.kind$/, "model")
       .replace(/^model\./, "")
-      .replace(/^barrier$/, "barrier.kind")
-      .replace(/^barrier\.(.)/, (_, letter: string) => `barrier${letter.toUpperCase()}`)
+      .replace(/^(barrier|payoff)$/, "$1.kind")
+      .replace(/^(barrier|payoff)\.(.)/, (_, whole: string, letter: string) => whole + letter.toUpperCase())
       .replace(/[.[].*/, "");
-    for (const { field, input, problem } of this.controls.values()) {
-      const isAtFault = field.name === name;
-      input.setAttribute("aria-invalid", String(isAtFault));
-      problem.textContent =
-        isAtFault && error ? `${field.label.replace(/ \(.*/, "")} ${wording(error.problem)}.` : "";
+    const control = this.controls.get(name);
+    if (!control || control.box.hidden) return false;
+    const { field, input, problem } = control;
+    const text = withoutFlags(error.problem);
+    const inPercent = text
+      .replace(/ \(a (?:fraction|share)[^)]*\)|\. \w+ are (?:fractions|meant).*/g, "")
+      .replace(/(?<=from |to |not )-?\d[\d.]*(?:e[-+]?\d+)?/g, (number) => `${shifted(number, 2)}%`);
+    unfold(input);
+    input.setAttribute("aria-invalid", "true");
+    problem.className = "problem";
+    problem.textContent = `${field.label.replace(/ \(.*/, "")} ${field.isPercent ? inPercent : text}.`;
+    return true;
+  }
+
+  /** Turns an error that a field can explain into `summary`. */
+  async guard<T>(summary: string, work: () => Promise<T>, signal?: AbortSignal): Promise<T> {
+    try {
+      return await work();
+    } catch (error) {
+      if (signal?.aborted || !(error instanceof InputError) || !this.explain(error)) throw error;
+      throw new Error(`${summary}: see the marked field.`, { cause: error });
     }
-    return this.controls.get(name ?? "")?.box.hidden === false;
   }
 }

@@ -1,4 +1,5 @@
-import { element, messageOf } from "./dom.js";
+import { element } from "./dom.js";
+import { messageOf } from "./format.js";
 
 export interface Running {
   signal: AbortSignal;
@@ -12,11 +13,18 @@ export class Task {
   private readonly bar = element("progress", { max: "1", "aria-label": "Progress", hidden: "" });
   private readonly left = element("span", { class: "muted" });
   private readonly button = element("button", { type: "button", disabled: "" }, "Stop");
+  private static readonly all: Task[] = [];
   private controller?: AbortController;
 
   constructor(private readonly host: HTMLElement) {
+    Task.all.push(this);
     host.append(this.text, this.bar, this.left, this.button);
     this.button.addEventListener("click", () => this.stop());
+  }
+
+  /** Stops every run on the page. */
+  static stopAll(text: string): void {
+    for (const task of Task.all) task.stop(text);
   }
 
   say(text: string): void {

@@ -7,5 +7,6 @@ export default defineConfig({
   base: "./",
   plugins: plugins(),
   resolve: { alias: { mesoprice: fileURLToPath(new URL("../src/browser.ts", import.meta.url)) } },
+  worker: { format: "es", plugins },
   build: { target: "es2022" },
 });

@@ -29,7 +29,7 @@ export { BackendError, ImpliedVolatilityError, InputError } from "./common/error
 export { digitsThatHold } from "./common/format.js";
 export { sheetToCsv } from "./files/output.js";
 export { loadSheet, readSheet } from "./files/read-sheet.js";
-export type { Sheet, SheetOptions, SheetRow, ValuedRow } from "./files/sheet.js";
+export type { Position, Sheet, SheetOptions, SheetRow, ValuedRow } from "./files/sheet.js";
 export { type Smile, smilesOf } from "./files/smiles.js";
 export { valueSheet, type ValueSheetOptions } from "./files/value-sheet.js";
 export type { Curve } from "./host/readout.js";
@@ -41,3 +41,7 @@ export { type FittedMarket, readMarket } from "./fit/fitted-market.js";
 export type { Market } from "./input/market.js";
 export { hedge, type HedgeResult, type SimulatedHedge } from "./hedge/hedge.js";
 export type { HedgeOptions } from "./hedge/setting.js";
+export { type Risk, riskOf, type RiskOptions } from "./risk/risk.js";
+export { yearsBetween } from "./calendar/spans.js";
+export { TRADER_UNITS } from "./common/trader-units.js";
+export { slipsIn } from "./input/slips.js";

@@ -6,7 +6,7 @@ import {
   type SimulationResult,
 } from "mesoprice";
 import { Chart, type Line } from "../chart.js";
-import { figure } from "../dom.js";
+import { figure } from "../format.js";
 
 /** The stretch of spots worth looking at: the middle of the grid, with the strike if it is near. */
 function windowOf({ spots }: Curve, { spot, strike }: Contract): [number, number] {
@@ -91,7 +91,7 @@ export class PricePlots {
 
   showSimulation(contract: Contract, { snapshots, exerciseBoundary }: SimulationResult): void {
     const curves = snapshots.map(({ time, spots, prices }, k): Line => ({
-      label: `${figure(contract.expiry - time, 3)} y left`,
+      label: `${figure(365 * (contract.expiry - time), 3)} d left`,
       colour: k,
       ...within(this.window, spots, prices),
     }));
@@ -123,17 +123,17 @@ export class PricePlots {
       label: "Boundary",
       colour: 0,
       style: isSparse ? "dots" : undefined,
-      xs: exerciseBoundary.map(({ time }) => time),
+      xs: exerciseBoundary.map(({ time }) => 365 * time),
       ys: exerciseBoundary.map(({ spot }) => spot),
     };
     const strike: Line = {
       label: "Strike",
       colour: "muted",
       style: "dashed",
-      xs: [0, contract.expiry],
+      xs: [0, 365 * contract.expiry],
       ys: [contract.strike, contract.strike],
     };
-    this.boundary.draw({ lines: [edge, strike], x: "Years", y: "Spot" });
+    this.boundary.draw({ lines: [edge, strike], x: "Days from now", y: "Spot" });
   }
 
   /** `samples` are in order of size. */

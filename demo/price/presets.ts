@@ -2,7 +2,7 @@ import type { Values } from "../form.js";
 
 const put = { type: "put", spot: "36", strike: "40", expiry: "1", rate: "0.06", volatility: "0.2" };
 const atTheMoney = { spot: "100", strike: "100", expiry: "1", rate: "0.05", volatility: "0.25" };
-const paperCall = { type: "call", spot: "60", strike: "60", expiry: "10", rate: "0.06", volatility: "0.2" };
+const paperCall = { type: "call", spot: "60", strike: "60", expiry: "10y", rate: "0.06", volatility: "0.2" };
 
 /** What a link that leaves a required field out gets for it. */
 export const REQUIRED_DEFAULTS: Values = put;

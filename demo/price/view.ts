@@ -1,70 +1,61 @@
 import {
   type Contract,
   contractFromFields,
-  digitsThatHold,
-  type Greeks,
   type Engine,
+  type FittedMarket,
   InputError,
   type PriceOptions,
-  type PriceResult,
 } from "mesoprice";
-import { byId, compact, element, figure, say } from "../dom.js";
+import { byId, element, say } from "../dom.js";
 import { withEngine } from "../engines.js";
+import { fillInModel, namesIn, numbersIn } from "../fields.js";
 import { Form, type Values } from "../form.js";
+import { compact, figure } from "../format.js";
+import { keepInLink, valuesInLink } from "../link.js";
+import type { PriceView } from "../tabs.js";
 import { type Running, Task } from "../task.js";
-import { GROUPS, MODELS, optionsOf } from "./fields.js";
+import { carriedMarket, carryMarket } from "./carried-market.js";
+import { GROUPS, optionsOf } from "./fields.js";
 import { PricePlots, type Sample } from "./plots.js";
 import { PRESETS, REQUIRED_DEFAULTS } from "./presets.js";
+import { showGreeks, showImplied, showResult } from "./quote.js";
 
 const SHARES_OF_LIFE = [0, 0.5, 0.8, 0.95];
 const PATHS = 5;
 
-function valuesInUrl(): Values {
-  const given = Object.fromEntries(new URLSearchParams(location.search));
-  const names = Object.values(GROUPS).flatMap((fields) => fields.map(({ name }) => name));
-  if (!names.some((name) => name in given)) return PRESETS["American put"];
-  return { ...REQUIRED_DEFAULTS, ...given, backend: given.backend === "cpu" ? "cpu" : "" };
+function firstValues(): Values {
+  const { given, report } = valuesInLink("price", namesIn(GROUPS));
+  say(byId("price-notice"), report);
+  if (Object.keys(given).length === 0) return PRESETS["American put"];
+  const type = { c: "call", p: "put" }[given.type?.toLowerCase()] ?? given.type ?? REQUIRED_DEFAULTS.type;
+  return {
+    ...REQUIRED_DEFAULTS,
+    ...(given.price && { volatility: "" }),
+    ...given,
+    type,
+    backend: given.backend === "cpu" ? "cpu" : "",
+  };
 }
 
-function showResult(
-  contract: Contract,
-  { price, standardError, errorEstimate, greeks, greekErrors, run, warnings }: PriceResult,
-): void {
-  const { exercise = "european", type, barrier, model } = contract;
-  const title = [
-    exercise[0].toUpperCase() + exercise.slice(1),
-    barrier?.kind,
-    contract.payoff && `${contract.payoff.kind}-or-nothing`,
-    type,
-  ]
-    .filter(Boolean)
-    .join(" ");
-  byId("contract-title").textContent = model
-    ? `${title} · ${MODELS.find(({ kind }) => kind === model.kind)?.title}`
-    : title;
-  const output = byId("price");
-  output.textContent = price.toFixed(Math.min(8, Math.max(2, 1 - Math.floor(Math.log10(errorEstimate)))));
-  output.dataset.price = String(price);
-  byId("error-bar").textContent =
-    `± ${figure(errorEstimate, 2)} total (95%)${run.method === "ensemble" ? `, standard error ${figure(standardError, 2)}` : ""}`;
-  const entries = Object.entries(greeks).map(([name, value]: [string, number]) => {
-    const bound = greekErrors[name as keyof Greeks] ?? 0;
-    const shown = element("dd", { title: `± ${figure(bound, 2)} (95%)` }, digitsThatHold(value, bound, 4));
-    return element("div", {}, element("dt", {}, name), shown);
-  });
-  byId("greeks").replaceChildren(...entries);
-  const seconds = Math.max(run.milliseconds, 0.01) / 1000;
-  const size = `${run.nodes} nodes × ${run.batches.toLocaleString("en-US")} batch${run.batches === 1 ? "" : "es"}`;
-  const speed = `${figure(seconds, 2)} s · ${figure(run.nodeUpdates / seconds / 1e9, 2)} billion node updates/s`;
-  const method =
-    run.method === "ensemble"
-      ? `Ensemble of ${run.realizations.toLocaleString("en-US")} realizations`
-      : "Exact mean";
-  byId("run-facts").textContent =
-    run.method === "closed-form"
-      ? "Closed form: nothing is random here."
-      : `${method} · ${run.process} · ${size} · ${speed} · ${run.adapter}`;
-  say(byId("warnings"), warnings.join(" "));
+async function contractOf(engine: Engine, values: Values, signal: AbortSignal): Promise<Contract> {
+  if (values.market) {
+    const carried = carriedMarket();
+    if (!carried)
+      throw new InputError(
+        "market",
+        values.market,
+        "is too large for a link, and is not in this window: fit it again on the Chain tab, or type one in",
+      );
+    return contractFromFields({ date: carried.date ?? undefined, ...values }, carried.market);
+  }
+  if (!values.price) return contractFromFields(values);
+  const terms = contractFromFields({ ...values, volatility: 0 });
+  return {
+    ...terms,
+    volatility: await engine.impliedVolatility(terms, numbersIn(values, ["price"]).price as number, {
+      signal,
+    }),
+  };
 }
 
 /** Smaller runs for the plot of error against N. Together they cost a third of the price's own. */
@@ -92,68 +83,94 @@ async function smallerRuns(
   return samples;
 }
 
-export function startPriceView(): Task {
+export function start(): PriceView {
   const view = byId("price-view");
   const task = new Task(byId("price-status"));
   const plots = new PricePlots(byId("price-plots"));
   const host = byId<HTMLFormElement>("contract-form");
   const form = new Form(host, GROUPS, (name) => {
-    const { preset, model, backend } = form.read();
+    const { preset, backend } = form.read();
     if (name === "preset" && preset) form.write({ ...PRESETS[preset], preset, backend });
     else form.set("preset", "");
-    const parameters = name === "model" ? MODELS.find(({ kind }) => kind === model)?.parameters : undefined;
-    for (const [parameter, { example }] of Object.entries(parameters ?? {}))
-      form.set(parameter, String(example));
-    if (name === "model" && !form.read().volatility) form.set("volatility", REQUIRED_DEFAULTS.volatility);
+    if (name === "model") fillInModel(form);
+    const { volatility, price } = form.read();
+    if (name === "model" && !volatility && !price) form.set("volatility", REQUIRED_DEFAULTS.volatility);
+    say(byId("price-notice"), "");
     reprice();
+  });
+  // Each of the two takes the other's place.
+  host.addEventListener("input", ({ target }) => {
+    const other = { price: "volatility", volatility: "price" }[(target as HTMLInputElement).name];
+    if (other) form.set(other, "");
   });
   host.append(element("button", { class: "primary" }, "Price again"));
 
   async function priceAndPlot(values: Values, running: Running): Promise<string> {
     const { signal, onProgress, describe } = running;
     await withEngine(values.backend === "cpu" ? "cpu" : "gpu", async (engine) => {
-      const [contract, options] = [contractFromFields(values), { ...optionsOf(values), signal, onProgress }];
+      const [contract, options] = [
+        await contractOf(engine, values, signal),
+        { ...optionsOf(values), signal, onProgress },
+      ];
       const result = await engine.price(contract, options);
       signal.throwIfAborted();
       view.classList.remove("stale");
-      showResult(contract, result);
+      showResult(contract, result, values.market && carriedMarket()?.name);
+      showImplied(values.price ? (contract.volatility as number) : undefined);
       describe("Priced. Drawing the curves…");
       // Drawing all charts in one go would hold up the page.
       await nextTask(signal);
       plots.showValue(contract, result);
       const plain = { ...options, greeks: false };
+      const exactMean = await engine.price(contract, { ...plain, method: "mean", greeks: true });
+      signal.throwIfAborted();
+      showGreeks(result, exactMean);
       const times = [...new Set(SHARES_OF_LIFE.map((share) => share * contract.expiry))];
       const simulation = await engine.simulate(contract, { ...plain, method: "mean", times, paths: PATHS });
       await nextTask(signal);
       plots.showSimulation(contract, simulation);
       const { realizations } = result.run;
       const samples = await smallerRuns(engine, contract, plain, realizations, running);
-      const exactMean = await engine.price(contract, { ...plain, method: "mean" });
       await nextTask(signal);
       plots.showErrors([...samples, { ...result, realizations }], exactMean.price);
     });
-    return "Done. The address bar holds a link to this run.";
+    return values.market
+      ? "Done. The fitted market stays in this window."
+      : "Done. The address bar holds a link to this run.";
   }
 
   function reprice(): void {
     const values = form.read();
-    const linked = Object.entries(values).filter(([name]) => name !== "preset");
-    history.replaceState(null, "", `?${new URLSearchParams(linked)}${location.hash}`);
+    keepInLink("price", Object.fromEntries(Object.entries(values).filter(([name]) => name !== "preset")));
     view.classList.add("stale");
     delete byId("price").dataset.price;
     say(byId("warnings"), "");
-    form.explain();
+    form.review();
     void task.run("Pricing…", (running) =>
-      priceAndPlot(values, running).catch((error: unknown) => {
-        if (running.signal.aborted || !(error instanceof InputError) || !form.explain(error)) throw error;
-        throw new Error("Not priced: see the marked field.");
-      }),
+      form.guard("Not priced", () => priceAndPlot(values, running), running.signal),
     );
   }
 
-  form.write(valuesInUrl());
+  function useMarket({ market, date, expiries, fit }: FittedMarket, source: string): void {
+    carryMarket({ market, date, name: `${fit.model} fit to ${source}, spot ${figure(market.spot, 6)}` });
+    const { type, exercise, backend } = form.read();
+    const expiry = `${Math.ceil(365 * expiries[expiries.length >> 1].expiry - 1e-6)}d`;
+    form.write({
+      ...REQUIRED_DEFAULTS,
+      type,
+      exercise: exercise === "american" ? exercise : "european",
+      backend,
+      market: "fitted",
+      spot: String(market.spot),
+      strike: String(Number(market.spot.toPrecision(3))),
+      expiry,
+    });
+    reprice();
+  }
+
+  form.write(firstValues());
   reprice();
-  return task;
+  return { useMarket };
 }
 
 async function nextTask(signal: AbortSignal): Promise<void> {

@@ -1,200 +1,143 @@
-import {
-  InputError,
-  loadSheet,
-  type Sheet,
-  type SheetOptions,
-  sheetToCsv,
-  smilesOf,
-  type ValuedRow,
-  valueSheet,
-} from "mesoprice";
+import { proxy } from "comlink";
+import { InputError } from "mesoprice";
 import exampleBook from "../../examples/book.csv?raw";
 import exampleChain from "../../examples/chain.csv?raw";
 import { Chart, type Line } from "../chart.js";
-import { byId, element, figure, say } from "../dom.js";
-import { withEngine } from "../engines.js";
-import { type Field, Form, type Values } from "../form.js";
+import { byId, download, element, say } from "../dom.js";
+import { Form, type Values } from "../form.js";
+import { withoutFlags } from "../format.js";
+import type { QuotedLeg, Tabs } from "../tabs.js";
 import { type Running, Task } from "../task.js";
+import type { Summary } from "./desk.js";
+import { GROUPS, optionsOf } from "./fields.js";
+import { FitPanel } from "./fit-panel.js";
+import { type OpenDesk, openDesk } from "./open-desk.js";
 import { resultsTable } from "./table.js";
 
-/** The page holds every result, and reads on its own thread. The command line streams, and takes far more. */
-const MOST_BYTES = 5 * 2 ** 20;
-const MOST_SMILES = 24;
-
-const fromFile = "from the file";
-const GROUPS: Record<string, Field[]> = {
-  "Override the file": [
-    { name: "spot", label: "Spot", placeholder: fromFile },
-    { name: "date", label: "Quote date", placeholder: "yyyy-mm-dd hh:mm" },
-    { name: "close", label: "Options expire at", placeholder: "16:00" },
-    { name: "rate", label: "Rate", placeholder: "from the quotes, or 5%" },
-    { name: "dividendYield", label: "Dividend yield", placeholder: "from the quotes" },
-    {
-      name: "exercise",
-      label: "Exercise",
-      choices: { "": "As in the file", european: "European", american: "American" },
-    },
-    { name: "type", label: "Type", choices: { "": "As in the file", call: "Call", put: "Put" } },
-    { name: "underlying", label: "Underlying", choices: { "": "Detect", spot: "Spot", future: "Future" } },
-    { name: "expiry", label: "Expiry (years or date)", placeholder: fromFile },
-    { name: "volatility", label: "Volatility (books)", placeholder: fromFile },
-  ],
-  Reading: [
-    { name: "kind", label: "Kind of file", choices: { "": "Detect", chain: "Quotes", book: "Book" } },
-    {
-      name: "dateOrder",
-      label: "Date order",
-      choices: { "": "Detect", "day-first": "Day first", "month-first": "Month first" },
-    },
-    { name: "decimal", label: "Decimal mark", choices: { "": "Detect", point: "Point", comma: "Comma" } },
-    {
-      name: "percent",
-      label: "Percent",
-      choices: {
-        "": "Detect",
-        none: "None",
-        volatility: "Volatility",
-        "rate,dividendYield": "Rates",
-        "rate,dividendYield,volatility": "Both",
-      },
-    },
-    { name: "expiryUnit", label: "Expiries in", choices: { "": "Detect", days: "Days", years: "Years" } },
-    { name: "strikeScale", label: "Strike scale", placeholder: "detect, or 0.001" },
-    { name: "priceScale", label: "Price scale", placeholder: "detect, or spot" },
-    { name: "columns", label: "Columns", placeholder: "strike=Basis; bid=Geld" },
-    { name: "encoding", label: "Encoding", placeholder: "detect, or gbk" },
-  ],
+const EXAMPLES: Record<"chain" | "book", [text: string, overrides: Values]> = {
+  chain: [exampleChain, { rate: "0.04", exercise: "american" }],
+  book: [exampleBook, {}],
 };
 
-function optionsOf(values: Values, name: string): SheetOptions {
-  const options: Record<string, unknown> = { ...values, name };
-  for (const field of ["spot", "rate", "dividendYield", "volatility", "strikeScale", "priceScale"].filter(
-    (each) => each in values,
-  )) {
-    const number = Number(values[field].replace(/\s*%$/, "e-2"));
-    options[field] = Number.isNaN(number) ? values[field] : number;
-  }
-  if (values.columns) {
-    const pairs = values.columns
-      .split(";")
-      .filter((pair) => pair.trim() !== "")
-      .map((pair) => pair.split(/=(.*)/));
-    options.columns = Object.fromEntries(pairs.map(([field, header = ""]) => [field.trim(), header]));
-  }
-  if (values.percent) options.percent = values.percent === "none" ? [] : values.percent.split(",");
-  return options;
-}
-
-/** The reader names the command line's flags; here they are fields. */
-function withoutFlags(text: string): string {
-  return text.replace(/--([a-z-]+)/g, (_, name: string) => name.replaceAll("-", " "));
-}
-
-function download(name: string, csv: string): void {
-  const href = URL.createObjectURL(new Blob([csv], { type: "text/csv" }));
-  element("a", { href, download: `${name.replace(/\.[^.]*$/, "")}-priced.csv` }).click();
-  setTimeout(() => URL.revokeObjectURL(href), 60_000);
-}
-
-export function startSheetView(): Task {
+export function start(tabs: Tabs): {
+  open(file: File): void;
+  openExample(kind: keyof typeof EXAMPLES): void;
+} {
   const task = new Task(byId("chain-status"));
   const smiles = new Chart(
     "Smiles",
-    "Where a strike has a call and a put, the one out of the money is drawn.",
+    "Out of the money, with a bid and a delta of 2% or more. The table's expiry has dots.",
   );
+  const fit = new FitPanel(tabs);
   const [results, notes, button] = [
     byId("sheet-results"),
     byId("sheet-notes"),
     byId<HTMLButtonElement>("download"),
   ];
-  const form = new Form(byId<HTMLFormElement>("sheet-form"), GROUPS, () => open(current));
+  const form = new Form(byId<HTMLFormElement>("sheet-form"), GROUPS, () => reread());
   let current: File | undefined;
+  let desk: OpenDesk | undefined;
 
-  function show(file: File, sheet: Sheet, rows: ValuedRow[]): void {
-    const all = sheet.kind === "chain" ? smilesOf(rows) : [];
-    const drawn = all.filter((_, index) => index % Math.ceil(all.length / MOST_SMILES) === 0);
-    results.replaceChildren(...(drawn.length > 0 ? [smiles.card] : []), resultsTable(sheet, rows));
-    results.hidden = button.disabled = false;
-    button.onclick = (): void => download(file.name, sheetToCsv(sheet, rows));
-    const lines = drawn.map(({ underlying, expiry, points }, colour): Line => {
-      const [xs, ys] = [points.map(({ strike }) => strike), points.map(({ volatility }) => 100 * volatility)];
-      return {
-        label: `${underlying ? `${underlying} ` : ""}${figure(365 * expiry)} d`,
-        colour,
-        style: points.length < 30 ? "line and dots" : undefined,
-        xs,
-        ys,
-      };
-    });
+  async function drawSmiles({ remote }: OpenDesk, chosen: number): Promise<void> {
+    const lines = (await remote.smiles(chosen)).map(({ label, points }, colour): Line => ({
+      label,
+      colour,
+      style: colour === 0 && chosen >= 0 ? "line and dots" : "thin",
+      xs: points.map(({ strike }) => strike),
+      ys: points.map(({ volatility }) => 100 * volatility),
+    }));
     if (lines.length > 0) smiles.draw({ lines, x: "Strike", y: "Implied volatility (%)" });
+    else smiles.clear("No quote has an implied volatility.");
+  }
+
+  async function trade(quoted: QuotedLeg, quantity: number): Promise<void> {
+    const { strike, type, price } = quoted.leg;
+    const legs = (await tabs.strategy()).add({
+      ...quoted,
+      leg: { ...quoted.leg, quantity: String(quantity) },
+    });
+    byId("traded-text").textContent =
+      `Added: ${quantity > 0 ? "buy" : "sell"} the ${strike} ${type} at ${price}. The strategy has ${legs} leg${legs === 1 ? "" : "s"}.`;
+    byId("traded").hidden = false;
+  }
+
+  async function show(file: File, own: OpenDesk, summary: Summary): Promise<void> {
+    const isChain = summary.expiries.length > 0;
+    fit.reset({ desk: own, name: file.name });
+    const { card, ready } = resultsTable(summary, {
+      pageFor: (query) => own.remote.page(query),
+      onExpiry(index) {
+        fit.showExpiry(summary.expiries[index]);
+        if (isChain) void drawSmiles(own, index);
+      },
+      onTrade: (quoted, quantity) => void trade(quoted, quantity),
+    });
+    fit.card.hidden = !isChain;
+    results.replaceChildren(...(isChain ? [smiles.card] : []), fit.card, card);
+    results.hidden = button.disabled = false;
+    button.onclick = (): void =>
+      void own.remote.csv().then((csv) => download(`${file.name.replace(/\.[^.]*$/, "")}-priced.csv`, csv));
+    await ready;
   }
 
   async function value(file: File, { signal, onProgress }: Running): Promise<string> {
-    if (file.size > MOST_BYTES)
-      throw new InputError(
-        "file",
-        file.size,
-        `is larger than the page's limit of ${MOST_BYTES / 2 ** 20} MiB: use the command line`,
-      );
-    const sheet = await loadSheet(
-      new Uint8Array(await file.arrayBuffer()),
-      optionsOf(form.read(), file.name),
+    const own = (desk = openDesk());
+    signal.addEventListener("abort", () => own.close());
+    const summary = await own.answer(
+      own.remote.value(file, optionsOf(form.read(), file.name), proxy(onProgress)),
     );
     notes
       .querySelector("ul")
-      ?.replaceChildren(...sheet.notes.map((note) => element("li", {}, withoutFlags(note))));
+      ?.replaceChildren(...summary.notes.map((note) => element("li", {}, withoutFlags(note))));
     notes.hidden = false;
-    const rows = await withEngine("gpu", async (engine) => {
-      const valued: ValuedRow[] = [];
-      for await (const row of valueSheet(engine, sheet, { curves: false, signal, onProgress }))
-        valued.push(row);
-      return valued;
-    });
-    signal.throwIfAborted();
-    show(file, sheet, rows);
-    const assumed = sheet.notes.filter((note) => /^(?:Assumed|Warning)/.test(note)).map(withoutFlags);
-    const count = `${rows.filter(({ result }) => result).length} of ${rows.length}`;
+    byId("as-strategy").hidden = summary.positions === 0;
+    if (summary.rows === 0 && summary.positions > 0) return `${file.name} holds positions.`;
+    await show(file, own, summary);
+    const assumed = summary.notes.filter((note) => /^(?:Assumed|Warning)/.test(note)).map(withoutFlags);
     return [
-      `${file.name}: ${count} ${sheet.kind === "chain" ? "quotes solved" : "rows priced"}.`,
+      `${file.name}: ${summary.valued} of ${summary.rows} ${summary.kind === "chain" ? "quotes solved" : "rows priced"}.`,
       ...assumed,
     ].join(" ");
   }
 
-  function open(file: File | undefined): void {
+  function reread(): void {
+    const file = current;
+    form.review();
     if (!file) return;
-    current = file;
-    results.hidden = notes.hidden = button.disabled = true;
+    fit.reset();
+    desk?.close();
+    results.hidden =
+      notes.hidden =
+      button.disabled =
+      byId("as-strategy").hidden =
+      byId("traded").hidden =
+        true;
     say(byId("sheet-error"), "");
-    form.explain();
     void task.run(`Working on ${file.name}…`, (running) =>
-      value(file, running).catch((error: unknown) => {
-        if (running.signal.aborted || !(error instanceof InputError)) throw error;
-        if (form.explain(error, withoutFlags))
-          throw new Error(`${file.name} needs more: see the marked field.`);
-        say(byId("sheet-error"), `The ${withoutFlags(error.message)}.`);
-        throw new Error(`${file.name} could not be read.`);
-      }),
+      form
+        .guard(`${file.name} needs more`, () => value(file, running), running.signal)
+        .catch((error: unknown) => {
+          if (running.signal.aborted || !(error instanceof InputError)) throw error;
+          say(byId("sheet-error"), `The ${withoutFlags(error.message)}.`);
+          throw new Error(`${file.name} could not be read.`);
+        }),
     );
   }
 
-  const picker = byId<HTMLInputElement>("file");
-  picker.addEventListener("change", () => open(picker.files?.[0]));
-  const example = (id: string, text: string, name: string, values: Values): void =>
-    byId(id).addEventListener("click", () => {
-      form.write(values);
-      open(new File([text], name));
-    });
-  example("example-chain", exampleChain, "chain.csv", { rate: "0.04", exercise: "american" });
-  example("example-book", exampleBook, "book.csv", {});
-  for (const type of ["dragover", "dragleave", "drop"] as const) {
-    document.addEventListener(type, (event) => {
-      if (!event.dataTransfer?.types.includes("Files")) return;
-      event.preventDefault();
-      byId("drop").classList.toggle("over", type === "dragover");
-      if (type !== "drop") return;
-      byId("tab-chain").click();
-      open(event.dataTransfer.files[0]);
-    });
+  /** Overrides belong to one file. Only those that were typed before any file is there go to the first. */
+  function open(file: File, overrides = current ? {} : form.read()): void {
+    current = file;
+    form.write(overrides);
+    reread();
   }
-  return task;
+
+  byId("see-strategy").addEventListener("click", () => tabs.show("strategy"));
+  byId("as-strategy").addEventListener("click", () => {
+    tabs.show("strategy");
+    void tabs.strategy().then((view) => current && view.open(current));
+  });
+  return {
+    open,
+    openExample: (kind) => open(new File([EXAMPLES[kind][0]], `${kind}.csv`), EXAMPLES[kind][1]),
+  };
 }

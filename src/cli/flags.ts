@@ -13,15 +13,16 @@ export type Flags = Record<string, string | boolean | undefined>;
 export type FlagSet = Record<string, readonly [string, string]>;
 
 export const CONTRACT_FLAGS = {
-  type: ["<call|put>", "the kind of option"],
+  type: ["<call|put>", "the kind of option; also C or P"],
   exercise: ["<style>", "european (default), american or bermudan"],
   spot: ["<price>", "price of the underlying"],
   strike: ["<price>", "strike"],
-  expiry: ["<years>", "time to expiry"],
+  expiry: ["<time>", "years, or 30d, 6w, 3m, or a date"],
+  date: ["<date>", "what dates count from (default: now)"],
   rate: ["<fraction>", "continuous interest rate: 0.05 or 5%"],
   dividendYield: ["<fraction>", "continuous yield (default 0)"],
-  volatility: ["<fraction>", "annual volatility: 0.2 or 20%"],
-  exerciseTimes: ["<years,…>", "for bermudan, as in 0.25,0.5"],
+  volatility: ["<fraction>", "annual volatility: 0.2 or 20%; also --vol"],
+  exerciseTimes: ["<time,…>", "for bermudan, as in 3m,6m"],
   dividends: ["<time:amount,…>", "in cash or as a share of the spot: 0.25:1.5,0.75:2%"],
   dividendModel: ["<name>", "spot (default) or escrowed"],
   underlying: ["<kind>", "spot (default) or future"],
@@ -32,7 +33,7 @@ export const CONTRACT_FLAGS = {
   barrierLevel: ["<price>", "where the barrier stands"],
   barrierLower: ["<price>", "a double barrier's lower level"],
   barrierUpper: ["<price>", "its upper level"],
-  barrierTimes: ["<years,…>", "watch the barrier only then"],
+  barrierTimes: ["<time,…>", "watch the barrier only then"],
   barrierRebate: ["<price>", "paid on a knock-out, or if never knocked in"],
   barrier: ["<json>", "the barrier as one object"],
   model: ["<kind|json>", `${MODELS.map(({ kind }) => kind).join(", ")}; default Black-Scholes`],
@@ -77,6 +78,12 @@ export const HEDGE_FLAGS: FlagSet = {
   strategy: ["<name>", "which is `simulated` in JSON: optimal (default) or delta"],
 };
 
+export const SHIFT_FLAGS: FlagSet = {
+  spotShifts: ["<share,…>", "relative, as in -10%,0,10%"],
+  volatilityShifts: ["<fraction,…>", "added, as in -5%,0,5%"],
+  days: ["<count,…>", "days that pass, as in 0,7"],
+};
+
 export const ENGINE_FLAGS: FlagSet = {
   backend: ["<name>", "auto (default), prefer-gpu, gpu or cpu"],
   adapter: ["<text>", "take the adapter with this in its name"],
@@ -93,6 +100,10 @@ export function addFlags(command: Command, heading: string, flags: FlagSet): Com
         ? option.argParser((pair, earlier: string[] = []) => [...earlier, pair])
         : option,
     );
+    if (field === "volatility")
+      command
+        .addOption(new Option(`--vol ${placeholder}`).hideHelp())
+        .on("option:vol", (value: string) => command.setOptionValue(field, value));
     if (placeholder[0] === "[") command.addOption(new Option(`--no-${kebab(field)}`).hideHelp());
   }
   return command;
@@ -107,7 +118,10 @@ export function valuesOf(flags: Flags, set: FlagSet): Record<string, unknown> {
   const valueOf = (field: string, value: string | boolean): unknown => {
     const [placeholder] = set[field];
     if (typeof value === "boolean" || placeholder === "<text>") return value;
-    if (placeholder.includes("…")) return listOfFlag(value).map((item) => plainNumber(item, field));
+    if (placeholder.includes("…"))
+      return listOfFlag(value).map((item) =>
+        plainNumber(field === "days" ? item.replace(/(?<=\d)d$/, "") : item, field),
+      );
     if (placeholder[0] !== "[") return plainNumber(value, field);
     if (value !== "true" && value !== "false")
       throw mustBe(field, value, "true or false, or stand last or before another flag");

@@ -10,7 +10,7 @@ import { type Chart, chartsToSvg } from "../paper/svg-chart.js";
 import { checkOutput, readInput, writeWhole } from "./file-io.js";
 import { engineOptionsOf, type Flags, HEDGE_FLAGS, valuesOf } from "./flags.js";
 import { inputsOf, sheetOptionsOf } from "./open-sheet.js";
-import { contractOf, headingOf } from "./price.js";
+import { contractOf, headingOf, noteWarnings } from "./contract.js";
 import { note, withProgress } from "./terminal.js";
 import { withEngine } from "./with-engine.js";
 
@@ -149,7 +149,7 @@ export async function hedgeCommand(flags: Flags): Promise<number> {
   );
   const runs = results.map(({ simulated }) => simulated);
   const [chosen, other] = options.strategy === "delta" ? results.toReversed() : results;
-  for (const warning of chosen.warnings) note(`warning: ${warning}`);
+  noteWarnings(chosen.warnings, contract);
   if (plot !== undefined) await writeWhole(plot, (write) => write(chartsToSvg(chartsOf(chosen, runs), 1)));
   process.stdout.write(
     flags.json

@@ -2,6 +2,7 @@
 import { InputError, mustBe } from "../common/errors.js";
 import { openAnySheet } from "../files/read-sheet.js";
 import type { OpenSheet, SheetOptions } from "../files/sheet.js";
+import { parseType } from "../files/synonyms.js";
 import { readMarket } from "../fit/fitted-market.js";
 import { plainNumber } from "../input/flat-fields.js";
 import { readInput } from "./file-io.js";
@@ -25,6 +26,14 @@ export function sheetOptionsOf(kind: SheetOptions["kind"], path: string, flags: 
     "dividendModel",
   ])
     options[field] = flags[field];
+  if (typeof flags.type === "string") options.type = parseType(flags.type) ?? flags.type;
+  if (kind === "positions" && String(flags.spot).includes("=")) {
+    const pairs = listOfFlag(String(flags.spot)).map((pair) => pair.split("="));
+    options.spots = Object.fromEntries(
+      pairs.map(([ticker, spot = ""]) => [ticker, plainNumber(spot, "spot")]),
+    );
+    options.spot = undefined;
+  }
   const mapped = (flags.column as unknown as string[] | undefined)?.map((pair) => {
     const [, field, header] = /^([^=]+)=(.+)$/s.exec(pair) ?? [];
     if (!header) throw mustBe("column", pair, "field=header, as in strike=Basis");

@@ -3,6 +3,7 @@ import { Command, CommanderError } from "commander";
 import { version } from "../../package.json";
 import { InputError, messageOf } from "../common/errors.js";
 import { kebab } from "../common/format.js";
+import { slipsIn } from "../input/slips.js";
 import {
   addFlags,
   CONTRACT_FLAGS,
@@ -12,6 +13,7 @@ import {
   HEDGE_FLAGS,
   MODEL_FLAGS,
   RUN_FLAGS,
+  SHIFT_FLAGS,
 } from "./flags.js";
 import { note } from "./terminal.js";
 
@@ -21,7 +23,7 @@ const OVERRIDE_FLAGS: FlagSet = {
   ...{ spot, rate, dividendYield, exercise, type, underlying },
   date: ["<date>", 'quote date, as in 2025-06-18 or "2025-06-18 10:30 ET"'],
   close: ["<time>", "when options expire on their last day (default 16:00), with a zone or not"],
-  expiry: ["<years|date>", "expiry of every row"],
+  expiry: ["<time>", "expiry of every row: years, 30d or a date"],
 };
 const READING_FLAGS: FlagSet = {
   dateOrder: ["<order>", "day-first or month-first"],
@@ -48,7 +50,10 @@ function buildProgram(finish: (exitCode: number) => void): Command {
   const program = new Command("mesoprice")
     .description("Option prices from a master equation, simulated on WebGPU.")
     .version(version)
-    .exitOverride();
+    .exitOverride()
+    .hook("preAction", (_, chosen) => {
+      for (const { field, problem } of slipsIn(chosen.opts())) note(`warning: --${kebab(field)} ${problem}.`);
+    });
   const command = (name: string, about: string, groups: Record<string, FlagSet>): Command => {
     const created = program
       .command(name)
@@ -70,9 +75,19 @@ function buildProgram(finish: (exitCode: number) => void): Command {
   })
     .addHelpText(
       "after",
-      "\nExample:\n  mesoprice price --type put --exercise american --spot 36 --strike 40 --expiry 1 --rate 0.06 --volatility 0.2",
+      "\nExample:\n  mesoprice price --type put --exercise american --spot 36 --strike 40 --expiry 30d --rate 6% --vol 20%",
     )
     .action(async (flags: Flags) => finish(await (await import("./price.js")).priceCommand(flags)));
+  command("implied", "the volatility and the Greeks that one quoted price implies", {
+    Contract: {
+      price: ["<price>", "the quoted price"],
+      ...pick(
+        CONTRACT_FLAGS,
+        "type exercise spot strike expiry date rate dividendYield exerciseTimes dividends dividendModel underlying market",
+      ),
+    },
+    Engine: ENGINE_FLAGS,
+  }).action(async (flags: Flags) => finish(await (await import("./implied.js")).impliedCommand(flags)));
   command("book", "price every row of a CSV, JSON or .xlsx file", {
     Output: OUTPUT_FLAGS,
     "Override the file": { ...OVERRIDE_FLAGS, volatility, dividendModel, market },
@@ -110,7 +125,7 @@ function buildProgram(finish: (exitCode: number) => void): Command {
   command("hedge", "the hedge of least risk for a European, beside the Black-Scholes delta", {
     Contract: pick(
       CONTRACT_FLAGS,
-      "type exercise spot strike expiry rate dividendYield volatility underlying model market",
+      "type exercise spot strike expiry date rate dividendYield volatility underlying model market",
     ),
     "Model parameters": pick(
       MODEL_FLAGS,
@@ -123,6 +138,20 @@ function buildProgram(finish: (exitCode: number) => void): Command {
     },
     Engine: ENGINE_FLAGS,
   }).action(async (flags: Flags) => finish(await (await import("./hedge.js")).hedgeCommand(flags)));
+  command("risk", "value positions, and their profit when the market moves", {
+    Scenarios: SHIFT_FLAGS,
+    "Override the file": {
+      ...pick(OVERRIDE_FLAGS, "rate dividendYield exercise underlying date close"),
+      spot: ["<price>", "or by ticker, as in ABC=100,XYZ=50"],
+      ...{ volatility, dividendModel, market },
+    },
+    Reading: READING_FLAGS,
+    Engine: ENGINE_FLAGS,
+  })
+    .argument("<file>", "a book with quantities, or a broker's positions; - for standard input")
+    .action(async (file: string, flags: Flags) =>
+      finish(await (await import("./risk.js")).riskCommand(file, flags)),
+    );
   command("paper", "run the paper's experiments, and draw its figures", { Engine: ENGINE_FLAGS })
     .option("--out <folder>", "where to write", "paper-figures")
     .option("--quick", "use few samples: seconds instead of minutes")
@@ -140,6 +169,7 @@ function buildProgram(finish: (exitCode: number) => void): Command {
 function flagFor({ field }: InputError): string {
   if (field === "file") return "the file";
   if (field.startsWith("columns")) return "--column";
+  if (field.startsWith("spots")) return `--spot (${field.slice(6)})`;
   if (field.startsWith("returns")) return `--history (${field})`;
   const [head, rest = ""] = field
     .replace(/^model\.(?!kind)/, "")

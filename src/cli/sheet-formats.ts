@@ -1,5 +1,6 @@
 // The three forms in which `book` and `chain` write their rows, one row at a time.
 import { digitsThatHold } from "../common/format.js";
+import { TRADER_UNITS } from "../common/trader-units.js";
 import { GREEK_NAMES } from "../contract/greeks.js";
 import { csvHeader, csvRow, type Figure, jsonRow, RESULT_COLUMNS, withoutControls } from "../files/output.js";
 import type { OpenSheet, ValuedRow } from "../files/sheet.js";
@@ -16,9 +17,15 @@ type TableColumn = [title: string, width: number, figure: (row: ValuedRow) => Fi
 function tableColumns({ kind }: OpenSheet, hasAllGreeks: boolean): TableColumn[] {
   const results = RESULT_COLUMNS[kind];
   const greeks = GREEK_NAMES.slice(0, hasAllGreeks ? 5 : 3).map((name): TableColumn => [
-    name,
+    TRADER_UNITS[name].heading,
     9,
-    ({ result }) => result && digitsThatHold(result.greeks[name] ?? 0, result.greekErrors[name] ?? 0, 4),
+    ({ result }) => {
+      const { divisor } = TRADER_UNITS[name];
+      return (
+        result &&
+        digitsThatHold((result.greeks[name] ?? 0) / divisor, (result.greekErrors[name] ?? 0) / divisor, 4)
+      );
+    },
   ]);
   const line: TableColumn = ["line", 5, (row) => String(row.line)];
   if (kind === "chain") {

@@ -23,6 +23,10 @@ export const LIMITS = {
   workbookCells: 10_000_000,
   fitQuotes: 100_000,
   fitExpiries: 200,
+  positions: 100_000,
+  /** Positions × scenarios: through columns, and one by one. */
+  revaluations: 20_000_000,
+  slowRevaluations: 100_000,
   rebalances: 2000,
   returns: 50_000,
   /** Expected jumps in a hedged path. */

@@ -1,11 +1,11 @@
 // What a column's cells say about it. That confirms or corrects its header, and finds columns with unknown headers.
 import { isMissing, parseNumber } from "../input/numbers.js";
-import { findDate, findMoment } from "./dates.js";
+import { findDate, findMoment } from "../calendar/dates.js";
 import { wordsOf } from "./header-words.js";
 import { contentOf } from "./records.js";
 import { parseSymbol } from "./symbols.js";
 import { type Meaning, parseType, type Role, type SheetKind, sideNamedBy } from "./synonyms.js";
-import { findTime } from "./times.js";
+import { findTime } from "../calendar/times.js";
 
 export interface Column extends Meaning {
   index: number;
@@ -17,6 +17,8 @@ export const BY_VALUES = 1000;
 export const EMPTY = 2000;
 /** Dates with these words in their header are neither the expiry nor the day of the quotes. */
 const OTHER_DATES = /last|dividend|earn|settle|open|purchase|bought|acquired|list|issue|first|start/;
+
+export const DIRECTION = /^(?:long|short|buy|sell|bought|sold|bot|sld|[bs]to|[lsb])(?:[ _]to[ _]open)?$/i;
 
 const isNumber = (cell: string): boolean => (parseNumber(cell) ?? parseNumber(cell, "comma")) !== undefined;
 const isTicker = (cell: string): boolean =>
@@ -42,7 +44,10 @@ function corrected(column: Column, cells: string[], kind: SheetKind): Column | u
       return cells.some((cell) => /^[a-z{]/i.test(cell)) ? column : undefined;
     case "underlyingKind":
       return cells.some((cell) => /^(?:spot|future)$/i.test(cell)) ? column : undefined;
+    case "direction":
+      return cells.some((cell) => DIRECTION.test(cell)) ? column : undefined;
     case "type":
+      if (cells.every((cell) => DIRECTION.test(cell))) return as("direction");
       return cells.some(parseType) ? column : { ...column, rank: column.rank + EMPTY };
     case "spot":
       return !column.side &&

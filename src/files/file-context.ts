@@ -1,11 +1,22 @@
 // Settles what holds for a whole file, refuses what is missing or ambiguous, and says what was assumed.
+import { Clock, type Moment } from "../calendar/clock.js";
+import {
+  findMoment,
+  isoDate,
+  momentOfSerial,
+  type Readings,
+  readingsOfDay,
+  thirdFriday,
+} from "../calendar/dates.js";
+import { momentOfDate, parseTenor } from "../calendar/spans.js";
+import { clockText, findTime, findZone, type TimeOfDay } from "../calendar/times.js";
 import { sampleOf } from "../common/collections.js";
 import { describeValue, InputError, mustBe } from "../common/errors.js";
 import { kebab } from "../common/format.js";
 import { MARKET_FIELDS } from "../input/market.js";
 import { type DecimalMark, markShownBy, parseNumber } from "../input/numbers.js";
-import { Clock, type Moment } from "./clock.js";
-import { findMoment, isoDate, momentOfSerial, type Readings, readingsOfDay, thirdFriday } from "./dates.js";
+import { looksLikeDays } from "../input/slips.js";
+import { maxOf } from "../numerics/arrays.js";
 import { type FileName, readFileName } from "./file-name.js";
 import { type Need, refusal } from "./missing.js";
 import { Calendar, decimalMarkOf } from "./number-and-date-formats.js";
@@ -16,7 +27,6 @@ import { type Stated, statedDate, statedSpot } from "./stated-spot-and-date.js";
 import { parseSymbol } from "./symbols.js";
 import { type Meanings, parseType, PRICE_ROLES, type Role } from "./synonyms.js";
 import type { Table } from "./table.js";
-import { clockText, findTime, findZone, type TimeOfDay } from "./times.js";
 
 /** Sizes above which a typical value of a column is more likely a percentage than a fraction. */
 const LIKELY_PERCENT = { rate: 0.5, dividendYield: 0.5, volatility: 3 };
@@ -175,7 +185,7 @@ export function contextOf(
   notes: string[],
 ): FileContext {
   checkTable(table, meanings);
-  const { kind } = meanings;
+  const { kind, hasPositions } = meanings;
   const has = (role: Role): boolean => hasRole(table, role);
   const distinct = (role: Role): string[] => [...new Set([...textsOf(table, role)].map(({ text }) => text))];
   const said = new Set<string>();
@@ -191,7 +201,7 @@ export function contextOf(
       ? undefined
       : /^[\d.]{1,7}$/.test(options.expiry)
         ? Number(options.expiry)
-        : dateOption("expiry", options.expiry, options);
+        : (parseTenor(options.expiry) ?? dateOption("expiry", options.expiry, options));
   const sections = [...new Set(table.data.map(({ section }) => section))];
   const hasExpiry =
     expiry !== undefined ||
@@ -200,12 +210,13 @@ export function contextOf(
     symbols.length > 0 ||
     sections.some((section) => section.expiry);
   const latest = name.dates.toSorted((a, b) => Math.max(...daysOf(b)) - Math.max(...daysOf(a)))[0];
-  const namedExpiry = hasExpiry ? undefined : (name.dates.find(({ isExpiry }) => isExpiry) ?? latest);
+  const namedExpiry =
+    hasExpiry || hasPositions ? undefined : (name.dates.find(({ isExpiry }) => isExpiry) ?? latest);
   const written = has("expiry")
     ? distinct("expiry").flatMap((text) => calendar.readingsOf(text) ?? thirdFriday(text) ?? [])
     : [...symbols, ...sections, { expiry: namedExpiry }].flatMap((each) => each.expiry ?? []);
   const expiries = typeof expiry === "number" ? [] : expiry ? [expiry] : written;
-  const namedDate = kind === "chain" ? namedQuoteDate(name, expiries) : undefined;
+  const namedDate = kind === "chain" || hasPositions ? namedQuoteDate(name, expiries) : undefined;
   const stated = statedDate(table.margins) ?? (namedDate && { value: namedDate, line: 0 });
 
   const isCoin =
@@ -227,6 +238,7 @@ export function contextOf(
     clock,
     name,
     isCoin,
+    now: kind === "book" ? momentOfDate(new Date()) : undefined,
     spot,
     expiry,
     namedExpiry,
@@ -245,8 +257,9 @@ export function contextOf(
     !namedExpiry.isExpiry &&
     quoted &&
     daysOf(namedExpiry).every((day) => day <= Math.min(...daysOf(quoted)) || daysOf(quoted).includes(day));
-  const needsMarket = kind === "book" && !options.market;
+  const needsMarket = kind === "book" && !options.market && !hasPositions;
   const lacks: Record<Need, unknown> = {
+    quantity: !has("quantity"),
     quotes: kind === "chain" && !PRICE_ROLES.some(has),
     spot:
       options.spot === undefined &&
@@ -261,11 +274,20 @@ export function contextOf(
       !table.layouts.some(({ sides }) => sides[0].type) &&
       !sections.some(({ type }) => type),
     expiry: !hasExpiry && (!namedExpiry || isDownloadDay),
-    date: expiries.length > 0 && options.date === undefined && !has("date") && !has("days") && !stated,
+    date:
+      kind === "chain" &&
+      expiries.length > 0 &&
+      options.date === undefined &&
+      !has("date") &&
+      !has("days") &&
+      !stated,
     rate: needsMarket && options.rate === undefined && !has("rate"),
     volatility: needsMarket && options.volatility === undefined && !has("volatility") && !has("model"),
   };
-  const needs = (Object.keys(lacks) as Need[]).filter((need) => lacks[need]);
+  // What a position lacks is its own fault, as other rows may not need it.
+  const needs = (Object.keys(lacks) as Need[]).filter(
+    (need) => (hasPositions ? need === "quantity" : need !== "quantity") && lacks[need],
+  );
   const oddType =
     kind === "chain" && lacks.spot && distinct("type").find((text) => text !== "" && !parseType(text));
   if (needs.length > 0)
@@ -286,8 +308,16 @@ export function contextOf(
 
   if (namedExpiry)
     note(`Expiry: ${namedExpiry.text}, from the file's name. If that is not the expiry, set --expiry.`);
-  if (kind === "book" && spot) note(`Spot: ${spot.value}, from line ${spot.line}.`);
-  const lacksStyle = options.exercise === undefined && !has("exercise");
+  if (kind === "book" && spot && !hasPositions) note(`Spot: ${spot.value}, from line ${spot.line}.`);
+  const bare =
+    kind === "book" && expiry === undefined && !options.expiryUnit
+      ? distinct("expiry").map((text) => (calendar.readingsOf(text) ? 0 : (parseNumber(text, mark) ?? 0)))
+      : [];
+  if (bare.length > 0 && bare.every(Number.isInteger) && looksLikeDays(maxOf(bare)))
+    note(
+      `Warning: expiries such as ${maxOf(bare)} are taken as years. If they are days, set --expiry-unit days.`,
+    );
+  const lacksStyle = !hasPositions && options.exercise === undefined && !has("exercise");
   if (lacksStyle && kind === "chain" && name.isAmerican) note("Exercise: american, from the file's name.");
   const assumed = [
     lacksStyle && !(kind === "chain" && name.isAmerican) && "--exercise european",

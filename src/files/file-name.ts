@@ -1,5 +1,5 @@
 // What a file's name says: dates, the style of exercise, and whether the underlying is a future.
-import { dayOf, findDate, type Readings } from "./dates.js";
+import { dayOf, findDate, type Readings } from "../calendar/dates.js";
 
 export interface NamedDate extends Readings {
   /** Whether the name calls it the expiry. */

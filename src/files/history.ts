@@ -4,7 +4,7 @@ import { describeValue, InputError, mustBe } from "../common/errors.js";
 import { isObject } from "../input/fields.js";
 import { isMissing, parseNumber } from "../input/numbers.js";
 import type { Column } from "./column-values.js";
-import { findMoment, isoDate, momentOfSerial } from "./dates.js";
+import { findMoment, isoDate, momentOfSerial } from "../calendar/dates.js";
 import { decode, isArchive } from "./decode.js";
 import { readFileName } from "./file-name.js";
 import { signatureOf, wordsOf } from "./header-words.js";
@@ -13,7 +13,7 @@ import { Calendar, decimalMarkOf } from "./number-and-date-formats.js";
 import { contentOf, readRecords, type TextRecord } from "./records.js";
 import type { SheetOptions } from "./sheet.js";
 import type { Table } from "./table.js";
-import { MINUTES_A_DAY } from "./times.js";
+import { MINUTES_A_DAY } from "../calendar/times.js";
 
 export interface History {
   /** Oldest first. */

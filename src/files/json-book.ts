@@ -1,6 +1,6 @@
 import { describeValue, InputError } from "../common/errors.js";
 import { isObject, nearestName } from "../input/fields.js";
-import { plainNumber } from "../input/flat-fields.js";
+import { plainNumber, readerFrom } from "../input/flat-fields.js";
 import { inMarket } from "../input/market.js";
 import { CONTRACT_FIELDS, parseContract } from "../input/parse-contract.js";
 import { BadLine, type JsonObject } from "./json-text.js";
@@ -34,12 +34,17 @@ function isLabel(name: string, item: JsonObject): boolean {
 }
 
 /** Forgives letter case, stray spaces and numbers in quotes, as the CSV reader does. */
-function tidied(item: Record<string, unknown>): Record<string, unknown> {
+function tidied(item: Record<string, unknown>, date?: string): Record<string, unknown> {
   const tidy = (name: string, value: unknown): unknown =>
     typeof value === "string"
       ? value === "NaN"
         ? NaN
-        : plainNumber(contentOf(value).toLowerCase(), name)
+        : name === "expiry"
+          ? readerFrom(date ?? (typeof item.date === "string" ? item.date : undefined))(
+              contentOf(value),
+              name,
+            )
+          : plainNumber(contentOf(value).toLowerCase(), name)
       : value;
   return Object.fromEntries(
     Object.entries(item).flatMap(([name, value]) => (isLabel(name, item) ? [] : [[name, tidy(name, value)]])),
@@ -70,7 +75,9 @@ export function readJsonBook(items: unknown, options: SheetOptions, notes: strin
       return {
         line: index + 1,
         cells,
-        contract: parseContract(isObject(item) ? placed({ ...tidied(item), ...overrides }) : item),
+        contract: parseContract(
+          isObject(item) ? placed({ ...tidied(item, options.date), ...overrides }) : item,
+        ),
       };
     } catch (error) {
       if (!(error instanceof InputError)) throw error;

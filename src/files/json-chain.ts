@@ -1,6 +1,6 @@
 // Finds the options in JSON of any nesting, and lays them out as a table for the one reader.
 import { isObject } from "../input/fields.js";
-import { findDate } from "./dates.js";
+import { findDate } from "../calendar/dates.js";
 import { wordsOf } from "./header-words.js";
 import { BadLine, type JsonObject } from "./json-text.js";
 import { checkRowCount, type TextRecord } from "./records.js";

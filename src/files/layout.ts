@@ -35,6 +35,7 @@ export function headerScore(cells: string[], meanings: Meanings): number {
   const roles = new Set(recognize(cells, meanings).map(({ role }) => role));
   const isKeyed =
     roles.has("strike") ||
+    (roles.has("quantity") && ["symbol", "underlying", "spot"].some((role) => roles.has(role))) ||
     (roles.has("symbol") &&
       (meanings.kind === "book" ? roles.has("volatility") : PRICE_ROLES.some((role) => roles.has(role))));
   return isKeyed && roles.size >= 2 ? roles.size + (roles.has("strike") ? 10 : 0) : 0;

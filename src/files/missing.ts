@@ -6,6 +6,7 @@ import type { Table } from "./table.js";
 
 const REMEDIES = {
   quotes: "--column bid=HEADER --column ask=HEADER, or --column last=HEADER",
+  quantity: "--column quantity=HEADER",
   spot: "--spot 100",
   type: "--type call",
   expiry: "--expiry 2025-06-20",
@@ -25,7 +26,9 @@ export function refusal([first, ...others]: readonly Need[], { layouts }: Table,
   const sentences = [
     first === "quotes"
       ? `has no quotes: it needs columns for bid and ask, or for a last price${also.replace(", and so", ". Missing too")}.`
-      : `is missing${also}: the file has no column for that, and does not state it.`,
+      : first === "quantity"
+        ? "has no quantities: positions need a column of them, negative for what is sold."
+        : `is missing${also}: the file has no column for that, and does not state it.`,
     why,
     `Give it, as in ${[first, ...others].map((need) => REMEDIES[need]).join(" ")}`,
   ];
@@ -34,7 +37,7 @@ export function refusal([first, ...others]: readonly Need[], { layouts }: Table,
       ? `. If one of the unused columns holds it, name that with --column FIELD=HEADER: ${unused.join(", ")}`
       : "";
   return new InputError(
-    first === "quotes" ? "file" : first,
+    first === "quotes" || first === "quantity" ? "file" : first,
     undefined,
     sentences.filter(Boolean).join(" ") + byHand,
   );

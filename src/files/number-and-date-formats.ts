@@ -8,7 +8,7 @@ import {
   momentOfSerial,
   orderShownBy,
   type Readings,
-} from "./dates.js";
+} from "../calendar/dates.js";
 import type { FileName } from "./file-name.js";
 import { contentOf } from "./records.js";
 import type { Table } from "./table.js";

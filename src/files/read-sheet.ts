@@ -1,9 +1,6 @@
 // The one reader for books and chains. It goes by what headers mean, and has no parser for any vendor.
-import * as z from "zod/mini";
 import { InputError, mustBe } from "../common/errors.js";
-import { LIMITS } from "../common/limits.js";
-import { isObject, listOf, numberIn, oneOf, parse, positiveUpTo, record } from "../input/fields.js";
-import { overridden, parseMarket } from "../input/market.js";
+import { isObject } from "../input/fields.js";
 import { readChain } from "./chain/read-chain.js";
 import { checkFileSize, decode, isArchive } from "./decode.js";
 import { describeLayout, describeMargins, unionOfColumns } from "./describe-table.js";
@@ -12,40 +9,15 @@ import { readJsonBook } from "./json-book.js";
 import { recordsOfJson } from "./json-chain.js";
 import { looksLikeJson, parseJson } from "./json-text.js";
 import { headerScore } from "./layout.js";
+import { positionRecords } from "./positions/json-positions.js";
+import { readPositions } from "./positions/read-positions.js";
+import { withPositions } from "./positions/with-positions.js";
 import { checkRowCount, contentOf, readRecords, type TextRecord } from "./records.js";
 import { bookRows } from "./rows.js";
+import { settingsOf } from "./sheet-options.js";
 import { opened, type OpenSheet, type Sheet, type SheetOptions } from "./sheet.js";
-import { Meanings, parseType, PRICE_ROLES } from "./synonyms.js";
+import { type Meanings, parseType, PRICE_ROLES } from "./synonyms.js";
 import { tableOf } from "./table.js";
-
-const text = z.optional(z.string({ error: "text" }));
-const rate = z.optional(numberIn(-LIMITS.rate, LIMITS.rate));
-const optionsSchema = record({
-  kind: z.optional(oneOf(["book", "chain"])),
-  name: text,
-  type: z.optional(oneOf(["call", "put"])),
-  exercise: z.optional(oneOf(["european", "american", "bermudan"])),
-  spot: z.optional(positiveUpTo(LIMITS.money)),
-  rate,
-  dividendYield: rate,
-  volatility: z.optional(numberIn(0, LIMITS.volatility)),
-  market: z.optional(z.unknown()),
-  date: text,
-  expiry: text,
-  dateOrder: z.optional(oneOf(["day-first", "month-first"])),
-  decimal: z.optional(oneOf(["point", "comma"])),
-  percent: z.optional(listOf(oneOf(["rate", "dividendYield", "volatility"]), 0, 3, "columns")),
-  encoding: text,
-  close: text,
-  underlying: z.optional(oneOf(["spot", "future"])),
-  dividendModel: z.optional(oneOf(["spot", "escrowed"])),
-  columns: z.optional(z.record(z.string(), z.string({ error: "a header" }), { error: "headers by field" })),
-  expiryUnit: z.optional(oneOf(["days", "years"])),
-  strikeScale: z.optional(positiveUpTo(LIMITS.moneyness)),
-  priceScale: z.optional(
-    z.union([z.literal("spot"), positiveUpTo(LIMITS.moneyness)], { error: 'a number above 0, or "spot"' }),
-  ),
-});
 
 /**
  * Reads a book of contracts or a chain of quotes from a file's bytes. It throws an `InputError` for what
@@ -55,48 +27,36 @@ const optionsSchema = record({
  * const sheet = readSheet(new Uint8Array(await file.arrayBuffer()), { name: file.name, spot: 312.2 });
  */
 export function readSheet(data: Uint8Array | string, options: SheetOptions = {}): Sheet {
-  return inMemory(openSheet(data, options));
+  const open = (own: SheetOptions): Sheet => inMemory(openSheet(data, own));
+  return withPositions(open, options);
 }
 
 /** `readSheet` for any file, .xlsx workbooks too. Their reader is loaded when one comes. */
 export async function loadSheet(data: Uint8Array | string, options: SheetOptions = {}): Promise<Sheet> {
-  return inMemory(await openAnySheet(data, options));
+  const sheets = await sheetsOf(data);
+  return withPositions((own) => inMemory(sheets ? openWorkbook(sheets, own) : openSheet(data, own)), options);
 }
 
-function inMemory({ kind, columns, rows, notes }: OpenSheet): Sheet {
-  return { kind, columns, rows: [...rows], notes };
-}
-
-/** The options, and what headers mean for each kind of sheet that the file may be. */
-function settingsOf(input: SheetOptions): { options: SheetOptions; kinds: Meanings[] } {
-  const { market, ...rest } = parse(optionsSchema, input, "options");
-  const options: SheetOptions = {
-    ...rest,
-    market: market === undefined ? undefined : overridden(parseMarket(market), rest as object),
-  };
-  if (options.market) options.kind ??= "book";
-  if (options.market && options.kind === "chain")
-    throw new InputError(
-      "market",
-      market,
-      "cannot be given for a chain, whose market comes from its quotes: leave it out",
-    );
-  const kinds = (options.kind ? [options.kind] : (["book", "chain"] as const)).map(
-    (kind) => new Meanings(kind, options.columns),
-  );
-  const roles = [...new Set(kinds.flatMap((kind) => kind.roles))];
-  const unknown = Object.keys(options.columns ?? {}).find((field) => !roles.includes(field));
-  if (unknown !== undefined)
-    throw mustBe("columns", unknown, `field=header, with one of the fields ${roles.join(", ")}`);
-  return { options, kinds };
+function inMemory({ kind, columns, rows, positions, notes }: OpenSheet): Sheet {
+  return { kind, columns, rows: [...rows], ...(positions && { positions }), notes };
 }
 
 /** As `loadSheet`, but rows are made as they are asked for. That can add notes, and can still throw. */
 export async function openAnySheet(data: Uint8Array | string, input: SheetOptions): Promise<OpenSheet> {
-  if (!isArchive(data)) return openSheet(data, input);
+  const sheets = await sheetsOf(data);
+  return sheets ? openWorkbook(sheets, input) : openSheet(data, input);
+}
+
+type Workbook = { name: string; records: TextRecord[] }[];
+
+async function sheetsOf(data: Uint8Array | string): Promise<Workbook | undefined> {
+  if (!isArchive(data)) return undefined;
   checkFileSize(data.length);
+  return (await import("./workbook.js")).readWorkbook(data);
+}
+
+function openWorkbook(sheets: Workbook, input: SheetOptions): OpenSheet {
   const { options, kinds } = settingsOf(input);
-  const sheets = await (await import("./workbook.js")).readWorkbook(data);
   const tables = sheets.filter(({ records }) =>
     records.slice(0, 150).some(({ cells }) => scoreOf(cells, kinds) > 0),
   );
@@ -131,6 +91,19 @@ function openSheet(data: Uint8Array | string, input: SheetOptions): OpenSheet {
     return sheetOf(records, delimiter, kinds, options, notes);
   }
   const json = parseJson(content);
+  if (kinds[0].hasPositions) {
+    const held = positionRecords(json, kinds[0]);
+    if (held.length === 0)
+      throw new InputError(
+        "file",
+        undefined,
+        'has no JSON object with a "quantity": add one to each, or name it, as in --column quantity=KEY',
+      );
+    return sheetOf(held, ",", kinds, options, [
+      ...notes,
+      "Read as JSON; a line number is a place among its positions.",
+    ]);
+  }
   const chain = kinds.find(({ kind }) => kind === "chain");
   const [first] = Array.isArray(json) ? (json as unknown[]) : [];
   const isBook =
@@ -183,6 +156,8 @@ function sheetOf(
   notes.push(...table.layouts.slice(0, 5).flatMap(describeLayout), ...describeMargins(table));
   const { columns, align } = unionOfColumns(table.layouts);
   const context = contextOf(table, meanings, { delimiter, align }, options, notes);
+  if (meanings.hasPositions)
+    return { kind: "book", columns, rows: [], size: 0, positions: readPositions(table, context), notes };
   if (meanings.kind === "chain")
     return { kind: "chain", columns, ...readChain(table, context, notes), notes };
   return { kind: "book", columns, rows: bookRows(table, context), size: table.data.length, notes };

@@ -1,10 +1,12 @@
 // Reads the fields of one option out of a row, falling back on its symbol, its section and the file.
+import type { Clock, Moment } from "../calendar/clock.js";
+import { isoDate, type Readings, thirdFriday } from "../calendar/dates.js";
+import { parseTenor } from "../calendar/spans.js";
+import { findTime } from "../calendar/times.js";
 import { InputError, mustBe } from "../common/errors.js";
 import { DAYS_A_YEAR, type OptionType } from "../contract/contract.js";
 import { type DecimalMark, fromPercent, isMissing, parseNumber } from "../input/numbers.js";
-import type { Clock, Moment } from "./clock.js";
 import { BY_VALUES } from "./column-values.js";
-import { type Readings, thirdFriday } from "./dates.js";
 import type { FileName } from "./file-name.js";
 import type { Side } from "./layout.js";
 import type { Calendar } from "./number-and-date-formats.js";
@@ -14,7 +16,6 @@ import type { Stated } from "./stated-spot-and-date.js";
 import { type OptionSymbol, parseSymbol } from "./symbols.js";
 import { parseExercise, parseType, PRICE_ROLES, type Role, type SheetKind } from "./synonyms.js";
 import type { DataRecord } from "./table.js";
-import { findTime } from "./times.js";
 
 /** A fault of the whole file that shows in a row: reading stops, because an option can settle it. */
 export function isFileFault(error: InputError): boolean {
@@ -33,6 +34,8 @@ export interface FileContext {
   isCoin: boolean;
   /** From the options, else from the margins or the file's name. */
   stamp(hint?: number): Moment | undefined;
+  /** The last resort, except for quotes. */
+  now?: Moment;
   spot?: Stated<number>;
   /** From the options: it overrides the rows. */
   expiry?: number | Readings;
@@ -175,10 +178,11 @@ export class RowReader {
     const daysText = this.text("days") ?? (text && /^[\d.,]+\s*d(?:ays?)?$/i.test(text) ? text : undefined);
     const days =
       daysText === undefined ? undefined : this.parse(daysText.replace(/\s*d(?:ays?)?$/i, ""), "days");
-    const written = text === undefined || text === daysText ? file.expiry : this.expiryIn(text);
+    const tenor = text === undefined || text === daysText ? undefined : parseTenor(text);
+    const written = text === undefined || text === daysText ? file.expiry : (tenor ?? this.expiryIn(text));
     if (typeof written === "number") {
       const unit =
-        text === undefined
+        text === undefined || tenor !== undefined
           ? "years"
           : (file.options.expiryUnit ??
             (/y(?:ea)?r|yte|tau/i.test(this.side.columns.get("expiry")?.name ?? "") ? "years" : undefined));
@@ -245,6 +249,12 @@ export class RowReader {
     const stamp =
       this.stamp(implied) ?? (implied === undefined ? undefined : { day: implied, isReckoned: true });
     if (stamp) return stamp;
+    if (this.file.now) {
+      this.file.note(
+        `Assumed: dates count from now, ${isoDate(this.file.now.day)}. If the prices are of another day, set --date.`,
+      );
+      return this.file.now;
+    }
     const problem = `is missing: line ${this.entry.record.line} has a calendar date, and the file does not say when it was quoted`;
     throw new InputError("date", undefined, `${problem}. Give the quote date, as in --date 2025-06-18`);
   }
@@ -264,8 +274,9 @@ export class RowReader {
   }
 
   private timeOrDate(text: string, field: string, mark: DecimalMark): number | Readings {
-    const value = this.file.calendar.readingsOf(text) ?? parseNumber(text, mark);
-    if (value === undefined) throw mustBe(field, text, "years, or a date such as 2025-06-20");
+    const value = parseTenor(text) ?? this.file.calendar.readingsOf(text) ?? parseNumber(text, mark);
+    if (value === undefined)
+      throw mustBe(field, text, "years, a span such as 30d, or a date such as 2025-06-20");
     return value;
   }
 

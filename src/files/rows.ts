@@ -4,17 +4,24 @@ import { listItems, nestFields, type NumberReader } from "../input/flat-fields.j
 import { inMarket } from "../input/market.js";
 import { markShownBy } from "../input/numbers.js";
 import { parseContract, parseVanilla } from "../input/parse-contract.js";
+import type { Contract } from "../models/registry.js";
 import type { Side } from "./layout.js";
 import { type FileContext, isFileFault, RowReader } from "./row-reader.js";
 import type { Quote, SheetRow } from "./sheet.js";
+import { POSITION_ROLES } from "./synonyms.js";
 import type { DataRecord, Table } from "./table.js";
 
 /** Roles that a book's row does not hand on as they are written. */
 const INTERPRETED = new Set(
-  "type exercise spot strike expiry days date timeOfDay zone symbol underlying".split(" "),
+  [
+    "type exercise spot strike expiry days date timeOfDay zone symbol underlying".split(" "),
+    POSITION_ROLES,
+  ].flat(),
 );
 
 const NUMBERS = ["rate", "dividendYield", "volatility"] as const;
+
+type Known = Partial<Record<"spot" | (typeof NUMBERS)[number], number>> & { exercise?: string };
 
 /** A row that could not be read. */
 export type FaultyRow = Required<Pick<SheetRow, "line" | "error" | "isFaulty">> & Pick<SheetRow, "quote">;
@@ -48,11 +55,17 @@ export function readSides<T>(
   return rows;
 }
 
-export function contractIn(row: RowReader, side: Side, { options, mark }: FileContext): SheetRow["contract"] {
+/** `known` are numbers that stand in where the row has none. */
+export function contractIn(
+  row: RowReader,
+  side: Side,
+  { options, mark }: FileContext,
+  known: Known = {},
+): Contract {
   const [type, exercise, spot, strike, expiry] = [
     row.type(),
-    row.exercise(),
-    row.spot(),
+    row.exercise() ?? known.exercise,
+    known.spot ?? row.spot(),
     row.strike(),
     row.term().years,
   ];
@@ -65,18 +78,18 @@ export function contractIn(row: RowReader, side: Side, { options, mark }: FileCo
     isPlain &&= (NUMBERS as readonly string[]).includes(role) && text[0] !== "{" && text[0] !== "[";
   }
   if (isPlain) {
-    const [rate, dividendYield = 0, volatility] = NUMBERS.map((role) => row.setting(role));
+    const [rate, dividendYield = 0, volatility] = NUMBERS.map((role) => row.setting(role) ?? known[role]);
     return parseVanilla({ type, exercise, spot, strike, expiry, rate, dividendYield, volatility });
   }
-  for (const role of NUMBERS) texts[role] = options[role] ?? texts[role];
+  for (const role of NUMBERS) texts[role] = options[role] ?? texts[role] ?? known[role];
   // A spreadsheet takes a list for text, and leaves its decimal marks as they were typed.
   const listed = listItems(
     `${texts.exerciseTimes ?? ""};${texts.barrierTimes ?? ""};${texts.dividends ?? ""}`,
   ).flatMap((item) => item.split(":"));
   const listMark = listed.map(markShownBy).find((shown) => shown === "point" || shown === "comma") ?? mark;
   const read: NumberReader = (text, field) =>
-    field === "time"
-      ? row.time(text, field, listMark)
+    field.startsWith("time of ")
+      ? row.time(text, field.replace("time of ", ""), listMark)
       : row.parse(text, field, field === "amount" ? listMark : mark);
   const terms = nestFields(
     {

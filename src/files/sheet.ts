@@ -5,13 +5,13 @@ import type { PriceResult } from "../engine/result.js";
 import type { Market } from "../input/market.js";
 import type { DecimalMark } from "../input/numbers.js";
 import type { Contract } from "../models/registry.js";
-import type { DateOrder } from "./dates.js";
+import type { DateOrder } from "../calendar/dates.js";
 import type { SheetKind } from "./synonyms.js";
 
 /** Each of these overrides the file. The names are those of the command line's flags. */
 export interface SheetOptions {
-  /** Default: a book if the file has volatilities and no quotes, else a chain. */
-  kind?: SheetKind;
+  /** Default: a book if the file has volatilities and no quotes, else a chain. `positions` gives no rows but those. */
+  kind?: SheetKind | "positions";
   /** The file's name. A date in it is the expiry if nothing else gives one, and else the quote date. */
   name?: string;
   type?: OptionType;
@@ -19,6 +19,8 @@ export interface SheetOptions {
   underlying?: Contract["underlying"];
   dividendModel?: Contract["dividendModel"];
   spot?: number;
+  /** For positions: spots by ticker. */
+  spots?: Readonly<Record<string, number>>;
   rate?: number;
   dividendYield?: number;
   volatility?: number;
@@ -88,11 +90,38 @@ export interface SheetRow {
   isFaulty?: boolean;
 }
 
+/** Options, shares or futures that are held. */
+export interface Position {
+  line: number;
+  /** Its symbol, or its terms in words. */
+  name: string;
+  /** The ticker, or empty. */
+  underlying: string;
+  kind: "option" | "stock" | "future";
+  /** Negative if sold. */
+  quantity: number;
+  /** Shares for each. */
+  multiplier: number;
+  spot?: number;
+  /** An option's, even if it has no contract. */
+  strike?: number;
+  /** An option's. With a `mark`, its volatility is implied from that. */
+  contract?: Contract;
+  mark?: number;
+  /** As in a `Listing`. */
+  date?: string;
+  expiryDate?: string;
+  /** Why it cannot be valued. */
+  error?: string;
+}
+
 export interface Sheet {
   kind: SheetKind;
   columns: string[];
   /** A line with a call beside a put gives two. */
   rows: SheetRow[];
+  /** For `riskOf`, where the file has a column of quantities. */
+  positions?: Position[];
   /** Which columns were used, and what was assumed. Those that start with "Warning:" say what looks wrong. */
   notes: string[];
 }

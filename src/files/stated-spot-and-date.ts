@@ -1,5 +1,5 @@
 // The spot and the quote date, where titles, footers or small tables above the options state them.
-import { findMoment, type Readings } from "./dates.js";
+import { findMoment, type Readings } from "../calendar/dates.js";
 import { contentOf, type TextRecord } from "./records.js";
 
 export interface Stated<T> {

@@ -1,6 +1,6 @@
 // Option symbols and descriptions that carry type, strike and expiry.
 import { parseNumber } from "../input/numbers.js";
-import { dayOf, findDate, type Readings, readingsOfDay } from "./dates.js";
+import { dayOf, findDate, type Readings, readingsOfDay } from "../calendar/dates.js";
 import { parseType } from "./synonyms.js";
 
 export interface OptionSymbol {

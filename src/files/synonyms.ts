@@ -38,7 +38,7 @@ const PHRASES = {
   spot: "underlying, underlying last, underlying close, underlying value, underlying level, underlying mid, underlying mark, underlying settle, underlying quote, underlying last trade",
   underlying: "underlying symbol, secid",
   symbol:
-    "symbol, instrument symbol, security, security symbol, description, security description, instrument description, occ symbol, opra, osi",
+    "symbol, instrument symbol, security, security symbol, description, security description, instrument description, occ symbol, opra, osi, financial instrument",
   date: "quote date, quote date time, quote time, valuation date, report date, trade date, snapshot date, snapshot time, business date, data date, as date, date, date time, observation date, last quote updated, updated, bid date, bid time, last quote t",
   timeOfDay: "time",
   zone: "zone, exchange zone, exchange zone symbol, time zone",
@@ -77,6 +77,21 @@ const BOOK = {
   model: "model modelkind",
 };
 
+/** What a file of positions has beside a book's columns. */
+const POSITIONS = {
+  quantity:
+    "quantity qty qtyquantity netquantity netqty signedquantity position pos netposition netpos positionsize contracts shares units lots size anzahl stuck menge longquantity",
+  shortQuantity: "shortquantity shortqty",
+  direction: "longshort buysell direction action",
+  multiplier: "multiplier mult contractmultiplier contractsize sharespercontract lotsize",
+  marketValue: "marketvalue mktval mktvalmarketvalue currentvalue positionvalue value",
+  assetClass: "assetclass assettype securitytype sectype instrumenttype assetcategory",
+  ...CHAIN,
+  mark: `${CHAIN.mark} currentprice marketprice mktprice`,
+  last: CHAIN.last.replace("marketprice ", ""),
+};
+export const POSITION_ROLES = Object.keys(POSITIONS);
+
 /** A shared role, one of a kind of sheet, or a model's parameter. */
 export type Role = string;
 
@@ -90,12 +105,14 @@ export interface Meaning {
   isChosen?: boolean;
 }
 
-function lookUpTable(kind: SheetKind): Map<string, { role: Role; rank: number }> {
+function lookUpTable(kind: SheetKind, hasPositions: boolean): Map<string, { role: Role; rank: number }> {
   const parameters = MODELS.flatMap((model) => Object.keys(model.parameters)).map(
     (name) => [name, `model${name} ${name}`.toLowerCase()] as const,
   );
   const synonyms: Record<Role, string> =
-    kind === "chain" ? { ...SHARED, ...CHAIN } : { ...SHARED, ...BOOK, ...Object.fromEntries(parameters) };
+    kind === "chain"
+      ? { ...SHARED, ...CHAIN }
+      : { ...SHARED, ...BOOK, ...Object.fromEntries(parameters), ...(hasPositions && POSITIONS) };
   return new Map(
     Object.entries(synonyms).flatMap(([role, names]) =>
       names.split(" ").map((name, rank) => [name, { role, rank }] as const),
@@ -142,8 +159,10 @@ export class Meanings {
   constructor(
     readonly kind: SheetKind,
     readonly chosen: Readonly<Record<Role, string>> = {},
+    /** For a book: whether its rows are positions, with quantities and perhaps marks. */
+    readonly hasPositions = false,
   ) {
-    this.names = lookUpTable(kind);
+    this.names = lookUpTable(kind, hasPositions);
     this.phrases = phraseTable(kind);
   }
 

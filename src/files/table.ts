@@ -1,6 +1,6 @@
 // Sorts a file's records into headers, rows of data, and the titles, sections and footers around them.
 import { InputError } from "../common/errors.js";
-import { findDate, type Readings } from "./dates.js";
+import { findDate, type Readings } from "../calendar/dates.js";
 import { headerScore, type Layout, layoutOf } from "./layout.js";
 import { contentOf, type TextRecord } from "./records.js";
 import { parseSymbol } from "./symbols.js";
@@ -44,6 +44,7 @@ function isData({ cells }: TextRecord, { names, sides }: Layout): boolean {
   const has = (roles: string[], pattern: RegExp): boolean =>
     roles.some((role) => pattern.test(contentOf(cells[columns.get(role)?.index ?? -1])));
   if (has(["symbol", "underlying"], /^\S+$/) && has(PRICE_ROLES, /^\W?[\d.,]+$/)) return true;
+  if (has(["symbol", "underlying", "type"], /\S/) && has(["quantity"], /\d/)) return true;
   // A full row that cannot be read is a fault to report, not a title to pass over.
   return (
     filled >= Math.max(3, names.filter(Boolean).length / 2) &&
@@ -85,7 +86,10 @@ export function tableOf(records: TextRecord[], meanings: Meanings): Table {
   const { kind } = meanings;
   const table: Table = { layouts: [], data: [], margins: [] };
   // A table about the underlying can look like a header keyed by symbol, so a strike column wins.
-  const least = records.slice(0, 150).some(({ cells }) => headerScore(cells, meanings) > 10) ? 11 : 1;
+  const least =
+    !meanings.hasPositions && records.slice(0, 150).some(({ cells }) => headerScore(cells, meanings) > 10)
+      ? 11
+      : 1;
   const known = new Map<string, Layout>();
   let layout: Layout | undefined;
   let section: Section = {};
@@ -113,8 +117,9 @@ export function tableOf(records: TextRecord[], meanings: Meanings): Table {
     }
   });
   if (!layout) {
-    const needs =
-      kind === "book"
+    const needs = meanings.hasPositions
+      ? "quantity, and symbol or strike"
+      : kind === "book"
         ? "type, spot, strike, expiry, rate and volatility"
         : "strike (or an option symbol) and bid and ask (or last)";
     const found =

@@ -1,6 +1,6 @@
 // What a fit returns, which is also what market.json holds.
 import { InputError, messageOf, mustBe } from "../common/errors.js";
-import { findMoment } from "../files/dates.js";
+import { findMoment } from "../calendar/dates.js";
 import { decode } from "../files/decode.js";
 import { isObject } from "../input/fields.js";
 import { type Market, parseMarket } from "../input/market.js";

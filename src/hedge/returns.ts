@@ -3,7 +3,7 @@ import { InputError } from "../common/errors.js";
 import { percent, significant } from "../common/format.js";
 import { LIMITS } from "../common/limits.js";
 import { DAYS_A_YEAR } from "../contract/contract.js";
-import { isoDate } from "../files/dates.js";
+import { isoDate } from "../calendar/dates.js";
 import type { History } from "../files/history.js";
 import { clamp, sumOf } from "../numerics/arrays.js";
 import { median } from "../numerics/statistics.js";

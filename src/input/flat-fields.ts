@@ -1,4 +1,6 @@
 // A contract as flat named texts: the form that flags, book columns and a page's URL have in common.
+import { findDate } from "../calendar/dates.js";
+import { momentOf, momentOfDate, parseTenor, yearsOfMoments } from "../calendar/spans.js";
 import { InputError, mustBe } from "../common/errors.js";
 import { type Contract, MODELS } from "../models/registry.js";
 import { inMarket, type Market, overridden } from "./market.js";
@@ -12,6 +14,26 @@ export type NumberReader = (text: string, field: string) => unknown;
 
 /** No thousands separators here: with no file around it, 1,500 could be read two ways. */
 export const plainNumber: NumberReader = (text) => (text.includes(",") ? text : (parseNumber(text) ?? text));
+
+/** Reads times too, with dates counted from `date`, or else from now. */
+export function readerFrom(date?: string | number): NumberReader {
+  const start = date === undefined || date === "" ? undefined : momentOf(String(date), "date");
+  return (text, field) => {
+    if (field !== "expiry" && !field.startsWith("time")) return plainNumber(text, field);
+    const name = field.replace("time of ", "");
+    const years = parseTenor(text) ?? (/^(?:19|20)\d{6}$/.test(text) ? text : plainNumber(text, field));
+    if (typeof years === "number") return years;
+    if (!findDate(text))
+      throw mustBe(name, text, "years as in 0.5, a span such as 30d, 6w or 3m, or a date such as 2026-06-19");
+    const left = yearsOfMoments(start ?? momentOfDate(new Date()), momentOf(text, name));
+    if (left >= 0) return left;
+    throw new InputError(
+      name,
+      text,
+      `has ${text}, which is before ${start ? date : "now"}: give a later one, or an earlier date to count from`,
+    );
+  };
+}
 
 function json(text: string, field: string): unknown {
   try {
@@ -28,12 +50,12 @@ export function listItems(text: string): string[] {
     .filter(Boolean);
   // Commas separate too, unless they can be decimal commas.
   return items.flatMap((item) =>
-    item.includes(".") || item.split(":").length > 2 ? item.split(",") : [item],
+    /\.|[a-z],|-\d\d,/i.test(item) || item.split(":").length > 2 ? item.split(",") : [item],
   );
 }
 
 /** The contract that the fields describe, not yet validated. */
-export function nestFields(fields: FlatFields, read: NumberReader = plainNumber): unknown {
+export function nestFields(fields: FlatFields, read = readerFrom(fields.date)): unknown {
   const valueOf = (
     field: string,
     fromText: (text: string) => unknown = (text) => read(text, field),
@@ -50,15 +72,15 @@ export function nestFields(fields: FlatFields, read: NumberReader = plainNumber)
       .replace(/[\s_]+/g, "-")
       .replace("-and-", "-");
   const dividend = (item: string): unknown => {
-    const [time, amount, ...extra] = item.split(":");
-    if (amount === undefined || extra.length > 0)
-      throw mustBe("dividends", item, "time:amount pairs, such as 0.25:1.5;0.75:2%");
+    const [, time, amount] = /^([^:]*(?:T\d\d?:\d\d[^:]*)?):([^:]*)$/.exec(item) ?? [];
+    if (amount === undefined) throw mustBe("dividends", item, "time:amount pairs, such as 0.25:1.5;0.75:2%");
     return {
-      time: read(time, "time"),
+      time: read(time, "time of dividends"),
       [amount.endsWith("%") ? "fraction" : "amount"]: read(amount, "amount"),
     };
   };
-  const times = (text: string): unknown => listItems(text).map((item) => read(item, "time"));
+  const timesOf = (field: string): unknown =>
+    valueOf(field, (text) => listItems(text).map((item) => read(item, `time of ${field}`)));
   const barrier = valueOf("barrier", (text) =>
     /^[a-z]/i.test(text) ? { kind: word(text) } : { level: read(text, "barrier") },
   );
@@ -67,7 +89,7 @@ export function nestFields(fields: FlatFields, read: NumberReader = plainNumber)
     level: valueOf("barrierLevel"),
     lower: valueOf("barrierLower"),
     upper: valueOf("barrierUpper"),
-    times: valueOf("barrierTimes", times),
+    times: timesOf("barrierTimes"),
     rebate: valueOf("barrierRebate"),
   });
   // A sheet may fill the rebate column with zeros for options that have no barrier.
@@ -84,7 +106,7 @@ export function nestFields(fields: FlatFields, read: NumberReader = plainNumber)
       : { kind, ...Object.fromEntries(names.map((name) => [name, valueOf(name)])) };
   });
   return withoutGaps({
-    type: valueOf("type", word),
+    type: valueOf("type", (text) => ({ c: "call", p: "put" })[word(text)] ?? word(text)),
     exercise: valueOf("exercise", word),
     ...Object.fromEntries(
       ["spot", "strike", "expiry", "rate", "dividendYield", "volatility"].map((field) => [
@@ -92,7 +114,7 @@ export function nestFields(fields: FlatFields, read: NumberReader = plainNumber)
         valueOf(field),
       ]),
     ),
-    exerciseTimes: valueOf("exerciseTimes", times),
+    exerciseTimes: timesOf("exerciseTimes"),
     payoff: payoffAmount ? { ...(payoff as object), amount: payoffAmount } : payoff,
     dividendModel: valueOf("dividendModel", word),
     underlying: valueOf("underlying", word),
@@ -109,7 +131,8 @@ function withoutGaps(fields: Record<string, unknown>): Record<string, unknown> {
 /**
  * Builds and checks a contract from texts, such as a form's or a query string's. Nested fields are flat:
  * `payoffKind`, `barrierLevel` and the like, `model` with its parameters by name, lists of times
- * as `0.5;1`, and `dividends` as `0.25:1.5;0.75:2%`. Other names are ignored. A `market` gives what they leave out.
+ * as `0.5;1`, and `dividends` as `0.25:1.5;0.75:2%`. A time may be `30d`, `6w`, `3m` or a date, counted from
+ * the field `date` or from now. Other names are ignored. A `market` gives what they leave out.
  */
 export function contractFromFields(fields: FlatFields, market?: Market): Contract {
   if (!market) return parseContract(nestFields(fields));

@@ -1,60 +1,7 @@
-// The built page, in real headless Chromium.
 import { readFileSync } from "node:fs";
-import { build } from "vite";
-import { afterAll, afterEach, beforeAll, expect, test } from "vitest";
-import { launchChromium, serve } from "../../tools/browser.ts";
-import { EUROPEAN_PUT, expectWithin, PUT, PUT_VALUE, useFolder } from "../support/index.js";
-
-const folder = useFolder();
-const linkTo = (fields) => `?${new URLSearchParams(fields)}`;
-const QUICK = linkTo({ ...EUROPEAN_PUT, method: "mean" });
-let server, browser, page, problems;
-
-beforeAll(async () => {
-  await build({ root: "demo", logLevel: "error", build: { outDir: folder, emptyOutDir: true } });
-  [server, browser] = [await serve(folder), await launchChromium()];
-});
-afterAll(() => browser.close().finally(server.close));
-afterEach(async () => {
-  await page.context().close();
-  expect(problems).toEqual([]);
-});
-
-/** Records the page's devices and dispatches, from outside the page's own code. */
-function watchGpu() {
-  Object.assign(window, { devices: [], dispatches: 0 });
-  const { requestDevice } = GPUAdapter.prototype;
-  GPUAdapter.prototype.requestDevice = async function () {
-    return window.devices[window.devices.push(await requestDevice.call(this)) - 1];
-  };
-  const { dispatchWorkgroups } = GPUComputePassEncoder.prototype;
-  GPUComputePassEncoder.prototype.dispatchWorkgroups = function (...size) {
-    window.dispatches++;
-    dispatchWorkgroups.apply(this, size);
-  };
-}
-
-async function open(link, { before = watchGpu, ...options } = {}) {
-  problems = [];
-  page = await (await browser.newContext(options)).newPage();
-  page.setDefaultTimeout(120_000);
-  page.on("console", (message) => message.type() === "error" && problems.push(message.text()));
-  page.on("pageerror", (error) => problems.push(error.message));
-  page.on(
-    "request",
-    (request) =>
-      /^(blob|data):/.test(request.url()) ||
-      request.url().startsWith(server.url) ||
-      problems.push(request.url()),
-  );
-  await page.addInitScript(before);
-  await page.goto(server.url + link);
-}
-
-const shownPrice = async () => Number(await page.locator("[data-price]").getAttribute("data-price"));
-const reaches = (view, state) =>
-  page.waitForSelector(`#${view}-status[data-state=${state}]`, { state: "attached" });
-const field = (name) => page.locator(`#contract-form [name=${name}]`);
+import { expect, test } from "vitest";
+import { EUROPEAN_PUT, expectWithin, PUT, PUT_VALUE } from "../support/index.js";
+import { cutOff, field, linkTo, open, page, PHONE, QUICK, reaches, shownPrice, statOf } from "./site.js";
 
 test("it prices on load in WGSL, draws five plots, and reprices on change into the URL", async () => {
   await open(linkTo(PUT));
@@ -115,16 +62,18 @@ test("invalid input is explained beside its field, also at phone width in the da
   expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBeLessThanOrEqual(360);
 });
 
-test("a chain loads by keyboard, asks for what is missing, and downloads", async () => {
+test("a chain is reached by keyboard, asks for what is missing, and downloads", async () => {
   await open(QUICK);
   await page.focus("#tab-price");
+  await page.keyboard.press("ArrowRight");
   await page.keyboard.press("ArrowRight");
   await page.setInputFiles("#file", "test/fixtures/chains/symbols-only.csv");
   await reaches("chain", "failed");
   expect(await page.textContent("#sheet-form-date-problem")).toMatch(/date is missing/i);
   await page.fill("#sheet-form-date", "2026-03-13");
   await reaches("chain", "done");
-  expect(await page.locator(".results tbody tr").count()).toBe(12);
+  await page.selectOption("#chain-expiry", "All");
+  await expect.poll(() => page.locator(".results tbody tr").count()).toBe(12);
   expect(await page.textContent(".results tbody tr")).toContain("25.00%");
   expect(await page.locator("#sheet-results canvas").count()).toBe(1);
   const [download] = await Promise.all([page.waitForEvent("download"), page.click("#download")]);
@@ -163,4 +112,42 @@ test("the benchmark runs on both back ends, and can be copied", async () => {
     "cpu",
   ]);
   expect(await copied("#copy-markdown")).toMatch(/^# mesoprice benchmark/);
+});
+
+test("Price takes percent, dates and a quoted price, and its link keeps fractions", async () => {
+  await open(linkTo({ ...PUT, method: "mean", date: "2026-01-15" }));
+  await reaches("price", "done");
+  expect([await field("volatility").inputValue(), await field("rate").inputValue()]).toEqual(["20", "6"]);
+  expect([await statOf("greeks", "theta"), await statOf("greeks", "vega")]).toEqual([
+    expect.stringMatching(/^-0.001\d+ a day/),
+    expect.stringMatching(/^0.10\d+ a point/),
+  ]);
+  await field("expiry").fill("2027-01-15");
+  await field("price").fill("5.5");
+  await page.waitForURL(/price=5.5/);
+  expectWithin(await shownPrice(), 5.5, 2e-3);
+  expect(await page.textContent("#implied")).toMatch(/Implied volatility 28\.\d\d%/);
+  await field("volatility").fill("35");
+  await page.waitForURL(/volatility=0.35&rate=0.06/);
+  expect(page.url()).not.toContain("price=");
+});
+
+test("slips and unknown keys are pointed out before the run ends, and a phone sees a chart at once", async () => {
+  await open(
+    `${linkTo({ ...EUROPEAN_PUT, expiry: 30, realizations: 5e7 })}&dividend-yield=0.01&colour=red`,
+    PHONE,
+  );
+  await page.waitForSelector("#contract-form-expiry-problem:not(:empty)");
+  expect(await page.textContent("#contract-form-expiry-problem")).toMatch(/30 years: write 30d/);
+  expect(await page.textContent("#price-notice")).toMatch(
+    /“dividend-yield”, which was taken as “dividendYield”; “colour”, which was ignored/,
+  );
+  expect(await page.locator("[data-price]").count()).toBe(0);
+  await field("volatility").fill("0.2");
+  await expect.poll(() => page.textContent("#contract-form-volatility-problem")).toMatch(/For 20%, write 20/);
+  await page.goto(page.url().replace(/\?.*/, ""));
+  await reaches("price", "done");
+  expect(await field("seed").isVisible()).toBe(false);
+  expect((await page.locator("#price-plots canvas").first().boundingBox()).y).toBeLessThan(600);
+  expect(await cutOff()).toEqual([]);
 });

@@ -209,3 +209,36 @@ test("a long book of ensembles says at once how long it will take", async ({ onT
   for await (const text of child.stderr) if (/--method|%/.test((heard += text))) break;
   expect(heard).toMatch(/will take about [\d.]+ \w+\. .*--method mean/);
 });
+
+test("price and implied speak a trader's words, and JSON keeps its units", () => {
+  const terms =
+    "--type P --exercise american --spot 36 --strike 40 --date 2026-01-15 --expiry 2027-01-15 --rate 6%";
+  const words = `price ${terms} --vol 20% --method mean --greeks`;
+  const { price, greeks } = JSON.parse(mesoprice(`${words} --json`).stdout);
+  expectWithin(price, 4.48667, 4e-3);
+  const { stdout, stderr } = mesoprice(words);
+  expectWithin(Number(/theta +(\S+) .* a day/.exec(stdout)[1]), greeks.theta / 365, 1e-5);
+  expectWithin(Number(/vega +(\S+) .* a point of volatility/.exec(stdout)[1]), greeks.vega / 100, 1e-3);
+  expect(stderr).toBe("");
+  const implied = JSON.parse(mesoprice(`implied ${terms} --price ${price} --json`).stdout);
+  expectWithin(implied.impliedVolatility, 0.2, 2e-4);
+  expectWithin(implied.greeks.vega, greeks.vega, 0.1);
+  expect(mesoprice(`implied ${terms} --price 1`)).toMatchObject({
+    status: 2,
+    stderr: expect.stringMatching(/^error: --price/),
+  });
+});
+
+test("days and percentages are pointed out first, and once", () => {
+  const { stderr } = mesoprice(
+    "price --type C --spot 36 --strike 40 --expiry 7 --rate 0.06 --vol 6 --backend gpu --adapter none",
+  );
+  expect(stderr).toMatch(
+    /^warning: --expiry 7 means 7 years: write 7d.*\nwarning: --volatility 6 means 600%.*\nerror/,
+  );
+  expect(
+    mesoprice(
+      "price --type C --spot 36 --strike 40 --expiry 1 --rate 2 --vol 0.2 --method mean",
+    ).stderr.match(/200%/g),
+  ).toHaveLength(1);
+});

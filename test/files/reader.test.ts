@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import Papa from "papaparse";
 import { describe, expect, test } from "vitest";
-import { findDate, isoDate } from "../../src/files/dates.js";
+import { findDate, isoDate } from "../../src/calendar/dates.js";
 import { readSheet, sheetToCsv, smilesOf, valueSheet } from "../../src/node.js";
 import { expectWithin, MEAN, useEngine } from "../support/index.js";
 
@@ -134,7 +134,13 @@ describe("what is ambiguous or missing names the flag that settles it", () => {
       { dateOrder: "day-first" },
       { expiry: 92 / 365 },
     ],
-    [book("put,36,40,2027-04-03,0.06,0.2"), {}, /--date /, { date: "2027-01-01" }, { expiry: 92 / 365 }],
+    [
+      "type,spot,strike,expiry,last\nput,36,40,2027-04-03,5",
+      { kind: "chain" },
+      /--date /,
+      { date: "2027-01-01" },
+      { expiry: 92 / 365 },
+    ],
     [
       book("put,36,40,1,6,20"),
       {},

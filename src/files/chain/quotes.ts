@@ -1,7 +1,7 @@
 // A chain's rows as they are written, before units and the market are settled.
 import { InputError } from "../../common/errors.js";
 import type { OptionType } from "../../contract/contract.js";
-import type { Moment } from "../clock.js";
+import type { Moment } from "../../calendar/clock.js";
 import type { RowReader } from "../row-reader.js";
 import type { Listing, Quote } from "../sheet.js";
 import type { DataRecord } from "../table.js";

@@ -3,7 +3,7 @@ import { InputError } from "../../common/errors.js";
 import { DAYS_A_YEAR } from "../../contract/contract.js";
 import { unitWarnings } from "../../engine/warnings.js";
 import { NOT_FOR_A_FUTURE, parseVanilla } from "../../input/parse-contract.js";
-import { isoDate } from "../dates.js";
+import { isoDate } from "../../calendar/dates.js";
 import { isFutureSymbol } from "../file-name.js";
 import { refusal } from "../missing.js";
 import type { FileContext } from "../row-reader.js";

@@ -1,8 +1,8 @@
 // Sorts quotes into snapshots, each of one underlying at one time, and those into slices of one expiry.
 import { groupBy } from "../../common/collections.js";
-import type { Clock } from "../clock.js";
-import { isoDate } from "../dates.js";
-import { clockText } from "../times.js";
+import type { Clock } from "../../calendar/clock.js";
+import { isoDate } from "../../calendar/dates.js";
+import { clockText } from "../../calendar/times.js";
 import type { Draft, Holding } from "./quotes.js";
 
 export interface Snapshot {

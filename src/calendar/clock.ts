@@ -10,7 +10,7 @@ export interface Moment {
   isReckoned?: boolean;
 }
 
-export interface Market {
+interface Hours {
   /** When an expiry without a time of day ends. */
   close: TimeOfDay;
   /** Where the market is, if more is known than the stamps say. */
@@ -29,7 +29,7 @@ export class Clock {
   private last?: { stamp: Moment; expiry: Moment; years: number };
 
   constructor(
-    private readonly market: Market,
+    private readonly hours: Hours,
     private readonly note: (text: string) => void,
   ) {}
 
@@ -41,7 +41,7 @@ export class Clock {
   }
 
   private count(stamp: Moment, expiry: Moment): number {
-    const { close, closes } = this.market;
+    const { close, closes } = this.hours;
     const zone = this.zoneOf(stamp.time?.zone ?? expiry.time?.zone);
     const [from, to] = [inZone(stamp, zone), inZone(expiry, zone)];
     const lag = closes && !stamp.isReckoned ? daysIntoWeekend(from.day) : 0;
@@ -69,7 +69,7 @@ export class Clock {
 
   /** The moment from which time is counted: a date alone where that is in whole days. */
   textOf(stamp: Moment): string {
-    const { close, closes } = this.market;
+    const { close, closes } = this.hours;
     const zone = this.zoneOf(stamp.time?.zone);
     const { day, time } = inZone(stamp, zone);
     const lag = closes && !stamp.isReckoned ? daysIntoWeekend(day) : 0;
@@ -85,7 +85,7 @@ export class Clock {
 
   /** UTC is how programs write the time of any market, so it says the least. */
   private zoneOf(stamped?: Zone): Zone | undefined {
-    return this.market.close.zone ?? (stamped || (this.market.zone ?? stamped));
+    return this.hours.close.zone ?? (stamped || (this.hours.zone ?? stamped));
   }
 }
 

@@ -1,0 +1,67 @@
+// Fields that several forms have. Their names are the library's, and so are a link's.
+import { describeModels } from "mesoprice";
+import type { Field, Form, Values } from "./form.js";
+
+export const MODELS = describeModels();
+
+export const modelIn = ({ model }: Values): (typeof MODELS)[number] | undefined =>
+  MODELS.find(({ kind }) => kind === model);
+export const listed = (...values: string[]): Record<string, string> =>
+  Object.fromEntries(values.map((value) => [value, value[0].toUpperCase() + value.slice(1)]));
+const inWords = (name: string): string =>
+  name
+    .replace(/[A-Z]/g, (letter) => ` ${letter.toLowerCase()}`)
+    .replace(/^./, (letter) => letter.toUpperCase());
+
+export const FIELDS = {
+  type: { name: "type", label: "Type", choices: listed("put", "call") },
+  spot: { name: "spot", label: "Spot" },
+  strike: { name: "strike", label: "Strike" },
+  expiry: { name: "expiry", label: "Expiry (30d, date or years)", placeholder: "30d" },
+  date: { name: "date", label: "Count dates from", placeholder: "now" },
+  volatility: { name: "volatility", label: "Volatility", isPercent: true },
+  rate: { name: "rate", label: "Rate", isPercent: true },
+  dividendYield: { name: "dividendYield", label: "Dividend yield", placeholder: "0", isPercent: true },
+  dividends: {
+    name: "dividends",
+    label: "Dividends (when:amount)",
+    placeholder: "none, or 30d:1; 2027-03-19:2%",
+    isFullWidth: true,
+  },
+} satisfies Record<string, Field>;
+
+/** A choice among these models, and their parameters. */
+export function modelFields(models = MODELS): Field[] {
+  const choices = {
+    "": "Black-Scholes",
+    ...Object.fromEntries(models.map(({ kind, title }) => [kind, title])),
+  };
+  const names = new Set(models.flatMap(({ parameters }) => Object.keys(parameters)));
+  return [
+    { name: "model", label: "Model", choices, isFullWidth: true },
+    ...[...names].map((name): Field => ({
+      name,
+      label: inWords(name),
+      isShown: (values) => name in (modelIn(values)?.parameters ?? {}),
+    })),
+  ];
+}
+
+export function fillInModel(form: Form): void {
+  for (const [name, { example }] of Object.entries(modelIn(form.read())?.parameters ?? {}))
+    form.set(name, String(example));
+}
+
+export const namesIn = (groups: Record<string, Field[]>): string[] =>
+  Object.values(groups).flatMap((fields) => fields.map(({ name }) => name));
+
+/** Those of the named values that are given, as numbers. A text that is no number stays, for the library to refuse by name. */
+export function numbersIn(values: Values, names: string[]): Record<string, unknown> {
+  const numberOf = (text: string): unknown => {
+    const number = Number(text.replace(/(?<=^[1-9][\d, _]*)[, _](?=\d{3}\b)/g, "").replace(/\s*%$/, "e-2"));
+    return Number.isNaN(number) ? text : number;
+  };
+  return Object.fromEntries(
+    names.filter((name) => name in values).map((name) => [name, numberOf(values[name])]),
+  );
+}

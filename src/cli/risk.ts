@@ -1,0 +1,95 @@
+import { groupBy } from "../common/collections.js";
+import { alignedRows, percent, significant } from "../common/format.js";
+import { TRADER_UNITS } from "../common/trader-units.js";
+import { GREEK_NAMES } from "../contract/greeks.js";
+import { withoutControls } from "../files/output.js";
+import { type Risk, riskOf } from "../risk/risk.js";
+import type { Exposure } from "../risk/value-positions.js";
+import { engineOptionsOf, type Flags, SHIFT_FLAGS, valuesOf } from "./flags.js";
+import { openSheetAt } from "./open-sheet.js";
+import { note, printable, withProgress } from "./terminal.js";
+import { forColumns, withEngine } from "./with-engine.js";
+
+const MOST_REPORTED = 50;
+const HEADINGS = ["value", ...GREEK_NAMES.map((name) => TRADER_UNITS[name].heading)];
+
+const fixed = (value: number): string =>
+  (Math.round(100 * value) / 100 + 0).toLocaleString("en-US", { minimumFractionDigits: 2 });
+const signed = (value: number): string => `${value > 0 ? "+" : ""}${significant(value, 4)}`;
+
+function figuresOf(exposure: Partial<Exposure>): string[] {
+  if (exposure.value === undefined) return ["not valued"];
+  return [
+    fixed(exposure.value),
+    ...GREEK_NAMES.map((name) => fixed((exposure[name] ?? 0) / TRADER_UNITS[name].divisor)),
+  ];
+}
+
+/** A row for each shift of the spot, and a table for each number of days. */
+function scenarioTables(scenarios: Risk["scenarios"]): string[] {
+  return groupBy(scenarios, ({ days }) => days).map((own) => {
+    const rows = groupBy(own, ({ spotShift }) => spotShift);
+    const table = alignedRows([
+      [
+        "spot",
+        ...rows[0].map(({ volatilityShift }) =>
+          volatilityShift === 0 ? "same volatility" : `${signed(100 * volatilityShift)} points`,
+        ),
+      ],
+      ...rows.map((row) => [
+        `${signed(100 * row[0].spotShift)}%`,
+        ...row.map(({ profit, missing }) => `${fixed(profit)}${missing.length > 0 ? "*" : ""}`),
+      ]),
+    ]);
+    return `Profit ${own[0].days === 0 ? "at once" : `after ${own[0].days} day${own[0].days === 1 ? "" : "s"}`}\n\n${table}`;
+  });
+}
+
+function describe({ positions, totals, scenarios }: Risk): string {
+  const each = alignedRows([
+    ["position", "line", "quantity", "price", "volatility", ...HEADINGS],
+    ...positions.map((position) => [
+      printable(position.name).slice(0, 40),
+      String(position.line),
+      significant(position.quantity, 10),
+      position.price === undefined ? "" : significant(position.price, 6),
+      position.volatility === undefined ? "" : percent(position.volatility),
+      ...figuresOf(position),
+    ]),
+  ]);
+  const sums = alignedRows([
+    ["underlying", ...HEADINGS],
+    ...totals.map((total) => [
+      `${printable(total.underlying).slice(0, 40) || "all"}${total.missing.length > 0 ? "*" : ""}`,
+      ...figuresOf(total),
+    ]),
+  ]);
+  const units =
+    "Delta is in shares and gamma in shares per 1 of spot. Theta is money a day; vega and rho are money a point (pt).";
+  const lacking = scenarios.some(({ missing }) => missing.length > 0)
+    ? ["* Lacks positions that could not be valued."]
+    : [];
+  return `${[`Positions\n\n${each}`, `Totals\n\n${sums}`, ...scenarioTables(scenarios), units, ...lacking].join("\n\n")}\n`;
+}
+
+export async function riskCommand(path: string, flags: Flags): Promise<number> {
+  const [shifts, engineOptions] = [valuesOf(flags, SHIFT_FLAGS), forColumns(engineOptionsOf(flags))];
+  const sheet = await openSheetAt(path, "positions", flags);
+  sheet.notes.forEach(note);
+  const risk = await withEngine(engineOptions, (engine) =>
+    withProgress("Revaluing", (show) =>
+      riskOf(engine, sheet, { ...shifts, onProgress: ({ fraction }) => show(fraction) }),
+    ),
+  );
+  const remarks = risk.positions.flatMap(({ line, name, error, warnings = [] }) =>
+    (error === undefined ? warnings.map((warning) => `warning: ${warning}`) : [error]).map(
+      (text) => `line ${line}${name && ` (${name})`}: ${text}`,
+    ),
+  );
+  remarks.slice(0, MOST_REPORTED).forEach(note);
+  if (remarks.length > MOST_REPORTED)
+    note(`… and ${remarks.length - MOST_REPORTED} more, which --json lists.`);
+  for (const warning of risk.warnings) note(`warning: ${warning}`);
+  process.stdout.write(flags.json ? `${withoutControls(JSON.stringify(risk))}\n` : describe(risk));
+  return risk.scenarios.some(({ missing }) => missing.length > 0) ? 1 : 0;
+}

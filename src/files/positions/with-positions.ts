@@ -1,0 +1,46 @@
+// Lets `riskOf` take a sheet that was read without saying that it holds positions.
+import { InputError } from "../../common/errors.js";
+import { LIMITS } from "../../common/limits.js";
+import type { Sheet, SheetOptions } from "../sheet.js";
+import { Meanings } from "../synonyms.js";
+
+/** A file with quantities is read a second time, as positions. A broker's may be no usable chain, and is then only that. */
+export function withPositions(open: (options: SheetOptions) => Sheet, options: SheetOptions): Sheet {
+  const attempt = (kind: SheetOptions["kind"]): Sheet | InputError => {
+    try {
+      return open({ ...options, kind });
+    } catch (error) {
+      if (error instanceof InputError) return error;
+      throw error;
+    }
+  };
+  if (!options || options.kind === "positions") return open(options);
+  const sheet = attempt(options.kind);
+  if (sheet instanceof InputError) {
+    const held = options.kind ? sheet : attempt("positions");
+    const isBrokers =
+      !(held instanceof InputError) &&
+      held.positions?.some(({ kind, mark }) => kind !== "option" || mark !== undefined);
+    if (isBrokers)
+      return {
+        ...held,
+        notes: [
+          ...held.notes,
+          `Warning: the file was read as positions only, as otherwise ${sheet.message}.`,
+        ],
+      };
+    throw sheet;
+  }
+  const meanings = new Meanings("book", options.columns, true);
+  const hasQuantities =
+    sheet.rows.length <= LIMITS.positions &&
+    sheet.columns.some((name) => meanings.of(name)?.role === "quantity");
+  const held = hasQuantities ? attempt("positions") : undefined;
+  if (!held || held instanceof InputError) return sheet;
+  const assumed = held.notes.filter((note) => note.startsWith("Assumed") && !sheet.notes.includes(note));
+  return {
+    ...sheet,
+    positions: held.positions,
+    notes: [...sheet.notes, ...assumed.map((note) => `As positions: ${note}`)],
+  };
+}

@@ -1,0 +1,188 @@
+// What a set of positions is worth, and what it gains or loses when the market moves.
+import * as z from "zod/mini";
+import { groupBy } from "../common/collections.js";
+import { InputError } from "../common/errors.js";
+import { LIMITS } from "../common/limits.js";
+import { DAYS_A_YEAR } from "../contract/contract.js";
+import type { Engine } from "../engine/engine.js";
+import type { Controls } from "../engine/insides.js";
+import { neverFalling } from "../engine/progress.js";
+import type { Sheet } from "../files/sheet.js";
+import { listOf, numberAbove, numberIn, parse, record } from "../input/fields.js";
+import { optionFields } from "../input/options.js";
+import type { Contract } from "../models/registry.js";
+import { sumOf } from "../numerics/arrays.js";
+import { checkWork, revalue } from "./revalue.js";
+import type { Shift } from "./shifts.js";
+import {
+  type Exposure,
+  EXPOSURES,
+  NO_EXPOSURE,
+  type Valued,
+  type ValuedPosition,
+  valuePositions,
+} from "./value-positions.js";
+
+/** Every combination is a scenario. With none of the three given there is a usual set; else one that is left out is [0]. */
+export interface RiskOptions extends Controls {
+  spotShifts?: readonly number[];
+  volatilityShifts?: readonly number[];
+  days?: readonly number[];
+}
+
+interface Lacking {
+  /** The lines of the positions that are not in this figure. */
+  missing: number[];
+}
+
+export interface Risk {
+  positions: ValuedPosition[];
+  totals: (Exposure & Lacking & { underlying: string })[];
+  /** Of all positions together, with every underlying shifted alike. */
+  scenarios: (Shift & Lacking & { profit: number; errorEstimate: number })[];
+  warnings: string[];
+}
+
+const USUAL_SHIFTS = {
+  spotShifts: [-0.2, -0.1, -0.05, 0, 0.05, 0.1, 0.2],
+  volatilityShifts: [-0.05, 0, 0.05],
+  days: [0, 7],
+};
+const MOST_SCENARIOS = 100_000;
+const UNMOVED: Shift = { spotShift: 0, volatilityShift: 0, days: 0 };
+
+const shiftsOf = (item: z.ZodMiniNumber<number>): z.ZodMiniOptional<z.ZodMiniType<number[]>> =>
+  z.optional(listOf(item, 1, LIMITS.dates, "numbers"));
+const optionsSchema = record({
+  spotShifts: shiftsOf(numberAbove(-1, 1000, " (a fraction: -0.1 is a fall of 10%)")),
+  volatilityShifts: shiftsOf(numberIn(-3, 3, " (a fraction: 0.05 is five points)")),
+  days: shiftsOf(numberIn(0, LIMITS.expiry * DAYS_A_YEAR)),
+  signal: optionFields.signal,
+  onProgress: optionFields.onProgress,
+});
+
+function scenariosOf(options: RiskOptions): Shift[] {
+  const {
+    spotShifts = [0],
+    volatilityShifts = [0],
+    days = [0],
+  } = (options.spotShifts ?? options.volatilityShifts ?? options.days) ? options : USUAL_SHIFTS;
+  const count = spotShifts.length * volatilityShifts.length * days.length;
+  if (count > MOST_SCENARIOS)
+    throw new InputError(
+      "spotShifts",
+      count,
+      `with the other shifts gives ${count} scenarios, and the limit is ${MOST_SCENARIOS}: use fewer`,
+    );
+  return spotShifts.flatMap((spotShift) =>
+    volatilityShifts.flatMap((volatilityShift) =>
+      days.map((each) => ({ spotShift, volatilityShift, days: each })),
+    ),
+  );
+}
+
+const linesOfFailed = (positions: ValuedPosition[]): number[] =>
+  positions.flatMap(({ line, error }) => (error === undefined ? [] : line));
+
+function totalsOf(positions: ValuedPosition[]): Risk["totals"] {
+  return groupBy(positions, ({ underlying }) => underlying).map((group) => ({
+    underlying: group[0].underlying,
+    ...NO_EXPOSURE,
+    ...Object.fromEntries(EXPOSURES.map((name) => [name, sumOf(group, (position) => position[name] ?? 0)])),
+    missing: linesOfFailed(group),
+  }));
+}
+
+async function profitsOf(
+  engine: Engine,
+  valued: Valued[],
+  shifts: Shift[],
+  controls: Controls,
+  warnings: string[],
+): Promise<Risk["scenarios"]> {
+  const options = valued.filter(({ contract }) => contract);
+  const linear = sumOf(valued, ({ position, contract }) =>
+    contract ? 0 : (position.delta ?? 0) * (position.price ?? 0),
+  );
+  const missing = linesOfFailed(valued.map(({ position }) => position));
+  const scenarios = shifts.map((shift) => ({
+    ...shift,
+    profit: linear * shift.spotShift + 0,
+    errorEstimate: 0,
+    missing,
+  }));
+  const troubled = new Map<number, string>();
+  const before = { price: 0, error: 0 };
+  // Today's price is made again in the same way, so that most of its error cancels and no move gives no profit.
+  const take = (k: number, s: number, price: number, error: number, problem?: string): void => {
+    const { line, quantity, multiplier } = options[k].position;
+    if (problem !== undefined && !troubled.has(line)) troubled.set(line, problem);
+    if (s === 0) return void Object.assign(before, { price, error });
+    const scenario = scenarios[s - 1];
+    if (Number.isNaN(price - before.price)) return void (scenario.missing = [...scenario.missing, line]);
+    scenario.profit += quantity * multiplier * (price - before.price);
+    if (price !== before.price)
+      scenario.errorEstimate += Math.abs(quantity * multiplier) * (error + before.error);
+  };
+  await revalue(
+    engine,
+    options.map(({ contract }) => contract as Contract),
+    [UNMOVED, ...shifts],
+    take,
+    controls,
+  );
+  const [first] = troubled;
+  if (first)
+    warnings.push(
+      `${troubled.size} of the positions had a problem in some scenario, as on line ${first[0]}: ${first[1]}`,
+    );
+  return scenarios;
+}
+
+/**
+ * Values positions, and revalues them in full under shifts of spot, volatility and time.
+ *
+ * @example
+ * const sheet = await loadSheet(bytes, { kind: "positions", rate: 0.04 });
+ * const { totals, scenarios } = await riskOf(engine, sheet, { spotShifts: [-0.1, 0, 0.1], days: [0, 7] });
+ */
+export async function riskOf(
+  engine: Engine,
+  sheet: Pick<Sheet, "positions">,
+  options: RiskOptions = {},
+): Promise<Risk> {
+  const { signal, onProgress, ...given } = parse(optionsSchema, options, "options");
+  const shifts = scenariosOf(given);
+  if (!Array.isArray(sheet?.positions))
+    throw new InputError(
+      "sheet",
+      sheet,
+      'has no positions: it needs a column of quantities. Read it with kind "positions" to see what else it lacks',
+    );
+  checkWork(
+    sheet.positions.flatMap(({ contract }) => contract ?? []),
+    shifts.length,
+  );
+  const report = neverFalling(onProgress);
+  const valued = await valuePositions(engine, sheet.positions, { signal });
+  const positions = valued.map(({ position }) => position);
+  const failed = positions.filter(({ error }) => error !== undefined);
+  const names = failed
+    .slice(0, 10)
+    .map(({ line, name }) => `line ${line}${name && ` (${name})`}`)
+    .join(", ");
+  const warnings =
+    failed.length > 0
+      ? [
+          `The totals and scenarios lack ${failed.length} of ${positions.length} positions, which could not be valued: ${names}${failed.length > 10 ? ", …" : "."}`,
+        ]
+      : [];
+  const large = shifts.find(({ volatilityShift }) => volatilityShift >= 1);
+  if (large)
+    warnings.push(
+      `A volatility shift of ${large.volatilityShift} adds ${100 * large.volatilityShift} points: shifts are fractions.`,
+    );
+  const scenarios = await profitsOf(engine, valued, shifts, { signal, onProgress: report }, warnings);
+  report?.({ fraction: 1 });
+  return { positions, totals: totalsOf(positions), scenarios, warnings };
+}
