@@ -4,6 +4,7 @@ import { markdownTable } from "../src/common/format.js";
 import { createEngine } from "../src/node.js";
 import { columnCoverage, COLUMNS_HEADER } from "./column-coverage.js";
 import { COVERAGE_HEADER, coverageOf } from "./coverage.js";
+import { fitTable, hedgeTable } from "./job-accuracy.js";
 import { KINDS } from "./kinds.js";
 import { greekTable, priceTable, scoreTable } from "./reference-tables.js";
 
@@ -13,6 +14,7 @@ const { values: flags } = parseArgs({
     kinds: { type: "string", default: "" },
     seed: { type: "string", default: "2027" },
     cases: { type: "string", default: "100" },
+    chains: { type: "string", default: "examples/chain.csv" },
     misses: { type: "boolean" },
   },
 });
@@ -33,6 +35,8 @@ const sections: Record<string, () => Promise<string>> = {
       await columnCoverage(cpu, seed, 4 * cases, []),
       await columnCoverage(cpu, seed + 1, 2 * cases, [0.11, 0.36, 0.61, 0.86]),
     ]),
+  fits: () => fitTable(cpu, flags.chains.split(",")),
+  hedges: () => hedgeTable(gpu),
   prices: () => priceTable(gpu),
   greeks: () => greekTable(gpu),
   scores: () => scoreTable(gpu),

@@ -1,8 +1,11 @@
 // `npm run bench:page`: the library's size in a bundle, and how the built page behaves in headless Chromium.
-import { resolve } from "node:path";
+import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { dirname, join, resolve } from "node:path";
 import { gzipSync } from "node:zlib";
 import { build, type Rollup } from "vite";
 import { markdownTable } from "../src/common/format.js";
+import { millisecondsOf } from "../src/common/timing.js";
 import { launchChromium, serve } from "../tools/browser.ts";
 import { putInFirefox } from "./firefox.js";
 import { time } from "./rows.js";
@@ -22,7 +25,47 @@ async function bundleSize(imports: string): Promise<string> {
     plugins: [entry],
     build: { write: false, rolldownOptions: { input: "entry" } },
   });
-  return `${(gzipSync((result as Rollup.RollupOutput).output[0].code).length / 1000).toFixed(1)} KB`;
+  return kilobytes(
+    (result as Rollup.RollupOutput).output.flatMap((chunk) =>
+      chunk.type === "chunk" ? Buffer.from(chunk.code) : [],
+    ),
+  );
+}
+
+function kilobytes(files: Buffer[]): string {
+  return `${(files.reduce((sum, file) => sum + gzipSync(file).length, 0) / 1000).toFixed(0)} KB`;
+}
+
+/** Runs in the page: the median time from a move of each slider until all is drawn. */
+async function slide(id: string): Promise<number> {
+  const slider = document.getElementById(id) as HTMLInputElement;
+  const status = document.getElementById("strategy-status") as HTMLElement;
+  const times: number[] = [];
+  for (let value = 1; value <= 21; value++) {
+    const started = performance.now();
+    await new Promise<void>((resolve) => {
+      const observer = new MutationObserver(
+        () => status.dataset.state === "done" && (observer.disconnect(), resolve()),
+      );
+      observer.observe(status, { attributes: true });
+      slider.value = String(value);
+      slider.dispatchEvent(new Event("input"));
+    });
+    times.push(performance.now() - started);
+    await new Promise(requestAnimationFrame);
+  }
+  return times.sort((a, b) => a - b)[10];
+}
+
+/** A chain of just under 50 MiB: the example's quotes for many tickers, with a wide column of remarks. */
+function largeChain(): Buffer {
+  const quotes = readFileSync("examples/chain.csv", "utf8").trim().split("\n").slice(3);
+  const lines = Array.from({ length: 15_000 }, (_, k) =>
+    quotes.map((quote) => `T${k},2026-01-15,100,${quote},${"remark ".repeat(9)}`).join("\n"),
+  );
+  return Buffer.from(
+    `underlying symbol,date,spot,expiry,type,strike,bid,ask,last,remarks\n${lines.join("\n")}`,
+  );
 }
 
 /** Runs in the page: the longest wait between two ticks of a fast timer is the longest stall. */
@@ -37,16 +80,23 @@ function watchStalls(): void {
 }
 
 const rows = [
-  ["`createEngine` in a Vite bundle, gzipped", await bundleSize("{ createEngine }")],
-  ["Every export, with the file reader and the benchmark", await bundleSize("* as all")],
+  [
+    "`createEngine` in a Vite bundle, with all that it may load later, gzipped",
+    await bundleSize("{ createEngine }"),
+  ],
+  ["Every export, likewise", await bundleSize("* as all")],
 ];
 const [server, browser] = [await serve("demo/dist"), await launchChromium()];
 for (const backend of ["gpu", "cpu"]) {
   const page = await browser.newPage();
   page.setDefaultTimeout(1_200_000);
-  await page.goto(`${server.url}${PUT}&backend=${backend}`);
+  const fetched: Promise<Buffer>[] = [];
+  page.on("response", (response) => response.url().startsWith(server.url) && fetched.push(response.body()));
+  await page.goto(`${server.url}${PUT}&backend=${backend}&seed=1`);
   await page.waitForSelector("[data-price]");
   const first = await page.evaluate(() => performance.now());
+  if (backend === "gpu")
+    rows.push(["What the page fetches for its first price, likewise", kilobytes(await Promise.all(fetched))]);
   const adapter = await page.textContent("#adapter");
   await page.waitForSelector("#price-status[data-state=done]");
   await page.evaluate(watchStalls);
@@ -60,6 +110,34 @@ for (const backend of ["gpu", "cpu"]) {
   );
   await page.close();
 }
+const page = await browser.newPage();
+page.setDefaultTimeout(1_200_000);
+await page.goto(`${server.url}#strategy`);
+await page.waitForSelector("#strategy-status[data-state=done]", { state: "attached" });
+for (const [name, id] of [
+  ["date", "strategy-days"],
+  ["volatility", "strategy-shift"],
+])
+  rows.push([
+    `An American iron condor after a move of the ${name} slider`,
+    time(await page.evaluate(slide, id)),
+  ]);
+await page.click("#tab-chain");
+const [path, chain] = [join(mkdtempSync(join(tmpdir(), "mesoprice-")), "large.csv"), largeChain()];
+writeFileSync(path, chain);
+await page.evaluate(watchStalls);
+const reading = await millisecondsOf(async () => {
+  await page.setInputFiles("#file", path);
+  await page.waitForSelector("#chain-status[data-state=done]");
+});
+rows.push(
+  [
+    `A chain of ${(chain.length / 2 ** 20).toFixed(0)} MiB and 420,000 quotes, read and solved`,
+    time(reading),
+  ],
+  ["Longest main-thread stall there", time(Number(await page.getAttribute("html", "data-stall")))],
+);
+rmSync(dirname(path), { recursive: true });
 await browser.close();
 server.close();
 rows.push(await putInFirefox());

@@ -6,6 +6,8 @@ import type { QuotedLeg } from "../tabs.js";
 import { type Column, columnsOf, termsOf } from "./columns.js";
 
 export const PAGE = 40;
+/** In the list to choose from. The filter finds the rest, among all rows. */
+const MOST_EXPIRIES = 1000;
 const MOST_SMILES = 6;
 /** Further out than this delta, a volatility is mostly the tick. */
 const LIQUID_DELTA = 0.02;
@@ -69,10 +71,11 @@ export class Listing {
       const key = row.listing && `${row.listing.snapshot} ${termsOf(row).expiry}`;
       if (key !== undefined && !groups.get(key)?.push(row)) groups.set(key, [row]);
     }
-    const snapshots = [...new Set([...groups.values()].map(([{ listing }]) => listing?.snapshot))];
+    const names = new Set([...groups.values()].map(([{ listing }]) => listing?.snapshot));
+    const places = new Map([...names].map((name, place) => [name, place]));
     const rank = ([row]: ValuedRow[]): number =>
-      1000 * snapshots.indexOf(row.listing?.snapshot) + (termsOf(row).expiry ?? 0);
-    this.byExpiry = [...groups.values()].sort((a, b) => rank(a) - rank(b));
+      1000 * (places.get(row.listing?.snapshot) ?? 0) + (termsOf(row).expiry ?? 0);
+    this.byExpiry = [...groups.values()].sort((a, b) => rank(a) - rank(b)).slice(0, MOST_EXPIRIES);
     this.expiries = this.byExpiry.map((own) => {
       const [{ snapshot = "", expiryDate } = {}, years = 0] = [own[0].listing, termsOf(own[0]).expiry];
       const days = `${figure(365 * years)} d`;

@@ -7,7 +7,7 @@ import { PAGE, type Page, type Query } from "./listing.js";
 export interface TableHooks {
   pageFor(query: Query): Promise<Page>;
   onExpiry(index: number): void;
-  onTrade(quoted: QuotedLeg, quantity: number): void;
+  onTrade: (quoted: QuotedLeg, quantity: number) => void;
 }
 
 const labelled = (label: string, control: HTMLElement): HTMLElement =>

@@ -140,6 +140,15 @@ export class RowRouter {
 
   private price(row: Row): void {
     const { ledger, options } = this;
+    if (row.expiry === 0 && row.dividends.length === 0 && !options.greeks) {
+      const gain = row.isCall ? row.spot - row.strike : row.strike - row.spot;
+      return ledger.enterPrice(
+        row.index,
+        Math.max(0, gain),
+        this.european.restate(row).priceError(),
+        MAKER.closedForm,
+      );
+    }
     if (row.hasClosedForm() && row.volatility * Math.sqrt(row.expiry) >= LEAST_DEVIATION) {
       const european = this.european.restate(row);
       if (ledger.errors)

@@ -63,9 +63,9 @@ export async function value(
       };
   const { price, errorEstimate, greeks, greekErrors, curve } = outcome.result;
   if (
-    ![price, errorEstimate, ...Object.values(greeks), ...Object.values(greekErrors)]
-      .concat(curve.prices)
-      .every(Number.isFinite)
+    ![[price, errorEstimate], Object.values(greeks), Object.values(greekErrors), curve.prices].every(
+      (figures) => figures.every(Number.isFinite),
+    )
   )
     throw overflowIn(problems[0]);
   outcome.result.warnings.unshift(...unitWarnings(contract));

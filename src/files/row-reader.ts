@@ -42,7 +42,7 @@ export interface FileContext {
   /** From the file's name: the last resort. */
   namedExpiry?: Readings;
   /** Adds a note, once. */
-  note(text: string): void;
+  note: (text: string) => void;
   /** The row's cells in the order of the sheet's columns. */
   align(entry: DataRecord): readonly string[];
 }

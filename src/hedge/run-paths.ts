@@ -15,7 +15,7 @@ import { CELLS, type Walk, walkPaths } from "./walk.js";
 import type { WalkRequest } from "./walk-worker.js";
 
 export interface Sink {
-  take(profits: Float32Array): void;
+  take: (profits: Float32Array) => void;
   signal?: AbortSignal;
 }
 

@@ -188,6 +188,17 @@ describe("brokers' layouts give 100 shares and two calls sold at 5.09", () => {
   });
 });
 
+test("a stock with no quantity is named and still gives its spot, and one called CASH is a stock", () => {
+  const { positions } = held("symbol,qty,last\nABC,,50\nABC260320C00050000,1,2\nCASH,10,70\nCash,900,1", {
+    date: "2026-01-15",
+  });
+  expect(positions.map(({ spot, error }) => [spot, error])).toEqual([
+    [50, expect.stringMatching(/quantity is missing/)],
+    [50, undefined],
+    [70, undefined],
+  ]);
+});
+
 test("spots come by ticker, and one spot for several is refused", () => {
   const text = "symbol,qty,mark\nSPXW260320C05000000,1,100\nBRKB260320P00400000,1,5\nBRK.B,1,410";
   const { positions } = held(text, { date: "2026-01-15", spots: { "^SPX": 5010 } });

@@ -28,9 +28,14 @@ export function kindOf(row: RowReader): Position["kind"] | undefined {
   const name = row.text("symbol") ?? row.text("underlying") ?? "";
   if (row.symbol || parseType(classes[1])) return "option";
   if (classes.some((text) => FUTURE.test(text))) return "future";
-  if (CASH.test(name) || CASH.test(classes[0])) return undefined;
+  const [isHeld, price] = [
+    row.text("quantity") !== undefined,
+    row.numberIfAny("mark") ?? row.numberIfAny("last") ?? row.numberIfAny("spot"),
+  ];
+  // A company may be called CASH or Total.
+  if (CASH.test(classes[0]) || (CASH.test(name) && (!isHeld || (price ?? 1) === 1))) return undefined;
   if (classes.some((text) => STOCK.test(text))) return "stock";
-  if (row.text("quantity") === undefined && row.text("strike") === undefined) return undefined;
+  if (!isHeld && price === undefined && row.text("strike") === undefined) return undefined;
   if (row.isOption() || /opt/i.test(classes.join())) return "option";
   return isFutureSymbol(name) ? "future" : "stock";
 }
@@ -39,7 +44,12 @@ export function quantityOf(row: RowReader): number {
   // Some brokers write a short position as 2S, or "2 contracts".
   const [, count, short] =
     /^(.*?)(?: ?(S)| (?:shares?|contracts?|shs))?$/i.exec(row.text("quantity") ?? "") ?? [];
-  if (!count) throw mustBe("quantity", undefined, "a number, negative for what is sold");
+  if (!count)
+    throw mustBe(
+      "quantity",
+      undefined,
+      "a number, negative for what is sold, or 0 for a row that only gives the spot",
+    );
   const quantity = row.parse(count, "quantity") - Math.abs(row.number("shortQuantity") ?? 0);
   if (!(Math.abs(quantity) <= 1e12)) throw mustBe("quantity", quantity, "at most 1e12 in size");
   const direction = row.text("direction");

@@ -62,6 +62,8 @@ function readHoldings({ data }: Table, context: FileContext): Held[] {
     };
     const { position } = each;
     attempt(each, () => {
+      // The options need a stock's price even if its own quantity is faulty.
+      if (kind !== "option") position.spot = markOf(row, 0) ?? row.number("spot");
       position.quantity = quantityOf(row);
       const multiplier = multiplierOf(row, cells);
       if (multiplier === undefined && kind === "future")
