@@ -9,6 +9,8 @@ import { Task } from "../task.js";
 import type { Expiry } from "./listing.js";
 import type { OpenDesk } from "./open-desk.js";
 
+const AN_HOUR = 1 / 8760;
+
 function qualityText({
   quotes,
   rmse,
@@ -66,7 +68,9 @@ export class FitPanel {
     const { smiles = [], fit, snapshot } = this.fitted ?? {};
     if (!fit) return;
     const k = expiry
-      ? smiles.findIndex((smile) => smile.expiry === expiry.years && snapshot === expiry.snapshot)
+      ? smiles.findIndex(
+          (smile) => Math.abs(smile.expiry - expiry.years) < AN_HOUR && snapshot === expiry.snapshot,
+        )
       : 0;
     say(
       byId("fit-expiry"),

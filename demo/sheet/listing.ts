@@ -66,16 +66,13 @@ export class Listing {
     readonly rows: ValuedRow[],
   ) {
     this.columns = columnsOf(sheet);
-    const groups = new Map<string, ValuedRow[]>();
-    for (const row of rows) {
-      const key = row.listing && `${row.listing.snapshot} ${termsOf(row).expiry}`;
-      if (key !== undefined && !groups.get(key)?.push(row)) groups.set(key, [row]);
-    }
-    const names = new Set([...groups.values()].map(([{ listing }]) => listing?.snapshot));
-    const places = new Map([...names].map((name, place) => [name, place]));
-    const rank = ([row]: ValuedRow[]): number =>
-      1000 * (places.get(row.listing?.snapshot) ?? 0) + (termsOf(row).expiry ?? 0);
-    this.byExpiry = [...groups.values()].sort((a, b) => rank(a) - rank(b)).slice(0, MOST_EXPIRIES);
+    const groups = new Map<number, ValuedRow[]>();
+    for (const row of rows)
+      if (row.smile !== undefined && !groups.get(row.smile)?.push(row)) groups.set(row.smile, [row]);
+    this.byExpiry = [...groups]
+      .sort(([a], [b]) => a - b)
+      .slice(0, MOST_EXPIRIES)
+      .map(([, own]) => own);
     this.expiries = this.byExpiry.map((own) => {
       const [{ snapshot = "", expiryDate } = {}, years = 0] = [own[0].listing, termsOf(own[0]).expiry];
       const days = `${figure(365 * years)} d`;

@@ -1,4 +1,4 @@
-import { alignedRows, kebab, percent, significant } from "../common/format.js";
+import { alignedRows, inWords, percent, significant } from "../common/format.js";
 import { DAYS_A_YEAR } from "../contract/contract.js";
 import { withoutControls } from "../files/output.js";
 import { fitMarket, type FitOptions } from "../fit/fit-market.js";
@@ -39,7 +39,7 @@ function describe({ date, ticker, market, expiries, fit }: FittedMarket): string
     ["all", "", "", ...qualityCells(fit)],
   ]);
   const reasons = Object.entries(fit.leftOut).flatMap(([reason, count]) =>
-    count ? `${count} ${kebab(reason).replaceAll("-", " ")}` : [],
+    count ? `${count} ${inWords(reason)}` : [],
   );
   const subject = printable([ticker, `spot ${significant(market.spot, 7)}`, date].filter(Boolean).join(", "));
   return `Fitted ${fit.model} (${subject}): ${parameters}\n\n${table}\n\nLeft out: ${reasons.join(", ") || "nothing"}.\n`;

@@ -1,7 +1,9 @@
 // Flags are the library's fields in kebab case. Their values stay text until the library checks them.
 import { type Command, Option } from "commander";
+import { parseTenor } from "../calendar/spans.js";
 import { mustBe } from "../common/errors.js";
 import { kebab } from "../common/format.js";
+import { DAYS_A_YEAR } from "../contract/contract.js";
 import { type EngineOptions, parseEngineOptions } from "../input/engine-options.js";
 import { listItems, plainNumber } from "../input/flat-fields.js";
 import { parseOptions, type PriceOptions } from "../input/options.js";
@@ -81,7 +83,7 @@ export const HEDGE_FLAGS: FlagSet = {
 export const SHIFT_FLAGS: FlagSet = {
   spotShifts: ["<share,…>", "relative, as in -10%,0,10%"],
   volatilityShifts: ["<fraction,…>", "added, as in -5%,0,5%"],
-  days: ["<count,…>", "days that pass, as in 0,7"],
+  days: ["<count,…>", "days that pass, as in 0,7 or 0,1w"],
 };
 
 export const ENGINE_FLAGS: FlagSet = {
@@ -90,6 +92,33 @@ export const ENGINE_FLAGS: FlagSet = {
   threads: ["<count>", "CPU worker threads (default: one a core)"],
   simd: ["[true|false]", "false runs the CPU in plain f64"],
 };
+
+export const OVERRIDE_FLAGS: FlagSet = {
+  ...pick(CONTRACT_FLAGS, "spot rate dividendYield exercise type underlying"),
+  date: ["<date>", 'quote date, as in 2025-06-18 or "2025-06-18 10:30 ET"'],
+  close: ["<time>", "when options expire on their last day (default 16:00), with a zone or not"],
+  expiry: ["<time>", "expiry of every row: years, 30d or a date"],
+};
+export const READING_FLAGS: FlagSet = {
+  dateOrder: ["<order>", "day-first or month-first"],
+  decimal: ["<mark>", "point or comma"],
+  percent: ["<columns>", "which of rate, dividend-yield, volatility are in percent, or none"],
+  encoding: ["<name>", "such as windows-1250; default: detected"],
+  expiryUnit: ["<unit>", "days or years, for expiries that are plain numbers"],
+  column: ["<field=header>", "use this column for the field; may be repeated"],
+};
+export const UNIT_FLAGS: FlagSet = {
+  strikeScale: ["<factor>", "multiply strikes by this, as in 0.001"],
+  priceScale: ["<factor|spot>", "multiply prices by this, or by the spot"],
+};
+export const OUTPUT_FLAGS: FlagSet = {
+  out: ["<file>", "write to this file: JSON if it ends in .json, else CSV"],
+  format: ["<name>", "table (default on a terminal), csv or json"],
+};
+
+export function pick(set: FlagSet, fields: string): FlagSet {
+  return Object.fromEntries(fields.split(" ").map((field) => [field, set[field]]));
+}
 
 export function addFlags(command: Command, heading: string, flags: FlagSet): Command {
   for (const [field, [placeholder, help]] of Object.entries(flags)) {
@@ -114,13 +143,18 @@ export function listOfFlag(text: string): string[] {
   return listItems(text.replace(/^\[|\]$/g, "").replaceAll(",", ";"));
 }
 
+function daysIn(text: string): number | undefined {
+  const years = parseTenor(text);
+  return years === undefined ? undefined : Number((DAYS_A_YEAR * years).toPrecision(12));
+}
+
 export function valuesOf(flags: Flags, set: FlagSet): Record<string, unknown> {
   const valueOf = (field: string, value: string | boolean): unknown => {
     const [placeholder] = set[field];
     if (typeof value === "boolean" || placeholder === "<text>") return value;
     if (placeholder.includes("…"))
-      return listOfFlag(value).map((item) =>
-        plainNumber(field === "days" ? item.replace(/(?<=\d)d$/, "") : item, field),
+      return listOfFlag(value).map(
+        (item) => (field === "days" ? daysIn(item) : undefined) ?? plainNumber(item, field),
       );
     if (placeholder[0] !== "[") return plainNumber(value, field);
     if (value !== "true" && value !== "false")

@@ -2,17 +2,21 @@ import { percent } from "../common/format.js";
 import { plainNumber } from "../input/flat-fields.js";
 import { parseQuote } from "../input/parse-contract.js";
 import { contractOf, greekRows, headingOf, noteWarnings, withRows } from "./contract.js";
-import { engineOptionsOf, type Flags } from "./flags.js";
+import { engineOptionsOf, type Flags, runOptionsOf } from "./flags.js";
 import { forMethod, withEngine } from "./with-engine.js";
 
 export async function impliedCommand(flags: Flags): Promise<number> {
   const quote = parseQuote(typeof flags.price === "string" ? plainNumber(flags.price, "price") : undefined);
   // It is what is sought, so it takes the place of any that a market has.
-  const terms = await contractOf({ ...flags, model: flags.model ?? "black-scholes", volatility: "0" });
-  const [contract, result] = await withEngine(forMethod(engineOptionsOf(flags), "mean"), async (engine) => {
-    const solved = { ...terms, volatility: await engine.impliedVolatility(terms, quote) };
-    return [solved, await engine.price(solved, { method: "mean", greeks: true })] as const;
-  });
+  const terms = await contractOf({ ...flags, model: "black-scholes", volatility: "0" });
+  const options = runOptionsOf({ method: "mean", greeks: true, ...flags });
+  const [contract, result] = await withEngine(
+    forMethod(engineOptionsOf(flags), options.method),
+    async (engine) => {
+      const solved = { ...terms, volatility: await engine.impliedVolatility(terms, quote) };
+      return [solved, await engine.price(solved, options)] as const;
+    },
+  );
   const { greeks, greekErrors, run, warnings } = result;
   noteWarnings(warnings, contract);
   const rows = [

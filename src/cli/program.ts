@@ -12,39 +12,15 @@ import {
   type FlagSet,
   HEDGE_FLAGS,
   MODEL_FLAGS,
+  OUTPUT_FLAGS,
+  OVERRIDE_FLAGS,
+  pick,
+  READING_FLAGS,
   RUN_FLAGS,
   SHIFT_FLAGS,
+  UNIT_FLAGS,
 } from "./flags.js";
 import { note } from "./terminal.js";
-
-const { type, exercise, spot, rate, dividendYield, volatility, underlying, dividendModel, market } =
-  CONTRACT_FLAGS;
-const OVERRIDE_FLAGS: FlagSet = {
-  ...{ spot, rate, dividendYield, exercise, type, underlying },
-  date: ["<date>", 'quote date, as in 2025-06-18 or "2025-06-18 10:30 ET"'],
-  close: ["<time>", "when options expire on their last day (default 16:00), with a zone or not"],
-  expiry: ["<time>", "expiry of every row: years, 30d or a date"],
-};
-const READING_FLAGS: FlagSet = {
-  dateOrder: ["<order>", "day-first or month-first"],
-  decimal: ["<mark>", "point or comma"],
-  percent: ["<columns>", "which of rate, dividend-yield, volatility are in percent, or none"],
-  encoding: ["<name>", "such as windows-1250; default: detected"],
-  expiryUnit: ["<unit>", "days or years, for expiries that are plain numbers"],
-  column: ["<field=header>", "use this column for the field; may be repeated"],
-};
-const UNIT_FLAGS: FlagSet = {
-  strikeScale: ["<factor>", "multiply strikes by this, as in 0.001"],
-  priceScale: ["<factor|spot>", "multiply prices by this, or by the spot"],
-};
-const OUTPUT_FLAGS: FlagSet = {
-  out: ["<file>", "write to this file: JSON if it ends in .json, else CSV"],
-  format: ["<name>", "table (default on a terminal), csv or json"],
-};
-
-function pick(set: FlagSet, fields: string): FlagSet {
-  return Object.fromEntries(fields.split(" ").map((field) => [field, set[field]]));
-}
 
 function buildProgram(finish: (exitCode: number) => void): Command {
   const program = new Command("mesoprice")
@@ -86,11 +62,12 @@ function buildProgram(finish: (exitCode: number) => void): Command {
         "type exercise spot strike expiry date rate dividendYield exerciseTimes dividends dividendModel underlying market",
       ),
     },
+    "Run, for the Greeks": { ...RUN_FLAGS, method: ["<name>", "mean (default) or ensemble"] },
     Engine: ENGINE_FLAGS,
   }).action(async (flags: Flags) => finish(await (await import("./implied.js")).impliedCommand(flags)));
   command("book", "price every row of a CSV, JSON or .xlsx file", {
     Output: OUTPUT_FLAGS,
-    "Override the file": { ...OVERRIDE_FLAGS, volatility, dividendModel, market },
+    "Override the file": { ...OVERRIDE_FLAGS, ...pick(CONTRACT_FLAGS, "volatility dividendModel market") },
     Reading: READING_FLAGS,
     Run: RUN_FLAGS,
     Engine: ENGINE_FLAGS,
@@ -143,7 +120,7 @@ function buildProgram(finish: (exitCode: number) => void): Command {
     "Override the file": {
       ...pick(OVERRIDE_FLAGS, "rate dividendYield exercise underlying date close"),
       spot: ["<price>", "or by ticker, as in ABC=100,XYZ=50"],
-      ...{ volatility, dividendModel, market },
+      ...pick(CONTRACT_FLAGS, "volatility dividendModel market"),
     },
     Reading: READING_FLAGS,
     Engine: ENGINE_FLAGS,

@@ -52,3 +52,7 @@ export function digitsThatHold(value: number, bound: number, most = 6): string {
 export function kebab(name: string): string {
   return name.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`);
 }
+
+export function inWords(name: string): string {
+  return kebab(name).replaceAll("-", " ");
+}

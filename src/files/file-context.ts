@@ -1,15 +1,8 @@
 // Settles what holds for a whole file, refuses what is missing or ambiguous, and says what was assumed.
-import { Clock, type Moment } from "../calendar/clock.js";
-import {
-  findMoment,
-  isoDate,
-  momentOfSerial,
-  type Readings,
-  readingsOfDay,
-  thirdFriday,
-} from "../calendar/dates.js";
+import { Clock } from "../calendar/clock.js";
+import { thirdFriday } from "../calendar/dates.js";
 import { momentOfDate, parseTenor } from "../calendar/spans.js";
-import { clockText, findTime, findZone, type TimeOfDay } from "../calendar/times.js";
+import { findZone } from "../calendar/times.js";
 import { sampleOf } from "../common/collections.js";
 import { describeValue, InputError, mustBe } from "../common/errors.js";
 import { kebab } from "../common/format.js";
@@ -17,9 +10,10 @@ import { MARKET_FIELDS } from "../input/market.js";
 import { type DecimalMark, markShownBy, parseNumber } from "../input/numbers.js";
 import { looksLikeDays } from "../input/slips.js";
 import { maxOf } from "../numerics/arrays.js";
-import { type FileName, readFileName } from "./file-name.js";
+import { readFileName } from "./file-name.js";
 import { type Need, refusal } from "./missing.js";
 import { Calendar, decimalMarkOf } from "./number-and-date-formats.js";
+import { closeOf, dateOption, daysOf, namedQuoteDate, stampIn } from "./quote-date.js";
 import { contentOf } from "./records.js";
 import { type FileContext, RowReader } from "./row-reader.js";
 import type { SheetOptions } from "./sheet.js";
@@ -66,77 +60,12 @@ function checkUnits(table: Table, mark: DecimalMark, options: SheetOptions): voi
   );
 }
 
-function dateOption(field: string, text: string, { dateOrder }: SheetOptions): Readings {
-  const readings = /^\d{9,}$/.test(text) ? momentOfSerial(text, Number(text)) : findMoment(text);
-  const [dayFirst, monthFirst] = [readings?.["day-first"], readings?.["month-first"]];
-  const isClear = dayFirst === monthFirst || dayFirst === undefined || monthFirst === undefined;
-  const day = isClear ? (dayFirst ?? monthFirst) : dateOrder && readings?.[dateOrder];
-  if (day === undefined)
-    throw mustBe(field, text, "a date that can be read only one way, such as 2025-06-18");
-  if (text.includes(":") && !findTime(text))
-    throw mustBe(field, text, 'a date and a time of day, such as "2025-06-18 10:30 ET"');
-  return { text, "day-first": day, "month-first": day, time: readings?.time };
-}
-
-function closeOf({ close = "16:00" }: SheetOptions): TimeOfDay {
-  const time = findTime(close);
-  if (!time || (time.zone === undefined && !/^[\d:]+ ?(?:[ap]m)?$/i.test(close)))
-    throw mustBe("close", close, 'a time of day, such as 16:00 or "17:30 Europe/Berlin"');
-  return time;
-}
-
 function spotIn(table: Table, mark: DecimalMark): Stated<number> | undefined {
   const stated = statedSpot(table.margins);
   if (!stated) return undefined;
   const ownMark = markShownBy(stated.value);
   const value = parseNumber(stated.value, ownMark === "point" || ownMark === "comma" ? ownMark : mark);
   return value ? { value, line: stated.line } : undefined;
-}
-
-const daysOf = (readings: Readings): number[] =>
-  [readings["day-first"], readings["month-first"]].filter((day) => day !== undefined);
-
-/** A name's date is the quote date if the file has its own expiries, none of them that day and most of them later. */
-function namedQuoteDate({ dates }: FileName, expiries: Readings[]): Readings | undefined {
-  const days = expiries.map((expiry) => Math.max(...daysOf(expiry))).sort((a, b) => a - b);
-  for (const date of dates.filter(({ isExpiry }) => !isExpiry)) {
-    if (daysOf(date).some((day) => days.includes(day))) continue;
-    const before = daysOf(date).filter((day) => day < days[days.length >> 2]);
-    if (before.length > 0) return before.length === 1 ? readingsOfDay(date.text, before[0]) : date;
-  }
-  return undefined;
-}
-
-function stampIn(
-  stated: Stated<Readings> | undefined,
-  calendar: Calendar,
-  options: SheetOptions,
-  note: FileContext["note"],
-): FileContext["stamp"] {
-  const given = options.date === undefined ? undefined : dateOption("date", options.date, options);
-  let stamp: Moment | undefined = given && { day: given["day-first"] as number, time: given.time };
-  let isNoted = stamp !== undefined;
-  return (hint) => {
-    // A name is the weakest source, and gives way to the days to expiry.
-    const day =
-      stamp || !stated || (stated.line === 0 && hint !== undefined)
-        ? undefined
-        : calendar.dayOf(stated.value, stated.line, hint);
-    if (day !== undefined) stamp = { day, time: stated?.value.time };
-    const used = stamp?.day ?? hint;
-    if (!isNoted && used !== undefined) {
-      const source = !stamp
-        ? "the days to expiry"
-        : stated?.line
-          ? `line ${stated.line}`
-          : "the file's name. If that is not the quote date, set --date";
-      note(
-        `Quote date: ${isoDate(Math.round(used))}${stamp?.time ? ` ${clockText(stamp.time.minutes)}` : ""}, from ${source}.`,
-      );
-      isNoted = true;
-    }
-    return stamp;
-  };
 }
 
 function checkTable({ layouts, data }: Table, { chosen }: Meanings): void {

@@ -1,4 +1,4 @@
-// The one reader for books and chains. It goes by what headers mean, and has no parser for any vendor.
+// The one reader for books, chains and positions. It goes by what headers mean, and has no parser for any vendor.
 import { InputError, mustBe } from "../common/errors.js";
 import { isObject } from "../input/fields.js";
 import { readChain } from "./chain/read-chain.js";
@@ -27,8 +27,7 @@ import { tableOf } from "./table.js";
  * const sheet = readSheet(new Uint8Array(await file.arrayBuffer()), { name: file.name, spot: 312.2 });
  */
 export function readSheet(data: Uint8Array | string, options: SheetOptions = {}): Sheet {
-  const open = (own: SheetOptions): Sheet => inMemory(openSheet(data, own));
-  return withPositions(open, options);
+  return withPositions((own) => inMemory(openSheet(data, own)), options);
 }
 
 /** `readSheet` for any file, .xlsx workbooks too. Their reader is loaded when one comes. */

@@ -97,7 +97,7 @@ export async function valueInColumns(
   return rows.map(({ line, cells, quote, smile, listing }, i): ValuedRow => {
     const [contract, problem] = [contracts[i], problems.get(i)];
     if (run.partOf[i] < 0 || Number.isNaN(columns.delta?.[i]))
-      return { line, cells, quote, listing, contract, error: problem, isFaulty: kind === "book" };
+      return { line, cells, quote, smile, listing, contract, error: problem, isFaulty: kind === "book" };
     const warnings = kind === "book" ? unitWarnings(contract) : [];
     if (problem) warnings.push(problem);
     const result: PriceResult = {

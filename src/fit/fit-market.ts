@@ -2,11 +2,11 @@
 import * as z from "zod/mini";
 import { InputError } from "../common/errors.js";
 import { eventLoop } from "../common/event-loop.js";
-import { significant } from "../common/format.js";
+import { inWords, significant } from "../common/format.js";
 import { DAYS_A_YEAR } from "../contract/contract.js";
 import type { Engine } from "../engine/engine.js";
 import { neverFalling } from "../engine/progress.js";
-import { checkSheet, type Sheet } from "../files/sheet.js";
+import { checkSheet, type Sheet, type SheetRow } from "../files/sheet.js";
 import { flag, oneOf, parse, record } from "../input/fields.js";
 import { optionFields, type PriceOptions } from "../input/options.js";
 import type { Contract } from "../models/registry.js";
@@ -14,6 +14,7 @@ import { sumOf } from "../numerics/arrays.js";
 import { median } from "../numerics/statistics.js";
 import { setOffsets } from "./americans.js";
 import { carryOf } from "./carry.js";
+import { FAMILIES } from "./families.js";
 import {
   FIT_MODELS,
   type FitQuality,
@@ -25,7 +26,6 @@ import { fitLocalVolatility } from "./local.js";
 import { fitParameters, type Solved } from "./parametric.js";
 import { type LeftOut, selectQuotes, snapshotOf } from "./select.js";
 import type { Expiry } from "./targets.js";
-import { FAMILIES } from "./families.js";
 
 export interface FitOptions extends Pick<PriceOptions, "signal" | "onProgress"> {
   /** Default `local`. */
@@ -63,7 +63,7 @@ function checkCount(
   const least = model === "local" ? LEAST_LOCAL_QUOTES : Object.keys(FAMILIES[model].ranges).length;
   if (count < least) {
     const reasons = Object.entries(leftOut).flatMap(([reason, number]) =>
-      number ? `${reason} ${number}` : [],
+      number ? `${number} ${inWords(reason)}` : [],
     );
     const why = reasons.length > 0 ? ` (left out: ${reasons.join(", ")})` : "";
     throw new InputError(
@@ -153,8 +153,10 @@ export async function fitMarket(
   const { expiries, leftOut } = await selectQuotes(engine, rows, { signal });
   leftOut.otherMarket = sheet.rows.length - rows.length;
   checkCount(model, expiries, leftOut, warn);
-  const first = rows.find(({ contract }) => contract?.expiry === expiries[0].expiry);
-  const carry = carryOf(expiries, first?.contract as Contract, warn);
+  const distance = ({ contract }: SheetRow): number =>
+    Math.abs((contract?.expiry ?? Infinity) - expiries[0].expiry);
+  const first = rows.reduce((a, b) => (distance(b) < distance(a) ? b : a));
+  const carry = carryOf(expiries, first.contract as Contract, warn);
 
   async function solve(from: number, share: number): Promise<Solved> {
     const fitting =
@@ -188,8 +190,8 @@ export async function fitMarket(
   report?.({ fraction: 1 });
   return {
     version: MARKET_VERSION,
-    date: first?.listing?.date ?? null,
-    ...(first?.quote?.underlying !== undefined && { ticker: first.quote.underlying }),
+    date: first.listing?.date ?? null,
+    ...(first.quote?.underlying !== undefined && { ticker: first.quote.underlying }),
     market: { ...carry, ...solved.dynamics },
     expiries: expiries.map(({ expiry, forward, discount }) => ({ expiry, forward, discount })),
     fit: { ...fit, warnings: [...warnings, ...doubtsAbout(fit, solved)] },

@@ -136,7 +136,10 @@ export async function selectQuotes(
       row.isFaulty || !isPlain ? "unreadable" : !((termsOfRow(row).expiry as number) > 0) && "expired",
     );
   });
-  const groups = groupBy(readable, (row) => termsOfRow(row).expiry);
+  // Quotes of one expiry can be stamped minutes apart.
+  const expiryOf = (row: SheetRow): unknown =>
+    row.smile === undefined ? `${termsOfRow(row).expiry}` : row.smile;
+  const groups = groupBy(readable, expiryOf);
   if (groups.length > LIMITS.fitExpiries || readable.length > LIMITS.fitQuotes) {
     const limits = `${LIMITS.fitQuotes} quotes and ${LIMITS.fitExpiries} expiries`;
     throw new InputError(
@@ -160,9 +163,10 @@ export async function selectQuotes(
   const solved = candidates
     .map((row, i) => ({ row, found: volatilities[i] }))
     .filter(({ found }) => !leaveOut(!(found[0] > 0) && "arbitrage"));
-  const expiries = groupBy(solved, ({ row }) => row.contract.expiry).map((group): Expiry => {
+  const expiries = groupBy(solved, ({ row }) => expiryOf(row)).map((group): Expiry => {
     const contracts = group.map(({ row }) => row.contract);
-    const [{ expiry, type: firstType }] = contracts;
+    const [{ type: firstType }] = contracts;
+    const expiry = median(contracts.map((contract) => contract.expiry));
     const forward = median(contracts.map(forwardOf));
     const depth =
       DEPTH[contracts.every(({ type }) => type === firstType) ? "oneType" : "mixed"] * Math.sqrt(expiry);

@@ -2,10 +2,10 @@
 import * as z from "zod/mini";
 import { InputError, mustBe } from "../common/errors.js";
 
-const short = (limit: number): string => (limit >= 1e9 ? limit.toExponential() : String(limit));
+const short = (limit: number): string => (Math.abs(limit) >= 1e9 ? limit.toExponential() : String(limit));
 
 export function numberIn(min: number, max: number, unit = ""): z.ZodMiniNumber<number> {
-  const error = `a number from ${min} to ${short(max)}${unit}`;
+  const error = `a number from ${short(min)} to ${short(max)}${unit}`;
   return z.number({ error }).check(z.gte(min, { error }), z.lte(max, { error }));
 }
 

@@ -5,6 +5,12 @@ import { parseNumber } from "./numbers.js";
 /** By field, the size from which a fraction is suspect. */
 const LIKELY_PERCENT = { volatility: 3, rate: 0.5, dividendYield: 0.5, drift: 1, cost: 0.05 };
 
+const PLURALS: Partial<Record<string, string>> = {
+  volatility: "volatilities",
+  dividendYield: "yields",
+  cost: "costs",
+};
+
 export const looksLikeDays = (years: number): boolean => Number.isInteger(years) && years > 5;
 
 /** A value with its unit, such as 30y or 400%, is taken as meant. */
@@ -19,7 +25,7 @@ export function slipsIn(fields: FlatFields): { field: string; problem: string }[
     return Math.abs(value) >= least
       ? {
           field,
-          problem: `${value} means ${Number((100 * value).toPrecision(12))}%: volatilities and rates are fractions, so for ${value}% write the sign`,
+          problem: `${value} means ${Number((100 * value).toPrecision(12))}%: ${PLURALS[field] ?? "rates"} are fractions, so for ${value}% write the sign`,
         }
       : [];
   });

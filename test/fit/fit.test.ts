@@ -219,6 +219,18 @@ describe("quotes that cannot be trusted", () => {
     expect(new Set(read({ close: "16:00" }).rows.map(({ quote }) => quote.expiry)).size).toBe(1);
   });
 
+  test("quotes that are stamped minutes apart keep one expiry", async () => {
+    const lines = optionsAt([7]).map(
+      (option, k) =>
+        `2026-03-13 10:${10 + k},2026-03-20 10:20,${option.type},${option.strike},${flat(option)}`,
+    );
+    const { expiries, fit } = await fitMarket(
+      engine,
+      readSheet(`quote time,expiry,type,strike,mark\n${lines.join("\n")}`, FLAT),
+    );
+    expect([expiries.length, fit.quotes]).toEqual([1, 10]);
+  });
+
   test("too few are refused or warned of, and so is a parameter on its bound", async () => {
     await expect(fitMarket(engine, sheetOf(clean.slice(8, 14)), { model: "bates" })).rejects.toThrow(
       /too few quotes.*3 can be used.*at least 8/,

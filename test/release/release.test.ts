@@ -4,18 +4,11 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { mesoprice, useFolder } from "../support/index.js";
+import { leavesOf } from "./leaves.js";
 import { useLibrary } from "./program.js";
 
 const folder = useFolder();
 const released = JSON.parse(readFileSync("test/release/shapes.json", "utf8"));
-
-/** "path: type" for every leaf; the items of a list share one path. */
-function leavesOf(value, path = "") {
-  if (Array.isArray(value)) return value.flatMap((item) => leavesOf(item, `${path}[]`));
-  if (typeof value !== "object" || value === null)
-    return value === undefined ? [] : [`${path}: ${typeof value}`];
-  return Object.entries(value).flatMap(([key, item]) => leavesOf(item, `${path}.${key}`));
-}
 
 function expectReleasedShape(name, value) {
   const leaves = new Set(leavesOf(value));

@@ -127,7 +127,7 @@ function rowOf(draft: Draft, cells: readonly string[]): SheetRow {
     ];
     const full = { type, strike, expiry, price, priceSource, bid, ask, underlying, spot, forward, discount };
     return price === undefined
-      ? { ...unquoted, quote: full, listing: market.listing }
+      ? { ...unquoted, quote: full, smile: market.smile, listing: market.listing }
       : { line, cells, quote: full, contract, smile: market.smile, listing: market.listing };
   } catch (error) {
     if (!(error instanceof InputError)) throw error;

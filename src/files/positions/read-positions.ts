@@ -52,7 +52,7 @@ function readHoldings({ data }: Table, context: FileContext): Held[] {
       side,
       position: {
         line,
-        name: name || underlying,
+        name: name || underlying || (kind === "option" ? "" : (kind ?? "")),
         underlying,
         kind: kind ?? "option",
         quantity: 0,
