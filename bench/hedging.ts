@@ -25,12 +25,6 @@ async function against(engine: Engine, count: number): Promise<Row> {
     }
   }
   const { capital, residualRisk, simulated } = await hedge(engine, CALL, { rebalances: count, paths: PATHS });
-  const [ours] = await inTurns(6, [
-    async () => {
-      const { run } = (await hedge(engine, CALL, { rebalances: count, paths: PATHS })).simulated;
-      return (1000 * run.steps) / run.milliseconds;
-    },
-  ]);
   const request = {
     ...interval.steps,
     count,
@@ -42,19 +36,30 @@ async function against(engine: Engine, count: number): Promise<Row> {
     start,
     capital: capital / unit,
   };
-  const peer = askPython<{ stepsPerSecond: number; deviation: number }>(
-    "numpy",
-    "pip install numpy",
-    script,
-    request,
-  );
-  const cell = (rate: number, deviation: number): string =>
-    `${significant(rate / 1e6)} M/s, deviation ${deviation.toFixed(4)}`;
+  let deviation = NaN;
+  const ourRate = async (): Promise<number> => {
+    const { run } = (await hedge(engine, CALL, { rebalances: count, paths: PATHS })).simulated;
+    return (1000 * run.steps) / run.milliseconds;
+  };
+  const peerRate = (): Promise<number> => {
+    const answer = askPython<{ stepsPerSecond: number; deviation: number }>(
+      "numpy",
+      "pip install numpy",
+      script,
+      request,
+    );
+    deviation = unit * answer.deviation;
+    return Promise.resolve(answer.stepsPerSecond);
+  };
+  // Each turn is the best of three runs.
+  const [ours, peer] = await inTurns(3, [async () => (await inTurns(3, [ourRate]))[0], peerRate]);
+  const cell = (rate: number, spread: number): string =>
+    `${significant(rate / 1e6)} M/s, deviation ${spread.toFixed(4)}`;
   return row(
     `Hedged steps, a million paths of ${count}; the least risk is ${residualRisk.toFixed(4)}`,
     `${cell(ours, simulated.standardDeviation)}, ${ALL_CORES}`,
-    `NumPy, 1 thread: ${cell(peer.stepsPerSecond, unit * peer.deviation)}`,
-    ours / peer.stepsPerSecond,
+    `NumPy, 1 thread: ${cell(peer, deviation)}`,
+    ours / peer,
     { least: 3 },
   );
 }

@@ -134,7 +134,7 @@ export class Chart {
         x: {
           time: false,
           distr: isLogX ? 3 : 1,
-          ...(isLogX && { range: (_, min, max) => [min / 1.2, 1.2 * max] }),
+          ...(isLogX && { range: (_, min, max) => uPlot.rangeLog(min, max, 10, false) }),
         },
         y: { distr: isLogY ? 3 : 1, ...(fromZero && { range: (_, __, max) => [0, 1.1 * max] }) },
       },

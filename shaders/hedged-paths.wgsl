@@ -80,8 +80,8 @@ fn advance(path: ptr<function, Path>, stream: u32, ordinary: f32) {
   var step = ordinary;
   if (JUMPS) { step += jumps(path, stream); }
   let now = *path;
-  let distance = now.place * inverseSqrt(f32(walk.count - now.date) * (walk.deviation * walk.deviation));
-  let cell = clamp(f32(CELLS / 2u) + walk.density * distance * inverseSqrt(1.0 + abs(distance)), 0.0, f32(CELLS - 1u));
+  let spread = walk.deviation * (f32(walk.count - now.date) * walk.deviation + abs(now.place));
+  let cell = clamp(f32(CELLS / 2u) + walk.density * now.place * inverseSqrt(spread), 0.0, f32(CELLS - 1u));
   let line = cells[now.date * CELLS + u32(cell)];
   let holding = line.x + line.y * now.price - walk.lean * now.wealth;
   let growth = exp(step);

@@ -47,7 +47,7 @@ def run(block):
 
 
 best = None
-for block in (4096, 16384, 65536) * 2:
+for block in (4096, 16384, 65536):
     started = time.perf_counter()
     done, spread = run(block)
     rate = done * count / (time.perf_counter() - started)

@@ -105,14 +105,14 @@ export class Listing {
             .sort((a, b) => a - b);
     const drawn = near.filter((_, k) => k % Math.ceil(near.length / (MOST_SMILES - 1)) === 0);
     return [...(chosen < 0 ? [] : [chosen]), ...drawn].flatMap((k) => {
-      const liquid = this.byExpiry[k].filter(
-        ({ result, quote }) =>
-          quote?.bid !== 0 && Math.abs(Math.abs(result?.greeks.delta ?? 0) - 0.5) < 0.5 - LIQUID_DELTA,
-      );
-      const [smile] = smilesOf(liquid.length > 1 ? liquid : this.byExpiry[k]);
-      return smile
-        ? { ...smile, label: this.byExpiry[k][0].listing?.expiryDate ?? this.expiries[k].label }
-        : [];
+      const own = this.byExpiry[k];
+      const hasBothTypes = own.some(({ quote }) => quote?.type !== own[0].quote?.type);
+      const liquid = own.filter(({ result, quote }) => {
+        const delta = Math.abs(result?.greeks.delta ?? 0);
+        return quote?.bid !== 0 && delta > LIQUID_DELTA && delta < (hasBothTypes ? 0.7 : 1 - LIQUID_DELTA);
+      });
+      const [smile] = smilesOf(liquid.length > 1 ? liquid : own);
+      return smile ? { ...smile, label: own[0].listing?.expiryDate ?? this.expiries[k].label } : [];
     });
   }
 

@@ -102,7 +102,7 @@ function chartsOf({ curve }: HedgeResult, runs: SimulatedHedge[]): Chart[] {
         )
         .join("; "),
       x: { label: "Profit, in today's money" },
-      y: { label: "Density" },
+      y: { label: "Density", log: true },
       series: runs.map((run) => ({ label: TITLES[run.strategy], marks: "line", points: densityOf(run) })),
     },
     {

@@ -6,13 +6,13 @@ import { GpuBackend } from "../backends/gpu/gpu-backend.js";
 import { BackendError, messageOf } from "../common/errors.js";
 import { type EngineOptions, parseEngineOptions } from "../input/engine-options.js";
 import type { Backends } from "./backends.js";
-import { MeanPool } from "./mean-pool.js";
+import type { MeanPool } from "./mean-pool.js";
 
 export interface Platform {
   cores: number;
   startThread?: ThreadFactory;
-  /** The source of mean-worker.ts. It is a second copy of the engine, so a browser goes without. */
-  meanWorker?: string;
+  /** Its threads run a second copy of the engine, so a browser goes without. */
+  meanPool?(threads: number, simd: boolean): MeanPool;
   /** Why no GPU is taken here unless the caller insists. */
   gpuRisk?: string;
   /** The best adapter whose name contains `wanted`, or why there is none. */
@@ -27,11 +27,7 @@ export async function openBackends(platform: Platform, options?: EngineOptions):
     threads = Math.min(16, platform.cores),
   } = parseEngineOptions(options);
   const cpu = await CpuBackend.open({ simd, threads, startThread: platform.startThread });
-  const { startThread, meanWorker } = platform;
-  const means =
-    startThread && meanWorker && threads > 1 && cpu.hasThreads
-      ? new MeanPool(threads, startThread, meanWorker, simd)
-      : undefined;
+  const means = threads > 1 && cpu.hasThreads ? platform.meanPool?.(threads, simd) : undefined;
   const onCpu = { main: cpu, cpu, lanes: cpu, means, fallbackReason: cpu.fallbackReason };
   if (backend === "cpu") return onCpu;
   const insists = backend === "gpu" || adapter !== undefined;

@@ -18,8 +18,6 @@ export class Holdings {
   readonly density: number;
   /** A seller who is behind holds more of a stock that is expected to rise: E[Y] / E[Y²] for each unit. */
   readonly lean: number;
-  /** The cells' ends, in deviations of the time left. */
-  private readonly distances: Float64Array;
 
   constructor(private readonly setting: Setting) {
     const { interval, options, start } = setting;
@@ -29,8 +27,7 @@ export class Holdings {
       Math.max(...[-1, 1].map((side) => reachOf(interval, rebalances, side))) +
       Math.abs(start) +
       Math.abs(rebalances * shift);
-    this.density = CELLS / 2 / squeezed(reach / deviation);
-    this.distances = tabulate(CELLS + 1, (k) => unsqueezed((k - CELLS / 2) / this.density));
+    this.density = CELLS / 2 / squeezed(reach / deviation, 1);
     this.cells = new Float32Array(2 * CELLS * rebalances);
     this.lean = strategy === "optimal" ? mean / (variance + mean * mean) : 0;
   }
@@ -39,7 +36,6 @@ export class Holdings {
   add({ date, nodes, values, holdings }: HedgeCurves): void {
     const { setting, lean, cells } = this;
     const left = setting.options.rebalances - date;
-    const width = setting.interval.deviation * Math.sqrt(left);
     const putAt = (place: number): number => {
       if (setting.options.strategy === "delta") return deltaHolding(setting, left, place);
       if (place < nodes[0] || place > nodes[nodes.length - 1])
@@ -47,7 +43,9 @@ export class Holdings {
       const stencil = valueStencil(nodes, place);
       return applyStencil(stencil, holdings) + lean * applyStencil(stencil, values);
     };
-    const places = this.distances.map((distance) => clamp(distance * width, -60, 60));
+    const places = tabulate(CELLS + 1, (k) =>
+      clamp(setting.interval.deviation * unsqueezed((k - CELLS / 2) / this.density, left), -60, 60),
+    );
     const [prices, puts] = [places.map(Math.exp), places.map(putAt)];
     const forwards = Number(setting.contract.type === "call");
     for (let k = 0; k < CELLS; k++) {

@@ -36,10 +36,11 @@ export interface Walk {
   density: number;
 }
 
-/** Distance from the strike, in deviations of the time left. Cells are even in this, so they crowd where the hedge turns. */
-export const squeezed = (distance: number): number => distance / Math.sqrt(1 + Math.abs(distance));
-export const unsqueezed = (place: number): number =>
-  (place * (Math.abs(place) + Math.sqrt(place * place + 4))) / 2;
+/** Cells are even in this, so they crowd where the hedge turns. `distance` is from the strike, in one step's deviations. */
+export const squeezed = (distance: number, left: number): number =>
+  distance / Math.sqrt(left + Math.abs(distance));
+export const unsqueezed = (place: number, left: number): number =>
+  (place * (Math.abs(place) + Math.sqrt(place * place + 4 * left))) / 2;
 
 /** The counters of a path's jumps start here, beyond those of its steps. */
 const JUMP_COUNTER = 2 ** 30;
@@ -52,7 +53,6 @@ export function walkPaths(walk: Walk, first: number, paths: number): Float32Arra
   const { drift, deviation, jumps, jumpMean, jumpSpread, upShare, upMean, downMean, samples } = walk.steps;
   const [words, more] = [new Uint32Array(2), new Uint32Array(2)];
   const profits = new Float32Array(paths);
-  const scales = Float64Array.from({ length: count }, (_, date) => 1 / (deviation * Math.sqrt(count - date)));
   for (let path = 0; path < paths; path++) {
     const stream = first + path;
     let place = start;
@@ -85,7 +85,8 @@ export function walkPaths(walk: Walk, first: number, paths: number): Float32Arra
         wait -= Math.log(uniformFrom(more[0])) / jumps;
       }
       wait -= 1;
-      const cell = Math.max(0, Math.min(CELLS - 1, CELLS / 2 + density * squeezed(place * scales[date]))) | 0;
+      const cell =
+        Math.max(0, Math.min(CELLS - 1, CELLS / 2 + density * squeezed(place / deviation, count - date))) | 0;
       const at = 2 * (date * CELLS + cell);
       const holding = cells[at] + cells[at + 1] * price - lean * wealth;
       const growth = Math.exp(step);
