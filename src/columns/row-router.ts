@@ -141,7 +141,8 @@ export class RowRouter {
   private price(row: Row): void {
     const { ledger, options } = this;
     if (row.expiry === 0 && row.dividends.length === 0 && !options.greeks) {
-      const gain = row.isCall ? row.spot - row.strike : row.strike - row.spot;
+      // By way of the strike's unit, which gives the very digits of `engine.price`.
+      const gain = row.strike * (row.isCall ? 1 : -1) * (row.spot / row.strike - 1);
       return ledger.enterPrice(
         row.index,
         Math.max(0, gain),

@@ -52,7 +52,7 @@ export class ThreadPool<Request, Answer> {
 
   dispose(): void {
     this.isDisposed = true;
-    for (const { thread } of this.members) thread.terminate();
+    for (const { thread } of this.members.splice(0)) thread.terminate();
   }
 }
 
