@@ -40,6 +40,9 @@ export interface Readings extends Partial<Record<DateOrder, number>> {
   time?: TimeOfDay;
 }
 
+export const daysOf = (readings: Readings): number[] =>
+  [readings["day-first"], readings["month-first"]].filter((day) => day !== undefined);
+
 export function readingsOfDay(text: string, day: number | undefined): Readings | undefined {
   return day === undefined ? undefined : { text, "day-first": day, "month-first": day };
 }

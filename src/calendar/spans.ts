@@ -2,7 +2,7 @@
 import { mustBe } from "../common/errors.js";
 import { DAYS_A_YEAR } from "../contract/contract.js";
 import { Clock, type Moment } from "./clock.js";
-import { findMoment } from "./dates.js";
+import { daysOf, findMoment } from "./dates.js";
 import { findTime, MINUTES_A_DAY } from "./times.js";
 
 const UNITS_A_YEAR: Record<string, number> = {
@@ -42,9 +42,7 @@ export function momentOf(given: unknown, field: string): Moment {
   if (given instanceof Date && !Number.isNaN(given.getTime())) return momentOfDate(given);
   const text = typeof given === "string" ? given.trim() : "";
   const readings = text.length < 80 ? findMoment(text) : undefined;
-  const days = [...new Set([readings?.["day-first"], readings?.["month-first"]])].filter(
-    (day) => day !== undefined,
-  );
+  const days = [...new Set(readings && daysOf(readings))];
   const rest = text.replace(readings?.text ?? "", " ");
   if (days.length !== 1 || (/[\d:]/.test(rest) && !findTime(rest)))
     throw mustBe(

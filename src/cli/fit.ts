@@ -1,4 +1,4 @@
-import { alignedRows, inWords, percent, significant } from "../common/format.js";
+import { alignedRows, countsInWords, percent, significant } from "../common/format.js";
 import { DAYS_A_YEAR } from "../contract/contract.js";
 import { withoutControls } from "../files/output.js";
 import { fitMarket, type FitOptions } from "../fit/fit-market.js";
@@ -38,9 +38,7 @@ function describe({ date, ticker, market, expiries, fit }: FittedMarket): string
     ]),
     ["all", "", "", ...qualityCells(fit)],
   ]);
-  const reasons = Object.entries(fit.leftOut).flatMap(([reason, count]) =>
-    count ? `${count} ${inWords(reason)}` : [],
-  );
+  const reasons = countsInWords(fit.leftOut);
   const subject = printable([ticker, `spot ${significant(market.spot, 7)}`, date].filter(Boolean).join(", "));
   return `Fitted ${fit.model} (${subject}): ${parameters}\n\n${table}\n\nLeft out: ${reasons.join(", ") || "nothing"}.\n`;
 }

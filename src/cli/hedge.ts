@@ -23,25 +23,22 @@ async function withHistory(
   contract: Contract,
   options: HedgeOptions,
 ): Promise<HedgeOptions> {
-  const { closes, days, notes } = await readInput(path)
+  const history = await readInput(path)
     .then((data) => loadHistory(data, sheetOptionsOf(undefined, path, flags)))
     .catch((error: unknown) => {
       throw error instanceof InputError && error.field === "file"
         ? new InputError("history", path, error.problem)
         : error;
     });
-  const {
-    returns,
-    rebalances,
-    drift: own,
-    notes: more,
-  } = returnsOf({ closes, days, notes }, contract.expiry, options.rebalances);
+  const { returns, rebalances, drift: own, notes } = returnsOf(history, contract.expiry, options.rebalances);
   const drift = flags.drift === "history" ? own : (options.drift ?? logCarryOf(contract) / contract.expiry);
   const fate =
     flags.drift === "history"
       ? "was kept"
       : `was ${options.drift === undefined ? "removed, for rate less yield" : "replaced by the drift"}, ${percent(drift)}. To keep it, set --drift history`;
-  [...notes, ...more, `The sample's mean, a growth of ${percent(own)} a year, ${fate}.`].forEach(note);
+  [...history.notes, ...notes, `The sample's mean, a growth of ${percent(own)} a year, ${fate}.`].forEach(
+    note,
+  );
   return { ...options, returns, rebalances, drift };
 }
 

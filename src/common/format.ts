@@ -56,3 +56,14 @@ export function kebab(name: string): string {
 export function inWords(name: string): string {
   return kebab(name).replaceAll("-", " ");
 }
+
+export function shortList(items: readonly (string | number)[], most = 8): string {
+  return items.slice(0, most).join(", ") + (items.length > most ? ` and ${items.length - most} more` : "");
+}
+
+/** As in "3 no bid", for each count that is not zero. */
+export function countsInWords<Name extends string>(counts: Record<Name, number>): string[] {
+  return Object.entries<number>(counts).flatMap(([name, count]) =>
+    count ? `${count} ${inWords(name)}` : [],
+  );
+}

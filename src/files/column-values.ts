@@ -20,7 +20,9 @@ const OTHER_DATES = /last|dividend|earn|settle|open|purchase|bought|acquired|lis
 
 export const DIRECTION = /^(?:long|short|buy|sell|bought|sold|bot|sld|[bs]to|[lsb])(?:[ _]to[ _]open)?$/i;
 
-const isNumber = (cell: string): boolean => (parseNumber(cell) ?? parseNumber(cell, "comma")) !== undefined;
+/** Under either decimal mark. */
+export const isNumber = (cell: string): boolean =>
+  (parseNumber(cell) ?? parseNumber(cell, "comma")) !== undefined;
 const isTicker = (cell: string): boolean =>
   /^[\^$./]?[a-z][\w .&/=-]{0,15}$/i.test(cell) && !/\d{4}/.test(cell);
 const hasTimeOfDay = (cell: string): boolean =>

@@ -1,6 +1,6 @@
 // Settles what holds for a whole file, refuses what is missing or ambiguous, and says what was assumed.
 import { Clock } from "../calendar/clock.js";
-import { thirdFriday } from "../calendar/dates.js";
+import { daysOf, thirdFriday } from "../calendar/dates.js";
 import { momentOfDate, parseTenor } from "../calendar/spans.js";
 import { findZone } from "../calendar/times.js";
 import { sampleOf } from "../common/collections.js";
@@ -13,7 +13,7 @@ import { maxOf } from "../numerics/arrays.js";
 import { readFileName } from "./file-name.js";
 import { type Need, refusal } from "./missing.js";
 import { Calendar, decimalMarkOf } from "./number-and-date-formats.js";
-import { closeOf, dateOption, daysOf, namedQuoteDate, stampIn } from "./quote-date.js";
+import { closeOf, dateOption, namedQuoteDate, stampIn } from "./quote-date.js";
 import { contentOf } from "./records.js";
 import { type FileContext, RowReader } from "./row-reader.js";
 import type { SheetOptions } from "./sheet.js";

@@ -3,12 +3,13 @@ import { groupBy, sampleOf } from "../common/collections.js";
 import { describeValue, InputError, mustBe } from "../common/errors.js";
 import { isObject } from "../input/fields.js";
 import { isMissing, parseNumber } from "../input/numbers.js";
-import type { Column } from "./column-values.js";
+import { type Column, isNumber } from "./column-values.js";
+import { shortList } from "../common/format.js";
 import { findMoment, isoDate, momentOfSerial } from "../calendar/dates.js";
 import { decode, isArchive } from "./decode.js";
 import { readFileName } from "./file-name.js";
 import { signatureOf, wordsOf } from "./header-words.js";
-import { BadLine, looksLikeJson, parseJson } from "./json-text.js";
+import { BadLine, looksLikeJson, parseJson, textOfJson } from "./json-text.js";
 import { Calendar, decimalMarkOf } from "./number-and-date-formats.js";
 import { contentOf, readRecords, type TextRecord } from "./records.js";
 import type { SheetOptions } from "./sheet.js";
@@ -45,7 +46,6 @@ const CLOSES = [
 const NOT_CLOSES = /open|high|low|volum|chang|return|dividend|split/i;
 
 const refusal = (problem: string): InputError => new InputError("history", undefined, problem);
-const isNumber = (cell: string): boolean => (parseNumber(cell) ?? parseNumber(cell, "comma")) !== undefined;
 
 /** The lower, the better a header names the closes. Adjusted ones come first, as a split or a dividend is no loss. */
 function rankOf(header: string): number {
@@ -59,9 +59,11 @@ function recordsOfJson(node: unknown, depth = 0): TextRecord[] {
   if (typeof node !== "object" || node === null || depth > 8) return [];
   const entries = Object.entries(node);
   const isKeyed = !Array.isArray(node) && entries.length > 0 && entries.every(([key]) => findMoment(key));
-  const inner = entries.slice(0, 64).map(([, value]) => recordsOfJson(value, depth + 1));
   if (!isKeyed && (!Array.isArray(node) || node.length === 1 || node.some(Array.isArray)))
-    return inner.reduce((a, b) => (b.length > a.length ? b : a), []);
+    return entries
+      .slice(0, 64)
+      .map(([, value]) => recordsOfJson(value, depth + 1))
+      .reduce((a, b) => (b.length > a.length ? b : a), []);
   const items = entries.map(([key, value]): Record<string, unknown> => ({
     ...(isKeyed && { date: key }),
     ...(value instanceof BadLine
@@ -71,9 +73,7 @@ function recordsOfJson(node: unknown, depth = 0): TextRecord[] {
         : { close: value as unknown }),
   }));
   const names = [...new Set(sampleOf(items).flatMap(Object.keys))];
-  const textOf = (value: unknown): string =>
-    typeof value === "string" ? value : (JSON.stringify(value) ?? "");
-  return [names, ...items.map((item) => names.map((name) => textOf(item[name])))].map((cells, line) => ({
+  return [names, ...items.map((item) => names.map((name) => textOfJson(item[name])))].map((cells, line) => ({
     line,
     cells,
   }));
@@ -213,9 +213,6 @@ export async function loadHistory(data: Uint8Array | string, options: HistoryOpt
     ? `from ${[days[0], days[days.length - 1]].map(([{ day }]) => isoDate(Math.floor(day))).join(" to ")}`
     : "with no dates, taken as trading days and oldest first";
   notes.push(`History: ${days.length} closes${close.name && ` in "${close.name}"`}, ${span}.`);
-  if (passed.length > 0)
-    notes.push(
-      `Lines without a close: ${passed.slice(0, 8).join(", ")}${passed.length > 8 ? ` and ${passed.length - 8} more` : ""}.`,
-    );
+  if (passed.length > 0) notes.push(`Lines without a close: ${shortList(passed)}.`);
   return { closes: days.map(([{ price }]) => price), days: date && days.map(([{ day }]) => day), notes };
 }

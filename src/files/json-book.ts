@@ -3,7 +3,7 @@ import { isObject, nearestName } from "../input/fields.js";
 import { plainNumber, readerFrom } from "../input/flat-fields.js";
 import { inMarket } from "../input/market.js";
 import { CONTRACT_FIELDS, parseContract } from "../input/parse-contract.js";
-import { BadLine, type JsonObject } from "./json-text.js";
+import { BadLine, type JsonObject, textOfJson } from "./json-text.js";
 import { checkRowCount, contentOf } from "./records.js";
 import type { Sheet, SheetOptions, SheetRow } from "./sheet.js";
 import { Meanings } from "./synonyms.js";
@@ -66,9 +66,7 @@ export function readJsonBook(items: unknown, options: SheetOptions, notes: strin
   );
   const placed = (terms: object): object => (options.market ? inMarket(terms, options.market) : terms);
   const rows = items.map((item: unknown, index): SheetRow => {
-    const cells = columns
-      .map((name) => (isObject(item) ? item[name] : undefined))
-      .map((value) => (typeof value === "string" ? value : (JSON.stringify(value) ?? "")));
+    const cells = columns.map((name) => (isObject(item) ? textOfJson(item[name]) : ""));
     try {
       if (item instanceof BadLine)
         throw new InputError("row", undefined, `is not valid JSON: ${describeValue(item.text)}`);

@@ -9,6 +9,10 @@ export class BadLine {
   constructor(readonly text: string) {}
 }
 
+/** A value as a cell. */
+export const textOfJson = (value: unknown): string =>
+  typeof value === "string" ? value : (JSON.stringify(value) ?? "");
+
 const COMMENT_LINES = /^[ \t]*(?:\/\/|#).*$/gm;
 
 export function looksLikeJson(text: string): boolean {
@@ -33,11 +37,9 @@ function parseLoosely(text: string): unknown {
 
 /** JSON Lines come as an array. */
 export function parseJson(text: string): unknown {
-  if (/^\s*\{.*\}[ \t]*\n\s*\{/.test(text.replace(COMMENT_LINES, ""))) {
-    const lines = text
-      .replace(COMMENT_LINES, "")
-      .split("\n")
-      .filter((line) => line.trim() !== "");
+  const uncommented = text.replace(COMMENT_LINES, "");
+  if (/^\s*\{.*\}[ \t]*\n\s*\{/.test(uncommented)) {
+    const lines = uncommented.split("\n").filter((line) => line.trim() !== "");
     checkRowCount(lines.length);
     return lines.map((line) => {
       try {

@@ -1,6 +1,13 @@
 // When a file was quoted, and when its options expire on their last day: from the options, the margins or its name.
 import type { Moment } from "../calendar/clock.js";
-import { findMoment, isoDate, momentOfSerial, type Readings, readingsOfDay } from "../calendar/dates.js";
+import {
+  daysOf,
+  findMoment,
+  isoDate,
+  momentOfSerial,
+  type Readings,
+  readingsOfDay,
+} from "../calendar/dates.js";
 import { clockText, findTime, type TimeOfDay } from "../calendar/times.js";
 import { mustBe } from "../common/errors.js";
 import type { FileName } from "./file-name.js";
@@ -11,9 +18,8 @@ import type { Stated } from "./stated-spot-and-date.js";
 
 export function dateOption(field: string, text: string, { dateOrder }: SheetOptions): Readings {
   const readings = /^\d{9,}$/.test(text) ? momentOfSerial(text, Number(text)) : findMoment(text);
-  const [dayFirst, monthFirst] = [readings?.["day-first"], readings?.["month-first"]];
-  const isClear = dayFirst === monthFirst || dayFirst === undefined || monthFirst === undefined;
-  const day = isClear ? (dayFirst ?? monthFirst) : dateOrder && readings?.[dateOrder];
+  const days = [...new Set(readings && daysOf(readings))];
+  const day = days.length === 1 ? days[0] : dateOrder && readings?.[dateOrder];
   if (day === undefined)
     throw mustBe(field, text, "a date that can be read only one way, such as 2025-06-18");
   if (text.includes(":") && !findTime(text))
@@ -27,9 +33,6 @@ export function closeOf({ close = "16:00" }: SheetOptions): TimeOfDay {
     throw mustBe("close", close, 'a time of day, such as 16:00 or "17:30 Europe/Berlin"');
   return time;
 }
-
-export const daysOf = (readings: Readings): number[] =>
-  [readings["day-first"], readings["month-first"]].filter((day) => day !== undefined);
 
 /** A name's date is the quote date if the file has its own expiries, none of them that day and most of them later. */
 export function namedQuoteDate({ dates }: FileName, expiries: Readings[]): Readings | undefined {

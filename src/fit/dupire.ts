@@ -18,7 +18,7 @@ export class DupireGrid {
   private readonly upper: Float64Array;
   private readonly pivots: Float64Array;
 
-  constructor(readonly moneyness: Float64Array) {
+  constructor(moneyness: Float64Array) {
     const x = (this.strikes = moneyness.map(Math.exp));
     const weight = (i: number, other: number): number =>
       x[i] ** 2 / Math.abs((x[other] - x[i]) * (x[i + 1] - x[i - 1])) || 0;

@@ -2,7 +2,7 @@
 import * as z from "zod/mini";
 import { InputError } from "../common/errors.js";
 import { eventLoop } from "../common/event-loop.js";
-import { inWords, significant } from "../common/format.js";
+import { countsInWords, significant } from "../common/format.js";
 import { DAYS_A_YEAR } from "../contract/contract.js";
 import type { Engine } from "../engine/engine.js";
 import { neverFalling } from "../engine/progress.js";
@@ -62,9 +62,7 @@ function checkCount(
   const count = sumOf(expiries, ({ targets }) => targets.length);
   const least = model === "local" ? LEAST_LOCAL_QUOTES : Object.keys(FAMILIES[model].ranges).length;
   if (count < least) {
-    const reasons = Object.entries(leftOut).flatMap(([reason, number]) =>
-      number ? `${number} ${inWords(reason)}` : [],
-    );
+    const reasons = countsInWords(leftOut);
     const why = reasons.length > 0 ? ` (left out: ${reasons.join(", ")})` : "";
     throw new InputError(
       "file",

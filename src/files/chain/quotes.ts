@@ -54,8 +54,9 @@ export interface Holding {
 
 export function priceOf(
   row: RowReader,
+  bid = row.number("bid"),
+  ask = row.number("ask"),
 ): Pick<Quote, "price" | "priceSource"> & Pick<Draft, "spread" | "isBidless"> {
-  const [bid, ask] = [row.number("bid"), row.number("ask")];
   // An ask of zero means that there is no market, and a crossed one has no meaningful middle.
   if (bid !== undefined && ask !== undefined && bid >= 0 && ask > 0 && ask >= bid) {
     return {
@@ -88,8 +89,9 @@ export function draftOf(reader: RowReader, entry: DataRecord, quote: Quote): Dra
   quote.strike = reader.strike();
   const { years, key, day, isBare, stamp } = reader.term();
   quote.expiry = years;
-  const { price, priceSource, spread, isBidless } = priceOf(reader);
-  [quote.bid, quote.ask] = [reader.number("bid"), reader.number("ask")];
+  const [bid, ask] = [reader.number("bid"), reader.number("ask")];
+  const { price, priceSource, spread, isBidless } = priceOf(reader, bid, ask);
+  [quote.bid, quote.ask] = [bid, ask];
   if (price !== undefined) [quote.price, quote.priceSource] = [price, priceSource];
   if (quote.strike === undefined)
     throw new InputError("strike", undefined, "is missing: it must be a number above 0");

@@ -1,9 +1,10 @@
 // From a table of quotes to contracts, by way of their units and their market.
+import { isoDate } from "../../calendar/dates.js";
 import { InputError } from "../../common/errors.js";
+import { shortList } from "../../common/format.js";
 import { DAYS_A_YEAR } from "../../contract/contract.js";
 import { unitWarnings } from "../../engine/warnings.js";
 import { NOT_FOR_A_FUTURE, parseVanilla } from "../../input/parse-contract.js";
-import { isoDate } from "../../calendar/dates.js";
 import { isFutureSymbol } from "../file-name.js";
 import { refusal } from "../missing.js";
 import type { FileContext } from "../row-reader.js";
@@ -19,13 +20,6 @@ import { settleUnits } from "./units.js";
 
 /** Snapshots that get notes of their own. */
 const MOST_NOTED = 8;
-
-function shortList(items: readonly (string | number)[]): string {
-  return (
-    items.slice(0, MOST_NOTED).join(", ") +
-    (items.length > MOST_NOTED ? ` and ${items.length - MOST_NOTED} more` : "")
-  );
-}
 
 function giveSpots(
   snapshots: Snapshot[],

@@ -1,7 +1,7 @@
 // Lays out the positions in JSON as a table: a book's array, or the lists inside a broker's answer.
 import { isObject } from "../../input/fields.js";
 import { CONTRACT_FIELDS } from "../../input/parse-contract.js";
-import { BadLine, type JsonObject } from "../json-text.js";
+import { BadLine, type JsonObject, textOfJson } from "../json-text.js";
 import { checkRowCount, type TextRecord } from "../records.js";
 import type { Meanings } from "../synonyms.js";
 
@@ -12,7 +12,7 @@ const MOST_COLUMNS = 256;
 function cellsOf(object: JsonObject, isInner = false): [string, string][] {
   return Object.entries(object).flatMap(([name, value]): [string, string][] => {
     if (isObject(value) && !CONTRACT_FIELDS.includes(name)) return isInner ? [] : cellsOf(value, true);
-    return [[name, typeof value === "string" ? value : value === null ? "" : JSON.stringify(value)]];
+    return [[name, value === null ? "" : textOfJson(value)]];
   });
 }
 
