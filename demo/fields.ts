@@ -55,13 +55,18 @@ export function fillInModel(form: Form): void {
 export const namesIn = (groups: Record<string, Field[]>): string[] =>
   Object.values(groups).flatMap((fields) => fields.map(({ name }) => name));
 
+/** Only these take thousands marks: a price of 1,500 may mean one and a half. */
+const LARGE_COUNTS = ["realizations", "paths"];
+
 /** Those of the named values that are given, as numbers. A text that is no number stays, for the library to refuse by name. */
 export function numbersIn(values: Values, names: string[]): Record<string, unknown> {
-  const numberOf = (text: string): unknown => {
-    const number = Number(text.replace(/(?<=^[1-9][\d, _]*)[, _](?=\d{3}\b)/g, "").replace(/\s*%$/, "e-2"));
+  const numberOf = (name: string): unknown => {
+    const text = values[name];
+    const digits = LARGE_COUNTS.includes(name)
+      ? text.replace(/(?<=^[1-9][\d, _]*)[, _](?=\d{3}\b)/g, "")
+      : text;
+    const number = Number(digits.replace(/\s*%$/, "e-2"));
     return Number.isNaN(number) ? text : number;
   };
-  return Object.fromEntries(
-    names.filter((name) => name in values).map((name) => [name, numberOf(values[name])]),
-  );
+  return Object.fromEntries(names.filter((name) => name in values).map((name) => [name, numberOf(name)]));
 }

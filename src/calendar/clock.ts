@@ -25,6 +25,9 @@ const daysIntoWeekend = (day: number): number => Math.max(0, ((day + 3) % 7) - 4
 const isSame = (a: Moment, b: Moment): boolean =>
   a.day === b.day && a.time === b.time && a.isReckoned === b.isReckoned;
 
+export const noteOnNow = ({ day }: Moment): string =>
+  `Assumed: dates count from now, ${isoDate(day)}. If the prices are of another day, set --date.`;
+
 export class Clock {
   private last?: { stamp: Moment; expiry: Moment; years: number };
 

@@ -1,3 +1,6 @@
+import { noteOnNow } from "../calendar/clock.js";
+import { findDate } from "../calendar/dates.js";
+import { momentOfDate } from "../calendar/spans.js";
 import { describeValue, InputError } from "../common/errors.js";
 import { isObject, nearestName } from "../input/fields.js";
 import { plainNumber, readerFrom } from "../input/flat-fields.js";
@@ -40,10 +43,7 @@ function tidied(item: Record<string, unknown>, date?: string): Record<string, un
       ? value === "NaN"
         ? NaN
         : name === "expiry"
-          ? readerFrom(date ?? (typeof item.date === "string" ? item.date : undefined))(
-              contentOf(value),
-              name,
-            )
+          ? readerFrom(date)(contentOf(value), name)
           : plainNumber(contentOf(value).toLowerCase(), name)
       : value;
   return Object.fromEntries(
@@ -65,6 +65,11 @@ export function readJsonBook(items: unknown, options: SheetOptions, notes: strin
     OVERRIDES.filter((name) => options[name] !== undefined).map((name) => [name, options[name]]),
   );
   const placed = (terms: object): object => (options.market ? inMarket(terms, options.market) : terms);
+  const dateOf = ({ date }: JsonObject): string | undefined =>
+    options.date ?? (typeof date === "string" ? date : undefined);
+  const countsFromNow = items.some(
+    (item) => isObject(item) && !dateOf(item) && typeof item.expiry === "string" && findDate(item.expiry),
+  );
   const rows = items.map((item: unknown, index): SheetRow => {
     const cells = columns.map((name) => (isObject(item) ? textOfJson(item[name]) : ""));
     try {
@@ -74,7 +79,7 @@ export function readJsonBook(items: unknown, options: SheetOptions, notes: strin
         line: index + 1,
         cells,
         contract: parseContract(
-          isObject(item) ? placed({ ...tidied(item, options.date), ...overrides }) : item,
+          isObject(item) ? placed({ ...tidied(item, dateOf(item)), ...overrides }) : item,
         ),
       };
     } catch (error) {
@@ -86,6 +91,10 @@ export function readJsonBook(items: unknown, options: SheetOptions, notes: strin
     kind: "book",
     columns,
     rows,
-    notes: [...notes, "Read as a JSON array of contracts; a line number is a place in that array."],
+    notes: [
+      ...notes,
+      "Read as a JSON array of contracts; a line number is a place in that array.",
+      ...(countsFromNow ? [noteOnNow(momentOfDate(new Date()))] : []),
+    ],
   };
 }

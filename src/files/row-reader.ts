@@ -1,6 +1,6 @@
 // Reads the fields of one option out of a row, falling back on its symbol, its section and the file.
-import type { Clock, Moment } from "../calendar/clock.js";
-import { isoDate, type Readings, thirdFriday } from "../calendar/dates.js";
+import { type Clock, type Moment, noteOnNow } from "../calendar/clock.js";
+import { type Readings, thirdFriday } from "../calendar/dates.js";
 import { parseTenor } from "../calendar/spans.js";
 import { findTime } from "../calendar/times.js";
 import { InputError, mustBe } from "../common/errors.js";
@@ -250,9 +250,7 @@ export class RowReader {
       this.stamp(implied) ?? (implied === undefined ? undefined : { day: implied, isReckoned: true });
     if (stamp) return stamp;
     if (this.file.now) {
-      this.file.note(
-        `Assumed: dates count from now, ${isoDate(this.file.now.day)}. If the prices are of another day, set --date.`,
-      );
+      this.file.note(noteOnNow(this.file.now));
       return this.file.now;
     }
     const problem = `is missing: line ${this.entry.record.line} has a calendar date, and the file does not say when it was quoted`;

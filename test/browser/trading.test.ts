@@ -56,6 +56,14 @@ test("every preset is valued, and fits a phone", async () => {
   expect(await page.locator(".leg [aria-invalid=true]").getAttribute("name")).toBe("price");
 });
 
+test("a price with a comma is refused, as it could be read two ways", async () => {
+  await open(link("1,call,100,73d,4,0.2"));
+  await reaches("strategy", "done");
+  await page.locator(".leg [name=price]").fill("4,125");
+  await reaches("strategy", "failed");
+  expect(await page.locator(".leg [aria-invalid=true]").getAttribute("name")).toBe("price");
+});
+
 test("a positions file fills the strategy, an underlying at a time", async () => {
   await open("#strategy");
   await page.setInputFiles("#positions-file", "examples/positions.csv");

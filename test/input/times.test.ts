@@ -65,6 +65,12 @@ test("without a date they count from now, and a book says so", () => {
   const { rows, notes } = readSheet("type,spot,strike,expiry,rate,vol\nput,36,40,2026-01-16,0.06,0.2");
   expectWithin(365 * rows[0].contract.expiry, 1.25, 1e-9);
   expect(notes.join()).toMatch(/count from now, 2026-01-15/);
+  const put = { type: "put", spot: 36, strike: 40, expiry: "2026-01-16", rate: 0.06, volatility: 0.2 };
+  const notesOn = (item, options) => readSheet(JSON.stringify([item]), options).notes.join();
+  expect(notesOn(put)).toMatch(/count from now, 2026-01-15/);
+  const date = "2026-01-14";
+  for (const said of [notesOn({ ...put, date }), notesOn(put, { date }), notesOn({ ...put, expiry: "30d" })])
+    expect(said).not.toContain("count from now");
 });
 
 test.each([
