@@ -1,7 +1,6 @@
 // From a task to a plan: the ladder's own, or one that the caller shaped and that is held against it.
 import { LIMITS } from "../common/limits.js";
 import type { Driver } from "../host/drivers.js";
-import { customPasses, customResolution } from "./custom-plan.js";
 import { climb, type Goal, resolutionOn } from "./ladder.js";
 import type { Plan } from "./plan.js";
 import { defaultsFor, overridesPlan, type Task, toleranceOf, withProblems } from "./task.js";
@@ -26,6 +25,7 @@ export async function makePlan(task: Task, mean: Driver): Promise<Plan> {
   if (isPlanned) return { ...climbed, gridError };
 
   if (settings.process === "folded") {
+    const { customPasses, customResolution } = await import("./custom-plan.js");
     const resolution = customResolution(task, resolutionOn(base, rungs.length - 1));
     const passes = customPasses(task, resolution);
     const replan: Plan["replan"] = (problems) => customPasses(withProblems(task, problems), resolution);

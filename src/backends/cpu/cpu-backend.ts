@@ -16,7 +16,7 @@ import {
 } from "../backend.js";
 import { type MeanStepper, plainMean } from "./exact-mean.js";
 import { plainKernel, type Slice, type SliceKernel } from "./plain-kernels.js";
-import { type LaneKernel, plainLanes } from "./plain-lanes.js";
+import type { LaneKernel } from "./plain-lanes.js";
 import { shiftLines } from "./shift-lines.js";
 import { SimdKernels } from "./simd-kernels.js";
 import { simdModule } from "./simd-module.js";
@@ -51,7 +51,7 @@ export class CpuBackend implements Backend {
   readonly meanAdapter: string;
   readonly mean: MeanStepper;
   private readonly kernel: SliceKernel;
-  private readonly laneKernel: LaneKernel;
+  private readonly simdLanes?: LaneKernel;
   private isDisposed = false;
   private pace?: number;
 
@@ -64,7 +64,7 @@ export class CpuBackend implements Backend {
   ) {
     this.mean = simd?.mean ?? plainMean;
     this.kernel = simd?.slice ?? plainKernel;
-    this.laneKernel = simd?.lanes ?? plainLanes;
+    this.simdLanes = simd?.lanes;
     this.meanAdapter = simd ? "WebAssembly SIMD" : "plain TypeScript";
   }
 
@@ -189,6 +189,9 @@ export class CpuBackend implements Backend {
   }
 
   async runLanes(job: LaneJob, signal?: AbortSignal): Promise<Float32Array> {
+    // Loaded here, as a page that only prices has no use for it.
+    const kernel =
+      (job.isPrecise ? undefined : this.simdLanes) ?? (await import("./plain-lanes.js")).plainLanes;
     const results = new Float32Array(RESULT_FLOATS * laneCount(job));
     const parcels: { from: number; part: LaneJob; cost: number }[] = [];
     for (let from = 0; from < laneCount(job); from += laneCount(parcels[parcels.length - 1].part))
@@ -204,7 +207,7 @@ export class CpuBackend implements Backend {
         await this.onThread(
           pool,
           () => ({ lanes: part }),
-          () => this.laneKernel(part),
+          () => kernel(part),
         ),
         RESULT_FLOATS * from,
       );

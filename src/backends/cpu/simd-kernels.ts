@@ -3,7 +3,7 @@ import { laneCount, RESULT_FLOATS } from "../../process/lanes.js";
 import { jumpsOf, linesOf, perProcess, type SweepProcess, type TableProcess } from "../../process/process.js";
 import { type MeanStepper, plainMean } from "./exact-mean.js";
 import { countDraws, plainKernel, type Slice, type SliceKernel } from "./plain-kernels.js";
-import { type LaneKernel, plainLanes } from "./plain-lanes.js";
+import type { LaneKernel } from "./plain-lanes.js";
 
 type Routine = (...values: number[]) => void;
 
@@ -71,8 +71,8 @@ export class SimdKernels {
     for (const line of linesOf(process, curve)) this.convolve(weights, steps, line);
   };
 
+  /** In f32, so not for precise jobs. */
   readonly lanes: LaneKernel = (job) => {
-    if (job.isPrecise) return plainLanes(job);
     const { nodes, heads, stretches } = job;
     const stretchesAt = BASE + heads.byteLength;
     const resultsAt = stretchesAt + stretches.byteLength;

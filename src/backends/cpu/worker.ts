@@ -26,7 +26,8 @@ let current: Slice["process"];
 
 port.onmessage = ({ data }): void => {
   if (data.module) kernels = new SimdKernels(new WebAssembly.Instance(data.module));
-  if ("lanes" in data) return port.postMessage(kernels.lanes(data.lanes));
+  if ("lanes" in data)
+    return port.postMessage((data.lanes.isPrecise ? plainLanes : kernels.lanes)(data.lanes));
   current = data.process ?? current;
   port.postMessage(data.slices.map((slice) => kernels.slice({ ...slice, process: current })));
 };
