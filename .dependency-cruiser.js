@@ -10,7 +10,7 @@ const LAYERS = [
   ["engine"],
   ["files"],
   ["fit", "hedge", "risk"],
-  ["paper", "benchmark"],
+  ["paper", "benchmark", "wording"],
   ["public"],
   ["node", "browser"],
   ["cli"],

@@ -2,6 +2,7 @@ import { isBuiltin } from "node:module";
 import type { BuildEnvironmentOptions as Build } from "vite";
 import { defineConfig } from "vitest/config";
 import manifest from "./package.json" with { type: "json" };
+import { writeLicenses } from "./tools/licenses.ts";
 import { plugins } from "./tools/plugins.ts";
 
 const DEPENDENCIES = Object.keys({ ...manifest.dependencies, ...manifest.optionalDependencies });
@@ -13,7 +14,6 @@ const external =
     isBuiltin(id) || packages.some((name) => id === name || id.startsWith(`${name}/`));
 
 const library: Build = {
-  license: { fileName: "vendor/licenses.md" },
   lib: { entry: { node: "src/node.ts", browser: "src/browser.ts" }, formats: ["es"] },
   // One file a module lets a user's bundler drop what a page does not import.
   rolldownOptions: {
@@ -30,7 +30,6 @@ const library: Build = {
 // Loading some hundred files one by one would take longer than most commands do.
 const commandLine: Build = {
   emptyOutDir: false,
-  license: { fileName: "cli/licenses.md" },
   lib: { entry: { cli: "src/cli.ts" }, formats: ["es"] },
   rolldownOptions: {
     platform: "node",
@@ -42,13 +41,17 @@ const commandLine: Build = {
 // One file with no imports, for a page that has no bundler.
 const standalone: Build = {
   emptyOutDir: false,
-  license: { fileName: "standalone-licenses.md" },
   lib: { entry: { standalone: "src/browser.ts" }, formats: ["es"] },
   rolldownOptions: { output: { codeSplitting: false, minify: true } },
 };
 
+const LICENSES: Partial<Record<string, string>> = {
+  cli: "cli/licenses.md",
+  standalone: "standalone-licenses.md",
+};
+
 export default defineConfig(({ mode }) => ({
-  plugins: plugins(),
+  plugins: [...plugins(), writeLicenses(LICENSES[mode] ?? "vendor/licenses.md")],
   build: { target: "es2022", minify: false, ...({ cli: commandLine, standalone }[mode] ?? library) },
   test: {
     include: ["test/**/*.test.ts"],

@@ -4,6 +4,7 @@ import { markdownTable } from "../src/common/format.js";
 import { createEngine } from "../src/node.js";
 import { columnCoverage, COLUMNS_HEADER } from "./column-coverage.js";
 import { COVERAGE_HEADER, coverageOf } from "./coverage.js";
+import { factorTable } from "./error-factors.js";
 import { fitTable, hedgeTable } from "./job-accuracy.js";
 import { KINDS } from "./kinds.js";
 import { greekTable, priceTable, scoreTable } from "./reference-tables.js";
@@ -35,6 +36,7 @@ const sections: Record<string, () => Promise<string>> = {
       await columnCoverage(cpu, seed, 4 * cases, []),
       await columnCoverage(cpu, seed + 1, 2 * cases, [0.11, 0.36, 0.61, 0.86]),
     ]),
+  factors: async () => factorTable(await createEngine({ backend: "cpu", threads: 0 }), seed, cases),
   fits: () => fitTable(cpu, flags.chains.split(",")),
   hedges: () => hedgeTable(gpu),
   prices: () => priceTable(gpu),

@@ -4,6 +4,7 @@ import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import threefrySource from "../shaders/threefry.wgsl?raw";
+import { Struct } from "../src/backends/gpu/struct.js";
 import storageSource from "./peers/storage-sweep.wgsl?raw";
 import cSource from "./peers/sweep.c?raw";
 import type { Backend } from "../src/backends/backend.js";
@@ -39,7 +40,10 @@ async function rateOf(backend: Backend, move: Move): Promise<() => Promise<numbe
 /** The count is no power of two, at which all nodes would compete for one set of the cache. */
 async function storageRate({ session }: GpuBackend): Promise<number> {
   const [realizations, steps] = [session.adapter.software ? 2064 : 131088, 128];
-  const pipeline = await session.pipeline("storage sweep", () => `${threefrySource}\n${storageSource}`);
+  const uniforms = new Struct("Dispatch", { key: "vec2u", realizations: "u32", nodes: "u32", steps: "u32" });
+  const pipeline = await session.pipeline("storage sweep", () =>
+    [uniforms.wgsl, threefrySource, storageSource].join("\n"),
+  );
   const curves = session.write(
     Float32Array.from(
       { length: NODES * realizations },
@@ -50,7 +54,7 @@ async function storageRate({ session }: GpuBackend): Promise<number> {
     session.submit((recorder) => {
       recorder.dispatch({
         pipeline,
-        uniforms: [1, 2, realizations, NODES, steps],
+        uniforms: uniforms.pack({ key: [1, 2], realizations, nodes: NODES, steps }),
         buffers: [curves],
         invocations: realizations,
       });

@@ -12,7 +12,7 @@ import { ALL_CORES, MissingPeer, row, type Row, time } from "./rows.js";
 const withNoise = (milliseconds: number, standardError: number): string =>
   `${time(milliseconds)}, ± ${significant(standardError, 2)}`;
 
-export async function againstOwnMonteCarlo(engine: Engine, { session }: GpuBackend): Promise<Row[]> {
+export async function againstOwnMonteCarlo(engine: Engine, gpu: GpuBackend): Promise<Row[]> {
   const put = { ...AMERICAN_PUT, exercise: "european" } as const;
   const price = (): ReturnType<Engine["price"]> => engine.price(put, { realizations: 32_768 });
   const [{ standardError }, milliseconds] = [await price(), await bestMilliseconds(price, 1000)];
@@ -22,7 +22,7 @@ export async function againstOwnMonteCarlo(engine: Engine, { session }: GpuBacke
     ["exact sampling", { paths: 2 ** 26 }],
   ] as const) {
     const run = (): ReturnType<typeof standardMonteCarlo> =>
-      standardMonteCarlo(session, put, [put.spot], { ...options, seed: 1 });
+      standardMonteCarlo(gpu, put, [put.spot], { ...options, seed: 1 });
     const [[peer], peerTime] = [await run(), await bestMilliseconds(run, 1000)];
     const ratio = (peerTime * peer.standardError ** 2) / (milliseconds * standardError ** 2);
     rows.push(

@@ -1,5 +1,5 @@
 // Numbers and messages as the page writes them.
-import { digitsThatHold, type Greeks, TRADER_UNITS } from "mesoprice";
+import { describeNotice, digitsThatHold, type Greeks, type Notice, TRADER_UNITS } from "mesoprice";
 
 export function figure(value: number | undefined, digits = 4): string {
   if (value === undefined) return "";
@@ -35,7 +35,18 @@ export function greekText(name: keyof Greeks, value = 0, bound = 0): string {
   return digitsThatHold(value / divisor, bound / divisor, 4);
 }
 
-/** The library names the command line's flags; here they are fields. */
+/** A notice as the page words it, with options named as its fields are. */
+export function sentenceOf(notice: Notice): string {
+  const text = describeNotice(notice, (option, value) => {
+    const label = option.replace(/[A-Z]/g, (letter) => ` ${letter.toLowerCase()}`);
+    return value === undefined ? label : `${label} ${value}`;
+  });
+  return text[0].toUpperCase() + text.slice(1);
+}
+
+export const sentencesOf = (notices: readonly Notice[] = []): string => notices.map(sentenceOf).join(" ");
+
+/** The reader's errors name the command line's flags; here they are fields. */
 export function withoutFlags(text: string): string {
   return text.replace(/--([a-z][a-z-]*)/g, (_, name: string) => name.replaceAll("-", " "));
 }

@@ -1,20 +1,6 @@
 // The paper's piecewise deterministic process for the asset, simulated exactly: between jumps the price
 // grows as e^(μt), and it jumps by ±δs at the total rate s²σ²/δs². Zero absorbs it.
 
-struct Dispatch {
-  key: vec2u,
-  first_invocation: u32,
-  invocations: u32,
-  paths: u32,
-  // Prices are in units of the strike, and time in units of the expiry.
-  spot: f32,
-  drift: f32,
-  // δs² / σ²: the mean wait at a price of 1.
-  wait: f32,
-  jump: f32,
-  sign: f32,
-}
-
 // llvmpipe silently leaves loops after 65,535 iterations; the host checks that every path finished.
 const MOST_ROUNDS = 60000u;
 

@@ -1,53 +1,16 @@
 // What the kernels of a batch share. An op is one move of some groups of one ensemble, for some of their
 // streams. A dispatch runs the ops of many ensembles, and the next op of each starts from what this one left.
+// src/backends/gpu/ops.ts defines `Op`.
 
-struct Dispatch {
-  index: u32,
-}
-
-// src/backends/gpu/pieces.ts writes these in the same order.
-struct Op {
-  first_workgroup: u32,
-  // Places in `state`: the curves, where they go next (0 for nowhere), and all that they have moved.
-  source: u32,
-  next: u32,
-  moved: u32,
-  is_first: u32,
-  first_group: u32,
-  groups: u32,
-  all_groups: u32,
-  streams: u32,
-  // Of each group's streams, this op takes up to `most` after the first `skipped`.
-  skipped: u32,
-  most: u32,
-  copies: u32,
-  key0: u32,
-  key1: u32,
-  steps: u32,
-  length: u32,
-  lines: u32,
-  node_stride: u32,
-  line_stride: u32,
-  // The place of the process's numbers in `words`, and two more whose meaning is the kernel's.
-  data: u32,
-  count: u32,
-  lanes: u32,
-}
-
-@group(0) @binding(0) var<uniform> dispatch: Dispatch;
+@group(0) @binding(0) var<uniform> dispatch_index: u32;
 // Word 0 is the place of the alarm in `state`, and word 1 is zero. Then, for each dispatch, where its list
 // begins, which gives each workgroup the place of its op.
 @group(0) @binding(1) var<storage, read> words: array<u32>;
 @group(0) @binding(2) var<storage, read_write> state: array<f32>;
 
 fn op_of(workgroup: u32) -> Op {
-  let at = words[words[2u + dispatch.index] + workgroup];
-  return Op(
-    words[at], words[at + 1u], words[at + 2u], words[at + 3u], words[at + 4u], words[at + 5u], words[at + 6u],
-    words[at + 7u], words[at + 8u], words[at + 9u], words[at + 10u], words[at + 11u], words[at + 12u],
-    words[at + 13u], words[at + 14u], words[at + 15u], words[at + 16u], words[at + 17u], words[at + 18u],
-    words[at + 19u], words[at + 20u], words[at + 21u],
-  );
+  let at = words[words[2u + dispatch_index] + workgroup];
+  //# read op
 }
 
 fn number(at: u32) -> f32 {

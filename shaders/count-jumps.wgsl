@@ -40,14 +40,14 @@ fn main(@builtin(workgroup_id) workgroup: vec3u, @builtin(local_invocation_index
   for (var chunk = local; chunk < op.lines * chunks; chunk += WORKGROUP) {
     let curve = (group * op.lines + chunk / chunks) * op.length;
     let first = chunk % chunks * WIDTH;
-    // each node: var sum$ = 0.0;
+    //# each node: var sum$ = 0.0;
     var total = 0.0;
     var done = 0u;
     for (; done < op.count; done += TAPS) {
       let nearest = i32(first + done) + first_offset;
-      // convolve
+      //# convolve
     }
     expect_finished(done, op.count);
-    // each node: if (first + $u < op.length) { commit(op, curve + first + $u, sum$ - total * state[op.source + curve + first + $u]); }
+    //# each node: if (first + $u < op.length) { commit(op, curve + first + $u, sum$ - total * state[op.source + curve + first + $u]); }
   }
 }

@@ -2,20 +2,6 @@
 // STEPPED takes Euler steps; otherwise the terminal price is sampled exactly. With SHARED one path,
 // scaled, serves sixteen spots; otherwise each row of the dispatch has one spot and its own paths.
 
-struct Dispatch {
-  key: vec2u,
-  first_invocation: u32,
-  invocations: u32,
-  // Each round makes two pairs.
-  rounds: u32,
-  steps: u32,
-  // Over one step.
-  drift: f32,
-  deviation: f32,
-  // 1 for a call, -1 for a put.
-  sign: f32,
-}
-
 @group(0) @binding(0) var<uniform> dispatch: Dispatch;
 // In units of the strike.
 @group(0) @binding(1) var<storage, read> spots: array<vec4f, 4>;

@@ -1,30 +1,6 @@
 // Each invocation follows one hedged path on its own stream. src/hedge/walk.ts is its twin, and explains the fields.
 // The host defines SAMPLED, JUMPS, CELLS and GROUP.
 
-struct Walk {
-  key: vec2u,
-  first: u32,
-  paths: u32,
-  count: u32,
-  samples: u32,
-  start: f32,
-  price: f32,
-  capital: f32,
-  sign: f32,
-  cost: f32,
-  lean: f32,
-  density: f32,
-  drift: f32,
-  deviation: f32,
-  // In steps.
-  mean_wait: f32,
-  jump_mean: f32,
-  jump_spread: f32,
-  up_share: f32,
-  up_mean: f32,
-  down_mean: f32,
-}
-
 const JUMP_COUNTER = 0x40000000u;
 // What a path reports if the adapter left its loop early.
 const UNFINISHED = -0x1p127f;

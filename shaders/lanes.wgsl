@@ -1,25 +1,6 @@
 // One short exact mean in each invocation; see src/process/lanes.ts. The steps run in registers. Between
 // stretches the curve goes through storage, where it can be read at any place. unroll.ts writes out `each node`.
 
-struct Dispatch {
-  lanes: u32,
-}
-
-struct Stretch {
-  low: f32,
-  low_floor: f32,
-  gap: f32,
-  steps: f32,
-  up: f32,
-  down: f32,
-  loss: f32,
-  floor_offset: f32,
-  drain: f32,
-  drain_slope: f32,
-  cash: f32,
-  share: f32,
-}
-
 @group(0) @binding(0) var<uniform> dispatch: Dispatch;
 // First stretch, stretches, first node to read, and whether the lane is relative.
 @group(0) @binding(1) var<storage, read> heads: array<vec4u>;
@@ -140,17 +121,17 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
     let now = stretches[head.x + k];
     if (k > 0u) { carry_over(stretches[head.x + k - 1u], now); }
     if (k == 0u || (now.share > 0.0 && now.floor_offset == 0.0)) { choose(now, k == 0u); }
-    // each node: var node$ = curves[place(NODES + $u)];
+    //# each node: var node$ = curves[place(NODES + $u)];
     var node = vec2f(now.low, now.low_floor);
-    // each node if wide: let fixed$ = fixed_at(now, &node);
+    //# each node if wide: let fixed$ = fixed_at(now, &node);
     for (let end = taken + now.steps; taken < end; taken += 1.0) {
       var fall = (node1 - node0) / (1.0 + now.gap);
       // Adding a zero that depends on the step stops a compiler from keeping what should be computed again.
       node = vec2f(now.low, now.low_floor) + min(0.0, taken);
-      // each node if wide: node$ = stepped(now, fixed$, node$, RISE($), &fall);
-      // each node if narrow: node$ = stepped(now, fixed_at(now, &node), node$, RISE($), &fall);
+      //# each node if wide: node$ = stepped(now, fixed$, node$, RISE($), &fall);
+      //# each node if narrow: node$ = stepped(now, fixed_at(now, &node), node$, RISE($), &fall);
     }
-    // each node: curves[place($u)] = node$;
+    //# each node: curves[place($u)] = node$;
   }
   let first = head.z;
   results[2u * lane] = vec4f(curves[place(first)], curves[place(first + 1u)], curves[place(first + 2u)], curves[place(first + 3u)]);

@@ -1,11 +1,6 @@
 // Starts and ends a move whose realizations live in a storage buffer, one curve to a slot.
 // A span is a run of slots that belong to one group.
 
-struct Dispatch {
-  spans: u32,
-  size: u32,
-}
-
 struct Span {
   group: u32,
   first_slot: u32,

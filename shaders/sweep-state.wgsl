@@ -1,18 +1,6 @@
 // Sweeps for moves too long for a tile. An invocation takes one strip of one realization into
 // registers, advances it by a stretch of steps, and stores the part that its edges have not reached.
 
-struct Dispatch {
-  key: vec2u,
-  first_stream: u32,
-  copies: u32,
-  slots: u32,
-  size: u32,
-  first_step: u32,
-  end_step: u32,
-  node_stride: u32,
-  zero: u32,
-}
-
 // `first` indexes the curve, and the nodes from `keep_from` to just before `keep_to` are stored.
 struct Strip {
   first: u32,
@@ -43,8 +31,8 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
   let coefficients = strip.coefficients;
   _ = rows[0];
   let pairs = strip.rows;
-  // each node if per node if wide: let up$ = number(pairs + 2u * $u); let down$ = number(pairs + 2u * $u + 1u);
-  // each node: var node$ = before[base + min($u, strip.nodes - 1u) * dispatch.node_stride];
+  //# each node if per node if wide: let up$ = number(pairs + 2u * $u); let down$ = number(pairs + 2u * $u + 1u);
+  //# each node: var node$ = before[base + min($u, strip.nodes - 1u) * dispatch.node_stride];
 
   var step = dispatch.first_step;
   while (step < dispatch.end_step) {
@@ -52,11 +40,11 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
     let block_end = min(dispatch.end_step, (step / 64u + 1u) * 64u);
     for (; step < block_end; step += FUSED) {
       let bits = (select(words.x, words.y, (step & 32u) != 0u) >> (step & 31u)) ^ flip;
-      // if narrow: let zero = dispatch.zero;
+      //# if narrow: let zero = dispatch.zero;
       let left = dispatch.end_step - step;
-      // fused steps
+      //# fused steps
     }
   }
 
-  // each node: if ($u >= strip.keep_from && $u < strip.keep_to) { after[base + $u * dispatch.node_stride] = node$; }
+  //# each node: if ($u >= strip.keep_from && $u < strip.keep_to) { after[base + $u * dispatch.node_stride] = node$; }
 }

@@ -51,12 +51,12 @@ fn main(@builtin(workgroup_id) workgroup: vec3u, @builtin(local_invocation_index
   let level = state[source + last / 2u * op.node_stride];
   let steps = op.steps;
   let key = vec2u(op.key0, op.key1);
-  // if per line: let coefficients = vec2f(number(op.data + 2u * line), number(op.data + 2u * line + 1u));
-  // if per node: let coefficients = vec2f(1.0);
-  // if per node: let pairs = op.data + 2u * begin;
-  // each node if per node if wide: let up$ = number(pairs + 2u * $u); let down$ = number(pairs + 2u * $u + 1u);
-  // each node if wide: let start$ = state[source + min($u, last) * op.node_stride] - level;
-  // each node: var sum$ = 0.0;
+  //# if per line: let coefficients = vec2f(number(op.data + 2u * line), number(op.data + 2u * line + 1u));
+  //# if per node: let coefficients = vec2f(1.0);
+  //# if per node: let pairs = op.data + 2u * begin;
+  //# each node if per node if wide: let up$ = number(pairs + 2u * $u); let down$ = number(pairs + 2u * $u + 1u);
+  //# each node if wide: let start$ = state[source + min($u, last) * op.node_stride] - level;
+  //# each node: var sum$ = 0.0;
 
   var finished = 0u;
   for (var stream = local % op.lanes; stream < streams.count; stream += op.lanes) {
@@ -64,29 +64,29 @@ fn main(@builtin(workgroup_id) workgroup: vec3u, @builtin(local_invocation_index
     for (var copy = 0u; copy < op.copies; copy++) {
       let flip = 0u - copy;
       // A GPU has no registers to spare for what does not change. It reads that again, at places that seem to vary.
-      // if narrow: let zero = words[1] * (copy + 1u);
-      // if narrow: var place = source + zero;
-      // each node if narrow: var node$ = state[place] - level; place += select(0u, op.node_stride, $u < last + zero);
-      // each node if wide: var node$ = start$;
-      // if short: let bits = first_words.x ^ flip;
-      // if short: let left = steps;
-      // if long: var drawn = first_words;
-      // if long: for (var block = 0u; block < steps; block += 64u) {
-      // if long: for (var step = block; step < min(steps, block + 64u); step += FUSED) {
-      // if long: let bits = (select(drawn.x, drawn.y, (step & 32u) != 0u) >> (step & 31u)) ^ flip;
-      // if long: let left = steps - step;
-      // fused steps
-      // if long: }
-      // if long: drawn = threefry(key, vec2u(streams.first + stream, block / 64u + 1u));
-      // if long: }
-      // if narrow: place = source + 2u * zero;
-      // each node if narrow: sum$ += node$ - (state[place] - level); place += select(0u, op.node_stride, $u < last + 2u * zero);
-      // each node if wide: sum$ += node$ - start$;
+      //# if narrow: let zero = words[1] * (copy + 1u);
+      //# if narrow: var place = source + zero;
+      //# each node if narrow: var node$ = state[place] - level; place += select(0u, op.node_stride, $u < last + zero);
+      //# each node if wide: var node$ = start$;
+      //# if short: let bits = first_words.x ^ flip;
+      //# if short: let left = steps;
+      //# if long: var drawn = first_words;
+      //# if long: for (var block = 0u; block < steps; block += 64u) {
+      //# if long: for (var step = block; step < min(steps, block + 64u); step += FUSED) {
+      //# if long: let bits = (select(drawn.x, drawn.y, (step & 32u) != 0u) >> (step & 31u)) ^ flip;
+      //# if long: let left = steps - step;
+      //# fused steps
+      //# if long: }
+      //# if long: drawn = threefry(key, vec2u(streams.first + stream, block / 64u + 1u));
+      //# if long: }
+      //# if narrow: place = source + 2u * zero;
+      //# each node if narrow: sum$ += node$ - (state[place] - level); place += select(0u, op.node_stride, $u < last + 2u * zero);
+      //# each node if wide: sum$ += node$ - start$;
     }
     finished++;
   }
 
   expect_finished(finished, (streams.count + op.lanes - 1u - local % op.lanes) / op.lanes);
-  // each node if wide: if ($u >= tile.keep_from && $u < tile.keep_to) { commit(op, tile.first + $u * op.node_stride, tile.share * sum$); }
-  // each node if narrow: partial[local * (CHUNK + 1u) + $u % CHUNK] = sum$; if ($u % CHUNK == CHUNK - 1u || $u == WIDTH - 1u) { commit_chunk(op, tile, local, $u / CHUNK * CHUNK); }
+  //# each node if wide: if ($u >= tile.keep_from && $u < tile.keep_to) { commit(op, tile.first + $u * op.node_stride, tile.share * sum$); }
+  //# each node if narrow: partial[local * (CHUNK + 1u) + $u % CHUNK] = sum$; if ($u % CHUNK == CHUNK - 1u || $u == WIDTH - 1u) { commit_chunk(op, tile, local, $u / CHUNK * CHUNK); }
 }

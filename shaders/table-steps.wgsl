@@ -9,23 +9,15 @@ struct Draw {
   least: u32,
 }
 
-struct Dispatch {
-  key: vec2u,
-  first_stream: u32,
-  copies: u32,
-  slots: u32,
-  size: u32,
-  first_step: u32,
-  end_step: u32,
-  map_draw: Draw,
-  count_draw: Draw,
-}
-
 // A site map holds (source, target, loss, gain). A band map holds (BAND, offset, loss, gain), and
 // with BAND_ROWS its last two fields say where in `tables` a coefficient for each node stands.
 const BAND = 0xfffffffeu;
 const BAND_ROWS = 0xffffffffu;
 const STEP_COUNT_COUNTER = 0xffffffffu;
+
+fn as_draw(words: vec4u) -> Draw {
+  return Draw(words.x, words.y, words.z, words.w);
+}
 
 @group(0) @binding(0) var<uniform> dispatch: Dispatch;
 @group(0) @binding(1) var<TABLE_SPACE> maps: Table;
@@ -80,7 +72,7 @@ fn apply_band(map: vec4u) {
 }
 
 fn apply(word: u32) {
-  let map = maps[draw(dispatch.map_draw, word)];
+  let map = maps[draw(as_draw(dispatch.map_draw), word)];
   if (HAS_BANDS && map.x >= BAND) {
     apply_band(map);
   } else if (HAS_SITES) {
@@ -94,7 +86,8 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
   let stream = dispatch.first_stream + id.x / dispatch.copies;
   let flip = 0u - id.x % dispatch.copies;
   let count_word = threefry(dispatch.key, vec2u(stream, STEP_COUNT_COUNTER)).x ^ flip;
-  let end = min(dispatch.end_step, dispatch.count_draw.least + draw(dispatch.count_draw, count_word));
+  let count_draw = as_draw(dispatch.count_draw);
+  let end = min(dispatch.end_step, count_draw.least + draw(count_draw, count_word));
   base = id.x * dispatch.size;
   for (var i = 0u; PRIVATE_NODES > 1u && i < dispatch.size; i++) { curve[i] = state[base + i]; }
   // One counter gives the words of two steps; `first_step` is even.

@@ -1,4 +1,5 @@
 // What both entries export. Every name here is a promise to users.
+
 export type { BenchmarkOptions, BenchmarkReport } from "./benchmark/report.js";
 export { benchmarkToMarkdown } from "./benchmark/report.js";
 export type {
@@ -44,4 +45,6 @@ export type { HedgeOptions } from "./hedge/setting.js";
 export { type Risk, riskOf, type RiskOptions } from "./risk/risk.js";
 export { yearsBetween } from "./calendar/spans.js";
 export { TRADER_UNITS } from "./common/trader-units.js";
-export { slipsIn } from "./input/slips.js";
+export { unitMistakesIn as slipsIn } from "./input/unit-mistakes.js";
+export type { Notice } from "./common/notices.js";
+export { describeNotice } from "./wording/describe-notice.js";

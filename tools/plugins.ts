@@ -4,6 +4,7 @@ import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync, writeFile
 import { dirname, join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { build, type Plugin, type Rollup } from "vite";
+import { carry, collectLicenses } from "./licenses.ts";
 
 const FLAGS = "-O3 --enable simd --runtime stub --noAssert --use abort= -o out.wasm".split(" ");
 const CACHE = fileURLToPath(new URL("../node_modules/.cache/mesoprice-wasm", import.meta.url));
@@ -27,6 +28,8 @@ function assemblyScript(): Plugin {
     enforce: "pre",
     async load(id) {
       if (!id.endsWith(".ts?wasm")) return;
+      // The module holds parts of its standard library.
+      carry(fileURLToPath(new URL("../node_modules/assemblyscript", import.meta.url)));
       const folder = dirname(id);
       const sources = readdirSync(folder).map((name) => readFileSync(join(folder, name), "utf8"));
       const cached = join(
@@ -64,7 +67,7 @@ function bundledSource(): Plugin {
   };
 }
 
-/** Shaders ship without their indents and prose. Comments in lower case are directives, and lines keep their numbers. */
+/** Shaders ship without their indents and prose. Directives, which begin with `//#`, stay, and lines keep their numbers. */
 function leanShaders(): Plugin {
   return {
     name: "lean-shaders",
@@ -72,9 +75,9 @@ function leanShaders(): Plugin {
     load(id) {
       if (!id.endsWith(".wgsl?raw")) return;
       const source = readFileSync(id.replace(/\?raw$/, ""), "utf8");
-      return `export default ${JSON.stringify(source.replace(/^ +| *\/\/ (?![a-z ]+(?::|$)).*/gm, ""))};`;
+      return `export default ${JSON.stringify(source.replace(/^ +| *\/\/(?!#).*/gm, ""))};`;
     },
   };
 }
 
-export const plugins = (): Plugin[] => [leanShaders(), assemblyScript(), bundledSource()];
+export const plugins = (): Plugin[] => [leanShaders(), assemblyScript(), bundledSource(), collectLicenses()];

@@ -1,13 +1,6 @@
 // The baseline: the folded sweep as one would first write it, with each curve in a storage buffer.
 // Node i of all realizations stands side by side, so that neighbouring invocations read neighbouring words.
 
-struct Dispatch {
-  key: vec2u,
-  realizations: u32,
-  nodes: u32,
-  steps: u32,
-}
-
 const COEFFICIENT = 0.1;
 
 @group(0) @binding(0) var<uniform> dispatch: Dispatch;

@@ -10,7 +10,7 @@ import {
 } from "mesoprice";
 import type { Line } from "../chart.js";
 import { byId, element, say, stat } from "../dom.js";
-import { figure, money } from "../format.js";
+import { figure, money, sentencesOf } from "../format.js";
 
 export const TITLES = { optimal: "Least risk", delta: "Delta" };
 const REBALANCES = [1, 2, 4, 8, 16, 32, 64, 128];
@@ -33,7 +33,7 @@ export function densityOf(
 }
 
 export function showFigures(
-  { capital, ratio, residualRisk, delta, rebalances, warnings }: HedgeResult,
+  { capital, ratio, residualRisk, delta, rebalances, notices }: HedgeResult,
   runs: SimulatedHedge[],
 ): void {
   byId("hedge-figures").replaceChildren(
@@ -81,7 +81,7 @@ export function showFigures(
   const [{ paths, run }] = runs;
   byId("hedge-facts").textContent =
     `${paths.toLocaleString("en-US")} paths of ${rebalances} rebalances each · ${run.adapter} · for one share, in today's money · ± is a standard error`;
-  say(byId("hedge-warnings"), warnings.join(" "));
+  say(byId("hedge-warnings"), sentencesOf(notices));
 }
 
 /** It ends early where the lattice would grow too large. */

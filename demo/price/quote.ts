@@ -2,7 +2,7 @@
 import { type Contract, type PriceResult, TRADER_UNITS } from "mesoprice";
 import { byId, say, stat } from "../dom.js";
 import { MODELS } from "../fields.js";
-import { figure, GREEK_NAMES, greekText, percent } from "../format.js";
+import { figure, GREEK_NAMES, greekText, percent, sentencesOf } from "../format.js";
 
 const SHORT_UNITS = { delta: "", gamma: "", theta: "a day", vega: "a point", rho: "a point" };
 
@@ -29,7 +29,7 @@ export function showImplied(volatility: number | undefined): void {
 }
 
 export function showResult(contract: Contract, result: PriceResult, marketName?: string): void {
-  const { price, standardError, errorEstimate, run, warnings } = result;
+  const { price, standardError, errorEstimate, run, notices } = result;
   const { exercise = "european", type, barrier, model } = contract;
   const title = [
     exercise[0].toUpperCase() + exercise.slice(1),
@@ -64,5 +64,5 @@ export function showResult(contract: Contract, result: PriceResult, marketName?:
     run.method === "closed-form"
       ? "Closed form: nothing is random here."
       : `${method} · ${run.process} · ${size} · ${speed} · ${run.adapter}`;
-  say(byId("warnings"), warnings.filter((warning) => !/ are fractions, so /.test(warning)).join(" "));
+  say(byId("warnings"), sentencesOf(notices?.filter(({ code }) => code !== "likelyPercent")));
 }

@@ -3,11 +3,11 @@ import { proxy } from "comlink";
 import type { FitOptions, FittedMarket } from "mesoprice";
 import { Chart, type Line } from "../chart.js";
 import { byId, download, say } from "../dom.js";
-import { figure, percent, withoutFlags } from "../format.js";
+import { figure, percent, sentencesOf } from "../format.js";
 import type { Tabs } from "../tabs.js";
 import { Task } from "../task.js";
 import type { Expiry } from "./listing.js";
-import type { OpenDesk } from "./open-desk.js";
+import type { OpenFileWorker } from "./open-file-worker.js";
 
 const AN_HOUR = 1 / 8760;
 
@@ -35,7 +35,7 @@ export class FitPanel {
   readonly card = byId("fit");
   private readonly task = new Task(byId("fit-status"));
   private readonly chart = new Chart("Bid, ask and fit", "For the expiry that the table shows.", 200);
-  private source?: { desk: OpenDesk; name: string };
+  private source?: { fileWorker: OpenFileWorker; name: string };
   private expiry?: Expiry;
   private fitted?: FittedMarket & { snapshot?: string };
 
@@ -111,17 +111,17 @@ export class FitPanel {
 
   private fit(): Promise<void> {
     return this.task.run("Fitting…", async ({ signal, onProgress }) => {
-      const { desk } = this.source as NonNullable<FitPanel["source"]>;
+      const { fileWorker } = this.source as NonNullable<FitPanel["source"]>;
       const model = byId<HTMLSelectElement>("fit-model").value as FitOptions["model"];
       const snapshot = this.expiry?.snapshot;
-      signal.addEventListener("abort", () => void desk.remote.stopFitting());
-      const fitted = await desk.answer(
-        desk.remote.fit({ model, ticker: snapshot || undefined }, proxy(onProgress)),
+      signal.addEventListener("abort", () => void fileWorker.remote.stopFitting());
+      const fitted = await fileWorker.answer(
+        fileWorker.remote.fit({ model, ticker: snapshot || undefined }, proxy(onProgress)),
       );
       signal.throwIfAborted();
       this.fitted = { ...fitted, snapshot };
       byId("fit-result").hidden = false;
-      say(byId("fit-warnings"), withoutFlags(fitted.fit.warnings.join(" ")));
+      say(byId("fit-warnings"), sentencesOf(fitted.fit.notices));
       this.showExpiry(this.expiry);
       return summaryOf(fitted);
     });

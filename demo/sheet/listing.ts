@@ -1,6 +1,6 @@
 // A file's valued rows, filtered, sorted and cut into pages. It runs in the worker, which keeps the rows.
 import { type Sheet, type Smile, smilesOf, type ValuedRow } from "mesoprice";
-import { figure } from "../format.js";
+import { figure, sentencesOf } from "../format.js";
 import { expiryText, marketValues } from "../strategy/leg-values.js";
 import type { QuotedLeg } from "../tabs.js";
 import { type Column, columnsOf, termsOf } from "./columns.js";
@@ -144,7 +144,7 @@ export class Listing {
           cells: this.columns
             .filter(({ isResult }) => !(isResult && row.error))
             .map((column) => column.text(row)),
-          remark: row.error ?? row.result?.warnings.join(" ") ?? "",
+          remark: row.error ?? sentencesOf(row.result?.notices),
           isInTheMoney: own === "call" ? strike < spot : strike > spot,
           quoted: quotedLegOf(row),
         };

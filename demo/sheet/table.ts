@@ -1,7 +1,7 @@
 // The results of a file, a page of rows at a time.
 import { element } from "../dom.js";
 import type { QuotedLeg } from "../tabs.js";
-import type { Summary } from "./desk.js";
+import type { Summary } from "./file-worker.js";
 import { PAGE, type Page, type Query } from "./listing.js";
 
 export interface TableHooks {

@@ -5,13 +5,13 @@ import exampleChain from "../../examples/chain.csv?raw";
 import { Chart, type Line } from "../chart.js";
 import { byId, download, element, say } from "../dom.js";
 import { Form, type Values } from "../form.js";
-import { withoutFlags } from "../format.js";
+import { sentenceOf, withoutFlags } from "../format.js";
 import type { QuotedLeg, Tabs } from "../tabs.js";
 import { type Running, Task } from "../task.js";
-import type { Summary } from "./desk.js";
+import type { Summary } from "./file-worker.js";
 import { GROUPS, optionsOf } from "./fields.js";
 import { FitPanel } from "./fit-panel.js";
-import { type OpenDesk, openDesk } from "./open-desk.js";
+import { type OpenFileWorker, openFileWorker } from "./open-file-worker.js";
 import { resultsTable } from "./table.js";
 
 const EXAMPLES: Record<"chain" | "book", [text: string, overrides: Values]> = {
@@ -36,9 +36,9 @@ export function start(tabs: Tabs): {
   ];
   const form = new Form(byId<HTMLFormElement>("sheet-form"), GROUPS, () => reread());
   let current: File | undefined;
-  let desk: OpenDesk | undefined;
+  let fileWorker: OpenFileWorker | undefined;
 
-  async function drawSmiles({ remote }: OpenDesk, chosen: number): Promise<void> {
+  async function drawSmiles({ remote }: OpenFileWorker, chosen: number): Promise<void> {
     const lines = (await remote.smiles(chosen)).map(({ label, points }, colour): Line => ({
       label,
       colour,
@@ -61,9 +61,9 @@ export function start(tabs: Tabs): {
     byId("traded").hidden = false;
   }
 
-  async function show(file: File, own: OpenDesk, summary: Summary): Promise<void> {
+  async function show(file: File, own: OpenFileWorker, summary: Summary): Promise<void> {
     const isChain = summary.expiries.length > 0;
-    fit.reset({ desk: own, name: file.name });
+    fit.reset({ fileWorker: own, name: file.name });
     const { card, ready } = resultsTable(summary, {
       pageFor: (query) => own.remote.page(query),
       onExpiry(index) {
@@ -81,19 +81,19 @@ export function start(tabs: Tabs): {
   }
 
   async function value(file: File, { signal, onProgress }: Running): Promise<string> {
-    const own = (desk = openDesk());
+    const own = (fileWorker = openFileWorker());
     signal.addEventListener("abort", () => own.close());
     const summary = await own.answer(
       own.remote.value(file, optionsOf(form.read(), file.name), proxy(onProgress)),
     );
     notes
       .querySelector("ul")
-      ?.replaceChildren(...summary.notes.map((note) => element("li", {}, withoutFlags(note))));
+      ?.replaceChildren(...summary.notices.map((notice) => element("li", {}, sentenceOf(notice))));
     notes.hidden = false;
     byId("as-strategy").hidden = summary.positions === 0;
     if (summary.rows === 0 && summary.positions > 0) return `${file.name} holds positions.`;
     await show(file, own, summary);
-    const assumed = summary.notes.filter((note) => /^(?:Assumed|Warning)/.test(note)).map(withoutFlags);
+    const assumed = summary.notices.filter(({ level }) => level !== "note").map(sentenceOf);
     return [
       `${file.name}: ${summary.valued} of ${summary.rows} ${summary.kind === "chain" ? "quotes solved" : "rows priced"}.`,
       ...assumed,
@@ -105,7 +105,7 @@ export function start(tabs: Tabs): {
     form.review();
     if (!file) return;
     fit.reset();
-    desk?.close();
+    fileWorker?.close();
     results.hidden =
       notes.hidden =
       button.disabled =

@@ -1,5 +1,6 @@
 // A strategy's profit at any spot and date, and what follows from it at the first expiry.
 import { type Contract, type Engine, type Position, type Risk, riskOf } from "mesoprice";
+import { sentencesOf } from "../format.js";
 
 export interface Outlook {
   breakevens: number[];
@@ -68,12 +69,12 @@ export class Strategy {
   /** A row for each spot, with the profit since entry after each number of days. */
   async profits(spots: number[], days: number[], volatilityShift: number): Promise<number[][]> {
     const spotShifts = spots.map((spot) => spot / this.spot - 1);
-    const { scenarios, warnings } = await riskOf(
+    const { scenarios, notices } = await riskOf(
       this.engine,
       { positions: this.positions },
       { spotShifts, volatilityShifts: [volatilityShift], days },
     );
-    if (scenarios.some(({ missing }) => missing.length > 0)) throw new Error(warnings.join(" "));
+    if (scenarios.some(({ missing }) => missing.length > 0)) throw new Error(sentencesOf(notices));
     const gain = this.today.totals[0].value - this.cost;
     return spots.map((_, i) => days.map((_, k) => gain + scenarios[i * days.length + k].profit));
   }

@@ -1,11 +1,11 @@
-import type { Position } from "mesoprice";
+import type { Notice, Position } from "mesoprice";
 import { byId, say } from "../dom.js";
 import { withEngine } from "../engines.js";
 import { FIELDS, listed, namesIn, numbersIn } from "../fields.js";
 import { type Field, Form, type Values } from "../form.js";
-import { figure, messageOf, withoutFlags } from "../format.js";
+import { figure, messageOf, sentenceOf, withoutFlags } from "../format.js";
 import { keepInLink, valuesInLink } from "../link.js";
-import { openDesk } from "../sheet/open-desk.js";
+import { openFileWorker } from "../sheet/open-file-worker.js";
 import type { QuotedLeg, StrategyView } from "../tabs.js";
 import { strategyFrom } from "./from-forms.js";
 import { legsOfText, MOST_LEGS, strategyOf, textOfLegs } from "./leg-values.js";
@@ -143,12 +143,12 @@ export function start(): StrategyView {
   }
 
   async function open(file: File): Promise<void> {
-    const desk = openDesk();
+    const fileWorker = openFileWorker();
     say(notice, `Reading ${file.name}…`);
     try {
-      const read = (spots?: Record<string, number>): Promise<{ positions: Position[]; notes: string[] }> =>
-        desk.answer(desk.remote.positions(file, { name: file.name, spots }));
-      const { positions, notes } = await read();
+      const read = (spots?: Record<string, number>): Promise<{ positions: Position[]; notices: Notice[] }> =>
+        fileWorker.answer(fileWorker.remote.positions(file, { name: file.name, spots }));
+      const { positions, notices } = await read();
       // Brokers leave out the price of a stock that is not held. A strike stands in, until the user types it.
       const lacking = positions.filter(
         ({ spot, underlying, strike }) => spot === undefined && underlying && strike,
@@ -172,13 +172,13 @@ export function start(): StrategyView {
               `The file has no spot for ${Object.keys(guesses).join(", ")}: type it in, over the strike that stands in for it.`,
             ]
           : [];
-      const assumed = [...guessed, ...notes.filter((note) => /^(?:Assumed|Warning)/.test(note))];
+      const assumed = [...guessed, ...notices.filter(({ level }) => level !== "note").map(sentenceOf)];
       ticker.onchange = (): void => usePositions(assumed);
       usePositions(assumed);
     } catch (error) {
       say(notice, `${file.name} could not be read. The ${withoutFlags(messageOf(error))}.`);
     } finally {
-      desk.close();
+      fileWorker.close();
     }
   }
 

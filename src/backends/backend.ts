@@ -1,6 +1,6 @@
-import type { LaneJob } from "../process/lanes.js";
 import type { Move, SweepProcess, TableProcess } from "../process/process.js";
 import type { Key } from "../process/threefry.js";
+import type { ItemJob, TakeResults } from "./items.js";
 
 /** Who is simulated: `streams` random streams, dealt in order into `groups` nearly equal groups. */
 export interface Ensemble {
@@ -30,11 +30,24 @@ export function isRandom(job: Job): job is RandomJob {
 export interface Backend {
   readonly kind: "gpu" | "cpu";
   readonly adapter: string;
+  /** True for a real GPU, and false for an emulator or the CPU. */
+  readonly isHardware: boolean;
   /** Makes moves in a row on the same curves. Calls may be packed together; a result never depends on the others. */
   advance(...jobs: Job[]): Promise<void>;
-  /** Returns RESULT_FLOATS numbers a lane. A lane's result never depends on the others. */
-  runLanes(job: LaneJob, signal?: AbortSignal): Promise<Float32Array>;
+  /** Hands over the numbers of independent items, parcel after parcel, and returns the name of what ran them. */
+  runItems(job: ItemJob, take: TakeResults, signal?: AbortSignal): Promise<string>;
   dispose(): void;
+}
+
+/** All the items' numbers in one array. */
+export async function collectItems(
+  backend: Backend,
+  job: ItemJob,
+  signal?: AbortSignal,
+): Promise<Float32Array> {
+  const all = new Float32Array(job.items * job.width);
+  await backend.runItems(job, (results, first) => all.set(results, first * job.width), signal);
+  return all;
 }
 
 export function firstStream({ groups, streams }: Ensemble, group: number): number {

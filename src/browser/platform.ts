@@ -2,7 +2,8 @@ import { Mailbox, type ThreadFactory } from "../backends/cpu/thread-pool.js";
 import { describeAdapter } from "../backends/gpu/adapter.js";
 import type { Platform } from "../engine/platform.js";
 
-const startWebWorker: ThreadFactory = (source) => {
+const startWebWorker: ThreadFactory = async () => {
+  const { default: source } = await import("./worker.ts?bundled");
   const url = URL.createObjectURL(new Blob(["const port = self;\n", source], { type: "text/javascript" }));
   const worker = new Worker(url);
   const mailbox = new Mailbox();

@@ -1,7 +1,9 @@
 // The time from a quote to an expiry: in whole days, or to the minute where the quote has a time of day.
+import type { Notice } from "../common/notices.js";
 import { DAYS_A_YEAR } from "../contract/contract.js";
+import { CLOCK_NOTICES } from "./clock-notices.js";
 import { isoDate } from "./dates.js";
-import { clockText, MINUTES_A_DAY, offsetOf, type TimeOfDay, type Zone } from "./times.js";
+import { clockText, MINUTES_A_DAY, offsetOf, type TimeOfDay, type Zone, zoneName } from "./times.js";
 
 export interface Moment {
   day: number;
@@ -25,15 +27,12 @@ const daysIntoWeekend = (day: number): number => Math.max(0, ((day + 3) % 7) - 4
 const isSame = (a: Moment, b: Moment): boolean =>
   a.day === b.day && a.time === b.time && a.isReckoned === b.isReckoned;
 
-export const noteOnNow = ({ day }: Moment): string =>
-  `Assumed: dates count from now, ${isoDate(day)}. If the prices are of another day, set --date.`;
-
 export class Clock {
   private last?: { stamp: Moment; expiry: Moment; years: number };
 
   constructor(
     private readonly hours: Hours,
-    private readonly note: (text: string) => void,
+    private readonly note: (notice: Notice) => void,
   ) {}
 
   yearsBetween(stamp: Moment, expiry: Moment): number {
@@ -48,24 +47,16 @@ export class Clock {
     const zone = this.zoneOf(stamp.time?.zone ?? expiry.time?.zone);
     const [from, to] = [inZone(stamp, zone), inZone(expiry, zone)];
     const lag = closes && !stamp.isReckoned ? daysIntoWeekend(from.day) : 0;
-    if (lag > 0)
-      this.note(
-        `${isoDate(from.day)} is on a weekend, so the quotes count as Friday's close. If the market was open, set --date.`,
-      );
+    if (lag > 0) this.note(CLOCK_NOTICES.weekendQuotes({ day: from.day }));
     const day = from.day - lag;
     if (!from.time) return (to.day - day) / DAYS_A_YEAR;
 
     const end = to.time?.minutes ?? close.minutes;
     const isAfterClose = closes && !to.time && from.time.minutes >= end;
     if (isAfterClose && lag === 0 && from.time.minutes > end)
-      this.note(
-        `Quotes from after ${clockText(end)} count as that day's close. If the market closes later, set --close.`,
-      );
+      this.note(CLOCK_NOTICES.quotesAfterClose({ minutes: end }));
     if (isAfterClose || lag > 0) return (to.day - day) / DAYS_A_YEAR;
-    if (!to.time)
-      this.note(
-        `Time is counted to the minute, and options expire at ${clockText(end)} ${nameOf(zone)}. To change that, set --close.`,
-      );
+    if (!to.time) this.note(CLOCK_NOTICES.countsMinutes({ minutes: end, zone }));
     const shift = zone === undefined ? 0 : offsetOf(zone, day) - offsetOf(zone, to.day);
     return (to.day - day + (end - from.time.minutes + shift) / MINUTES_A_DAY) / DAYS_A_YEAR;
   }
@@ -78,7 +69,7 @@ export class Clock {
     const lag = closes && !stamp.isReckoned ? daysIntoWeekend(day) : 0;
     const date = isoDate(Math.round(day) - lag);
     if (!time || lag > 0 || (closes && time.minutes >= close.minutes)) return date;
-    return `${date} ${clockText(time.minutes)}${zone === undefined ? "" : ` ${nameOf(zone).replace(/^in /, "")}`}`;
+    return `${date} ${clockText(time.minutes)}${zone === undefined ? "" : ` ${zoneName(zone)}`}`;
   }
 
   /** The stamp's day where the market is. */
@@ -97,9 +88,4 @@ function inZone({ day, time }: Moment, zone?: Zone): Moment {
   const minutes = time.minutes + offsetOf(zone, day) - offsetOf(time.zone, day);
   const days = Math.floor(minutes / MINUTES_A_DAY);
   return { day: day + days, time: { minutes: minutes - days * MINUTES_A_DAY, zone } };
-}
-
-function nameOf(zone?: Zone): string {
-  if (typeof zone !== "number") return zone ? `in ${zone}` : "on the file's own clock";
-  return zone === 0 ? "UTC" : `UTC${zone > 0 ? "+" : "-"}${clockText(Math.abs(zone))}`;
 }

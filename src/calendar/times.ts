@@ -75,3 +75,8 @@ export function offsetOf(zone: Zone, day: number): number {
 export function clockText(minutes: number): string {
   return [Math.floor(minutes / 60), minutes % 60].map((part) => String(part).padStart(2, "0")).join(":");
 }
+
+export function zoneName(zone: Zone): string {
+  if (typeof zone === "string") return zone;
+  return zone === 0 ? "UTC" : `UTC${zone > 0 ? "+" : "-"}${clockText(Math.abs(zone))}`;
+}

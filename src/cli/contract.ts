@@ -1,14 +1,15 @@
 // One contract: from flags, and in words.
 import { digitsThatHold, significant } from "../common/format.js";
+import type { Warned } from "../common/notices.js";
 import { TRADER_UNITS } from "../common/trader-units.js";
 import { DAYS_A_YEAR } from "../contract/contract.js";
 import { GREEK_NAMES } from "../contract/greeks.js";
 import type { PriceResult } from "../engine/result.js";
-import { unitWarnings } from "../engine/warnings.js";
+import { withoutUnitWarnings } from "../engine/warnings.js";
 import { checkStrayParameters, contractFromFields, type FlatFields } from "../input/flat-fields.js";
 import type { Contract } from "../models/registry.js";
 import { type Flags, listOfFlag } from "./flags.js";
-import { note } from "./terminal.js";
+import { noteAll } from "./terminal.js";
 
 export async function contractOf(flags: Flags): Promise<Contract> {
   const stored =
@@ -25,14 +26,9 @@ export async function contractOf(flags: Flags): Promise<Contract> {
 }
 
 /** Those about units are left out, as they were given before the run. */
-export function noteWarnings(warnings: string[], contract: Contract): void {
-  const aboutUnits = unitWarnings(contract);
-  for (const warning of warnings)
-    if (
-      !aboutUnits.includes(warning) ||
-      [contract.rate, contract.dividendYield].some((term) => typeof term === "object")
-    )
-      note(`warning: ${warning}`);
+export function noteWarnings({ notices }: Warned, { rate, dividendYield }: Contract): void {
+  const hasCurves = typeof rate === "object" || typeof dividendYield === "object";
+  noteAll(hasCurves ? notices : withoutUnitWarnings(notices));
 }
 
 export function headingOf({

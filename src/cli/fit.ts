@@ -7,7 +7,7 @@ import { type Chart, chartsToSvg } from "../paper/svg-chart.js";
 import { checkOutput, writeWhole } from "./file-io.js";
 import { engineOptionsOf, type Flags } from "./flags.js";
 import { inputsOf, openSheetAt } from "./open-sheet.js";
-import { note, printable, withProgress } from "./terminal.js";
+import { note, noteAll, noteOnFile, printable, withProgress } from "./terminal.js";
 import { forColumns, withEngine } from "./with-engine.js";
 
 const days = (expiry: number): string => significant(DAYS_A_YEAR * expiry, 4);
@@ -75,8 +75,8 @@ export async function fitCommand(path: string, flags: Flags): Promise<number> {
   if (out !== undefined) await checkOutput("out", out, inputsOf(flags, path));
   if (plot !== undefined) await checkOutput("plot", plot, inputsOf(flags, path, out));
   const opened = await openSheetAt(path, undefined, flags);
-  const sheet = { ...opened, rows: [...opened.rows] };
-  sheet.notes.forEach(note);
+  const sheet = { ...opened, rows: [...opened.rows], notes: [] };
+  noteOnFile(sheet.notices);
   const { smiles = [], ...fitted } = await withEngine(engineOptions, (engine) =>
     withProgress("Fitting", (show) =>
       fitMarket(engine, sheet, {
@@ -87,8 +87,10 @@ export async function fitCommand(path: string, flags: Flags): Promise<number> {
       }),
     ),
   );
-  for (const warning of fitted.fit.warnings) note(`warning: ${warning}`);
-  const json = `${withoutControls(JSON.stringify(fitted))}\n`;
+  // A stored market keeps its warnings as text, so that codes are no part of its format.
+  const { notices, ...fit } = fitted.fit;
+  noteAll(notices);
+  const json = `${withoutControls(JSON.stringify({ ...fitted, fit }))}\n`;
   if (out !== undefined) await writeWhole(out, (write) => write(json));
   if (plot !== undefined)
     await writeWhole(plot, (write) =>

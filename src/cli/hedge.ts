@@ -11,7 +11,7 @@ import { checkOutput, readInput, writeWhole } from "./file-io.js";
 import { engineOptionsOf, type Flags, HEDGE_FLAGS, valuesOf } from "./flags.js";
 import { inputsOf, sheetOptionsOf } from "./open-sheet.js";
 import { contractOf, headingOf, noteWarnings } from "./contract.js";
-import { note, withProgress } from "./terminal.js";
+import { note, noteOnFile, withProgress } from "./terminal.js";
 import { withEngine } from "./with-engine.js";
 
 const TITLES = { optimal: "least risk", delta: "Black-Scholes delta" };
@@ -36,9 +36,8 @@ async function withHistory(
     flags.drift === "history"
       ? "was kept"
       : `was ${options.drift === undefined ? "removed, for rate less yield" : "replaced by the drift"}, ${percent(drift)}. To keep it, set --drift history`;
-  [...history.notes, ...notes, `The sample's mean, a growth of ${percent(own)} a year, ${fate}.`].forEach(
-    note,
-  );
+  noteOnFile([...history.notes, ...notes]);
+  note(`The sample's mean, a growth of ${percent(own)} a year, ${fate}.`);
   return { ...options, returns, rebalances, drift };
 }
 
@@ -146,7 +145,7 @@ export async function hedgeCommand(flags: Flags): Promise<number> {
   );
   const runs = results.map(({ simulated }) => simulated);
   const [chosen, other] = options.strategy === "delta" ? results.toReversed() : results;
-  noteWarnings(chosen.warnings, contract);
+  noteWarnings(chosen, contract);
   if (plot !== undefined) await writeWhole(plot, (write) => write(chartsToSvg(chartsOf(chosen, runs), 1)));
   process.stdout.write(
     flags.json

@@ -17,8 +17,8 @@ export async function impliedCommand(flags: Flags): Promise<number> {
       return [solved, await engine.price(solved, options)] as const;
     },
   );
-  const { greeks, greekErrors, run, warnings } = result;
-  noteWarnings(warnings, contract);
+  const { greeks, greekErrors, run } = result;
+  noteWarnings(result, contract);
   const rows = [
     ["implied volatility", `${percent(contract.volatility, 2)} a year, at a price of ${quote}`],
     ...greekRows(result),

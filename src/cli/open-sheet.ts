@@ -59,7 +59,7 @@ export async function marketOf({ market }: Flags): Promise<ReturnType<typeof rea
     throw new InputError(
       "market",
       market,
-      error.problem.startsWith(market) ? error.problem : `${market} ${error.problem}`,
+      error.value === market ? error.problem : `${market} ${error.problem}`,
     );
   }
 }

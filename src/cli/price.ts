@@ -43,7 +43,7 @@ export async function priceCommand(flags: Flags): Promise<number> {
       engine.price(contract, { ...options, onProgress: ({ fraction }) => show(fraction) }),
     ),
   );
-  noteWarnings(result.warnings, contract);
+  noteWarnings(result, contract);
   process.stdout.write(flags.json ? `${JSON.stringify(result)}\n` : describe(result, contract));
   return 0;
 }

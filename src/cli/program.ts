@@ -3,7 +3,7 @@ import { Command, CommanderError } from "commander";
 import { version } from "../../package.json";
 import { InputError, messageOf } from "../common/errors.js";
 import { kebab } from "../common/format.js";
-import { slipsIn } from "../input/slips.js";
+import { unitMistakesIn } from "../input/unit-mistakes.js";
 import {
   addFlags,
   CONTRACT_FLAGS,
@@ -28,7 +28,8 @@ function buildProgram(finish: (exitCode: number) => void): Command {
     .version(version)
     .exitOverride()
     .hook("preAction", (_, chosen) => {
-      for (const { field, problem } of slipsIn(chosen.opts())) note(`warning: --${kebab(field)} ${problem}.`);
+      for (const { field, problem } of unitMistakesIn(chosen.opts()))
+        note(`warning: --${kebab(field)} ${problem}.`);
     });
   const command = (name: string, about: string, groups: Record<string, FlagSet>): Command => {
     const created = program

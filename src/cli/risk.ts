@@ -7,7 +7,7 @@ import { type Risk, riskOf } from "../risk/risk.js";
 import type { Exposure } from "../risk/value-positions.js";
 import { engineOptionsOf, type Flags, SHIFT_FLAGS, valuesOf } from "./flags.js";
 import { openSheetAt } from "./open-sheet.js";
-import { note, printable, withProgress } from "./terminal.js";
+import { note, noteAll, noteOnFile, printable, withProgress, worded } from "./terminal.js";
 import { forColumns, withEngine } from "./with-engine.js";
 
 const MOST_REPORTED = 50;
@@ -75,21 +75,21 @@ function describe({ positions, totals, scenarios }: Risk): string {
 export async function riskCommand(path: string, flags: Flags): Promise<number> {
   const [shifts, engineOptions] = [valuesOf(flags, SHIFT_FLAGS), forColumns(engineOptionsOf(flags))];
   const sheet = await openSheetAt(path, "positions", flags);
-  sheet.notes.forEach(note);
+  noteOnFile(sheet.notices);
   const risk = await withEngine(engineOptions, (engine) =>
     withProgress("Revaluing", (show) =>
       riskOf(engine, sheet, { ...shifts, onProgress: ({ fraction }) => show(fraction) }),
     ),
   );
-  const remarks = risk.positions.flatMap(({ line, name, error, warnings = [] }) =>
-    (error === undefined ? warnings.map((warning) => `warning: ${warning}`) : [error]).map(
+  const remarks = risk.positions.flatMap(({ line, name, error, notices = [] }) =>
+    (error === undefined ? notices.map(worded) : [error]).map(
       (text) => `line ${line}${name && ` (${name})`}: ${text}`,
     ),
   );
   remarks.slice(0, MOST_REPORTED).forEach(note);
   if (remarks.length > MOST_REPORTED)
     note(`… and ${remarks.length - MOST_REPORTED} more, which --json lists.`);
-  for (const warning of risk.warnings) note(`warning: ${warning}`);
+  noteAll(risk.notices);
   process.stdout.write(flags.json ? `${withoutControls(JSON.stringify(risk))}\n` : describe(risk));
   return risk.scenarios.some(({ missing }) => missing.length > 0) ? 1 : 0;
 }

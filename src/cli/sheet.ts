@@ -13,7 +13,7 @@ import { checkOutput, type Write, writeToStandardOutput, writeWhole } from "./fi
 import { engineOptionsOf, type Flags, runOptionsOf } from "./flags.js";
 import { inputsOf, openSheetAt } from "./open-sheet.js";
 import { FORMATS } from "./sheet-formats.js";
-import { note, withProgress } from "./terminal.js";
+import { note, noteOnFile, withProgress, worded } from "./terminal.js";
 import { forColumns, withEngine } from "./with-engine.js";
 
 /** Problems that are listed one by one on standard error; the output has them all. */
@@ -36,9 +36,7 @@ class Tally {
     if (result) counts.valued++;
     if (isFaulty) counts.faulty++;
     if (quote?.priceSource) counts[quote.priceSource]++;
-    for (const text of isFaulty
-      ? [error]
-      : (result?.warnings ?? []).map((warning) => `warning: ${warning}`)) {
+    for (const text of isFaulty ? [error] : (result?.notices ?? []).map(worded)) {
       if (++counts.reported <= MOST_REPORTED) note(`line ${line}: ${text}`);
     }
   }
@@ -107,7 +105,7 @@ export async function sheetCommand(kind: Sheet["kind"], path: string, flags: Fla
   setFlagsFromString("--heap-growing-percent=50");
   const sheet = await openSheetAt(path, kind, flags);
   const first = readAhead(sheet);
-  sheet.notes.splice(0).forEach(note);
+  noteOnFile(sheet.notices.splice(0));
 
   const format = FORMATS[formatName](sheet, kind === "chain" || options.greeks === true);
   const curves = kind === "book" && formatName === "json";
@@ -148,7 +146,7 @@ export async function sheetCommand(kind: Sheet["kind"], path: string, flags: Fla
     });
   });
   for (const text of held ?? []) process.stdout.write(text);
-  sheet.notes.forEach(note);
+  noteOnFile(sheet.notices);
   if (plot) {
     const { smileChart } = await import("./smile-chart.js");
     await writeWhole(plot, (write) => write(smileChart(smilesOf(solved), path)));

@@ -1,6 +1,8 @@
 // Standard error: notes, and a progress bar where someone is watching.
 import { SingleBar } from "cli-progress";
 import { roughDuration } from "../common/format.js";
+import { FLAG_VOICE, type Notice } from "../common/notices.js";
+import { describeNotice } from "../wording/describe-notice.js";
 
 /** Text from files must not be able to steer the terminal. */
 export function printable(text: string): string {
@@ -11,6 +13,21 @@ let isBarShown = false;
 
 export function note(text: string): void {
   process.stderr.write(`${isBarShown ? "\r\x1b[K" : ""}${printable(text)}\n`);
+}
+
+/** A notice as the command line words it. */
+export function worded(notice: Notice): string {
+  return `${notice.level === "warning" ? "warning: " : ""}${describeNotice(notice, FLAG_VOICE)}`;
+}
+
+export function noteAll(notices: readonly Notice[] = []): void {
+  for (const notice of notices) note(worded(notice));
+}
+
+/** The reader's, as `Sheet.notes` has them. */
+export function noteOnFile(notices: readonly Notice[]): void {
+  for (const notice of notices)
+    note(`${notice.level === "warning" ? "Warning: " : ""}${describeNotice(notice, FLAG_VOICE)}`);
 }
 
 export type ShowProgress = (fraction: number, label?: string) => void;

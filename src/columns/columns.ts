@@ -1,4 +1,5 @@
 // What the two calls on columns take and give.
+import type { Notice } from "../common/notices.js";
 import type { AnyDividend, OptionType } from "../contract/contract.js";
 import type { Greeks } from "../contract/greeks.js";
 import type { PriceOptions } from "../input/options.js";
@@ -54,11 +55,14 @@ export interface ColumnRun {
 
 type GreekColumns = Record<keyof Greeks, Float64Array>;
 
-/** The Greeks and their 95% bounds are there with `greeks: true`. */
-interface ColumnResult extends Partial<GreekColumns> {
-  greekErrors?: GreekColumns;
-  /** The rows that failed or missed their tolerance, in order. Only these may hold NaN. */
-  problems: { index: number; message: string }[];
+/** The Greeks and their 95% bounds, which are there with `greeks: true`. */
+export interface GreekResults extends GreekColumns {
+  greekErrors: GreekColumns;
+}
+
+interface ColumnResult extends Partial<GreekResults> {
+  /** The rows that failed or missed their tolerance, in order. Only these may hold NaN. A warning comes as data too. */
+  problems: { index: number; message: string; notices?: Notice[] }[];
   run: ColumnRun;
 }
 

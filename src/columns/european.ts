@@ -7,6 +7,8 @@ import { Row } from "./row.js";
 
 /** The relative rounding of a discounted amount. */
 const ROUNDING = 3e-16;
+/** The exponential magnifies the rounding of its argument, and rate × expiry can be this large. */
+const ROUNDINGS_A_PRICE = 100;
 
 /** Black's terms for one row; one instance serves row after row. */
 export class European {
@@ -33,11 +35,11 @@ export class European {
   }
 
   priceError(): number {
-    return 100 * ROUNDING * Math.max(this.stock, this.cash);
+    return ROUNDINGS_A_PRICE * ROUNDING * Math.max(this.stock, this.cash);
   }
 
   /** Adds the row to `quotes` if its price lies far enough inside the bounds for rounding to leave the volatility fixed. */
-  enlist(quotes: EuropeanQuotes): boolean {
+  enqueue(quotes: EuropeanQuotes): boolean {
     const { index, price, isCall, expiry } = this.row;
     const margin = ROUNDING / VOLATILITY_ACCURACY;
     const least =

@@ -2,11 +2,10 @@
 import { HEAD_WORDS, type LaneJob, NO_FLOOR, READ_NODES, STRETCH, STRETCH_FLOATS } from "../process/lanes.js";
 import { type LanePass, Layout, RUNG_NODES } from "./lane-layout.js";
 
-const layout = new Layout();
-
 export class LaneBatch {
   private heads = new Uint32Array(64 * HEAD_WORDS);
   private stretches = new Float32Array(256 * STRETCH_FLOATS);
+  private readonly layout = new Layout();
   private lanes = 0;
   private stretchCount = 0;
 
@@ -17,6 +16,7 @@ export class LaneBatch {
 
   /** False if this rung is too coarse for the pass. */
   add(pass: LanePass): boolean {
+    const { layout } = this;
     if (!layout.fill(pass)) return false;
     pass.lane = this.lanes;
     pass.spacing = layout.spacings[0];
@@ -63,7 +63,7 @@ export class LaneBatch {
     const deviation = widening * pass.deviation;
     const interest = put.interest + (bump === "rates" ? pass.interestBump : 0);
     const income = put.income + (bump === "rates" ? pass.incomeBump : 0);
-    const { heads, stretches } = this;
+    const { heads, stretches, layout } = this;
     const head = HEAD_WORDS * this.lanes++;
     heads[head] = this.stretchCount;
     heads[head + 1] = layout.count;

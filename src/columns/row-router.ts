@@ -11,6 +11,7 @@ import {
 } from "../closed-form/quote-bounds.js";
 import { bestGain } from "../closed-form/zero-volatility.js";
 import { InputError } from "../common/errors.js";
+import type { Notice } from "../common/notices.js";
 import {
   type AllGreeks,
   GREEK_WARNING,
@@ -18,19 +19,20 @@ import {
   greeksAtTheMoney,
   greekWarnings,
 } from "../contract/greeks.js";
+import { PRICE_NOTICES } from "../contract/price-notices.js";
 import { problemsOf } from "../contract/problem.js";
-import { DEFAULT_TOLERANCE, LEAST_DEVIATION, missedTolerance } from "../contract/tolerance.js";
+import { DEFAULT_TOLERANCE, LEAST_DEVIATION } from "../contract/tolerance.js";
 import type { Contract } from "../models/registry.js";
 import type { LaneJob } from "../process/lanes.js";
-import { type Climber, ClimbingParty } from "./climber.js";
+import { type Refinement, RefinementQueue } from "./refinement.js";
 import type { ColumnOptions } from "./columns.js";
 import { European, EuropeanQuotes } from "./european.js";
 import { RUNG_NODES } from "./lane-layout.js";
-import { type Ledger, MAKER } from "./ledger.js";
-import { PriceClimber } from "./price-climber.js";
+import { type ColumnResults, PART } from "./column-results.js";
+import { PriceRefinement } from "./price-refinement.js";
 import { Row } from "./row.js";
 import type { ColumnTable } from "./table.js";
-import { VolatilityClimber } from "./volatility-climber.js";
+import { VolatilityRefinement } from "./volatility-refinement.js";
 
 /** What a router needs from the engine. */
 export interface Services {
@@ -44,35 +46,35 @@ export interface Services {
     greeks: Greeks;
     greekErrors: Greeks;
     isClosedForm: boolean;
-    misses: string[];
+    misses: Notice[];
   }>;
-  impliedVolatility: (contract: Contract, quote: number) => Promise<{ volatility: number; misses: string[] }>;
+  impliedVolatility: (contract: Contract, quote: number) => Promise<{ volatility: number; misses: Notice[] }>;
 }
 
 const NO_ERRORS: AllGreeks = { delta: 0, gamma: 0, theta: 0, vega: 0, rho: 0 };
 
-interface Climbers {
-  pricers: PriceClimber[];
-  solvers: VolatilityClimber[];
+interface Refinements {
+  pricers: PriceRefinement[];
+  solvers: VolatilityRefinement[];
 }
 
-/** Climbers wait here for the next call, unless the collector wants their memory first. */
-const resting: WeakRef<Climbers>[] = [];
+/** They wait here for the next call, unless the collector wants their memory first. That saves a quarter of a call of 20,000 rows. */
+const resting: WeakRef<Refinements>[] = [];
 
-function takeClimbers(): Climbers {
+function takeRefinements(): Refinements {
   while (resting.length > 0) {
-    const climbers = resting.pop()?.deref();
-    if (climbers) return climbers;
+    const refinements = resting.pop()?.deref();
+    if (refinements) return refinements;
   }
   return { pricers: [], solvers: [] };
 }
 
 export class RowRouter {
-  private readonly party: ClimbingParty;
+  private readonly queue: RefinementQueue;
   private readonly quotes: EuropeanQuotes;
-  private readonly climbers = takeClimbers();
-  private readonly pricers = this.climbers.pricers;
-  private readonly solvers = this.climbers.solvers;
+  private readonly refinements = takeRefinements();
+  private readonly pricers = this.refinements.pricers;
+  private readonly solvers = this.refinements.solvers;
   private readonly european = new European();
   private readonly greeks = { ...NO_ERRORS, delta: NaN };
   private readonly row = new Row();
@@ -84,53 +86,53 @@ export class RowRouter {
 
   constructor(
     private readonly table: ColumnTable,
-    private readonly ledger: Ledger,
+    private readonly results: ColumnResults,
     private readonly options: ColumnOptions,
     private readonly services: Services,
     mostRows: number,
   ) {
     this.quotes = new EuropeanQuotes(mostRows);
-    this.party = new ClimbingParty(services.runLanes);
+    this.queue = new RefinementQueue(services.runLanes);
   }
 
   /** `onSlowRow` hears of each row that the lattice has done. */
   async work(from: number, to: number, onSlowRow: () => void): Promise<void> {
     this.sort(from, to);
     this.solveEuropeans();
-    await this.party.climb(this.solvers.slice(0, this.busySolvers));
+    await this.queue.refine(this.solvers.slice(0, this.busySolvers));
     this.collectVolatilities();
     for (const row of this.unsolved) await this.slowly(row, () => this.solveSlowly(row), onSlowRow);
-    await this.party.climb(this.pricers.slice(0, this.busyPricers));
+    await this.queue.refine(this.pricers.slice(0, this.busyPricers));
     this.collectPrices();
     for (const row of this.unpriced) await this.slowly(row, () => this.priceSlowly(row), onSlowRow);
   }
 
   close(): void {
-    resting.push(new WeakRef(this.climbers));
+    resting.push(new WeakRef(this.refinements));
   }
 
   private sort(from: number, to: number): void {
-    const { table, ledger, row } = this;
+    const { table, results, row } = this;
     this.busyPricers = this.busySolvers = this.quotes.count = 0;
     this.unpriced = [];
     this.unsolved = [];
     for (let index = from; index < to; index++) {
       const fault = table.read(index, row);
-      if (fault !== undefined) ledger.report(index, fault);
-      else if (ledger.errors) this.price(row);
+      if (fault !== undefined) results.fail(index, fault);
+      else if (results.errors) this.price(row);
       else this.solve(row);
     }
   }
 
   private solveEuropeans(): void {
-    const { quotes, ledger, row } = this;
-    quotes.solveInto(ledger.values);
+    const { quotes, results, row } = this;
+    quotes.solveInto(results.values);
     for (let k = 0; k < quotes.count; k++) {
       const index = quotes.indices[k];
-      ledger.makers[index] = MAKER.closedForm;
+      results.partOf[index] = PART.closedForm;
       if (!this.options.greeks) continue;
       this.table.read(index, row);
-      this.found(row, ledger.values[index], MAKER.closedForm);
+      this.found(row, results.values[index], PART.closedForm);
     }
   }
 
@@ -139,37 +141,41 @@ export class RowRouter {
   }
 
   private price(row: Row): void {
-    const { ledger, options } = this;
+    const { results, options } = this;
     if (row.expiry === 0 && row.dividends.length === 0 && !options.greeks) {
       // By way of the strike's unit, which gives the very digits of `engine.price`.
       const gain = row.strike * (row.isCall ? 1 : -1) * (row.spot / row.strike - 1);
-      return ledger.enterPrice(
+      return results.enterPrice(
         row.index,
         Math.max(0, gain),
         this.european.restate(row).priceError(),
-        MAKER.closedForm,
+        PART.closedForm,
       );
     }
     if (row.hasClosedForm() && row.volatility * Math.sqrt(row.expiry) >= LEAST_DEVIATION) {
       const european = this.european.restate(row);
-      if (ledger.errors)
-        ledger.enterPrice(row.index, european.price(), european.priceError(), MAKER.closedForm);
+      if (results.errors)
+        results.enterPrice(row.index, european.price(), european.priceError(), PART.closedForm);
       if (european.priceError() > this.toleranceOf(row))
-        ledger.report(row.index, missedTolerance(this.toleranceOf(row), european.priceError()));
+        results.warn(
+          row.index,
+          PRICE_NOTICES.missedTolerance({ tolerance: this.toleranceOf(row), error: european.priceError() }),
+        );
       if (!options.greeks) return;
       european.greeks(this.greeks);
-      return ledger.enterGreeks(row.index, this.greeks, NO_ERRORS);
+      return results.enterGreeks(row.index, this.greeks, NO_ERRORS);
     }
-    const climber = (this.pricers[this.busyPricers] ??= new PriceClimber());
-    climber.row.copy(row);
-    if (row.fitsLanes() && climber.start(this.toleranceOf(row), options.greeks === true)) this.busyPricers++;
+    const refinement = (this.pricers[this.busyPricers] ??= new PriceRefinement());
+    refinement.row.copy(row);
+    if (row.fitsLanes() && refinement.start(this.toleranceOf(row), options.greeks === true))
+      this.busyPricers++;
     else this.unpriced.push(new Row().copy(row));
   }
 
   private solve(row: Row): void {
     const { price, strike, expiry, rate, dividendYield } = row;
     if (row.hasClosedForm()) {
-      if (this.european.restate(row).enlist(this.quotes)) return;
+      if (this.european.restate(row).enqueue(this.quotes)) return;
     } else if (row.dividends.length === 0 && expiry > 0) {
       // The bounds of a plain American, without the cost of the general case.
       const stock = row.spot / strike;
@@ -183,7 +189,7 @@ export class RowRouter {
     const [problem] = problemsOf(row.toContract());
     const bounds = boundsOf(problem);
     const refusal = refusalOf(problem, bounds, strike, price);
-    if (refusal) this.ledger.report(row.index, `price ${refusal.problem}`);
+    if (refusal) this.results.fail(row.index, `price ${refusal.problem}`);
     else
       this.search(row, roughLogForward(problem), {
         lower: strike * bounds.lower,
@@ -192,86 +198,86 @@ export class RowRouter {
   }
 
   private search(row: Row, logForward: number, bounds: Bounds): void {
-    const climber = (this.solvers[this.busySolvers] ??= new VolatilityClimber());
-    climber.row.copy(row);
-    if (row.fitsLanes() && climber.start(new LookAlike(logForward, bounds), this.toleranceOf(row)))
+    const refinement = (this.solvers[this.busySolvers] ??= new VolatilityRefinement());
+    refinement.row.copy(row);
+    if (row.fitsLanes() && refinement.start(new LookAlike(logForward, bounds), this.toleranceOf(row)))
       this.busySolvers++;
     else this.unsolved.push(new Row().copy(row));
   }
 
-  private found(row: Row, volatility: number, maker: number): void {
-    this.ledger.enterVolatility(row, volatility, maker);
+  private found(row: Row, volatility: number, part: number): void {
+    this.results.enterVolatility(row, volatility, part);
     if (this.options.greeks) this.price(row);
   }
 
-  private makerOf({ pass }: Climber): number {
-    if (pass.rung > 1) this.ledger.climbed++;
-    return this.services.isForMain(RUNG_NODES[pass.rung], pass.isPrecise) ? MAKER.mainLanes : MAKER.cpuLanes;
+  private partOf({ pass }: Refinement): number {
+    if (pass.rung > 1) this.results.climbed++;
+    return this.services.isForMain(RUNG_NODES[pass.rung], pass.isPrecise) ? PART.mainLanes : PART.cpuLanes;
   }
 
   private collectVolatilities(): void {
     for (let k = 0; k < this.busySolvers; k++) {
-      const climber = this.solvers[k];
-      const { row, error } = climber;
-      if (!climber.isSolved) this.unsolved.push(row);
+      const refinement = this.solvers[k];
+      const { row, error } = refinement;
+      if (!refinement.isSolved) this.unsolved.push(row);
       else if (!(error <= WORST_ACCURACY))
-        this.ledger.report(
+        this.results.fail(
           row.index,
           `price ${row.price} does not determine a volatility: ${TOO_INSENSITIVE}`,
         );
       else {
-        this.found(row, climber.volatility, this.makerOf(climber));
-        if (!climber.isAccurate)
-          this.ledger.report(
+        this.found(row, refinement.volatility, this.partOf(refinement));
+        if (!refinement.isAccurate)
+          this.results.warn(
             row.index,
-            `The volatility may be off by ${(100 * error).toPrecision(2)}% of itself, which is ${climber.priceError.toPrecision(2)} in the price.`,
+            PRICE_NOTICES.looseVolatility({ share: error, priceError: refinement.priceError }),
           );
       }
     }
   }
 
   private collectPrices(): void {
-    const { ledger } = this;
+    const { results } = this;
     for (let k = 0; k < this.busyPricers; k++) {
-      const climber = this.pricers[k];
-      const { row, greeks, greekErrors } = climber;
-      if (!climber.isSolved) {
+      const refinement = this.pricers[k];
+      const { row, greeks, greekErrors } = refinement;
+      if (!refinement.isSolved) {
         this.unpriced.push(row);
         continue;
       }
-      if (ledger.errors)
-        ledger.enterPrice(row.index, climber.price, climber.errorEstimate, this.makerOf(climber));
+      if (results.errors)
+        results.enterPrice(row.index, refinement.price, refinement.errorEstimate, this.partOf(refinement));
       if (!this.options.greeks) continue;
-      ledger.enterGreeks(row.index, greeks, greekErrors);
-      if (climber.greekError > GREEK_WARNING) {
-        const sizes = greeksAtTheMoney(row.strike, row.expiry, climber.pass.deviation);
-        for (const warning of greekWarnings(greeks, greekErrors, sizes)) ledger.report(row.index, warning);
+      results.enterGreeks(row.index, greeks, greekErrors);
+      if (refinement.greekError > GREEK_WARNING) {
+        const sizes = greeksAtTheMoney(row.strike, row.expiry, refinement.pass.deviation);
+        for (const warning of greekWarnings(greeks, greekErrors, sizes)) results.warn(row.index, warning);
       }
     }
   }
 
-  private async slowly(row: Row, work: () => Promise<string[]>, onDone: () => void): Promise<void> {
+  private async slowly(row: Row, work: () => Promise<Notice[]>, onDone: () => void): Promise<void> {
     try {
-      for (const miss of await work()) this.ledger.report(row.index, miss);
+      for (const miss of await work()) this.results.warn(row.index, miss);
     } catch (error) {
       if (!(error instanceof InputError)) throw error;
-      this.ledger.report(row.index, error.message);
+      this.results.fail(row.index, error.message);
     }
     onDone();
   }
 
-  private async solveSlowly(row: Row): Promise<string[]> {
+  private async solveSlowly(row: Row): Promise<Notice[]> {
     const { volatility, misses } = await this.services.impliedVolatility(row.toContract(), row.price);
-    this.found(row, volatility, MAKER.mean);
+    this.found(row, volatility, PART.mean);
     return misses;
   }
 
-  private async priceSlowly(row: Row): Promise<string[]> {
+  private async priceSlowly(row: Row): Promise<Notice[]> {
     const { price, errorEstimate, greeks, greekErrors, isClosedForm, misses } = await this.services.price(
       row.toContract(),
     );
-    this.ledger.enterPrice(row.index, price, errorEstimate, isClosedForm ? MAKER.closedForm : MAKER.mean);
-    this.ledger.enterGreeks(row.index, greeks, greekErrors);
+    this.results.enterPrice(row.index, price, errorEstimate, isClosedForm ? PART.closedForm : PART.mean);
+    this.results.enterGreeks(row.index, greeks, greekErrors);
     return misses;
   }
 }

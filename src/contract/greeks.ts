@@ -1,5 +1,7 @@
 // The Greeks, and the sizes against which their errors are judged.
+import type { Notice } from "../common/notices.js";
 import { normalDensity } from "../numerics/normal.js";
+import { PRICE_NOTICES } from "./price-notices.js";
 
 export interface Greeks {
   delta: number;
@@ -36,10 +38,8 @@ export function greekSize(value: number, atTheMoney: number): number {
   return Math.max(Math.abs(value), atTheMoney / 20);
 }
 
-export const LOOSE_GREEKS = "Not every Greek is firm";
-
 /** One warning for all the Greeks whose bounds are too wide. */
-export function greekWarnings(greeks: Greeks, errors: Greeks, atTheMoney: AllGreeks): string[] {
+export function greekWarnings(greeks: Greeks, errors: Greeks, atTheMoney: AllGreeks): Notice[] {
   const loose = GREEK_NAMES.flatMap((name) => {
     const [value, error] = [greeks[name], errors[name]];
     if (
@@ -48,10 +48,7 @@ export function greekWarnings(greeks: Greeks, errors: Greeks, atTheMoney: AllGre
       error <= GREEK_WARNING * greekSize(value, atTheMoney[name])
     )
       return [];
-    return [`${name} ${value.toPrecision(3)} may be off by ${error.toPrecision(2)}`];
+    return [{ name, value, error }];
   });
-  if (loose.length === 0) return [];
-  return [
-    `${LOOSE_GREEKS}: ${loose.join(", ")}. Greeks change abruptly next to an exercise boundary, a barrier or a date.`,
-  ];
+  return loose.length > 0 ? [PRICE_NOTICES.looseGreeks({ loose })] : [];
 }

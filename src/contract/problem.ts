@@ -161,7 +161,7 @@ export function valueAtHit(problem: Problem, { rebate, level }: KnockOut): numbe
 }
 
 /** The barriers that a path can cross between two batch ends: on each side, the nearest continuous one. */
-export function wallsOf({ knockOuts }: Rights): KnockOut[] {
+export function continuousBarriersOf({ knockOuts }: Rights): KnockOut[] {
   return knockOuts.filter(isContinuous).filter(({ side }, k, all) => all[k - 1]?.side !== side);
 }
 

@@ -5,6 +5,5 @@ export const TWO_FACTOR_TOLERANCE = 5e-4;
 /** Below this standard deviation of ln S, randomness is worth less than a lattice could resolve. */
 export const LEAST_DEVIATION = 1e-7;
 
-export function missedTolerance(tolerance: number, errorEstimate: number): string {
-  return `The tolerance of ${tolerance.toPrecision(2)} was not met: the error may be up to ${errorEstimate.toPrecision(2)}.`;
-}
+/** A small price is read off a curve whose other nodes are larger, so it is rounded as this share of the strike would be. */
+export const LEAST_ROUNDED = 0.25;

@@ -5,7 +5,6 @@ import { GpuBackend } from "../backends/gpu/gpu-backend.js";
 import { BackendError, messageOf } from "../common/errors.js";
 import { batchesIn, type Pass } from "../host/pass.js";
 import { ensembleCost } from "../plan/cost.js";
-import type { MeanPool } from "./mean-pool.js";
 
 export interface Backends {
   /** Runs ensembles. */
@@ -14,7 +13,8 @@ export interface Backends {
   cpu: CpuBackend;
   /** Runs columns. */
   lanes: Backend;
-  means?: MeanPool;
+  /** Whether the threads can price whole contracts. */
+  threadsHaveEngine?: boolean;
   /** Why `main` is the CPU though a GPU was welcome, or why the CPU has no WebAssembly. */
   fallbackReason?: string;
   /** Whether the CPU takes over when the GPU fails. */

@@ -1,8 +1,8 @@
 import { barrierFormula } from "../closed-form/barrier.js";
 import { blackScholesFormula } from "../closed-form/black-scholes.js";
-import { mertonSeries } from "../closed-form/merton.js";
+import { numbersOf } from "../contract/contract.js";
 import { parseContract } from "../input/parse-contract.js";
-import type { Contract } from "../models/registry.js";
+import { type Contract, modelOf } from "../models/registry.js";
 
 /**
  * The exact price of a European call or put with constant parameters and no discrete dividends: Black-Scholes,
@@ -21,6 +21,6 @@ export function closedFormPrice(input: Contract): number | undefined {
     dividendYield: contract.underlying === "future" ? rate : dividendYield,
     volatility,
   };
-  if (model) return model.kind === "merton" && !barrier ? mertonSeries(inputs, model) : undefined;
+  if (model) return barrier ? undefined : modelOf(model).european?.(inputs, numbersOf(model));
   return barrier ? barrierFormula(inputs, barrier) : blackScholesFormula(inputs).price;
 }

@@ -1,19 +1,17 @@
 // The two calls on columns: they deal runs of rows out to routers, which overlap the host's work with the lanes'.
-import { GpuBackend } from "../backends/gpu/gpu-backend.js";
-import { MOST_GPU_LANE_NODES } from "../backends/gpu/lane-runner.js";
+import { MOST_GPU_LANE_NODES, runLanes } from "../backends/lane-items.js";
 import type { ColumnOptions, PricedColumns, SolvedColumns } from "../columns/columns.js";
-import { Ledger } from "../columns/ledger.js";
+import { ColumnResults } from "../columns/column-results.js";
 import { RowRouter, type Services } from "../columns/row-router.js";
 import { ColumnTable, type Given } from "../columns/table.js";
 import { mapConcurrently } from "../common/concurrency.js";
 import { eventLoop } from "../common/event-loop.js";
-import { LOOSE_GREEKS } from "../contract/greeks.js";
-import { missedTolerance } from "../contract/tolerance.js";
+import { PRICE_NOTICES } from "../contract/price-notices.js";
 import { parseOptions } from "../input/options.js";
 import type { Backends } from "./backends.js";
 import { impliedVolatility } from "./implied-volatility.js";
 import { value } from "./valuation.js";
-import { unitWarnings } from "./warnings.js";
+import { withoutUnitWarnings } from "./warnings.js";
 
 /** Rows in a run, and runs in progress. Real GPUs need many lanes in flight; the host is fastest on few. */
 const PACE = { hardware: { rows: 8192, runs: 4 }, other: { rows: 2048, runs: 4 } };
@@ -25,12 +23,11 @@ function servicesOf(backends: Backends, { tolerance, greeks, signal }: ColumnOpt
   const settings = parseOptions({ method: "mean", tolerance, greeks, signal });
   return {
     isForMain,
-    runLanes: (job) => (isForMain(job.nodes, job.isPrecise) ? main : cpu).runLanes(job, signal),
+    runLanes: (job) => runLanes(isForMain(job.nodes, job.isPrecise) ? main : cpu, job, signal),
     async price(contract) {
       const { result } = await value(backends, contract, settings);
-      const aboutUnits = unitWarnings(contract);
-      const misses = result.warnings.filter(
-        (warning) => !aboutUnits.includes(warning) && (greeks || !warning.startsWith(LOOSE_GREEKS)),
+      const misses = withoutUnitWarnings(result.notices).filter(
+        (notice) => greeks || !PRICE_NOTICES.looseGreeks.is(notice),
       );
       return { ...result, isClosedForm: result.run.method === "closed-form", misses };
     },
@@ -41,7 +38,10 @@ function servicesOf(backends: Backends, { tolerance, greeks, signal }: ColumnOpt
       });
       return {
         volatility,
-        misses: tolerance && priceError > tolerance ? [missedTolerance(tolerance, priceError)] : [],
+        misses:
+          tolerance && priceError > tolerance
+            ? [PRICE_NOTICES.missedTolerance({ tolerance, error: priceError })]
+            : [],
       };
     },
   };
@@ -52,14 +52,14 @@ async function fill(
   input: unknown,
   given: Given,
   options: ColumnOptions,
-): Promise<[Ledger, Omit<SolvedColumns, "impliedVolatility">]> {
+): Promise<[ColumnResults, Omit<SolvedColumns, "impliedVolatility">]> {
   const started = performance.now();
   const { signal, onProgress } = options;
   const { lanes: main, cpu } = backends;
   const table = new ColumnTable(input, given);
-  const ledger = new Ledger(table.rows, given === "volatility", options.greeks === true);
+  const results = new ColumnResults(table.rows, given === "volatility", options.greeks === true);
   const services = servicesOf(backends, options);
-  const pace = main instanceof GpuBackend && !main.session.adapter.software ? PACE.hardware : PACE.other;
+  const pace = main.isHardware ? PACE.hardware : PACE.other;
   const idle: RowRouter[] = [];
   const starts = Array.from({ length: Math.ceil(table.rows / pace.rows) }, (_, k) => k * pace.rows);
   let done = 0;
@@ -70,7 +70,7 @@ async function fill(
     while (eventLoop.isStarved()) await eventLoop.pause();
     signal?.throwIfAborted();
     const router =
-      idle.pop() ?? new RowRouter(table, ledger, options, services, Math.min(table.rows, pace.rows));
+      idle.pop() ?? new RowRouter(table, results, options, services, Math.min(table.rows, pace.rows));
     const to = Math.min(table.rows, from + pace.rows);
     let slowRows = 0;
     await router.work(from, to, () => advance(++slowRows < to - from ? 1 : 0));
@@ -80,13 +80,13 @@ async function fill(
   for (const router of idle) router.close();
   signal?.throwIfAborted();
   onProgress?.({ fraction: 1 });
-  const makers = [
+  const parts = [
     { method: "closed-form", backend: "cpu", adapter: "closed form" },
     { method: "lanes", backend: main.kind, adapter: main.adapter },
     { method: "lanes", backend: "cpu", adapter: cpu.adapter },
     { method: "mean", backend: "cpu", adapter: cpu.meanAdapter },
   ] as const;
-  return [ledger, ledger.close([...makers], performance.now() - started)];
+  return [results, results.close([...parts], performance.now() - started)];
 }
 
 export async function priceColumns(

@@ -2,6 +2,7 @@ import * as z from "zod/mini";
 import type {
   ColumnOptions,
   ContractColumns,
+  GreekResults,
   PricedColumns,
   QuoteColumns,
   SolvedColumns,
@@ -9,6 +10,7 @@ import type {
 import { CONCURRENT_CONTRACTS, mapConcurrently, Turnstile } from "../common/concurrency.js";
 import { InputError, mustBe } from "../common/errors.js";
 import { LIMITS } from "../common/limits.js";
+import type { AllGreeks, Greeks } from "../contract/greeks.js";
 import { listOf, numberIn, parse, record, wholeIn } from "../input/fields.js";
 import {
   type Method,
@@ -20,10 +22,13 @@ import {
 import { parseContract, parseQuote } from "../input/parse-contract.js";
 import type { Contract } from "../models/registry.js";
 import { type Backends, withFallback } from "./backends.js";
-import { INSIDES, type Insides } from "./insides.js";
+import { impliedVolatility } from "./implied-volatility.js";
+import { INTERNALS, type Internals } from "./internals.js";
 import { neverFalling } from "./progress.js";
 import type { PriceResult, SimulationResult } from "./result.js";
+import { simulate } from "./simulation.js";
 import { Supervisor } from "./supervisor.js";
+import { meansOnThreads } from "./threaded-means.js";
 import { value } from "./valuation.js";
 
 export interface SimulateOptions extends PriceOptions {
@@ -32,6 +37,14 @@ export interface SimulateOptions extends PriceOptions {
   /** How many single realizations to add to each curve. Default 0. */
   paths?: number;
 }
+
+/**
+ * With `greeks: true` a result has all five. Both signatures of a call take the same type parameter, which lets a
+ * function with only the plain one still stand in for it.
+ */
+type Asking<Options, Asked> = Options & { greeks: Asked };
+type GreeksFor<Asked> = Asked extends true ? AllGreeks : Greeks;
+type ColumnsFor<Asked, Columns> = Asked extends true ? Columns & GreekResults : Columns;
 
 export interface Engine {
   /** Where ensembles can run. Each result's `run` says where it did. */
@@ -43,11 +56,32 @@ export interface Engine {
    * @example
    * await engine.price({ type: "put", exercise: "american", spot: 36, strike: 40, expiry: 1, rate: 0.06, volatility: 0.2 });
    */
-  price(contract: Contract, options?: PriceOptions): Promise<PriceResult>;
+  price<Asked extends true>(
+    contract: Contract,
+    options: Asking<PriceOptions, Asked>,
+  ): Promise<PriceResult<GreeksFor<Asked>>>;
+  price<Asked extends true>(
+    contract: Contract,
+    options?: PriceOptions | Asking<PriceOptions, Asked>,
+  ): Promise<PriceResult>;
   /** Each result is what `price` would give. Contracts share dispatches and read-backs. */
-  priceAll(contracts: readonly Contract[], options?: PriceOptions): Promise<PriceResult[]>;
+  priceAll<Asked extends true>(
+    contracts: readonly Contract[],
+    options: Asking<PriceOptions, Asked>,
+  ): Promise<PriceResult<GreeksFor<Asked>>[]>;
+  priceAll<Asked extends true>(
+    contracts: readonly Contract[],
+    options?: PriceOptions | Asking<PriceOptions, Asked>,
+  ): Promise<PriceResult[]>;
   /** A price with curves at chosen times, single realizations and the early-exercise boundary. */
-  simulate(contract: Contract, options?: SimulateOptions): Promise<SimulationResult>;
+  simulate<Asked extends true>(
+    contract: Contract,
+    options: Asking<SimulateOptions, Asked>,
+  ): Promise<SimulationResult<GreeksFor<Asked>>>;
+  simulate<Asked extends true>(
+    contract: Contract,
+    options?: SimulateOptions | Asking<SimulateOptions, Asked>,
+  ): Promise<SimulationResult>;
   /** The Black-Scholes volatility that gives `price`. Rejects with an `ImpliedVolatilityError` if none does. */
   impliedVolatility(
     contract: Omit<Contract, "volatility">,
@@ -60,9 +94,23 @@ export interface Engine {
    * @example
    * await engine.priceColumns({ type: "put", exercise: "american", spot: 36, strike: [35, 40], expiry: 1, rate: 0.06, volatility: 0.2 });
    */
-  priceColumns(columns: ContractColumns, options?: ColumnOptions): Promise<PricedColumns>;
+  priceColumns<Asked extends true>(
+    columns: ContractColumns,
+    options: Asking<ColumnOptions, Asked>,
+  ): Promise<ColumnsFor<Asked, PricedColumns>>;
+  priceColumns<Asked extends true>(
+    columns: ContractColumns,
+    options?: ColumnOptions | Asking<ColumnOptions, Asked>,
+  ): Promise<PricedColumns>;
   /** The same for quotes. A quote with no volatility gets NaN, and its reason in `problems`. */
-  impliedVolatilityColumns(columns: QuoteColumns, options?: ColumnOptions): Promise<SolvedColumns>;
+  impliedVolatilityColumns<Asked extends true>(
+    columns: QuoteColumns,
+    options: Asking<ColumnOptions, Asked>,
+  ): Promise<ColumnsFor<Asked, SolvedColumns>>;
+  impliedVolatilityColumns<Asked extends true>(
+    columns: QuoteColumns,
+    options?: ColumnOptions | Asking<ColumnOptions, Asked>,
+  ): Promise<SolvedColumns>;
   /** Frees the device and the threads. Runs in progress reject. */
   dispose(): void;
 }
@@ -116,7 +164,10 @@ export function engineOn(backends: Backends): Engine {
       if (done < contracts.length - 1e-6) onProgress?.({ fraction: done / contracts.length });
     };
     const isMean = settings.method === "mean";
-    const known = (isMean && (await backends.means?.price(contracts, settings, advance))) || [];
+    const known =
+      isMean && backends.threadsHaveEngine
+        ? await meansOnThreads(backends.cpu, contracts, settings, advance)
+        : [];
     // The exact mean waits for nothing, so there is nothing to overlap.
     return mapConcurrently(contracts, isMean ? 1 : CONCURRENT_CONTRACTS, async (contract, index) => {
       if (known[index]) return known[index];
@@ -142,8 +193,8 @@ export function engineOn(backends: Backends): Engine {
     return supervised(checked, async (own) => call(await import("./column-calls.js"), own));
   }
 
-  const engine: Engine & Insides = {
-    [INSIDES]: { backends, supervised },
+  const engine: Engine & Internals = {
+    [INTERNALS]: { backends, supervised },
 
     get backend(): "gpu" | "cpu" {
       return backends.main.kind;
@@ -188,7 +239,7 @@ export function engineOn(backends: Backends): Engine {
       const settings = parseOptions(rest);
       return supervised(
         settings,
-        async (own) => (await import("./simulation.js")).simulate(backends, contract, own, { times, paths }),
+        (own) => simulate(backends, contract, own, { times, paths }),
         settings.method,
       );
     },
@@ -207,19 +258,12 @@ export function engineOn(backends: Backends): Engine {
       );
       const quote = parseQuote(price);
       const checked = parse(impliedSchema, options, "options");
-      return (
-        await supervised(
-          checked,
-          async (own) =>
-            (await import("./implied-volatility.js")).impliedVolatility(
-              backends.cpu.mean,
-              contract,
-              quote,
-              own,
-            ),
-          "mean",
-        )
-      ).volatility;
+      const solved = await supervised(
+        checked,
+        (own) => impliedVolatility(backends.cpu.mean, contract, quote, own),
+        "mean",
+      );
+      return solved.volatility;
     },
 
     priceColumns: (columns, options) =>
@@ -230,7 +274,7 @@ export function engineOn(backends: Backends): Engine {
 
     dispose() {
       if (!supervisor.dispose()) return;
-      for (const backend of new Set([backends.main, backends.cpu, backends.means])) backend?.dispose();
+      for (const backend of new Set([backends.main, backends.cpu])) backend.dispose();
     },
   };
   return engine;

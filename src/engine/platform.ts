@@ -6,13 +6,12 @@ import { GpuBackend } from "../backends/gpu/gpu-backend.js";
 import { BackendError, messageOf } from "../common/errors.js";
 import { type EngineOptions, parseEngineOptions } from "../input/engine-options.js";
 import type { Backends } from "./backends.js";
-import type { MeanPool } from "./mean-pool.js";
 
 export interface Platform {
   cores: number;
   startThread?: ThreadFactory;
-  /** Its threads run a second copy of the engine, so a browser goes without. */
-  meanPool?(threads: number, simd: boolean): MeanPool;
+  /** Whether its threads hold a second copy of the engine. A browser goes without, to load less. */
+  threadsHaveEngine?: boolean;
   /** Why no GPU is taken here unless the caller insists. */
   gpuRisk?: string;
   /** The best adapter whose name contains `wanted`, or why there is none. */
@@ -27,8 +26,8 @@ export async function openBackends(platform: Platform, options?: EngineOptions):
     threads = Math.min(16, platform.cores),
   } = parseEngineOptions(options);
   const cpu = await CpuBackend.open({ simd, threads, startThread: platform.startThread });
-  const means = threads > 1 && cpu.hasThreads ? platform.meanPool?.(threads, simd) : undefined;
-  const onCpu = { main: cpu, cpu, lanes: cpu, means, fallbackReason: cpu.fallbackReason };
+  const { threadsHaveEngine } = platform;
+  const onCpu = { main: cpu, cpu, lanes: cpu, threadsHaveEngine, fallbackReason: cpu.fallbackReason };
   if (backend === "cpu") return onCpu;
   const insists = backend === "gpu" || adapter !== undefined;
   const withoutGpu = (reason: string): Backends => {

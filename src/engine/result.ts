@@ -1,3 +1,4 @@
+import type { Warned } from "../common/notices.js";
 import type { Greeks } from "../contract/greeks.js";
 import type { Curve } from "../host/readout.js";
 import type { Method, ProcessName } from "../input/options.js";
@@ -23,18 +24,18 @@ export interface Run {
   greeksByMean?: (keyof Greeks)[];
 }
 
-export interface PriceResult {
+/** `Known` are the Greeks that it has: all five with `greeks: true`. */
+export interface PriceResult<Known extends Greeks = Greeks> extends Warned {
   price: number;
   /** Sampling error alone; 0 for `mean`. */
   standardError: number;
   /** Sampling, grid and exercise error together: the true price is within it at least 95 times in 100. */
   errorEstimate: number;
-  greeks: Greeks;
+  greeks: Known;
   /** A 95% bound on each of them, for sampling, grid and bump together. */
-  greekErrors: Greeks;
+  greekErrors: Known;
   curve: Curve;
   run: Run;
-  warnings: string[];
 }
 
 export interface Snapshot extends Curve {
@@ -44,7 +45,7 @@ export interface Snapshot extends Curve {
   paths: number[][];
 }
 
-export interface SimulationResult extends PriceResult {
+export interface SimulationResult<Known extends Greeks = Greeks> extends PriceResult<Known> {
   snapshots: Snapshot[];
   /** The edge of the region where exercise pays, on the side of the strike, in order of time. */
   exerciseBoundary: { time: number; spot: number }[];

@@ -1,10 +1,10 @@
 // A price together with what the run looked like on the way: curves, single realizations, the boundary.
 import { hitBy } from "../contract/barriers.js";
 import { payoff } from "../contract/payoff.js";
-import { canExerciseAt, onceKnockedIn, type Problem, wallsOf } from "../contract/problem.js";
+import { canExerciseAt, onceKnockedIn, type Problem, continuousBarriersOf } from "../contract/problem.js";
 import type { Observers, Solution } from "../host/batch-loop.js";
 import { ensembleDriver, solve } from "../host/drivers.js";
-import { pooledMean } from "../host/judge.js";
+import { pooledMean } from "../host/continuation.js";
 import { combine, floorOf, inPriceUnits, readCurve, reportedSpots } from "../host/readout.js";
 import { type Position, sectionOf } from "../host/section.js";
 import type { Settings } from "../input/options.js";
@@ -30,7 +30,7 @@ function boundaryOf(position: Position, pooled: Float64Array, problem: Problem):
   for (let i = type === "put" ? spots.length - 3 : 2; i > 1 && i < spots.length - 2; i -= inward) {
     if (
       payoff(problem, spots[i]) === 0 ||
-      hitBy(wallsOf(problem), spots[i]) ||
+      hitBy(continuousBarriersOf(problem), spots[i]) ||
       premium(i) > slack * spots[i] + slack
     )
       continue;
@@ -63,7 +63,7 @@ export async function simulate(
         const pool = pooledMean(driver.shares);
         return {
           keep: knots,
-          judge: (curves) => {
+          continuation: (curves) => {
             const pooled = pool(curves);
             if (paths > 0) decisions.push(pooled.slice());
             return pooled;
@@ -88,7 +88,7 @@ export async function simulate(
       settings,
     );
     let next = 0;
-    singles = await solve(finePasses, driver, () => ({ keep: knots, judge: () => decisions[next++] }));
+    singles = await solve(finePasses, driver, () => ({ keep: knots, continuation: () => decisions[next++] }));
   }
 
   const snapshots = times.map((time): Snapshot => {

@@ -2,6 +2,7 @@
 import { realizationsPerStream } from "../backends/backend.js";
 import { eventLoop } from "../common/event-loop.js";
 import { greekWarnings } from "../contract/greeks.js";
+import { priceWarnings } from "../contract/price-notices.js";
 import { overflowIn, type Problem, problemsOf } from "../contract/problem.js";
 import { LEAST_DEVIATION } from "../contract/tolerance.js";
 import type { Observers, Solution } from "../host/batch-loop.js";
@@ -23,6 +24,7 @@ import { bumpedGreeks, settleGreeks } from "./greeks.js";
 import { progressOf } from "./progress.js";
 import type { PriceResult } from "./result.js";
 import { toleranceWarnings, unitWarnings } from "./warnings.js";
+import { zeroVolatilityResult } from "./zero-volatility-result.js";
 
 /** What a caller that wants more than the price can add to a run. */
 export interface Extras {
@@ -54,12 +56,7 @@ export async function value(
   const outcome = task
     ? await counted(backends, settings, () => valueOnLattice(backends, task, extras))
     : {
-        result: (await import("./zero-volatility-result.js")).zeroVolatilityResult(
-          problems,
-          contract,
-          settings,
-          neglected,
-        ),
+        result: zeroVolatilityResult(problems, contract, settings, neglected),
       };
   const { price, errorEstimate, greeks, greekErrors, curve } = outcome.result;
   if (
@@ -68,7 +65,10 @@ export async function value(
     )
   )
     throw overflowIn(problems[0]);
-  outcome.result.warnings.unshift(...unitWarnings(contract));
+  Object.assign(
+    outcome.result,
+    priceWarnings([...unitWarnings(contract), ...(outcome.result.notices ?? [])]),
+  );
   outcome.result.run.milliseconds = performance.now() - started;
   settings.onProgress?.({ fraction: 1 });
   return { ...outcome, problems };
@@ -144,10 +144,10 @@ async function valueOnLattice(
       milliseconds: 0,
       ...(method === "ensemble" && byMean.length > 0 && { greeksByMean: byMean }),
     },
-    warnings: [
+    ...priceWarnings([
       ...toleranceWarnings(task, errorEstimate, strike * sampling, needed),
       ...greekWarnings(greeks, errors, sizesAtTheMoney(task, strike)),
-    ],
+    ]),
   };
   return { result, run: { solutions, shares: driver.shares } };
 }

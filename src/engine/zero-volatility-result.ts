@@ -9,6 +9,8 @@ import { bumpsOf } from "../plan/bumps.js";
 import type { PriceResult } from "./result.js";
 
 const CURVE_NODES = 41;
+/** Relative. The Greeks are differences over a millionth, which magnifies the rounding of the price. */
+const ROUNDING = { price: 1e-10, greeks: 1e-5 };
 
 /** In price units, at spots around today's. */
 export function zeroVolatilityCurve(
@@ -67,11 +69,13 @@ export function zeroVolatilityResult(
   return {
     price,
     standardError: 0,
-    errorEstimate: (neglected + 1e-10) * Math.max(spot, strike, price),
+    errorEstimate: (neglected + ROUNDING.price) * Math.max(spot, strike, price),
     greeks,
-    // They are differences, too.
     greekErrors: Object.fromEntries(
-      Object.entries(greeks).map(([name, value]: [string, number]) => [name, 1e-5 * Math.abs(value)]),
+      Object.entries(greeks).map(([name, value]: [string, number]) => [
+        name,
+        ROUNDING.greeks * Math.abs(value),
+      ]),
     ) as never,
     curve,
     run: { backend: "cpu", adapter: "closed form", method: "closed-form", process, seed, ...size },

@@ -1,5 +1,7 @@
 import { InputError, mustBe } from "../common/errors.js";
 import { LIMITS } from "../common/limits.js";
+import type { Notice } from "../common/notices.js";
+import { FILE_NOTICES } from "./notices.js";
 
 /** Windows-1252's characters at 0x80 to 0x9F, which Node 20's TextDecoder takes for Latin-1 controls. */
 const WINDOWS_EXTRAS = "€\x81‚ƒ„…†‡ˆ‰Š‹Œ\x8dŽ\x8f\x90‘’“”•–—˜™š›œ\x9džŸ";
@@ -36,21 +38,19 @@ function wideEncoding(bytes: Uint8Array): string | undefined {
   return zeros[1] > zeros[0] ? "utf-16le" : "utf-16be";
 }
 
-function detectAndDecode(bytes: Uint8Array, notes: string[]): string {
+function detectAndDecode(bytes: Uint8Array, notes: Notice[]): string {
   const wide = wideEncoding(bytes);
   if (wide) return decodeAs(bytes, wide);
   try {
     return new TextDecoder("utf-8", { fatal: true }).decode(bytes);
   } catch {
-    notes.push(
-      "The file is not UTF-8, and was read as Windows-1252. If its text looks wrong, set --encoding.",
-    );
+    notes.push(FILE_NOTICES.notUtf8());
     return decodeAs(bytes, "windows-1252");
   }
 }
 
 /** The text with no byte-order mark and with \n for every line end. */
-export function decode(data: Uint8Array | string, encoding: string | undefined, notes: string[]): string {
+export function decode(data: Uint8Array | string, encoding: string | undefined, notes: Notice[]): string {
   checkFileSize(data.length);
   let text = data as string;
   if (typeof data !== "string") text = encoding ? decodeAs(data, encoding) : detectAndDecode(data, notes);

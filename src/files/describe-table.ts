@@ -1,5 +1,7 @@
 // Says how a table was read, and which columns the output has.
+import type { Notice } from "../common/notices.js";
 import { type Layout, unusedNames } from "./layout.js";
+import { FILE_NOTICES } from "./notices.js";
 import type { DataRecord, Table } from "./table.js";
 
 /** Sections may have different headers; the output has every column of any of them, once. */
@@ -30,26 +32,22 @@ export function unionOfColumns(layouts: Layout[]): {
   return { columns, align };
 }
 
-export function describeLayout(layout: Layout): string[] {
+export function describeLayout(layout: Layout): Notice[] {
   const { line, sides, sidesAssumed } = layout;
-  const unused = unusedNames(layout);
-  const lines = sides.map(({ type, columns }) => {
-    const pairs = [...columns.values()]
+  const unused = unusedNames(layout).slice(0, 30);
+  const notices = sides.map(({ type, columns }) => {
+    const used = [...columns.values()]
       .sort((a, b) => a.index - b.index)
-      .map(({ role, name, index }) => `${role} = "${name}"${type ? ` (${index + 1})` : ""}`);
-    return `Columns${type ? ` for ${type}s` : ""}${line > 0 ? `, line ${line}` : ""}: ${pairs.join(", ")}.`;
+      .map(({ role, name, index }) => ({ role, name, index }));
+    return FILE_NOTICES.columnsUsed({ type, line, columns: used });
   });
-  if (sidesAssumed)
-    lines.push(
-      "Calls are taken to be on the left and puts on the right, unless a row's symbol or type says otherwise.",
-    );
-  return unused.length > 0 ? [...lines, `Kept but not used: ${unused.slice(0, 30).join(", ")}.`] : lines;
+  if (sidesAssumed) notices.push(FILE_NOTICES.callsOnTheLeft());
+  return unused.length > 0 ? [...notices, FILE_NOTICES.columnsUnused({ names: unused })] : notices;
 }
 
-export function describeMargins({ margins }: Table): string[] {
+export function describeMargins({ margins }: Table): Notice[] {
   const lines = margins.slice(0, 25).flatMap(({ line }) => line || []);
-  if (lines.length === 0) return [];
-  return [
-    `Lines that hold no option: ${lines.join(", ")}${margins.length > 25 ? ` and ${margins.length - 25} more` : ""}.`,
-  ];
+  return lines.length > 0
+    ? [FILE_NOTICES.linesWithoutOptions({ lines, more: Math.max(0, margins.length - 25) })]
+    : [];
 }

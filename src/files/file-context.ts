@@ -6,12 +6,14 @@ import { findZone } from "../calendar/times.js";
 import { sampleOf } from "../common/collections.js";
 import { describeValue, InputError, mustBe } from "../common/errors.js";
 import { kebab } from "../common/format.js";
+import { isSameNotice, type Notice } from "../common/notices.js";
 import { MARKET_FIELDS } from "../input/market.js";
 import { type DecimalMark, markShownBy, parseNumber } from "../input/numbers.js";
-import { looksLikeDays } from "../input/slips.js";
+import { looksLikeDays } from "../input/unit-mistakes.js";
 import { maxOf } from "../numerics/arrays.js";
 import { readFileName } from "./file-name.js";
 import { type Need, refusal } from "./missing.js";
+import { FILE_NOTICES } from "./notices.js";
 import { Calendar, decimalMarkOf } from "./number-and-date-formats.js";
 import { closeOf, dateOption, namedQuoteDate, stampIn } from "./quote-date.js";
 import { contentOf } from "./records.js";
@@ -86,11 +88,8 @@ function checkTable({ layouts, data }: Table, { chosen }: Meanings): void {
 function checkMarketApplies(tickers: string[], outranked: Role[], note: FileContext["note"]): void {
   const names = [...new Set(tickers.filter(Boolean).map((ticker) => ticker.toUpperCase()))];
   const unused = outranked.filter((role) => role !== "underlying");
-  if (unused.length > 0) note(`The market takes the place of the file's ${unused.join(", ")}.`);
-  if (names.length > 1)
-    note(
-      `Warning: a market is that of one underlying, and the file names ${names.slice(0, 8).join(", ")}. Split the file if they differ.`,
-    );
+  if (unused.length > 0) note(FILE_NOTICES.marketOutranksColumns({ fields: unused }));
+  if (names.length > 1) note(FILE_NOTICES.marketForSeveral({ tickers: names.slice(0, 8) }));
 }
 
 /** Whether calls beside puts, or a row for the underlying, may give the spot. */
@@ -111,15 +110,17 @@ export function contextOf(
   meanings: Meanings,
   { delimiter, align }: { delimiter: string } & Pick<FileContext, "align">,
   options: SheetOptions,
-  notes: string[],
+  notes: Notice[],
 ): FileContext {
   checkTable(table, meanings);
   const { kind, hasPositions } = meanings;
   const has = (role: Role): boolean => hasRole(table, role);
   const distinct = (role: Role): string[] => [...new Set([...textsOf(table, role)].map(({ text }) => text))];
-  const said = new Set<string>();
-  const note = (text: string): void =>
-    void (said.size < MOST_NOTES && !said.has(text) && said.add(text) && notes.push(text));
+  const said: Notice[] = [];
+  const note = (notice: Notice): void => {
+    if (said.length < MOST_NOTES && !said.some((other) => isSameNotice(other, notice)))
+      for (const list of [said, notes]) list.push(notice);
+  };
   const name = readFileName(options.name);
   const mark = options.decimal ?? decimalMarkOf(table, delimiter, notes);
   const calendar = new Calendar(table, mark, notes, name, options.dateOrder);
@@ -235,23 +236,20 @@ export function contextOf(
     );
   else checkUnits(table, mark, options);
 
-  if (namedExpiry)
-    note(`Expiry: ${namedExpiry.text}, from the file's name. If that is not the expiry, set --expiry.`);
-  if (kind === "book" && spot && !hasPositions) note(`Spot: ${spot.value}, from line ${spot.line}.`);
+  if (namedExpiry) note(FILE_NOTICES.expiryFromName({ text: namedExpiry.text }));
+  if (kind === "book" && spot && !hasPositions) note(FILE_NOTICES.spotFromLine(spot));
   const bare =
     kind === "book" && expiry === undefined && !options.expiryUnit
       ? distinct("expiry").map((text) => (calendar.readingsOf(text) ? 0 : (parseNumber(text, mark) ?? 0)))
       : [];
   if (bare.length > 0 && bare.every(Number.isInteger) && looksLikeDays(maxOf(bare)))
-    note(
-      `Warning: expiries such as ${maxOf(bare)} are taken as years. If they are days, set --expiry-unit days.`,
-    );
+    note(FILE_NOTICES.expiriesAsYears({ example: maxOf(bare) }));
   const lacksStyle = !hasPositions && options.exercise === undefined && !has("exercise");
-  if (lacksStyle && kind === "chain" && name.isAmerican) note("Exercise: american, from the file's name.");
-  const assumed = [
-    lacksStyle && !(kind === "chain" && name.isAmerican) && "--exercise european",
-    needsMarket && options.dividendYield === undefined && !has("dividendYield") && "--dividend-yield 0",
-  ].filter(Boolean);
-  if (assumed.length > 0) note(`Assumed, as neither the file nor a flag says: ${assumed.join(", ")}.`);
+  if (lacksStyle && kind === "chain" && name.isAmerican) note(FILE_NOTICES.exerciseFromName());
+  const assumed = {
+    ...(lacksStyle && !(kind === "chain" && name.isAmerican) && { exercise: "european" }),
+    ...(needsMarket && options.dividendYield === undefined && !has("dividendYield") && { dividendYield: 0 }),
+  };
+  if (Object.keys(assumed).length > 0) note(FILE_NOTICES.assumedOptions({ options: assumed }));
   return context;
 }

@@ -1,15 +1,16 @@
 // A column of closing prices, as people download them.
 import { groupBy, sampleOf } from "../common/collections.js";
 import { describeValue, InputError, mustBe } from "../common/errors.js";
+import type { Notice } from "../common/notices.js";
 import { isObject } from "../input/fields.js";
 import { isMissing, parseNumber } from "../input/numbers.js";
 import { type Column, isNumber } from "./column-values.js";
-import { shortList } from "../common/format.js";
 import { findMoment, isoDate, momentOfSerial } from "../calendar/dates.js";
 import { decode, isArchive } from "./decode.js";
 import { readFileName } from "./file-name.js";
 import { signatureOf, wordsOf } from "./header-words.js";
 import { BadLine, looksLikeJson, parseJson, textOfJson } from "./json-text.js";
+import { FILE_NOTICES } from "./notices.js";
 import { Calendar, decimalMarkOf } from "./number-and-date-formats.js";
 import { contentOf, readRecords, type TextRecord } from "./records.js";
 import type { SheetOptions } from "./sheet.js";
@@ -21,7 +22,7 @@ export interface History {
   closes: number[];
   /** Since 1970, with the time of day as a fraction. Absent if the file has no dates. */
   days?: number[];
-  notes: string[];
+  notes: Notice[];
 }
 
 export type HistoryOptions = Pick<SheetOptions, "name" | "encoding" | "decimal" | "dateOrder" | "columns">;
@@ -82,7 +83,7 @@ function recordsOfJson(node: unknown, depth = 0): TextRecord[] {
 async function recordsOf(
   data: Uint8Array | string,
   { encoding }: HistoryOptions,
-  notes: string[],
+  notes: Notice[],
 ): Promise<{ records: TextRecord[]; delimiter: string }> {
   if (isArchive(data)) {
     const sheets = await (await import("./workbook.js")).readWorkbook(data);
@@ -168,7 +169,7 @@ function tableOf(records: TextRecord[], { columns: chosen = {} }: HistoryOptions
 
 /** Newest first will do too. A row without a price is passed over, and a price that cannot be read stops the file. */
 export async function loadHistory(data: Uint8Array | string, options: HistoryOptions = {}): Promise<History> {
-  const notes: string[] = [];
+  const notes: Notice[] = [];
   const { records, delimiter } = await recordsOf(data, options, notes);
   const table = tableOf(records, options);
   const [
@@ -209,10 +210,8 @@ export async function loadHistory(data: Uint8Array | string, options: HistoryOpt
       `has different prices for ${isoDate(Math.floor(clash[0].day))}, on lines ${clash[0].line} and ${clash[clash.length - 1].line}: keep one ticker, and one close a date`,
     );
   if (days.length < 3) throw refusal(`has ${days.length} closes, and needs at least 3: give a longer one`);
-  const span = date
-    ? `from ${[days[0], days[days.length - 1]].map(([{ day }]) => isoDate(Math.floor(day))).join(" to ")}`
-    : "with no dates, taken as trading days and oldest first";
-  notes.push(`History: ${days.length} closes${close.name && ` in "${close.name}"`}, ${span}.`);
-  if (passed.length > 0) notes.push(`Lines without a close: ${shortList(passed)}.`);
+  const span = date && [days[0], days[days.length - 1]].map(([{ day }]) => Math.floor(day));
+  notes.push(FILE_NOTICES.history({ closes: days.length, column: close.name, days: span }));
+  if (passed.length > 0) notes.push(FILE_NOTICES.linesWithoutClose({ lines: passed }));
   return { closes: days.map(([{ price }]) => price), days: date && days.map(([{ day }]) => day), notes };
 }

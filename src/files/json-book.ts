@@ -1,14 +1,16 @@
-import { noteOnNow } from "../calendar/clock.js";
+import { CLOCK_NOTICES } from "../calendar/clock-notices.js";
 import { findDate } from "../calendar/dates.js";
 import { momentOfDate } from "../calendar/spans.js";
 import { describeValue, InputError } from "../common/errors.js";
+import type { Notice } from "../common/notices.js";
 import { isObject, nearestName } from "../input/fields.js";
 import { plainNumber, readerFrom } from "../input/flat-fields.js";
 import { inMarket } from "../input/market.js";
 import { CONTRACT_FIELDS, parseContract } from "../input/parse-contract.js";
 import { BadLine, type JsonObject, textOfJson } from "./json-text.js";
+import { FILE_NOTICES } from "./notices.js";
 import { checkRowCount, contentOf } from "./records.js";
-import type { Sheet, SheetOptions, SheetRow } from "./sheet.js";
+import type { OpenSheet, SheetOptions, SheetRow } from "./sheet.js";
 import { Meanings } from "./synonyms.js";
 
 const LABELS = ["symbol", "underlying", "date", "timeOfDay", "zone", "days"];
@@ -52,7 +54,7 @@ function tidied(item: Record<string, unknown>, date?: string): Record<string, un
 }
 
 /** A JSON array of contracts, with the fields that the library takes. */
-export function readJsonBook(items: unknown, options: SheetOptions, notes: string[]): Sheet {
+export function readJsonBook(items: unknown, options: SheetOptions, notes: Notice[]): OpenSheet {
   if (!Array.isArray(items))
     throw new InputError("file", undefined, "must hold a JSON array of contracts: put [ and ] around them");
   checkRowCount(items.length);
@@ -91,10 +93,11 @@ export function readJsonBook(items: unknown, options: SheetOptions, notes: strin
     kind: "book",
     columns,
     rows,
-    notes: [
+    size: rows.length,
+    notices: [
       ...notes,
-      "Read as a JSON array of contracts; a line number is a place in that array.",
-      ...(countsFromNow ? [noteOnNow(momentOfDate(new Date()))] : []),
+      FILE_NOTICES.readAsJsonBook(),
+      ...(countsFromNow ? [CLOCK_NOTICES.countsFromNow({ day: momentOfDate(new Date()).day })] : []),
     ],
   };
 }

@@ -1,5 +1,6 @@
 // How one file writes numbers and dates. It is settled by evidence from the whole file, or by an option.
 import { InputError } from "../common/errors.js";
+import type { Notice } from "../common/notices.js";
 import { type DecimalMark, markShownBy, parseNumber } from "../input/numbers.js";
 import {
   type DateOrder,
@@ -10,6 +11,7 @@ import {
   type Readings,
 } from "../calendar/dates.js";
 import type { FileName } from "./file-name.js";
+import { FILE_NOTICES } from "./notices.js";
 import { contentOf } from "./records.js";
 import type { Table } from "./table.js";
 
@@ -32,7 +34,7 @@ function* cellsOf(
   }
 }
 
-export function decimalMarkOf(table: Table, delimiter: string, notes: string[]): DecimalMark {
+export function decimalMarkOf(table: Table, delimiter: string, notes: Notice[]): DecimalMark {
   const votes = { point: 0, comma: 0 };
   let doubt: { text: string; line: number } | undefined;
   for (const { text, line, isUsed } of cellsOf(table, () => true)) {
@@ -41,7 +43,7 @@ export function decimalMarkOf(table: Table, delimiter: string, notes: string[]):
     else if (mark && ++votes[mark] > ENOUGH_VOTES) break;
   }
   if (votes.comma > votes.point) {
-    notes.push("Numbers have decimal commas.");
+    notes.push(FILE_NOTICES.decimalCommas());
     return "comma";
   }
   if (votes.point > 0 || !doubt || delimiter === ",") return "point";
@@ -56,7 +58,7 @@ export class Calendar {
   constructor(
     private readonly table: Table,
     private readonly mark: DecimalMark,
-    private readonly notes: string[],
+    private readonly notes: Notice[],
     private readonly fileName: FileName,
     order?: DateOrder,
   ) {
@@ -85,8 +87,7 @@ export class Calendar {
     if (this.order !== "unknown") return readings[this.order];
     if (dayFirst === undefined || monthFirst === undefined) return dayFirst ?? monthFirst;
     if (hint === dayFirst || hint === monthFirst) return hint;
-    if (readings.isDotted)
-      return readings[this.settle("day-first", `they have dots, as ${readings.text} has`)];
+    if (readings.isDotted) return readings[this.settle("day-first", readings.text, true)];
     const problem = `is unclear: ${readings.text} on line ${line} could have the day or the month first`;
     throw new InputError(
       "dateOrder",
@@ -95,8 +96,8 @@ export class Calendar {
     );
   }
 
-  private settle(order: DateOrder, why: string): DateOrder {
-    this.notes.push(`Dates have the ${order.replace("-", " ")}: ${why}.`);
+  private settle(order: DateOrder, example: string, isDotted?: boolean): DateOrder {
+    this.notes.push(FILE_NOTICES.dateOrder({ order, example, isDotted }));
     return (this.order = order);
   }
 
@@ -117,6 +118,6 @@ export class Calendar {
       }
     }
     const [proof] = proofs;
-    return proofs.size === 1 ? this.settle(proof[0], `${proof[1]} can be read no other way`) : "unknown";
+    return proofs.size === 1 ? this.settle(proof[0], proof[1]) : "unknown";
   }
 }

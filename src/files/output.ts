@@ -59,7 +59,7 @@ function csvCell(cell: Figure): string {
   return HARMLESS.test(cell) ? cell : Papa.unparse([[withoutControls(cell)]], { escapeFormulae: FORMULA });
 }
 
-export function csvHeader({ kind, columns }: Omit<Sheet, "rows">): string {
+export function csvHeader({ kind, columns }: Pick<Sheet, "kind" | "columns">): string {
   const unique = (name: string): string => (columns.includes(name) ? unique(`mesoprice.${name}`) : name);
   return `${[...columns, ...Object.keys(RESULT_COLUMNS[kind]).map(unique)].map(csvCell).join(",")}\n`;
 }

@@ -1,16 +1,10 @@
 // When a file was quoted, and when its options expire on their last day: from the options, the margins or its name.
 import type { Moment } from "../calendar/clock.js";
-import {
-  daysOf,
-  findMoment,
-  isoDate,
-  momentOfSerial,
-  type Readings,
-  readingsOfDay,
-} from "../calendar/dates.js";
-import { clockText, findTime, type TimeOfDay } from "../calendar/times.js";
+import { daysOf, findMoment, momentOfSerial, type Readings, readingsOfDay } from "../calendar/dates.js";
+import { findTime, type TimeOfDay } from "../calendar/times.js";
 import { mustBe } from "../common/errors.js";
 import type { FileName } from "./file-name.js";
+import { FILE_NOTICES } from "./notices.js";
 import type { Calendar } from "./number-and-date-formats.js";
 import type { FileContext } from "./row-reader.js";
 import type { SheetOptions } from "./sheet.js";
@@ -63,14 +57,8 @@ export function stampIn(
     if (day !== undefined) stamp = { day, time: stated?.value.time };
     const used = stamp?.day ?? hint;
     if (!isNoted && used !== undefined) {
-      const source = !stamp
-        ? "the days to expiry"
-        : stated?.line
-          ? `line ${stated.line}`
-          : "the file's name. If that is not the quote date, set --date";
-      note(
-        `Quote date: ${isoDate(Math.round(used))}${stamp?.time ? ` ${clockText(stamp.time.minutes)}` : ""}, from ${source}.`,
-      );
+      const source = stamp ? stated?.line || "name" : "days";
+      note(FILE_NOTICES.quoteDate({ day: Math.round(used), minutes: stamp?.time?.minutes, source }));
       isNoted = true;
     }
     return stamp;

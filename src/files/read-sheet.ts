@@ -1,5 +1,6 @@
 // The one reader for books, chains and positions. It goes by what headers mean, and has no parser for any vendor.
 import { InputError, mustBe } from "../common/errors.js";
+import type { Notice } from "../common/notices.js";
 import { isObject } from "../input/fields.js";
 import { readChain } from "./chain/read-chain.js";
 import { checkFileSize, decode, isArchive } from "./decode.js";
@@ -9,13 +10,14 @@ import { readJsonBook } from "./json-book.js";
 import { recordsOfJson } from "./json-chain.js";
 import { looksLikeJson, parseJson } from "./json-text.js";
 import { headerScore } from "./layout.js";
+import { FILE_NOTICES } from "./notices.js";
 import { positionRecords } from "./positions/json-positions.js";
 import { readPositions } from "./positions/read-positions.js";
 import { withPositions } from "./positions/with-positions.js";
 import { checkRowCount, contentOf, readRecords, type TextRecord } from "./records.js";
 import { bookRows } from "./rows.js";
 import { settingsOf } from "./sheet-options.js";
-import { opened, type OpenSheet, type Sheet, type SheetOptions } from "./sheet.js";
+import { type OpenSheet, type Sheet, type SheetOptions, withNotice } from "./sheet.js";
 import { type Meanings, parseType, PRICE_ROLES } from "./synonyms.js";
 import { tableOf } from "./table.js";
 
@@ -36,8 +38,11 @@ export async function loadSheet(data: Uint8Array | string, options: SheetOptions
   return withPositions((own) => inMemory(sheets ? openWorkbook(sheets, own) : openSheet(data, own)), options);
 }
 
-function inMemory({ kind, columns, rows, positions, notes }: OpenSheet): Sheet {
-  return { kind, columns, rows: [...rows], ...(positions && { positions }), notes };
+function inMemory({ kind, columns, rows, positions, notices }: OpenSheet): Sheet {
+  return withNotice(
+    { kind, columns, rows: [...rows], ...(positions && { positions }), notes: [] },
+    ...notices,
+  );
 }
 
 /** As `loadSheet`, but rows are made as they are asked for. That can add notes, and can still throw. */
@@ -61,9 +66,7 @@ function openWorkbook(sheets: Workbook, input: SheetOptions): OpenSheet {
   );
   const notes =
     sheets.length > 1
-      ? [
-          `Sheets read: ${tables.map(({ name }) => name).join(", ")}, of ${sheets.length}. Each counts its own lines.`,
-        ]
+      ? [FILE_NOTICES.sheetsRead({ names: tables.map(({ name }) => name), count: sheets.length })]
       : [];
   // A sheet's name can be a section's title, as "Puts" is.
   const records = (tables.length > 0 ? tables : sheets).flatMap(({ name, records: own }) =>
@@ -83,7 +86,7 @@ function openSheet(data: Uint8Array | string, input: SheetOptions): OpenSheet {
       "is a workbook or an archive: read it with loadSheet, or save it as CSV",
     );
   const { options, kinds } = settingsOf(input);
-  const notes: string[] = [];
+  const notes: Notice[] = [];
   const content = decode(data, options.encoding, notes);
   if (!looksLikeJson(content)) {
     const { records, delimiter } = readRecords(content, (cells) => scoreOf(cells, kinds));
@@ -98,10 +101,7 @@ function openSheet(data: Uint8Array | string, input: SheetOptions): OpenSheet {
         undefined,
         'has no JSON object with a "quantity": add one to each, or name it, as in --column quantity=KEY',
       );
-    return sheetOf(held, ",", kinds, options, [
-      ...notes,
-      "Read as JSON; a line number is a place among its positions.",
-    ]);
+    return sheetOf(held, ",", kinds, options, [...notes, FILE_NOTICES.readAsJson({ items: "positions" })]);
   }
   const chain = kinds.find(({ kind }) => kind === "chain");
   const [first] = Array.isArray(json) ? (json as unknown[]) : [];
@@ -118,11 +118,8 @@ function openSheet(data: Uint8Array | string, input: SheetOptions): OpenSheet {
     (options.kind ||
       PRICE_ROLES.some((role) => records[0].cells.some((cell) => chain.of(cell)?.role === role)))
   )
-    return sheetOf(records, ",", [chain], options, [
-      ...notes,
-      "Read as JSON; a line number is a place among its options.",
-    ]);
-  if (options.kind !== "chain") return opened(readJsonBook(json, options, notes));
+    return sheetOf(records, ",", [chain], options, [...notes, FILE_NOTICES.readAsJson({ items: "options" })]);
+  if (options.kind !== "chain") return readJsonBook(json, options, notes);
   const keys = records.length > 0 ? ` Its keys are ${records[0].cells.slice(0, 30).join(", ")}.` : "";
   throw new InputError(
     "file",
@@ -148,7 +145,7 @@ function sheetOf(
   delimiter: string,
   kinds: Meanings[],
   options: SheetOptions,
-  notes: string[],
+  notes: Notice[],
 ): OpenSheet {
   const meanings = kindOf(records, kinds);
   const table = tableOf(records, meanings);
@@ -156,8 +153,15 @@ function sheetOf(
   const { columns, align } = unionOfColumns(table.layouts);
   const context = contextOf(table, meanings, { delimiter, align }, options, notes);
   if (meanings.hasPositions)
-    return { kind: "book", columns, rows: [], size: 0, positions: readPositions(table, context), notes };
+    return {
+      kind: "book",
+      columns,
+      rows: [],
+      size: 0,
+      positions: readPositions(table, context),
+      notices: notes,
+    };
   if (meanings.kind === "chain")
-    return { kind: "chain", columns, ...readChain(table, context, notes), notes };
-  return { kind: "book", columns, rows: bookRows(table, context), size: table.data.length, notes };
+    return { kind: "chain", columns, ...readChain(table, context, notes), notices: notes };
+  return { kind: "book", columns, rows: bookRows(table, context), size: table.data.length, notices: notes };
 }

@@ -1,14 +1,17 @@
 // Reads the fields of one option out of a row, falling back on its symbol, its section and the file.
-import { type Clock, type Moment, noteOnNow } from "../calendar/clock.js";
+import { CLOCK_NOTICES } from "../calendar/clock-notices.js";
+import type { Clock, Moment } from "../calendar/clock.js";
 import { type Readings, thirdFriday } from "../calendar/dates.js";
 import { parseTenor } from "../calendar/spans.js";
 import { findTime } from "../calendar/times.js";
 import { InputError, mustBe } from "../common/errors.js";
+import type { Notice } from "../common/notices.js";
 import { DAYS_A_YEAR, type OptionType } from "../contract/contract.js";
 import { type DecimalMark, fromPercent, isMissing, parseNumber } from "../input/numbers.js";
 import { BY_VALUES } from "./column-values.js";
 import type { FileName } from "./file-name.js";
 import type { Side } from "./layout.js";
+import { FILE_NOTICES } from "./notices.js";
 import type { Calendar } from "./number-and-date-formats.js";
 import { contentOf } from "./records.js";
 import type { SheetOptions } from "./sheet.js";
@@ -42,7 +45,7 @@ export interface FileContext {
   /** From the file's name: the last resort. */
   namedExpiry?: Readings;
   /** Adds a note, once. */
-  note: (text: string) => void;
+  note: (notice: Notice) => void;
   /** The row's cells in the order of the sheet's columns. */
   align(entry: DataRecord): readonly string[];
 }
@@ -250,7 +253,7 @@ export class RowReader {
       this.stamp(implied) ?? (implied === undefined ? undefined : { day: implied, isReckoned: true });
     if (stamp) return stamp;
     if (this.file.now) {
-      this.file.note(noteOnNow(this.file.now));
+      this.file.note(CLOCK_NOTICES.countsFromNow({ day: this.file.now.day }));
       return this.file.now;
     }
     const problem = `is missing: line ${this.entry.record.line} has a calendar date, and the file does not say when it was quoted`;
@@ -264,10 +267,7 @@ export class RowReader {
       /[a-z-]/i.test(text) &&
       thirdFriday(text);
     if (!friday) return this.timeOrDate(text, "expiry", this.file.mark);
-    if (!this.symbol)
-      this.file.note(
-        "Warning: expiries are months with no day, and are taken as their third Fridays. If that is wrong, write full dates.",
-      );
+    if (!this.symbol) this.file.note(FILE_NOTICES.thirdFridays());
     return this.symbol?.expiry ?? friday;
   }
 

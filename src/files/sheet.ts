@@ -1,11 +1,13 @@
 // What the reader makes of a file.
 import { mustBe } from "../common/errors.js";
+import type { Notice } from "../common/notices.js";
 import type { Exercise, OptionType } from "../contract/contract.js";
 import type { PriceResult } from "../engine/result.js";
 import type { Market } from "../input/market.js";
 import type { DecimalMark } from "../input/numbers.js";
 import type { Contract } from "../models/registry.js";
 import type { DateOrder } from "../calendar/dates.js";
+import { noteOf } from "./notices.js";
 import type { SheetKind } from "./synonyms.js";
 
 /** Each of these overrides the file. The names are those of the command line's flags. */
@@ -124,16 +126,23 @@ export interface Sheet {
   positions?: Position[];
   /** Which columns were used, and what was assumed. Those that start with "Warning:" say what looks wrong. */
   notes: string[];
+  /** The same as data. */
+  notices?: Notice[];
 }
 
 /** A sheet whose rows may be gone through only once. */
-export interface OpenSheet extends Omit<Sheet, "rows"> {
+export interface OpenSheet extends Omit<Sheet, "rows" | "notes"> {
+  /** Reading the rows can add to them. */
+  notices: Notice[];
   rows: Iterable<SheetRow>;
   size: number;
 }
 
-export function opened(sheet: Sheet): OpenSheet {
-  return { ...sheet, size: sheet.rows.length };
+/** Adds to the sheet's notes and notices, in place. */
+export function withNotice(sheet: Sheet, ...notices: Notice[]): Sheet {
+  sheet.notes.push(...notices.map((notice) => noteOf(notice)));
+  (sheet.notices ??= []).push(...notices);
+  return sheet;
 }
 
 export interface ValuedRow extends SheetRow {

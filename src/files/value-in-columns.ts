@@ -1,6 +1,7 @@
 // Values many rows of a sheet in one call on columns.
 import type { ContractColumns, PricedColumns, SolvedColumns } from "../columns/columns.js";
 import type { Greeks } from "../contract/greeks.js";
+import { priceWarnings } from "../contract/price-notices.js";
 import { DEFAULT_TOLERANCE } from "../contract/tolerance.js";
 import type { Engine } from "../engine/engine.js";
 import type { PriceResult, Run } from "../engine/result.js";
@@ -92,14 +93,22 @@ export async function valueInColumns(
       ...size,
     };
   });
-  const problems = new Map(columns.problems.map(({ index, message }) => [index, message]));
+  const problems = new Map(columns.problems.map((problem) => [problem.index, problem]));
   const hasAllGreeks = kind === "chain" || greeks === true;
   return rows.map(({ line, cells, quote, smile, listing }, i): ValuedRow => {
     const [contract, problem] = [contracts[i], problems.get(i)];
     if (run.partOf[i] < 0 || Number.isNaN(columns.delta?.[i]))
-      return { line, cells, quote, smile, listing, contract, error: problem, isFaulty: kind === "book" };
-    const warnings = kind === "book" ? unitWarnings(contract) : [];
-    if (problem) warnings.push(problem);
+      return {
+        line,
+        cells,
+        quote,
+        smile,
+        listing,
+        contract,
+        error: problem?.message,
+        isFaulty: kind === "book",
+      };
+    const notices = [...(kind === "book" ? unitWarnings(contract) : []), ...(problem?.notices ?? [])];
     const result: PriceResult = {
       price: (columns.price ?? given)[i],
       standardError: 0,
@@ -109,7 +118,7 @@ export async function valueInColumns(
       greekErrors: greeksAt(columns.greekErrors, i, hasAllGreeks),
       curve: NO_CURVE,
       run: runs[run.partOf[i]],
-      warnings,
+      ...priceWarnings(notices),
     };
     return {
       line,

@@ -2,12 +2,15 @@ import { groupBy } from "../common/collections.js";
 import { CONCURRENT_CONTRACTS, mapConcurrently } from "../common/concurrency.js";
 import { ImpliedVolatilityError, InputError } from "../common/errors.js";
 import { eventLoop } from "../common/event-loop.js";
+import { isSameNotice, type Notice } from "../common/notices.js";
+import { priceWarnings } from "../contract/price-notices.js";
 import type { Engine } from "../engine/engine.js";
-import { unitWarnings } from "../engine/warnings.js";
+import { withoutUnitWarnings } from "../engine/warnings.js";
 import { flag, parse } from "../input/fields.js";
 import { parseOptions, type PriceOptions, type Progress } from "../input/options.js";
 import { overridesPlan } from "../plan/task.js";
-import { opened, type OpenSheet, type Sheet, type SheetRow, type ValuedRow } from "./sheet.js";
+import { FILE_NOTICES } from "./notices.js";
+import { type OpenSheet, type Sheet, type SheetRow, type ValuedRow, withNotice } from "./sheet.js";
 import { fitsColumns, NO_CURVE, valueInColumns } from "./value-in-columns.js";
 
 export interface ValueSheetOptions extends PriceOptions {
@@ -31,9 +34,12 @@ async function valueRow(engine: Engine, row: SheetRow, options: PriceOptions): P
     const volatility = await engine.impliedVolatility(contract, quote.price, { signal });
     const result = await engine.price({ ...contract, volatility }, { method: "mean", greeks: true, signal });
     // What quotes imply is never a mistyped percentage, and the reader has warned of what was given.
-    const aboutUnits = unitWarnings({ ...contract, volatility });
-    const warnings = result.warnings.filter((warning) => !aboutUnits.includes(warning));
-    return { ...row, impliedVolatility: volatility, result: { ...result, warnings } };
+    const { notices, ...figures } = result;
+    return {
+      ...row,
+      impliedVolatility: volatility,
+      result: { ...figures, ...priceWarnings(withoutUnitWarnings(notices)) },
+    };
   } catch (error) {
     if (!(error instanceof InputError)) throw error;
     return { ...row, error: error.message, isFaulty: !(error instanceof ImpliedVolatilityError) };
@@ -50,20 +56,20 @@ function* blocksOf(rows: Iterable<SheetRow>, size: number): Generator<SheetRow[]
   if (block.length > 0) yield block;
 }
 
-function nothingValued(kind: Sheet["kind"], rows: ValuedRow[]): string {
+function nothingValued(kind: Sheet["kind"], rows: ValuedRow[]): Notice {
   const [commonest] = groupBy(rows, ({ error }) => error?.replace(/[\d.]+/g, "").slice(0, 30)).sort(
     (a, b) => b.length - a.length,
   );
-  const why = commonest
-    ? `The commonest reason, as on line ${commonest[0].line}: ${commonest[0].error}`
-    : "The file has no options";
-  return `Warning: nothing was ${kind === "chain" ? "solved" : "priced"}. ${why}.`;
+  return FILE_NOTICES.nothingValued({
+    kind,
+    commonest: commonest && { line: commonest[0].line, error: commonest[0].error },
+  });
 }
 
 /** `valueSheet`, a block of rows at a time. */
 export async function* valueBlocks(
   engine: Engine,
-  { kind, rows, size, notes }: OpenSheet,
+  { kind, rows, size, notices }: OpenSheet,
   { curves = true, onProgress, ...options }: ValueSheetOptions,
 ): AsyncGenerator<ValuedRow[]> {
   parse(flag, curves, "curves");
@@ -101,8 +107,7 @@ export async function* valueBlocks(
     if (failures && failures.length < COLUMN_BLOCK) failures.push(...valued);
     yield valued;
   }
-  const warning = failures && nothingValued(kind, failures);
-  if (warning && !notes.includes(warning)) notes.push(warning);
+  if (failures) notices.push(nothingValued(kind, failures));
 }
 
 /** Prices a book, or implies volatilities and Greeks for a chain. Rows come in the file's order. */
@@ -111,5 +116,11 @@ export async function* valueSheet(
   sheet: Sheet,
   options: ValueSheetOptions = {},
 ): AsyncGenerator<ValuedRow> {
-  for await (const block of valueBlocks(engine, opened(sheet), options)) yield* block;
+  const notices: Notice[] = [];
+  for await (const block of valueBlocks(engine, { ...sheet, size: sheet.rows.length, notices }, options))
+    yield* block;
+  withNotice(
+    sheet,
+    ...notices.filter((notice) => !sheet.notices?.some((other) => isSameNotice(other, notice))),
+  );
 }

@@ -3,7 +3,7 @@
 import { blackScholesFormula } from "../closed-form/black-scholes.js";
 import { LIMITS } from "../common/limits.js";
 import type { Engine } from "../engine/engine.js";
-import { earlyPremium } from "../files/chain/rough-volatility.js";
+import { earlyPremium } from "../files/chain/approximate-volatility.js";
 import type { Market } from "../input/market.js";
 import type { PriceOptions } from "../input/options.js";
 import type { Contract } from "../models/registry.js";

@@ -1,6 +1,8 @@
 // Forwards and discounts as a market's spot and term structures, which give each of them back exactly.
+import type { Notice } from "../common/notices.js";
 import type { TermStructure } from "../contract/contract.js";
 import type { Market } from "../input/market.js";
+import { FIT_NOTICES } from "./notices.js";
 import type { Expiry } from "./targets.js";
 
 /** A carry a year beyond this, up to the first expiry, means that the spot was noted at another time than the quotes. */
@@ -18,7 +20,7 @@ function forwardRates(times: number[], totals: number[]): number | TermStructure
 export function carryOf(
   expiries: Expiry[],
   { spot: stated, underlying }: Pick<Market, "spot" | "underlying">,
-  warn: (text: string) => void,
+  warn: (notice: Notice) => void,
 ): Market {
   const [first] = expiries;
   const times = expiries.map(({ expiry }) => expiry);
@@ -31,17 +33,11 @@ export function carryOf(
     expiries.every(({ forward }) => Math.abs(forward / first.forward - 1) < 1e-9)
   )
     return { spot: first.forward, rate, dividendYield: 0, underlying };
-  if (underlying === "future")
-    warn(
-      "The expiries have different futures. The market starts at the first, and a yield carries it to the others; that is exact for Europeans only.",
-    );
+  if (underlying === "future") warn(FIT_NOTICES.severalFutures());
   const isStale =
     Math.abs(Math.log((first.forward * first.discount) / stated)) > LARGEST_CARRY * first.expiry;
   const spot = isStale ? Number((first.forward * first.discount).toPrecision(10)) : stated;
-  if (isStale)
-    warn(
-      `The spot of ${stated} is too far from the first forward for any carry, so the market takes ${Number(spot.toPrecision(7))} from that forward.`,
-    );
+  if (isStale) warn(FIT_NOTICES.staleSpot({ stated, spot }));
   return {
     spot,
     rate,

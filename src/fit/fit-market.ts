@@ -2,19 +2,18 @@
 import * as z from "zod/mini";
 import { InputError } from "../common/errors.js";
 import { eventLoop } from "../common/event-loop.js";
-import { countsInWords, significant } from "../common/format.js";
-import { DAYS_A_YEAR } from "../contract/contract.js";
+import { countsInWords } from "../common/format.js";
+import { type Notice, warned, wordingOf } from "../common/notices.js";
 import type { Engine } from "../engine/engine.js";
 import { neverFalling } from "../engine/progress.js";
 import { checkSheet, type Sheet, type SheetRow } from "../files/sheet.js";
 import { flag, oneOf, parse, record } from "../input/fields.js";
 import { optionFields, type PriceOptions } from "../input/options.js";
-import type { Contract } from "../models/registry.js";
+import { type Contract, modelOf } from "../models/registry.js";
 import { sumOf } from "../numerics/arrays.js";
 import { median } from "../numerics/statistics.js";
 import { setOffsets } from "./americans.js";
 import { carryOf } from "./carry.js";
-import { FAMILIES } from "./families.js";
 import {
   FIT_MODELS,
   type FitQuality,
@@ -22,7 +21,9 @@ import {
   type FittedSmile,
   MARKET_VERSION,
 } from "./fitted-market.js";
+import type { FittableModel } from "./fourier.js";
 import { fitLocalVolatility } from "./local.js";
+import { FIT_NOTICES } from "./notices.js";
 import { fitParameters, type Solved } from "./parametric.js";
 import { type LeftOut, selectQuotes, snapshotOf } from "./select.js";
 import type { Expiry } from "./targets.js";
@@ -57,10 +58,11 @@ function checkCount(
   model: FittedMarket["fit"]["model"],
   expiries: Expiry[],
   leftOut: LeftOut,
-  warn: (text: string) => void,
+  warn: (notice: Notice) => void,
 ): void {
   const count = sumOf(expiries, ({ targets }) => targets.length);
-  const least = model === "local" ? LEAST_LOCAL_QUOTES : Object.keys(FAMILIES[model].ranges).length;
+  const calibration = model === "local" ? undefined : modelOf({ kind: model }).calibration;
+  const least = calibration ? Object.keys(calibration.ranges).length : LEAST_LOCAL_QUOTES;
   if (count < least) {
     const reasons = countsInWords(leftOut);
     const why = reasons.length > 0 ? ` (left out: ${reasons.join(", ")})` : "";
@@ -71,11 +73,9 @@ function checkCount(
     );
   }
   if (count < AMPLE * (model === "local" ? expiries.length : least))
-    warn(`${count} quotes are too few to pin the ${model} model down: other markets would fit them as well.`);
-  if (expiries.length < 3 && (model === "heston" || model === "bates"))
-    warn(
-      `${expiries.length === 1 ? "One expiry is" : "Two expiries are"} too few to tell v0, kappa and theta apart: trust only prices near these.`,
-    );
+    warn(FIT_NOTICES.fewQuotes({ count, model }));
+  if (expiries.length < (calibration?.leastExpiries ?? 0))
+    warn(FIT_NOTICES.fewExpiries({ count: expiries.length }));
 }
 
 function qualityOf(points: FittedSmile["points"]): FitQuality {
@@ -101,26 +101,18 @@ function smilesOf(expiries: Expiry[], { volatilities }: Solved): FittedSmile[] {
   }));
 }
 
-function doubtsAbout(
+function qualityWarnings(
   { model, onBounds, byExpiry, ...whole }: Omit<FittedMarket["fit"], "warnings">,
   { dynamics }: Solved,
-): string[] {
+): Notice[] {
   const values: Record<string, unknown> = { ...dynamics, ...dynamics.model };
-  const doubts = onBounds.map(
-    (name) =>
-      `${name} sits on its bound, at ${significant(values[name] as number)}: the quotes ask for more than the model has, or leave it open.`,
-  );
+  const doubts = onBounds.map((name) => FIT_NOTICES.onBound({ field: name, value: values[name] as number }));
   const isPoor = ({ insideSpread, rmse }: FitQuality): boolean =>
     insideSpread === null ? rmse > POOR.rmse : insideSpread < POOR.insideSpread;
-  const poor = byExpiry.filter(isPoor).map(({ expiry }) => significant(DAYS_A_YEAR * expiry, 4));
+  const poor = byExpiry.filter(isPoor).map(({ expiry }) => expiry);
   if (model !== "local" && (isPoor(whole) || poor.length > 0))
-    doubts.push(
-      `The ${model} model misses the quotes at ${poor.length} of ${byExpiry.length} expiries. The local model follows them more closely.`,
-    );
-  else if (poor.length > 0)
-    doubts.push(
-      `The fit is poor at ${poor.slice(0, 10).join(", ")}${poor.length > 10 ? ", …" : ""} days, where the quotes disagree with their neighbours or with earlier expiries.`,
-    );
+    doubts.push(FIT_NOTICES.poorModel({ model, poor: poor.length, expiries: byExpiry.length }));
+  else if (poor.length > 0) doubts.push(FIT_NOTICES.poorFit({ expiries: poor }));
   return doubts;
 }
 
@@ -145,8 +137,8 @@ export async function fitMarket(
   } = parse(optionsSchema, options, "options");
   checkSheet(sheet);
   const report = neverFalling(onProgress);
-  const warnings: string[] = [];
-  const warn = (text: string): void => void warnings.push(text);
+  const notices: Notice[] = [];
+  const warn = (notice: Notice): void => void notices.push(notice);
   const rows = snapshotOf(sheet, ticker, warn);
   const { expiries, leftOut } = await selectQuotes(engine, rows, { signal });
   leftOut.otherMarket = sheet.rows.length - rows.length;
@@ -158,7 +150,9 @@ export async function fitMarket(
 
   async function solve(from: number, share: number): Promise<Solved> {
     const fitting =
-      model === "local" ? fitLocalVolatility(carry.spot, expiries) : fitParameters(model, expiries);
+      model === "local"
+        ? fitLocalVolatility(carry.spot, expiries)
+        : fitParameters(modelOf({ kind: model }) as FittableModel, expiries);
     for (let next = fitting.next(); ; next = fitting.next()) {
       if (next.done) return next.value;
       if (next.value) report?.({ fraction: from + 0.99 * share * next.value });
@@ -192,7 +186,7 @@ export async function fitMarket(
     ...(first.quote?.underlying !== undefined && { ticker: first.quote.underlying }),
     market: { ...carry, ...solved.dynamics },
     expiries: expiries.map(({ expiry, forward, discount }) => ({ expiry, forward, discount })),
-    fit: { ...fit, warnings: [...warnings, ...doubtsAbout(fit, solved)] },
+    fit: { ...fit, ...warned([...notices, ...qualityWarnings(fit, solved)], wordingOf(FIT_NOTICES)) },
     ...(keepsSmiles && { smiles }),
   };
 }

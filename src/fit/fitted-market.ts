@@ -1,6 +1,7 @@
 // What a fit returns, which is also what market.json holds.
 import { InputError, messageOf, mustBe } from "../common/errors.js";
 import { findMoment } from "../calendar/dates.js";
+import type { Warned } from "../common/notices.js";
 import { decode } from "../files/decode.js";
 import { isObject } from "../input/fields.js";
 import { type Market, parseMarket } from "../input/market.js";
@@ -31,14 +32,14 @@ export interface FittedMarket {
   ticker?: string;
   market: Market;
   expiries: { expiry: number; forward: number; discount: number }[];
-  fit: FitQuality & {
-    model: (typeof FIT_MODELS)[number];
-    byExpiry: (FitQuality & { expiry: number })[];
-    leftOut: LeftOut;
-    /** Parameters that sit on an end of the range in which they are sought. */
-    onBounds: string[];
-    warnings: string[];
-  };
+  fit: FitQuality &
+    Warned & {
+      model: (typeof FIT_MODELS)[number];
+      byExpiry: (FitQuality & { expiry: number })[];
+      leftOut: LeftOut;
+      /** Parameters that sit on an end of the range in which they are sought. */
+      onBounds: string[];
+    };
   /** With the option `smiles`. */
   smiles?: FittedSmile[];
 }

@@ -1,10 +1,9 @@
 // All Europeans of one expiry from a characteristic function, by Lewis's integral. Black's is taken off the
 // integrand, which removes its poles, so the trapezoid rule needs only a few hundred points.
 import { timeValue } from "../closed-form/time-value.js";
+import type { Model, Numbers } from "../models/model.js";
 import { maxOf, tabulate } from "../numerics/arrays.js";
 import { deviationAtTheMoney, deviationOf, type Expiry } from "./targets.js";
-import type { Numbers } from "../closed-form/exponents.js";
-import type { Family } from "./families.js";
 
 const MOST_POINTS = 8192;
 /** The integral ends where its terms stay below this share of the forward. */
@@ -12,22 +11,22 @@ const NEGLIGIBLE = 2e-11;
 /** In ln S: how far beyond the strikes a model's tails may reach before they wrap around. */
 const TAILS = { least: 2.5, deviations: 18 };
 
-const [real, imaginary, sum] = [
-  new Float64Array(MOST_POINTS),
-  new Float64Array(MOST_POINTS),
-  new Float64Array(2),
-];
+export type FittableModel = Model & Required<Pick<Model, "exponent" | "calibration">>;
 
 /** The model's European volatility at each of the expiry's targets. */
-export function fourierVolatilities(each: Expiry, family: Family): (parameters: Numbers) => Float64Array {
+export function fourierVolatilities(
+  each: Expiry,
+  model: FittableModel,
+): (parameters: Numbers) => Float64Array {
   const { expiry, targets } = each;
   const deviation = deviationAtTheMoney(each);
   const widest = maxOf(targets.map(({ moneyness }) => Math.abs(moneyness)));
   const reach = Math.max(Math.min(TAILS.least, 400 * deviation), TAILS.deviations * deviation);
   const step = (2 * Math.PI) / (widest + reach);
   const black = targets.map(({ moneyness }) => timeValue(Math.abs(moneyness), deviation));
+  const [real, imaginary, sum] = [MOST_POINTS, MOST_POINTS, 2].map((length) => new Float64Array(length));
   return (parameters) => {
-    const exponent = family.exponent(parameters, expiry);
+    const exponent = model.exponent(parameters, expiry);
     let count = 0;
     for (let quiet = 0; quiet < 4 && count < MOST_POINTS; count++) {
       const u = count * step;
@@ -43,14 +42,14 @@ export function fourierVolatilities(each: Expiry, family: Family): (parameters: 
     real[0] /= 2;
     return tabulate(targets.length, (i) => {
       const { moneyness } = targets[i];
-      const value = Math.exp(moneyness / 2) * (black[i] - series(count, step * moneyness));
+      const value = Math.exp(moneyness / 2) * (black[i] - series(real, imaginary, count, step * moneyness));
       return deviationOf(moneyness, value) / Math.sqrt(expiry);
     });
   };
 }
 
 /** Σ real[n]·cos(n·angle) + imaginary[n]·sin(n·angle), by Clenshaw's recurrence. */
-function series(count: number, angle: number): number {
+function series(real: Float64Array, imaginary: Float64Array, count: number, angle: number): number {
   const twice = 2 * Math.cos(angle);
   let a = 0;
   let aBefore = 0;

@@ -2,6 +2,7 @@
 import { groupBy } from "../common/collections.js";
 import { InputError, mustBe } from "../common/errors.js";
 import { LIMITS } from "../common/limits.js";
+import type { Notice } from "../common/notices.js";
 import type { Engine } from "../engine/engine.js";
 import type { Sheet, SheetRow } from "../files/sheet.js";
 import { fitsColumns, termsOf } from "../files/value-in-columns.js";
@@ -9,6 +10,7 @@ import type { PriceOptions } from "../input/options.js";
 import type { Contract } from "../models/registry.js";
 import { median } from "../numerics/statistics.js";
 import { scatterOf, withoutArbitrage, withoutCalendarArbitrage } from "./neighbours.js";
+import { FIT_NOTICES } from "./notices.js";
 import type { Expiry, Target } from "./targets.js";
 
 export interface LeftOut {
@@ -40,26 +42,28 @@ const USUAL_NOISE = 1e-3;
 export function snapshotOf(
   { rows }: Sheet,
   ticker: string | undefined,
-  warn: (text: string) => void,
+  warn: (notice: Notice) => void,
 ): SheetRow[] {
   const labelOf = ({ listing, quote }: SheetRow): string => listing?.snapshot || (quote?.underlying ?? "");
   const snapshots = groupBy(
     rows.filter(({ contract }) => contract),
     labelOf,
   ).map(([first]) => first);
-  const labels = snapshots.map(labelOf).slice(0, 12).join(", ");
+  const labels = snapshots.map(labelOf).slice(0, 12);
   const wanted = ticker?.trim().toUpperCase() ?? snapshots[0]?.quote?.underlying;
   const named = snapshots.filter(
     (row) => row.quote?.underlying === wanted || labelOf(row).toUpperCase() === wanted,
   );
   if (ticker !== undefined && named.length === 0)
-    throw mustBe("ticker", ticker, labels ? `one of ${labels}` : "left out, as the file names no underlying");
+    throw mustBe(
+      "ticker",
+      ticker,
+      labels.some(Boolean) ? `one of ${labels.join(", ")}` : "left out, as the file names no underlying",
+    );
   if (snapshots.length <= 1) return rows;
   const chosen = named.reduce((a, b) => ((b.listing?.date ?? "") > (a.listing?.date ?? "") ? b : a));
   if (ticker === undefined || named.length > 1)
-    warn(
-      `The file holds ${labels}, and a market is one of them: this is ${labelOf(chosen)}. Choose another with --ticker.`,
-    );
+    warn(FIT_NOTICES.severalMarkets({ labels, chosen: labelOf(chosen) }));
   return rows.filter((row) =>
     row.listing ? labelOf(row) === labelOf(chosen) : row.quote?.underlying === chosen.quote?.underlying,
   );

@@ -1,17 +1,19 @@
 // The hedge of least risk, and what a million paths make of it.
-import { GpuBackend } from "../backends/gpu/gpu-backend.js";
 import { sampleOf } from "../common/collections.js";
 import { InputError } from "../common/errors.js";
 import { eventLoop } from "../common/event-loop.js";
+import { warned, type Warned, wordingOf } from "../common/notices.js";
+import { PRICE_NOTICES } from "../contract/price-notices.js";
 import type { Backends } from "../engine/backends.js";
 import type { Engine } from "../engine/engine.js";
-import { type Controls, insidesOf } from "../engine/insides.js";
+import { type Controls, internalsOf } from "../engine/internals.js";
 import type { Contract } from "../models/registry.js";
 import { deriveKey } from "../process/threefry.js";
+import { hedgedItems } from "./hedged-items.js";
 import { deltaHolding, Holdings } from "./holdings.js";
 import { type HedgeCurves, leastRisk } from "./least-risk.js";
+import { HEDGE_NOTICES } from "./notices.js";
 import { Profits, type ProfitStatistics } from "./profits.js";
-import { runOnCpu, runOnGpu } from "./run-paths.js";
 import { type HedgeOptions, type Setting, settingOf } from "./setting.js";
 
 /** The seller's final profit, in today's money, after starting with `capital`. */
@@ -28,7 +30,7 @@ export interface SimulatedHedge extends ProfitStatistics {
 }
 
 /** The first three are the optimum's on the lattice, before costs, whatever strategy is simulated. */
-export interface HedgeResult {
+export interface HedgeResult extends Warned {
   /** The money to start with. */
   capital: number;
   /** The shares to hold now. */
@@ -41,7 +43,6 @@ export interface HedgeResult {
   /** The best ratio and the delta at other spots. */
   curve: { spots: number[]; ratios: number[]; deltas: number[] };
   simulated: SimulatedHedge;
-  warnings: string[];
 }
 
 const CURVE = { points: 121, deviations: 3 };
@@ -79,7 +80,7 @@ function readToday(
 }
 
 async function run(
-  { main, cpu }: Backends,
+  { main }: Backends,
   setting: Setting,
   { signal, onProgress }: Controls,
 ): Promise<HedgeResult> {
@@ -116,9 +117,7 @@ async function run(
     profits.add(parcel);
     onProgress?.({ fraction: LATTICE_SHARE + (0.999 - LATTICE_SHARE) * (profits.paths / paths) });
   };
-  const adapter = await (main instanceof GpuBackend
-    ? runOnGpu(main, walk, paths, { take, signal })
-    : runOnCpu(cpu, walk, paths, { take, signal }));
+  const adapter = await main.runItems(hedgedItems(walk, paths), take, signal);
   const statistics = profits.statistics(unit);
   if (
     !Number.isFinite(
@@ -132,13 +131,8 @@ async function run(
     );
   const warnings = [...setting.warnings];
   if (best.residualRisk < ROUNDING * Math.max(contract.strike, contract.spot))
-    warnings.push(
-      "The risk is next to none, so the simulated profits are mostly rounding error, which their standard errors leave out.",
-    );
-  if (best.capital < 0)
-    warnings.push(
-      "The capital is below zero: the drift is so strong that the hedge counts on it. This is no price to sell at.",
-    );
+    warnings.push(HEDGE_NOTICES.riskBelowRounding());
+  if (best.capital < 0) warnings.push(HEDGE_NOTICES.negativeCapital());
   onProgress?.({ fraction: 1 });
   const milliseconds = performance.now() - started;
   return {
@@ -148,7 +142,7 @@ async function run(
       ...statistics,
       run: { backend: main.kind, adapter, method: "paths", seed, steps: paths * count, milliseconds },
     },
-    warnings,
+    ...warned(warnings, wordingOf(HEDGE_NOTICES, PRICE_NOTICES)),
   };
 }
 
@@ -164,7 +158,7 @@ export async function hedge(
   contract: Contract,
   options: HedgeOptions = {},
 ): Promise<HedgeResult> {
-  const { backends, supervised } = insidesOf(engine);
+  const { backends, supervised } = internalsOf(engine);
   const setting = settingOf(contract, options);
   return supervised(setting.options, (controls) => run(backends, setting, controls));
 }

@@ -1,11 +1,12 @@
 // The real-world law of one hedging interval. Prices are forwards in units of the strike, so that holding the
 // stock, with its dividends, gains just what the forward does.
 import FFT from "fft.js";
-import { type Numbers, TRANSFORMS } from "../closed-form/exponents.js";
 import { InputError } from "../common/errors.js";
 import { LIMITS } from "../common/limits.js";
 import { numbersOf } from "../contract/contract.js";
-import type { ModelParameters } from "../models/registry.js";
+import { diffusionExponent } from "../models/exponent.js";
+import type { JumpLaw } from "../models/jump-law.js";
+import { modelOf, type ModelParameters } from "../models/registry.js";
 import { maxOf, sumOf, tabulate } from "../numerics/arrays.js";
 import { valueStencil } from "../numerics/interpolation.js";
 import type { Steps } from "./walk.js";
@@ -52,20 +53,15 @@ export function reachOf(
 
 export const powerOfTwoFor = (length: number): number => 2 ** Math.ceil(Math.log2(length));
 
-/** A jump is `mean` + `spread` × a normal number, plus an exponential one, up or down. */
-function jumpsOf(model?: ModelParameters): Omit<Steps, "drift" | "deviation" | "samples"> {
-  const none = { jumps: 0, jumpMean: 0, jumpSpread: 0, upShare: 0, upMean: 0, downMean: 0 };
-  if (model?.kind === "merton")
-    return { ...none, jumps: model.intensity, jumpMean: model.meanLogJump, jumpSpread: model.jumpVolatility };
-  if (model?.kind !== "kou") return none;
-  const { intensity: jumps, upProbability: upShare, upRate, downRate } = model;
-  if (jumps * upShare > 0 && upRate <= 2)
-    throw new InputError(
-      "model.upRate",
-      upRate,
-      `must be above 2 for a hedge, not ${upRate}: the price's variance would be infinite`,
-    );
-  return { ...none, jumps, upShare, upMean: 1 / upRate, downMean: 1 / downRate };
+const NO_JUMPS = { jumps: 0, jumpMean: 0, jumpSpread: 0, upShare: 0, upMean: 0, downMean: 0 };
+
+function jumpLawOf(model: ModelParameters): JumpLaw | undefined {
+  const [parameters, definition] = [numbersOf(model), modelOf(model)];
+  const law = definition.jumpsAlone?.(parameters)(0);
+  const name = definition.upTailParameter;
+  if (!name || !law?.intensity || law.moment(2) < Infinity) return law;
+  const problem = `must be above 2 for a hedge, not ${parameters[name]}: the price's variance would be infinite`;
+  throw new InputError(`model.${name}`, parameters[name], problem);
 }
 
 /** `growth` is ln E[e^X]. */
@@ -76,7 +72,8 @@ export function modelInterval(
   count: number,
   growth: number,
 ): Interval {
-  const { jumps: intensity, ...sizes } = jumpsOf(model);
+  const law = model && jumpLawOf(model);
+  const intensity = law?.intensity ?? 0;
   const jumps = intensity * span;
   if (jumps * count > LIMITS.jumpsAPath)
     throw new InputError(
@@ -84,22 +81,13 @@ export function modelInterval(
       intensity,
       `gives ${Math.round(jumps * count)} jumps a path, and the limit for a hedge is ${LIMITS.jumpsAPath}: lower it`,
     );
-  const branch = (share: number, pull: number): number =>
-    share === 0 ? 0 : pull < 1 ? share / (1 - pull) : Infinity;
-  const jumpCumulant = (u: number): number => {
-    const normal = Math.exp(u * sizes.jumpMean + (u * sizes.jumpSpread) ** 2 / 2);
-    return (
-      jumps &&
-      jumps *
-        (normal * (branch(sizes.upShare, u * sizes.upMean) + branch(1 - sizes.upShare, -u * sizes.downMean)) -
-          1)
-    );
-  };
+  const jumpCumulant = (u: number): number => (law && jumps > 0 ? jumps * (law.moment(u) - 1) : 0);
   const deviation = volatility * Math.sqrt(span);
   const compensation = -(deviation ** 2) / 2 - jumpCumulant(1);
   const cumulant = (u: number): number => u * compensation + (u * deviation) ** 2 / 2 + jumpCumulant(u);
-  const parameters: Numbers = { volatility, ...(model && numbersOf(model)) };
-  const exponent = TRANSFORMS[(model?.kind ?? "black-scholes") as keyof typeof TRANSFORMS](parameters, span);
+  const exponent =
+    (model && modelOf(model).exponent?.({ volatility, ...numbersOf(model) }, span)) ??
+    diffusionExponent(volatility, span);
   return {
     mean: Math.expm1(growth),
     variance: Math.exp(2 * growth) * Math.expm1(cumulant(2)),
@@ -134,7 +122,7 @@ export function modelInterval(
         covariance: mean.map((weight, k) => weight * Math.exp(growth) * Math.expm1((k - below) * spacing)),
       };
     },
-    steps: { drift: growth + compensation, deviation, jumps, ...sizes },
+    steps: { ...NO_JUMPS, drift: growth + compensation, deviation, jumps, ...law?.sizes },
   };
 }
 
@@ -175,6 +163,6 @@ export function sampleInterval(samples: Float64Array): Interval {
       }
       return kernels;
     },
-    steps: { drift: 0, deviation, ...jumpsOf(), samples: Float32Array.from(samples) },
+    steps: { drift: 0, deviation, ...NO_JUMPS, samples: Float32Array.from(samples) },
   };
 }

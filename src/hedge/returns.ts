@@ -1,12 +1,13 @@
 // From a history of closes to returns over one hedging interval.
 import { InputError } from "../common/errors.js";
-import { percent, significant } from "../common/format.js";
+import { significant } from "../common/format.js";
 import { LIMITS } from "../common/limits.js";
+import type { Notice } from "../common/notices.js";
 import { DAYS_A_YEAR } from "../contract/contract.js";
-import { isoDate } from "../calendar/dates.js";
 import type { History } from "../files/history.js";
 import { clamp, sumOf } from "../numerics/arrays.js";
 import { median } from "../numerics/statistics.js";
+import { HEDGE_NOTICES } from "./notices.js";
 import { TRADING_DAYS_A_YEAR } from "./setting.js";
 
 /** A move of this size in one step is more often a split than a crash. */
@@ -33,7 +34,7 @@ export interface SampledReturns {
   rebalances: number;
   /** The sample's own expected growth a year. */
   drift: number;
-  notes: string[];
+  notes: Notice[];
 }
 
 /** An interval of several steps takes overlapping returns. What is left between the two lengths is made up by scaling. */
@@ -55,21 +56,13 @@ export function returnsOf({ closes, days }: History, expiry: number, wanted?: nu
   const [mean, stretch] = [sumOf(raw, Number) / raw.length, span / (steps * step)];
   const returns = raw.map((x) => mean * stretch + (x - mean) * Math.sqrt(stretch));
   const volatility = Math.sqrt(sumOf(raw, (x) => (x - mean) ** 2) / raw.length / (steps * step));
-  const scaling =
-    Math.abs(stretch - 1) > 0.005
-      ? `, scaled by √${significant(stretch)} to fit ${rebalances} rebalances`
-      : "";
   const notes = [
-    `Interval: ${steps} ${name}${steps > 1 ? "s, overlapping" : ""}${scaling}. The ${raw.length} returns have a volatility of ${percent(volatility)} a year.`,
+    HEDGE_NOTICES.returnInterval({ step: name, steps, stretch, rebalances, returns: raw.length, volatility }),
   ];
   if (closes.length / steps < FEW_RETURNS)
-    notes.push(
-      `Warning: the history holds only ${Math.floor((closes.length - 1) / steps)} separate intervals, which say little about the tails.`,
-    );
+    notes.push(HEDGE_NOTICES.fewReturns({ intervals: Math.floor((closes.length - 1) / steps) }));
   const leap = closes.findIndex((close, i) => Math.abs(Math.log(close / closes[i - 1])) > SUSPECT_MOVE);
   if (leap >= 0)
-    notes.push(
-      `Warning: the close goes from ${closes[leap - 1]} to ${closes[leap]}${days ? ` on ${isoDate(Math.floor(days[leap]))}` : ""}. If that is a split, use adjusted closes.`,
-    );
+    notes.push(HEDGE_NOTICES.likelySplit({ from: closes[leap - 1], to: closes[leap], day: days?.[leap] }));
   return { returns, rebalances, drift: Math.log(sumOf(returns, Math.exp) / returns.length) / span, notes };
 }

@@ -2,15 +2,17 @@
 import * as z from "zod/mini";
 import { InputError, mustBe } from "../common/errors.js";
 import { LIMITS } from "../common/limits.js";
+import type { Notice } from "../common/notices.js";
 import { accrued } from "../contract/term-structure.js";
-import type { Controls } from "../engine/insides.js";
+import type { Controls } from "../engine/internals.js";
 import { unitWarnings } from "../engine/warnings.js";
 import { isObject, listOf, numberIn, oneOf, parse, record, wholeIn } from "../input/fields.js";
 import { optionFields } from "../input/options.js";
 import { parseContract } from "../input/parse-contract.js";
-import type { Contract } from "../models/registry.js";
+import { type Contract, modelOf } from "../models/registry.js";
 import { clamp, sumOf } from "../numerics/arrays.js";
 import { type Interval, modelInterval, sampleInterval } from "./interval.js";
+import { HEDGE_NOTICES } from "./notices.js";
 
 export const TRADING_DAYS_A_YEAR = 252;
 
@@ -56,7 +58,7 @@ export interface Setting {
   unit: number;
   /** Over one interval, for the Black-Scholes delta. */
   deltaDeviation: number;
-  warnings: string[];
+  warnings: Notice[];
 }
 
 function checkTerms({ exercise = "european", expiry, barrier, payoff, dividends }: Contract): void {
@@ -74,7 +76,7 @@ function checkTerms({ exercise = "european", expiry, barrier, payoff, dividends 
 function volatilityOf({ volatility, model }: Contract): number {
   const remedy =
     "needs independent returns. Use a plain volatility, with merton or kou if you like (fit has both), or a history of returns";
-  if (model && model.kind !== "merton" && model.kind !== "kou")
+  if (model && !modelOf(model).jumpsAlone)
     throw new InputError("model", model, `cannot be ${model.kind} for a hedge, which ${remedy}`);
   if (typeof volatility !== "number")
     throw new InputError("volatility", volatility, `cannot be a local one for a hedge, which ${remedy}`);
@@ -140,13 +142,12 @@ export function settingOf(input: Contract, given: HedgeOptions): Setting {
         `grow by a factor of e^${Math.round(own * rebalances)} by expiry: give log returns as fractions, not prices or percentages`,
       );
     interval = sampleInterval(Float64Array.from(returns, (x) => x + shift));
-    if (model) warnings.push(`The returns take the place of the ${model.kind} model.`);
+    if (model) warnings.push(HEDGE_NOTICES.returnsOutrankModel({ model: model.kind }));
   } else interval = modelInterval(volatilityOf(contract), model, span, rebalances, growth);
   checkSpread(returns ? "returns" : "volatility", returns ?? contract.volatility, interval, rebalances);
-  if (interval.steps.jumps * interval.steps.upShare > 0 && interval.steps.upMean >= 0.25)
-    warnings.push(
-      "With upRate at 4 or less, rare jumps up carry much of the risk: the simulated deviation converges slowly, and its error is too small.",
-    );
+  const tailParameter = !returns && model && modelOf(model).upTailParameter;
+  if (tailParameter && interval.cumulant(4) === Infinity)
+    warnings.push(HEDGE_NOTICES.heavyTail({ field: tailParameter }));
   const stated =
     typeof contract.volatility === "number" && !model ? contract.volatility * Math.sqrt(span) : 0;
   return {

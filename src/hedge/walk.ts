@@ -1,4 +1,6 @@
 // Hedged paths as plain data, and the CPU's twin of shaders/hedged-paths.wgsl. Both draw the same words.
+import type { CpuTask } from "../backends/cpu/tasks.js";
+import type { Parcel } from "../backends/items.js";
 import { type Key, threefry } from "../process/threefry.js";
 
 /** Cells of a date's holdings. */
@@ -48,7 +50,7 @@ const JUMP_COUNTER = 2 ** 30;
 const uniformFrom = (word: number): number => ((word >>> 9) + 0.5) / 2 ** 23;
 
 /** The final profit of each of `paths` paths, from stream `first` on. */
-export function walkPaths(walk: Walk, first: number, paths: number): Float32Array {
+function walkPaths(walk: Walk, { first, count: paths }: Parcel): Float32Array {
   const { key, count, start, cost, cells, lean, density } = walk;
   const { drift, deviation, jumps, jumpMean, jumpSpread, upShare, upMean, downMean, samples } = walk.steps;
   const [words, more] = [new Uint32Array(2), new Uint32Array(2)];
@@ -100,3 +102,5 @@ export function walkPaths(walk: Walk, first: number, paths: number): Float32Arra
   }
   return profits;
 }
+
+export const HEDGED_PATHS: CpuTask<Walk, Parcel, Float32Array> = { name: "hedged paths", run: walkPaths };

@@ -1,17 +1,17 @@
 // The one batch loop. It hands out each batch and waits for its driver to apply it, so the same loop
 // serves an ensemble on any back end and the exact mean.
-import { overflowIn, wallsOf } from "../contract/problem.js";
+import { overflowIn, continuousBarriersOf } from "../contract/problem.js";
 import { MOVES_A_BATCH } from "../models/model.js";
-import { areFinite, copyOf } from "../numerics/arrays.js";
+import { areFinite } from "../numerics/arrays.js";
 import { BatchRun, type Request } from "./batch-run.js";
 import type { Conditions, Layers } from "./conditions.js";
 import { bendsAt } from "./edge.js";
-import { type Judge, pooledMean } from "./judge.js";
+import { type Continuation, pooledMean } from "./continuation.js";
 import { batchesIn, type Pass } from "./pass.js";
 import { type Position, regrid, type Section, sectionOf } from "./section.js";
 
 export interface Observers {
-  judge: Judge;
+  continuation: Continuation;
   /** Times at which to keep a section, besides today. */
   keep?: readonly number[];
   /** Sees the curves after the conditions at every batch end before today. */
@@ -52,10 +52,11 @@ export function* batchLoop(
   const keepSections = (position: Position): void =>
     layers.forEach((curves, k) => kept[k].set(position.time, sectionOf(position, curves)));
   const pool = pooledMean(shares);
-  const pooledLayers = (): Layers => layers.map((curves) => copyOf(pool(curves)));
+  const pooledLayers = (): Layers => layers.map((curves) => pool(curves).slice());
   // Exercise and most barriers leave a ripple that only a whole batch smooths, so then the decay is
   // taken over the last batch. Any other is taken over an instant.
-  const hasRipple = problem.american || wallsOf(problem).some((wall) => bendsAt(wall, problem, lattice));
+  const hasRipple =
+    problem.american || continuousBarriersOf(problem).some((barrier) => bendsAt(barrier, problem, lattice));
   const decaysByBatch = hasRipple && segments[0].batches > 1 && batchesIn(pass) >= 8;
   let decay: Decay | undefined;
 
@@ -67,9 +68,9 @@ export function* batchLoop(
       layers = layers.map((curves) => regrid(coarser, lattice, to, curves));
     }
     const span = (to - from) / batches;
-    if (conditions.walls && lattice.barrierNode === undefined) {
+    if (conditions.barriers && lattice.barrierNode === undefined) {
       const time = from + (batches - 1) * span;
-      conditions.walls.foresee({ lattice, time, lift: 1 }, layers, {
+      conditions.barriers.beginSegment({ lattice, time, lift: 1 }, layers, {
         moves: lattice.batch(time, to, steps).moves,
         began: to,
       });

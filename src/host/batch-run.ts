@@ -1,7 +1,7 @@
 // One batch, from its later time back to its earlier one. It is no generator, as one for each batch slows an exact mean.
 import type { Batch, Lattice } from "../models/model.js";
 import type { Move } from "../process/process.js";
-import type { Conditions, Layers } from "./conditions.js";
+import type { AtBarriers, Conditions, Layers } from "./conditions.js";
 
 /** Apply `moves` in order to `curves` in place. `stage` and `tick` select the random numbers. */
 export interface Request {
@@ -18,6 +18,7 @@ export class BatchRun {
   /** The moves before any jumps that must wait for the barriers. */
   private readonly together: number;
   private handedOut = 0;
+  private beforeJumps?: AtBarriers;
 
   constructor(
     private readonly lattice: Lattice,
@@ -28,7 +29,7 @@ export class BatchRun {
     private readonly conditions: Conditions,
   ) {
     this.batch = lattice.batch(from, to, steps);
-    this.together = this.batch.moves.length - (conditions.walls ? (this.batch.jumps ?? 0) : 0);
+    this.together = this.batch.moves.length - (conditions.barriers ? (this.batch.jumps ?? 0) : 0);
   }
 
   /** The next request, once the one before has been carried out; undefined at the end. */
@@ -48,10 +49,10 @@ export class BatchRun {
         isExact,
       };
     }
-    const { walls } = this.conditions;
-    if (!walls) return undefined;
+    const { barriers } = this.conditions;
+    if (!barriers) return undefined;
     const position = { lattice: this.lattice, time: this.from, lift: 1 };
-    if (isSplit && turn === layers.length) walls.readyForJumps(position, layers);
+    if (isSplit && turn === layers.length) this.beforeJumps = barriers.beforeJumps(position, layers);
     if (isSplit && turn < 2 * layers.length)
       return {
         moves: moves.slice(together),
@@ -60,7 +61,7 @@ export class BatchRun {
         tick,
         isExact,
       };
-    walls.hold(position, layers, { moves, began: this.to });
+    barriers.afterBatch(position, layers, { moves, began: this.to }, this.beforeJumps);
     return undefined;
   }
 

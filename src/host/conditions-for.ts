@@ -1,20 +1,15 @@
-// Chooses a pass's conditions. Those of dividends and barriers are loaded when a contract first has any.
 import { onceKnockedIn } from "../contract/problem.js";
 import { type Conditions, ExerciseConditions } from "./conditions.js";
-import type { Judge } from "./judge.js";
+import type { Continuation } from "./continuation.js";
+import { KnockInConditions } from "./knock-in.js";
 import type { Pass } from "./pass.js";
+import { StepConditions } from "./step-conditions.js";
 
-let loaded: [typeof import("./step-conditions.js"), typeof import("./knock-in.js")] | undefined;
-
-export async function conditionsFor({ problem, smoothsKinks }: Pass, judge: Judge): Promise<Conditions> {
+export function conditionsFor({ problem, smoothsKinks }: Pass, continuation: Continuation): Conditions {
   if (problem.knockOuts.length + problem.dividends.length === 0)
-    return new ExerciseConditions(problem, judge, smoothsKinks);
-  const [steps, knockIns] = (loaded ??= await Promise.all([
-    import("./step-conditions.js"),
-    import("./knock-in.js"),
-  ]));
+    return new ExerciseConditions(problem, continuation, smoothsKinks);
   const becomes = onceKnockedIn(problem);
   return becomes
-    ? new knockIns.KnockInConditions(problem, becomes, judge)
-    : new steps.StepConditions(problem, judge, smoothsKinks);
+    ? new KnockInConditions(problem, becomes, continuation)
+    : new StepConditions(problem, continuation, smoothsKinks);
 }

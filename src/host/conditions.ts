@@ -1,12 +1,11 @@
 // What happens to the curves between two batches. Every contract has a payoff, and may have exercise.
 import type { KnockOut } from "../contract/barriers.js";
-import { canExerciseAt, type Problem, wallsOf } from "../contract/problem.js";
+import { canExerciseAt, type Problem, continuousBarriersOf } from "../contract/problem.js";
 import type { Lattice } from "../models/model.js";
-import { zeros } from "../numerics/arrays.js";
 import type { Move } from "../process/process.js";
 import { inNumeraire } from "./edge.js";
 import { exerciser, type Exerciser } from "./exercise.js";
-import type { Judge } from "./judge.js";
+import type { Continuation } from "./continuation.js";
 import type { Position } from "./section.js";
 
 /** The curves of all groups, for the option and for any other that it depends on. */
@@ -20,15 +19,19 @@ export interface Conditions {
   /** Exercise, and the barriers. */
   settle(position: Position, layers: Layers): void;
   /** Absent where no barrier is continuous. */
-  walls?: WallConditions;
+  barriers?: BarrierConditions;
 }
 
-export interface WallConditions {
-  /** Tells them of the first batch of a new length. */
-  foresee(position: Position, layers: Layers, passage: Passage): void;
-  readyForJumps(position: Position, layers: Layers): void;
-  /** Restores them after a batch. */
-  hold(position: Position, layers: Layers, passage: Passage): void;
+/** For each layer and each of its barriers, a value at the barrier in every row. */
+export type AtBarriers = Float64Array[][];
+
+export interface BarrierConditions {
+  /** Before the first batch of a segment, all of whose batches are like `passage`. */
+  beginSegment(position: Position, layers: Layers, passage: Passage): void;
+  /** Puts rebates beyond the barriers, and returns the values that were at them. */
+  beforeJumps(position: Position, layers: Layers): AtBarriers;
+  /** Restores the barriers. `beforeJumps` is what that call returned, if the batch had jumps. */
+  afterBatch(position: Position, layers: Layers, passage: Passage, beforeJumps?: AtBarriers): void;
 }
 
 /** A batch, run or about to be. */
@@ -44,20 +47,24 @@ export class ExerciseConditions implements Conditions {
 
   constructor(
     protected readonly problem: Problem,
-    private readonly judge: Judge,
+    private readonly continuation: Continuation,
     protected readonly smoothsKinks: boolean,
   ) {
-    this.bounds = wallsOf(problem);
+    this.bounds = continuousBarriersOf(problem);
   }
 
   terminal(lattice: Lattice, groups: number): Layers {
     const { expiry, cashAtExpiry } = this.problem;
     const position = { lattice, time: expiry, lift: 1 };
     const { length } = lattice.shape;
-    // Ensembles go to other threads.
-    const curves =
-      groups === 1 ? zeros(lattice.rows * length) : new Float64Array(groups * lattice.rows * length);
-    this.exerciserFor(lattice)(position, zeros(lattice.rows * length), curves, this.smoothsKinks, []);
+    const curves = new Float64Array(groups * lattice.rows * length);
+    this.exerciserFor(lattice)(
+      position,
+      new Float64Array(lattice.rows * length),
+      curves,
+      this.smoothsKinks,
+      [],
+    );
     for (let start = 0; cashAtExpiry !== 0 && start < curves.length; start += length) {
       const cashAt = inNumeraire(position, (start / length) % lattice.rows, { cash: cashAtExpiry, stock: 0 });
       for (let i = 0; i < length; i++) curves[start + i] += cashAt(i);
@@ -76,8 +83,8 @@ export class ExerciseConditions implements Conditions {
     const exercise = this.exerciserFor(lattice);
     // Images beyond a barrier are not values, so nothing is decided on them.
     const bounds = lattice.barrierNode === undefined ? this.bounds : [];
-    const judged = this.judge(curves);
-    if (judged) return exercise(position, judged, curves, smooth, bounds);
+    const held = this.continuation(curves);
+    if (held) return exercise(position, held, curves, smooth, bounds);
     const size = lattice.rows * lattice.shape.length;
     for (let at = 0; at < curves.length; at += size) {
       const own = curves.subarray(at, at + size);

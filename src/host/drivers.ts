@@ -7,7 +7,7 @@ import { costOf } from "../process/process.js";
 import { deriveKey } from "../process/threefry.js";
 import { batchLoop, type Observers, type Solution } from "./batch-loop.js";
 import { conditionsFor } from "./conditions-for.js";
-import { pooledMean } from "./judge.js";
+import { pooledMean } from "./continuation.js";
 import type { Pass } from "./pass.js";
 
 export interface Driver {
@@ -22,15 +22,15 @@ export interface Controls {
   onWork?: (cost: number) => void;
 }
 
-async function startLoop(
+function startLoop(
   pass: Pass,
   shares: Float64Array,
   observers?: Partial<Observers>,
-): Promise<ReturnType<typeof batchLoop>> {
+): ReturnType<typeof batchLoop> {
   return batchLoop(
     pass,
     shares,
-    await conditionsFor(pass, observers?.judge ?? pooledMean(shares)),
+    conditionsFor(pass, observers?.continuation ?? pooledMean(shares)),
     observers,
   );
 }
@@ -45,7 +45,7 @@ export function ensembleDriver(
   return {
     shares,
     async run(pass, observers) {
-      const loop = await startLoop(pass, shares, observers);
+      const loop = startLoop(pass, shares, observers);
       for (let next = loop.next(); ; next = loop.next()) {
         signal?.throwIfAborted();
         if (next.done) return next.value;
@@ -79,7 +79,7 @@ export function meanDriver(stepper: MeanStepper, { signal, onWork }: Controls): 
     shares,
     async run(pass, observers) {
       signal?.throwIfAborted();
-      const loop = await startLoop(pass, shares, observers);
+      const loop = startLoop(pass, shares, observers);
       for (let next = loop.next(); ; next = loop.next()) {
         if (next.done) return next.value;
         const { moves, curves } = next.value;

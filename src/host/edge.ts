@@ -71,6 +71,6 @@ export function correctCut(
 }
 
 /** Whether a batch, however short, bends the curve next to the barrier: by discounting its node, or by drifting its image. */
-export function bendsAt(wall: KnockOut, problem: Problem, { barrierNode }: Lattice): boolean {
-  return barrierNode === undefined || valueAtHit(problem, wall) !== 0;
+export function bendsAt(barrier: KnockOut, problem: Problem, { barrierNode }: Lattice): boolean {
+  return barrierNode === undefined || valueAtHit(problem, barrier) !== 0;
 }

@@ -3,17 +3,17 @@
 import type { KnockOut } from "../contract/barriers.js";
 import { jumpAtStrike, type Paying } from "../contract/payoff.js";
 import type { Lattice } from "../models/model.js";
-import { tabulate, zeros } from "../numerics/arrays.js";
+import { tabulate } from "../numerics/arrays.js";
 import { shapeAtCut } from "../numerics/cut.js";
 import { intervalOf } from "../numerics/interpolation.js";
 import { kinkCorrection } from "../numerics/kink.js";
 import { correctCut, type Edge, edgeOf } from "./edge.js";
 import { type Position, shiftAt } from "./section.js";
 
-/** Imposes exercise on `curves` wherever `judged` is below the payoff, within any `bounds`. `judged` may be one of them. */
+/** Imposes exercise on `curves` wherever `held` is below the payoff, within any `bounds`. `held` may be one of them. */
 export type Exerciser = (
   position: Position,
-  judged: Float64Array,
+  held: Float64Array,
   curves: Float64Array,
   smooth: boolean,
   bounds: readonly KnockOut[],
@@ -28,7 +28,7 @@ export function exerciser(lattice: Lattice, paying: Paying): Exerciser {
   const base = inStock ? tabulate(length, (i) => 1 / shape[i]) : shape;
   const row: Row = {
     base,
-    gains: zeros(length),
+    gains: new Float64Array(length),
     edges: new Int32Array(length + 1),
     level: 0.5,
     slope: 0.5,
@@ -36,7 +36,7 @@ export function exerciser(lattice: Lattice, paying: Paying): Exerciser {
     size: length * rows,
   };
 
-  return (position, judged, curves, smooth, bounds) => {
+  return (position, held, curves, smooth, bounds) => {
     const shift = shiftAt(position);
     const cash = pays.cash + pays.stock * shift;
     for (let j = 0; j < rows; j++) {
@@ -54,7 +54,7 @@ export function exerciser(lattice: Lattice, paying: Paying): Exerciser {
         const { cut, kept } = edgeOf(position, j, level, side);
         [from, to] = side === "down" ? [Math.max(from, cut), to] : [from, Math.min(to, kept)];
       }
-      const count = findEdges(row, judged, from, to);
+      const count = findEdges(row, held, from, to);
       for (let k = 0; k < count; k += 2) payOut(row, row.edges[k], row.edges[k + 1], curves);
       for (let k = 0; smooth && k < count; k++) {
         if (row.edges[k] > from && row.edges[k] < to) correctKink(row, row.edges[k] - 1, curves);
@@ -81,15 +81,15 @@ interface Row {
 /** Fills `gains` and `edges`, and returns the number of edges. */
 function findEdges(
   { base, gains, edges, level, slope, start }: Row,
-  judged: Float64Array,
+  held: Float64Array,
   from: number,
   to: number,
 ): number {
   let count = 0;
   for (let i = from; i < to; i++) {
-    const held = judged[start + i];
+    const value = held[start + i];
     // Noise can take a value below zero, where a payoff below zero must still not be taken.
-    const gain = level + slope * base[i] - (held > 0 ? held : 0);
+    const gain = level + slope * base[i] - (value > 0 ? value : 0);
     gains[i] = gain;
     if (gain > 0 !== ((count & 1) === 1)) edges[count++] = i;
   }

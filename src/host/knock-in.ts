@@ -2,8 +2,9 @@
 // numbers. The difference of the two is worth nothing at the barrier, and so takes the conditions of a knock-out.
 import { canExerciseAt, type Problem } from "../contract/problem.js";
 import type { Lattice } from "../models/model.js";
-import type { Conditions, Layers, Passage, WallConditions } from "./conditions.js";
-import type { Judge } from "./judge.js";
+import { BarrierSet } from "./barrier-set.js";
+import type { AtBarriers, BarrierConditions, Conditions, Layers, Passage } from "./conditions.js";
+import type { Continuation } from "./continuation.js";
 import type { Position } from "./section.js";
 import { StepConditions } from "./step-conditions.js";
 
@@ -11,18 +12,25 @@ function addTo(curves: Float64Array, other: Float64Array, sign: number): void {
   for (let i = 0; i < curves.length; i++) curves[i] += sign * other[i];
 }
 
-export class KnockInConditions implements Conditions, WallConditions {
-  readonly walls: WallConditions = this;
+export class KnockInConditions implements Conditions, BarrierConditions {
+  readonly barriers: BarrierConditions = this;
   private readonly difference: StepConditions;
   private readonly option: StepConditions;
+  /** What the latest exercise of the option changed the difference by, at each barrier. */
+  private byExercise: AtBarriers[number] = [];
 
   constructor(
     problem: Problem,
     private readonly becomes: Problem,
-    judge: Judge,
+    continuation: Continuation,
   ) {
-    this.difference = new StepConditions(problem, judge, true);
-    this.option = new StepConditions(becomes, judge, true);
+    this.difference = new StepConditions(
+      problem,
+      continuation,
+      true,
+      new BarrierSet(problem, () => this.byExercise),
+    );
+    this.option = new StepConditions(becomes, continuation, true);
   }
 
   terminal(lattice: Lattice, groups: number): Layers {
@@ -33,10 +41,10 @@ export class KnockInConditions implements Conditions, WallConditions {
     if (!this.becomes.dividends.some(({ time }) => time === position.time)) return position;
     const [own, option] = layers;
     this.option.exerciseAfterDividend(position, [option]);
-    addTo(own, this.option.valuesOf(position, option), -1);
+    addTo(own, this.option.barrierSet.valuesOf(position, option), -1);
     this.difference.pay(position, [own]);
     const before = this.option.pay(position, [option]);
-    addTo(own, this.option.valuesOf(before, option), 1);
+    addTo(own, this.option.barrierSet.valuesOf(before, option), 1);
     return before;
   }
 
@@ -49,33 +57,39 @@ export class KnockInConditions implements Conditions, WallConditions {
     if (held) {
       // What exercise adds to the option, it takes from the difference.
       addTo(held, layers[1], -1);
-      this.difference.expect(position, held);
+      this.byExercise = this.difference.barrierSet.sides.map((side) => side.meansAtBarrier(position, held));
     }
     this.onDifference(position, layers, (own) => {
-      this.difference.settle(position, own, isListed);
-      if (isRoutine) this.difference.hold(position, own);
+      const disturbance = this.difference.applyEvents(position, own);
+      this.difference.restoreBarriers(position, own, isListed ? "jump" : disturbance);
+      if (isRoutine) this.difference.restoreBarriers(position, own, "smooth");
     });
   }
 
-  hold(position: Position, layers: Layers, passage: Passage): void {
-    this.option.hold(position, [layers[1]], passage);
-    this.onDifference(position, layers, (own) => this.difference.hold(position, own, passage));
+  beginSegment(position: Position, [own, option]: Layers, passage: Passage): void {
+    this.difference.barrierSet.beginSegment(position, [own], passage);
+    this.option.barrierSet.beginSegment(position, [option], passage);
   }
 
-  foresee(position: Position, [own, option]: Layers, passage: Passage): void {
-    this.difference.foresee(position, [own], passage);
-    this.option.foresee(position, [option], passage);
+  beforeJumps(position: Position, layers: Layers): AtBarriers {
+    const own = this.onDifference(position, layers, (curves) =>
+      this.difference.barrierSet.beforeJumps(position, [curves]),
+    );
+    return [...own, ...this.option.barrierSet.beforeJumps(position, [layers[1]])];
   }
 
-  readyForJumps(position: Position, layers: Layers): void {
-    this.onDifference(position, layers, (own) => this.difference.readyForJumps(position, own));
-    this.option.readyForJumps(position, [layers[1]]);
+  afterBatch(position: Position, layers: Layers, passage: Passage, beforeJumps: AtBarriers = []): void {
+    this.option.barrierSet.afterBatch(position, [layers[1]], passage, beforeJumps.slice(1));
+    this.onDifference(position, layers, (own) =>
+      this.difference.barrierSet.afterBatch(position, [own], passage, beforeJumps),
+    );
   }
 
-  private onDifference(position: Position, [own, option]: Layers, change: (own: Layers) => void): void {
-    const values = this.option.valuesOf(position, option);
+  private onDifference<T>(position: Position, [own, option]: Layers, change: (own: Float64Array) => T): T {
+    const values = this.option.barrierSet.valuesOf(position, option);
     addTo(own, values, -1);
-    change([own]);
+    const result = change(own);
     addTo(own, values, 1);
+    return result;
   }
 }

@@ -22,6 +22,14 @@ export interface Distortion {
 /** Acts on one row of one group, given the index of its first node inside. */
 export type RowChange = (first: number) => void;
 
+/** `mirror` or `sharpMirror`. */
+export type Reflection = (
+  edge: Edge,
+  value: number,
+  distortion: Distortion,
+  curves: Float64Array,
+) => RowChange;
+
 /** With half of the distortion taken out the curve is odd about the edge, so nodes and their images interpolate it together. */
 export function mirror(
   { inward, depth, kept, cut }: Edge,

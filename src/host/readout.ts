@@ -6,10 +6,10 @@ import {
   canExerciseAt,
   onceKnockedIn,
   type Problem,
-  wallsOf,
+  continuousBarriersOf,
 } from "../contract/problem.js";
 import { accrued } from "../contract/term-structure.js";
-import { tabulate, zeros } from "../numerics/arrays.js";
+import { tabulate } from "../numerics/arrays.js";
 import { applyStencil, derivativeStencils } from "../numerics/interpolation.js";
 import { estimate } from "../numerics/statistics.js";
 import type { Decay, Solution } from "./batch-loop.js";
@@ -47,8 +47,8 @@ function varianceAt({ localVolatility, volatility }: Problem, spot: number): num
 function isInBarrierLayer({ problem, lattice }: Solution, spot: number): boolean {
   if (problem.model || problem.knockOuts.length === 0) return false;
   const reach = 0.2 * varianceAt(problem, spot) * problem.expiry;
-  return wallsOf(problem).some(
-    (wall) => bendsAt(wall, problem, lattice) && Math.log(spot / wall.level) ** 2 < reach,
+  return continuousBarriersOf(problem).some(
+    (barrier) => bendsAt(barrier, problem, lattice) && Math.log(spot / barrier.level) ** 2 < reach,
   );
 }
 
@@ -179,7 +179,7 @@ export function combine(solutions: readonly Solution[], time: number, spots: Flo
         : spots;
     const values = resample(sectionAt(solution.sections, time), dropped);
     if (problem.knockOuts.length > 0) putHits(values, solution, time, spots, dropped);
-    sum ??= zeros(values.length);
+    sum ??= new Float64Array(values.length);
     for (let at = 0; at < sum.length; at++) sum[at] += weight * values[at];
   }
   return sum ?? new Float64Array(0);

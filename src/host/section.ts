@@ -1,6 +1,5 @@
 // Reads values in cash against spot out of a lattice's curves.
 import type { Lattice } from "../models/model.js";
-import { copyOf, zeros } from "../numerics/arrays.js";
 import { applyStencil, valueStencil } from "../numerics/interpolation.js";
 
 /** Value against spot at one time and today's level of any second factor, for each group. */
@@ -30,7 +29,7 @@ export function shiftAt({ lattice, time, isBefore }: Position): number {
 /** The nodes of a row without that part. They are also what a unit of the stock numeraire is worth. */
 function rowNodes({ lattice, time, lift }: Position, row: number): Float64Array {
   const scale = lattice.rowScale(row, time) * lift;
-  const nodes = zeros(lattice.shape.length);
+  const nodes = new Float64Array(lattice.shape.length);
   for (let i = 0; i < nodes.length; i++) nodes[i] = lattice.shape[i] * scale;
   return nodes;
 }
@@ -48,7 +47,7 @@ export function rowSection(position: Position, curves: Float64Array, row: number
   const { shape, rows, numeraire } = position.lattice;
   const length = shape.length;
   const spots = rowNodes(position, row);
-  const values = zeros(curves.length / rows);
+  const values = new Float64Array(curves.length / rows);
   for (let start = 0; start < values.length; start += length) {
     const offset = start * rows + row * length;
     for (let i = 0; i < length; i++)
@@ -71,9 +70,9 @@ export function storeRow(position: Position, curves: Float64Array, row: number, 
 
 /** Every group's values at other spots. */
 export function resample({ spots, values }: Section, targets: Float64Array): Float64Array {
-  if (targets.length === spots.length && targets.every((spot, i) => spot === spots[i])) return copyOf(values);
+  if (targets.length === spots.length && targets.every((spot, i) => spot === spots[i])) return values.slice();
   const groups = values.length / spots.length;
-  const result = zeros(groups * targets.length);
+  const result = new Float64Array(groups * targets.length);
   for (let i = 0; i < targets.length; i++) {
     const stencil = valueStencil(spots, targets[i]);
     for (let g = 0; g < groups; g++)

@@ -1,26 +1,36 @@
 // Dividends, exercise and barriers in their order. Each has its own file.
 import { isContinuous, isWatchedAt, type KnockOut } from "../contract/barriers.js";
 import type { Payment } from "../contract/dividends.js";
-import { canExerciseAt, type Problem, wallsOf } from "../contract/problem.js";
-import { ExerciseConditions, type Layers, type Passage, type WallConditions } from "./conditions.js";
+import { canExerciseAt, type Problem, continuousBarriersOf } from "../contract/problem.js";
+import { BarrierSet } from "./barrier-set.js";
+import { ExerciseConditions, type Layers } from "./conditions.js";
 import { knockOutByDividend, payDividend } from "./dividend.js";
-import type { Judge } from "./judge.js";
+import type { Continuation } from "./continuation.js";
+import { mirror, sharpMirror } from "./mirror.js";
 import { type Position, rowSection } from "./section.js";
-import { Wall } from "./wall.js";
-import { watchBarrier } from "./watch.js";
+import { watchBarrier } from "./discrete-barrier.js";
 
-export class StepConditions extends ExerciseConditions implements WallConditions {
-  readonly walls?: WallConditions;
+/** What a date's events leave at a continuous barrier: nothing new, a curve that still meets the barrier's value, or a jump. */
+export type Disturbance = "none" | "smooth" | "jump";
+
+export class StepConditions extends ExerciseConditions {
+  readonly barriers?: BarrierSet;
   private readonly dividends: Map<number, Payment>;
-  private readonly sides: Wall[];
   private readonly watched: KnockOut[];
+  /** A continuous barrier below, through which a dividend can drop the spot. */
+  private readonly floor?: KnockOut;
 
-  constructor(problem: Problem, judge: Judge, smoothsKinks: boolean) {
-    super(problem, judge, smoothsKinks);
+  constructor(
+    problem: Problem,
+    continuation: Continuation,
+    smoothsKinks: boolean,
+    readonly barrierSet = new BarrierSet(problem),
+  ) {
+    super(problem, continuation, smoothsKinks);
     this.dividends = new Map(problem.dividends.map((payment) => [payment.time, payment]));
-    this.sides = wallsOf(problem).map((knockOut) => new Wall(knockOut, problem));
     this.watched = problem.knockOuts.filter((knockOut) => !isContinuous(knockOut));
-    if (this.sides.length > 0) this.walls = this;
+    this.floor = continuousBarriersOf(problem).find(({ side }) => side === "down");
+    if (barrierSet.sides.length > 0) this.barriers = barrierSet;
   }
 
   dividend(position: Position, layers: Layers): Position {
@@ -38,8 +48,7 @@ export class StepConditions extends ExerciseConditions implements WallConditions
   pay(position: Position, [curves]: Layers): Position {
     const payment = this.dividends.get(position.time);
     if (!payment) return position;
-    const { problem } = this;
-    const floor = this.sides[0]?.knockOut.side === "down" ? this.sides[0].knockOut : undefined;
+    const { problem, floor } = this;
     const after = floor
       ? Array.from({ length: position.lattice.rows }, (_, row) => rowSection(position, curves, row))
       : [];
@@ -50,46 +59,31 @@ export class StepConditions extends ExerciseConditions implements WallConditions
     return before;
   }
 
-  /** `isSharp` says that something else has changed the curves by a finite amount. */
-  override settle(position: Position, layers: Layers, isSharp = false): void {
+  override settle(position: Position, [curves]: Layers): void {
+    this.restoreBarriers(position, curves, this.applyEvents(position, curves));
+  }
+
+  /** Exercise, and then the barriers that are watched on this date. */
+  applyEvents(position: Position, curves: Float64Array): Disturbance {
     const { problem } = this;
     const { time } = position;
     const hasDividend = this.dividends.size > 0 && this.dividends.has(time);
     const isExercisable = canExerciseAt(problem, time);
     // Taken already: at expiry, unless a dividend has come between, and at a dividend above a barrier.
-    const isTaken = hasDividend ? this.sides[0]?.knockOut.side === "down" : time === problem.expiry;
-    if (isExercisable && !isTaken) this.impose(position, layers[0], this.smoothsKinks);
+    const isTaken = hasDividend ? this.floor !== undefined : time === problem.expiry;
+    if (isExercisable && !isTaken) this.impose(position, curves, this.smoothsKinks);
     let isChanged = isExercisable;
     for (const knockOut of this.watched) {
       if (!isWatchedAt(knockOut, time)) continue;
-      watchBarrier(position, layers[0], knockOut, problem);
+      watchBarrier(position, curves, knockOut, problem);
       isChanged = true;
     }
-    isSharp ||= hasDividend || time === problem.expiry || (isChanged && !problem.american);
-    if (isSharp || isChanged) for (const wall of this.sides) wall.hold(position, layers[0], isSharp);
+    if (hasDividend || time === problem.expiry || (isChanged && !problem.american)) return "jump";
+    return isChanged ? "smooth" : "none";
   }
 
-  hold(position: Position, layers: Layers, passage?: Passage): void {
-    if (passage && position.lattice.barrierNode === undefined) this.foresee(position, layers, passage);
-    for (const wall of this.sides) wall.hold(position, layers[0], false);
-  }
-
-  foresee(position: Position, [curves]: Layers, passage: Passage): void {
-    for (const wall of this.sides) wall.learn(position, curves, passage);
-  }
-
-  readyForJumps(position: Position, [curves]: Layers): void {
-    for (const wall of this.sides) wall.readyForJumps(position, curves);
-  }
-
-  expect(position: Position, change: Float64Array): void {
-    for (const wall of this.sides) wall.expect(position, change);
-  }
-
-  /** The curves with rebates in place of images. */
-  valuesOf(position: Position, curves: Float64Array): Float64Array {
-    const values = this.walls ? curves.slice() : curves;
-    for (const wall of this.sides) wall.expose(position, values);
-    return values;
+  restoreBarriers(position: Position, curves: Float64Array, disturbance: Disturbance): void {
+    if (disturbance !== "none")
+      this.barrierSet.impose(position, curves, disturbance === "jump" ? sharpMirror : mirror);
   }
 }

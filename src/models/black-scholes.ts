@@ -1,7 +1,7 @@
 import type { KnockOut } from "../contract/barriers.js";
-import { carry, type Problem, wallsOf } from "../contract/problem.js";
+import { carry, type Problem, continuousBarriersOf } from "../contract/problem.js";
 import { valuesOf } from "../contract/term-structure.js";
-import { maxOf, tabulate, zeros } from "../numerics/arrays.js";
+import { maxOf, tabulate } from "../numerics/arrays.js";
 import { aroundSweeps, foldedMove, reuseBatches } from "./folded.js";
 import { centredShape, type Frame, gaugeOf, movingFrame, nodeCount, ONLY_ROW, REACH } from "./frame.js";
 import type { Dynamics, Grid, Lattice } from "./model.js";
@@ -9,20 +9,20 @@ import type { Dynamics, Grid, Lattice } from "./model.js";
 export function blackScholes(problem: Problem): Dynamics {
   const deviation = problem.volatility * Math.sqrt(problem.expiry);
   const { power } = gaugeOf(problem);
-  const slip = problem.american ? slipOf(problem, deviation) : 0;
-  const growth = 0.5 * problem.volatility ** 2 + (slip * deviation) / problem.expiry;
-  const [inMoney, outOfMoney] = [REACH - slip / 2, REACH + slip / 2].map((reach) => reach * deviation);
+  const slide = problem.american ? gridSlideOf(problem, deviation) : 0;
+  const growth = 0.5 * problem.volatility ** 2 + (slide * deviation) / problem.expiry;
+  const [inMoney, outOfMoney] = [REACH - slide / 2, REACH + slide / 2].map((reach) => reach * deviation);
   const spread = power > 0 ? { below: inMoney, above: outOfMoney } : { below: outOfMoney, above: inMoney };
   const frame = movingFrame(problem, (time) => -power * growth * time, spread);
-  const [wall, other] = wallsOf(problem);
+  const [barrier, other] = continuousBarriersOf(problem);
   // One barrier can stand on an end node, which needs half the nodes and is more exact than a mirror image.
   const span =
-    wall &&
+    barrier &&
     !other &&
     !problem.becomes &&
     !problem.isEscrowed &&
-    spanToBarrier(problem, wall, frame, deviation);
-  if (span) return barrierDynamics(problem, wall, span, deviation);
+    spanToBarrier(problem, barrier, frame, deviation);
+  if (span) return barrierDynamics(problem, barrier, span, deviation);
   return {
     deviation,
     width: (frame.below + frame.above) / deviation,
@@ -43,10 +43,10 @@ export function blackScholes(problem: Problem): Dynamics {
 }
 
 /**
- * Deviations by which an American's grid slips into the money over its life. The error at the exercise
+ * Deviations by which an American's grid slides into the money over its life. The error at the exercise
  * boundary depends on where that falls between two nodes; sliding the nodes past it averages this out.
  */
-function slipOf(problem: Problem, deviation: number): number {
+function gridSlideOf(problem: Problem, deviation: number): number {
   const { power } = gaugeOf(problem);
   const escape = (power * carry(problem, 0, problem.expiry)) / deviation - deviation / 2;
   // A grid that already outruns the boundary needs no help.
@@ -86,10 +86,10 @@ function spanToBarrier(
   ]);
   const lowest = Math.min(Math.log(spot), ...centres) - frame.below;
   const highest = Math.max(Math.log(spot), ...centres) + frame.above;
-  const barrier = Math.log(level);
+  const place = Math.log(level);
   const margin = 1.5 * deviation;
-  if (side === "down") return barrier < lowest - margin ? undefined : highest - barrier;
-  return barrier > highest + margin ? undefined : barrier - lowest;
+  if (side === "down") return place < lowest - margin ? undefined : highest - place;
+  return place > highest + margin ? undefined : place - lowest;
 }
 
 /** A barrier must stay on the end node, so this grid stands still and the sweeps carry the drift. */
@@ -109,7 +109,7 @@ function barrierDynamics(
     const step = (grid.spacing * deviation) / 2 ** grid.zoom;
     const length = nodeCount(grid, Math.ceil(span / step - 1e-9) + 1);
     const barrierNode = side === "down" ? 0 : length - 1;
-    const shape = zeros(length);
+    const shape = new Float64Array(length);
     const [inward, ratio] = side === "down" ? [1, Math.exp(step)] : [-1, Math.exp(-step)];
     for (let k = 0, node = 1; k < length; k++, node *= ratio) shape[barrierNode + k * inward] = node;
     return {

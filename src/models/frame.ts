@@ -1,7 +1,7 @@
 // Where a grid stands in ln S as time passes, and how far it must reach. Shared by all models.
 import { carry, type Problem } from "../contract/problem.js";
 import { accrued } from "../contract/term-structure.js";
-import { clamp, zeros } from "../numerics/arrays.js";
+import { clamp } from "../numerics/arrays.js";
 import { intervalOf } from "../numerics/interpolation.js";
 import { filledLength } from "../process/strips.js";
 import type { Grid, Lattice } from "./model.js";
@@ -104,7 +104,7 @@ export function centredShape({ below, above }: Extent, step: number, grid: Grid)
   const count = nodeCount(grid, Math.ceil((below + above) / step - 1e-9) + 1);
   const spare = count - 1 - (below + above) / step;
   const centre = clamp(Math.round(below / step + spare / 2), 2, count - 3);
-  const shape = zeros(count);
+  const shape = new Float64Array(count);
   const ratio = Math.exp(step);
   shape[centre] = 1;
   for (let i = centre + 1; i < count; i++) shape[i] = shape[i - 1] * ratio;

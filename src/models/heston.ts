@@ -4,9 +4,22 @@ import type { Problem } from "../contract/problem.js";
 import { TWO_FACTOR_TOLERANCE } from "../contract/tolerance.js";
 import { clamp, tabulate } from "../numerics/arrays.js";
 import { decayed, integral } from "../numerics/integrals.js";
+import type { Exponent } from "./exponent.js";
 import { gaugeOf } from "./frame.js";
-import { defineModel } from "./model.js";
+import { type Calibration, defineModel } from "./model.js";
 import { type SecondFactor, twoFactor } from "./two-factor.js";
+
+type HestonParameters = Record<"v0" | "kappa" | "theta" | "xi" | "rho", number>;
+
+export const HESTON_CALIBRATION: Calibration = {
+  ranges: { v0: [1e-4, 9], kappa: [0.01, 50], theta: [1e-4, 9], xi: [0.01, 8], rho: [-0.98, 0.98] },
+  starts: (v0, theta) => [
+    { v0, theta, kappa: 2, xi: 3 * Math.sqrt(theta), rho: -0.6 },
+    { v0, theta, kappa: 10, xi: 8 * Math.sqrt(theta), rho: -0.3 },
+    { v0, theta, kappa: 0.5, xi: Math.sqrt(theta), rho: 0.2 },
+  ],
+  leastExpiries: 3,
+};
 
 export const heston = defineModel({
   kind: "heston",
@@ -22,19 +35,20 @@ export const heston = defineModel({
     rho: { about: "correlation of spot and variance", min: -1, max: 1, example: -0.7 },
   },
   dynamics: (problem, parameters) => twoFactor(problem, varianceFactor(problem, parameters)),
+  exponent: hestonExponent,
+  calibration: HESTON_CALIBRATION,
 });
 
 /** Rows need some width; a ξ this small changes no price by 1e-6 of the strike. */
 const LEAST_XI = 1e-5;
 /** Standard deviations of √v that the rows cover. */
 const REACH = 4;
+/** As a share of the strike: the most that cutting the tails off costs at the default reach, where they dominate the variance. */
+const TAIL_ERROR = 2e-5;
 /** Rows per unit of 1 / spacing. */
 const ROW_DENSITY = 2.8;
 
-export function varianceFactor(
-  problem: Problem,
-  parameters: Record<"v0" | "kappa" | "theta" | "xi" | "rho", number>,
-): SecondFactor {
+export function varianceFactor(problem: Problem, parameters: HestonParameters): SecondFactor {
   const { v0, kappa, theta } = parameters;
   const { expiry } = problem;
   const { tilt } = gaugeOf(problem);
@@ -81,7 +95,7 @@ export function varianceFactor(
   return {
     deviation,
     spread: { below: reach(-1), above: reach(1) },
-    tailError: (2e-5 / tightening) * Math.min(1, (tail * expiry) / deviation ** 2),
+    tailError: (TAIL_ERROR / tightening) * Math.min(1, (tail * expiry) / deviation ** 2),
     leastBatches: 4 * kappa * expiry,
     drift: (time) => (tilt - 0.5) * accumulated(time),
     levels: (spacing) => {
@@ -105,5 +119,36 @@ export function varianceFactor(
         extraRate: 0,
       });
     },
+  };
+}
+
+/** In the form of Albrecher and others, whose logarithm never crosses its cut. */
+export function hestonExponent({ v0, kappa, theta, xi, rho }: HestonParameters, expiry: number): Exponent {
+  const square = xi * xi;
+  const pull = kappa - (rho * xi) / 2;
+  return (u, sum) => {
+    const turn = -rho * xi * u;
+    const re = pull * pull - turn * turn + square * (u * u + 0.25);
+    const im = 2 * pull * turn;
+    const rootRe = Math.sqrt((Math.sqrt(re * re + im * im) + re) / 2);
+    const rootIm = im / (2 * rootRe);
+    const fade = Math.exp(-rootRe * expiry);
+    const restRe = 1 - fade * Math.cos(rootIm * expiry);
+    const restIm = fade * Math.sin(rootIm * expiry);
+    // With q = (1 − e^(−root·T)) / (2·root), both terms share the divisor 1 + (pull − root)·q.
+    const size = 2 * (rootRe * rootRe + rootIm * rootIm);
+    const qRe = (restRe * rootRe + restIm * rootIm) / size;
+    const qIm = (restIm * rootRe - restRe * rootIm) / size;
+    const gapRe = pull - rootRe;
+    const gapIm = turn - rootIm;
+    const divisorRe = 1 + gapRe * qRe - gapIm * qIm;
+    const divisorIm = gapRe * qIm + gapIm * qRe;
+    const divisor = divisorRe * divisorRe + divisorIm * divisorIm;
+    const level = (kappa * theta) / square;
+    const today = (-v0 * (u * u + 0.25)) / divisor;
+    sum[0] += level * (gapRe * expiry - Math.log(divisor)) + today * (qRe * divisorRe + qIm * divisorIm);
+    sum[1] +=
+      level * (gapIm * expiry - 2 * Math.atan2(divisorIm, divisorRe)) +
+      today * (qIm * divisorRe - qRe * divisorIm);
   };
 }

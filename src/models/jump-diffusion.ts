@@ -2,8 +2,12 @@
 import type { Problem } from "../contract/problem.js";
 import { aroundSweeps, foldedMove, reuseBatches } from "./folded.js";
 import { centredShape, gaugeOf, movingFrame, ONLY_ROW } from "./frame.js";
-import { type LawUnder, priceJumps } from "./jumps.js";
+import type { LawUnder } from "./jump-law.js";
+import { priceJumps } from "./jumps.js";
 import type { Dynamics } from "./model.js";
+
+/** Where a fit seeks the parameters that all such models have. */
+export const FITTED_RANGES = { volatility: [0.02, 5], intensity: [0.001, 30] } as const;
 
 export function jumpDiffusion(problem: Problem, lawUnder: LawUnder): Dynamics {
   const { expiry, volatility } = problem;

@@ -1,18 +1,8 @@
 // Turns a law of jumps into maps on a line: θᵢ += cₖ·(θᵢ₊ₖ − θᵢ) at the rate wₖ.
 import { clamp, sumOf } from "../numerics/arrays.js";
 import type { BandMap, Move } from "../process/process.js";
+import type { JumpLaw } from "./jump-law.js";
 import { MOVES_A_BATCH } from "./model.js";
-
-/** The law of a jump Y in ln S. */
-export interface JumpLaw {
-  intensity: number;
-  mean: number;
-  meanSquare: number;
-  /** E[e^(uY)], or Infinity. */
-  moment(u: number): number;
-  /** E[max(Y − a, 0)]. */
-  excess(a: number): number;
-}
 
 /** A jump by `offset` nodes, its probability, and roughly how much it changes the value at the spot. */
 export interface Jump {

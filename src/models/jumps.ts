@@ -6,13 +6,11 @@ import { DEFAULT_TOLERANCE } from "../contract/tolerance.js";
 import { clamp, sumOf } from "../numerics/arrays.js";
 import type { Move } from "../process/process.js";
 import { type Extent, gaugeOf, REACH } from "./frame.js";
-import { type JumpLaw, jumpMoves, projected } from "./jump-maps.js";
+import type { LawUnder } from "./jump-law.js";
+import { jumpMoves, projected } from "./jump-maps.js";
 import type { Dynamics } from "./model.js";
 
 const EXPONENTS = Array.from({ length: 100 }, (_, i) => 0.02 * 1.1 ** i);
-
-/** Under the stock's measure, `tilt` 1, a jump weighs e^Y. */
-export type LawUnder = (tilt: 0 | 1) => JumpLaw;
 
 /** What jumps bring to a model. `deviation` and `spread` include the diffusion's. */
 export interface PriceJumps extends Required<Pick<Dynamics, "deviation" | "tailError" | "leastBatches">> {

@@ -1,8 +1,11 @@
 // What a model gives the planner and the batch loop. Models know finance, and no GPU.
+import type { BlackScholesInputs } from "../closed-form/black-scholes.js";
 import type { Escrow } from "../contract/dividends.js";
 import type { Problem } from "../contract/problem.js";
 import type { Stencil } from "../numerics/interpolation.js";
 import type { Move } from "../process/process.js";
+import type { Exponent } from "./exponent.js";
+import type { LawUnder } from "./jump-law.js";
 
 /** The most moves in one batch. */
 export const MOVES_A_BATCH = 16;
@@ -71,6 +74,19 @@ export type ParameterRange = { about: string; max: number; example: number } & (
   { min: number } | { above: number }
 );
 
+/** A model's parameters by name, with the contract's `volatility` if it uses that. */
+export type Numbers = Record<string, number>;
+
+/** What a fit needs to know of a model. */
+export interface Calibration {
+  /** Where each parameter is sought. One that is positive throughout is sought on a logarithmic scale. */
+  ranges: Record<string, readonly [low: number, high: number]>;
+  /** Where the search starts, from the variance a year at the money at the first expiry and at the last. */
+  starts(first: number, last: number): Numbers[];
+  /** With fewer, quotes cannot tell its parameters apart. */
+  leastExpiries?: number;
+}
+
 export interface Model<Kind extends string = string, Name extends string = string> {
   kind: Kind;
   title: string;
@@ -81,6 +97,16 @@ export interface Model<Kind extends string = string, Name extends string = strin
   /** Set when rates are random, so that early exercise can pay whatever today's rate is. */
   randomRates?: boolean;
   dynamics(problem: Problem, parameters: Record<Name, number>): Dynamics;
+  /** Absent if it has none in closed form. */
+  exponent?(parameters: Record<NoInfer<Name> | "volatility", number>, expiry: number): Exponent;
+  /** Set if it can be fitted to quotes through its exponent. */
+  calibration?: Calibration;
+  /** A European's price in closed form, for comparisons. */
+  european?(inputs: Required<BlackScholesInputs>, parameters: Record<Name, number>): number;
+  /** Set if it is Black-Scholes with these jumps, so that its returns are independent, as a hedge needs. */
+  jumpsAlone?(parameters: Record<Name, number>): LawUnder;
+  /** E[Sⁿ] is finite only while n is below this parameter. */
+  upTailParameter?: NoInfer<Name>;
   /** For a model with its own variance: the parameter that vega moves the square root of. */
   varianceParameter?: NoInfer<Name>;
 }

@@ -1,6 +1,5 @@
 // The variance a year at each node of a grid that moves through a local volatility.
 import type { LocalVolatility } from "../contract/local-volatility.js";
-import { zeros } from "../numerics/arrays.js";
 import type { Frame } from "./frame.js";
 
 const SAMPLES_A_CELL = 6;
@@ -12,7 +11,7 @@ const GLIDE = 0.25;
  * would leave an error that swings with their places.
  */
 function cellVariances(shape: Float64Array, varianceAt: (spot: number) => number): Float64Array {
-  const [inverses, weights] = [zeros(shape.length), zeros(shape.length)];
+  const [inverses, weights] = [new Float64Array(shape.length), new Float64Array(shape.length)];
   for (let i = 0; i + 1 < shape.length; i++) {
     const width = shape[i + 1] - shape[i];
     for (let k = 0.5; k < SAMPLES_A_CELL; k++) {
@@ -52,7 +51,7 @@ export function nodeVariances(
     const [low, high] = [first, first + 1].map(
       (k) => (known.has(k) ? known : known.set(k, read(k * gap, time))).get(k) as Float64Array,
     );
-    const variances = zeros(shape.length);
+    const variances = new Float64Array(shape.length);
     for (let i = 0; i < variances.length; i++) variances[i] = low[i] + (place - first) * (high[i] - low[i]);
     return variances;
   };

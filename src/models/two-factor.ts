@@ -7,7 +7,8 @@ import { valueStencil } from "../numerics/interpolation.js";
 import type { Move } from "../process/process.js";
 import { reuseBatches } from "./folded.js";
 import { centredShape, type Extent, gaugeOf, movingFrame } from "./frame.js";
-import { type LawUnder, priceJumps } from "./jumps.js";
+import type { LawUnder } from "./jump-law.js";
+import { priceJumps } from "./jumps.js";
 import type { Batch, Dynamics, Lattice } from "./model.js";
 
 /** Per year, at one level of the factor, under the measure of the problem's gauge. */

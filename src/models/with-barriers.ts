@@ -1,5 +1,5 @@
 // What barriers ask of any model's lattice, where they fall between its nodes.
-import { type Problem, wallsOf } from "../contract/problem.js";
+import { type Problem, continuousBarriersOf } from "../contract/problem.js";
 import { median } from "../numerics/statistics.js";
 import type { Dynamics } from "./model.js";
 
@@ -11,9 +11,9 @@ export function withBarriers(problem: Problem, dynamics: Dynamics): Dynamics {
   const { knockOuts, expiry, becomes } = problem;
   const { deviation } = dynamics;
   if ((knockOuts.length === 0 && !becomes) || !(deviation > 0)) return dynamics;
-  const walls = wallsOf(problem);
+  const barriers = continuousBarriersOf(problem);
   const spacings = [dynamics.coarsest ?? Infinity];
-  if (walls.length === 2) spacings.push(Math.log(walls[1].level / walls[0].level) / deviation / 6);
+  if (barriers.length === 2) spacings.push(Math.log(barriers[1].level / barriers[0].level) / deviation / 6);
   // The step that one date leaves must have spread over a node or so by the next.
   const dates = knockOuts.find(({ times }) => times)?.times ?? [];
   if (dates.length > 1)
@@ -23,9 +23,10 @@ export function withBarriers(problem: Problem, dynamics: Dynamics): Dynamics {
   // An image is right only while a batch diffuses further than the grid moves.
   const lattice = dynamics.lattice({ spacing: dynamics.width / 8, zoom: 0, nodes: 8 });
   const row = lattice.todaysRows(0).first;
-  const isMirrored = lattice.barrierNode === undefined && walls.length + (becomes?.knockOuts.length ?? 0) > 0;
+  const isMirrored =
+    lattice.barrierNode === undefined && barriers.length + (becomes?.knockOuts.length ?? 0) > 0;
   const drift = Math.log(lattice.rowScale(row, expiry) / lattice.rowScale(row, 0)) / deviation;
-  const isInReach = walls.some(
+  const isInReach = barriers.some(
     ({ level }) =>
       Math.abs(Math.log(level / problem.spot)) < deviation * (dynamics.width / 2 + Math.abs(drift)),
   );

@@ -1,7 +1,5 @@
 import { availableParallelism } from "node:os";
 import { isMainThread } from "node:worker_threads";
-import meanWorker from "../engine/mean-worker.ts?bundled";
-import { MeanPool } from "../engine/mean-pool.js";
 import type { Platform } from "../engine/platform.js";
 import { dawnFailure, requestAdapter } from "./dawn.js";
 import { findAdapter } from "./find-adapters.js";
@@ -10,7 +8,7 @@ import { startNodeThread } from "./threads.js";
 export const nodePlatform: Platform = {
   cores: availableParallelism(),
   startThread: startNodeThread,
-  meanPool: (threads, simd) => new MeanPool(threads, startNodeThread, meanWorker, simd),
+  threadsHaveEngine: true,
   gpuRisk: isMainThread ? undefined : "In a worker thread, Dawn can bring the whole process down.",
   async findGpu(wanted) {
     const failure = await dawnFailure();

@@ -1,7 +1,8 @@
 import { Worker } from "node:worker_threads";
 import { Mailbox, type ThreadFactory } from "../backends/cpu/thread-pool.js";
 
-export const startNodeThread: ThreadFactory = (source) => {
+export const startNodeThread: ThreadFactory = async () => {
+  const { default: source } = await import("./worker.ts?bundled");
   const prelude = 'const port = require("node:worker_threads").parentPort;';
   // The parent's flags stay behind: --input-type=module would take `require` away.
   const worker = new Worker(`${prelude}\n${source}`, { eval: true, execArgv: [] });

@@ -37,22 +37,3 @@ export function entryAt<T>(items: readonly T[], wanted: number, keyOf: (item: T)
   }
   return undefined;
 }
-
-const SLAB = 4096;
-let [slab, used] = [new ArrayBuffer(0), SLAB];
-
-/**
- * Zeros, cut from a shared slab: a buffer of its own costs a short array more than all the work on it.
- * Not for arrays that go to another thread, which would get the whole slab.
- */
-export function zeros(length: number): Float64Array {
-  if (length > SLAB / 8) return new Float64Array(length);
-  if (used + length > SLAB) [slab, used] = [new ArrayBuffer(8 * SLAB), 0];
-  return new Float64Array(slab, 8 * ((used += length) - length), length);
-}
-
-export function copyOf(values: Float64Array): Float64Array {
-  const copy = zeros(values.length);
-  copy.set(values);
-  return copy;
-}

@@ -137,7 +137,7 @@ export async function exerciseBias(laboratory: Laboratory): Promise<Findings> {
       alpha,
       exactMean,
       ...(await priceBy(singles)),
-      ...(await priceBy(singles, { judge: () => undefined })),
+      ...(await priceBy(singles, { continuation: () => undefined })),
     ]);
   }
   const excess = (label: string, column: number): Series[] =>

@@ -1,5 +1,4 @@
 // The claims that need no figure: how the total rate grows, and two limits.
-import { GpuBackend } from "../backends/gpu/gpu-backend.js";
 import { significant } from "../common/format.js";
 import { expectedSteps } from "../models/paper-processes.js";
 import { fittedOrder } from "../numerics/statistics.js";
@@ -64,7 +63,7 @@ export async function fixedStepError({ engine }: Laboratory): Promise<Findings> 
 export async function jumpingAsset(laboratory: Laboratory): Promise<Findings> {
   const claim = "Jumps of ±δs in the asset give Black-Scholes as δs shrinks";
   const { main } = laboratory.backends;
-  if (!(main instanceof GpuBackend))
+  if (main.kind === "cpu")
     return {
       claims: [
         { claim, measured: "This is a WGSL kernel, and there is no adapter.", verdict: "Not measured." },
@@ -74,7 +73,7 @@ export async function jumpingAsset(laboratory: Laboratory): Promise<Findings> {
   const runs = [];
   for (const jump of [24, 12, 6, 3, 1.5]) {
     const { mean, standardError } = await jumpingAssetPrice(
-      main.session,
+      main,
       SHORT_CALL,
       jump,
       scaled(laboratory, 8e6, 1e5),

@@ -1,5 +1,4 @@
 // The fifth figure: time against error, beside standard Monte Carlo on the same adapter.
-import { GpuBackend } from "../backends/gpu/gpu-backend.js";
 import { significant } from "../common/format.js";
 import { millisecondsOf } from "../common/timing.js";
 import type { PriceOptions } from "../input/options.js";
@@ -51,12 +50,11 @@ function contenders({ engine, backends }: Laboratory): Contender[] {
     master(FOLDED, 256, {}),
   ];
   const { main } = backends;
-  if (!(main instanceof GpuBackend)) return ours;
+  if (main.kind === "cpu") return ours;
   const standard = (label: string, first: number, options: Partial<MonteCarloOptions>): Contender => ({
     label,
     sizes: fourfold(first),
-    run: (paths, seed) =>
-      standardMonteCarlo(main.session, SHORT_CALL, ERROR_SPOTS, { ...options, paths, seed }),
+    run: (paths, seed) => standardMonteCarlo(main, SHORT_CALL, ERROR_SPOTS, { ...options, paths, seed }),
   });
   return [
     ...ours,

@@ -10,7 +10,7 @@ import {
   greekSize,
 } from "../contract/greeks.js";
 import { along, paymentOf } from "../contract/payoff.js";
-import { type Problem, wallsOf } from "../contract/problem.js";
+import { type Problem, continuousBarriersOf } from "../contract/problem.js";
 import type { Solution } from "../host/batch-loop.js";
 import { type Driver, solve } from "../host/drivers.js";
 import { exercisedDelta, floorOf, readHolding, type Reading } from "../host/readout.js";
@@ -19,6 +19,7 @@ import { extrapolated, extrapolationError } from "../numerics/convergence.js";
 import type { Bump } from "./bumps.js";
 import { affords, passesOn, probeSpots, resolutionOn, RUNG_GROWTH, straddlesBoundary } from "./ladder.js";
 import type { Plan } from "./plan.js";
+import type { Resolution } from "./resolution.js";
 import { type Task, withProblems } from "./task.js";
 
 /** Node updates that one pass may take for the sake of the Greeks, and rungs beyond the price's.
@@ -26,6 +27,13 @@ import { type Task, withProblems } from "./task.js";
 const EFFORT = { unasked: { meanWork: 1e7, rungs: 2 }, full: { meanWork: 1.5e8, rungs: 5 } };
 /** What all rungs can miss alike, as a share of a Greek's size. */
 const UNSEEN = { local: 1e-3, bumped: 2e-3 };
+/** In standard deviations of one batch: how far from a barrier its mirror image flattens the curve. */
+const BARRIER_LAYER = 3;
+/**
+ * A central difference across a jump of gamma misses delta by at most a quarter of the jump times the spacing. Theta
+ * lies between its values on the two sides, so it is within half their gap.
+ */
+const ACROSS_A_JUMP = { delta: 0.25, theta: 0.5 };
 const LOCAL = ["delta", "gamma", "theta"] as const;
 
 export interface BoundedGreeks {
@@ -44,6 +52,15 @@ export function sizesAtTheMoney(
   return sizes;
 }
 
+/** Delta, gamma and theta from the top rungs, and what vega and rho need to know of the spot. */
+interface LocalEstimate extends BoundedGreeks {
+  /** The values of holding on, on the top three rungs. */
+  prices: number[];
+  isExercised: boolean;
+  /** Whether the exercise boundary lies among the nodes that are read. */
+  isAtBoundary: boolean;
+}
+
 export async function refineGreeks(
   task: Task,
   { base, rungs: known }: Plan,
@@ -51,10 +68,39 @@ export async function refineGreeks(
   driver: Driver,
 ): Promise<BoundedGreeks> {
   const sizes = sizesAtTheMoney(task);
-  const rungs = [...known];
-  // By rung, the value of holding on under each bump: up, down, up, down.
-  const bumped: number[][] = [];
-  const runBumps = async (rung: number): Promise<number[]> => {
+  const isWithin = ({ greeks, errors }: BoundedGreeks, share: number): boolean =>
+    GREEK_NAMES.every((name) => (errors[name] ?? 0) <= share * greekSize(greeks[name] ?? 0, sizes[name]));
+  const wantsAnotherRung = (estimate: BoundedGreeks, rungs: readonly Solution[][]): boolean => {
+    if (isWithin(estimate, GREEK_ACCURACY)) return false;
+    const { meanWork, rungs: extra } =
+      bumps.length > 0 || !isWithin(estimate, GREEK_WARNING) ? EFFORT.full : EFFORT.unasked;
+    return (
+      rungs.length < known.length + extra &&
+      affords(rungs[rungs.length - 1], RUNG_GROWTH, { meanWork, affordFor: 0 })
+    );
+  };
+  const bumpedOn = bumpedPrices(task, base, bumps, driver);
+
+  for (const rungs = [...known]; ; rungs.push(await solve(passesOn(task, base, rungs.length), driver))) {
+    const local = localEstimate(task, base, rungs, bumps, driver.shares);
+    // Bumps cost four passes a rung, so they wait until the other Greeks are firm.
+    if (wantsAnotherRung(local, rungs)) continue;
+    if (bumps.length === 0 || (local.isExercised && !local.isAtBoundary)) return local;
+    const bumped = [];
+    for (let rung = rungs.length - 3; rung < rungs.length; rung++) bumped.push(await bumpedOn(rung));
+    const whole = withBumps(task, local, bumps, bumped);
+    if (!wantsAnotherRung(whole, rungs)) return whole;
+  }
+}
+
+/** For a rung, the value of holding on under each bump: up, down, up, down. A rung is run only once. */
+function bumpedPrices(
+  task: Task,
+  base: Resolution,
+  bumps: readonly Bump[],
+  driver: Driver,
+): (rung: number) => Promise<number[]> {
+  const run = async (rung: number): Promise<number[]> => {
     const values = [];
     for (const problems of bumps.flatMap(({ up, down }) => [up, down]))
       values.push(
@@ -63,60 +109,60 @@ export async function refineGreeks(
       );
     return values;
   };
-  const isWithin = ({ greeks, errors }: BoundedGreeks, share: number): boolean =>
-    GREEK_NAMES.every((name) => (errors[name] ?? 0) <= share * greekSize(greeks[name] ?? 0, sizes[name]));
+  const known: Promise<number[]>[] = [];
+  return (rung) => (known[rung] ??= run(rung));
+}
 
-  for (;;) {
-    const top = rungs.length - 1;
-    const allows = ({ meanWork, rungs: extra }: typeof EFFORT.full): boolean =>
-      rungs.length < known.length + extra && affords(rungs[top], RUNG_GROWTH, { meanWork, affordFor: 0 });
-    const isDone = (): boolean =>
-      isWithin(found, GREEK_ACCURACY) ||
-      !allows(bumps.length > 0 || !isWithin(found, GREEK_WARNING) ? EFFORT.full : EFFORT.unasked);
-    const readings = rungs.slice(-4).map((solutions) => readHolding(solutions, driver.shares));
-    const spots = probeSpots(task, resolutionOn(base, top).spacing / 2 ** (base.zooms ?? 0));
-    const isBlurred = straddlesBoundary(rungs[top], spots, task.stated);
-    const floor = floorOf(task.stated, task.stated.spot);
-    const [coarse, fine] = readings.slice(-2).map(({ price }) => price);
-    const isExercised =
-      floor > 0 && (task.stated.american && !isBlurred ? fine : extrapolated(coarse, fine)) <= floor;
-    const found = isExercised ? exercised(task.stated, bumps) : localGreeks(readings, sizes);
-    if (isBlurred) blur(found, rungs[top], spots, driver.shares);
-    const reach = (3 * task.dynamics[0].deviation) / Math.sqrt(resolutionOn(base, top).batches);
-    const wall =
-      task.stated.model &&
-      wallsOf(task.stated).find(({ level }) => Math.abs(Math.log(level / task.stated.spot)) < reach);
-    // A mirror image has no curvature at the barrier, and a model's equation cannot give it either.
-    if (wall)
-      blur(
-        found,
-        rungs[top],
-        Float64Array.of(0, 1e-9, wall.side === "down" ? reach : -reach).map(
-          (x) => task.stated.spot * Math.exp(x),
-        ),
-        driver.shares,
-      );
-    if (bumps.length > 0 && (!isExercised || isBlurred) && isDone()) {
-      for (let rung = top - 2; rung <= top; rung++) bumped[rung] ??= await runBumps(rung);
-      bumps.forEach(({ greek, width }, k) => {
-        const [ups, downs] = [2 * k, 2 * k + 1].map((side) =>
-          bumped.slice(top - 2).map((values) => values[side]),
-        );
-        const [slope, error] = slopeOf(
-          ups,
-          readings.slice(-3).map(({ price }) => price),
-          downs,
-          width,
-          floor,
-        );
-        found.greeks[greek] = isExercised ? 0 : slope;
-        found.errors[greek] =
-          error + (isExercised ? Math.abs(slope) : UNSEEN.bumped * greekSize(slope, sizes[greek]));
-      });
-    }
-    if (isDone()) return found;
-    rungs.push(await solve(passesOn(task, base, top + 1), driver));
+function localEstimate(
+  task: Task,
+  base: Resolution,
+  rungs: readonly Solution[][],
+  bumps: readonly Bump[],
+  shares: Float64Array,
+): LocalEstimate {
+  const { stated } = task;
+  const [finest, { spacing, batches }] = [rungs[rungs.length - 1], resolutionOn(base, rungs.length - 1)];
+  const readings = rungs.slice(-4).map((solutions) => readHolding(solutions, shares));
+  const prices = readings.slice(-3).map(({ price }) => price);
+  const spots = probeSpots(task, spacing / 2 ** (base.zooms ?? 0));
+  const isAtBoundary = straddlesBoundary(finest, spots, stated);
+  const floor = floorOf(stated, stated.spot);
+  const holding = stated.american && !isAtBoundary ? prices[2] : extrapolated(prices[1], prices[2]);
+  const isExercised = floor > 0 && holding <= floor;
+  let estimate = isExercised ? exercised(stated, bumps) : localGreeks(readings, sizesAtTheMoney(task));
+  if (isAtBoundary) estimate = withGammaJump(estimate, finest, spots, shares);
+
+  // A mirror image has no curvature at the barrier, and a model's equation cannot give it either.
+  const reach = (BARRIER_LAYER * task.dynamics[0].deviation) / Math.sqrt(batches);
+  const barrier =
+    stated.model &&
+    continuousBarriersOf(stated).find(({ level }) => Math.abs(Math.log(level / stated.spot)) < reach);
+  if (barrier) {
+    const across = Float64Array.of(0, 1e-9, barrier.side === "down" ? reach : -reach).map(
+      (x) => stated.spot * Math.exp(x),
+    );
+    estimate = withGammaJump(estimate, finest, across, shares);
   }
+  return { ...estimate, prices, isExercised, isAtBoundary };
+}
+
+/** Adds vega and rho, from the bumped prices of the top three rungs. */
+function withBumps(
+  task: Task,
+  local: LocalEstimate,
+  bumps: readonly Bump[],
+  bumped: number[][],
+): BoundedGreeks {
+  const [greeks, errors] = [{ ...local.greeks }, { ...local.errors }];
+  const [sizes, floor] = [sizesAtTheMoney(task), floorOf(task.stated, task.stated.spot)];
+  bumps.forEach(({ greek, width }, k) => {
+    const [ups, downs] = [2 * k, 2 * k + 1].map((side) => bumped.map((values) => values[side]));
+    const [slope, error] = slopeOf(ups, local.prices, downs, width, floor);
+    greeks[greek] = local.isExercised ? 0 : slope;
+    errors[greek] =
+      error + (local.isExercised ? Math.abs(slope) : UNSEEN.bumped * greekSize(slope, sizes[greek]));
+  });
+  return { greeks, errors };
 }
 
 function exercised(problem: Problem, bumps: readonly Bump[]): BoundedGreeks {
@@ -136,17 +182,17 @@ function localGreeks(readings: readonly Reading[], sizes: AllGreeks): BoundedGre
 }
 
 /** Gamma jumps at the exercise boundary. With that among the nodes read, every rung blurs it alike. */
-function blur(
+function withGammaJump(
   { greeks, errors }: BoundedGreeks,
   solutions: readonly Solution[],
   spots: Float64Array,
   shares: Float64Array,
-): void {
+): BoundedGreeks {
   const ends = [spots[0], spots[spots.length - 1]].map((spot) => readHolding(solutions, shares, spot));
   const jump = maxOf(ends.map(({ gamma }) => Math.abs(gamma - greeks.gamma)));
-  errors.gamma += jump;
-  errors.delta += 0.25 * jump * (spots[1] - spots[0]);
-  errors.theta += 0.5 * Math.abs(ends[0].theta - ends[1].theta);
+  const delta = errors.delta + ACROSS_A_JUMP.delta * jump * (spots[1] - spots[0]);
+  const theta = errors.theta + ACROSS_A_JUMP.theta * Math.abs(ends[0].theta - ends[1].theta);
+  return { greeks, errors: { ...errors, delta, gamma: errors.gamma + jump, theta } };
 }
 
 /** The slope and its bound, from the values of holding on three rungs. */

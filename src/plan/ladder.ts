@@ -109,6 +109,7 @@ export function probeSpots(
   return tabulate(5, (k) => problem.spot * Math.exp((k - 2) * spacing * dynamics.deviation));
 }
 
+/** The outer probes count half: they guard against a chance agreement, and their own error is not the spot's. */
 const PROBE_WEIGHTS = [0.5, 1, 1, 1, 0.5];
 
 /** The error swings where the exercise boundary sweeps across the grid around a dividend, and where a jump of the value falls between nodes. */

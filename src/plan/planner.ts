@@ -1,11 +1,14 @@
 // From a task to a plan: the ladder's own, or one that the caller shaped and that is held against it.
 import { LIMITS } from "../common/limits.js";
+import { LEAST_ROUNDED } from "../contract/tolerance.js";
 import type { Driver } from "../host/drivers.js";
+import { customPasses, customResolution } from "./custom-plan.js";
 import { climb, type Goal, resolutionOn } from "./ladder.js";
 import type { Plan } from "./plan.js";
 import { defaultsFor, overridesPlan, type Task, toleranceOf, withProblems } from "./task.js";
 
-const UNSEEN = { ensemble: 2e-7, mean: 4e-9 };
+/** As shares of the price: about two units in the last place of f32, and what f64 gathers over a long pass with a wide margin. */
+const ROUNDING = { ensemble: 2e-7, mean: 4e-9 };
 
 export async function makePlan(task: Task, mean: Driver): Promise<Plan> {
   const { contract, settings, stated, knots } = task;
@@ -20,12 +23,12 @@ export async function makePlan(task: Task, mean: Driver): Promise<Plan> {
   const climbed = await climb(task, goal, mean);
   const { base, rungs, reference } = climbed;
   // No refinement shows rounding, or what lies beyond the grid's ends.
-  const unseen = UNSEEN[settings.method] * Math.max(reference, 0.25) + (task.dynamics[0].tailError ?? 0);
+  const unseen =
+    ROUNDING[settings.method] * Math.max(reference, LEAST_ROUNDED) + (task.dynamics[0].tailError ?? 0);
   const gridError = climbed.gridError + unseen;
   if (isPlanned) return { ...climbed, gridError };
 
   if (settings.process === "folded") {
-    const { customPasses, customResolution } = await import("./custom-plan.js");
     const resolution = customResolution(task, resolutionOn(base, rungs.length - 1));
     const passes = customPasses(task, resolution);
     const replan: Plan["replan"] = (problems) => customPasses(withProblems(task, problems), resolution);

@@ -1,5 +1,5 @@
 // Cuts a contract's life at every date where something happens.
-import { type Problem, wallsOf } from "../contract/problem.js";
+import { type Problem, continuousBarriersOf } from "../contract/problem.js";
 import { clamp } from "../numerics/arrays.js";
 import { intervalOf } from "../numerics/interpolation.js";
 
@@ -31,7 +31,7 @@ export function eventTimes({ dividends, exerciseTimes, knockOuts, becomes }: Pro
  */
 function barrierZooms(problem: Problem): Span[] {
   const { expiry, dividends } = problem;
-  if (wallsOf(problem)[0]?.side !== "down") return [];
+  if (continuousBarriersOf(problem)[0]?.side !== "down") return [];
   const dates = [...eventTimes(problem), expiry].sort((a, b) => a - b);
   return dividends.flatMap(({ time }) => {
     const next = dates[intervalOf(dates, time) + 1];

@@ -21,7 +21,7 @@ export interface LaneJob {
 
 export const HEAD_WORDS = 4;
 
-/** The floats of a stretch. shaders/lanes.wgsl and assembly/lanes.ts follow this order. */
+/** The floats of a stretch. The shader's struct is made from these, and assembly/lanes.ts follows their order. */
 export const STRETCH = {
   low: 0,
   /** 1 − low, rounded by itself. */
@@ -60,21 +60,12 @@ export function stepsOfLane({ heads, stretches }: LaneJob, lane: number): number
   return steps;
 }
 
-/** The next lanes from `from`, up to about `budget` node updates, as a job of their own. */
-export function takeLanes(
-  job: LaneJob,
-  from: number,
-  budget: number,
-  most = Infinity,
-): { part: LaneJob; cost: number } {
-  const end = Math.min(laneCount(job), from + most);
-  let [to, cost] = [from, 0];
-  do cost += job.nodes * stepsOfLane(job, to++);
-  while (to < end && cost < budget);
-  const heads = job.heads.slice(HEAD_WORDS * from, HEAD_WORDS * to);
+/** Consecutive lanes as a job of their own. */
+export function someLanes(job: LaneJob, from: number, lanes: number): LaneJob {
+  const heads = job.heads.slice(HEAD_WORDS * from, HEAD_WORDS * (from + lanes));
   const first = heads[0];
   for (let at = 0; at < heads.length; at += HEAD_WORDS) heads[at] -= first;
   const count = heads[heads.length - HEAD_WORDS] + heads[heads.length - HEAD_WORDS + 1];
   const stretches = job.stretches.slice(STRETCH_FLOATS * first, STRETCH_FLOATS * (first + count));
-  return { part: { ...job, heads, stretches }, cost };
+  return { ...job, heads, stretches };
 }

@@ -30,10 +30,9 @@ export function threefry(key: Key, counter0: number, counter1: number, out: Uint
   out[1] = y;
 }
 
-const derived = new Uint32Array(2);
-
 /** The key for one move of a run. It passes through the cipher, so neighbouring seeds share nothing. */
 export function deriveKey(seed: number, stage: number, tick: number): Key {
+  const derived = new Uint32Array(2);
   threefry([seed % 2 ** 32, Math.floor(seed / 2 ** 32)], stage, tick, derived);
   return [derived[0], derived[1]];
 }

@@ -2,14 +2,16 @@
 import { InputError } from "../common/errors.js";
 import { LIMITS } from "../common/limits.js";
 import { DAYS_A_YEAR } from "../contract/contract.js";
+import { PRICE_NOTICES } from "../contract/price-notices.js";
 import type { Engine } from "../engine/engine.js";
-import type { Controls } from "../engine/insides.js";
+import type { Controls } from "../engine/internals.js";
 import { fitsColumns, termsOf } from "../files/value-in-columns.js";
 import type { Contract } from "../models/registry.js";
+import type { Trouble } from "./notices.js";
 import { laterDividends, type Shift, shiftedContract } from "./shifts.js";
 
 /** Gets each price once. `problem` says why it is NaN, or that it misses its tolerance. */
-export type Take = (contract: number, shift: number, price: number, error: number, problem?: string) => void;
+export type Take = (contract: number, shift: number, price: number, error: number, problem?: Trouble) => void;
 
 const ROWS_A_CALL = 2 ** 17;
 /** An exact mean takes as long as this many rows of columns. */
@@ -83,7 +85,7 @@ async function inColumns(
     },
     controls,
   );
-  const messages = new Map(problems.map(({ index, message }) => [index, message]));
+  const messages = new Map(problems.map(({ index, message, notices }) => [index, notices?.[0] ?? message]));
   for (let row = 0; row < rows; row++)
     take(
       Math.floor(row / shifts.length),
@@ -123,17 +125,11 @@ export async function revalue(
   for (const [done, k] of slow.entries()) {
     for (const [s, shift] of shifts.entries()) {
       try {
-        const { price, errorEstimate, warnings } = await engine.price(shiftedContract(contracts[k], shift), {
+        const { price, errorEstimate, notices } = await engine.price(shiftedContract(contracts[k], shift), {
           method: "mean",
           signal,
         });
-        take(
-          k,
-          s,
-          price,
-          errorEstimate,
-          warnings.find((warning) => warning.startsWith("The tolerance")),
-        );
+        take(k, s, price, errorEstimate, notices?.find(PRICE_NOTICES.missedTolerance.is));
       } catch (error) {
         if (!(error instanceof InputError)) throw error;
         take(k, s, NaN, NaN, error.message);

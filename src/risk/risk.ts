@@ -3,15 +3,17 @@ import * as z from "zod/mini";
 import { groupBy } from "../common/collections.js";
 import { InputError } from "../common/errors.js";
 import { LIMITS } from "../common/limits.js";
+import { type Notice, warned, type Warned, wordingOf } from "../common/notices.js";
 import { DAYS_A_YEAR } from "../contract/contract.js";
 import type { Engine } from "../engine/engine.js";
-import type { Controls } from "../engine/insides.js";
+import type { Controls } from "../engine/internals.js";
 import { neverFalling } from "../engine/progress.js";
 import type { Sheet } from "../files/sheet.js";
 import { listOf, numberAbove, numberIn, parse, record } from "../input/fields.js";
 import { optionFields } from "../input/options.js";
 import type { Contract } from "../models/registry.js";
 import { sumOf } from "../numerics/arrays.js";
+import { RISK_NOTICES, type Trouble } from "./notices.js";
 import { checkWork, revalue } from "./revalue.js";
 import type { Shift } from "./shifts.js";
 import {
@@ -35,12 +37,11 @@ interface Lacking {
   missing: number[];
 }
 
-export interface Risk {
+export interface Risk extends Warned {
   positions: ValuedPosition[];
   totals: (Exposure & Lacking & { underlying: string })[];
   /** Of all positions together, with every underlying shifted alike. */
   scenarios: (Shift & Lacking & { profit: number; errorEstimate: number })[];
-  warnings: string[];
 }
 
 const USUAL_SHIFTS = {
@@ -98,7 +99,7 @@ async function profitsOf(
   valued: Valued[],
   shifts: Shift[],
   controls: Controls,
-  warnings: string[],
+  warnings: Notice[],
 ): Promise<Risk["scenarios"]> {
   const options = valued.filter(({ contract }) => contract);
   const linear = sumOf(valued, ({ position, contract }) =>
@@ -111,10 +112,10 @@ async function profitsOf(
     errorEstimate: 0,
     missing,
   }));
-  const troubled = new Map<number, string>();
+  const troubled = new Map<number, Trouble>();
   const before = { price: 0, error: 0 };
   // Today's price is made again in the same way, so that most of its error cancels and no move gives no profit.
-  const take = (k: number, s: number, price: number, error: number, problem?: string): void => {
+  const take = (k: number, s: number, price: number, error: number, problem?: Trouble): void => {
     const { line, quantity, multiplier } = options[k].position;
     if (problem !== undefined && !troubled.has(line)) troubled.set(line, problem);
     if (s === 0) return void Object.assign(before, { price, error });
@@ -134,7 +135,7 @@ async function profitsOf(
   const [first] = troubled;
   if (first)
     warnings.push(
-      `${troubled.size} of the positions had a problem in some scenario, as on line ${first[0]}: ${first[1]}`,
+      RISK_NOTICES.troubleInScenarios({ count: troubled.size, line: first[0], trouble: first[1] }),
     );
   return scenarios;
 }
@@ -167,22 +168,14 @@ export async function riskOf(
   const valued = await valuePositions(engine, sheet.positions, { signal });
   const positions = valued.map(({ position }) => position);
   const failed = positions.filter(({ error }) => error !== undefined);
-  const names = failed
-    .slice(0, 10)
-    .map(({ line, name }) => `line ${line}${name && ` (${name})`}`)
-    .join(", ");
+  const first = failed.slice(0, 10).map(({ line, name }) => ({ line, name }));
   const warnings =
     failed.length > 0
-      ? [
-          `The totals and scenarios lack ${failed.length} of ${positions.length} positions, which could not be valued: ${names}${failed.length > 10 ? ", …" : "."}`,
-        ]
+      ? [RISK_NOTICES.positionsLacking({ failed: failed.length, all: positions.length, first })]
       : [];
   const large = shifts.find(({ volatilityShift }) => volatilityShift >= 1);
-  if (large)
-    warnings.push(
-      `A volatility shift of ${large.volatilityShift} adds ${100 * large.volatilityShift} points: shifts are fractions.`,
-    );
+  if (large) warnings.push(RISK_NOTICES.largeVolatilityShift({ shift: large.volatilityShift }));
   const scenarios = await profitsOf(engine, valued, shifts, { signal, onProgress: report }, warnings);
   report?.({ fraction: 1 });
-  return { positions, totals: totalsOf(positions), scenarios, warnings };
+  return { positions, totals: totalsOf(positions), scenarios, ...warned(warnings, wordingOf(RISK_NOTICES)) };
 }

@@ -1,9 +1,11 @@
 // Each position's value and Greeks today.
 import { InputError } from "../common/errors.js";
+import type { Warned } from "../common/notices.js";
 import type { OptionType } from "../contract/contract.js";
 import { type AllGreeks, GREEK_NAMES } from "../contract/greeks.js";
+import { priceWarnings } from "../contract/price-notices.js";
 import type { Engine } from "../engine/engine.js";
-import type { Controls } from "../engine/insides.js";
+import type { Controls } from "../engine/internals.js";
 import type { Position, SheetRow, ValuedRow } from "../files/sheet.js";
 import { valueBlocks } from "../files/value-sheet.js";
 import type { Contract } from "../models/registry.js";
@@ -27,7 +29,8 @@ export const NO_EXPOSURE: Exposure = {
 };
 
 /** One that cannot be valued has an `error` in place of the figures. */
-export interface ValuedPosition extends Omit<Position, "contract" | "mark">, Partial<Exposure> {
+export interface ValuedPosition
+  extends Omit<Position, "contract" | "mark">, Partial<Exposure>, Partial<Warned> {
   type?: OptionType;
   exercise?: Contract["exercise"];
   expiry?: number;
@@ -38,7 +41,6 @@ export interface ValuedPosition extends Omit<Position, "contract" | "mark">, Par
   /** What made it; a share's price needs nothing. */
   method?: string;
   backend?: string;
-  warnings?: string[];
 }
 
 export interface Valued {
@@ -65,7 +67,7 @@ async function valuedRows(
       quote: mark === undefined ? undefined : { price: mark },
     }));
     let next = 0;
-    const sheet = { kind, columns: [], rows, size: rows.length, notes: [] };
+    const sheet = { kind, columns: [], rows, size: rows.length, notices: [] };
     for await (const block of valueBlocks(engine, sheet, {
       method: "mean",
       greeks: true,
@@ -142,7 +144,7 @@ export async function valuePositions(
       ...Object.fromEntries(GREEK_NAMES.map((name) => [name, shares * (result.greeks[name] ?? 0) + 0])),
       method: result.run.method,
       backend: result.run.backend,
-      warnings: result.warnings,
+      ...priceWarnings(result.notices ?? []),
     };
     return { position, contract: { ...contract, volatility } };
   });

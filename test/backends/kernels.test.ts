@@ -3,6 +3,7 @@ import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { CpuBackend } from "../../src/backends/cpu/cpu-backend.js";
 import { plainMean } from "../../src/backends/cpu/exact-mean.js";
 import { GpuBackend } from "../../src/backends/gpu/gpu-backend.js";
+import { runLanes } from "../../src/backends/lane-items.js";
 import { LaneBatch } from "../../src/columns/lane-batch.js";
 import { LanePass } from "../../src/columns/lane-layout.js";
 import { nodePlatform } from "../../src/node/platform.js";
@@ -117,7 +118,7 @@ describe.each([
         batch.add(Object.assign(pass, { deviation: 0.3, rung: 1, zooms: k % 2, deviationBump: 0 })),
       ).toBe(true);
     }
-    expect(largestGap(await backend.runLanes(batch.job()), await plain.runLanes(batch.job()))).toBeLessThan(
+    expect(largestGap(await runLanes(backend, batch.job()), await runLanes(plain, batch.job()))).toBeLessThan(
       1e-6,
     );
   });

@@ -162,7 +162,7 @@ test("a tolerance is met, or the row is listed", async () => {
   expectWithin(met.price[0], PUT_VALUE, 1e-4);
   expect([met.errorEstimate[0] <= 1e-4, met.problems]).toEqual([true, []]);
   const missed = await cpu.priceColumns(PUT, { tolerance: 1e-11 });
-  expect(missed.problems).toEqual([{ index: 0, message: expect.stringContaining("was not met") }]);
+  expect(missed.problems).toMatchObject([{ index: 0, message: expect.stringContaining("was not met") }]);
   expectWithin(missed.price[0], PUT_VALUE, 1e-5);
 });
 

@@ -247,7 +247,7 @@ describe("quotes that cannot be trusted", () => {
     const text = `ticker,type,strike,days,bid,ask,last\n${["ABC", "XYZ"].flatMap((name) => clean.map((line) => `${name},${line}`)).join("\n")}`;
     const first = await fitMarket(engine, readSheet(text));
     expect([first.ticker, first.fit.leftOut.otherMarket]).toEqual(["ABC", 80]);
-    expect(first.fit.warnings[0]).toMatch(/ABC, XYZ.*--ticker/);
+    expect(first.fit.warnings[0]).toMatch(/ABC, XYZ.*with ticker/);
     expect((await fitMarket(engine, readSheet(text), { ticker: "xyz" })).ticker).toBe("XYZ");
     await expect(fitMarket(engine, readSheet(text), { ticker: "Q" })).rejects.toThrow(
       /ticker must be one of ABC, XYZ/,

@@ -3,6 +3,7 @@ import { join } from "node:path";
 import { expect, test } from "vitest";
 import { loadHistory } from "../../src/files/history.js";
 import { returnsOf } from "../../src/hedge/returns.js";
+import { describeNotice } from "../../src/node.js";
 import { expectWithin, mesoprice, useFolder } from "../support/index.js";
 
 const folder = useFolder();
@@ -39,7 +40,7 @@ test("longer intervals take overlapping returns, and a split is pointed out", ()
   const { returns, rebalances, notes } = returnsOf({ closes, notes: [] }, 20 / 252, 4);
   expect([rebalances, returns.length]).toEqual([4, 35]);
   expectWithin(returns[0], 5 * Math.log(1.01), 1e-12);
-  expect(notes.join()).toMatch(/5 trading days, overlapping.*split/);
+  expect(notes.map((note) => describeNotice(note)).join()).toMatch(/5 trading days, overlapping.*split/);
   expect(returnsOf({ closes, days: closes.map((_, i) => 7 * i), notes: [] }, 70 / 365).rebalances).toBe(10);
 });
 

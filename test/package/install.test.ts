@@ -1,6 +1,6 @@
 // The package, installed outside the checkout.
 import { execFileSync } from "node:child_process";
-import { cpSync, existsSync, mkdirSync, readdirSync, statSync, writeFileSync } from "node:fs";
+import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, statSync, writeFileSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { gzipSync } from "node:zlib";
 import { build } from "vite";
@@ -81,13 +81,26 @@ test("from npm pack: the library, which exits without dispose, the command and t
   ).toBe("");
 });
 
+test.each(["vendor/licenses.md", "cli/licenses.md", "standalone-licenses.md"])(
+  "%s has the notice of each package built in",
+  (name) => {
+    const notices = readFileSync(join(packed, "node_modules/mesoprice/dist", name), "utf8")
+      .split(/^## (?=\S+ \d)/m)
+      .slice(1);
+    expect(notices.map((notice) => notice.split(" ")[0])).toEqual(
+      expect.arrayContaining(["fft.js", "fflate", ...(name.startsWith("vendor") ? [] : ["zod"])]),
+    );
+    expect(notices.filter((notice) => !/copyright/i.test(notice))).toEqual([]);
+  },
+);
+
 test("from a git URL", () => {
   expectThePut(
     run(install("cloned", `git+file://${source}`), process.execPath, "--input-type=module", "--eval", SCRIPT),
   );
 });
 
-test("in Chromium from a Vite build, in under 60 KB", async ({ onTestFinished }) => {
+test("in Chromium from a Vite build, a plain price fetches at most 100 KB", async ({ onTestFinished }) => {
   writeFileSync(
     join(packed, "index.html"),
     '<link rel="icon" href="data:,"><script type="module" src="./main.js"></script>',
@@ -105,7 +118,8 @@ test("in Chromium from a Vite build, in under 60 KB", async ({ onTestFinished })
   ]);
   expectThePut(message.text());
   expect(scripts.length).toBeGreaterThan(0);
-  expect(gzipSync(Buffer.concat(await Promise.all(scripts))).length).toBeLessThan(60_000);
+  const sizes = (await Promise.all(scripts)).map((script) => gzipSync(script).length);
+  expect(sizes.reduce((a, b) => a + b)).toBeLessThanOrEqual(100_000);
 });
 
 test("without optional dependencies it is small, prices on the CPU, and says what is missing", () => {

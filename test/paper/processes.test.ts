@@ -138,7 +138,7 @@ test("the asset's own simulations give Black-Scholes", async ({ onTestFinished }
   onTestFinished(() => backend.dispose());
   const spots = [50, 60, 75];
   for (const options of [{}, { shared: true }, { steps: 200 }]) {
-    const estimates = await standardMonteCarlo(backend.session, { ...CALL, type: "put" }, spots, {
+    const estimates = await standardMonteCarlo(backend, { ...CALL, type: "put" }, spots, {
       ...options,
       paths: 200_000,
       seed: 1,
@@ -153,8 +153,8 @@ test("the asset's own simulations give Black-Scholes", async ({ onTestFinished }
     );
   }
   const [coarse, fine] = [
-    await jumpingAssetPrice(backend.session, CALL, 24, 400_000, 1),
-    await jumpingAssetPrice(backend.session, CALL, 1.5, 400_000, 1),
+    await jumpingAssetPrice(backend, CALL, 24, 400_000, 1),
+    await jumpingAssetPrice(backend, CALL, 1.5, 400_000, 1),
   ];
   expect(Math.abs(coarse.mean - closedFormPrice(CALL))).toBeGreaterThan(20 * coarse.standardError);
   expectWithin(fine.mean, closedFormPrice(CALL), 4 * fine.standardError);

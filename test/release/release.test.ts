@@ -1,10 +1,12 @@
-// What was released keeps working. shapes.json lists every field that commit 9ad62e7 returned, with its type.
+// What was released keeps working. shapes.json lists every field that commit 9ad62e7 returned, with its type,
+// and under `library 6199f59` those of that commit.
 import { spawnSync } from "node:child_process";
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { mesoprice, useFolder } from "../support/index.js";
 import { leavesOf } from "./leaves.js";
+import { useLibrary as useSecondRelease } from "./program-6199f59.js";
 import { useLibrary } from "./program.js";
 
 const folder = useFolder();
@@ -16,14 +18,17 @@ function expectReleasedShape(name, value) {
   expect(released[name].filter((leaf) => !leaves.has(leaf))).toEqual([]);
 }
 
-test("the released program still compiles", () => {
-  const flags = "--noEmit --strict --skipLibCheck --module nodenext --target es2022 test/release/program.ts";
+test("the released programs still compile, strictly and against the built declarations", () => {
+  const programs = ["program", "program-6199f59", "types"].map((name) => `test/release/${name}.ts`);
+  const flags = `--noEmit --strict --skipLibCheck --module nodenext --target es2022 ${programs.join(" ")}`;
   const { stdout, status } = spawnSync("node_modules/.bin/tsc", flags.split(" "), { encoding: "utf8" });
   expect([stdout, status]).toEqual(["", 0]);
 });
 
 test("it still runs, and gets every field with its type", async () =>
   expectReleasedShape("library", await useLibrary()));
+
+test("so does that of 6199f59", async () => expectReleasedShape("library 6199f59", await useSecondRelease()));
 
 const PUT = "--type put --spot 36 --strike 40 --expiry 1 --rate 0.06 --dividend-yield 0.01";
 const ENGINE = "--backend cpu --threads 0 --simd true";
@@ -62,6 +67,16 @@ test.each([
   expectReleasedShape(name, JSON.parse(stdout));
 });
 
+test.each(Object.entries(JSON.parse(readFileSync("test/release/flags-6199f59.json", "utf8"))))(
+  "%s keeps every flag of 6199f59",
+  (name, flags) => {
+    // A flag without its value stops the command before it runs, and an unknown one says so.
+    const { stdout } = mesoprice(`${name} --help`);
+    const hidden = flags.filter((flag) => !new RegExp(`${flag}\\s`).test(stdout));
+    expect(hidden.filter((flag) => /unknown option/.test(mesoprice(`${name} ${flag}`).stderr))).toEqual([]);
+  },
+);
+
 test.each(["price", "book", "paper", "bench"])("%s still takes --adapter", (name) => {
   const words = {
     price: PRICE,
@@ -82,7 +97,7 @@ test.each([
   [
     "chain",
     "--rate 4%",
-    "type,strike,expiry,price,priceSource,impliedVolatility,delta,gamma,theta,vega,rho,error",
+    "type,strike,expiry,price,priceSource,impliedVolatility,delta,gamma,theta,vega,rho,error,spot,forward,discount",
   ],
 ])("%s keeps its CSV columns, right after the input's", (name, flags, columns) => {
   const [input, out] = [`examples/${name}.csv`, join(folder, `${name}.csv`)];

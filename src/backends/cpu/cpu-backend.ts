@@ -1,9 +1,7 @@
-import { mapConcurrently } from "../../common/concurrency.js";
 import { BackendError, messageOf } from "../../common/errors.js";
 import { eventLoop } from "../../common/event-loop.js";
-import { tabulate } from "../../numerics/arrays.js";
-import { laneCount, type LaneJob, RESULT_FLOATS, takeLanes } from "../../process/lanes.js";
-import { costOf, curveSize, lineSweep, perProcess, type ShiftProcess } from "../../process/process.js";
+import { sumOf, tabulate } from "../../numerics/arrays.js";
+import { costOf, curveSize, lineSweep, type ShiftProcess } from "../../process/process.js";
 import {
   addMeanDeviations,
   type Backend,
@@ -14,29 +12,23 @@ import {
   type StreamRange,
   streamRanges,
 } from "../backend.js";
+import { type ItemJob, nextParcel, type TakeResults } from "../items.js";
 import { type MeanStepper, plainMean } from "./exact-mean.js";
-import { plainKernel, type Slice, type SliceKernel } from "./plain-kernels.js";
-import type { LaneKernel } from "./plain-lanes.js";
+import { plainKernel, type Slice } from "./plain-kernels.js";
 import { shiftLines } from "./shift-lines.js";
 import { SimdKernels } from "./simd-kernels.js";
 import { simdModule } from "./simd-module.js";
+import { type CpuTask, SLICES } from "./tasks.js";
 import { type ThreadFactory, ThreadPool } from "./thread-pool.js";
-import type { WorkerAnswer, WorkerRequest } from "./worker.js";
-
-type WorkerPool = ThreadPool<WorkerRequest, WorkerAnswer>;
-
-const workerSource = async (): Promise<string> => (await import("./worker.ts?bundled")).default;
-
-let processCount = 0;
-const idOf = perProcess(() => ++processCount);
 
 /** Costs in sweep updates: of a slice, of a message to a thread, and of a job not worth a message. */
 const SLICE_COST = 8e6;
 const MESSAGE_COST = 6e7;
 const INLINE_COST = 4e5;
 const MESSAGE_MILLISECONDS = 0.15;
-/** Node updates of lanes in one message, or between two looks at the clock. */
-const LANE_PARCEL = 1.5e7;
+/** Of items in one message, or between two looks at the clock. Plain TypeScript is about 16 times slower. */
+const PARCEL_COST = { simd: 1.5e7, plain: 1e6 };
+const MOST_PARCEL_RESULTS = 2 ** 19;
 
 export interface CpuOptions {
   simd: boolean;
@@ -47,57 +39,56 @@ export interface CpuOptions {
 
 export class CpuBackend implements Backend {
   readonly kind = "cpu";
+  readonly isHardware = false;
   /** What computes `mean`, which always runs on the caller's thread. */
   readonly meanAdapter: string;
   readonly mean: MeanStepper;
-  private readonly kernel: SliceKernel;
-  private readonly simdLanes?: LaneKernel;
   private isDisposed = false;
   private pace?: number;
 
-  private constructor(
-    simd: SimdKernels | undefined,
-    public pool: WorkerPool | undefined,
-    private readonly module: WebAssembly.Module | undefined,
+  constructor(
+    private readonly simd?: SimdKernels,
+    private pool?: ThreadPool,
     /** Why there is no WebAssembly though it was wanted. */
     readonly fallbackReason?: string,
   ) {
     this.mean = simd?.mean ?? plainMean;
-    this.kernel = simd?.slice ?? plainKernel;
-    this.simdLanes = simd?.lanes;
     this.meanAdapter = simd ? "WebAssembly SIMD" : "plain TypeScript";
   }
 
   static async open({ simd, threads, startThread }: CpuOptions): Promise<CpuBackend> {
-    const pool: WorkerPool | undefined =
-      startThread && threads > 0 ? new ThreadPool(threads, startThread, workerSource) : undefined;
-    if (!simd) return new CpuBackend(undefined, pool, undefined);
+    const poolWith = (module?: WebAssembly.Module): ThreadPool | undefined =>
+      startThread && threads > 0 ? new ThreadPool(threads, startThread, module) : undefined;
+    if (!simd) return new CpuBackend(undefined, poolWith());
     try {
       const module = await simdModule();
-      return new CpuBackend(new SimdKernels(await WebAssembly.instantiate(module)), pool, module);
+      return new CpuBackend(new SimdKernels(await WebAssembly.instantiate(module)), poolWith(module));
     } catch (error) {
       // Where address space is that short, starting a thread would end the process.
-      const threadsLeft = error instanceof RangeError ? undefined : pool;
+      const pool = error instanceof RangeError ? undefined : poolWith();
       return new CpuBackend(
         undefined,
-        threadsLeft,
-        undefined,
+        pool,
         `WebAssembly could not start, so the CPU runs plain TypeScript: ${messageOf(error)}.`,
       );
     }
   }
 
-  get hasThreads(): boolean {
-    return this.pool !== undefined;
+  /** 0 if all runs on the caller's. */
+  get threads(): number {
+    return this.pool?.size ?? 0;
   }
 
   get hasSimd(): boolean {
-    return this.module !== undefined;
+    return this.simd !== undefined;
   }
 
   get adapter(): string {
-    const threads = this.pool?.size ?? 1;
-    return `${this.meanAdapter}, ${threads} thread${threads === 1 ? "" : "s"}`;
+    return this.describe(this.meanAdapter);
+  }
+
+  private describe(kernels: string): string {
+    return `${kernels}, ${this.threads > 1 ? `${this.threads} threads` : "1 thread"}`;
   }
 
   async advance(...jobs: Job[]): Promise<void> {
@@ -126,9 +117,10 @@ export class CpuBackend implements Backend {
       count: 256,
       start: tabulate(64, Math.sin),
     };
+    const kernel = this.simd?.slice ?? plainKernel;
     const times = [0, 1, 2, 3].map(() => {
       const started = performance.now();
-      for (let round = 0; round < 8; round++) this.kernel(slice);
+      for (let round = 0; round < 8; round++) kernel(slice);
       return performance.now() - started;
     });
     // A browser's clock may be as coarse as a tenth of a millisecond.
@@ -136,105 +128,101 @@ export class CpuBackend implements Backend {
   }
 
   private async simulate(job: RandomJob): Promise<void> {
-    const { ensemble } = job;
-    const size = curveSize(job.process);
-    const streamCost = costOf(job) * realizationsPerStream(ensemble);
+    const { ensemble, process, steps, key, curves } = job;
+    const size = curveSize(process);
+    const copies = realizationsPerStream(ensemble);
+    const streamCost = costOf(job) * copies;
     const jobCost = streamCost * ensemble.streams;
-    const pool = jobCost > INLINE_COST ? this.pool : undefined;
     // Slices depend on the job alone and are added in order, so the thread count cannot change a result.
     const ranges = streamRanges(ensemble, 4 * Math.ceil(SLICE_COST / streamCost / 4));
-    const messageCost = pool ? Math.min(MESSAGE_COST, jobCost / pool.size) : SLICE_COST;
-    const sums = new Float64Array(job.curves.length);
-    const inFlight: { parcel: StreamRange[]; results: Promise<Float64Array[]> }[] = [];
-
-    const collect = async ({ parcel, results }: (typeof inFlight)[number]): Promise<void> => {
-      (await results).forEach((result, k) => {
-        for (let i = 0; i < size; i++) sums[parcel[k].group * size + i] += result[i];
-      });
-      job.onAdvance?.(parcel.reduce((sum, { count }) => sum + count, 0) / ensemble.streams);
-      while (eventLoop.isStarved()) await eventLoop.pause();
-      job.signal?.throwIfAborted();
-    };
-    for (const parcel of parcels(ranges, messageCost / streamCost)) {
-      const results = this.compute(job, parcel, pool);
-      // After a cancellation nobody collects what is still in flight.
-      results.catch(() => undefined);
-      inFlight.push({ parcel, results });
-      if (inFlight.length > 2 * (pool?.size ?? 0)) await collect(inFlight.splice(0, 1)[0]);
-    }
-    for (const pending of inFlight) await collect(pending);
+    const isThreaded = this.threads > 0 && jobCost > INLINE_COST;
+    const messageCost = isThreaded ? Math.min(MESSAGE_COST, jobCost / this.threads) : SLICE_COST;
+    const sums = new Float64Array(curves.length);
+    await this.inOrder(
+      bundles(ranges, messageCost / streamCost),
+      (bundle) => {
+        const slices = bundle.map(({ group, first, count }) => {
+          return {
+            steps,
+            key,
+            copies,
+            first,
+            count,
+            start: curves.subarray(group * size, (group + 1) * size),
+          };
+        });
+        return this.call(SLICES, process, slices, jobCost);
+      },
+      (results, bundle) => {
+        results.forEach((result, k) => {
+          for (let i = 0; i < size; i++) sums[bundle[k].group * size + i] += result[i];
+        });
+        job.onAdvance?.(sumOf(bundle, ({ count }) => count) / ensemble.streams);
+      },
+      job.signal,
+    );
     addMeanDeviations(job, sums);
   }
 
-  private async compute(
-    job: RandomJob,
-    parcel: StreamRange[],
-    pool: WorkerPool | undefined,
-  ): Promise<Float64Array[]> {
-    const { process, steps, key, curves } = job;
-    const size = curveSize(process);
-    const copies = realizationsPerStream(job.ensemble);
-    const slices = parcel.map(({ group, first, count }) => {
-      return { steps, key, copies, first, count, start: curves.subarray(group * size, (group + 1) * size) };
-    });
-    const processId = idOf(process);
-    return this.onThread(
-      pool,
-      (previous) => {
-        const isKnown = previous && "processId" in previous && previous.processId === processId;
-        return { processId, process: isKnown ? undefined : process, slices };
-      },
-      () => slices.map((slice) => this.kernel({ ...slice, process })),
+  async runItems(job: ItemJob, take: TakeResults, signal?: AbortSignal): Promise<string> {
+    const { cpu } = job;
+    if (!cpu) throw new BackendError(`The kernel "${job.gpu.name}" needs a WebGPU adapter.`);
+    const isPlain = cpu.isPlain || !this.simd;
+    function* parcels(): Generator<ReturnType<typeof nextParcel>> {
+      const most = Math.floor(MOST_PARCEL_RESULTS / job.width);
+      for (let first = 0, parcel; first < job.items; first += parcel.count)
+        yield (parcel = nextParcel(job, first, PARCEL_COST[isPlain ? "plain" : "simd"], most));
+    }
+    await this.inOrder(
+      parcels(),
+      (parcel) => this.call(cpu.task, cpu.shared, cpu.partOf(parcel), parcel.cost),
+      (results, { first }) => take(results, first),
+      signal,
     );
+    return isPlain ? this.describe("plain TypeScript") : this.adapter;
   }
 
-  async runLanes(job: LaneJob, signal?: AbortSignal): Promise<Float32Array> {
-    // Loaded here, as a page that only prices has no use for it.
-    const kernel =
-      (job.isPrecise ? undefined : this.simdLanes) ?? (await import("./plain-lanes.js")).plainLanes;
-    const results = new Float32Array(RESULT_FLOATS * laneCount(job));
-    const parcels: { from: number; part: LaneJob; cost: number }[] = [];
-    for (let from = 0; from < laneCount(job); from += laneCount(parcels[parcels.length - 1].part))
-      parcels.push({
-        from,
-        ...takeLanes(job, from, this.module && !job.isPrecise ? LANE_PARCEL : LANE_PARCEL / 16),
-      });
-    await mapConcurrently(parcels, this.pool?.size ?? 1, async ({ from, part, cost }) => {
+  /** Keeps every thread busy, and hands the results over in order. */
+  private async inOrder<Part, Result>(
+    parts: Iterable<Part>,
+    start: (part: Part) => Promise<Result>,
+    take: (result: Result, part: Part) => void,
+    signal?: AbortSignal,
+  ): Promise<void> {
+    const inFlight: [Promise<Result>, Part][] = [];
+    const takeOldest = async (): Promise<void> => {
+      const [[result, part]] = inFlight.splice(0, 1);
+      take(await result, part);
       while (eventLoop.isStarved()) await eventLoop.pause();
       signal?.throwIfAborted();
-      const pool = cost > INLINE_COST ? this.pool : undefined;
-      results.set(
-        await this.onThread(
-          pool,
-          () => ({ lanes: part }),
-          () => kernel(part),
-        ),
-        RESULT_FLOATS * from,
-      );
-    });
-    return results;
+    };
+    signal?.throwIfAborted();
+    for (const part of parts) {
+      const result = start(part);
+      // After a cancellation nobody takes what is still in flight.
+      result.catch(() => undefined);
+      if (inFlight.push([result, part]) > 2 * this.threads) await takeOldest();
+    }
+    while (inFlight.length > 0) await takeOldest();
   }
 
-  /** A page's security policy can forbid workers. The same kernels give the same result `here`. */
-  private async onThread<Answer extends WorkerAnswer>(
-    pool: WorkerPool | undefined,
-    compose: (previous?: WorkerRequest) => WorkerRequest,
-    here: () => Answer,
-  ): Promise<Answer> {
-    if (pool && pool === this.pool) {
-      try {
-        const request = (previous?: WorkerRequest): WorkerRequest => ({
-          ...compose(previous),
-          module: previous ? undefined : this.module,
-        });
-        return (await pool.run(request)) as Answer;
-      } catch {
+  /** On a thread, if the cost is worth a message. A page's security policy can forbid workers; the task then runs here. */
+  async call<Shared, Part, Result>(
+    task: CpuTask<Shared, Part, Result>,
+    shared: Shared,
+    part: Part,
+    cost = Infinity,
+  ): Promise<Result> {
+    const { pool } = this;
+    if (pool && cost > INLINE_COST) {
+      const answer = await pool.run(task, shared, part).catch(() => {
         pool.dispose();
         this.pool = undefined;
-      }
+      });
+      if (answer) return answer.result;
     }
     if (this.isDisposed) throw new BackendError("The engine was disposed.");
-    return here();
+    return task.run(shared, part, this.simd);
   }
 
   dispose(): void {
@@ -243,13 +231,14 @@ export class CpuBackend implements Backend {
   }
 }
 
-function* parcels(ranges: Iterable<StreamRange>, streams: number): Generator<StreamRange[]> {
-  let parcel: StreamRange[] = [];
+/** Ranges in a row that hold about `streams` streams together. */
+function* bundles(ranges: Iterable<StreamRange>, streams: number): Generator<StreamRange[]> {
+  let bundle: StreamRange[] = [];
   for (const range of ranges) {
-    parcel.push(range);
-    if (range.first + range.count - parcel[0].first < streams - 1e-6) continue;
-    yield parcel;
-    parcel = [];
+    bundle.push(range);
+    if (range.first + range.count - bundle[0].first < streams - 1e-6) continue;
+    yield bundle;
+    bundle = [];
   }
-  if (parcel.length > 0) yield parcel;
+  if (bundle.length > 0) yield bundle;
 }

@@ -1,11 +1,9 @@
 import type { ShiftProcess } from "../../process/process.js";
 
-let window = new Float64Array(0);
-
 /** Applies a shift to each of the curves that follow each other in `curves`. */
 export function shiftLines(process: ShiftProcess, curves: Float64Array): void {
   const { length, lines } = process;
-  if (window.length < length + 3) window = new Float64Array(length + 3);
+  const window = new Float64Array(length + 3);
   for (let offset = 0, line = 0; offset < curves.length; offset += length, line = (line + 1) % lines)
     shiftLine(process, line, curves, offset, window);
 }

@@ -1,41 +1,47 @@
+import type { CpuTask, TaskRequest } from "./tasks.js";
+
 /** A thread that answers one request at a time. */
 export interface Thread {
-  request(message: unknown): Promise<unknown>;
+  request(message: TaskRequest): Promise<unknown>;
   terminate(): void;
 }
 
-/** Starts a thread on `source`, with its message port in a constant named `port`. */
-export type ThreadFactory = (source: string) => Thread;
+/** Starts a thread on the platform's worker.ts, whose code is loaded for the first. */
+export type ThreadFactory = () => Promise<Thread>;
 
-interface Member<Request> {
-  thread: Thread;
-  previous?: Request;
+interface Member {
+  thread: Promise<Thread>;
+  /** What it was sent last, which need not be sent again. */
+  shared?: { value: unknown };
 }
 
-/** Threads start, and their code is loaded, when first needed. */
-export class ThreadPool<Request, Answer> {
-  private readonly members: Member<Request>[] = [];
-  private readonly idle: Member<Request>[] = [];
-  private source?: string;
+/** An engine's one set of threads. They start when first needed. */
+export class ThreadPool {
+  private readonly members: Member[] = [];
+  private readonly idle: Member[] = [];
+  private readonly waiting: ((member: Member) => void)[] = [];
   private isDisposed = false;
-  private readonly waiting: ((member: Member<Request>) => void)[] = [];
 
   constructor(
     readonly size: number,
-    readonly startThread: ThreadFactory,
-    private readonly loadSource: () => Promise<string>,
+    private readonly startThread: ThreadFactory,
+    private readonly module?: WebAssembly.Module,
   ) {}
 
-  /** `compose` is told what the same thread was sent last, so that it need not send all of it again. */
-  async run(compose: (previous?: Request) => Request): Promise<Answer> {
-    this.source ??= await this.loadSource();
+  /** Undefined if the task failed. It rejects if the thread did. */
+  async run<Shared, Part, Result>(
+    { name }: CpuTask<Shared, Part, Result>,
+    shared: Shared,
+    part: Part,
+  ): Promise<{ result: Result } | undefined> {
     if (this.isDisposed) throw new Error("The threads were disposed.");
     const member =
-      this.idle.pop() ??
-      this.start(this.source) ??
-      (await new Promise<Member<Request>>((resolve) => this.waiting.push(resolve)));
+      this.idle.pop() ?? this.start() ?? (await new Promise<Member>((resolve) => this.waiting.push(resolve)));
     try {
-      return (await member.thread.request((member.previous = compose(member.previous)))) as Answer;
+      const request: TaskRequest = { task: name, part, module: member.shared ? undefined : this.module };
+      if (!member.shared || member.shared.value !== shared)
+        request.shared = member.shared = { value: shared };
+      return (await (await member.thread).request(request)) as { result: Result } | undefined;
     } finally {
       const next = this.waiting.shift();
       if (next) next(member);
@@ -43,16 +49,20 @@ export class ThreadPool<Request, Answer> {
     }
   }
 
-  private start(source: string): Member<Request> | undefined {
+  private start(): Member | undefined {
     if (this.members.length === this.size) return undefined;
-    const member = { thread: this.startThread(source) };
+    const member = { thread: this.startThread() };
     this.members.push(member);
     return member;
   }
 
   dispose(): void {
     this.isDisposed = true;
-    for (const { thread } of this.members.splice(0)) thread.terminate();
+    for (const { thread } of this.members.splice(0))
+      thread.then(
+        (started) => started.terminate(),
+        () => undefined,
+      );
   }
 }
 

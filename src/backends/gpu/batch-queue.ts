@@ -32,11 +32,12 @@ export class BatchQueue {
   private inFlight = 0;
   private isScheduled = false;
   private lastRead: Promise<unknown> = Promise.resolve();
-  private readonly inboxes: Float32Array[] = [];
+  /** Curves go up from one of these and come back into it. Using them again saves a quarter of a two-factor price. */
+  private readonly transfers: Float32Array<ArrayBuffer>[] = [];
   private readonly pipelines = new Map<string, GPUComputePipeline>();
 
   constructor(private readonly session: Session) {
-    this.pacer = session.newPacer();
+    this.pacer = session.pacer("batches");
   }
 
   /** Runs the ops in a row on their curves, which change only if all goes well. */
@@ -99,19 +100,19 @@ export class BatchQueue {
     if (load.length === 0) return;
     this.inFlight++;
     const pieces = load.map(({ piece }) => piece);
-    const spare = this.inboxes.pop();
-    const inbox = spare && spare.length > floats ? spare : new Float32Array(2 * floats + 1);
+    const spare = this.transfers.pop();
+    const transfer = spare && spare.length > floats ? spare : new Float32Array(2 * floats + 1);
     const pipelineOf = ({ name }: OpKernel): GPUComputePipeline => pipelines.get(name) as GPUComputePipeline;
     const record = (recorder: Recorder): void =>
-      recordPieces(recorder, pieces, session.workgroup, pipelineOf);
-    const results = this.pacer.time(cost, () => session.submit(record, inbox));
+      recordPieces(recorder, pieces, session.workgroup, pipelineOf, transfer);
+    const results = this.pacer.time(cost, () => session.submit(record, transfer));
     // Reading in the order of submission fixes the order of every f64 sum.
     this.lastRead = Promise.all([results, this.lastRead])
       .then(([values]) => this.read(load, values))
       .catch((error: unknown) => this.fail(load, error))
       .finally(() => {
         this.inFlight--;
-        this.inboxes.push(inbox);
+        this.transfers.push(transfer);
         void this.schedule();
       });
   }

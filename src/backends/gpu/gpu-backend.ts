@@ -1,25 +1,25 @@
 import { BackendError, messageOf } from "../../common/errors.js";
 import { tabulate } from "../../numerics/arrays.js";
-import type { LaneJob } from "../../process/lanes.js";
 import type { ShiftProcess, TableProcess } from "../../process/process.js";
 import { type Backend, isRandom, type Job, type RandomJob } from "../backend.js";
 import { shiftLines } from "../cpu/shift-lines.js";
+import type { ItemJob, TakeResults } from "../items.js";
 import type { AdapterSource } from "./adapter.js";
 import { BatchQueue } from "./batch-queue.js";
-import type { LaneRunner } from "./lane-runner.js";
+import { runItemsOn } from "./item-runner.js";
 import { type Op, opOf } from "./ops.js";
 import { streamsAPiece } from "./pieces.js";
 import { Session } from "./session.js";
-import type { StateRunner } from "./state-runner.js";
+import { StateRunner } from "./state-runner.js";
+import { sweepStepper } from "./sweep-stepper.js";
+import { tableStepper } from "./table-stepper.js";
 
 const NEW_DEVICES_A_JOB = 2;
 
 interface Runners {
   session: Session;
   batches: BatchQueue;
-  /** Most prices need neither, so a page loads their code only when one does. */
-  states?: Promise<StateRunner>;
-  lanes?: Promise<LaneRunner>;
+  states: StateRunner;
 }
 
 export class GpuBackend implements Backend {
@@ -42,6 +42,10 @@ export class GpuBackend implements Backend {
 
   get session(): Session {
     return this.runners.session;
+  }
+
+  get isHardware(): boolean {
+    return !this.session.adapter.software;
   }
 
   get adapter(): string {
@@ -70,15 +74,19 @@ export class GpuBackend implements Backend {
     return count * ((await session.roundTrip.known()) / sharers + cost / batches.pacer.pace);
   }
 
-  runLanes(job: LaneJob, signal?: AbortSignal): Promise<Float32Array> {
-    return this.persist(async (runners) => {
-      runners.lanes ??= import("./lane-runner.js").then(({ LaneRunner }) => new LaneRunner(runners.session));
-      return (await runners.lanes).run(job, signal);
-    }, signal);
+  /** On a new device it goes on from the last parcel that was taken. */
+  async runItems(job: ItemJob, take: TakeResults, signal?: AbortSignal): Promise<string> {
+    let done = 0;
+    const counting: TakeResults = (results, first) => {
+      done = first + results.length / job.width;
+      take(results, first);
+    };
+    await this.persist(({ session }) => runItemsOn(session, job, done, counting, signal), signal);
+    return this.adapter;
   }
 
   /** Work changes nothing until it succeeds, so after a failure it can start again on a new device. */
-  async persist<T>(work: (runners: Runners) => Promise<T>, signal?: AbortSignal): Promise<T> {
+  private async persist<T>(work: (runners: Runners) => Promise<T>, signal?: AbortSignal): Promise<T> {
     for (let attempt = 0; ; attempt++) {
       const { runners } = this;
       try {
@@ -111,18 +119,15 @@ export class GpuBackend implements Backend {
 }
 
 function runnersOn(session: Session): Runners {
-  return { session, batches: new BatchQueue(session) };
+  return { session, batches: new BatchQueue(session), states: new StateRunner(session) };
 }
 
 async function runInStorage(runners: Runners, job: RandomJob): Promise<void> {
   const [{ session }, { process }] = [runners, job];
   if (process.kind === "table" && (process.lines ?? 1) > 1) return runByLine(runners, job, process);
-  runners.states ??= import("./state-runner.js").then(({ StateRunner }) => new StateRunner(session));
   const stepper =
-    process.kind === "sweep"
-      ? (await import("./sweep-stepper.js")).sweepStepper(session, job, process)
-      : (await import("./table-stepper.js")).tableStepper(session, job, process);
-  return (await runners.states).advance(job, await stepper);
+    process.kind === "sweep" ? sweepStepper(session, job, process) : tableStepper(session, job, process);
+  return runners.states.advance(job, await stepper);
 }
 
 /** Lines do not interact, and on the same key they draw the same maps. The curves change only once all have run. */

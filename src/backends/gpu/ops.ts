@@ -1,5 +1,5 @@
 // The moves that the batch kernels can run, and how each is laid out for shaders/batch-ops.wgsl.
-import opsSource from "../../../shaders/batch-ops.wgsl?raw";
+import opsTemplate from "../../../shaders/batch-ops.wgsl?raw";
 import jumpsSource from "../../../shaders/count-jumps.wgsl?raw";
 import shiftSource from "../../../shaders/shift-lines.wgsl?raw";
 import tilesSource from "../../../shaders/sweep-tiles.wgsl?raw";
@@ -18,6 +18,8 @@ import {
 } from "../../process/process.js";
 import { BATCH_STEPS, fitsStrips, STRIP_WIDTH } from "../../process/strips.js";
 import { type Job, realizationsPerStream } from "../backend.js";
+import type { Shaping } from "../items.js";
+import { Struct } from "./struct.js";
 import { sweepShader, unroll } from "./unroll.js";
 
 /** Steps that one invocation takes, over all its realizations. It keeps f32 sums short, and loops far below
@@ -29,6 +31,40 @@ const NARROW_WIDTH = { line: 48, node: 32 } as const;
 const MOST_OFFSETS = 2048;
 /** In one dispatch; it keeps the workgroups within WebGPU's default limit. */
 export const MOST_INVOCATIONS = 2 ** 19;
+
+/** An op as the kernels read it. */
+export const OP = new Struct("Op", {
+  firstWorkgroup: "u32",
+  /** Places in `state`: the curves, where they go next (0 for nowhere), and all that they have moved. */
+  source: "u32",
+  next: "u32",
+  moved: "u32",
+  isFirst: "u32",
+  firstGroup: "u32",
+  groups: "u32",
+  allGroups: "u32",
+  streams: "u32",
+  /** Of each group's streams, this op takes up to `most` after the first `skipped`. */
+  skipped: "u32",
+  most: "u32",
+  copies: "u32",
+  key0: "u32",
+  key1: "u32",
+  steps: "u32",
+  length: "u32",
+  lines: "u32",
+  nodeStride: "u32",
+  lineStride: "u32",
+  /** The place of the process's numbers in `words`, and two more whose meaning is the kernel's. */
+  data: "u32",
+  count: "u32",
+  lanes: "u32",
+});
+
+function opsSource(): string {
+  const fields = Array.from({ length: OP.words }, (_, k) => `words[at + ${k}u]`);
+  return OP.wgsl + unroll(opsTemplate, { blocks: { "read op": `return Op(${fields.join(", ")});` } });
+}
 
 export interface OpKernel {
   name: string;
@@ -47,12 +83,6 @@ export interface Op {
   /** In sweep updates: for each stream, and besides. */
   streamCost: number;
   fixedCost: number;
-}
-
-/** Whether kernels are shaped for an emulator or for a GPU, and their workgroup size. */
-export interface Shaping {
-  isWide: boolean;
-  workgroup: number;
 }
 
 /** Undefined for a move that needs its realizations in storage. */
@@ -80,7 +110,8 @@ export const coefficientPairs = perProcess(
 export function tileKernel(width: number, perNode: boolean, long: boolean, isWide: boolean): OpKernel {
   return {
     name: `tiles ${width} ${perNode ? "node" : "line"} ${long ? "long" : "short"}`,
-    source: () => opsSource + sweepShader(tilesSource, { width, perNode, long, fused: BATCH_STEPS, isWide }),
+    source: () =>
+      opsSource() + sweepShader(tilesSource, { width, perNode, long, fused: BATCH_STEPS, isWide }),
   };
 }
 
@@ -129,8 +160,8 @@ export function jumpKernel(isWide: boolean): OpKernel {
     return [
       constants,
       threefrySource,
-      opsSource,
-      unroll(jumpsSource, { nodes, holds: [], blocks: { convolve: lines.join("\n") } }),
+      opsSource(),
+      unroll(jumpsSource, { nodes, blocks: { convolve: lines.join("\n") } }),
     ].join("\n");
   };
   return { name: "count jumps", source };
@@ -166,7 +197,7 @@ function jumpOp(job: Job, { table }: Jumps, { isWide, workgroup }: Shaping): Op 
   return { job, kernel: jumpKernel(isWide), data, count, lanes: 0, ...size };
 }
 
-export const SHIFT_KERNEL: OpKernel = { name: "shift", source: () => opsSource + shiftSource };
+export const SHIFT_KERNEL: OpKernel = { name: "shift", source: () => opsSource() + shiftSource };
 
 const shiftWords = perProcess(({ continuation, distances, scales, lines }: ShiftProcess): Uint32Array => {
   const words = new Uint32Array(continuation.length + 6 * lines);

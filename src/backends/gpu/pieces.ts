@@ -2,14 +2,14 @@
 import { sumOf } from "../../numerics/arrays.js";
 import { curveSize } from "../../process/process.js";
 import { realizationsPerStream } from "../backend.js";
-import { MOST_INVOCATIONS, type Op, type OpKernel, type Shaping } from "./ops.js";
+import type { Shaping } from "../items.js";
+import { MOST_INVOCATIONS, type Op, OP, type OpKernel } from "./ops.js";
 import type { Recorder } from "./session.js";
 
 /** Numbers in the curves of one submit. Three times this keeps within WebGPU's default limits. */
 export const MOST_FLOATS = 2 ** 22;
 /** The cost of a piece at most: some tens of milliseconds on the slowest of its kind. */
 const PIECE_COST = { wide: 1e8, narrow: 1e9 };
-const OP_WORDS = 22;
 
 /** Some groups of one ensemble, taken through all of `ops` with some of their streams. */
 export interface Piece {
@@ -69,19 +69,6 @@ export function* piecesOf(ops: readonly Op[], shaping: Shaping): Generator<Piece
   }
 }
 
-/** Grows as needed, and serves submit after submit. */
-class Scratch {
-  words = new Uint32Array(0);
-  floats = new Float32Array(0);
-
-  reserve(length: number): this {
-    if (length > this.words.length)
-      this.floats = new Float32Array((this.words = new Uint32Array(2 * length)).buffer);
-    return this;
-  }
-}
-const [tables, curves] = [new Scratch(), new Scratch()];
-
 interface Dispatched {
   kernel: OpKernel;
   members: { piece: Piece; op: Op; at: number; workgroups: number }[];
@@ -113,10 +100,11 @@ export function recordPieces(
   pieces: readonly Piece[],
   workgroup: number,
   pipelineOf: (kernel: OpKernel) => GPUComputePipeline,
+  /** Room for the curves in f32, and one number more. It is free again on return. */
+  room: Float32Array<ArrayBuffer>,
 ): void {
   const total = sumOf(pieces, ({ floats }) => floats);
-  const { floats: starts } = curves.reserve(total + 1);
-  starts[0] = 0;
+  const starts = room.subarray(0, total + 1).fill(0, 0, 1);
   pieces.reduce((at, { ops, firstGroup, groups, floats }) => {
     const from = (firstGroup * floats) / groups;
     starts.set(ops[0].job.curves.subarray(from, from + floats), at);
@@ -125,9 +113,10 @@ export function recordPieces(
 
   const dispatches = dispatchesOf(pieces, workgroup);
   const needed = sumOf(dispatches, ({ members }) =>
-    sumOf(members, ({ op, workgroups }) => OP_WORDS + op.data.length + workgroups),
+    sumOf(members, ({ op, workgroups }) => OP.words + op.data.length + workgroups),
   );
-  const { words, floats } = tables.reserve(2 + dispatches.length + needed);
+  const words = new Uint32Array(2 + dispatches.length + needed);
+  const floats = new Float32Array(words.buffer);
   words.set([total, 0]);
   let end = 2 + dispatches.length;
   const sizes = dispatches.map(({ members }, index) => {
@@ -141,22 +130,40 @@ export function recordPieces(
       const strides =
         process.kind === "sweep" ? [process.nodeStride, process.lineStride] : [1, process.length];
       words.fill(end, list + first, list + first + workgroups);
-      // prettier-ignore
-      words.set([
-        first, curveAt(phase), next, at, phase === 0 ? 1 : 0,
-        piece.firstGroup, piece.groups, ensemble.groups, ensemble.streams, piece.skipped, piece.streams, realizationsPerStream(ensemble),
-        key[0], key[1], steps, process.length, curveSize(process) / process.length, strides[0], strides[1],
-        end + OP_WORDS, op.count, op.lanes,
-      ], end);
-      (op.data instanceof Float32Array ? floats : words).set(op.data, end + OP_WORDS);
-      end += OP_WORDS + op.data.length;
+      const packed = OP.pack({
+        firstWorkgroup: first,
+        source: curveAt(phase),
+        next,
+        moved: at,
+        isFirst: phase === 0 ? 1 : 0,
+        firstGroup: piece.firstGroup,
+        groups: piece.groups,
+        allGroups: ensemble.groups,
+        streams: ensemble.streams,
+        skipped: piece.skipped,
+        most: piece.streams,
+        copies: realizationsPerStream(ensemble),
+        key0: key[0],
+        key1: key[1],
+        steps,
+        length: process.length,
+        lines: curveSize(process) / process.length,
+        nodeStride: strides[0],
+        lineStride: strides[1],
+        data: end + OP.words,
+        count: op.count,
+        lanes: op.lanes,
+      });
+      words.set(packed, end);
+      (op.data instanceof Float32Array ? floats : words).set(op.data, end + OP.words);
+      end += OP.words + op.data.length;
       return first + workgroups;
     }, 0);
   });
 
   const state = recorder.scratch(4 * (3 * total + 1));
-  recorder.write(state, 4 * total, starts.subarray(0, total + 1));
-  const buffers = [recorder.upload(words.subarray(0, end)), state];
+  recorder.write(state, 4 * total, starts);
+  const buffers = [recorder.upload(words), state];
   dispatches.forEach(({ kernel }, index) =>
     recorder.dispatch({
       pipeline: pipelineOf(kernel),

@@ -32,7 +32,7 @@ export interface Profile {
 export interface Dispatch {
   pipeline: GPUComputePipeline;
   /** Bound at 0. A lone number must be one of few, because its buffer is kept. */
-  uniforms: readonly number[] | number;
+  uniforms: Uint32Array<ArrayBuffer> | number;
   /** Bound from 1 up. A kernel that skips a binding gets undefined there. */
   buffers: readonly (GPUBuffer | undefined)[];
   invocations: number;
@@ -64,6 +64,7 @@ export class Session {
   private readonly ids = new Map<object, number>();
   private failure?: string;
   private readonly pipelines = new Map<string, Promise<GPUComputePipeline>>();
+  private readonly pacers = new Map<string, Pacer>();
   private readonly pool = new Map<string, GPUBuffer[]>();
 
   private constructor(
@@ -84,8 +85,11 @@ export class Session {
     return new Session(await adapter.requestDevice(), description, description.software && !asHardware);
   }
 
-  newPacer(): Pacer {
-    return new Pacer(this.isWide ? 1e8 : 1e9, this.roundTrip);
+  /** One for each kind of work, as kinds differ in their pace. `budget` is the cost of its first submit. */
+  pacer(kind: string, budget = this.isWide ? 1e8 : 1e9): Pacer {
+    let pacer = this.pacers.get(kind);
+    if (!pacer) this.pacers.set(kind, (pacer = new Pacer(budget, this.roundTrip)));
+    return pacer;
   }
 
   /** `code` is asked for only the first time that `name` is seen. */
@@ -175,7 +179,7 @@ export class Session {
           const buffer =
             typeof uniforms === "number"
               ? (this.constants[uniforms] ??= this.write(Uint32Array.of(uniforms), "uniform"))
-              : borrow(this.write(Uint32Array.from(uniforms), "uniform"));
+              : borrow(this.write(uniforms, "uniform"));
           this.encode(pass, dispatch, buffer);
         },
         read: (buffer, floats) => reads.push({ buffer, bytes: 4 * floats }),

@@ -3,6 +3,7 @@
 import spansSource from "../../../shaders/state-spans.wgsl?raw";
 import { clamp } from "../../numerics/arrays.js";
 import { costOf, curveSize, nodeUpdates } from "../../process/process.js";
+import type { Key } from "../../process/threefry.js";
 import {
   addMeanDeviations,
   type Job,
@@ -11,8 +12,8 @@ import {
   type StreamRange,
   streamRanges,
 } from "../backend.js";
-import { Pacer } from "./pacer.js";
 import type { Recorder, Session } from "./session.js";
+import { Struct } from "./struct.js";
 
 const WAVE_BYTES = 2 ** 25;
 const MOST_SLOTS = 65536;
@@ -20,13 +21,20 @@ const MOST_SPANS = 4096;
 /** Realizations in one f32 sum. */
 const SPAN_SLOTS = 128;
 
-/** The first fields of both stepping kernels' uniforms. */
-export interface Stretch {
-  firstStream: number;
-  slots: number;
-  firstStep: number;
-  endStep: number;
-}
+const SPANS = new Struct("Dispatch", { spans: "u32", size: "u32" });
+
+/** The uniforms that both stepping kernels have. */
+export const STRETCH_FIELDS = {
+  key: "vec2u",
+  firstStream: "u32",
+  copies: "u32",
+  slots: "u32",
+  size: "u32",
+  firstStep: "u32",
+  endStep: "u32",
+} as const;
+
+export type Stretch = { key: Key } & Record<Exclude<keyof typeof STRETCH_FIELDS, "key">, number>;
 
 export interface Stepper {
   /** No realization takes more steps than this. */
@@ -40,18 +48,6 @@ export interface Stepper {
   bind(recorder: Recorder): (stretch: Stretch, before: GPUBuffer, after: GPUBuffer) => void;
 }
 
-export function stretchUniforms(job: Job, { firstStream, slots, firstStep, endStep }: Stretch): number[] {
-  return [
-    ...job.key,
-    firstStream,
-    realizationsPerStream(job.ensemble),
-    slots,
-    curveSize(job.process),
-    firstStep,
-    endStep,
-  ];
-}
-
 /** Sweeps leave a constant alone, so taking one off keeps f32's digits for the curve's shape. */
 function startingCurves({ process, curves }: Job): Float32Array<ArrayBuffer> {
   const level = process.kind === "sweep" ? curves[curveSize(process) >> 1] : 0;
@@ -59,12 +55,9 @@ function startingCurves({ process, curves }: Job): Float32Array<ArrayBuffer> {
 }
 
 export class StateRunner {
-  private readonly pacers: Record<RandomJob["process"]["kind"], Pacer>;
   private last: Promise<unknown> = Promise.resolve();
 
-  constructor(private readonly session: Session) {
-    this.pacers = { sweep: new Pacer(3e7, session.roundTrip), table: new Pacer(3e7, session.roundTrip) };
-  }
+  constructor(private readonly session: Session) {}
 
   /** Jobs take turns, so that memory does not grow with their number. */
   advance(job: RandomJob, stepper: Stepper): Promise<void> {
@@ -98,7 +91,7 @@ export class StateRunner {
   ): Promise<void> {
     const { session } = this;
     const [fill, reduce] = await Promise.all(
-      ["fill", "reduce"].map((entry) => session.pipeline(entry, () => spansSource, entry)),
+      ["fill", "reduce"].map((entry) => session.pipeline(entry, () => SPANS.wgsl + spansSource, entry)),
     );
     const size = curveSize(job.process);
     const copies = realizationsPerStream(job.ensemble);
@@ -108,9 +101,13 @@ export class StateRunner {
       wave.flatMap(({ group, first, count }) => [group, copies * (first - firstStream), copies * count]),
     );
     const held = [session.write(spans), session.write(startingCurves(job))];
-    const overSpans = { uniforms: [wave.length, size], invocations: size, rows: wave.length };
+    const overSpans = {
+      uniforms: SPANS.pack({ spans: wave.length, size }),
+      invocations: size,
+      rows: wave.length,
+    };
     const states = Array.from({ length: stepper.swaps ? 2 : 1 }, () => session.acquire(4 * size * slots));
-    const pacer = this.pacers[job.process.kind];
+    const pacer = session.pacer(`stored ${job.process.kind}`, 3e7);
     const stepCost = (slots * Math.max(costOf(job), nodeUpdates(job))) / job.steps;
 
     try {
@@ -126,6 +123,9 @@ export class StateRunner {
           const advance = stepper.bind(recorder);
           for (let firstStep = from; firstStep < to; firstStep += stepper.longest) {
             const stretch = {
+              key: job.key,
+              copies,
+              size,
               firstStream,
               slots,
               firstStep,

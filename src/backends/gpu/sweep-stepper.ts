@@ -5,7 +5,8 @@ import { stripsOf } from "../../process/strips.js";
 import type { Job } from "../backend.js";
 import { coefficientPairs } from "./ops.js";
 import type { Session } from "./session.js";
-import { type Stepper, stretchUniforms } from "./state-runner.js";
+import { type Stepper, STRETCH_FIELDS } from "./state-runner.js";
+import { Struct } from "./struct.js";
 import { sweepShader } from "./unroll.js";
 
 /** This kernel keeps no start and no sums, so its strips can be wider than a tile's. */
@@ -15,6 +16,8 @@ const STRIP_WORDS = 8;
 /** Far below the 65,535 iterations after which llvmpipe silently leaves loops. */
 const LONGEST_STRETCH = 32768;
 
+const DISPATCH = new Struct("Dispatch", { ...STRETCH_FIELDS, nodeStride: "u32", zero: "u32" });
+
 export async function sweepStepper(session: Session, job: Job, process: SweepProcess): Promise<Stepper> {
   const { length, lines, varies, nodeStride, lineStride } = process;
   const perNode = varies === "node";
@@ -22,7 +25,10 @@ export async function sweepStepper(session: Session, job: Job, process: SweepPro
   const widths = isWide ? STATE_WIDTH.wide : STATE_WIDTH.narrow;
   const width = perNode ? widths.node : Math.min(length, widths.line);
   const shape = { width, perNode, long: true, fused: STATE_FUSED_STEPS, isWide };
-  const pipeline = await session.pipeline(`state ${width} ${varies}`, () => sweepShader(template, shape));
+  const pipeline = await session.pipeline(
+    `state ${width} ${varies}`,
+    () => DISPATCH.wgsl + sweepShader(template, shape),
+  );
   const longest = length <= width ? LONGEST_STRETCH : width / 4;
   const strips = stripsOf(length, width, longest);
 
@@ -55,7 +61,7 @@ export async function sweepStepper(session: Session, job: Job, process: SweepPro
     bind: (recorder) => {
       const buffers = [recorder.upload(words), recorder.upload(rows)];
       return (stretch, before, after) => {
-        const uniforms = [...stretchUniforms(job, stretch), nodeStride, 0];
+        const uniforms = DISPATCH.pack({ ...stretch, nodeStride, zero: 0 });
         const size = { invocations: stretch.slots, rows: strips.length * lines };
         recorder.dispatch({ pipeline, uniforms, buffers: [...buffers, before, after], ...size });
       };

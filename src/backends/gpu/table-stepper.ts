@@ -5,7 +5,8 @@ import { type Draw, drawFrom, mapDraw, stepCounts } from "../../process/draws.js
 import { nodeUpdates, perProcess, type TableProcess } from "../../process/process.js";
 import type { Job } from "../backend.js";
 import { type Session, UNIFORM_BYTES } from "./session.js";
-import { type Stepper, stretchUniforms } from "./state-runner.js";
+import { type Stepper, STRETCH_FIELDS } from "./state-runner.js";
+import { Struct } from "./struct.js";
 
 const BAND = 0xfffffffe;
 const BAND_ROWS = 0xffffffff;
@@ -59,6 +60,8 @@ const layOut = perProcess((process: TableProcess) => {
   return { maps, tables: tables.joined(), draw, has, flags: flags.join(" ") };
 });
 
+const DISPATCH = new Struct("Dispatch", { ...STRETCH_FIELDS, mapDraw: "vec4u", countDraw: "vec4u" });
+
 export async function tableStepper(session: Session, job: Job, process: TableProcess): Promise<Stepper> {
   const layout = layOut(process);
   const { least, weights } = stepCounts(process, job.steps);
@@ -76,9 +79,12 @@ export async function tableStepper(session: Session, job: Job, process: TablePro
     `alias Table = array<vec4u${isUniform ? `, ${UNIFORM_BYTES / 16}` : ""}>;`,
   ].join(" ");
   const source = (): string =>
-    [prelude, threefrySource, tableSource.replaceAll("TABLE_SPACE", isUniform ? "uniform" : "storage")].join(
-      "\n",
-    );
+    [
+      prelude,
+      DISPATCH.wgsl,
+      threefrySource,
+      tableSource.replaceAll("TABLE_SPACE", isUniform ? "uniform" : "storage"),
+    ].join("\n");
   const pipeline = await session.pipeline(`table ${prelude}`, source);
   const iterationsAStep = 4 + Math.log2(process.maps.length) + (layout.has.BANDS ? process.length : 0);
   return {
@@ -91,7 +97,7 @@ export async function tableStepper(session: Session, job: Job, process: TablePro
         recorder.upload(data, isUniform ? "uniformTable" : "storage"),
       );
       return (stretch, state) => {
-        const uniforms = [...stretchUniforms(job, stretch), ...layout.draw, ...countDraw];
+        const uniforms = DISPATCH.pack({ ...stretch, mapDraw: layout.draw, countDraw });
         recorder.dispatch({ pipeline, uniforms, buffers: [...buffers, state], invocations: stretch.slots });
       };
     },

@@ -1,22 +1,32 @@
 // WGSL has no way to ask for an array in registers, so the shaders name every node.
-// This expands their comment directives; the text depends on the kernel's shape, never on a contract.
+// This expands their directives; the text depends on the kernel's shape, never on a contract.
 import threefrySource from "../../../shaders/threefry.wgsl?raw";
 
 export interface Expansion {
-  nodes: number;
-  /** The conditions that hold, such as `wide`. */
-  holds: readonly string[];
-  /** By name, the code that stands for a comment of just that name. */
+  nodes?: number;
+  /** Every condition that the template may name, and whether it holds. */
+  conditions?: Record<string, boolean>;
+  /** By name, the code that stands for a directive of just that name. */
   blocks?: Record<string, string>;
 }
 
-/** `// each node if a if b: text` repeats the text with `$` for the index, if a and b hold. Either part may be absent. */
-export function unroll(template: string, { nodes, holds, blocks = {} }: Expansion): string {
-  return template.replace(/^ *\/\/ ([a-z ]+)(?:: (.*))?$/gm, (line, directive: string, text?: string) => {
-    if (text === undefined) return blocks[directive] ?? line;
-    const [repeat, ...conditions] = directive.split(/ ?\bif /);
-    if (!conditions.every((condition) => holds.includes(condition))) return "";
-    return repeat === "each node"
+/**
+ * A directive is a line that begins with `//#`; any other comment stays a comment. `//# each node if a if b: text`
+ * repeats the text with `$` for the index, if a and b hold. Either part may be absent.
+ */
+export function unroll(template: string, { nodes = 0, conditions = {}, blocks = {} }: Expansion): string {
+  return template.replace(/^ *\/\/#(.*)$/gm, (line, directive: string) => {
+    const [, head, text] = /^ *([^:]*)(?:: (.*))?$/.exec(directive) ?? [];
+    const unknown = new Error(`Unknown shader directive: ${line.trim()}`);
+    if (text === undefined) {
+      if (!Object.hasOwn(blocks, head)) throw unknown;
+      return blocks[head];
+    }
+    const [repeat, ...named] = head.split(/ ?\bif /);
+    if (!["", "each node"].includes(repeat) || !named.every((name) => Object.hasOwn(conditions, name)))
+      throw unknown;
+    if (!named.every((name) => conditions[name])) return "";
+    return repeat
       ? Array.from({ length: nodes }, (_, i) => text.replaceAll("$", String(i))).join("\n")
       : text;
   });
@@ -36,8 +46,15 @@ export interface SweepShape {
 
 export function sweepShader(template: string, shape: SweepShape): string {
   const { width, perNode, long, fused, isWide } = shape;
-  const holds = [perNode ? "per node" : "per line", long ? "long" : "short", isWide ? "wide" : "narrow"];
-  const body = unroll(template, { nodes: width, holds, blocks: { "fused steps": fusedSteps(shape) } });
+  const conditions = {
+    "per node": perNode,
+    "per line": !perNode,
+    long,
+    short: !long,
+    wide: isWide,
+    narrow: !isWide,
+  };
+  const body = unroll(template, { nodes: width, conditions, blocks: { "fused steps": fusedSteps(shape) } });
   return [`const WIDTH = ${width}u; const FUSED = ${fused}u;`, threefrySource, body].join("\n");
 }
 

@@ -12,7 +12,7 @@ import {
   rateOf,
   removePremiums,
   roughForward,
-  withoutStrangers,
+  withoutAdjustedSeries,
 } from "./parity.js";
 import type { Draft } from "./quotes.js";
 
@@ -51,7 +51,7 @@ function sliceOf(drafts: Draft[], usual: number): Slice {
   const { expiry } = drafts[0].quote;
   const isOpen = [given.spot, given.rate, given.dividendYield].includes(undefined);
   const pairs =
-    isOpen && expiry > 0 ? nearTheMoney(allPairs(withoutStrangers(drafts, given.spot ?? usual))) : [];
+    isOpen && expiry > 0 ? nearTheMoney(allPairs(withoutAdjustedSeries(drafts, given.spot ?? usual))) : [];
   return {
     drafts,
     pairs,

@@ -3,7 +3,7 @@ import { groupBy } from "../../common/collections.js";
 import { sumOf } from "../../numerics/arrays.js";
 import { median } from "../../numerics/statistics.js";
 import type { Draft } from "./quotes.js";
-import { earlyPremium, europeanVolatility } from "./rough-volatility.js";
+import { earlyPremium, europeanVolatility } from "./approximate-volatility.js";
 
 /** Pairs that are fitted: all within this many deviations of the forward, but at least and at most so many. */
 const NEAR = { deviations: 1.5, least: 4, most: 40, mostAmerican: 8 };
@@ -60,7 +60,7 @@ export function allPairs(slice: Draft[]): Pair[] {
  * After a merger, options on another deliverable share a date and strikes with the standard ones, and not every file
  * tells them apart. Of a slice that repeats its options, this keeps the quotes that can belong to a forward near `level`.
  */
-export function withoutStrangers(slice: Draft[], level: number): Draft[] {
+export function withoutAdjustedSeries(slice: Draft[], level: number): Draft[] {
   const twins = groupBy(slice, ({ quote }) => (quote.type === "call" ? quote.strike : -quote.strike));
   if (twins.length === slice.length) return slice;
   const reach = LIKELY_GROWTH.stale + LIKELY_GROWTH.yearly * slice[0].quote.expiry;

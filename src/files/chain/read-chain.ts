@@ -2,19 +2,21 @@
 import { isoDate } from "../../calendar/dates.js";
 import { InputError } from "../../common/errors.js";
 import { shortList } from "../../common/format.js";
-import { DAYS_A_YEAR } from "../../contract/contract.js";
+import type { Notice } from "../../common/notices.js";
 import { unitWarnings } from "../../engine/warnings.js";
 import { NOT_FOR_A_FUTURE, parseVanilla } from "../../input/parse-contract.js";
 import { isFutureSymbol } from "../file-name.js";
 import { refusal } from "../missing.js";
+import { FILE_NOTICES } from "../notices.js";
 import type { FileContext } from "../row-reader.js";
 import { type FaultyRow, readSides } from "../rows.js";
 import type { OpenSheet, Quote, SheetRow } from "../sheet.js";
 import type { Table } from "../table.js";
 import { impliedMarket, type Slice } from "./market.js";
 import { settleMorningSeries } from "./morning-series.js";
+import { CHAIN_NOTICES } from "./notices.js";
 import { type Draft, draftOf, type Holding, holdingOf, type SliceMarket } from "./quotes.js";
-import { doubtsAbout } from "./sense.js";
+import { inconsistenciesIn } from "./consistency.js";
 import { slicesOf, type Snapshot, snapshotsOf, takeSpotsFrom } from "./snapshots.js";
 import { settleUnits } from "./units.js";
 
@@ -25,10 +27,10 @@ function giveSpots(
   snapshots: Snapshot[],
   holdings: Holding[],
   { options, spot }: FileContext,
-  notes: string[],
+  notes: Notice[],
 ): void {
   const labels = snapshots.map(({ label }) => label);
-  if (snapshots.length > 1) notes.push(`Kept apart: ${shortList(labels)}.`);
+  if (snapshots.length > 1) notes.push(CHAIN_NOTICES.snapshots({ labels }));
   if (options.spot !== undefined && snapshots.length > 1) {
     const problem = `is one price, and the file has several underlyings or quote times: ${shortList(labels)}`;
     throw new InputError(
@@ -38,17 +40,15 @@ function giveSpots(
     );
   }
   const used = options.spot === undefined ? takeSpotsFrom(holdings, snapshots) : new Set<number>();
-  if (used.size > 0)
-    notes.push(`Spots come from the rows of stocks or futures on lines ${shortList([...used])}.`);
-  if (spot && snapshots.length > 1)
-    notes.push(`The spot on line ${spot.line} is not used, as it cannot be that of all.`);
+  if (used.size > 0) notes.push(CHAIN_NOTICES.spotsFromRows({ lines: [...used] }));
+  if (spot && snapshots.length > 1) notes.push(CHAIN_NOTICES.spotUnused({ line: spot.line }));
   if (snapshots.length > 1) return;
   const stated = used.size === 0 ? spot : undefined;
-  if (stated) notes.push(`Spot: ${stated.value}, from line ${stated.line}.`);
+  if (stated) notes.push(FILE_NOTICES.spotFromLine(stated));
   for (const draft of snapshots[0].drafts) draft.spot = options.spot ?? draft.spot ?? stated?.value;
 }
 
-function describeMarket(slices: Slice[], isFuture: boolean): string[] {
+function describeMarket(slices: Slice[], isFuture: boolean, label: string): Notice[] {
   const live = slices.filter(({ expiry }) => expiry > 0);
   const fitted = live.filter(({ forward }) => forward !== undefined);
   const open = (["rate", "dividendYield"] as const)
@@ -56,29 +56,22 @@ function describeMarket(slices: Slice[], isFuture: boolean): string[] {
     .filter((name) => live.some(({ given }) => given[name] === undefined));
   const notes =
     live.length > 0 && live.every(({ given }) => given.spot === undefined)
-      ? [`Spot: ${Number(live[0].spot.toPrecision(6))}, from the forwards.`]
+      ? [CHAIN_NOTICES.spotFromForwards({ label, spot: live[0].spot })]
       : [];
   const last = fitted.at(-1) ?? live.at(-1);
   if (open.length === 0 || !last) return notes;
-  const valueOf = (name: (typeof open)[number]): string => `${Number((100 * last[name]).toFixed(2))}%`;
-  if (fitted.length === 0) {
-    const flags = open.map(
-      (name) => `--${name === "rate" ? name : "dividend-yield"} ${last[name] === 0 ? 0 : valueOf(name)}`,
-    );
-    return [
-      `Assumed, as no strike has both a call and a put, and neither the file nor a flag says: ${flags.join(", ")}.`,
-    ];
-  }
-  const found = open
-    .map((name) => `${name === "rate" ? "a rate" : "a yield"} of ${valueOf(name)}`)
-    .join(" and ");
-  const rest =
-    fitted.length < live.length
-      ? ` Of ${live.length} expiries, ${live.length - fitted.length} had no pairs, and take the carry of their neighbours.`
-      : "";
+  const carry = Object.fromEntries(open.map((name) => [name, last[name]]));
+  if (fitted.length === 0) return [CHAIN_NOTICES.assumedCarry({ label, carry })];
+  const counts = { expiries: live.length, unpaired: live.length - fitted.length };
   return [
     ...notes,
-    `Forwards come from ${last.given.forward ? "their column" : "calls and puts"}: ${found} over ${Number((DAYS_A_YEAR * last.expiry).toFixed(2))} days.${rest}`,
+    CHAIN_NOTICES.impliedCarry({
+      label,
+      carry,
+      isFromColumn: Boolean(last.given.forward),
+      expiry: last.expiry,
+      ...counts,
+    }),
   ];
 }
 
@@ -144,10 +137,10 @@ function settle(
   holdings: Holding[],
   table: Table,
   context: FileContext,
-  notes: string[],
+  notes: Notice[],
 ): void {
   const [{ rate = 0, dividendYield = 0 }] = drafts;
-  notes.push(...unitWarnings({ rate, dividendYield }).map((warning) => `Warning: ${warning}`));
+  notes.push(...unitWarnings({ rate, dividendYield }));
   const snapshots = snapshotsOf(drafts, context.clock);
   giveSpots(snapshots, holdings, context, notes);
   settleUnits(drafts, snapshots, context.options, context.isCoin, notes);
@@ -156,32 +149,21 @@ function settle(
     const looksLikeFuture =
       (context.name.isFuture || isFutureSymbol(underlying)) && own[0].dividendYield === undefined;
     const isFuture = context.options.underlying ? context.options.underlying === "future" : looksLikeFuture;
-    if (isFuture && !context.options.underlying)
-      context.note(
-        "The underlying is taken for a future, by its name. If it is none, set --underlying spot.",
-      );
+    if (isFuture && !context.options.underlying) context.note(CHAIN_NOTICES.futureByName());
     if (isFuture && context.options.dividendYield)
       throw new InputError("dividendYield", context.options.dividendYield, NOT_FOR_A_FUTURE);
     for (const { root, expiryDay = 0 } of context.options.close === undefined ? settleMorningSeries(own) : [])
-      context.note(
-        `${root} of ${isoDate(expiryDay)} is cheaper than its weekly twin by more than the spreads, so it is taken to expire at the open, 6.5 hours earlier. To keep both at the close, set --close 16:00.`,
-      );
+      context.note(CHAIN_NOTICES.morningSeries({ root, day: expiryDay }));
     const slices = impliedMarket(slicesOf(own), isFuture);
     if (!slices) {
       for (const draft of own)
         draft.market = `spot is missing${label && ` for ${label}`}: add a row for the underlying, or a column of spots`;
       return;
     }
-    const prefix = label && `${label}: `;
-    if (index < MOST_NOTED)
-      notes.push(
-        ...describeMarket(slices, isFuture).map((note) =>
-          note.startsWith("Assumed") && label ? note.replace(",", ` for ${label},`) : prefix + note,
-        ),
-      );
-    const doubts = warned < MOST_NOTED ? doubtsAbout(slices) : [];
+    if (index < MOST_NOTED) notes.push(...describeMarket(slices, isFuture, label));
+    const doubts = warned < MOST_NOTED ? inconsistenciesIn(slices, label) : [];
     warned += doubts.length;
-    notes.push(...doubts.map((doubt) => `Warning: ${prefix}${doubt}.`));
+    notes.push(...doubts);
     slices.forEach((slice, k) => {
       if (slice.drafts[0].expiryKey !== slices[k - 1]?.drafts[0].expiryKey) smile++;
       const [{ stamp, expiryDay }] = slice.drafts;
@@ -209,7 +191,7 @@ function settle(
 export function readChain(
   table: Table,
   context: FileContext,
-  notes: string[],
+  notes: Notice[],
 ): Pick<OpenSheet, "rows" | "size"> {
   const items: (Draft | (FaultyRow & Pick<Draft, "entry">))[] = [];
   const [holdings, others]: [Holding[], number[]] = [[], []];
@@ -224,7 +206,7 @@ export function readChain(
     });
     for (const side of sides) items.push("error" in side ? { ...side, entry } : side);
   }
-  if (others.length > 0) notes.push(`Rows of stocks, futures or cash: lines ${shortList(others)}.`);
+  if (others.length > 0) notes.push(CHAIN_NOTICES.rowsOfHoldings({ lines: others }));
   const drafts = items.filter((item): item is Draft => "expiryKey" in item && isUsable(item));
   if (drafts.length > 0) settle(drafts, holdings, table, context, notes);
   function* rows(): Generator<SheetRow> {

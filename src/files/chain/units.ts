@@ -1,12 +1,14 @@
 // Strikes, prices and expiries in other units than they seem. The quotes settle that, or an option must.
 import { sampleOf } from "../../common/collections.js";
 import { InputError } from "../../common/errors.js";
+import type { Notice } from "../../common/notices.js";
 import { DAYS_A_YEAR } from "../../contract/contract.js";
 import { median } from "../../numerics/statistics.js";
 import type { SheetOptions } from "../sheet.js";
+import { CHAIN_NOTICES } from "./notices.js";
 import { allPairs, type Pair, roughForward, slopesOf } from "./parity.js";
 import { type Draft, tidy } from "./quotes.js";
-import { europeanVolatility } from "./rough-volatility.js";
+import { europeanVolatility } from "./approximate-volatility.js";
 import { slicesOf, type Snapshot } from "./snapshots.js";
 
 /** Median volatilities, with bare expiries as years: below the first they must be days, and below the second they may be. */
@@ -173,7 +175,7 @@ export function settleUnits(
   snapshots: Snapshot[],
   options: SheetOptions,
   isCoin: boolean,
-  notes: string[],
+  notes: Notice[],
 ): void {
   const bySize = snapshots.toSorted((a, b) => b.drafts.length - a.drafts.length);
   const [largest] = bySize;
@@ -182,23 +184,15 @@ export function settleUnits(
   const strikeScale = options.strikeScale ?? strikeScaleOf(largest.drafts, line);
   if (strikeScale !== 1) {
     for (const { quote } of drafts) quote.strike = tidy(quote.strike * strikeScale);
-    if (!options.strikeScale)
-      notes.push(
-        `Strikes are multiplied by ${strikeScale}, which makes them fit the rest. If that is wrong, set --strike-scale.`,
-      );
+    if (!options.strikeScale) notes.push(CHAIN_NOTICES.strikesScaled({ scale: strikeScale }));
   }
   const scaled = line && { slope: line.slope / strikeScale, strike: line.strike * strikeScale };
   const priceScale = options.priceScale ?? priceScaleOf(largest.drafts, scaled, isCoin);
   if (priceScale !== 1) {
     for (const draft of drafts) scalePrice(draft, priceScale);
-    if (!options.priceScale)
-      notes.push(
-        `Prices are multiplied by ${priceScale === "spot" ? "the spot, as they are in units of the underlying" : priceScale}. If that is wrong, set --price-scale.`,
-      );
+    if (!options.priceScale) notes.push(CHAIN_NOTICES.pricesScaled({ scale: priceScale }));
   }
   if (!areDays(bySize)) return;
   for (const { quote, isBare } of drafts) if (isBare) quote.expiry /= DAYS_A_YEAR;
-  notes.push(
-    "Expiries are days, since as years they would make no sense. If they are years, set --expiry-unit years.",
-  );
+  notes.push(CHAIN_NOTICES.expiriesAsDays());
 }

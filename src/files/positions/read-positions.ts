@@ -7,6 +7,7 @@ import { LIMITS } from "../../common/limits.js";
 import { DAYS_A_YEAR } from "../../contract/contract.js";
 import { median } from "../../numerics/statistics.js";
 import type { Side } from "../layout.js";
+import { FILE_NOTICES } from "../notices.js";
 import { type FileContext, isFileFault, RowReader } from "../row-reader.js";
 import { contractIn, readSides } from "../rows.js";
 import type { Position } from "../sheet.js";
@@ -69,7 +70,7 @@ function readHoldings({ data }: Table, context: FileContext): Held[] {
       if (multiplier === undefined && kind === "future")
         throw mustBe("multiplier", undefined, "a column of multipliers for futures");
       if (multiplier === undefined && kind === "option")
-        context.note(`Assumed, as the file does not say: a multiplier of ${USUAL_MULTIPLIER} for options.`);
+        context.note(FILE_NOTICES.assumedMultiplier({ multiplier: USUAL_MULTIPLIER }));
       position.multiplier = multiplier ?? (kind === "option" ? USUAL_MULTIPLIER : 1);
       if (kind === "option") position.strike = row.strike();
       const mark = markOf(row, position.quantity * position.multiplier);
@@ -78,7 +79,7 @@ function readHoldings({ data }: Table, context: FileContext): Held[] {
     });
     return [each];
   });
-  if (others.length > 0) context.note(`Left out as cash or totals: lines ${others.slice(0, 20).join(", ")}.`);
+  if (others.length > 0) context.note(FILE_NOTICES.cashAndTotals({ lines: others.slice(0, 20) }));
   return held;
 }
 
@@ -142,7 +143,11 @@ function giveSpots(held: Held[], context: FileContext): void {
       shared = (named.length <= 1 ? stated?.value : undefined) ?? spotByParity(group, context);
       if (shared)
         note(
-          `Assumed: a spot of ${significant(shared, 6)}${underlying && ` for ${underlying}`}, from ${shared === stated?.value ? `line ${stated.line}` : "calls and puts"}.`,
+          FILE_NOTICES.assumedSpot({
+            spot: shared,
+            underlying,
+            line: shared === stated?.value ? stated.line : undefined,
+          }),
         );
     }
     for (const { position } of group) {
@@ -171,9 +176,12 @@ function readOption({ position, row, side }: Held, context: FileContext): void {
   const style = row.symbol && !EUROPEAN_INDICES.test(position.underlying) ? "american" : "european";
   if (row.exercise() === undefined)
     note(
-      `Assumed, as neither the file nor a flag says: --exercise ${style}${row.symbol ? ` for options on ${style === "american" ? "stocks" : "indices"}` : ""}.`,
+      FILE_NOTICES.assumedOptions({
+        options: { exercise: style },
+        scope: row.symbol && (style === "american" ? "stocks" : "indices"),
+      }),
     );
-  if (lacks("rate")) note("Assumed, as neither the file nor a flag says: --rate 0.");
+  if (lacks("rate")) note(FILE_NOTICES.assumedOptions({ options: { rate: 0 } }));
   position.contract = contractIn(row, side, context, {
     spot: position.spot,
     exercise: style,

@@ -1,7 +1,9 @@
 // Lets `riskOf` take a sheet that was read without saying that it holds positions.
 import { InputError } from "../../common/errors.js";
 import { LIMITS } from "../../common/limits.js";
-import type { Sheet, SheetOptions } from "../sheet.js";
+import { isSameNotice } from "../../common/notices.js";
+import { FILE_NOTICES } from "../notices.js";
+import { type Sheet, type SheetOptions, withNotice } from "../sheet.js";
 import { Meanings } from "../synonyms.js";
 
 /** A file with quantities is read a second time, as positions. A broker's may be no usable chain, and is then only that. */
@@ -21,14 +23,7 @@ export function withPositions(open: (options: SheetOptions) => Sheet, options: S
     const isBrokers =
       !(held instanceof InputError) &&
       held.positions?.some(({ kind, mark }) => kind !== "option" || mark !== undefined);
-    if (isBrokers)
-      return {
-        ...held,
-        notes: [
-          ...held.notes,
-          `Warning: the file was read as positions only, as otherwise ${sheet.message}.`,
-        ],
-      };
+    if (isBrokers) return withNotice(held, FILE_NOTICES.positionsOnly({ failure: sheet.message }));
     throw sheet;
   }
   const meanings = new Meanings("book", options.columns, true);
@@ -37,10 +32,11 @@ export function withPositions(open: (options: SheetOptions) => Sheet, options: S
     sheet.columns.some((name) => meanings.of(name)?.role === "quantity");
   const held = hasQuantities ? attempt("positions") : undefined;
   if (!held || held instanceof InputError) return sheet;
-  const assumed = held.notes.filter((note) => note.startsWith("Assumed") && !sheet.notes.includes(note));
-  return {
-    ...sheet,
-    positions: held.positions,
-    notes: [...sheet.notes, ...assumed.map((note) => `As positions: ${note}`)],
-  };
+  const assumed = (held.notices ?? []).filter(
+    (notice) => notice.level === "assumption" && !sheet.notices?.some((other) => isSameNotice(other, notice)),
+  );
+  return withNotice(
+    { ...sheet, positions: held.positions },
+    ...assumed.map((notice) => FILE_NOTICES.asPositions({ notice })),
+  );
 }

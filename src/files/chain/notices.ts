@@ -1,0 +1,91 @@
+// What the reader can have to say about a chain's units and market. `label` names a snapshot, in a file with several.
+import { isoDate } from "../../calendar/dates.js";
+import { percent, shortList, significant } from "../../common/format.js";
+import { assumption, catalogue, note, warning } from "../../common/notices.js";
+import { DAYS_A_YEAR } from "../../contract/contract.js";
+
+type Lines = { lines: number[] };
+type Labelled = { label: string };
+type Carry = Partial<Record<"rate" | "dividendYield", number>>;
+
+const prefix = (label: string): string => label && `${label}: `;
+const days = (expiry: number): string => `${significant(DAYS_A_YEAR * expiry, 4)} days`;
+const rounded = (rate: number): string => `${Number((100 * rate).toFixed(2))}%`;
+
+export const CHAIN_NOTICES = catalogue({
+  snapshots: note(({ labels }: { labels: string[] }) => `Kept apart: ${shortList(labels)}.`),
+  rowsOfHoldings: note(({ lines }: Lines) => `Rows of stocks, futures or cash: lines ${shortList(lines)}.`),
+  spotsFromRows: note(
+    ({ lines }: Lines) => `Spots come from the rows of stocks or futures on lines ${shortList(lines)}.`,
+    "spot",
+  ),
+  spotUnused: note(
+    ({ line }: { line: number }) => `The spot on line ${line} is not used, as it cannot be that of all.`,
+    "spot",
+  ),
+  spotFromForwards: note(
+    ({ label, spot }: Labelled & { spot: number }) =>
+      `${prefix(label)}Spot: ${Number(spot.toPrecision(6))}, from the forwards.`,
+    "spot",
+  ),
+  futureByName: note(
+    (_: void, say) =>
+      `The underlying is taken for a future, by its name. If it is none, set ${say("underlying", "spot")}.`,
+    "underlying",
+  ),
+  morningSeries: note(
+    ({ root, day }: { root?: string; day: number }, say) =>
+      `${root} of ${isoDate(day)} is cheaper than its weekly twin by more than the spreads, so it is taken to expire at the open, 6.5 hours earlier. To keep both at the close, set ${say("close", "16:00")}.`,
+    "close",
+  ),
+  assumedCarry: assumption(({ label, carry }: Labelled & { carry: Carry }, say) => {
+    const options = Object.entries(carry).map(([name, rate]) => say(name, rate === 0 ? 0 : rounded(rate)));
+    return `Assumed${label && ` for ${label}`}, as no strike has both a call and a put, and neither the file nor a flag says: ${options.join(", ")}.`;
+  }),
+  impliedCarry: note(
+    (
+      values: Labelled & { carry: Carry; isFromColumn: boolean } & Record<
+          "expiry" | "expiries" | "unpaired",
+          number
+        >,
+    ) => {
+      const { label, carry, isFromColumn, expiry, expiries, unpaired } = values;
+      const found = Object.entries(carry).map(
+        ([name, rate]) => `${name === "rate" ? "a rate" : "a yield"} of ${rounded(rate)}`,
+      );
+      const rest =
+        unpaired > 0
+          ? ` Of ${expiries} expiries, ${unpaired} had no pairs, and take the carry of their neighbours.`
+          : "";
+      return `${prefix(label)}Forwards come from ${isFromColumn ? "their column" : "calls and puts"}: ${found.join(" and ")} over ${Number((DAYS_A_YEAR * expiry).toFixed(2))} days.${rest}`;
+    },
+  ),
+  strikesScaled: note(
+    ({ scale }: { scale: number }, say) =>
+      `Strikes are multiplied by ${scale}, which makes them fit the rest. If that is wrong, set ${say("strikeScale")}.`,
+    "strikeScale",
+  ),
+  pricesScaled: note(
+    ({ scale }: { scale: number | "spot" }, say) =>
+      `Prices are multiplied by ${scale === "spot" ? "the spot, as they are in units of the underlying" : scale}. If that is wrong, set ${say("priceScale")}.`,
+    "priceScale",
+  ),
+  expiriesAsDays: note(
+    (_: void, say) =>
+      `Expiries are days, since as years they would make no sense. If they are years, set ${say("expiryUnit", "years")}.`,
+    "expiryUnit",
+  ),
+  callsAgainstPuts: warning(
+    ({ label, call, put, expiry }: Labelled & Record<"call" | "put" | "expiry", number>) =>
+      `${prefix(label)}calls and puts disagree near the money: ${percent(call)} against ${percent(put)} at ${days(expiry)}. Check the spot, the rate, the yield and the exercise style, or leave rate and yield to the quotes.`,
+  ),
+  oursAgainstVendor: warning(
+    ({ label, ours, vendor }: Labelled & Record<"ours" | "vendor", number>) =>
+      `${prefix(label)}volatilities near the money are typically ${percent(ours)}, but the file's own are ${percent(vendor)}. Check the spot, the quote date, the expiry and the units.`,
+  ),
+  forwardAgainstSpot: warning(
+    ({ label, forward, spot, expiry }: Labelled & Record<"forward" | "spot" | "expiry", number>) =>
+      `${prefix(label)}the quotes imply a forward of ${significant(forward, 5)} at ${days(expiry)}, far from the spot of ${significant(spot, 5)}. Check the spot.`,
+    "spot",
+  ),
+});

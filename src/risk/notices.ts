@@ -1,0 +1,24 @@
+// What a risk report can warn of.
+import { catalogue, type Notice, warning } from "../common/notices.js";
+import { wordPriceNotice } from "../contract/price-notices.js";
+
+/** A price's warning, or the message of its error. */
+export type Trouble = Notice | string;
+
+export const RISK_NOTICES = catalogue({
+  positionsLacking: warning(
+    ({ failed, all, first }: { failed: number; all: number; first: { line: number; name: string }[] }) => {
+      const names = first.map(({ line, name }) => `line ${line}${name && ` (${name})`}`).join(", ");
+      return `The totals and scenarios lack ${failed} of ${all} positions, which could not be valued: ${names}${failed > first.length ? ", …" : "."}`;
+    },
+  ),
+  troubleInScenarios: warning(
+    ({ count, line, trouble }: { count: number; line: number; trouble: Trouble }, say) =>
+      `${count} of the positions had a problem in some scenario, as on line ${line}: ${typeof trouble === "string" ? trouble : wordPriceNotice(trouble, say)}`,
+  ),
+  largeVolatilityShift: warning(
+    ({ shift }: { shift: number }) =>
+      `A volatility shift of ${shift} adds ${100 * shift} points: shifts are fractions.`,
+    "volatilityShifts",
+  ),
+});
