@@ -7,6 +7,7 @@ import { COVERAGE_HEADER, coverageOf } from "./coverage.js";
 import { factorTable } from "./error-factors.js";
 import { fitTable, hedgeTable } from "./job-accuracy.js";
 import { KINDS } from "./kinds.js";
+import { PRODUCT_COVERAGE_HEADER, productCoverage } from "./product-coverage.js";
 import { greekTable, priceTable, scoreTable } from "./reference-tables.js";
 
 const { values: flags } = parseArgs({
@@ -37,6 +38,7 @@ const sections: Record<string, () => Promise<string>> = {
       await columnCoverage(cpu, seed + 1, 2 * cases, [0.11, 0.36, 0.61, 0.86]),
     ]),
   factors: async () => factorTable(await createEngine({ backend: "cpu", threads: 0 }), seed, cases),
+  products: async () => markdownTable(PRODUCT_COVERAGE_HEADER, await productCoverage(cpu, seed, cases)),
   fits: () => fitTable(cpu, flags.chains.split(",")),
   hedges: () => hedgeTable(gpu),
   prices: () => priceTable(gpu),

@@ -1,5 +1,5 @@
 // Fits the factors of the two error estimates that are tuned. For each, it finds the least value at which enough bounds
-// hold on random contracts while the others stay as shipped. A shipped factor should not be below its fitted value.
+// hold on random contracts while the others stay as shipped.
 import { randomAmericans, seededUniform } from "../src/benchmark/random-columns.js";
 import { LANE_FACTORS } from "../src/columns/lane-error.js";
 import { markdownTable, percent, significant } from "../src/common/format.js";

@@ -27,6 +27,7 @@ async function against(engine: Engine, count: number): Promise<Row> {
   const { capital, residualRisk, simulated } = await hedge(engine, CALL, { rebalances: count, paths: PATHS });
   const request = {
     ...interval.steps,
+    ...interval.steps.sizes,
     count,
     paths: PATHS,
     nodes: NODES,

@@ -1,10 +1,8 @@
 // Kernels against their baselines.
-import { execFileSync, spawnSync } from "node:child_process";
-import { mkdtempSync, rmSync } from "node:fs";
-import { tmpdir } from "node:os";
-import { join } from "node:path";
+import { spawnSync } from "node:child_process";
 import threefrySource from "../shaders/threefry.wgsl?raw";
 import { Struct } from "../src/backends/gpu/struct.js";
+import { runC } from "./c-peer.js";
 import storageSource from "./peers/storage-sweep.wgsl?raw";
 import cSource from "./peers/sweep.c?raw";
 import type { Backend } from "../src/backends/backend.js";
@@ -21,7 +19,7 @@ import { type Contract, dynamicsOf } from "../src/models/registry.js";
 import { nodePlatform } from "../src/node/platform.js";
 import { setupOf } from "../src/paper/setting.js";
 import { type Move, nodeUpdates } from "../src/process/process.js";
-import { ALL_CORES, inTurns, MissingPeer, rate, row, type Row } from "./rows.js";
+import { ALL_CORES, inTurns, rate, row, type Row } from "./rows.js";
 
 const NODES = 64;
 const LONG_BATCH = foldedBatch(NODES, 1024);
@@ -82,45 +80,30 @@ export async function againstStorage(gpu: GpuBackend): Promise<Row[]> {
 }
 
 export async function againstC(gpu: GpuBackend): Promise<Row[]> {
-  const folder = mkdtempSync(join(tmpdir(), "mesoprice-bench-"));
-  try {
-    const compile = (name: string, flags: string[]): (() => Promise<number>) => {
-      const { status } = spawnSync(
-        "cc",
-        ["-O3", "-pthread", ...flags, "-x", "c", "-", "-o", join(folder, name)],
-        { input: cSource },
-      );
-      if (status !== 0)
-        throw new MissingPeer(
-          "The C loop needs a C compiler on an x86-64 machine with AVX2 (Debian: apt-get install gcc).",
-        );
-      return () => Promise.resolve(Number(execFileSync(join(folder, name), [String(nodePlatform.cores)])));
-    };
-    const hasAvx512 = spawnSync("cc", ["-march=native", "-dM", "-E", "-x", "c", "-"], {
-      input: "",
-      encoding: "utf8",
-    }).stdout?.includes("__AVX512F__");
-    const [tuned, avx2, unfused, widest] = await inTurns(4, [
-      await rateOf(gpu, LONG_BATCH),
-      compile("avx2", ["-mavx2", "-mfma", "-DLANES=8"]),
-      compile("unfused", ["-mavx2", "-DLANES=8"]),
-      compile("widest", ["-march=native", `-DLANES=${hasAvx512 ? 16 : 8}`]),
-    ]);
-    return [
-      row(`Tuned kernel / C loop, AVX2; ${ALL_CORES} each`, rate(tuned), rate(avx2), tuned / avx2, {
-        least: 0.7,
-      }),
-      row("The same, AVX2 without fused multiply-add", rate(tuned), rate(unfused), tuned / unfused),
-      row(
-        `The same, widest here (${hasAvx512 ? "AVX-512" : "AVX2"})`,
-        rate(tuned),
-        rate(widest),
-        tuned / widest,
-      ),
-    ];
-  } finally {
-    rmSync(folder, { recursive: true });
-  }
+  const inC = (flags: string[]) => (): Promise<number> =>
+    Promise.resolve(runC(cSource, flags, String(nodePlatform.cores))[0]);
+  const hasAvx512 = spawnSync("cc", ["-march=native", "-dM", "-E", "-x", "c", "-"], {
+    input: "",
+    encoding: "utf8",
+  }).stdout?.includes("__AVX512F__");
+  const [tuned, avx2, unfused, widest] = await inTurns(4, [
+    await rateOf(gpu, LONG_BATCH),
+    inC(["-mavx2", "-mfma", "-DLANES=8"]),
+    inC(["-mavx2", "-DLANES=8"]),
+    inC(["-march=native", `-DLANES=${hasAvx512 ? 16 : 8}`]),
+  ]);
+  return [
+    row(`Tuned kernel / C loop, AVX2; ${ALL_CORES} each`, rate(tuned), rate(avx2), tuned / avx2, {
+      least: 0.7,
+    }),
+    row("The same, AVX2 without fused multiply-add", rate(tuned), rate(unfused), tuned / unfused),
+    row(
+      `The same, widest here (${hasAvx512 ? "AVX-512" : "AVX2"})`,
+      rate(tuned),
+      rate(widest),
+      tuned / widest,
+    ),
+  ];
 }
 
 export async function wholePrice(backends: Backends): Promise<Row[]> {

@@ -20,6 +20,7 @@ import { hostCosts, jumpCost, slowReadBacks } from "./host.js";
 import { againstC, againstStorage, paperProcesses, twoFactors, webAssembly, wholePrice } from "./kernels.js";
 import { againstOptionPricing, againstOwnMonteCarlo } from "./monte-carlo.js";
 import { positionRisk } from "./positions.js";
+import { pathProducts } from "./products.js";
 import { againstBook, againstHeston, againstLeastSquares, HESTON_PUT } from "./quantlib.js";
 import { MissingPeer, type Row } from "./rows.js";
 import { measureSize, scaling } from "./scaling.js";
@@ -47,6 +48,7 @@ async function runAll(): Promise<void> {
     chain: () => americanChain(flags.chain),
     fit: async () => [...(await hestonFit()), ...(await localFit(flags.chain))],
     hedge: () => hedgedPaths(engine),
+    products: () => pathProducts(engine),
     risk: positionRisk,
     host: hostCosts,
     jumps: () => jumpCost(engine),

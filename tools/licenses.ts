@@ -1,5 +1,5 @@
 // Writes the notice of every package whose code or data a build carries, in its workers too.
-import { readdirSync, readFileSync } from "node:fs";
+import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import type { Plugin } from "vite";
 
@@ -21,7 +21,10 @@ function noticeOf(folder: string): string {
   const inReadme = files
     .filter((file) => /^readme/i.test(file))
     .flatMap((file) => /^#+ licen[cs]e\s([^]*)/im.exec(read(file))?.[1] ?? []);
-  const text = (own.length > 0 ? own : inReadme).join("\n\n").trim();
+  // And some hold data of others, whose notice they leave out.
+  const added = new URL(`notices/${name}.txt`, import.meta.url);
+  const others = existsSync(added) ? [readFileSync(added, "utf8")] : [];
+  const text = [...(own.length > 0 ? own : inReadme), ...others].join("\n\n").trim();
   if (!/copyright/i.test(text))
     throw new Error(`${name} is bundled, and no notice of copyright was found in ${folder}.`);
   return `## ${name} ${version} (${license})\n\n${text}\n`;

@@ -52,8 +52,8 @@ export interface ItemJob {
   width: number;
   /** Of one item, in sweep updates. */
   cost: number | ((item: number) => number);
-  gpu: GpuItems;
-  /** Absent for a kernel that exists in WGSL alone. */
+  /** A job needs only the form of the back end that gets it. */
+  gpu?: GpuItems;
   cpu?: CpuItems;
 }
 

@@ -8,6 +8,8 @@ import { type EngineOptions, parseEngineOptions } from "../input/engine-options.
 import { listItems, plainNumber } from "../input/flat-fields.js";
 import { parseOptions, type PriceOptions } from "../input/options.js";
 import { MODELS } from "../models/registry.js";
+import { NAMED_PRODUCTS } from "../products/catalogue.js";
+import { productFields } from "../products/flat-fields.js";
 
 export type Flags = Record<string, string | boolean | undefined>;
 
@@ -78,6 +80,43 @@ export const HEDGE_FLAGS: FlagSet = {
   paths: ["<count>", "default 1000000"],
   seed: RUN_FLAGS.seed,
   strategy: ["<name>", "which is `simulated` in JSON: optimal (default) or delta"],
+};
+
+export const PRODUCT_FLAGS: FlagSet = {
+  kind: ["<name>", NAMED_PRODUCTS.map(({ kind }) => kind).join(", ")],
+  ...Object.fromEntries(
+    Object.entries(productFields()).map(([name, { form, about }]) => {
+      const users = NAMED_PRODUCTS.filter(({ fields }) => name in fields).map(({ kind }) => kind);
+      const placeholder = {
+        flag: "[true|false]",
+        choice: "<name>",
+        numbers: "<number,…>",
+        times: "<time,…>",
+      }[form as string];
+      return [
+        name,
+        [placeholder ?? `<${form}>`, users.length > 1 ? `for ${users.join(", ")}` : `${users[0]}: ${about}`],
+      ];
+    }),
+  ),
+};
+
+export const PRODUCT_MARKET_FLAGS: FlagSet = {
+  spot: ["<price,…>", "one for each asset"],
+  volatility: ["<fraction,…>", "one for all assets, or one for each; also --vol"],
+  dividendYield: ["<fraction,…>", "likewise (default 0)"],
+  correlation: ["<number|json>", "one for all pairs, or a matrix"],
+  ...pick(CONTRACT_FLAGS, "rate dividends dividendModel underlying model market"),
+  assets: ["<json>", "a list of assets, each with its own model"],
+  fixings: ["<json>", "past spots, as a list of { time, spot }"],
+  date: ["<date>", "what dates count from (default: today)"],
+};
+
+export const PATH_FLAGS: FlagSet = {
+  tolerance: ["<price>", "total error wanted (default 5e-4 × notional, or × strike or spot)"],
+  paths: ["<count>", "default: what the tolerance needs"],
+  seed: RUN_FLAGS.seed,
+  greeks: ["[true|false]", "add delta, gamma, vega, theta, rho and correlation"],
 };
 
 export const SHIFT_FLAGS: FlagSet = {

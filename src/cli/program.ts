@@ -14,7 +14,10 @@ import {
   MODEL_FLAGS,
   OUTPUT_FLAGS,
   OVERRIDE_FLAGS,
+  PATH_FLAGS,
   pick,
+  PRODUCT_FLAGS,
+  PRODUCT_MARKET_FLAGS,
   READING_FLAGS,
   RUN_FLAGS,
   SHIFT_FLAGS,
@@ -66,6 +69,27 @@ function buildProgram(finish: (exitCode: number) => void): Command {
     "Run, for the Greeks": { ...RUN_FLAGS, method: ["<name>", "mean (default) or ensemble"] },
     Engine: ENGINE_FLAGS,
   }).action(async (flags: Flags) => finish(await (await import("./implied.js")).impliedCommand(flags)));
+  command("product", "price a payoff on the path, or on several assets, by simulation", {
+    Product: PRODUCT_FLAGS,
+    Market: PRODUCT_MARKET_FLAGS,
+    "Model parameters": MODEL_FLAGS,
+    "Reading a history": pick(READING_FLAGS, "dateOrder decimal encoding column"),
+    Run: PATH_FLAGS,
+    Engine: ENGINE_FLAGS,
+  })
+    .argument("[file]", "a term sheet in JSON, or a list of them; - for standard input")
+    .option(
+      "--history <file>",
+      "closing prices, for past fixings; once for each asset",
+      (path: string, earlier: string[] = []) => [...earlier, path],
+    )
+    .addHelpText(
+      "after",
+      '\nExample:\n  mesoprice product --kind asian --type call --strike 100 --times "every 1m until 1y" --spot 100 --rate 4% --vol 25%',
+    )
+    .action(async (file: string | undefined, flags: Flags) =>
+      finish(await (await import("./product.js")).productCommand(file, flags)),
+    );
   command("book", "price every row of a CSV, JSON or .xlsx file", {
     Output: OUTPUT_FLAGS,
     "Override the file": { ...OVERRIDE_FLAGS, ...pick(CONTRACT_FLAGS, "volatility dividendModel market") },

@@ -19,3 +19,19 @@ export function sampleOf<T>(items: readonly T[], size = 400): T[] {
   const stride = Math.max(1, items.length / size);
   return Array.from({ length: Math.min(items.length, size) }, (_, k) => items[Math.floor(k * stride)]);
 }
+
+/** A cache that forgets what was used least recently. */
+export class Recent<Key, Value> {
+  private readonly entries = new Map<Key, Value>();
+
+  constructor(private readonly most: number) {}
+
+  get(key: Key, make: () => Value): Value {
+    const { entries } = this;
+    const value = entries.get(key) ?? make();
+    entries.delete(key);
+    entries.set(key, value);
+    if (entries.size > this.most) entries.delete(entries.keys().next().value as Key);
+    return value;
+  }
+}

@@ -32,6 +32,23 @@ export const LIMITS = {
   /** Expected jumps in a hedged path. */
   jumpsAPath: 2000,
   paths: 1_000_000_000,
+  /** Of a product. Its dates are the distinct ones of all its events. */
+  assets: 50,
+  events: 200,
+  productDates: 10_000,
+  fixings: 100_000,
+  /** Standard deviation of ln S by the last date. Paths cannot reach what lies beyond. */
+  pathDeviation: 10,
+  /** Instructions over all paths, where the caller set their number. */
+  pathWork: 1e15,
+  stateNumbers: 256,
+  /** Characters of one event's script. */
+  scriptLength: 10_000,
+  scriptNesting: 100,
+  scriptPasses: 10_000,
+  /** With loops written out: those that depend on the path, and those that the host does over all dates. */
+  scriptOperations: 10_000,
+  scriptWork: 20_000_000,
   realizations: 100_000_000,
   nodes: 8192,
   batches: 1_000_000,

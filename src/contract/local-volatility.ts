@@ -19,8 +19,7 @@ export function localVolatilityOf(
 ): LocalVolatility {
   if (typeof source !== "function") {
     const { times } = source;
-    const rowAt = (time: number): number =>
-      time <= times[0] ? 0 : Math.min(times.length - 1, intervalOf(times, time) + 1);
+    const rowAt = (time: number): number => rowOf(source, time);
     return {
       at: (spot, time) => lookUp(source.spots, source.values[rowAt(time)], spot * strike),
       knots: times,
@@ -41,7 +40,11 @@ export function localVolatilityOf(
   return { at, knots: abruptTimes(at, spot / strike, expiry) };
 }
 
-function lookUp(spots: readonly number[], row: readonly number[], spot: number): number {
+export function rowOf({ times }: VolatilityTable, time: number): number {
+  return time <= times[0] ? 0 : Math.min(times.length - 1, intervalOf(times, time) + 1);
+}
+
+export function lookUp(spots: readonly number[], row: readonly number[], spot: number): number {
   if (spot <= spots[0]) return row[0];
   if (spot >= spots[spots.length - 1]) return row[spots.length - 1];
   const i = intervalOf(spots, spot);

@@ -23,6 +23,11 @@ export function progressOf(
 export function neverFalling(onProgress: Settings["onProgress"]): Settings["onProgress"] {
   let reached = 0;
   return (
-    onProgress && (({ fraction }) => fraction >= reached && onProgress({ fraction: (reached = fraction) }))
+    onProgress &&
+    ((progress) => {
+      if (progress.fraction < reached) return;
+      reached = progress.fraction;
+      onProgress(progress);
+    })
   );
 }

@@ -25,7 +25,10 @@ export interface History {
   notes: Notice[];
 }
 
-export type HistoryOptions = Pick<SheetOptions, "name" | "encoding" | "decimal" | "dateOrder" | "columns">;
+export type HistoryOptions = Pick<SheetOptions, "name" | "encoding" | "decimal" | "dateOrder" | "columns"> & {
+  /** Set for fixings, which are the closes as they were, not adjusted for later dividends. */
+  isAsTraded?: boolean;
+};
 
 const CLOSES = [
   "close",
@@ -49,8 +52,9 @@ const NOT_CLOSES = /open|high|low|volum|chang|return|dividend|split/i;
 const refusal = (problem: string): InputError => new InputError("history", undefined, problem);
 
 /** The lower, the better a header names the closes. Adjusted ones come first, as a split or a dividend is no loss. */
-function rankOf(header: string): number {
-  if (/^(?:\d\. ?)?adj(?:usted)?[ ._]*(?:close|closing|price)|close[ ._]*adj/i.test(header)) return -1;
+function rankOf(header: string, isAsTraded = false): number {
+  if (/^(?:\d\. ?)?adj(?:usted)?[ ._]*(?:close|closing|price)|close[ ._]*adj/i.test(header))
+    return isAsTraded ? CLOSES.length : -1;
   const rank = CLOSES.indexOf(signatureOf(wordsOf(header.replace(/^\d\. |[._]\d$|\(.*\)/g, ""))));
   return rank < 0 ? Infinity : rank;
 }
@@ -104,7 +108,13 @@ async function recordsOf(
   );
 }
 
-function closeColumn(names: string[], rows: string[][], date: number, chosen: string | undefined): number {
+function closeColumn(
+  names: string[],
+  rows: string[][],
+  date: number,
+  { columns, isAsTraded }: HistoryOptions,
+): number {
+  const chosen = columns?.close;
   const listed = names.filter(Boolean).slice(0, 20).join(", ");
   if (chosen !== undefined) {
     const index = names.findIndex((name) => name.toLowerCase() === chosen.trim().toLowerCase());
@@ -114,7 +124,7 @@ function closeColumn(names: string[], rows: string[][], date: number, chosen: st
   const numeric = [...rows[0].keys()].filter(
     (index) => index !== date && rows.some((row) => isNumber(contentOf(row[index]))),
   );
-  const ranks = numeric.map((index) => rankOf(names[index] ?? ""));
+  const ranks = numeric.map((index) => rankOf(names[index] ?? "", isAsTraded));
   const best = numeric.filter(
     (index, k) =>
       ranks[k] === Math.min(...ranks) && (ranks[k] < Infinity || !NOT_CLOSES.test(names[index] ?? "")),
@@ -129,7 +139,8 @@ function closeColumn(names: string[], rows: string[][], date: number, chosen: st
   );
 }
 
-function tableOf(records: TextRecord[], { columns: chosen = {} }: HistoryOptions): Table {
+function tableOf(records: TextRecord[], options: HistoryOptions): Table {
+  const { columns: chosen = {} } = options;
   const unknown = Object.keys(chosen).find((field) => field !== "close");
   if (unknown !== undefined) throw mustBe("columns", unknown, "close=HEADER for a history");
   const isData = ({ cells }: TextRecord): boolean =>
@@ -151,7 +162,7 @@ function tableOf(records: TextRecord[], { columns: chosen = {} }: HistoryOptions
     [...rows[0].keys()].find(
       (index) => rows.filter((row) => isDate(contentOf(row[index]), names[index])).length > rows.length / 2,
     ) ?? -1;
-  const close = closeColumn(names, rows, date, chosen.close);
+  const close = closeColumn(names, rows, date, options);
   const columnAt = (role: string, index: number): [string, Column] => [
     role,
     { role, index, name: names[index] ?? "", rank: 0, isPercent: false },

@@ -9,15 +9,14 @@ import type { Engine } from "../engine/engine.js";
 import { type Controls, internalsOf } from "../engine/internals.js";
 import type { Contract } from "../models/registry.js";
 import { deriveKey } from "../process/threefry.js";
-import { hedgedItems } from "./hedged-items.js";
 import { deltaHolding, Holdings } from "./holdings.js";
 import { type HedgeCurves, leastRisk } from "./least-risk.js";
 import { HEDGE_NOTICES } from "./notices.js";
-import { Profits, type ProfitStatistics } from "./profits.js";
+import { Outcomes, type OutcomeStatistics } from "../numerics/outcomes.js";
 import { type HedgeOptions, type Setting, settingOf } from "./setting.js";
 
 /** The seller's final profit, in today's money, after starting with `capital`. */
-export interface SimulatedHedge extends ProfitStatistics {
+export interface SimulatedHedge extends OutcomeStatistics {
   strategy: "optimal" | "delta";
   run: {
     backend: "gpu" | "cpu";
@@ -112,14 +111,20 @@ async function run(
     lean,
     density,
   };
-  const profits = new Profits(Math.max(1e-7, best.residualRisk / unit / 16));
+  const profits = new Outcomes(Math.max(1e-7, best.residualRisk / unit / 16));
+  const { OVERFLOW, runHedgedPaths } = await import("./hedged-paths.js");
+  let [hasOverflowed, reported] = [false, 0];
   const take = (parcel: Float32Array): void => {
+    hasOverflowed ||= parcel.includes(OVERFLOW);
     profits.add(parcel);
+    if (profits.paths < reported + paths / 200) return;
+    reported = profits.paths;
     onProgress?.({ fraction: LATTICE_SHARE + (0.999 - LATTICE_SHARE) * (profits.paths / paths) });
   };
-  const adapter = await main.runItems(hedgedItems(walk, paths), take, signal);
+  const adapter = await runHedgedPaths(main, walk, paths, take, signal);
   const statistics = profits.statistics(unit);
   if (
+    hasOverflowed ||
     !Number.isFinite(
       best.capital + best.ratio + best.residualRisk + statistics.standardDeviationError + statistics.mean,
     )

@@ -5,7 +5,7 @@ import { normalCdf } from "../numerics/normal.js";
 import { reachOf } from "./interval.js";
 import type { HedgeCurves } from "./least-risk.js";
 import type { Setting } from "./setting.js";
-import { CELLS, squeezed, unsqueezed } from "./walk.js";
+import { CELLS, squeezed, unsqueezed } from "./cells.js";
 
 /** The money that the Black-Scholes delta of a put has in the stock, with `left` intervals to go. */
 export function deltaHolding({ deltaDeviation }: Setting, left: number, place: number): number {

@@ -9,7 +9,6 @@ import type { JumpLaw } from "../models/jump-law.js";
 import { modelOf, type ModelParameters } from "../models/registry.js";
 import { maxOf, sumOf, tabulate } from "../numerics/arrays.js";
 import { valueStencil } from "../numerics/interpolation.js";
-import type { Steps } from "./walk.js";
 
 /** Weights on the nodes from `-below` up, around a grid that moves by the interval's `shift`. */
 export interface Kernels {
@@ -53,7 +52,15 @@ export function reachOf(
 
 export const powerOfTwoFor = (length: number): number => 2 ** Math.ceil(Math.log2(length));
 
-const NO_JUMPS = { jumps: 0, jumpMean: 0, jumpSpread: 0, upShare: 0, upMean: 0, downMean: 0 };
+/** One step in ln(price): one of `samples`, or else a normal step and any jumps. */
+export interface Steps {
+  drift: number;
+  deviation: number;
+  /** Expected in a step. */
+  jumps: number;
+  sizes?: JumpLaw["sizes"];
+  samples?: Float32Array;
+}
 
 function jumpLawOf(model: ModelParameters): JumpLaw | undefined {
   const [parameters, definition] = [numbersOf(model), modelOf(model)];
@@ -122,7 +129,7 @@ export function modelInterval(
         covariance: mean.map((weight, k) => weight * Math.exp(growth) * Math.expm1((k - below) * spacing)),
       };
     },
-    steps: { ...NO_JUMPS, drift: growth + compensation, deviation, jumps, ...law?.sizes },
+    steps: { drift: growth + compensation, deviation, jumps, sizes: law?.sizes },
   };
 }
 
@@ -163,6 +170,6 @@ export function sampleInterval(samples: Float64Array): Interval {
       }
       return kernels;
     },
-    steps: { drift: 0, deviation, ...NO_JUMPS, samples: Float32Array.from(samples) },
+    steps: { drift: 0, deviation, jumps: 0, samples: Float32Array.from(samples) },
   };
 }

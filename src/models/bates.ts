@@ -1,8 +1,9 @@
 // Bates (1996): Heston's variance with Merton's jumps.
 import { sumOfExponents } from "./exponent.js";
-import { heston, HESTON_CALIBRATION, hestonExponent, varianceFactor } from "./heston.js";
+import { heston, HESTON_CALIBRATION, hestonExponent, hestonPaths, varianceFactor } from "./heston.js";
 import { merton, NORMAL_JUMP_RANGES, NORMAL_JUMP_STARTS, normalJumpExponent, normalJumps } from "./merton.js";
 import { defineModel } from "./model.js";
+import { withJumps } from "./path-jumps.js";
 import { twoFactor } from "./two-factor.js";
 
 export const bates = defineModel({
@@ -14,6 +15,7 @@ export const bates = defineModel({
   parameters: { ...heston.parameters, ...merton.parameters },
   dynamics: (problem, parameters) =>
     twoFactor(problem, varianceFactor(problem, parameters), normalJumps(parameters)),
+  paths: (parameters) => withJumps(hestonPaths(parameters), normalJumps(parameters)(0)),
   exponent: (parameters, expiry) =>
     sumOfExponents(hestonExponent(parameters, expiry), normalJumpExponent(parameters, expiry)),
   calibration: {

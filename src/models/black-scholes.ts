@@ -5,6 +5,7 @@ import { maxOf, tabulate } from "../numerics/arrays.js";
 import { aroundSweeps, foldedMove, reuseBatches } from "./folded.js";
 import { centredShape, type Frame, gaugeOf, movingFrame, nodeCount, ONLY_ROW, REACH } from "./frame.js";
 import type { Dynamics, Grid, Lattice } from "./model.js";
+import type { PathAsset, PathModel } from "./path-model.js";
 
 export function blackScholes(problem: Problem): Dynamics {
   const deviation = problem.volatility * Math.sqrt(problem.expiry);
@@ -128,5 +129,21 @@ function barrierDynamics(
     coarsest: 0.8 / driftInDeviations,
     load: (spacing) => spacing ** -2 + driftInDeviations / spacing,
     lattice,
+  };
+}
+
+export function blackScholesPaths({ volatility }: PathAsset): PathModel {
+  const variance = (volatility as number) ** 2;
+  return {
+    factors: 0,
+    exact: "extremes",
+    variance,
+    start: ({ carry }) => ({
+      advance(span, [normal]) {
+        const deviation = span((from, to) => Math.sqrt(variance * (to - from)));
+        const drift = span((from, to) => carry(from, to) - (variance * (to - from)) / 2);
+        return { move: normal.mul(deviation).add(drift), variance: deviation.mul(deviation) };
+      },
+    }),
   };
 }

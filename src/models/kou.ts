@@ -1,8 +1,10 @@
 // Kou (2002): exponentially distributed jumps in ln S, up or down.
+import { blackScholesPaths } from "./black-scholes.js";
 import { diffusionExponent, type Exponent, sumOfExponents } from "./exponent.js";
 import { FITTED_RANGES, jumpDiffusion } from "./jump-diffusion.js";
 import type { LawUnder } from "./jump-law.js";
 import { defineModel } from "./model.js";
+import { withJumps } from "./path-jumps.js";
 
 type KouParameters = Record<"intensity" | "upProbability" | "upRate" | "downRate", number>;
 
@@ -19,6 +21,7 @@ export const kou = defineModel({
     downRate: { about: "1 / mean size of a jump down in ln S", above: 0, max: 1e6, example: 5 },
   },
   dynamics: (problem, parameters) => jumpDiffusion(problem, exponentialJumps(parameters)),
+  paths: (parameters, asset) => withJumps(blackScholesPaths(asset), exponentialJumps(parameters)(0)),
   exponent: (parameters, expiry) =>
     sumOfExponents(diffusionExponent(parameters.volatility, expiry), jumpExponent(parameters, expiry)),
   calibration: {

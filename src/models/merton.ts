@@ -1,10 +1,12 @@
 // Merton (1976): normally distributed jumps in ln S.
 import { blackScholesFormula, type BlackScholesInputs } from "../closed-form/black-scholes.js";
 import { normalCdf, normalDensity } from "../numerics/normal.js";
+import { blackScholesPaths } from "./black-scholes.js";
 import { diffusionExponent, type Exponent, sumOfExponents } from "./exponent.js";
 import { FITTED_RANGES, jumpDiffusion } from "./jump-diffusion.js";
 import type { LawUnder } from "./jump-law.js";
 import { defineModel } from "./model.js";
+import { withJumps } from "./path-jumps.js";
 
 type JumpParameters = Record<"intensity" | "meanLogJump" | "jumpVolatility", number>;
 
@@ -31,6 +33,7 @@ export const merton = defineModel({
     jumpVolatility: { about: "standard deviation of a jump in ln S", min: 0, max: 2, example: 0.2 },
   },
   dynamics: (problem, parameters) => jumpDiffusion(problem, normalJumps(parameters)),
+  paths: (parameters, asset) => withJumps(blackScholesPaths(asset), normalJumps(parameters)(0)),
   exponent: (parameters, expiry) =>
     sumOfExponents(diffusionExponent(parameters.volatility, expiry), normalJumpExponent(parameters, expiry)),
   calibration: {

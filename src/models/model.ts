@@ -6,6 +6,7 @@ import type { Stencil } from "../numerics/interpolation.js";
 import type { Move } from "../process/process.js";
 import type { Exponent } from "./exponent.js";
 import type { LawUnder } from "./jump-law.js";
+import type { PathAsset, PathModel } from "./path-model.js";
 
 /** The most moves in one batch. */
 export const MOVES_A_BATCH = 16;
@@ -97,6 +98,7 @@ export interface Model<Kind extends string = string, Name extends string = strin
   /** Set when rates are random, so that early exercise can pay whatever today's rate is. */
   randomRates?: boolean;
   dynamics(problem: Problem, parameters: Record<Name, number>): Dynamics;
+  paths(parameters: Record<Name, number>, asset: PathAsset): PathModel;
   /** Absent if it has none in closed form. */
   exponent?(parameters: Record<NoInfer<Name> | "volatility", number>, expiry: number): Exponent;
   /** Set if it can be fitted to quotes through its exponent. */

@@ -3,14 +3,15 @@ import { LIMITS } from "../common/limits.js";
 import { type ContractUnder, numbersOf } from "../contract/contract.js";
 import type { Problem } from "../contract/problem.js";
 import { bates } from "./bates.js";
-import { blackScholes } from "./black-scholes.js";
+import { blackScholes, blackScholesPaths } from "./black-scholes.js";
 import { escrowed } from "./escrowed.js";
 import { heston } from "./heston.js";
 import { hullWhite } from "./hull-white.js";
 import { kou } from "./kou.js";
-import { localVolatility } from "./local-volatility.js";
+import { localVolatility, localVolatilityPaths } from "./local-volatility.js";
 import { merton } from "./merton.js";
 import type { Dynamics, Model } from "./model.js";
+import type { PathAsset, PathModel } from "./path-model.js";
 import { withBarriers } from "./with-barriers.js";
 
 /** To add a model, list it here. Types, validation, flags, book columns and the page's form follow. */
@@ -46,4 +47,10 @@ export function dynamicsOf(problem: Problem): Dynamics {
     model ?? problem.volatility,
     `${spread}, and ${remedy}`,
   );
+}
+
+export function pathModelOf(asset: PathAsset & { model?: ModelParameters }): PathModel {
+  const { model, volatility = 0 } = asset;
+  if (model) return modelOf(model).paths(numbersOf(model), asset);
+  return typeof volatility === "number" ? blackScholesPaths(asset) : localVolatilityPaths(volatility, asset);
 }

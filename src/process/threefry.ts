@@ -3,8 +3,8 @@
 
 export type Key = readonly [number, number];
 
-const ROTATIONS = [13, 15, 26, 6, 17, 29, 16, 24];
-const KEY_PARITY = 0x1bd11bda;
+export const ROTATIONS = [13, 15, 26, 6, 17, 29, 16, 24];
+export const KEY_PARITY = 0x1bd11bda;
 
 /** Writes the two words for a counter into `out`. */
 export function threefry(key: Key, counter0: number, counter1: number, out: Uint32Array): void {

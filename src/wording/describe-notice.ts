@@ -3,12 +3,14 @@ import { type Notice, type Voice, wordingOf } from "../common/notices.js";
 import { READER_CATALOGUES } from "../files/notices.js";
 import { FIT_NOTICES } from "../fit/notices.js";
 import { HEDGE_NOTICES } from "../hedge/notices.js";
+import { PRODUCT_NOTICES } from "../products/notices.js";
 import { RISK_NOTICES } from "../risk/notices.js";
 
 export const allCatalogues = (): Parameters<typeof wordingOf> => [
   ...READER_CATALOGUES,
   FIT_NOTICES,
   HEDGE_NOTICES,
+  PRODUCT_NOTICES,
   RISK_NOTICES,
 ];
 

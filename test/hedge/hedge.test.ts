@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { Profits } from "../../src/hedge/profits.js";
+import { Outcomes } from "../../src/numerics/outcomes.js";
 import { closedFormPrice, createEngine, hedge } from "../../src/node.js";
 import { normalCdf, normalDensity } from "../../src/numerics/normal.js";
 import { fittedOrder } from "../../src/numerics/statistics.js";
@@ -173,7 +173,7 @@ test("the reduction gives a normal law's quantiles, shortfall and histogram", ()
     Array(40)
       .fill()
       .reduce((x) => x - (normalCdf(x) - p) / normalDensity(x), 0);
-  const profits = new Profits(1 / 16);
+  const profits = new Outcomes(1 / 16);
   profits.add(Float32Array.from({ length: 50_000 }, (_, i) => inverse((i + 0.5) / 50_000) + 0.5));
   const { quantiles, expectedShortfall, histogram } = profits.statistics(2);
   for (const { probability, value } of quantiles) expectWithin(value, 2 * inverse(probability) + 1, 0.006);

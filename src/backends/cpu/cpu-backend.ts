@@ -166,7 +166,7 @@ export class CpuBackend implements Backend {
 
   async runItems(job: ItemJob, take: TakeResults, signal?: AbortSignal): Promise<string> {
     const { cpu } = job;
-    if (!cpu) throw new BackendError(`The kernel "${job.gpu.name}" needs a WebGPU adapter.`);
+    if (!cpu) throw new BackendError(`The kernel "${job.gpu?.name}" needs a WebGPU adapter.`);
     const isPlain = cpu.isPlain || !this.simd;
     function* parcels(): Generator<ReturnType<typeof nextParcel>> {
       const most = Math.floor(MOST_PARCEL_RESULTS / job.width);

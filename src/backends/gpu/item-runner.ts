@@ -16,6 +16,7 @@ export async function runItemsOn(
   signal?: AbortSignal,
 ): Promise<void> {
   const { gpu, width, items } = job;
+  if (!gpu) throw new Error("The job has no WGSL.");
   const pipeline = await session.pipeline(gpu.name, () => gpu.source(session));
   const pacer = session.pacer(gpu.name);
   const most = Math.min(MOST.items, Math.floor(MOST.results / width), gpu.most ?? Infinity);

@@ -1,4 +1,5 @@
 // One device, and the one place that submits work to it and listens for errors and loss.
+import { Recent } from "../../common/collections.js";
 import { BackendError } from "../../common/errors.js";
 import { type AdapterDescription, type AdapterSource, describeAdapter } from "./adapter.js";
 import { Pacer } from "./pacer.js";
@@ -13,6 +14,8 @@ const USAGE = {
   read: MAP_READ | COPY_DST,
 };
 const IS_FIREFOX = /\bFirefox\//.test(globalThis.navigator?.userAgent ?? "");
+/** Every new script makes one, and a server may meet any number. */
+const MOST_PIPELINES = 256;
 const MOST_BIND_GROUPS = 256;
 type Usage = keyof typeof USAGE;
 /** The size of every `uniformTable` buffer: the most that compatibility mode lets a shader bind. */
@@ -61,10 +64,11 @@ export class Session {
   private readonly inFlight = new Set<Promise<unknown>>();
   private readonly constants: GPUBuffer[] = [];
   private readonly bindGroups = new Map<string, GPUBindGroup>();
-  private readonly ids = new Map<object, number>();
+  private readonly ids = new WeakMap<object, number>();
+  private lastId = 0;
   private failure?: string;
-  private readonly pipelines = new Map<string, Promise<GPUComputePipeline>>();
-  private readonly pacers = new Map<string, Pacer>();
+  private readonly pipelines = new Recent<string, Promise<GPUComputePipeline>>(MOST_PIPELINES);
+  private readonly pacers = new Recent<string, Pacer>(MOST_PIPELINES);
   private readonly pool = new Map<string, GPUBuffer[]>();
 
   private constructor(
@@ -87,16 +91,12 @@ export class Session {
 
   /** One for each kind of work, as kinds differ in their pace. `budget` is the cost of its first submit. */
   pacer(kind: string, budget = this.isWide ? 1e8 : 1e9): Pacer {
-    let pacer = this.pacers.get(kind);
-    if (!pacer) this.pacers.set(kind, (pacer = new Pacer(budget, this.roundTrip)));
-    return pacer;
+    return this.pacers.get(kind, () => new Pacer(budget, this.roundTrip));
   }
 
   /** `code` is asked for only the first time that `name` is seen. */
   pipeline(name: string, code: () => string, entryPoint = "main"): Promise<GPUComputePipeline> {
-    let pipeline = this.pipelines.get(name);
-    if (!pipeline) this.pipelines.set(name, (pipeline = this.compile(name, code(), entryPoint)));
-    return pipeline;
+    return this.pipelines.get(name, () => this.compile(name.slice(0, 80), code(), entryPoint));
   }
 
   private async compile(label: string, code: string, entryPoint: string): Promise<GPUComputePipeline> {
@@ -213,7 +213,7 @@ export class Session {
     uniforms: GPUBuffer,
   ): void {
     const idOf = (object?: object): unknown =>
-      object && (this.ids.get(object) ?? this.ids.set(object, this.ids.size).get(object));
+      object && (this.ids.get(object) ?? this.ids.set(object, ++this.lastId).get(object));
     const key = [pipeline, uniforms, ...buffers].map(idOf).join();
     let bindGroup = this.bindGroups.get(key);
     if (!bindGroup) {

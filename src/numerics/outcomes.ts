@@ -1,8 +1,8 @@
 // Reduces any number of profits to their statistics, in fixed memory: four moments and a fine histogram.
-import { clamp, sumOf, tabulate } from "../numerics/arrays.js";
-import { intervalOf } from "../numerics/interpolation.js";
+import { clamp, sumOf, tabulate } from "./arrays.js";
+import { intervalOf } from "./interpolation.js";
 
-export interface ProfitStatistics {
+export interface OutcomeStatistics {
   paths: number;
   mean: number;
   /** Of the mean. */
@@ -28,14 +28,14 @@ const BITS_OF_ONE = 0x3f800000;
 const float = new Float32Array(1);
 const bits = new Int32Array(float.buffer);
 
-export class Profits {
+export class Outcomes {
   paths = 0;
   private readonly counts = new Float64Array(2 * BINS_A_SIDE);
   /** The first four powers' sums, about `origin`; then the least and the greatest. */
   private readonly sums = Float64Array.of(0, 0, 0, 0, Infinity, -Infinity);
   private origin = 0;
 
-  /** Profits below `scale` are resolved to a thousandth of it. */
+  /** Outcomes below `scale` are resolved to a thousandth of it. */
   constructor(private readonly scale: number) {}
 
   add(profits: Float32Array): void {
@@ -75,7 +75,7 @@ export class Profits {
   }
 
   /** `unit` is the money that a profit of 1 stands for. */
-  statistics(unit: number): ProfitStatistics {
+  statistics(unit: number): OutcomeStatistics {
     const { paths, counts } = this;
     const bins: Record<"from" | "to" | "count" | "before", number>[] = [];
     for (let index = 0, before = 0; index < counts.length; before += counts[index++]) {

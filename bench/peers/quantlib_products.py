@@ -1,0 +1,77 @@
+"""QuantLib's engines for products on paths, for the benchmark. Reads a request as JSON, and prints the answer."""
+
+import json
+import sys
+import time
+
+import QuantLib as ql
+
+request = json.load(sys.stdin)
+today = ql.Date(1, 1, 2020)
+ql.Settings.instance().evaluationDate = today
+# Dates are whole days, so a year is stretched to as many days as the fixings divide, and all rates shrink to match.
+DAYS = 384
+YEARS = DAYS / 365
+
+
+def curve(rate):
+    return ql.YieldTermStructureHandle(ql.FlatForward(today, rate / YEARS, ql.Actual365Fixed()))
+
+
+def quote(value):
+    return ql.QuoteHandle(ql.SimpleQuote(value))
+
+
+def process(spot, rate, dividend_yield, volatility):
+    surface = ql.BlackConstantVol(today, ql.NullCalendar(), volatility / YEARS**0.5, ql.Actual365Fixed())
+    return ql.BlackScholesMertonProcess(
+        quote(spot), curve(dividend_yield), curve(rate), ql.BlackVolTermStructureHandle(surface)
+    )
+
+
+def timed(option, engine):
+    option.setPricingEngine(engine)
+    started = time.perf_counter()
+    price = option.NPV()
+    return price, 1000 * (time.perf_counter() - started)
+
+
+def asian_option():
+    count = request["dates"]
+    dates = [today + DAYS // count * (k + 1) for k in range(count)]
+    payoff = ql.PlainVanillaPayoff(ql.Option.Call, 1)
+    return ql.DiscreteAveragingAsianOption(ql.Average.Arithmetic, 0, 0, dates, payoff, ql.EuropeanExercise(dates[-1]))
+
+
+def asian():
+    """The quickest settings whose error is within the tolerance, and stays there with twice the paths."""
+    market = process(1, request["rate"], 0, request["volatility"])
+    found = []
+    for control in (True, False):
+        for antithetic in (True, False):
+            last = None
+            for power in range(8, 19):
+                engine = ql.MCDiscreteArithmeticAPEngine(
+                    market, "lowdiscrepancy", True, antithetic, control, 2**power - 1, None, None, 1
+                )
+                price, milliseconds = timed(asian_option(), engine)
+                error = abs(price - request["price"])
+                if last and max(error, last["error"]) <= request["tolerance"]:
+                    found.append(last)
+                    break
+                if found and milliseconds > 2 * min(each["milliseconds"] for each in found):
+                    break
+                settings = f"{2**power} Sobol paths{', control variate' * control}{', antithetic' * antithetic}"
+                last = {"milliseconds": milliseconds, "error": error, "settings": settings}
+    return min(found, key=lambda each: each["milliseconds"])
+
+
+def heston_asian():
+    v0, kappa, theta, xi = (request["model"][name] / YEARS for name in ("v0", "kappa", "theta", "xi"))
+    market = ql.HestonProcess(curve(request["rate"]), curve(0), quote(1), v0, kappa, theta, xi, request["model"]["rho"])
+    engine = ql.MCDiscreteArithmeticAPHestonEngine(market, "lowdiscrepancy", requiredSamples=request["paths"], seed=1)
+    price, milliseconds = timed(asian_option(), engine)
+    return {"milliseconds": milliseconds, "error": abs(price - request["price"])}
+
+
+print(json.dumps({"asian": asian, "heston asian": heston_asian}[request["job"]]()))

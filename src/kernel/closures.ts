@@ -1,0 +1,127 @@
+// A program as closures in f64. They judge the two printed forms, and run where there is no WebAssembly.
+import { type Instruction, type Kind, LANES } from "./program.js";
+
+/** An instruction whose arguments are ids, so that a deep program can be sent to a thread. */
+export type FlatInstruction = Omit<Instruction, "args" | "body"> & {
+  args: number[];
+  body?: FlatInstruction[];
+};
+
+export function flattened(body: readonly Instruction[]): FlatInstruction[] {
+  return body.map((each) => ({
+    ...each,
+    args: each.args.map(({ id }) => id),
+    body: each.body && flattened(each.body),
+  }));
+}
+
+function reversed(word: number): number {
+  let bits = ((word >>> 1) & 0x55555555) | ((word & 0x55555555) << 1);
+  bits = ((bits >>> 2) & 0x33333333) | ((bits & 0x33333333) << 2);
+  bits = ((bits >>> 4) & 0x0f0f0f0f) | ((bits & 0x0f0f0f0f) << 4);
+  return (bits >>> 24) | ((bits >>> 8) & 0xff00) | ((bits & 0xff00) << 8) | (bits << 24);
+}
+
+type Lanes = Float64Array;
+type Loop = (out: Lanes, a: Lanes, b: Lanes, c: Lanes, count: number, immediate: number) => void;
+
+// Each has a loop of its own: one loop that called them would be five times slower. Words are kept as signed numbers.
+// prettier-ignore
+const LOOPS: Partial<Record<Kind | `${Kind} u32`, Loop>> = {
+  add: (out, a, b, _, n) => { for (let i = 0; i < n; i++) out[i] = a[i] + b[i]; },
+  sub: (out, a, b, _, n) => { for (let i = 0; i < n; i++) out[i] = a[i] - b[i]; },
+  mul: (out, a, b, _, n) => { for (let i = 0; i < n; i++) out[i] = a[i] * b[i]; },
+  div: (out, a, b, _, n) => { for (let i = 0; i < n; i++) out[i] = a[i] / b[i]; },
+  rem: (out, a, b, _, n) => { for (let i = 0; i < n; i++) out[i] = a[i] % b[i]; },
+  pow: (out, a, b, _, n) => { for (let i = 0; i < n; i++) out[i] = a[i] ** b[i]; },
+  min: (out, a, b, _, n) => { for (let i = 0; i < n; i++) out[i] = Math.min(a[i], b[i]); },
+  max: (out, a, b, _, n) => { for (let i = 0; i < n; i++) out[i] = Math.max(a[i], b[i]); },
+  lt: (out, a, b, _, n) => { for (let i = 0; i < n; i++) out[i] = +(a[i] < b[i]); },
+  le: (out, a, b, _, n) => { for (let i = 0; i < n; i++) out[i] = +(a[i] <= b[i]); },
+  eq: (out, a, b, _, n) => { for (let i = 0; i < n; i++) out[i] = +(a[i] === b[i]); },
+  and: (out, a, b, _, n) => { for (let i = 0; i < n; i++) out[i] = a[i] & b[i]; },
+  or: (out, a, b, _, n) => { for (let i = 0; i < n; i++) out[i] = a[i] | b[i]; },
+  xor: (out, a, b, _, n) => { for (let i = 0; i < n; i++) out[i] = a[i] ^ b[i]; },
+  "add u32": (out, a, b, _, n) => { for (let i = 0; i < n; i++) out[i] = (a[i] + b[i]) | 0; },
+  "sub u32": (out, a, b, _, n) => { for (let i = 0; i < n; i++) out[i] = (a[i] - b[i]) | 0; },
+  "mul u32": (out, a, b, _, n) => { for (let i = 0; i < n; i++) out[i] = Math.imul(a[i], b[i]); },
+  neg: (out, a, _, __, n) => { for (let i = 0; i < n; i++) out[i] = -a[i]; },
+  not: (out, a, _, __, n) => { for (let i = 0; i < n; i++) out[i] = 1 - a[i]; },
+  abs: (out, a, _, __, n) => { for (let i = 0; i < n; i++) out[i] = Math.abs(a[i]); },
+  sqrt: (out, a, _, __, n) => { for (let i = 0; i < n; i++) out[i] = Math.sqrt(a[i]); },
+  exp: (out, a, _, __, n) => { for (let i = 0; i < n; i++) out[i] = Math.exp(a[i]); },
+  log: (out, a, _, __, n) => { for (let i = 0; i < n; i++) out[i] = Math.log(a[i]); },
+  floor: (out, a, _, __, n) => { for (let i = 0; i < n; i++) out[i] = Math.floor(a[i]); },
+  toWhole: (out, a, _, __, n) => { for (let i = 0; i < n; i++) out[i] = a[i] | 0; },
+  reverse: (out, a, _, __, n) => { for (let i = 0; i < n; i++) out[i] = reversed(a[i]); },
+  shl: (out, a, _, __, n, bits) => { for (let i = 0; i < n; i++) out[i] = a[i] << bits; },
+  shr: (out, a, _, __, n, bits) => { for (let i = 0; i < n; i++) out[i] = a[i] >>> bits; },
+  sar: (out, a, _, __, n, bits) => { for (let i = 0; i < n; i++) out[i] = a[i] >> bits; },
+  select: (out, a, b, c, n) => { for (let i = 0; i < n; i++) out[i] = a[i] ? b[i] : c[i]; },
+};
+
+/** Runs one item, and writes its slots to `results`. */
+export type RunItem = (item: number, results: Float32Array) => void;
+
+export function closuresOf(body: FlatInstruction[], numbers: Float64Array, words: Uint32Array): RunItem {
+  const values = new Map<number, Lanes>();
+  let [item, results]: [number, Float32Array] = [0, new Float32Array(0)];
+
+  function closureOf({ id, kind, type, args, immediate, body: inner = [] }: FlatInstruction): () => unknown {
+    const out = new Float64Array(LANES);
+    values.set(id, out);
+    const run = blockOf(inner);
+    const [a, b = a, c = a] = args.map((arg) => values.get(arg) as Lanes);
+    const loop = (type === "u32" && LOOPS[`${kind} u32`]) || LOOPS[kind];
+    if (loop) return () => loop(out, a, b, c, LANES, immediate);
+    switch (kind) {
+      case "constant":
+        return () => out.fill(type === "u32" ? immediate | 0 : immediate);
+      case "lane":
+        return () => out.forEach((_, lane) => (out[lane] = lane));
+      case "item":
+        return () => out.fill(item);
+      case "number":
+      case "word": {
+        const table =
+          kind === "word" ? new Int32Array(words.buffer, words.byteOffset, words.length) : numbers;
+        return () => {
+          for (let i = 0; i < LANES; i++) out[i] = table[a[i] + immediate];
+        };
+      }
+      case "any":
+        return () => out.fill(Number(a.includes(1)));
+      case "load":
+        return () => out.set(results.subarray(LANES * a[0], LANES * (a[0] + 1)));
+      case "store":
+        return () => results.set(b, LANES * a[0]);
+      case "set":
+        return () => a.set(b);
+      case "if":
+        return () => a[0] && run();
+      case "loop":
+        return () => {
+          do run();
+          while (a[0]);
+        };
+      case "variable":
+      case "get":
+      case "toFloat":
+        return () => out.set(a);
+      default:
+        throw new Error(`A program in f64 has no ${kind}.`);
+    }
+  }
+  function blockOf(instructions: FlatInstruction[]): () => void {
+    const closures = instructions.map(closureOf);
+    return () => {
+      for (let k = 0; k < closures.length; k++) closures[k]();
+    };
+  }
+
+  const run = blockOf(body);
+  return (number, slots) => {
+    [item, results] = [number, slots];
+    run();
+  };
+}

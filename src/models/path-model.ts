@@ -1,0 +1,57 @@
+// What a model gives the path engine: its step, written in the kernels' form, so that it has no twin to keep equal.
+import type { VolatilityTable } from "../contract/contract.js";
+import type { Value } from "../kernel/builder.js";
+import type * as maths from "../kernel/maths.js";
+import type { Tables } from "../kernel/tables.js";
+
+/** Gives a kernel a number that the host works out for each step, or for each payment from its event to its date. */
+export type Span = (of: (from: number, to: number) => number) => Value;
+
+export interface PathAsset {
+  spot: number;
+  volatility?: number | VolatilityTable;
+  isFuture: boolean;
+}
+
+/** Where one copy of an asset's path is being written. */
+export interface PathSite {
+  tables: Tables;
+  maths: typeof maths;
+  /** The growth of ln(forward). */
+  carry(from: number, to: number): number;
+  /** Words of the asset's own stream, the same in all copies of a path. */
+  word(count: Value): Value;
+}
+
+export interface PathMove {
+  /** Of ln(spot), without jumps. */
+  move: Value;
+  variance: Value;
+  jump?: Value;
+}
+
+export interface PathStep {
+  /** `normals` are standard: the spot's own, then the model's factors. `place` is ln(spot / today's spot). */
+  advance(span: Span, normals: readonly Value[], place: Value): PathMove;
+  /** Under random rates: the discount of a payment, over that of today's curve. */
+  discount?(span: Span): Value;
+}
+
+export interface PathModel {
+  /** Normal numbers that a step needs besides the spot's. */
+  factors: number;
+  /** What has the right law however long a step is. */
+  exact: "nothing" | "spots" | "extremes";
+  /** About the variance a year of ln(spot). It sizes steps and bumps. */
+  variance: number;
+  /** Set if the law of returns depends on the spot. */
+  isLocal?: boolean;
+  /** Times that a step must not cross. */
+  knots?: readonly number[];
+  /** In years. */
+  longestStep?: number;
+  /** A year. */
+  jumps?: number;
+  /** Declares a path's variables. */
+  start(site: PathSite): PathStep;
+}

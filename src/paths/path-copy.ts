@@ -1,0 +1,144 @@
+// A product along one copy of a path: its state, whether it is alive, and what it has paid.
+import { LIMITS } from "../common/limits.js";
+import { accrued, type Rate } from "../contract/term-structure.js";
+import type { Value, Variable } from "../kernel/builder.js";
+import { exp } from "../kernel/maths.js";
+import type { Tables } from "../kernel/tables.js";
+import { sumOf } from "../numerics/arrays.js";
+import type { CompiledScript } from "../script/compile.js";
+import { anyOf, asNumber, type Emitted, emitTrace, forTarget, LARGEST } from "../script/emit.js";
+import { type Input, isKnown, type Known } from "../script/terms.js";
+import type { Effect, Trace } from "../script/trace.js";
+import { type Ledger, timeOfEffect } from "./ledger.js";
+import type { Scenario } from "./scenario.js";
+import type { Walker } from "./walker.js";
+
+/** An event where it is being written. */
+export interface EventSite {
+  trace: Trace;
+  /** A number for each of its dates. */
+  column(of: (date: number) => number): Value;
+  known(term: Known): Emitted;
+  spotOf(walker: Walker): Value;
+  /** Notes that a path is in trouble. Only in f64 is that a fault of the effect. */
+  report(condition: Value, effect?: Effect, isTime?: boolean): void;
+}
+
+export const MOST_KNOTS_FOR_OWN_TIMES = 256;
+
+export const discountOf = ({ rate, start }: Pick<Scenario, "rate" | "start">, time: number): number =>
+  Math.exp(-accrued(rate, start, time));
+
+export function owedValue({ owed }: CompiledScript, scenario: Pick<Scenario, "rate" | "start">): number {
+  return sumOf(owed, ({ time, amount }) => amount * discountOf(scenario, time));
+}
+
+function accruedOnPath(tables: Tables, rate: Rate, time: Value): Value {
+  const { times, values } = typeof rate === "number" ? { times: [0], values: [rate] } : rate;
+  return values.slice(1).reduce(
+    (sum, value, k) =>
+      sum.add(
+        time
+          .sub(tables.constant(times[k]))
+          .max(0)
+          .mul(tables.constant(value - values[k])),
+      ),
+    time.mul(tables.constant(values[0])),
+  );
+}
+
+export class PathCopy {
+  /** In today's money. */
+  readonly total: Variable;
+  private readonly state: Variable[];
+  private readonly isAlive: Variable;
+
+  /** Only the copy that keeps the cash flows has `books`. */
+  constructor(
+    private readonly tables: Tables,
+    script: CompiledScript,
+    private readonly scenario: Scenario,
+    private readonly walkers: readonly Walker[],
+    private readonly books?: { ledger: Ledger; path: Value },
+  ) {
+    const { kernel } = tables;
+    this.total = kernel.variable(tables.constant(owedValue(script, scenario)));
+    this.state = script.state.map((value) => kernel.variable(tables.constant(forTarget(kernel, value))));
+    this.isAlive = kernel.variable(kernel.valueOf(1, "bool"));
+  }
+
+  run(site: EventSite): void {
+    const { trace } = site;
+    const input = ({ op, place }: Input): Value => {
+      if (op === "state") return this.state[place].get();
+      const [walker, scale] = [this.walkers[place], this.scenario.scales[place]];
+      const level = op === "spots" ? site.spotOf(walker) : (walker.extremes[op] as Variable).get();
+      return scale === undefined ? level : level.mul(this.tables.constant(scale));
+    };
+    const valueOf = emitTrace(trace, site.known, input);
+    /** Payments on the date itself are booked together. */
+    const now: { effect: Effect; amount: Value }[] = [];
+    for (const effect of trace.effects) {
+      const [when, ...args] = [effect.when, ...effect.args].map(valueOf);
+      const isAlive = this.isAlive.get();
+      const happens = when.value.and(isAlive);
+      const doubt = anyOf(when.doubt?.and(isAlive), ...args.map((arg) => arg.doubt?.and(happens)));
+      if (doubt) site.report(doubt);
+      if (effect.kind === "stop") {
+        this.isAlive.set(isAlive.and(when.value.not()));
+        this.books?.ledger.stop(this.rowOf(site, effect), happens);
+        continue;
+      }
+      const amount = happens.select(asNumber(args[0].value), 0);
+      site.report(
+        amount
+          .abs()
+          .lt(this.tables.kernel.target.isExact ? Infinity : LARGEST)
+          .not(),
+        effect,
+      );
+      if (args.length === 1) now.push({ effect, amount });
+      else this.pay(site, effect, amount, { time: asNumber(args[1].value), happens });
+    }
+    if (now.length > 0)
+      this.pay(
+        site,
+        now[0].effect,
+        now.map(({ amount }) => amount).reduce((a, b) => a.add(b)),
+      );
+    const changed = trace.state.map((term, place) =>
+      term.op === "state" && term.place === place ? undefined : valueOf(term),
+    );
+    const doubt = anyOf(...changed.map((each) => each?.doubt));
+    if (doubt) site.report(doubt.and(this.isAlive.get()));
+    changed.forEach((each, place) => each && this.state[place].set(asNumber(each.value)));
+  }
+
+  private rowOf({ trace, column }: EventSite, effect: Effect): Value {
+    return column((date) =>
+      (this.books?.ledger as Ledger).slotOf(timeOfEffect(trace, effect, date)),
+    ).toWhole();
+  }
+
+  private pay(site: EventSite, effect: Effect, amount: Value, later?: { time: Value; happens: Value }): void {
+    const { trace, column } = site;
+    const { scenario, tables } = this;
+    const paidAt = (date: number): number => timeOfEffect(trace, effect, date);
+    let discount = column((date) => discountOf(scenario, paidAt(date)));
+    if (later && !isKnown(effect.args[1])) {
+      const own = column((date) => trace.times[date]);
+      const isInTime = later.time.ge(own.mul(1 - 1e-6)).and(later.time.le(LIMITS.expiry));
+      site.report(later.happens.and(isInTime.not()), effect, true);
+      const [from, to] = [own, isInTime.select(later.time, own)].map((time) =>
+        accruedOnPath(tables, scenario.rate, time),
+      );
+      discount = discount.mul(exp(from.sub(to)));
+    }
+    const random = this.walkers[0].step.discount?.((of) =>
+      column((date) => of(trace.times[date], paidAt(date))),
+    );
+    const presentValue = amount.mul(random ? discount.mul(random) : discount);
+    this.total.update((sum) => sum.add(presentValue));
+    this.books?.ledger.pay(this.rowOf(site, effect), amount, presentValue, this.books.path);
+  }
+}

@@ -1,0 +1,66 @@
+// The options and the result of a product's price.
+import type { Warned } from "../common/notices.js";
+import type { OutcomeStatistics } from "../numerics/outcomes.js";
+import type { CashFlow } from "./ledger.js";
+
+export interface ProductProgress {
+  /** From 0 to 1; it never falls. */
+  fraction: number;
+  /** As of the last round of paths. Absent before the first has ended. */
+  estimate?: { price: number; errorEstimate: number; paths: number };
+}
+
+export interface ProductOptions {
+  /** The total error wanted, in money. Default: 5e-4 of the notional, or else of the largest of strike and spots. */
+  tolerance?: number;
+  /** Exactly this many. Default: what the tolerance needs. */
+  paths?: number;
+  seed?: number;
+  greeks?: boolean;
+  /** What dates count from. Default: today. */
+  date?: string | Date | null;
+  signal?: AbortSignal;
+  onProgress?: (progress: ProductProgress) => void;
+}
+
+/** Per unit of spot, volatility, year, rate and correlation. `PerAsset` is a list if the market has `assets`. */
+export interface ProductGreeks<PerAsset = number | number[]> {
+  delta: PerAsset;
+  gamma: PerAsset;
+  vega: PerAsset;
+  theta: number;
+  rho: number;
+  /** For a shift of all pairs. Only with several assets. */
+  correlation?: number;
+}
+
+export interface ProductRun {
+  /** `closed-form` for a product that has ended, and only owes known amounts. */
+  method: "paths" | "closed-form";
+  backend: "gpu" | "cpu";
+  adapter: string;
+  seed: number;
+  paths: number;
+  /** Of one path. */
+  steps: number;
+  /** Spent on writing and compiling kernels. It is no part of `milliseconds`. */
+  compileMilliseconds: number;
+  milliseconds: number;
+}
+
+export interface ProductResult<PerAsset = number | number[]> extends Warned {
+  price: number;
+  standardError: number;
+  /** Covers sampling, time steps and rounding, in at least 95 of 100 runs. */
+  errorEstimate: number;
+  greeks?: ProductGreeks<PerAsset>;
+  /** A bound for each, in the sense of `errorEstimate`. */
+  greekErrors?: ProductGreeks<PerAsset>;
+  /** For each date on which the product can pay or stop. */
+  cashFlows: CashFlow[];
+  /** Of what a path pays in all, in today's money, over the first 262,144 paths at most. */
+  distribution: Pick<OutcomeStatistics, "paths" | "mean" | "standardDeviation" | "histogram"> & {
+    quantiles: { probability: number; value: number }[];
+  };
+  run: ProductRun;
+}
