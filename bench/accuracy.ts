@@ -4,6 +4,7 @@ import { markdownTable } from "../src/common/format.js";
 import { createEngine } from "../src/node.js";
 import { columnCoverage, COLUMNS_HEADER } from "./column-coverage.js";
 import { COVERAGE_HEADER, coverageOf } from "./coverage.js";
+import { CROSS_CHECK_HEADER, CROSS_CHECKS, crossCheck, crossCheckRow } from "./cross-check.js";
 import { factorTable } from "./error-factors.js";
 import { fitTable, hedgeTable } from "./job-accuracy.js";
 import { KINDS } from "./kinds.js";
@@ -38,6 +39,18 @@ const sections: Record<string, () => Promise<string>> = {
       await columnCoverage(cpu, seed + 1, 2 * cases, [0.11, 0.36, 0.61, 0.86]),
     ]),
   factors: async () => factorTable(await createEngine({ backend: "cpu", threads: 0 }), seed, cases),
+  cross: async () => {
+    const rows = [];
+    for (const name of Object.keys(CROSS_CHECKS).filter((kind) => new RegExp(flags.kinds).test(kind))) {
+      const findings = await crossCheck(cpu, name, seed, cases);
+      if (flags.misses)
+        for (const finding of findings.filter(({ gap }) => !(gap <= 1)))
+          console.error(JSON.stringify(finding));
+      rows.push(crossCheckRow(name, findings));
+      console.error(rows[rows.length - 1].join(" | "));
+    }
+    return markdownTable(CROSS_CHECK_HEADER, rows);
+  },
   products: async () => markdownTable(PRODUCT_COVERAGE_HEADER, await productCoverage(cpu, seed, cases)),
   fits: () => fitTable(cpu, flags.chains.split(",")),
   hedges: () => hedgeTable(gpu),

@@ -41,6 +41,7 @@ export const share = (flags: boolean[]): string =>
 
 export const COVERAGE_HEADER = [
   "Kind",
+  "Judge",
   "Cases",
   "Prices within bound",
   "Worst price / tolerance",
@@ -104,6 +105,7 @@ export async function coverageOf(
   const { covered, warned, greekCovered, greekClose, greekWarned } = tally;
   return [
     name,
+    KINDS[name].formula ? "formula" : "finer lattice",
     String(cases),
     share(covered),
     significant(worst, 2),

@@ -92,6 +92,29 @@ const FEATURES: Record<string, Feature> = {
     ...contract,
     payoff: pick<Payoff>(uniform, { kind: "asset" }, { kind: "cash", amount: uniform(1, 100) }),
   }),
+  cash: (contract, uniform) => ({ ...contract, payoff: { kind: "cash", amount: uniform(1, 100) } }),
+  table: (contract, uniform) => {
+    const [level, spots] = [contract.volatility as number, [60, 85, 100, 120, 160]];
+    const values = [0, 1]
+      .map(() => uniform(-0.8, 0.2))
+      .map((power) => spots.map((spot) => level * (spot / 100) ** power));
+    return { ...contract, volatility: { spots, times: [contract.expiry / 4, contract.expiry], values } };
+  },
+  // Dividends go onto today, the expiry or another date of the contract, or next to one.
+  coinciding: (contract, uniform) => {
+    const { expiry, dividends, exerciseTimes = [], barrier, volatility } = contract;
+    const others = [
+      ...exerciseTimes,
+      ...(barrier?.times ?? []),
+      ...(typeof volatility === "object" ? volatility.times : []),
+    ];
+    const near = (): number =>
+      Math.abs(
+        pick(uniform, 0, expiry, pick(uniform, expiry / 2, ...others), pick(uniform, expiry, ...others)) +
+          pick(uniform, 0, 0, 1e-16, -1e-12, 1e-12, -1e-8, 1e-8),
+      );
+    return { ...contract, dividends: dividends?.map((dividend) => ({ ...dividend, time: near() })) };
+  },
   outOfTheMoney: (contract) => ({ ...contract, type: contract.spot < contract.strike ? "call" : "put" }),
   proportional: (contract, uniform) => ({
     ...contract,

@@ -49,8 +49,13 @@ export { unitMistakesIn as slipsIn } from "./input/unit-mistakes.js";
 export type { Notice } from "./common/notices.js";
 export { describeNotice } from "./wording/describe-notice.js";
 export { priceProduct } from "./engine/price-product.js";
-export type { CashFlow } from "./paths/ledger.js";
-export type { ProductGreeks, ProductOptions, ProductProgress, ProductResult } from "./paths/result.js";
+export type {
+  CashFlow,
+  ProductGreeks,
+  ProductOptions,
+  ProductProgress,
+  ProductResult,
+} from "./paths/result.js";
 export { describeProducts, type ProductDescription } from "./products/catalogue.js";
 export type { Product, ProductMarket, Schedule, ScriptProduct } from "./products/product.js";
 export { type TermSheet, termSheetFromFields } from "./products/flat-fields.js";

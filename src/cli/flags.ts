@@ -120,7 +120,7 @@ export const PATH_FLAGS: FlagSet = {
 };
 
 export const SHIFT_FLAGS: FlagSet = {
-  spotShifts: ["<share,…>", "relative, as in -10%,0,10%"],
+  spotShifts: ["<share,…>", "relative, as in -10%,0,10%; or by ticker, as in ABC=-10%/XYZ=5%"],
   volatilityShifts: ["<fraction,…>", "added, as in -5%,0,5%"],
   days: ["<count,…>", "days that pass, as in 0,7 or 0,1w"],
 };
@@ -133,7 +133,7 @@ export const ENGINE_FLAGS: FlagSet = {
 };
 
 export const OVERRIDE_FLAGS: FlagSet = {
-  ...pick(CONTRACT_FLAGS, "spot rate dividendYield exercise type underlying"),
+  ...pick(CONTRACT_FLAGS, "spot rate dividendYield dividends exercise type underlying"),
   date: ["<date>", 'quote date, as in 2025-06-18 or "2025-06-18 10:30 ET"'],
   close: ["<time>", "when options expire on their last day (default 16:00), with a zone or not"],
   expiry: ["<time>", "expiry of every row: years, 30d or a date"],

@@ -4,7 +4,7 @@ import { openAnySheet } from "../files/read-sheet.js";
 import type { OpenSheet, SheetOptions } from "../files/sheet.js";
 import { parseType } from "../files/synonyms.js";
 import { readMarket } from "../fit/fitted-market.js";
-import { plainNumber } from "../input/flat-fields.js";
+import { nestFields, plainNumber } from "../input/flat-fields.js";
 import { readInput } from "./file-io.js";
 import { type Flags, listOfFlag } from "./flags.js";
 
@@ -27,6 +27,12 @@ export function sheetOptionsOf(kind: SheetOptions["kind"], path: string, flags: 
   ])
     options[field] = flags[field];
   if (typeof flags.type === "string") options.type = parseType(flags.type) ?? flags.type;
+  if (typeof flags.dividends === "string") {
+    const dividends = flags.dividends.includes("{") ? flags.dividends : listOfFlag(flags.dividends).join(";");
+    const keepTimes = (text: string, field: string): unknown =>
+      field.startsWith("time") ? text : plainNumber(text, field);
+    options.dividends = (nestFields({ dividends }, keepTimes) as SheetOptions).dividends;
+  }
   if (kind === "positions" && String(flags.spot).includes("=")) {
     const pairs = listOfFlag(String(flags.spot)).map((pair) => pair.split("="));
     options.spots = Object.fromEntries(

@@ -1,10 +1,23 @@
 import { significant } from "../common/format.js";
 import type { PriceResult } from "../engine/result.js";
+import { stickyStrikeDelta } from "../engine/sticky-strike.js";
 import type { Contract } from "../models/registry.js";
 import { contractOf, greekRows, headingOf, noteWarnings, withRows } from "./contract.js";
 import { engineOptionsOf, type Flags, runOptionsOf } from "./flags.js";
 import { withProgress } from "./terminal.js";
 import { forMethod, withEngine } from "./with-engine.js";
+
+function deltaRows(
+  text: string,
+  { stickyStrikeDelta: sticky }: PriceResult,
+  { model }: Contract,
+): string[][] {
+  if (sticky === undefined) return [["delta", text]];
+  return [
+    ["delta", `${text}  (with the ${model ? "model's parameters" : "local volatilities"} fixed)`],
+    ["", `${sticky.toFixed(3)} shares  (sticky strike: with this option's implied volatility fixed)`],
+  ];
+}
 
 function describe(result: PriceResult, contract: Contract): string {
   const { price, standardError, errorEstimate, run } = result;
@@ -22,7 +35,7 @@ function describe(result: PriceResult, contract: Contract): string {
       "price",
       `${price.toFixed(decimals)} ± ${significant(errorEstimate, 2)}  (95% bound on the total error${sampling})`,
     ],
-    ...greekRows(result),
+    ...greekRows(result).flatMap((row) => (row[0] === "delta" ? deltaRows(row[1], result, contract) : [row])),
     [
       "method",
       run.method === "closed-form"
@@ -38,11 +51,14 @@ function describe(result: PriceResult, contract: Contract): string {
 export async function priceCommand(flags: Flags): Promise<number> {
   const [contract, options] = [await contractOf(flags), runOptionsOf(flags)];
   const engineOptions = forMethod(engineOptionsOf(flags), options.method);
-  const result = await withEngine(engineOptions, (engine) =>
-    withProgress("Pricing", (show) =>
+  const result = await withEngine(engineOptions, async (engine) => {
+    const priced = await withProgress("Pricing", (show) =>
       engine.price(contract, { ...options, onProgress: ({ fraction }) => show(fraction) }),
-    ),
-  );
+    );
+    if (flags.market !== undefined)
+      priced.stickyStrikeDelta ??= await stickyStrikeDelta(engine, contract, priced.price);
+    return priced;
+  });
   noteWarnings(result, contract);
   process.stdout.write(flags.json ? `${JSON.stringify(result)}\n` : describe(result, contract));
   return 0;

@@ -3,7 +3,9 @@ import { alignedRows, percent, significant } from "../common/format.js";
 import { TRADER_UNITS } from "../common/trader-units.js";
 import { GREEK_NAMES } from "../contract/greeks.js";
 import { withoutControls } from "../files/output.js";
+import { plainNumber } from "../input/flat-fields.js";
 import { type Risk, riskOf } from "../risk/risk.js";
+import type { Shift } from "../risk/shifts.js";
 import type { Exposure } from "../risk/value-positions.js";
 import { engineOptionsOf, type Flags, SHIFT_FLAGS, valuesOf } from "./flags.js";
 import { openSheetAt } from "./open-sheet.js";
@@ -17,6 +19,30 @@ const fixed = (value: number): string =>
   (Math.round(100 * value) / 100 + 0).toLocaleString("en-US", { minimumFractionDigits: 2 });
 const signed = (value: number): string => `${value > 0 ? "+" : ""}${significant(value, 4)}`;
 
+function inPoints(shift: number, byTicker: Shift["spotShifts"], unit: string): string {
+  const each = byTicker ? Object.entries(byTicker) : [["", shift] as const];
+  return each.map(([ticker, own]) => `${printable(ticker)} ${signed(100 * own)}${unit}`.trim()).join(", ");
+}
+
+/** `ABC=-10%/XYZ=5%` moves each underlying by its own. */
+function shiftsOf(flags: Flags): Record<string, unknown> {
+  const byTicker = (item: unknown): unknown =>
+    typeof item === "string" && item.includes("=")
+      ? Object.fromEntries(
+          [...item.matchAll(/([^=]+)=([^/]*)\/?/g)].map(([, ticker, shift]) => [
+            ticker,
+            plainNumber(shift, "shift"),
+          ]),
+        )
+      : item;
+  return Object.fromEntries(
+    Object.entries(valuesOf(flags, SHIFT_FLAGS)).map(([field, items]) => [
+      field,
+      (items as unknown[]).map(byTicker),
+    ]),
+  );
+}
+
 function figuresOf(exposure: Partial<Exposure>): string[] {
   if (exposure.value === undefined) return ["not valued"];
   return [
@@ -28,16 +54,19 @@ function figuresOf(exposure: Partial<Exposure>): string[] {
 /** A row for each shift of the spot, and a table for each number of days. */
 function scenarioTables(scenarios: Risk["scenarios"]): string[] {
   return groupBy(scenarios, ({ days }) => days).map((own) => {
-    const rows = groupBy(own, ({ spotShift }) => spotShift);
+    const spotOf = ({ spotShift, spotShifts }: Shift): string => inPoints(spotShift, spotShifts, "%");
+    const rows = groupBy(own, spotOf);
     const table = alignedRows([
       [
         "spot",
-        ...rows[0].map(({ volatilityShift }) =>
-          volatilityShift === 0 ? "same volatility" : `${signed(100 * volatilityShift)} points`,
+        ...rows[0].map(({ volatilityShift, volatilityShifts }) =>
+          volatilityShift === 0 && !volatilityShifts
+            ? "same volatility"
+            : inPoints(volatilityShift, volatilityShifts, " points"),
         ),
       ],
       ...rows.map((row) => [
-        `${signed(100 * row[0].spotShift)}%`,
+        spotOf(row[0]),
         ...row.map(({ profit, missing }) => `${fixed(profit)}${missing.length > 0 ? "*" : ""}`),
       ]),
     ]);
@@ -73,7 +102,7 @@ function describe({ positions, totals, scenarios }: Risk): string {
 }
 
 export async function riskCommand(path: string, flags: Flags): Promise<number> {
-  const [shifts, engineOptions] = [valuesOf(flags, SHIFT_FLAGS), forColumns(engineOptionsOf(flags))];
+  const [shifts, engineOptions] = [shiftsOf(flags), forColumns(engineOptionsOf(flags))];
   const sheet = await openSheetAt(path, "positions", flags);
   noteOnFile(sheet.notices);
   const risk = await withEngine(engineOptions, (engine) =>

@@ -15,6 +15,9 @@ const LAST_RUNG_FOR_GREEKS = 4;
 /** Between these clearances it is in doubt on which side of the exercise boundary the spot lies. */
 const [DOUBT_FROM, DOUBT_TO] = [-0.1, 0.15];
 
+/** In deviations: how near the spot a boundary matters, and how far a bump may move it, for a bias within rho's bound. */
+const BOUNDARY = { reach: 3, move: 0.05 };
+
 const blank = (): AllGreeks => ({ delta: NaN, gamma: NaN, theta: NaN, vega: NaN, rho: NaN });
 
 export class PriceRefinement extends Refinement {
@@ -34,7 +37,16 @@ export class PriceRefinement extends Refinement {
     const isInRange = pass.deviation > LEAST_LANE_DEVIATION && tolerance >= ROUNDING * row.strike;
     if (!this.begin(tolerance) || !isInRange) return false;
     if (wantsGreeks) this.chooseBumps();
-    return true;
+    return !(wantsGreeks && this.bumpMovesBoundary());
+  }
+
+  /** Where the yield nearly offsets the rate, the boundary ends at their ratio, and a bump that f32 can resolve moves it too far. */
+  private bumpMovesBoundary(): boolean {
+    const { put, deviation, interestBump, incomeBump } = this.pass;
+    if (!put.isAmerican || this.row.isFuture || !(put.interest * put.income > 0)) return false;
+    const distance = Math.abs(Math.log(put.interest / put.income) - put.logSpot);
+    const move = Math.abs(interestBump / put.interest + incomeBump / put.income);
+    return distance < BOUNDARY.reach * deviation + move && move > BOUNDARY.move * deviation;
   }
 
   /** Bumps are one-sided, so they are as small as rounding allows. */

@@ -10,6 +10,8 @@ export interface KnockOut {
   rebate: Line;
   /** Absent for one that is watched all the time. */
   times?: readonly number[];
+  /** Another barrier, which takes over for a spot that is beyond it too. */
+  unless?: KnockOut;
 }
 
 /** One for each side of the barrier. A knock-in's rebate is paid at expiry, and is not in these. */
@@ -39,12 +41,11 @@ export function isWatchedAt({ times }: KnockOut, time: number): boolean {
 
 /** The barrier that a spot has hit. Without a `time`, only continuous ones count. */
 export function hitBy(knockOuts: readonly KnockOut[], spot: number, time?: number): KnockOut | undefined {
+  let hit: KnockOut | undefined;
   for (const knockOut of knockOuts) {
-    if (
-      isBeyond(knockOut, spot) &&
-      (isContinuous(knockOut) || (time !== undefined && isWatchedAt(knockOut, time)))
-    )
-      return knockOut;
+    const isWatched = isContinuous(knockOut) || (time !== undefined && isWatchedAt(knockOut, time));
+    // Only a one-touch's own level has `unless`, and any barrier of the contract comes before that.
+    if (isWatched && isBeyond(knockOut, spot) && (!hit || "unless" in hit)) hit = knockOut;
   }
-  return undefined;
+  return hit;
 }

@@ -1,6 +1,7 @@
 // Discrete dividends: their dates, their drops, and what the escrowed model sets aside for them.
 import { intervalOf } from "../numerics/interpolation.js";
 import type { AnyDividend } from "./contract.js";
+import { datesMerged } from "./dates.js";
 import { accrued, type Rate } from "./term-structure.js";
 
 /** All that is paid on one date: first the share of the spot, then the cash. */
@@ -10,21 +11,19 @@ export interface Payment {
   fraction: number;
 }
 
-/** Dates that differ by less than this share of the life are one date. */
-const SAME_DATE = 1e-12;
-
-export function snapped(time: number, to: number, expiry: number): number {
-  return Math.abs(time - to) <= SAME_DATE * expiry ? to : time;
-}
-
 /** The dividends that count, in order of time and one a date. */
 export function dividendsUntil(dividends: readonly AnyDividend[], expiry: number): Payment[] {
   const isSorted = dividends.every(({ time }, i) => i === 0 || time >= dividends[i - 1].time);
   const kept: Payment[] = [];
+  if (dividends.length === 0) return kept;
+  const merged = datesMerged(
+    dividends.map(({ time }) => time),
+    expiry,
+  );
   for (const dividend of isSorted ? dividends : [...dividends].sort((a, b) => a.time - b.time)) {
     const { amount = 0, fraction = 0 } = dividend as Partial<Payment>;
     const last = kept.at(-1);
-    const time = snapped(snapped(dividend.time, last?.time ?? 0, expiry), expiry, expiry);
+    const time = merged(dividend.time);
     if (time > expiry) break;
     if (last?.time === time)
       [last.amount, last.fraction] = [last.amount + amount, last.fraction + fraction * (1 - last.fraction)];

@@ -1,6 +1,7 @@
 import { describeValue, InputError } from "../common/errors.js";
 import { LIMITS } from "../common/limits.js";
 import { intervalOf } from "../numerics/interpolation.js";
+import { nearTimesMerged, SAME_TIME } from "../numerics/times.js";
 import { abruptTimes } from "./abrupt-times.js";
 import type { ContractUnder, VolatilityFunction, VolatilityTable } from "./contract.js";
 
@@ -15,7 +16,7 @@ export interface LocalVolatility {
 
 export function localVolatilityOf(
   source: VolatilityTable | VolatilityFunction,
-  { spot, strike, expiry }: ContractUnder,
+  { spot, strike, expiry, dividends = [], exerciseTimes = [], barrier }: ContractUnder,
 ): LocalVolatility {
   if (typeof source !== "function") {
     const { times } = source;
@@ -37,7 +38,9 @@ export function localVolatilityOf(
       `must return a number of 0 or more, not ${describeValue(value)} ${where}`,
     );
   };
-  return { at, knots: abruptTimes(at, spot / strike, expiry) };
+  // A step of a function is found only to some digits, so one next to a date of the contract is taken to be on it.
+  const dates = [...dividends.map(({ time }) => time), ...exerciseTimes, ...(barrier?.times ?? [])];
+  return { at, knots: abruptTimes(at, spot / strike, expiry).map(nearTimesMerged(dates, SAME_TIME)) };
 }
 
 export function rowOf({ times }: VolatilityTable, time: number): number {

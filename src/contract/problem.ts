@@ -2,10 +2,10 @@
 // dates sorted, and nothing optional.
 import { InputError } from "../common/errors.js";
 import { entryAt } from "../numerics/arrays.js";
-import { intervalOf } from "../numerics/interpolation.js";
 import { hitBy, isContinuous, type KnockOut, knockOutsOf } from "./barriers.js";
-import type { ContractUnder, ModelChoice } from "./contract.js";
-import { afterPayment, dividendsUntil, type Payment, snapped } from "./dividends.js";
+import type { ContractUnder, ModelChoice, TermStructure } from "./contract.js";
+import { datesMerged } from "./dates.js";
+import { afterPayment, dividendsUntil, type Payment } from "./dividends.js";
 import { type LocalVolatility, localVolatilityOf } from "./local-volatility.js";
 import { along, type Line, NOTHING, type Paying, paymentOf, payoff } from "./payoff.js";
 import { accrued, type Rate } from "./term-structure.js";
@@ -42,21 +42,20 @@ export interface Problem extends Rights, Paying {
 }
 
 /** One problem, or two for a European knock-in. The first decides whether the option can be exercised today. */
-export function problemsOf(contract: ContractUnder): Problem[] {
+export function problemsOf(stated: ContractUnder): Problem[] {
+  const contract = withDatesMerged(stated);
   const { barrier, strike } = contract;
   const vanilla = vanillaProblem(contract);
   const plain = contract.payoff && vanilla.american ? asOneTouch(vanilla) : vanilla;
   if (!barrier) return [plain];
-  const known = [...vanilla.dividends.map(({ time }) => time), ...vanilla.exerciseTimes].sort(
-    (a, b) => a - b,
-  );
-  const knockOuts = knockOutsOf(
-    barrier,
-    strike,
-    barrier.times && inOrder(barrier.times, known, contract.expiry),
-  );
+  const knockOuts = knockOutsOf(barrier, strike, barrier.times);
   if (barrier.kind.endsWith("-out"))
-    return [{ ...plain, knockOuts: nearest([...knockOuts, ...plain.knockOuts]) }];
+    return [
+      {
+        ...plain,
+        knockOuts: nearest([...knockOuts, ...plain.knockOuts.map((touch) => endedBy(touch, knockOuts))]),
+      },
+    ];
 
   if (hitBy(knockOuts, plain.spot, 0)) return [plain];
   const dropped = afterTodaysDividend(plain, plain.spot);
@@ -90,18 +89,44 @@ function nearest(knockOuts: KnockOut[]): KnockOut[] {
   );
 }
 
-/** Sorted and distinct, and equal to a `known` date where they nearly are. */
-function inOrder(times: readonly number[], others: readonly number[], expiry: number): number[] {
-  const known = [0, ...others, expiry];
-  let previous = 0;
-  const snap = (time: number): number => {
-    const i = intervalOf(known, time);
-    return (previous = [previous, known[i], known[i + 1]].reduce(
-      (near, date) => snapped(near, date, expiry),
-      time,
-    ));
+/** A one-touch does not pay if the spot is also beyond a barrier of the contract's own. */
+function endedBy(touch: KnockOut, barriers: KnockOut[]): KnockOut {
+  return {
+    ...touch,
+    unless: barriers.find((barrier) => barrier.side === touch.side && isContinuous(barrier)),
   };
-  return [...new Set([...times].sort((a, b) => a - b).map(snap))];
+}
+
+/** Its lists of times come out sorted and distinct. */
+function withDatesMerged(contract: ContractUnder): ContractUnder {
+  const { expiry, dividends = [], exerciseTimes, barrier, volatility, rate, dividendYield } = contract;
+  const tables = [volatility, rate, dividendYield].flatMap((term) =>
+    typeof term === "object" ? term.times : [],
+  );
+  const dates = [
+    ...dividends.map(({ time }) => time),
+    ...(exerciseTimes ?? []),
+    ...(barrier?.times ?? []),
+    ...tables,
+  ];
+  if (dates.length === 0) return contract;
+  const merged = datesMerged(dates, expiry);
+  const listed = (times: readonly number[]): number[] =>
+    [...new Set(times.map(merged))].sort((a, b) => a - b);
+  const moved = <Term>(term: Term): Term =>
+    typeof term === "object" ? { ...term, times: (term as TermStructure).times.map(merged) } : term;
+  const paid = dividends.map((dividend) => ({ ...dividend, time: merged(dividend.time) }));
+  // A Bermudan can always be exercised at expiry, and so just before a dividend then.
+  const last = paid.some(({ time }) => time === expiry) ? [expiry] : [];
+  return {
+    ...contract,
+    dividends: paid,
+    exerciseTimes: exerciseTimes && listed([...exerciseTimes, ...last]),
+    barrier: barrier?.times ? { ...barrier, times: listed(barrier.times) } : barrier,
+    volatility: moved(volatility),
+    rate: moved(rate),
+    dividendYield: moved(dividendYield),
+  };
 }
 
 function vanillaProblem(contract: ContractUnder): Problem {
@@ -124,11 +149,7 @@ function vanillaProblem(contract: ContractUnder): Problem {
         : localVolatilityOf(volatility, contract),
     model: contract.model,
     american: contract.exercise === "american",
-    exerciseTimes: inOrder(
-      contract.exerciseTimes ?? [],
-      dividends.map(({ time }) => time),
-      expiry,
-    ),
+    exerciseTimes: contract.exerciseTimes ?? [],
     dividends: dividends.map(({ time, amount, fraction }) => ({ time, amount: amount / strike, fraction })),
     isEscrowed: contract.dividendModel === "escrowed" && dividends.some(({ amount }) => amount > 0),
     knockOuts: [],

@@ -27,6 +27,7 @@ import { INTERNALS, type Internals } from "./internals.js";
 import { neverFalling } from "./progress.js";
 import type { PriceResult, SimulationResult } from "./result.js";
 import { simulate } from "./simulation.js";
+import { stickyStrikeDelta } from "./sticky-strike.js";
 import { Supervisor } from "./supervisor.js";
 import { meansOnThreads } from "./threaded-means.js";
 import { value } from "./valuation.js";
@@ -208,11 +209,15 @@ export function engineOn(backends: Backends): Engine {
 
     async price(input, options) {
       const [contract, settings] = [parseContract(input), parseOptions(options)];
-      return supervised(
+      const result = await supervised(
         settings,
         async (own) => (await value(backends, contract, own)).result,
         settings.method,
       );
+      const sticky = settings.greeks
+        ? await stickyStrikeDelta(engine, contract, result.price, settings.signal)
+        : undefined;
+      return sticky === undefined ? result : { ...result, stickyStrikeDelta: sticky };
     },
 
     async priceAll(inputs, options) {

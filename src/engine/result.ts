@@ -34,6 +34,11 @@ export interface PriceResult<Known extends Greeks = Greeks> extends Warned {
   greeks: Known;
   /** A 95% bound on each of them, for sampling, grid and bump together. */
   greekErrors: Known;
+  /**
+   * With `greeks: true`, for a plain call or put under a volatility table or a model. `greeks.delta` holds the table or
+   * the model fixed; this holds the option's implied volatility fixed.
+   */
+  stickyStrikeDelta?: number;
   curve: Curve;
   run: Run;
 }

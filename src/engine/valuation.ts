@@ -146,7 +146,8 @@ async function valueOnLattice(
     },
     ...priceWarnings([
       ...toleranceWarnings(task, errorEstimate, strike * sampling, needed),
-      ...greekWarnings(greeks, errors, sizesAtTheMoney(task, strike)),
+      // Greeks that were not asked for come with their bounds, and need no warning.
+      ...(settings.greeks ? greekWarnings(greeks, errors, sizesAtTheMoney(task, strike)) : []),
     ]),
   };
   return { result, run: { solutions, shares: driver.shares } };

@@ -25,6 +25,7 @@ const OVERRIDES = [
   "volatility",
   "underlying",
   "dividendModel",
+  "dividends",
 ] as const;
 
 /** A key that is no field only labels its row, unless it may be meant as a field that the row lacks. */

@@ -8,6 +8,7 @@ import { InputError, mustBe } from "../common/errors.js";
 import type { Notice } from "../common/notices.js";
 import { DAYS_A_YEAR, type OptionType } from "../contract/contract.js";
 import { type DecimalMark, fromPercent, isMissing, parseNumber } from "../input/numbers.js";
+import type { Contract } from "../models/registry.js";
 import { BY_VALUES } from "./column-values.js";
 import type { FileName } from "./file-name.js";
 import type { Side } from "./layout.js";
@@ -227,6 +228,16 @@ export class RowReader {
           day: this.day(written, field),
           time: written.time,
         });
+  }
+
+  /** Those of the options that are still to come, with their dates in years. */
+  givenDividends(): Contract["dividends"] {
+    const dividends = this.file.options.dividends?.map(({ time, ...paid }) => ({
+      ...paid,
+      time: typeof time === "number" ? time : this.time(time, "dividends", "point"),
+    }));
+    const coming = dividends?.filter(({ time }) => time >= 0);
+    return coming?.length ? coming : undefined;
   }
 
   /** When the row was quoted. `implied` is the day that a column of days to expiry gives. */

@@ -21,7 +21,10 @@ const INTERPRETED = new Set(
 
 const NUMBERS = ["rate", "dividendYield", "volatility"] as const;
 
-type Known = Partial<Record<"spot" | (typeof NUMBERS)[number], number>> & { exercise?: string };
+type Known = Partial<Record<"spot" | (typeof NUMBERS)[number], number>> & {
+  exercise?: string;
+  underlying?: string;
+};
 
 /** A row that could not be read. */
 export type FaultyRow = Required<Pick<SheetRow, "line" | "error" | "isFaulty">> & Pick<SheetRow, "quote">;
@@ -70,7 +73,12 @@ export function contractIn(
     row.term().years,
   ];
   const texts: Record<string, string | number> = {};
-  let isPlain = !options.underlying && !options.dividendModel && !options.market;
+  let isPlain =
+    !known.underlying &&
+    !options.underlying &&
+    !options.dividendModel &&
+    !options.market &&
+    !options.dividends;
   for (const role of side.columns.keys()) {
     const text = INTERPRETED.has(role) ? undefined : row.text(role);
     if (text === undefined) continue;
@@ -94,7 +102,7 @@ export function contractIn(
   const terms = nestFields(
     {
       ...texts,
-      underlying: options.underlying ?? texts.underlyingKind,
+      underlying: options.underlying ?? texts.underlyingKind ?? known.underlying,
       dividendModel: options.dividendModel ?? texts.dividendModel,
       type,
       exercise,
@@ -104,7 +112,8 @@ export function contractIn(
     },
     read,
   );
-  return parseContract(options.market ? inMarket(terms as object, options.market) : terms);
+  const placed = options.market ? inMarket(terms as object, options.market) : (terms as object);
+  return parseContract(options.dividends ? { ...placed, dividends: row.givenDividends() } : placed);
 }
 
 export function* bookRows({ data }: Table, context: FileContext): Generator<SheetRow> {

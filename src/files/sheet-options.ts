@@ -9,6 +9,7 @@ import { Meanings } from "./synonyms.js";
 
 const text = z.optional(z.string({ error: "text" }));
 const rate = z.optional(numberIn(-LIMITS.rate, LIMITS.rate));
+const when = z.union([numberIn(-LIMITS.expiry, LIMITS.expiry), z.string()]);
 const optionsSchema = record({
   kind: z.optional(oneOf(["book", "chain", "positions"])),
   name: text,
@@ -28,6 +29,22 @@ const optionsSchema = record({
   encoding: text,
   close: text,
   underlying: z.optional(oneOf(["spot", "future"])),
+  dividends: z.optional(
+    listOf(
+      z.union(
+        [
+          record({ time: when, amount: numberIn(0, LIMITS.money) }),
+          record({ time: when, fraction: numberIn(0, 0.999) }),
+        ],
+        {
+          error: "{ time, amount } or { time, fraction }, with a time in years or as text",
+        },
+      ),
+      0,
+      LIMITS.dates,
+      "dividends",
+    ),
+  ),
   dividendModel: z.optional(oneOf(["spot", "escrowed"])),
   columns: z.optional(z.record(z.string(), z.string({ error: "a header" }), { error: "headers by field" })),
   expiryUnit: z.optional(oneOf(["days", "years"])),
@@ -42,7 +59,10 @@ export function settingsOf(input: SheetOptions): { options: SheetOptions; kinds:
   const { market, ...rest } = parse(optionsSchema, input, "options");
   const options: SheetOptions = {
     ...rest,
-    market: market === undefined ? undefined : overridden(parseMarket(market), rest as object),
+    market:
+      market === undefined
+        ? undefined
+        : overridden(parseMarket(market), { ...rest, dividends: undefined } as object),
   };
   if (options.market) options.kind ??= "book";
   if (options.market && options.kind === "chain")

@@ -19,6 +19,8 @@ export interface SheetOptions {
   type?: OptionType;
   exercise?: Exercise;
   underlying?: Contract["underlying"];
+  /** Cash or proportional, of one stock. A time may be a date or a span, as text. */
+  dividends?: readonly ({ time: number | string } & ({ amount: number } | { fraction: number }))[];
   dividendModel?: Contract["dividendModel"];
   spot?: number;
   /** For positions: spots by ticker. */

@@ -3,11 +3,14 @@ import { CONCURRENT_CONTRACTS, mapConcurrently } from "../common/concurrency.js"
 import { ImpliedVolatilityError, InputError } from "../common/errors.js";
 import { eventLoop } from "../common/event-loop.js";
 import { isSameNotice, type Notice } from "../common/notices.js";
+import { greeksAtTheMoney, greekWarnings } from "../contract/greeks.js";
 import { priceWarnings } from "../contract/price-notices.js";
 import type { Engine } from "../engine/engine.js";
+import type { PriceResult } from "../engine/result.js";
 import { withoutUnitWarnings } from "../engine/warnings.js";
 import { flag, parse } from "../input/fields.js";
 import { parseOptions, type PriceOptions, type Progress } from "../input/options.js";
+import type { Contract } from "../models/registry.js";
 import { overridesPlan } from "../plan/task.js";
 import { FILE_NOTICES } from "./notices.js";
 import { type OpenSheet, type Sheet, type SheetRow, type ValuedRow, withNotice } from "./sheet.js";
@@ -25,11 +28,23 @@ export interface ValueSheetOptions extends PriceOptions {
 const BLOCK = 4 * CONCURRENT_CONTRACTS;
 const COLUMN_BLOCK = 4096;
 
+/** Stands in where a model or a table gives the volatility. It only sets the scale for a warning. */
+const USUAL_VOLATILITY = 0.3;
+
+/** A book's columns show the Greeks without their bounds, so there a loose one could mislead. */
+function withLooseGreeks(result: PriceResult, { strike, expiry, volatility }: Contract): PriceResult {
+  if (result.greeks.vega !== undefined || result.run.method === "closed-form") return result;
+  const deviation = (typeof volatility === "number" ? volatility : USUAL_VOLATILITY) * Math.sqrt(expiry);
+  const loose = greekWarnings(result.greeks, result.greekErrors, greeksAtTheMoney(strike, expiry, deviation));
+  return loose.length > 0 ? { ...result, ...priceWarnings([...(result.notices ?? []), ...loose]) } : result;
+}
+
 async function valueRow(engine: Engine, row: SheetRow, options: PriceOptions): Promise<ValuedRow> {
   const { contract, quote } = row;
   if (!contract) return row;
   try {
-    if (quote?.price === undefined) return { ...row, result: await engine.price(contract, options) };
+    if (quote?.price === undefined)
+      return { ...row, result: withLooseGreeks(await engine.price(contract, options), contract) };
     const { signal } = options;
     const volatility = await engine.impliedVolatility(contract, quote.price, { signal });
     const result = await engine.price({ ...contract, volatility }, { method: "mean", greeks: true, signal });

@@ -1,7 +1,10 @@
 // An American quote stands for the European of the same volatility. That is exact only in a flat market: a skew and
-// uneven dividends change what early exercise adds. This measures the difference in the fitted market.
+// uneven dividends change what early exercise adds. Nor does the fit's own equation know cash dividends, which it takes
+// for a yield. This measures both differences in the fitted market.
 import { blackScholesFormula } from "../closed-form/black-scholes.js";
 import { LIMITS } from "../common/limits.js";
+import { dividendsUntil } from "../contract/dividends.js";
+import { forwardOf } from "../contract/forward.js";
 import type { Engine } from "../engine/engine.js";
 import { earlyPremium } from "../files/chain/approximate-volatility.js";
 import type { Market } from "../input/market.js";
@@ -9,6 +12,7 @@ import type { PriceOptions } from "../input/options.js";
 import type { Contract } from "../models/registry.js";
 import { clamp } from "../numerics/arrays.js";
 import { intervalOf } from "../numerics/interpolation.js";
+import { yieldOf } from "./carry.js";
 import { deviationAtTheMoney, type Expiry, type Target } from "./targets.js";
 
 /** Deviations out of the money at which it is measured. It is straight between them. */
@@ -32,20 +36,39 @@ function flatTerms(
 async function offsetOf(
   engine: Engine,
   market: Market,
+  smoothYield: Market["dividendYield"],
   each: Expiry,
-  { type, strike, volatility }: Target,
+  { type, strike, volatility, isAmerican, noise }: Target,
   { signal }: PriceOptions,
 ): Promise<number> {
+  const { expiry, forward } = each;
+  const { dividends, dividendModel } = market;
   const flat = { ...flatTerms(market, each), type, strike, volatility };
-  const option = { ...market, type, strike, expiry: each.expiry };
-  const premiumOf = async (european: Contract): Promise<number> => {
-    const [late, early] = await engine.priceAll([european, { ...european, exercise: "american" }], {
+  const option = { ...market, type, strike, expiry };
+  const { vega } = blackScholesFormula(flat);
+  const added = async (smooth: Contract, quoted: Contract): Promise<number> => {
+    const options = {
       ...COARSE,
+      ...(dividends && { tolerance: Math.max(noise * vega, 2e-5 * strike) }),
+      greeks: false,
       signal,
-    });
+    };
+    const [late, early] = await engine.priceAll(
+      [smooth, { ...quoted, exercise: isAmerican ? "american" : "european" }],
+      options,
+    );
     return early.price - late.price;
   };
-  return ((await premiumOf(option)) - (await premiumOf(flat))) / blackScholesFormula(flat).vega;
+  if (!dividends) return ((await added(option, option)) - (await added(flat, flat))) / vega;
+  const carry = { ...flat, dividends: dividendsUntil(dividends, expiry) };
+  for (let round = 0; round < 4; round++)
+    carry.dividendYield += Math.log(forwardOf(carry, expiry) / forward) / expiry;
+  const lumpy = { ...carry, dividends, dividendModel };
+  return (
+    ((await added({ ...option, dividends: undefined, dividendYield: smoothYield }, option)) -
+      (await added(flat, lumpy))) /
+    vega
+  );
 }
 
 /** Sets the offsets wherever early exercise adds more than the fit can resolve. Returns the largest change, as a multiple of that. */
@@ -57,9 +80,12 @@ export async function setOffsets(
   options: PriceOptions,
 ): Promise<number> {
   let largest = 0;
+  const smoothYield = yieldOf(market.spot, expiries);
   for (const [index, each] of expiries.entries()) {
     for (const type of ["put", "call"] as const) {
-      const side = each.targets.filter((target) => target.isAmerican && target.type === type);
+      const side = each.targets.filter(
+        (target) => (target.isAmerican || market.dividends) && target.type === type,
+      );
       if (side.length === 0) continue;
       const outward = (type === "call" ? 1 : -1) * deviationAtTheMoney(each);
       const nearest = (wanted: number): Target =>
@@ -70,12 +96,17 @@ export async function setOffsets(
       // A dividend shortly before the expiry makes a call worth exercising, where the same as a yield would not.
       const mayBeLumpy =
         type === "call" && typeof market.dividendYield === "object" && flat.dividendYield > 0;
-      if (Math.max(premium, mayBeLumpy ? 0.002 : 0) < 0.5 * Math.max(misses[index], noise / 2)) continue;
+      if (
+        !market.dividends &&
+        Math.max(premium, mayBeLumpy ? 0.002 : 0) < 0.5 * Math.max(misses[index], noise / 2)
+      )
+        continue;
       const anchors = [...new Set(ANCHORS.map((distance) => nearest(distance * outward)))].sort(
         (a, b) => a.strike - b.strike,
       );
       const offsets: number[] = [];
-      for (const anchor of anchors) offsets.push(await offsetOf(engine, market, each, anchor, options));
+      for (const anchor of anchors)
+        offsets.push(await offsetOf(engine, market, smoothYield, each, anchor, options));
       const strikes = anchors.map((anchor) => anchor.strike);
       for (const target of side) {
         const i = intervalOf(strikes, target.strike);

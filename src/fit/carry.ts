@@ -1,12 +1,16 @@
 // Forwards and discounts as a market's spot and term structures, which give each of them back exactly.
+import { LIMITS } from "../common/limits.js";
 import type { Notice } from "../common/notices.js";
 import type { TermStructure } from "../contract/contract.js";
+import { dividendsUntil } from "../contract/dividends.js";
+import { keptShare } from "../contract/forward.js";
 import type { Market } from "../input/market.js";
 import { FIT_NOTICES } from "./notices.js";
 import type { Expiry } from "./targets.js";
 
 /** A carry a year beyond this, up to the first expiry, means that the spot was noted at another time than the quotes. */
 const LARGEST_CARRY = 1;
+const YIELD_ROUNDS = 8;
 
 /** `totals` are the rate's integrals up to each time. After the last, its mean so far holds. */
 function forwardRates(times: number[], totals: number[]): number | TermStructure {
@@ -17,9 +21,20 @@ function forwardRates(times: number[], totals: number[]): number | TermStructure
   return { times: [...times, Math.min(100, 2 * times[last])], values: [...values, mean] };
 }
 
+/** The yield that gives the forwards. `keptBy` is the share of the spot that cash dividends leave by an expiry. */
+export function yieldOf(spot: number, expiries: Expiry[], keptBy = (_: number): number => 1): Market["rate"] {
+  const totals = expiries.map(
+    ({ expiry, forward, discount }) => -Math.log((forward * discount) / (spot * keptBy(expiry))),
+  );
+  return forwardRates(
+    expiries.map(({ expiry }) => expiry),
+    totals,
+  );
+}
+
 export function carryOf(
   expiries: Expiry[],
-  { spot: stated, underlying }: Pick<Market, "spot" | "underlying">,
+  { spot: stated, underlying, dividends, dividendModel }: Omit<Market, "rate" | "volatility">,
   warn: (notice: Notice) => void,
 ): Market {
   const [first] = expiries;
@@ -34,16 +49,17 @@ export function carryOf(
   )
     return { spot: first.forward, rate, dividendYield: 0, underlying };
   if (underlying === "future") warn(FIT_NOTICES.severalFutures());
+  if (dividends?.length) {
+    const carry = { spot: stated, rate, dividends: dividendsUntil(dividends, LIMITS.expiry) };
+    // The yield is what the dividends leave unexplained. It also discounts them, so it is found in rounds.
+    let dividendYield: Market["rate"] = 0;
+    for (let round = 0; round < YIELD_ROUNDS; round++)
+      dividendYield = yieldOf(stated, expiries, (expiry) => keptShare({ ...carry, dividendYield }, expiry));
+    return { spot: stated, rate, dividendYield, dividends, ...(dividendModel && { dividendModel }) };
+  }
   const isStale =
     Math.abs(Math.log((first.forward * first.discount) / stated)) > LARGEST_CARRY * first.expiry;
   const spot = isStale ? Number((first.forward * first.discount).toPrecision(10)) : stated;
   if (isStale) warn(FIT_NOTICES.staleSpot({ stated, spot }));
-  return {
-    spot,
-    rate,
-    dividendYield: forwardRates(
-      times,
-      expiries.map(({ forward, discount }) => -Math.log((forward * discount) / spot)),
-    ),
-  };
+  return { spot, rate, dividendYield: yieldOf(spot, expiries) };
 }

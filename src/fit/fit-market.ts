@@ -5,7 +5,7 @@ import { eventLoop } from "../common/event-loop.js";
 import { countsInWords } from "../common/format.js";
 import { type Notice, warned, wordingOf } from "../common/notices.js";
 import type { Engine } from "../engine/engine.js";
-import { neverFalling } from "../engine/progress.js";
+import { internalsOf } from "../engine/internals.js";
 import { checkSheet, type Sheet, type SheetRow } from "../files/sheet.js";
 import { flag, oneOf, parse, record } from "../input/fields.js";
 import { optionFields, type PriceOptions } from "../input/options.js";
@@ -14,14 +14,9 @@ import { sumOf } from "../numerics/arrays.js";
 import { median } from "../numerics/statistics.js";
 import { setOffsets } from "./americans.js";
 import { carryOf } from "./carry.js";
-import {
-  FIT_MODELS,
-  type FitQuality,
-  type FittedMarket,
-  type FittedSmile,
-  MARKET_VERSION,
-} from "./fitted-market.js";
+import { FIT_MODELS, type FitQuality, type FittedMarket, type FittedSmile } from "./fitted-market.js";
 import type { FittableModel } from "./fourier.js";
+import { repricedInTheMoney } from "./in-the-money.js";
 import { fitLocalVolatility } from "./local.js";
 import { FIT_NOTICES } from "./notices.js";
 import { fitParameters, type Solved } from "./parametric.js";
@@ -52,7 +47,7 @@ const LEAST_LOCAL_QUOTES = 3;
 /** Fewer quotes than this many times the least leave a fit loose. */
 const AMPLE = 3;
 /** A fit warns below this share inside the spread, or without spreads above this error. */
-const POOR = { insideSpread: 0.8, rmse: 0.01 };
+const POOR = { insideSpread: 0.8, rmse: 0.01, inTheMoney: 0.8 };
 
 function checkCount(
   model: FittedMarket["fit"]["model"],
@@ -128,15 +123,13 @@ export async function fitMarket(
   sheet: Sheet,
   options: FitOptions = {},
 ): Promise<FittedMarket> {
-  const {
-    model = "local",
-    ticker,
-    smiles: keepsSmiles,
-    signal,
-    onProgress,
-  } = parse(optionsSchema, options, "options");
+  const checked = parse(optionsSchema, options, "options");
   checkSheet(sheet);
-  const report = neverFalling(onProgress);
+  return internalsOf(engine).supervised(checked, (own) => fitted(engine, sheet, own));
+}
+
+async function fitted(engine: Engine, sheet: Sheet, options: FitOptions): Promise<FittedMarket> {
+  const { model = "local", ticker, smiles: keepsSmiles, signal, onProgress: report } = options;
   const notices: Notice[] = [];
   const warn = (notice: Notice): void => void notices.push(notice);
   const rows = snapshotOf(sheet, ticker, warn);
@@ -162,8 +155,9 @@ export async function fitMarket(
   }
 
   const hasAmericans = expiries.some(({ targets }) => targets.some(({ isAmerican }) => isAmerican));
-  let solved = await solve(0, hasAmericans ? 0.3 : 1);
-  for (let round = 0; hasAmericans && round < AMERICAN_ROUNDS; round++) {
+  const needsOffsets = hasAmericans || carry.dividends !== undefined;
+  let solved = await solve(0, needsOffsets ? 0.3 : 1);
+  for (let round = 0; needsOffsets && round < AMERICAN_ROUNDS; round++) {
     const misses = smilesOf(expiries, solved).map(({ points }) =>
       median(points.map(({ quoted, fitted }) => Math.abs(quoted - fitted))),
     );
@@ -172,19 +166,36 @@ export async function fitMarket(
     if (change < SETTLED) break;
   }
   const smiles = smilesOf(expiries, solved);
+  const market = { ...carry, ...solved.dynamics };
+  const inTheMoney = await repricedInTheMoney(engine, market, rows, { expiries, smiles }, signal);
+  const whole = qualityOf(smiles.flatMap(({ points }) => points));
+  // Where the fitted quotes are missed too, the model is at fault, and that has its own warning.
+  if (
+    inTheMoney &&
+    inTheMoney.insideSpread < POOR.inTheMoney * (whole.insideSpread ?? 0) &&
+    inTheMoney.quotes >= AMPLE
+  )
+    warn(
+      FIT_NOTICES.missesInTheMoney({
+        ...inTheMoney,
+        hasAmericans,
+        hasDividends: market.dividends !== undefined,
+      }),
+    );
   const fit = {
     model,
-    ...qualityOf(smiles.flatMap(({ points }) => points)),
+    ...whole,
     byExpiry: smiles.map(({ expiry, points }) => ({ expiry, ...qualityOf(points) })),
     leftOut,
+    ...(inTheMoney && { inTheMoney }),
     onBounds: solved.onBounds,
   };
   report?.({ fraction: 1 });
   return {
-    version: MARKET_VERSION,
+    version: market.dividends ? 2 : 1,
     date: first.listing?.date ?? null,
     ...(first.quote?.underlying !== undefined && { ticker: first.quote.underlying }),
-    market: { ...carry, ...solved.dynamics },
+    market,
     expiries: expiries.map(({ expiry, forward, discount }) => ({ expiry, forward, discount })),
     fit: { ...fit, ...warned([...notices, ...qualityWarnings(fit, solved)], wordingOf(FIT_NOTICES)) },
     ...(keepsSmiles && { smiles }),

@@ -7,7 +7,8 @@ import { isObject } from "../input/fields.js";
 import { type Market, parseMarket } from "../input/market.js";
 import type { LeftOut } from "./select.js";
 
-export const MARKET_VERSION = 1;
+/** The latest. Version 2 adds dividends, and is written only for a market that has them. */
+const MARKET_VERSION = 2;
 export const FIT_MODELS = ["local", "heston", "bates", "merton", "kou"] as const;
 
 export interface FitQuality {
@@ -26,7 +27,7 @@ export interface FittedSmile {
 }
 
 export interface FittedMarket {
-  version: typeof MARKET_VERSION;
+  version: 1 | 2;
   /** When the quotes were made, from which all times count; null if the file does not say. */
   date: string | null;
   ticker?: string;
@@ -37,6 +38,8 @@ export interface FittedMarket {
       model: (typeof FIT_MODELS)[number];
       byExpiry: (FitQuality & { expiry: number })[];
       leftOut: LeftOut;
+      /** Of quotes near the money and in it, which were not fitted but priced in the market afterwards. */
+      inTheMoney?: { quotes: number; insideSpread: number };
       /** Parameters that sit on an end of the range in which they are sought. */
       onBounds: string[];
     };
@@ -67,7 +70,12 @@ export function readMarket(
     const { date = null } = stored;
     if (date !== null && (typeof date !== "string" || !findMoment(date)))
       throw mustBe("date", date, "a date or null");
-    return { ...stored, version: MARKET_VERSION, date, market: parseMarket(stored.market) };
+    return {
+      ...stored,
+      version: stored.version as FittedMarket["version"],
+      date,
+      market: parseMarket(stored.market),
+    };
   } catch (error) {
     throw error instanceof InputError ? refusal(`is damaged: ${error.message}. ${REMEDY}`) : error;
   }

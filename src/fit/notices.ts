@@ -35,6 +35,26 @@ export const FIT_NOTICES = catalogue({
       `The ${model} model misses the quotes at ${poor} of ${expiries} expiries. The local model follows them more closely.`,
     "model",
   ),
+  missesInTheMoney: warning(
+    (
+      {
+        quotes,
+        insideSpread,
+        hasAmericans,
+        hasDividends,
+      }: { quotes: number; insideSpread: number; hasAmericans: boolean; hasDividends: boolean },
+      say,
+    ) => {
+      const remedy = hasDividends
+        ? `Check the dates and amounts of ${say("dividends")}`
+        : `If the stock pays cash dividends, give them with ${say("dividends")}`;
+      const style = hasAmericans
+        ? ""
+        : `, and if the options are American, set ${say("exercise", "american")}`;
+      return `Of ${quotes} quotes in the money, which the fit does not use, ${Math.round(quotes * (1 - insideSpread))} are priced outside their spreads. ${remedy}${style}.`;
+    },
+    "dividends",
+  ),
   poorFit: warning(({ expiries }: { expiries: number[] }) => {
     const days = expiries.slice(0, 10).map((expiry) => significant(DAYS_A_YEAR * expiry, 4));
     return `The fit is poor at ${days.join(", ")}${expiries.length > 10 ? ", …" : ""} days, where the quotes disagree with their neighbours or with earlier expiries.`;

@@ -3,6 +3,8 @@ import { groupBy } from "../common/collections.js";
 import { InputError, mustBe } from "../common/errors.js";
 import { LIMITS } from "../common/limits.js";
 import type { Notice } from "../common/notices.js";
+import { dividendsUntil } from "../contract/dividends.js";
+import { forwardOf as forwardUnder } from "../contract/forward.js";
 import type { Engine } from "../engine/engine.js";
 import type { Sheet, SheetRow } from "../files/sheet.js";
 import { fitsColumns, termsOf } from "../files/value-in-columns.js";
@@ -69,15 +71,16 @@ export function snapshotOf(
   );
 }
 
-function forwardOf({ spot, expiry, rate, dividendYield = 0, underlying }: Contract): number {
+function forwardOf(contract: Contract): number {
+  const { spot, expiry, underlying, dividends = [] } = contract;
   return underlying === "future"
     ? spot
-    : spot * Math.exp(((rate as number) - (dividendYield as number)) * expiry);
+    : forwardUnder({ ...contract, dividends: dividendsUntil(dividends, expiry) }, expiry);
 }
 
 const isOut = ({ contract }: Priced): boolean =>
   (contract.type === "call") === contract.strike >= forwardOf(contract);
-const isLive = ({ quote }: SheetRow): boolean =>
+export const isLive = ({ quote }: SheetRow): boolean =>
   (quote?.bid ?? 0) > 0 && (quote?.ask ?? 0) >= (quote?.bid ?? 0);
 
 function faultOf(row: SheetRow, hasLiveQuotes: boolean): keyof LeftOut | undefined {
@@ -135,7 +138,8 @@ export async function selectQuotes(
   const termsOfRow = ({ quote, contract }: SheetRow): Partial<Pick<Contract, "type" | "strike" | "expiry">> =>
     quote ?? contract ?? {};
   const readable = rows.filter((row) => {
-    const isPlain = !row.contract || (fitsColumns(row.contract) && !row.contract.dividends?.length);
+    const isPlain =
+      !row.contract || (fitsColumns(row.contract) && (row.quote || !row.contract.dividends?.length));
     return !leaveOut(
       row.isFaulty || !isPlain ? "unreadable" : !((termsOfRow(row).expiry as number) > 0) && "expired",
     );

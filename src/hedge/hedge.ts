@@ -86,6 +86,7 @@ async function run(
   const { contract, interval, start, unit } = setting;
   const { rebalances: count, strategy, cost, paths, seed } = setting.options;
   const holdings = new Holdings(setting);
+  while (eventLoop.isStarved()) await eventLoop.pause();
   let today: HedgeCurves | undefined;
   for (today of leastRisk(interval, count, start)) {
     holdings.add(today);
@@ -114,9 +115,9 @@ async function run(
   const profits = new Outcomes(Math.max(1e-7, best.residualRisk / unit / 16));
   const { OVERFLOW, runHedgedPaths } = await import("./hedged-paths.js");
   let [hasOverflowed, reported] = [false, 0];
-  const take = (parcel: Float32Array): void => {
+  const take = (parcel: Float32Array, weights?: Float32Array): void => {
     hasOverflowed ||= parcel.includes(OVERFLOW);
-    profits.add(parcel);
+    profits.add(parcel, weights);
     if (profits.paths < reported + paths / 200) return;
     reported = profits.paths;
     onProgress?.({ fraction: LATTICE_SHARE + (0.999 - LATTICE_SHARE) * (profits.paths / paths) });
@@ -137,6 +138,15 @@ async function run(
   const warnings = [...setting.warnings];
   if (best.residualRisk < ROUNDING * Math.max(contract.strike, contract.spot))
     warnings.push(HEDGE_NOTICES.riskBelowRounding());
+  else if (
+    strategy === "optimal" &&
+    statistics.standardDeviation + 6 * statistics.standardDeviationError < 0.9 * best.residualRisk
+  ) {
+    // No hedge has less risk than the least, so the paths have missed where it lies.
+    statistics.standardDeviationError = best.residualRisk - statistics.standardDeviation;
+    statistics.standardError = Math.max(statistics.standardError, best.residualRisk / Math.sqrt(paths));
+    warnings.push(HEDGE_NOTICES.rareLosses());
+  }
   if (best.capital < 0) warnings.push(HEDGE_NOTICES.negativeCapital());
   onProgress?.({ fraction: 1 });
   const milliseconds = performance.now() - started;

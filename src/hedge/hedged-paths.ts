@@ -35,7 +35,23 @@ const HIGHEST_PLACE = 60;
 export const OVERFLOW = 2 ** 127;
 const STEP_INSTRUCTIONS = 110;
 
-function writePath(tables: Tables, walk: Walk, seed: readonly [Value, Value]): Value {
+/** A strike further than `from` deviations is reached by few paths, so `lanes` of each 32 drift towards it, and all get weights. */
+const STEERING = { from: 2.5, most: 7, lanes: 8 };
+
+/** What a steered path adds to each normal number, or 0. */
+function steeringOf({ start, count, steps: { drift, deviation, samples } }: Walk): number {
+  const distance = -(start + count * drift) / (deviation * Math.sqrt(count));
+  return samples || Math.abs(distance) < STEERING.from
+    ? 0
+    : clamp(distance, -STEERING.most, STEERING.most) / Math.sqrt(count);
+}
+
+function writePath(
+  tables: Tables,
+  walk: Walk,
+  steering: number,
+  seed: readonly [Value, Value],
+): Record<"profit" | "weight", Value> {
   const { kernel } = tables;
   const { samples, sizes, ...steps } = walk.steps;
   const given = (value: number): Value => tables.constant(value);
@@ -50,14 +66,21 @@ function writePath(tables: Tables, walk: Walk, seed: readonly [Value, Value]): V
     0,
     0,
   ].map((first) => kernel.variable(given(first)));
-  const dates = tables.whole(walk.count);
+  const [dates, noise] = [tables.whole(walk.count), kernel.variable(0)];
+  const push = kernel.lane().lt(STEERING.lanes).select(given(steering), 0);
+  const normalFrom = (word: Value): Value => {
+    if (steering === 0) return maths.normalFrom(word);
+    const normal = maths.normalFrom(word).add(push);
+    noise.update((sum) => sum.add(normal));
+    return normal;
+  };
   kernel.repeat(dates, (date) => {
     const word = nextWord();
     const sampled = (count: Value): Value =>
       word.shr(16).mul(count).add(word.and(0xffff).mul(count).shr(16)).shr(16);
     const ordinary = samples
       ? kernel.number(tables.blockOf(samples).add(sampled(tables.whole(samples.length))))
-      : maths.normalFrom(word).mul(given(steps.deviation)).add(given(steps.drift));
+      : normalFrom(word).mul(given(steps.deviation)).add(given(steps.drift));
     const step = jumpsIn ? ordinary.add(jumpsIn(given(steps.jumps))) : ordinary;
 
     const distance = place.get().mul(given(1 / steps.deviation));
@@ -90,7 +113,20 @@ function writePath(tables: Tables, walk: Walk, seed: readonly [Value, Value]): V
     .mul(given(walk.sign))
     .max(0)
     .add(traded.get().add(held.get().abs()).mul(given(walk.cost)));
-  return highest.get().lt(HIGHEST_PLACE).select(wealth.get().sub(owed), OVERFLOW);
+  const likelihood = maths.exp(
+    noise
+      .get()
+      .mul(given(steering))
+      .sub(given((walk.count * steering ** 2) / 2)),
+  );
+  return {
+    profit: highest.get().lt(HIGHEST_PLACE).select(wealth.get().sub(owed), OVERFLOW),
+    weight: likelihood
+      .sub(1)
+      .mul(STEERING.lanes / LANES)
+      .add(1)
+      .into(1),
+  };
 }
 
 /** Hands over the profits in order, and returns the name of what ran them. */
@@ -98,7 +134,7 @@ export async function runHedgedPaths(
   backend: Backend,
   walk: Walk,
   paths: number,
-  take: (profits: Float32Array) => void,
+  take: (profits: Float32Array, weights?: Float32Array) => void,
   signal?: AbortSignal,
 ): Promise<string> {
   const runner = new KernelRunner(backend);
@@ -113,17 +149,30 @@ export async function runHedgedPaths(
     [kernel.word(0), kernel.word(1)] as const,
   ];
   const first = kernel.item().mul(each);
-  kernel.repeat(each, (done) =>
-    kernel.store(done, writePath(tables, walk, threefry(key, [lane, first.add(done)]))),
-  );
+  const isWeighted = steeringOf(walk) !== 0 && paths >= LANES * LANES;
+  kernel.repeat(each, (done) => {
+    const { profit, weight } = writePath(
+      tables,
+      walk,
+      isWeighted ? steeringOf(walk) : 0,
+      threefry(key, [lane, first.add(done)]),
+    );
+    kernel.store(done, profit);
+    if (isWeighted) kernel.store(done.add(each), weight);
+  });
   const run = await runner.compile(kernel.finish());
   const size = LANES * pathsALane;
   const job = {
     numbers: tables.numbers(),
     words: Uint32Array.from(walk.key),
     items: Math.ceil(paths / size),
-    slots: pathsALane,
+    slots: isWeighted ? 2 * pathsALane : pathsALane,
     instructions: pathsALane * STEP_INSTRUCTIONS * (count * (1 + 4 * steps.jumps) + 2),
   };
-  return run(job, (profits, item) => take(profits.subarray(0, Math.min(size, paths - item * size))), signal);
+  const takeItem = (slots: Float32Array, item: number): void =>
+    take(
+      slots.subarray(0, Math.min(size, paths - item * size)),
+      isWeighted ? slots.subarray(size) : undefined,
+    );
+  return run(job, takeItem, signal);
 }

@@ -133,12 +133,23 @@ export function modelInterval(
   };
 }
 
+const CUMULANT_PLACES = 1024;
+
 /** Each of `samples` is an equally likely X. */
 export function sampleInterval(samples: Float64Array): Interval {
   const meanOf = (term: (x: number) => number): number => sumOf(samples, term) / samples.length;
   const [shift, mean] = [meanOf(Number), meanOf(Math.expm1)];
   const deviation = Math.sqrt(meanOf((x) => (x - shift) ** 2));
   const [lowest, highest] = [-maxOf(samples.map((x) => shift - x)), maxOf(samples) - shift];
+  // The cumulant only bounds the tails. Sharing each sample between two even places keeps it quick, and an upper bound.
+  const gap = (highest - lowest) / CUMULANT_PLACES || 1;
+  const places = tabulate(CUMULANT_PLACES + 2, (k) => Math.min(highest, lowest + k * gap));
+  const shares = new Float64Array(places.length);
+  for (const x of samples) {
+    const place = Math.max(0, (x - shift - lowest) / gap);
+    shares[Math.floor(place)] += (1 - (place % 1)) / samples.length;
+    shares[Math.floor(place) + 1] += (place % 1) / samples.length;
+  }
   return {
     mean,
     variance: meanOf((x) => (Math.expm1(x) - mean) ** 2),
@@ -146,7 +157,9 @@ export function sampleInterval(samples: Float64Array): Interval {
     shift,
     cumulant(u) {
       const top = u * (u > 0 ? highest : lowest);
-      return top + Math.log(meanOf((x) => Math.exp(u * (x - shift) - top)));
+      let sum = 0;
+      for (let k = 0; k < places.length; k++) sum += shares[k] * Math.exp(u * places[k] - top);
+      return top + Math.log(sum);
     },
     // Few intervals leave kinks in the value, which want many nodes.
     spacings: (count) => [

@@ -16,6 +16,11 @@ export const HEDGE_NOTICES = catalogue({
     () =>
       "The risk is next to none, so the simulated profits are mostly rounding error, which their standard errors leave out.",
   ),
+  rareLosses: warning(
+    (_: void, say) =>
+      `The risk lies in moves so rare that the paths missed most of it: trust the residual risk, not the simulated deviation, or use more ${say("paths")}.`,
+    "paths",
+  ),
   negativeCapital: warning(
     () =>
       "The capital is below zero: the drift is so strong that the hedge counts on it. This is no price to sell at.",

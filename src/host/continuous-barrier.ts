@@ -4,7 +4,7 @@
 import type { KnockOut } from "../contract/barriers.js";
 import { type Problem, valueAtHit } from "../contract/problem.js";
 import { gaugeOf } from "../models/frame.js";
-import { tabulate } from "../numerics/arrays.js";
+import { clamp, tabulate } from "../numerics/arrays.js";
 import { cutCorrection, shapeAtCut } from "../numerics/cut.js";
 import { driftTowardsBarrier } from "./barrier-drift.js";
 import type { Passage } from "./conditions.js";
@@ -70,9 +70,18 @@ export class ContinuousBarrier {
   /** Puts the rebate in place of the image, as a jump that lands beyond the barrier must find it. */
   putRebates(position: Position, curves: Float64Array): void {
     this.eachRow(position, curves, ({ first: node, inward, depth, cut, kept }, row) => {
-      const rebateAt = inNumeraire(position, row, this.knockOut.rebate);
+      const { rebate, unless } = this.knockOut;
+      const rebateAt = inNumeraire(position, row, rebate);
+      const [otherAt, other] = [
+        inNumeraire(position, row, unless?.rebate ?? rebate),
+        unless && edgeOf(position, row, unless.level, unless.side),
+      ];
+      // A node stands for the cell around it, of which this share lies beyond the other barrier.
+      const shareAt = (i: number): number =>
+        other && other.cut > 0 ? clamp(0.5 - other.depth - (i - other.first) * inward, 0, 1) : 0;
       return (first) => {
-        for (let k = 1; k <= cut; k++) curves[first - k * inward] = rebateAt(node - k * inward);
+        for (let k = 1, i = node - inward; k <= cut; k++, i -= inward)
+          curves[first - k * inward] = rebateAt(i) + shareAt(i) * (otherAt(i) - rebateAt(i));
         if (kept < LEAST_KEPT) return;
         const [a, b, c] = [0, inward, 2 * inward].map((k) => curves[first + k] - rebateAt(node + k));
         // All of the correction goes outside, where the next image wipes it out again.

@@ -3,6 +3,7 @@ import { isBeyond, type KnockOut } from "../contract/barriers.js";
 import { afterPayment, type Payment } from "../contract/dividends.js";
 import { along, payoff } from "../contract/payoff.js";
 import { canExerciseAt, type Problem, valueAtHit } from "../contract/problem.js";
+import { clamp } from "../numerics/arrays.js";
 import { cutCorrection } from "../numerics/cut.js";
 import { applyStencil, derivativeStencils } from "../numerics/interpolation.js";
 import { edgeOf } from "./edge.js";
@@ -60,12 +61,21 @@ export function knockOutByDividend(
   problem: Problem,
   barrier: KnockOut,
 ): void {
-  const { level, rebate } = barrier;
-  const isExercisable = canExerciseAt(problem, before.time);
-  const floorAt = (spot: number): number =>
-    Math.max(along(rebate, afterPayment(payment, spot)), isExercisable ? payoff(problem, spot) : 0);
+  const { level, rebate, unless } = barrier;
   const share = 1 - payment.fraction;
   const edge = (level + payment.amount) / share;
+  const rebateAfter = (spot: number): number => {
+    const dropped = afterPayment(payment, spot);
+    if (!unless) return along(rebate, dropped);
+    // The node next to the other barrier takes the mean over its cell.
+    const { shape } = before.lattice;
+    const width = (spot - shiftAt(before)) * Math.log(shape[1] / shape[0]) * share;
+    const beyond = clamp(0.5 + (unless.level - dropped) / width, 0, spot < edge ? 1 : 0);
+    return (1 - beyond) * along(rebate, dropped) + beyond * along(unless.rebate, dropped);
+  };
+  const isExercisable = canExerciseAt(problem, before.time);
+  const floorAt = (spot: number): number =>
+    Math.max(rebateAfter(spot), isExercisable ? payoff(problem, spot) : 0);
   const floor = floorAt(edge);
   const floorSlope = (floorAt(edge + 1e-6) - floor) / 1e-6;
   const step = valueAtHit(problem, barrier) - floor;

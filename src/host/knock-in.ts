@@ -5,6 +5,7 @@ import type { Lattice } from "../models/model.js";
 import { BarrierSet } from "./barrier-set.js";
 import type { AtBarriers, BarrierConditions, Conditions, Layers, Passage } from "./conditions.js";
 import type { Continuation } from "./continuation.js";
+import { payDividend } from "./dividend.js";
 import type { Position } from "./section.js";
 import { StepConditions } from "./step-conditions.js";
 
@@ -38,14 +39,17 @@ export class KnockInConditions implements Conditions, BarrierConditions {
   }
 
   dividend(position: Position, layers: Layers): Position {
-    if (!this.becomes.dividends.some(({ time }) => time === position.time)) return position;
+    const payment = this.becomes.dividends.find(({ time }) => time === position.time);
+    if (!payment) return position;
     const [own, option] = layers;
     this.option.exerciseAfterDividend(position, [option]);
-    addTo(own, this.option.barrierSet.valuesOf(position, option), -1);
+    // What is added back is the option after the drop. A one-touch is worth more before it, but only once it is in.
+    const values = this.option.barrierSet.valuesOf(position, option).slice();
+    addTo(own, values, -1);
     this.difference.pay(position, [own]);
-    const before = this.option.pay(position, [option]);
-    addTo(own, this.option.barrierSet.valuesOf(before, option), 1);
-    return before;
+    payDividend(position, values, payment, this.becomes);
+    addTo(own, values, 1);
+    return this.option.pay(position, [option]);
   }
 
   settle(position: Position, layers: Layers): void {

@@ -5,7 +5,7 @@ import type { Contract, ModelParameters } from "../models/registry.js";
 import { isObject } from "./fields.js";
 import { parseContract } from "./parse-contract.js";
 
-export interface Market extends Pick<Contract, "underlying"> {
+export interface Market extends Pick<Contract, "underlying" | "dividends" | "dividendModel"> {
   spot: number;
   rate: number | TermStructure;
   dividendYield?: number | TermStructure;
@@ -14,20 +14,19 @@ export interface Market extends Pick<Contract, "underlying"> {
 }
 
 export const MARKET_FIELDS = ["spot", "rate", "dividendYield", "volatility", "model", "underlying"] as const;
+/** A market without these leaves them to each contract. */
+const DIVIDEND_FIELDS = ["dividends", "dividendModel"] as const;
+const ALL_FIELDS: readonly string[] = [...MARKET_FIELDS, ...DIVIDEND_FIELDS];
 
 /** Checks a market from an untrusted source. Errors name its fields as `market.spot` and the like. */
 export function parseMarket(input: unknown): Market {
   if (!isObject(input)) throw mustBe("market", input, "an object with spot, rate, and volatility or model");
   try {
-    const stray = Object.keys(input).find((name) => !(MARKET_FIELDS as readonly string[]).includes(name));
+    const stray = Object.keys(input).find((name) => !ALL_FIELDS.includes(name));
     if (stray)
-      throw new InputError(
-        stray,
-        input[stray],
-        `is not a field of a market: use ${MARKET_FIELDS.join(", ")}`,
-      );
+      throw new InputError(stray, input[stray], `is not a field of a market: use ${ALL_FIELDS.join(", ")}`);
     const contract = parseContract({ ...input, type: "call", strike: input.spot, expiry: 0 });
-    return definedIn(contract, MARKET_FIELDS) as Market;
+    return definedIn(contract, ALL_FIELDS) as Market;
   } catch (error) {
     throw error instanceof InputError
       ? new InputError(`market.${error.field}`, error.value, error.problem)
@@ -43,11 +42,15 @@ function definedIn(source: object, names: readonly string[]): object {
 
 /** The market, less what `overrides` replaces. Another model also takes the place of its volatility. */
 export function overridden(market: Market, overrides: { model?: unknown }): Market {
-  const given = definedIn(overrides, MARKET_FIELDS);
+  const given = definedIn(overrides, ALL_FIELDS);
   return { ...market, ...(overrides.model !== undefined && { volatility: undefined }), ...given };
 }
 
 /** The option's own terms, in this market instead of any that they have. */
 export function inMarket(terms: object, market: Market): object {
-  return { ...terms, ...Object.fromEntries(MARKET_FIELDS.map((name) => [name, market[name]])) };
+  return {
+    ...terms,
+    ...Object.fromEntries(MARKET_FIELDS.map((name) => [name, market[name]])),
+    ...definedIn(market, DIVIDEND_FIELDS),
+  };
 }

@@ -2,6 +2,7 @@ import * as z from "zod/mini";
 import { InputError, mustBe } from "../common/errors.js";
 import { LIMITS } from "../common/limits.js";
 import type { AnyBarrier, Payoff, TermStructure, VolatilityFunction } from "../contract/contract.js";
+import { nearness } from "../contract/dates.js";
 import { dividendsUntil, escrowOf, type Payment } from "../contract/dividends.js";
 import { valuesOf } from "../contract/term-structure.js";
 import { type Contract, modelOf, type ModelParameters, MODELS } from "../models/registry.js";
@@ -187,7 +188,7 @@ function checkExerciseTimes({ exercise, exerciseTimes, expiry }: Contract): void
 }
 
 function checkNotLate(field: string, dates: readonly number[], expiry: number): void {
-  const late = dates.findIndex((value) => value > expiry * (1 + 1e-12));
+  const late = dates.findIndex((value) => value > expiry + nearness(expiry));
   if (late >= 0) throw mustBe(`${field}[${late}]`, dates[late], `at most the expiry, ${expiry}`);
 }
 

@@ -18,7 +18,7 @@ export interface PathSite {
   tables: Tables;
   maths: typeof maths;
   /** The growth of ln(forward). */
-  carry(from: number, to: number): number;
+  carry: (from: number, to: number) => number;
   /** Words of the asset's own stream, the same in all copies of a path. */
   word(count: Value): Value;
 }

@@ -33,12 +33,15 @@ export class Outcomes {
   private readonly counts = new Float64Array(2 * BINS_A_SIDE);
   /** The first four powers' sums, about `origin`; then the least and the greatest. */
   private readonly sums = Float64Array.of(0, 0, 0, 0, Infinity, -Infinity);
+  /** For weighted paths: the sum of the weights, and then the sums of the powers 0 to 4 times the squared weights. */
+  private readonly weighted = new Float64Array(6);
   private origin = 0;
 
   /** Outcomes below `scale` are resolved to a thousandth of it. */
   constructor(private readonly scale: number) {}
 
-  add(profits: Float32Array): void {
+  /** Either all calls have `weights`, whose mean is 1, or none has. */
+  add(profits: Float32Array, weights?: Float32Array): void {
     if (this.paths === 0) this.origin = profits[0];
     const { counts, origin, sums } = this;
     const inverse = 1 / this.scale;
@@ -52,20 +55,27 @@ export class Outcomes {
     for (let i = 0; i < profits.length; i++) {
       const profit = profits[i];
       const gap = profit - origin;
-      const square = gap * gap;
-      first += gap;
+      const weight = weights ? weights[i] : 1;
+      const square = weight * gap * gap;
+      first += weight * gap;
       second += square;
       third += square * gap;
-      fourth += square * square;
+      fourth += square * gap * gap;
+      if (weights) this.weigh(gap, weight);
       if (profit < least) least = profit;
       if (profit > most) most = profit;
       float[0] = 1 + Math.abs(profit) * inverse;
       const bin = Math.min(BINS_A_SIDE - 1, (bits[0] - BITS_OF_ONE) >> DROPPED_BITS);
       // All ones for a loss. A branch on the sign would be mispredicted half the time.
-      counts[BINS_A_SIDE + (bin ^ -Number(profit < 0))]++;
+      counts[BINS_A_SIDE + (bin ^ -Number(profit < 0))] += weight;
     }
     this.sums.set([first, second, third, fourth, least, most]);
     this.paths += profits.length;
+  }
+
+  private weigh(gap: number, weight: number): void {
+    this.weighted[0] += weight;
+    for (let k = 1, term = weight * weight; k < 6; k++, term *= gap) this.weighted[k] += term;
   }
 
   /** The lower edge of a bin. */
@@ -76,7 +86,9 @@ export class Outcomes {
 
   /** `unit` is the money that a profit of 1 stands for. */
   statistics(unit: number): OutcomeStatistics {
-    const { paths, counts } = this;
+    const { paths, weighted } = this;
+    const total = weighted[0] || paths;
+    const counts = total === paths ? this.counts : this.counts.map((count) => (count * paths) / total);
     const bins: Record<"from" | "to" | "count" | "before", number>[] = [];
     for (let index = 0, before = 0; index < counts.length; before += counts[index++]) {
       if (counts[index] > 0)
@@ -94,9 +106,14 @@ export class Outcomes {
       return from + ((to - from) * (rank - before)) / count;
     };
 
-    const [m1, m2, m3, m4] = this.sums.map((sum) => sum / paths);
+    const [m1, m2, m3, m4] = this.sums.map((sum) => sum / total);
     const variance = Math.max(0, m2 - m1 ** 2);
-    const fourth = m4 - 4 * m1 * m3 + 6 * m1 ** 2 * m2 - 3 * m1 ** 4;
+    // The errors of a weighted mean and variance come from moments under the squared weights.
+    const [w0, w1, w2, w3, w4] =
+      weighted[0] > 0 ? weighted.slice(1).map((sum) => sum / total) : [1, m1, m2, m3, m4];
+    const second = Math.max(0, w2 - 2 * m1 * w1 + m1 ** 2 * w0);
+    const fourth = w4 - 4 * m1 * w3 + 6 * m1 ** 2 * w2 - 4 * m1 ** 3 * w1 + m1 ** 4 * w0;
+    const scatter = Math.max(0, fourth - 2 * variance * second + variance ** 2 * w0);
     const standardDeviation = unit * Math.sqrt((variance * paths) / (paths - 1));
 
     const edge = quantile(TAIL);
@@ -119,10 +136,9 @@ export class Outcomes {
     return {
       paths,
       mean: unit * (this.origin + m1),
-      standardError: standardDeviation / Math.sqrt(paths),
+      standardError: unit * Math.sqrt(second / (paths - 1)),
       standardDeviation,
-      standardDeviationError:
-        variance > 0 ? unit * Math.sqrt(Math.max(0, fourth - variance ** 2) / (4 * variance * paths)) : 0,
+      standardDeviationError: variance > 0 ? unit * Math.sqrt(scatter / (4 * variance * paths)) : 0,
       quantiles: PROBABILITIES.map((probability) => {
         const spread = Math.sqrt((probability * (1 - probability)) / paths);
         return {

@@ -5,18 +5,7 @@ import type { CompiledScript } from "../script/compile.js";
 import { isKnown, onDate, possibleOf } from "../script/terms.js";
 import type { Effect, Trace } from "../script/trace.js";
 import { nearTimesMerged, SAME_TIME } from "../numerics/times.js";
-
-export interface CashFlow {
-  time: number;
-  /** The mean payment on this date, not discounted. */
-  expected: number;
-  /** The same in today's money. These add up to the price, within its error. */
-  presentValue: number;
-  /** That something is paid on this date. */
-  probability: number;
-  /** That the product is stopped on this date. */
-  stopProbability: number;
-}
+import type { CashFlow } from "./result.js";
 
 const SLOTS = { expected: 0, paid: 1, stopped: 2, presentValue: 3 };
 /** A lane counts the paths that paid in multiples of this, and notes below it the last that did, so none counts twice. */

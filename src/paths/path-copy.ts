@@ -17,8 +17,8 @@ import type { Walker } from "./walker.js";
 export interface EventSite {
   trace: Trace;
   /** A number for each of its dates. */
-  column(of: (date: number) => number): Value;
-  known(term: Known): Emitted;
+  column: (of: (date: number) => number) => Value;
+  known: (term: Known) => Emitted;
   spotOf(walker: Walker): Value;
   /** Notes that a path is in trouble. Only in f64 is that a fault of the effect. */
   report(condition: Value, effect?: Effect, isTime?: boolean): void;

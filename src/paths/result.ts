@@ -1,7 +1,18 @@
 // The options and the result of a product's price.
 import type { Warned } from "../common/notices.js";
 import type { OutcomeStatistics } from "../numerics/outcomes.js";
-import type { CashFlow } from "./ledger.js";
+
+export interface CashFlow {
+  time: number;
+  /** The mean payment on this date, not discounted. */
+  expected: number;
+  /** The same in today's money. These add up to the price, within its error. */
+  presentValue: number;
+  /** That something is paid on this date. */
+  probability: number;
+  /** That the product is stopped on this date. */
+  stopProbability: number;
+}
 
 export interface ProductProgress {
   /** From 0 to 1; it never falls. */

@@ -30,6 +30,16 @@ function withVolatility(problem: Problem, change: number): Problem {
   return { ...problem, localVolatility: { ...localVolatility, at } };
 }
 
+/** At expiry the exercise boundary stands at rate / yield. If that is near the spot, a bump must move it by far less than a deviation. */
+function shiftThatKeepsBoundary(
+  { american, isFuture, spot, expiry, rate, dividendYield }: Problem,
+  deviation: number,
+): number {
+  const [interest, income] = [rate, dividendYield].map((term) => accrued(term, 0, expiry) / expiry);
+  const isNear = Math.abs(Math.log(interest / (income * spot))) < 4 * deviation + 0.005 / Math.abs(interest);
+  return american && !isFuture && isNear ? Math.max(0.15 * deviation * Math.abs(interest), 2e-5) : Infinity;
+}
+
 /** Bumps wide enough to drown the grid's own irregularity, and narrow enough to ignore curvature. */
 export function bumpsOf(problems: readonly Problem[], deviation: number): Bump[] {
   const { expiry, model, rate } = problems[0];
@@ -41,6 +51,7 @@ export function bumpsOf(problems: readonly Problem[], deviation: number): Bump[]
   const shift = Math.min(
     clamp(0.1 * typicalRate * Math.min(1, 2 * deviation), 0.001, 0.005),
     (0.02 * deviation) / expiry,
+    shiftThatKeepsBoundary(problems[0], deviation),
   );
   const withRate = (change: number): Problem[] =>
     problems.map((problem) => {

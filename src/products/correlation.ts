@@ -9,7 +9,7 @@ const FIELD = "market.correlation";
 const ROUNDING = 1e-9;
 
 export const isCorrelation = (matrix: Matrix): boolean =>
-  (eigenOf(matrix).values.at(-1) as number) >= -ROUNDING;
+  eigenOf(matrix).values[matrix.length - 1] >= -ROUNDING;
 
 export function parseCorrelation(given: unknown, assets: number): Matrix {
   const places = [...Array(assets).keys()];

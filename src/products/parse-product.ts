@@ -5,7 +5,7 @@ import { LIMITS } from "../common/limits.js";
 import type { Notice } from "../common/notices.js";
 import { flag, isObject, listOf, numberIn, oneOf, parse, record } from "../input/fields.js";
 import { BUILT_IN } from "../script/check.js";
-import type { Numbers, Script } from "../script/compile.js";
+import type { Numbers, Script } from "../script/script.js";
 import { NAMED_PRODUCTS } from "./catalogue.js";
 import { FIELDS, type NamedProduct, type ProductField } from "./named/definition.js";
 import { PRODUCT_NOTICES } from "./notices.js";

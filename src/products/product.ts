@@ -105,7 +105,6 @@ export type Product =
 export interface ProductAsset extends Omit<Market, "rate" | "dividends"> {
   name?: string;
   dividends?: readonly ((Omit<Dividend, "time"> | Omit<ProportionalDividend, "time">) & { time: When })[];
-  dividendModel?: "spot" | "escrowed";
 }
 
 /** The spots on a date in the past. */

@@ -1,4 +1,5 @@
 // What a risk report can warn of.
+import { percent } from "../common/format.js";
 import { catalogue, type Notice, warning } from "../common/notices.js";
 import { wordPriceNotice } from "../contract/price-notices.js";
 
@@ -15,6 +16,11 @@ export const RISK_NOTICES = catalogue({
   troubleInScenarios: warning(
     ({ count, line, trouble }: { count: number; line: number; trouble: Trouble }, say) =>
       `${count} of the positions had a problem in some scenario, as on line ${line}: ${typeof trouble === "string" ? trouble : wordPriceNotice(trouble, say)}`,
+  ),
+  statedVolatility: warning(
+    ({ volatility }: { volatility: number }, say) =>
+      `The mark has no time value, so it implies no volatility. Greeks and scenarios use ${percent(volatility)}; to choose another, set ${say("volatility")}.`,
+    "volatility",
   ),
   largeVolatilityShift: warning(
     ({ shift }: { shift: number }) =>

@@ -1,5 +1,6 @@
 // Prices every contract under every shift: through columns where it fits, and else by the exact mean.
 import { InputError } from "../common/errors.js";
+import { eventLoop } from "../common/event-loop.js";
 import { LIMITS } from "../common/limits.js";
 import { DAYS_A_YEAR } from "../contract/contract.js";
 import { PRICE_NOTICES } from "../contract/price-notices.js";
@@ -7,13 +8,23 @@ import type { Engine } from "../engine/engine.js";
 import type { Controls } from "../engine/internals.js";
 import { fitsColumns, termsOf } from "../files/value-in-columns.js";
 import type { Contract } from "../models/registry.js";
+import { maxOf } from "../numerics/arrays.js";
 import type { Trouble } from "./notices.js";
-import { laterDividends, type Shift, shiftedContract } from "./shifts.js";
+import { hasDatesWithin, stagesOf } from "./play-out.js";
+import { type Shift, shiftFor } from "./shifts.js";
 
 /** Gets each price once. `problem` says why it is NaN, or that it misses its tolerance. */
 export type Take = (contract: number, shift: number, price: number, error: number, problem?: Trouble) => void;
 
-const ROWS_A_CALL = 2 ** 17;
+/** An option, and the ticker by which shifts find it. */
+export interface Held {
+  contract: Contract;
+  underlying: string;
+}
+
+/** Few enough that filling them leaves the event loop its turn. */
+const ROWS_A_CALL = 2 ** 15;
+const SHIFTS_A_CALL = 64;
 /** An exact mean takes as long as this many rows of columns. */
 const SLOW_WEIGHT = 300;
 
@@ -32,11 +43,12 @@ export function checkWork(contracts: Contract[], scenarios: number): void {
 /** Each contract's rows stand together, as lanes of like size then do too. */
 async function inColumns(
   engine: Engine,
-  contracts: Contract[],
+  options: Held[],
   shifts: Shift[],
   take: Take,
   controls: Controls,
 ): Promise<void> {
+  const contracts = options.map(({ contract }) => contract);
   const terms = termsOf(contracts);
   const rows = contracts.length * shifts.length;
   const repeated = <T>(values: readonly T[]): T[] => {
@@ -54,7 +66,8 @@ async function inColumns(
     () => new Float64Array(rows),
   );
   contracts.forEach((contract, k) =>
-    shifts.forEach(({ spotShift, volatilityShift, days }, s) => {
+    shifts.forEach((shift, s) => {
+      const { spotShift, volatilityShift, days } = shiftFor(shift, options[k].underlying);
       const row = k * shifts.length + s;
       spot[row] = contract.spot * (1 + spotShift);
       strike[row] = contract.strike;
@@ -66,7 +79,12 @@ async function inColumns(
   );
   const dividends = contracts.some((contract) => contract.dividends?.length)
     ? contracts.flatMap((contract) =>
-        shifts.map(({ days }) => laterDividends(contract.dividends, days / DAYS_A_YEAR)),
+        shifts.map(({ days }) =>
+          contract.dividends?.map((paid) => ({
+            ...paid,
+            time: paid.time - Math.min(contract.expiry, days / DAYS_A_YEAR),
+          })),
+        ),
       )
     : undefined;
   const { price, errorEstimate, problems } = await engine.priceColumns(
@@ -96,24 +114,75 @@ async function inColumns(
     );
 }
 
-/** A contract's prices come in the order of the shifts. */
+type Priced = [price: number, error: number, problem?: Trouble];
+
+async function priceEach(engine: Engine, contracts: Contract[], signal?: AbortSignal): Promise<Priced[]> {
+  if (contracts.length > 0 && contracts.every(fitsColumns)) {
+    const volatility = contracts.map((contract) => contract.volatility as number);
+    const { price, errorEstimate, problems } = await engine.priceColumns(
+      { ...termsOf(contracts), volatility },
+      { signal },
+    );
+    const troubles = new Map(problems.map(({ index, message, notices }) => [index, notices?.[0] ?? message]));
+    return contracts.map((_, k) => [price[k], errorEstimate[k], troubles.get(k)]);
+  }
+  const priced: Priced[] = [];
+  for (const contract of contracts) {
+    try {
+      const { price, errorEstimate, notices } = await engine.price(contract, {
+        method: "mean",
+        greeks: false,
+        signal,
+      });
+      priced.push([price, errorEstimate, notices?.find(PRICE_NOTICES.missedTolerance.is)]);
+    } catch (error) {
+      if (!(error instanceof InputError)) throw error;
+      priced.push([NaN, NaN, error.message]);
+    }
+  }
+  return priced;
+}
+
+/** One option's value under each shift, with the dates that pass played out. */
+async function playedOut(
+  engine: Engine,
+  { contract, underlying }: Held,
+  shifts: Shift[],
+  signal?: AbortSignal,
+): Promise<Priced[]> {
+  const all = shifts.map((shift) => stagesOf(contract, shiftFor(shift, underlying)));
+  const contracts = all.flat().flatMap(({ held }) => (typeof held === "number" ? [] : held));
+  const prices = (await priceEach(engine, contracts, signal)).values();
+  return all.map((stages) => {
+    const values = stages.map(({ held }) =>
+      typeof held === "number" ? ([held, 0] as Priced) : (prices.next().value as Priced),
+    );
+    const taken = stages.findIndex(({ payoff = -Infinity }, k) => payoff >= values[k][0]);
+    return taken < 0 ? values[values.length - 1] : [stages[taken].payoff as number, values[taken][1]];
+  });
+}
+
+/** An option's prices come in the order of the shifts. */
 export async function revalue(
   engine: Engine,
-  contracts: Contract[],
+  options: Held[],
   shifts: Shift[],
   take: Take,
   { signal, onProgress }: Controls,
 ): Promise<void> {
-  const [fast, slow] = [true, false].map((fits) =>
-    [...contracts.keys()].filter((k) => fitsColumns(contracts[k]) === fits),
+  const longest = maxOf(shifts.map(({ days }) => days));
+  const isQuick = options.map(({ contract }) => fitsColumns(contract) && !hasDatesWithin(contract, longest));
+  const [fast, slow] = [true, false].map((wanted) =>
+    [...options.keys()].filter((k) => isQuick[k] === wanted),
   );
   const total = fast.length + SLOW_WEIGHT * slow.length;
   const size = Math.ceil(ROWS_A_CALL / shifts.length);
   for (let from = 0; from < fast.length; from += size) {
     const block = fast.slice(from, from + size);
+    while (eventLoop.isStarved()) await eventLoop.pause();
     await inColumns(
       engine,
-      block.map((k) => contracts[k]),
+      block.map((k) => options[k]),
       shifts,
       (k, s, price, error, problem) => take(block[k], s, price, error, problem),
       {
@@ -122,19 +191,15 @@ export async function revalue(
       },
     );
   }
-  for (const [done, k] of slow.entries()) {
-    for (const [s, shift] of shifts.entries()) {
-      try {
-        const { price, errorEstimate, notices } = await engine.price(shiftedContract(contracts[k], shift), {
-          method: "mean",
-          signal,
-        });
-        take(k, s, price, errorEstimate, notices?.find(PRICE_NOTICES.missedTolerance.is));
-      } catch (error) {
-        if (!(error instanceof InputError)) throw error;
-        take(k, s, NaN, NaN, error.message);
-      }
-      onProgress?.({ fraction: (fast.length + SLOW_WEIGHT * (done + (s + 1) / shifts.length)) / total });
+  for (const [done, k] of slow.entries())
+    for (let from = 0; from < shifts.length; from += SHIFTS_A_CALL) {
+      const block = shifts.slice(from, from + SHIFTS_A_CALL);
+      (await playedOut(engine, options[k], block, signal)).forEach((priced, s) =>
+        take(k, from + s, ...priced),
+      );
+      onProgress?.({
+        fraction: (fast.length + SLOW_WEIGHT * (done + (from + block.length) / shifts.length)) / total,
+      });
+      while (eventLoop.isStarved()) await eventLoop.pause();
     }
-  }
 }

@@ -1,21 +1,22 @@
 // What a set of positions is worth, and what it gains or loses when the market moves.
 import * as z from "zod/mini";
 import { groupBy } from "../common/collections.js";
-import { InputError } from "../common/errors.js";
+import { InputError, mustBe } from "../common/errors.js";
+import { shortList } from "../common/format.js";
 import { LIMITS } from "../common/limits.js";
 import { type Notice, warned, type Warned, wordingOf } from "../common/notices.js";
 import { DAYS_A_YEAR } from "../contract/contract.js";
 import type { Engine } from "../engine/engine.js";
-import type { Controls } from "../engine/internals.js";
-import { neverFalling } from "../engine/progress.js";
-import type { Sheet } from "../files/sheet.js";
-import { listOf, numberAbove, numberIn, parse, record } from "../input/fields.js";
+import { type Controls, internalsOf } from "../engine/internals.js";
+import { tickerOf } from "../files/positions/holding.js";
+import type { Position, Sheet } from "../files/sheet.js";
+import { isObject, listOf, numberAbove, numberIn, parse, record } from "../input/fields.js";
 import { optionFields } from "../input/options.js";
 import type { Contract } from "../models/registry.js";
 import { sumOf } from "../numerics/arrays.js";
 import { RISK_NOTICES, type Trouble } from "./notices.js";
 import { checkWork, revalue } from "./revalue.js";
-import type { Shift } from "./shifts.js";
+import { type Shift, shiftFor } from "./shifts.js";
 import {
   type Exposure,
   EXPOSURES,
@@ -27,20 +28,21 @@ import {
 
 /** Every combination is a scenario. With none of the three given there is a usual set; else one that is left out is [0]. */
 export interface RiskOptions extends Controls {
-  spotShifts?: readonly number[];
-  volatilityShifts?: readonly number[];
+  /** Each is one number for all underlyings, or numbers by ticker, as in `{ ABC: -0.1, XYZ: 0.05 }`; others then stay. */
+  spotShifts?: readonly (number | Readonly<Record<string, number>>)[];
+  volatilityShifts?: RiskOptions["spotShifts"];
   days?: readonly number[];
 }
 
 interface Lacking {
-  /** The lines of the positions that are not in this figure. */
+  /** The lines of the positions that are not in this figure. A scenario lists the first hundred, and `totals` all. */
   missing: number[];
 }
 
 export interface Risk extends Warned {
   positions: ValuedPosition[];
   totals: (Exposure & Lacking & { underlying: string })[];
-  /** Of all positions together, with every underlying shifted alike. */
+  /** Of all positions together, in money. */
   scenarios: (Shift & Lacking & { profit: number; errorEstimate: number })[];
 }
 
@@ -52,17 +54,41 @@ const USUAL_SHIFTS = {
 const MOST_SCENARIOS = 100_000;
 const UNMOVED: Shift = { spotShift: 0, volatilityShift: 0, days: 0 };
 
-const shiftsOf = (item: z.ZodMiniNumber<number>): z.ZodMiniOptional<z.ZodMiniType<number[]>> =>
+const shiftsOf = <T>(item: z.ZodMiniType<T>): z.ZodMiniOptional<z.ZodMiniType<T[]>> =>
   z.optional(listOf(item, 1, LIMITS.dates, "numbers"));
+const SHIFTS = {
+  spotShifts: numberAbove(-1, 1000, " (a fraction: -0.1 is a fall of 10%)"),
+  volatilityShifts: numberIn(-3, 3, " (a fraction: 0.05 is five points)"),
+};
+const MOST_LISTED = 100;
 const optionsSchema = record({
-  spotShifts: shiftsOf(numberAbove(-1, 1000, " (a fraction: -0.1 is a fall of 10%)")),
-  volatilityShifts: shiftsOf(numberIn(-3, 3, " (a fraction: 0.05 is five points)")),
+  spotShifts: shiftsOf(z.unknown()),
+  volatilityShifts: shiftsOf(z.unknown()),
   days: shiftsOf(numberIn(0, LIMITS.expiry * DAYS_A_YEAR)),
   signal: optionFields.signal,
   onProgress: optionFields.onProgress,
 });
 
-function scenariosOf(options: RiskOptions): Shift[] {
+/** The part of a scenario that each item of an option sets. */
+function movesOf(
+  field: keyof typeof SHIFTS,
+  given: readonly unknown[],
+  tickers: ReadonlySet<string>,
+): Partial<Shift>[] {
+  const all = field === "spotShifts" ? "spotShift" : "volatilityShift";
+  return given.map((item, k) => {
+    const name = `${field}[${k}]`;
+    if (!isObject(item)) return { [all]: parse(SHIFTS[field], item, name) };
+    const own = Object.entries(item).map(([ticker, shift]) => {
+      if (tickers.has(tickerOf(ticker)))
+        return [tickerOf(ticker), parse(SHIFTS[field], shift, `${name}.${ticker}`)];
+      throw mustBe(name, ticker, `for the positions' underlyings: ${shortList([...tickers], 20)}`);
+    });
+    return { [all]: 0, [field]: Object.fromEntries(own) as Shift["spotShifts"] };
+  });
+}
+
+function scenariosOf(options: RiskOptions, tickers: ReadonlySet<string>): Shift[] {
   const {
     spotShifts = [0],
     volatilityShifts = [0],
@@ -75,9 +101,10 @@ function scenariosOf(options: RiskOptions): Shift[] {
       count,
       `with the other shifts gives ${count} scenarios, and the limit is ${MOST_SCENARIOS}: use fewer`,
     );
-  return spotShifts.flatMap((spotShift) =>
-    volatilityShifts.flatMap((volatilityShift) =>
-      days.map((each) => ({ spotShift, volatilityShift, days: each })),
+  const volatilities = movesOf("volatilityShifts", volatilityShifts, tickers);
+  return movesOf("spotShifts", spotShifts, tickers).flatMap((spot) =>
+    volatilities.flatMap((volatility) =>
+      days.map((each) => ({ ...UNMOVED, ...spot, ...volatility, days: each })),
     ),
   );
 }
@@ -102,13 +129,21 @@ async function profitsOf(
   warnings: Notice[],
 ): Promise<Risk["scenarios"]> {
   const options = valued.filter(({ contract }) => contract);
-  const linear = sumOf(valued, ({ position, contract }) =>
-    contract ? 0 : (position.delta ?? 0) * (position.price ?? 0),
-  );
-  const missing = linesOfFailed(valued.map(({ position }) => position));
+  const linear = groupBy(
+    valued.filter(({ contract }) => !contract),
+    ({ position }) => position.underlying,
+  ).map((group) => ({
+    underlying: group[0].position.underlying,
+    money: sumOf(group, ({ position }) => (position.delta ?? 0) * (position.price ?? 0)),
+  }));
+  const allLinear = sumOf(linear, ({ money }) => money);
+  const missing = linesOfFailed(valued.map(({ position }) => position)).slice(0, MOST_LISTED);
   const scenarios = shifts.map((shift) => ({
     ...shift,
-    profit: linear * shift.spotShift + 0,
+    profit:
+      (shift.spotShifts
+        ? sumOf(linear, ({ underlying, money }) => money * shiftFor(shift, underlying).spotShift)
+        : allLinear * shift.spotShift) + 0,
     errorEstimate: 0,
     missing,
   }));
@@ -120,14 +155,18 @@ async function profitsOf(
     if (problem !== undefined && !troubled.has(line)) troubled.set(line, problem);
     if (s === 0) return void Object.assign(before, { price, error });
     const scenario = scenarios[s - 1];
-    if (Number.isNaN(price - before.price)) return void (scenario.missing = [...scenario.missing, line]);
+    if (Number.isNaN(price - before.price))
+      return void (scenario.missing = [...scenario.missing, line].slice(0, MOST_LISTED));
     scenario.profit += quantity * multiplier * (price - before.price);
     if (price !== before.price)
       scenario.errorEstimate += Math.abs(quantity * multiplier) * (error + before.error);
   };
   await revalue(
     engine,
-    options.map(({ contract }) => contract as Contract),
+    options.map(({ contract, position }) => ({
+      contract: contract as Contract,
+      underlying: position.underlying,
+    })),
     [UNMOVED, ...shifts],
     take,
     controls,
@@ -152,20 +191,31 @@ export async function riskOf(
   sheet: Pick<Sheet, "positions">,
   options: RiskOptions = {},
 ): Promise<Risk> {
-  const { signal, onProgress, ...given } = parse(optionsSchema, options, "options");
-  const shifts = scenariosOf(given);
+  const checked = parse(optionsSchema, options, "options") as RiskOptions;
   if (!Array.isArray(sheet?.positions))
     throw new InputError(
       "sheet",
       sheet,
       'has no positions: it needs a column of quantities. Read it with kind "positions" to see what else it lacks',
     );
+  const { positions } = sheet;
+  const shifts = scenariosOf(checked, new Set(positions.map(({ underlying }) => underlying)));
   checkWork(
-    sheet.positions.flatMap(({ contract }) => contract ?? []),
+    positions.flatMap(({ contract }) => contract ?? []),
     shifts.length,
   );
-  const report = neverFalling(onProgress);
-  const valued = await valuePositions(engine, sheet.positions, { signal });
+  return internalsOf(engine).supervised(checked, (controls) =>
+    riskUnder(engine, positions, shifts, controls),
+  );
+}
+
+async function riskUnder(
+  engine: Engine,
+  held: Position[],
+  shifts: Shift[],
+  { signal, onProgress: report }: Controls,
+): Promise<Risk> {
+  const valued = await valuePositions(engine, held, { signal });
   const positions = valued.map(({ position }) => position);
   const failed = positions.filter(({ error }) => error !== undefined);
   const first = failed.slice(0, 10).map(({ line, name }) => ({ line, name }));

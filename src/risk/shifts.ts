@@ -1,5 +1,5 @@
-// A contract after the market has moved and days have passed. The move comes first, so dates that pass see the new spot.
-import { DAYS_A_YEAR, numbersOf, type TermStructure } from "../contract/contract.js";
+// A contract after the market has moved and days have passed.
+import { numbersOf, type TermStructure } from "../contract/contract.js";
 import { type Contract, modelOf } from "../models/registry.js";
 
 export interface Shift {
@@ -8,6 +8,22 @@ export interface Shift {
   /** Added: 0.05 is five points. */
   volatilityShift: number;
   days: number;
+  /** By ticker, for underlyings that move otherwise than the rest. */
+  spotShifts?: Readonly<Record<string, number>>;
+  volatilityShifts?: Readonly<Record<string, number>>;
+}
+
+/** The shift that one underlying gets. */
+export function shiftFor(shift: Shift, underlying: string): Shift {
+  const { spotShifts, volatilityShifts, days } = shift;
+  if (!spotShifts && !volatilityShifts) return shift;
+  const own = (shifts: Shift["spotShifts"] = {}): number | undefined =>
+    Object.hasOwn(shifts, underlying) ? shifts[underlying] : undefined;
+  return {
+    spotShift: own(spotShifts) ?? shift.spotShift,
+    volatilityShift: own(volatilityShifts) ?? shift.volatilityShift,
+    days,
+  };
 }
 
 /** What is left of values that hold up to each of their times. The last goes on for ever. */
@@ -19,46 +35,49 @@ function rolled<Value>(
   return { times: times.slice(first).map((time) => Math.max(0, time - years)), values: values.slice(first) };
 }
 
-export function laterDividends(dividends: Contract["dividends"], years: number): Contract["dividends"] {
-  return years === 0
-    ? dividends
-    : dividends
-        ?.filter(({ time }) => time >= years)
-        .map((dividend) => ({ ...dividend, time: dividend.time - years }));
-}
-
-export function shiftedContract(contract: Contract, { spotShift, volatilityShift, days }: Shift): Contract {
-  const { rate, dividendYield = 0, volatility, model, barrier, exerciseTimes } = contract;
-  const years = Math.min(contract.expiry, days / DAYS_A_YEAR);
-  const expiry = contract.expiry - years;
+export function movedContract(contract: Contract, { spotShift, volatilityShift }: Shift): Contract {
+  const { volatility, model } = contract;
   const moved = (value: number): number => Math.max(0, value + volatilityShift);
-  const roll = (term: number | TermStructure): number | TermStructure =>
-    typeof term === "number" ? term : rolled(term, years);
   const movedVolatility = (): Contract["volatility"] => {
-    if (typeof volatility === "function") return (spot, time) => moved(volatility(spot, time + years));
+    if (typeof volatility === "function") return (spot, time) => moved(volatility(spot, time));
     if (typeof volatility !== "object") return volatility === undefined ? undefined : moved(volatility);
-    return {
-      spots: volatility.spots,
-      ...rolled({ ...volatility, values: volatility.values.map((row) => row.map(moved)) }, years),
-    };
+    return { ...volatility, values: volatility.values.map((row) => row.map(moved)) };
   };
   const variance = model && modelOf(model).varianceParameter;
   return {
     ...contract,
     spot: contract.spot * (1 + spotShift),
-    expiry,
-    rate: roll(rate),
-    dividendYield: roll(dividendYield),
     volatility: movedVolatility(),
     model:
       model && variance ? { ...model, [variance]: moved(Math.sqrt(numbersOf(model)[variance])) ** 2 } : model,
-    dividends: laterDividends(contract.dividends, days / DAYS_A_YEAR),
-    exerciseTimes: exerciseTimes && [
-      ...exerciseTimes.filter((time) => time >= years && time < contract.expiry).map((time) => time - years),
-      expiry,
-    ],
-    barrier: barrier?.times
-      ? { ...barrier, times: [...new Set(barrier.times.map((time) => Math.max(0, time - years)))] }
-      : barrier,
+  };
+}
+
+/** With `years` less to live, and without the dates before then. With `isPast` it also lacks those at just that time. */
+export function agedContract(contract: Contract, years: number, isPast: boolean): Contract {
+  const { rate, dividendYield = 0, volatility, barrier, exerciseTimes, dividends } = contract;
+  const expiry = contract.expiry - years;
+  const isAhead = (time: number): boolean => time > years || (time === years && !isPast);
+  const later = (times: readonly number[]): number[] =>
+    times.filter(isAhead).map((time) => Math.min(expiry, time - years));
+  const roll = (term: number | TermStructure): number | TermStructure =>
+    typeof term === "number" ? term : rolled(term, years);
+  const agedVolatility = (): Contract["volatility"] => {
+    if (typeof volatility === "function") return (spot, time) => volatility(spot, time + years);
+    return typeof volatility === "object"
+      ? { spots: volatility.spots, ...rolled(volatility, years) }
+      : volatility;
+  };
+  return {
+    ...contract,
+    expiry,
+    rate: roll(rate),
+    dividendYield: roll(dividendYield),
+    volatility: agedVolatility(),
+    dividends: dividends
+      ?.filter(({ time }) => isAhead(time))
+      .map((dividend) => ({ ...dividend, time: dividend.time - years })),
+    exerciseTimes: exerciseTimes && [...later(exerciseTimes).filter((time) => time < expiry), expiry],
+    barrier: barrier?.times ? { ...barrier, times: later(barrier.times) } : barrier,
   };
 }

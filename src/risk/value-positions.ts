@@ -1,14 +1,17 @@
 // Each position's value and Greeks today.
+import { groupBy, sampleOf } from "../common/collections.js";
 import { InputError } from "../common/errors.js";
-import type { Warned } from "../common/notices.js";
+import { eventLoop } from "../common/event-loop.js";
+import { type Warned, warned, wordingOf } from "../common/notices.js";
 import type { OptionType } from "../contract/contract.js";
 import { type AllGreeks, GREEK_NAMES } from "../contract/greeks.js";
-import { priceWarnings } from "../contract/price-notices.js";
+import { PRICE_NOTICES } from "../contract/price-notices.js";
 import type { Engine } from "../engine/engine.js";
 import type { Controls } from "../engine/internals.js";
 import type { Position, SheetRow, ValuedRow } from "../files/sheet.js";
 import { valueBlocks } from "../files/value-sheet.js";
 import type { Contract } from "../models/registry.js";
+import { RISK_NOTICES } from "./notices.js";
 
 /** With quantity and multiplier applied, so delta is in shares. */
 export interface Exposure extends AllGreeks {
@@ -79,6 +82,77 @@ async function valuedRows(
   return found;
 }
 
+/** Where no other option on the underlying implies one. */
+const USUAL_VOLATILITY = 0.3;
+/** Half a cent, as a share of a spot of 100. A mark cannot show less time value than that. */
+const HALF_A_TICK = 5e-5;
+
+/**
+ * A mark of 0, or of the intrinsic value, implies no volatility. Such an option takes that of its nearest neighbour,
+ * or less if that would give it a time value that the mark would show.
+ */
+async function valueWithoutTimeValue(
+  engine: Engine,
+  rows: Map<Position, ValuedRow>,
+  controls: Controls,
+): Promise<Set<Position>> {
+  const intrinsic = ({ type, spot, strike }: Contract): number =>
+    Math.max(0, type === "call" ? spot - strike : strike - spot);
+  const bare = [...rows].flatMap(([position, { result, isFaulty }]) => {
+    const { contract, mark } = position;
+    const isBare =
+      !result &&
+      !isFaulty &&
+      contract &&
+      mark !== undefined &&
+      Math.abs(mark - intrinsic(contract)) <= 4 * HALF_A_TICK * contract.spot;
+    return isBare ? [{ position, contract }] : [];
+  });
+  if (bare.length === 0) return new Set();
+  const valuedAs = async (
+    change: (contract: Contract, k: number) => Partial<Position>,
+  ): Promise<ValuedRow[]> => {
+    const changed = bare.map(({ position, contract }, k) => ({
+      ...position,
+      mark: undefined,
+      ...change(contract, k),
+    }));
+    const found = await valuedRows(engine, changed, controls);
+    return changed.map((position) => found.get(position) as ValuedRow);
+  };
+  const floors = await valuedAs((contract) => ({ contract: { ...contract, volatility: 0 } }));
+  const ceilings = await valuedAs(({ spot }, k) => ({
+    mark: (floors[k].result?.price ?? 0) + HALF_A_TICK * spot,
+  }));
+  const solved = [...rows].filter(([, { impliedVolatility }]) => impliedVolatility);
+  const neighbours = new Map(
+    groupBy(solved, ([{ underlying }]) => underlying).map((group) => [
+      group[0][0].underlying,
+      sampleOf(group, 100),
+    ]),
+  );
+  const valued = await valuedAs((contract, k) => {
+    const distance = ({ contract: other = contract }: ValuedRow): number =>
+      Math.abs(Math.log(other.strike / contract.strike)) + Math.abs(other.expiry - contract.expiry);
+    const [nearest] = (neighbours.get(bare[k].position.underlying) ?? [])
+      .map(([, row]) => row)
+      .sort((a, b) => distance(a) - distance(b));
+    return {
+      contract: {
+        ...contract,
+        volatility: Math.min(
+          nearest?.impliedVolatility ?? USUAL_VOLATILITY,
+          ceilings[k].impliedVolatility ?? Infinity,
+        ),
+      },
+    };
+  });
+  bare.forEach(({ position }, k) =>
+    rows.set(position, { ...valued[k], impliedVolatility: valued[k].contract?.volatility as number }),
+  );
+  return new Set(bare.map(({ position }) => position));
+}
+
 function checked(position: Position, index: number): Position {
   const { kind, quantity, multiplier, spot, contract, error } = position;
   if (error !== undefined) return position;
@@ -97,7 +171,8 @@ export async function valuePositions(
   controls: Controls,
 ): Promise<Valued[]> {
   const rows = await valuedRows(engine, positions.map(checked), controls);
-  return positions.map((each): Valued => {
+  const bare = await valueWithoutTimeValue(engine, rows, controls);
+  const valuedOf = (each: Position): Valued => {
     const { contract, mark, error, ...held } = each;
     const { kind, quantity, multiplier, spot = contract?.spot } = held;
     const shares = quantity * multiplier;
@@ -144,8 +219,18 @@ export async function valuePositions(
       ...Object.fromEntries(GREEK_NAMES.map((name) => [name, shares * (result.greeks[name] ?? 0) + 0])),
       method: result.run.method,
       backend: result.run.backend,
-      ...priceWarnings(result.notices ?? []),
+      ...warned(
+        [
+          ...(bare.has(each) ? [RISK_NOTICES.statedVolatility({ volatility: volatility as number })] : []),
+          ...(result.notices ?? []),
+        ],
+        wordingOf(RISK_NOTICES, PRICE_NOTICES),
+      ),
     };
     return { position, contract: { ...contract, volatility } };
-  });
+  };
+  const valued: Valued[] = [];
+  for (const each of positions)
+    if (valued.push(valuedOf(each)) % 256 === 0) while (eventLoop.isStarved()) await eventLoop.pause();
+  return valued;
 }

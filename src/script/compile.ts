@@ -4,6 +4,7 @@ import { significant } from "../common/format.js";
 import { LIMITS } from "../common/limits.js";
 import { SAME_TIME } from "../numerics/times.js";
 import { checkScript, type Meaning } from "./check.js";
+import type { Numbers, Script } from "./script.js";
 import { Source } from "./source.js";
 import {
   eitherType,
@@ -17,15 +18,6 @@ import {
   type Term,
 } from "./terms.js";
 import { type Effect, type Setting, type Trace, traceScript } from "./trace.js";
-
-export type Numbers = Readonly<Record<string, number | boolean | readonly (number | boolean)[]>>;
-
-export interface Script {
-  terms: Numbers;
-  state: Numbers;
-  /** Times increase, and those of one date are equal. */
-  events: readonly { times: readonly number[]; script: string }[];
-}
 
 export interface CompiledScript {
   /** Of the events that have dates to come, in their order. Empty if the product has ended. */

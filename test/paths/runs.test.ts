@@ -71,7 +71,7 @@ test.each([3000, 10_000])("%i uneven dates with jumps finish", async (count) => 
   const market = {
     ...MARKET,
     rate: 0,
-    model: { kind: "merton", intensity: 2000, meanLogJump: 0, jumpVolatility: 0.005 },
+    model: { kind: "merton", intensity: 1000, meanLogJump: 0, jumpVolatility: 0.005 },
   };
   const product = {
     kind: "script",

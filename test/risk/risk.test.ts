@@ -67,7 +67,7 @@ test("dates, term structures and models move with the days, in columns or not", 
           { time: 0.7, amount: 1 },
         ],
       },
-      { dividends: [{ time: 0.5, amount: 1 }] },
+      { spot: 38.6, dividends: [{ time: 0.5, amount: 1 }] },
     ],
     [
       {

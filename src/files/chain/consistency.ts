@@ -17,7 +17,7 @@ const isLarge = ([a, b]: number[], [points, share]: number[]): boolean =>
   Math.abs(a - b) > Math.max(points, share * Math.min(a, b));
 
 function volatilityOf({ quote, spot, exercise }: Draft, slice: Slice): number | undefined {
-  const { rate, dividendYield } = slice;
+  const { rate, dividendYield, dividends } = slice;
   return approximateVolatility(
     {
       type: quote.type,
@@ -26,6 +26,7 @@ function volatilityOf({ quote, spot, exercise }: Draft, slice: Slice): number | 
       spot: spot ?? slice.spot,
       rate,
       dividendYield,
+      dividends,
     },
     quote.price ?? 0,
     exercise === "american",

@@ -1,6 +1,8 @@
 // The spot, rate and yield of each slice of a snapshot. What the file or a flag gives stays; the quotes give the rest.
 import { sampleOf } from "../../common/collections.js";
 import { LIMITS } from "../../common/limits.js";
+import type { Payment } from "../../contract/dividends.js";
+import { keptShare } from "../../contract/forward.js";
 import { clamp, sumOf } from "../../numerics/arrays.js";
 import { median } from "../../numerics/statistics.js";
 import {
@@ -34,10 +36,13 @@ export interface Slice {
   spot: number;
   rate: number;
   dividendYield: number;
+  dividends: readonly Payment[];
+  /** The share of the spot that they leave for the forward. */
+  kept: number;
 }
 
 /** `usual` is a forward of the snapshot. */
-function sliceOf(drafts: Draft[], usual: number): Slice {
+function sliceOf(drafts: Draft[], usual: number, dividends: readonly Payment[]): Slice {
   const typical = (name: keyof Slice["given"]): number | undefined => {
     const values = drafts.map((draft) => draft[name]).filter((value) => value !== undefined);
     return values.length > 0 ? median(values) : undefined;
@@ -60,6 +65,8 @@ function sliceOf(drafts: Draft[], usual: number): Slice {
     spot: given.spot ?? NaN,
     rate: given.rate ?? 0,
     dividendYield: given.dividendYield ?? 0,
+    dividends,
+    kept: keptShare({ spot: given.spot ?? usual, rate: given.rate ?? 0, dividends }, expiry) || 1,
   };
 }
 
@@ -91,10 +98,12 @@ function shareRates(slices: Slice[], guess: number): void {
 /** The growth of the forward, from the spot if that is given and else from the first forward. */
 function carryOf(slices: Slice[]): number | undefined {
   const known = slices.filter(({ forward }) => forward !== undefined) as (Slice & { forward: number })[];
-  const rates = known.flatMap(({ forward, expiry, given }) => {
+  const rates = known.flatMap(({ forward, expiry, given, kept }) => {
     const [start, span] =
-      given.spot === undefined ? [known[0].forward, expiry - known[0].expiry] : [given.spot, expiry];
-    return span > TELLING_EXPIRY ? [Math.log(forward / start) / span] : [];
+      given.spot === undefined
+        ? [known[0].forward / known[0].kept, expiry - known[0].expiry]
+        : [given.spot, expiry];
+    return span > TELLING_EXPIRY ? [Math.log(forward / kept / start) / span] : [];
   });
   return rates.length > 0 ? median(rates.slice(rates.length >> 1)) : undefined;
 }
@@ -105,7 +114,7 @@ function spotOf(slices: Slice[]): number | undefined {
   if (given !== undefined || !first) return given;
   const isFixed = first.given.rate !== undefined && first.given.dividendYield !== undefined;
   const carry = (isFixed ? undefined : carryOf(slices)) ?? first.rate - (first.given.dividendYield ?? 0);
-  return (first.forward as number) * Math.exp(-carry * first.expiry);
+  return ((first.forward as number) / first.kept) * Math.exp(-carry * first.expiry);
 }
 
 /** Each expiry may have its own future, which is its forward. */
@@ -125,7 +134,7 @@ function asFutures(slices: Slice[]): boolean {
 
 /** For an expiry without pairs: ln(forward / spot), straight between its neighbours and with the last one's carry beyond. */
 function growthAt(expiry: number, known: Slice[]): number {
-  const growthOf = ({ forward, spot }: Slice): number => Math.log((forward as number) / spot);
+  const growthOf = ({ forward, spot, kept }: Slice): number => Math.log((forward as number) / (spot * kept));
   const next = known.findIndex((slice) => slice.expiry >= expiry);
   if (next === 0) return (growthOf(known[0]) * expiry) / known[0].expiry;
   const before = known[(next < 0 ? known.length : next) - 1];
@@ -143,8 +152,8 @@ function meetForwards(slices: Slice[]): void {
     MOST_EXPIRIES,
   );
   for (const slice of slices.filter(({ expiry }) => expiry > 0 && known.length > 0)) {
-    const { forward, spot, expiry, given } = slice;
-    const growth = forward !== undefined ? Math.log(forward / spot) : growthAt(expiry, known);
+    const { forward, spot, expiry, given, kept } = slice;
+    const growth = forward !== undefined ? Math.log(forward / (spot * kept)) : growthAt(expiry, known);
     const carry = clamp(growth / expiry, -0.9 * LIMITS.rate, 0.9 * LIMITS.rate);
     if (given.dividendYield === undefined) slice.dividendYield = slice.rate - carry;
     else if (given.rate === undefined) slice.rate = given.dividendYield + carry;
@@ -155,12 +164,20 @@ function asStock(slices: Slice[]): boolean {
   const spot = spotOf(slices);
   if (spot === undefined) return false;
   for (const slice of slices) slice.spot = slice.given.spot ?? spot;
-  meetForwards(slices);
+  // The carry also discounts the dividends, so with those it is found in rounds.
+  for (let round = 0; round < (slices[0].dividends.length > 0 ? 4 : 1); round++) {
+    for (const slice of slices) slice.kept = keptShare(slice, slice.expiry);
+    meetForwards(slices);
+  }
   return true;
 }
 
 /** The slices come in order of expiry. Undefined if nothing gives the spot. */
-export function impliedMarket(parts: Draft[][], isFuture: boolean): Slice[] | undefined {
+export function impliedMarket(
+  parts: Draft[][],
+  isFuture: boolean,
+  dividends: readonly Payment[],
+): Slice[] | undefined {
   const usual =
     parts[0][0].spot ??
     median(
@@ -168,7 +185,7 @@ export function impliedMarket(parts: Draft[][], isFuture: boolean): Slice[] | un
         .map((part) => roughForward(allPairs(part)))
         .filter(Number.isFinite),
     );
-  const slices = parts.map((part) => sliceOf(part, usual));
+  const slices = parts.map((part) => sliceOf(part, usual, dividends));
   const americans = slices.filter(({ pairs }) => pairs[0]?.put.exercise === "american");
   const findForwards = (): void => {
     for (const slice of slices) {
@@ -183,9 +200,7 @@ export function impliedMarket(parts: Draft[][], isFuture: boolean): Slice[] | un
     shareRates(slices, clamp(carryOf(slices) ?? 0, 0, 0.1));
     findForwards();
     if (!(isFuture ? asFutures : asStock)(slices)) return undefined;
-    if (round < AMERICAN_ROUNDS)
-      for (const { pairs, spot: own, rate, dividendYield } of americans)
-        removePremiums(pairs, own, rate, dividendYield);
+    if (round < AMERICAN_ROUNDS) for (const slice of americans) removePremiums(slice.pairs, slice);
   }
   return slices;
 }

@@ -3,7 +3,7 @@ import { groupBy } from "../../common/collections.js";
 import { sumOf } from "../../numerics/arrays.js";
 import { median } from "../../numerics/statistics.js";
 import type { Draft } from "./quotes.js";
-import { earlyPremium, europeanVolatility } from "./approximate-volatility.js";
+import { earlyPremium, europeanVolatility, type Terms } from "./approximate-volatility.js";
 
 /** Pairs that are fitted: all within this many deviations of the forward, but at least and at most so many. */
 const NEAR = { deviations: 1.5, least: 4, most: 40, mostAmerican: 8 };
@@ -153,7 +153,10 @@ export function rateOf(pairs: Pair[], expiry: number): Estimate | undefined {
 }
 
 /** Takes the premiums of early exercise out of the gaps, at the volatility of each strike's option out of the money. */
-export function removePremiums(pairs: Pair[], spot: number, rate: number, dividendYield: number): void {
+export function removePremiums(
+  pairs: Pair[],
+  { spot, rate, dividendYield, dividends }: Omit<Terms, "type" | "strike" | "expiry">,
+): void {
   for (const pair of pairs) {
     const { strike, call, put } = pair;
     const terms = [call, put].map(({ quote: { type, expiry } }) => ({
@@ -163,6 +166,7 @@ export function removePremiums(pairs: Pair[], spot: number, rate: number, divide
       expiry,
       rate,
       dividendYield,
+      dividends,
     }));
     const out = strike >= spot ? 0 : 1;
     const volatility = europeanVolatility(terms[out], priceOf([call, put][out]) - pair.premiums[out]);

@@ -2,6 +2,7 @@
 import { InputError } from "../../common/errors.js";
 import type { OptionType } from "../../contract/contract.js";
 import type { Moment } from "../../calendar/clock.js";
+import type { Contract } from "../../models/registry.js";
 import type { RowReader } from "../row-reader.js";
 import type { Listing, Quote } from "../sheet.js";
 import type { DataRecord } from "../table.js";
@@ -41,6 +42,8 @@ export interface SliceMarket {
   smile?: number;
   listing?: Listing;
   isFuture?: boolean;
+  /** From the options. */
+  income?: Pick<Contract, "dividends" | "dividendModel">;
 }
 
 /** A stock or a future among the options. */

@@ -2,13 +2,16 @@
 import { isoDate } from "../../calendar/dates.js";
 import { InputError } from "../../common/errors.js";
 import { shortList } from "../../common/format.js";
+import { LIMITS } from "../../common/limits.js";
 import type { Notice } from "../../common/notices.js";
+import { dividendsUntil } from "../../contract/dividends.js";
+import { forwardOf } from "../../contract/forward.js";
 import { unitWarnings } from "../../engine/warnings.js";
 import { NOT_FOR_A_FUTURE, parseVanilla } from "../../input/parse-contract.js";
 import { isFutureSymbol } from "../file-name.js";
 import { refusal } from "../missing.js";
 import { FILE_NOTICES } from "../notices.js";
-import type { FileContext } from "../row-reader.js";
+import { type FileContext, RowReader } from "../row-reader.js";
 import { type FaultyRow, readSides } from "../rows.js";
 import type { OpenSheet, Quote, SheetRow } from "../sheet.js";
 import type { Table } from "../table.js";
@@ -107,9 +110,15 @@ function rowOf(draft: Draft, cells: readonly string[]): SheetRow {
     });
     contract.volatility = undefined;
     if (market.isFuture) contract.underlying = "future";
+    if (market.income) Object.assign(contract, market.income);
     const { priceSource, bid, ask, underlying } = quote;
     const [forward, discount] = [
-      market.isFuture ? spot : spot * Math.exp((rate - dividendYield) * expiry),
+      market.isFuture
+        ? spot
+        : forwardOf(
+            { spot, rate, dividendYield, dividends: dividendsUntil(contract.dividends ?? [], expiry) },
+            expiry,
+          ),
       Math.exp(-rate * expiry),
     ];
     const full = { type, strike, expiry, price, priceSource, bid, ask, underlying, spot, forward, discount };
@@ -154,7 +163,16 @@ function settle(
       throw new InputError("dividendYield", context.options.dividendYield, NOT_FOR_A_FUTURE);
     for (const { root, expiryDay = 0 } of context.options.close === undefined ? settleMorningSeries(own) : [])
       context.note(CHAIN_NOTICES.morningSeries({ root, day: expiryDay }));
-    const slices = impliedMarket(slicesOf(own), isFuture);
+    const dividends = new RowReader(own[0].entry, own[0].entry.layout.sides[0], context).givenDividends();
+    if (dividends && (isFuture || underlying !== (snapshots[0].underlying ?? "")))
+      throw new InputError(
+        "dividends",
+        dividends,
+        isFuture ? NOT_FOR_A_FUTURE : "are those of one stock, and the file has several: split it",
+      );
+    const { dividendModel } = context.options;
+    const income = dividends && { dividends, ...(dividendModel && { dividendModel }) };
+    const slices = impliedMarket(slicesOf(own), isFuture, dividendsUntil(dividends ?? [], LIMITS.expiry));
     if (!slices) {
       for (const draft of own)
         draft.market = `spot is missing${label && ` for ${label}`}: add a row for the underlying, or a column of spots`;
@@ -178,6 +196,7 @@ function settle(
         dividendYield: slice.dividendYield,
         smile,
         isFuture,
+        income,
       };
       for (const draft of slice.drafts) draft.market = market;
     });

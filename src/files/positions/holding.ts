@@ -71,6 +71,8 @@ export function multiplierOf(row: RowReader, cells: readonly string[]): number |
 export function markOf(row: RowReader, shares: number): number | undefined {
   const price =
     row.number("mark") ||
-    (priceOf(row).price ?? (shares === 0 ? undefined : (row.number("marketValue") ?? NaN) / shares));
+    (priceOf(row).price ??
+      [row.number("mark"), row.number("last")].find((stated) => stated === 0 && !row.number("marketValue")) ??
+      (shares === 0 ? undefined : (row.number("marketValue") ?? NaN) / shares));
   return price === undefined || Number.isNaN(price) ? undefined : Math.abs(price);
 }

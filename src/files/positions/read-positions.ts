@@ -6,6 +6,7 @@ import { significant } from "../../common/format.js";
 import { LIMITS } from "../../common/limits.js";
 import { DAYS_A_YEAR } from "../../contract/contract.js";
 import { median } from "../../numerics/statistics.js";
+import { isFutureSymbol } from "../file-name.js";
 import type { Side } from "../layout.js";
 import { FILE_NOTICES } from "../notices.js";
 import { type FileContext, isFileFault, RowReader } from "../row-reader.js";
@@ -157,7 +158,7 @@ function giveSpots(held: Held[], context: FileContext): void {
   }
 }
 
-function readOption({ position, row, side }: Held, context: FileContext): void {
+function readOption({ position, row, side }: Held, context: FileContext, isOnFuture: boolean): void {
   const { options, note } = context;
   const { years, day, stamp } = row.term();
   if (stamp && day !== undefined)
@@ -184,6 +185,8 @@ function readOption({ position, row, side }: Held, context: FileContext): void {
   if (lacks("rate")) note(FILE_NOTICES.assumedOptions({ options: { rate: 0 } }));
   position.contract = contractIn(row, side, context, {
     spot: position.spot,
+    underlying:
+      isOnFuture && !row.numberIfAny("dividendYield") && !options.dividendYield ? "future" : undefined,
     exercise: style,
     rate: 0,
     volatility: needsVolatility ? 0 : undefined,
@@ -205,6 +208,9 @@ export function readPositions(table: Table, context: FileContext): Position[] {
     );
   const held = readHoldings(table, context);
   giveSpots(held, context);
+  const futures = new Set(
+    held.flatMap(({ position }) => (position.kind === "future" && position.underlying) || []),
+  );
   for (const each of held) {
     const { spot, underlying, kind } = each.position;
     attempt(each, () => {
@@ -215,7 +221,7 @@ export function readPositions(table: Table, context: FileContext): Position[] {
           `is missing: add a column of spots or a row for the stock, or set --spot ${underlying && `${underlying}=`}100`,
         );
       if (!(spot > 0 && spot <= LIMITS.money)) throw mustBe("spot", spot, "a number above 0");
-      if (kind === "option") readOption(each, context);
+      if (kind === "option") readOption(each, context, futures.has(underlying) || isFutureSymbol(underlying));
     });
   }
   return held.map(({ position }) => position);

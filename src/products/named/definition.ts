@@ -3,7 +3,7 @@ import { mustBe } from "../../common/errors.js";
 import { LIMITS } from "../../common/limits.js";
 import type { Notice } from "../../common/notices.js";
 import { SAME_TIME } from "../../numerics/times.js";
-import { type Script } from "../../script/compile.js";
+import { type Script } from "../../script/script.js";
 import type { Product, Times, When } from "../product.js";
 
 export type ProductField = { about: string; isOptional?: boolean; example?: unknown } & (
