@@ -1,9 +1,10 @@
 // The time from a quote to an expiry: in whole days, or to the minute where the quote has a time of day.
+import { describeValue, InputError } from "../common/errors.js";
 import type { Notice } from "../common/notices.js";
 import { DAYS_A_YEAR } from "../contract/contract.js";
 import { CLOCK_NOTICES } from "./clock-notices.js";
 import { isoDate } from "./dates.js";
-import { clockText, MINUTES_A_DAY, offsetOf, type TimeOfDay, type Zone, zoneName } from "./times.js";
+import { clockText, MINUTES_A_DAY, offsetAt, utcOf, type TimeOfDay, type Zone, zoneName } from "./times.js";
 
 export interface Moment {
   day: number;
@@ -19,6 +20,8 @@ interface Hours {
   zone?: Zone;
   /** Whether a stamp from after the close or from a weekend stands for the last close. */
   closes: boolean;
+  /** Whether a date alone stands for its close, when the expiry has a time of day. Otherwise whole days count. */
+  countsFromClose?: boolean;
 }
 
 /** Days since the last weekday. */
@@ -45,11 +48,13 @@ export class Clock {
   private count(stamp: Moment, expiry: Moment): number {
     const { close, closes } = this.hours;
     const zone = this.zoneOf(stamp.time?.zone ?? expiry.time?.zone);
-    const [from, to] = [inZone(stamp, zone), inZone(expiry, zone)];
+    const isClose = this.hours.countsFromClose && !stamp.time && expiry.time;
+    const [from, to] = [inZone(isClose ? { ...stamp, time: close } : stamp, zone), inZone(expiry, zone)];
     const lag = closes && !stamp.isReckoned ? daysIntoWeekend(from.day) : 0;
     if (lag > 0) this.note(CLOCK_NOTICES.weekendQuotes({ day: from.day }));
     const day = from.day - lag;
-    if (!from.time) return (to.day - day) / DAYS_A_YEAR;
+    // In a file of quotes, midnight where the market is stands for the date alone.
+    if (!from.time || (closes && from.time.minutes === 0 && !to.time)) return (to.day - day) / DAYS_A_YEAR;
 
     const end = to.time?.minutes ?? close.minutes;
     const isAfterClose = closes && !to.time && from.time.minutes >= end;
@@ -57,7 +62,11 @@ export class Clock {
       this.note(CLOCK_NOTICES.quotesAfterClose({ minutes: end }));
     if (isAfterClose || lag > 0) return (to.day - day) / DAYS_A_YEAR;
     if (!to.time) this.note(CLOCK_NOTICES.countsMinutes({ minutes: end, zone }));
-    const shift = zone === undefined ? 0 : offsetOf(zone, day) - offsetOf(zone, to.day);
+    const offsetOf = (local: number, own?: number): number =>
+      own ?? (zone === undefined ? 0 : local - utcOf(zone, local));
+    const shift =
+      offsetOf(day * MINUTES_A_DAY + from.time.minutes, from.offset) -
+      offsetOf(to.day * MINUTES_A_DAY + end, to.offset);
     return (to.day - day + (end - from.time.minutes + shift) / MINUTES_A_DAY) / DAYS_A_YEAR;
   }
 
@@ -68,7 +77,7 @@ export class Clock {
     const { day, time } = inZone(stamp, zone);
     const lag = closes && !stamp.isReckoned ? daysIntoWeekend(day) : 0;
     const date = isoDate(Math.round(day) - lag);
-    if (!time || lag > 0 || (closes && time.minutes >= close.minutes)) return date;
+    if (!time || lag > 0 || (closes && (time.minutes === 0 || time.minutes >= close.minutes))) return date;
     return `${date} ${clockText(time.minutes)}${zone === undefined ? "" : ` ${zoneName(zone)}`}`;
   }
 
@@ -83,9 +92,17 @@ export class Clock {
   }
 }
 
-function inZone({ day, time }: Moment, zone?: Zone): Moment {
+/** `offset` is that of the zone at the moment, which the clock alone does not tell in the hour that is repeated in autumn. */
+function inZone({ day, time }: Moment, zone?: Zone): Moment & { offset?: number } {
+  if (time?.unknownZone !== undefined)
+    throw new InputError(
+      "date",
+      undefined,
+      `has the zone ${describeValue(time.unknownZone)}, which is not known: write an IANA name such as Europe/Berlin, or an offset such as +01:00`,
+    );
   if (time?.zone === undefined || zone === undefined || zone === time.zone) return { day, time };
-  const minutes = time.minutes + offsetOf(zone, day) - offsetOf(time.zone, day);
-  const days = Math.floor(minutes / MINUTES_A_DAY);
-  return { day: day + days, time: { minutes: minutes - days * MINUTES_A_DAY, zone } };
+  const moment = utcOf(time.zone, day * MINUTES_A_DAY + time.minutes);
+  const offset = offsetAt(zone, moment);
+  const days = Math.floor((moment + offset) / MINUTES_A_DAY);
+  return { day: days, time: { minutes: moment + offset - days * MINUTES_A_DAY, zone }, offset };
 }

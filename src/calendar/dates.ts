@@ -47,11 +47,11 @@ export function readingsOfDay(text: string, day: number | undefined): Readings |
   return day === undefined ? undefined : { text, "day-first": day, "month-first": day };
 }
 
-/** A date with the time of day that stands beside it. Midnight is how programs write a date alone. */
+/** A date with the time of day that stands beside it. Midnight with no zone, or in UTC, is how programs write a date alone. */
 export function findMoment(text: string): Readings | undefined {
   const date = findDate(text);
   const time = date && findTime(text.replace(date.text, " "));
-  return date && time && time.minutes > 0 ? { ...date, time } : date;
+  return date && time && (time.minutes > 0 || time.zone || time.unknownZone) ? { ...date, time } : date;
 }
 
 /** For a month without a day, such as March-2025: its third Friday, on which listed options mostly expire. */
@@ -62,7 +62,12 @@ export function thirdFriday(text: string): Readings | undefined {
   return readingsOfDay(text, first ? first + ((8 - (first % 7)) % 7) : undefined);
 }
 
-export function findDate(text: string): Readings | undefined {
+export const isThirdFriday = (day: number): boolean =>
+  day % 7 === 1 && Math.ceil(new Date(day * MILLISECONDS_A_DAY).getUTCDate() / 7) === 3;
+
+export function findDate(whole: string): Readings | undefined {
+  // The patterns take more than linear time on a long run of separators.
+  const text = whole.slice(0, 1000);
   const certain = (match: RegExpExecArray, year: string, month: number, day: string): Readings | undefined =>
     readingsOfDay(match[0], dayOf(Number(year), month, Number(day)));
   let m: RegExpExecArray | null;

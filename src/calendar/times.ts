@@ -1,4 +1,5 @@
 // Times of day and their zones.
+import { Recent } from "../common/collections.js";
 
 export const MINUTES_A_DAY = 1440;
 
@@ -7,6 +8,8 @@ export interface TimeOfDay {
   minutes: number;
   /** An IANA name, or minutes east of UTC. Undefined where the file does not say. */
   zone?: Zone;
+  /** What stands where a zone would, and is none that is known. Counting from such a time is refused. */
+  unknownZone?: string;
 }
 
 export type Zone = string | number;
@@ -23,6 +26,12 @@ const ZONES: [RegExp, Zone][] = [
   [/^(?:HKT|SGT)$/i, "Asia/Hong_Kong"],
   [/^[JK]ST$/i, "Asia/Tokyo"],
   [/^AE[SD]T$/i, "Australia/Sydney"],
+  [/^MSK$/i, "Europe/Moscow"],
+  [/^EES?T$/i, "Europe/Athens"],
+  [/^WES?T$/i, "Europe/Lisbon"],
+  [/^NZ[SD]T$/i, "Pacific/Auckland"],
+  [/^SAST$/i, "Africa/Johannesburg"],
+  [/^BRT$/i, "America/Sao_Paulo"],
 ];
 
 const TIME = /(?<![\d:])(\d{1,2}):(\d\d)(?::(\d\d)(?:[.,]\d+)?)?(?!\d)\s*(?:([ap])\.?m\b\.?)?\s*(.{0,40})/i;
@@ -40,8 +49,16 @@ function formatIn(timeZone: string): Intl.DateTimeFormat {
 export function findZone(text: string): Zone | undefined {
   const offset = /^(?:UTC|GMT)?([-+−])(\d\d?):?(\d\d)?(?![\d.,%])/i.exec(text);
   if (offset) return (offset[1] === "+" ? 1 : -1) * (60 * Number(offset[2]) + Number(offset[3] ?? 0)) + 0;
-  const [, word = ""] = /^[([]?([a-z]+(?:\/[\w-]+){0,2})/i.exec(text) ?? [];
-  if (!word.includes("/")) return ZONES.find(([names]) => names.test(word))?.[1];
+  const [, word = ""] = /^[([]?([a-z]+(?:\/[\w+-]+){0,2})/i.exec(text) ?? [];
+  const known = ZONES.find(([names]) => names.test(word))?.[1];
+  // Runtimes accept other abbreviations too, and give them meanings that few would expect.
+  if (
+    known !== undefined ||
+    word.length < 4 ||
+    /^[A-Z]{4}$/.test(word) ||
+    /^(?:time|uhr|close|open)$/i.test(word)
+  )
+    return known;
   try {
     return formatIn(word).resolvedOptions().timeZone;
   } catch {
@@ -54,22 +71,30 @@ export function findTime(text: string): TimeOfDay | undefined {
   if (!match) return undefined;
   const [, hours, minutes, , half, rest] = match;
   const hour = half ? (Number(hours) % 12) + (half.toLowerCase() === "p" ? 12 : 0) : Number(hours);
-  return hour < 24 && Number(minutes) < 60
-    ? { minutes: 60 * hour + Number(minutes), zone: findZone(rest) }
-    : undefined;
+  if (hour >= 24 || Number(minutes) >= 60) return undefined;
+  const zone = findZone(rest);
+  const word =
+    zone === undefined ? /^[([]?([a-z]+(?:\/[\w+-]+)+|[a-z]{3,}(?=[)\]\s]*$))/i.exec(rest)?.[1] : undefined;
+  const isZone = word && !/^(?:uhr|hrs|hours|local|close|open|noon|delayed)$/i.test(word);
+  return { minutes: 60 * hour + Number(minutes), zone, ...(isZone && { unknownZone: word }) };
 }
 
-const offsets = new Map<string, number>();
+const offsets = new Recent<string, number>(4096);
 
-/** Minutes east of UTC, on a day. Clocks change at night, so the middle of the day stands for all of it. */
-export function offsetOf(zone: Zone, day: number): number {
+/** Minutes east of UTC, at a moment in minutes since 1970 UTC. */
+export function offsetAt(zone: Zone, moment: number): number {
   if (typeof zone === "number") return zone;
-  const key = `${zone} ${day}`;
-  if (!offsets.has(key)) {
-    const parts = formatIn(zone).formatToParts((day + 0.5) * MINUTES_A_DAY * 60_000);
-    offsets.set(key, findZone(parts.find(({ type }) => type === "timeZoneName")?.value ?? "") as number);
-  }
-  return offsets.get(key) as number;
+  // Clocks change on the half hour at most.
+  const half = Math.floor(moment / 30);
+  return offsets.get(`${zone} ${half}`, () => {
+    const parts = formatIn(zone).formatToParts(half * 30 * 60_000);
+    return findZone(parts.find(({ type }) => type === "timeZoneName")?.value ?? "") as number;
+  });
+}
+
+/** The moment in UTC of a time on a zone's clock, both in minutes since 1970. */
+export function utcOf(zone: Zone, local: number): number {
+  return local - offsetAt(zone, local - offsetAt(zone, local - MINUTES_A_DAY / 2));
 }
 
 export function clockText(minutes: number): string {

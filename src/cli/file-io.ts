@@ -1,10 +1,9 @@
 // Reading input and writing output, so that a file is never half written and the input never lost.
-import { once } from "node:events";
 import { fstatSync, rmSync, type Stats, statSync } from "node:fs";
 import { access, constants, open, readFile, realpath, rename, stat } from "node:fs/promises";
 import { basename, dirname, join, resolve } from "node:path";
 import { InputError, messageOf } from "../common/errors.js";
-import { checkFileSize } from "../files/decode.js";
+import { checkFileSize } from "../files/formats/decode.js";
 
 export type Write = (text: string) => Promise<void>;
 
@@ -83,8 +82,11 @@ async function buffered(
 }
 
 export function writeToStandardOutput(produce: (write: Write) => Promise<void>): Promise<void> {
-  return buffered(async (text) => process.stdout.write(text) || once(process.stdout, "drain"), produce);
+  // The callback also comes when the pipe is closed, which "drain" does not.
+  return buffered((text) => new Promise((done) => process.stdout.write(text, done)), produce);
 }
+
+const ENDINGS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
 
 /** Writes beside the target and renames, so that the file appears whole or not at all. */
 export async function writeWhole(path: string, produce: (write: Write) => Promise<void>): Promise<void> {
@@ -100,16 +102,20 @@ export async function writeWhole(path: string, produce: (write: Write) => Promis
     discard();
     process.kill(process.pid, signal);
   };
-  const file = await open(draft ?? target, "w", existing?.mode);
-  process.once("SIGINT", interrupt).once("SIGTERM", interrupt);
+  for (const signal of ENDINGS) process.once(signal, interrupt);
   try {
+    const file = await open(draft ?? target, "w", existing?.mode);
     await buffered((text) => file.appendFile(text), produce)
       // Or a power cut could leave the new name on an empty file.
       .then(() => (draft ? file.sync() : undefined))
       .finally(() => file.close());
     if (draft) await rename(draft, target);
+  } catch (error) {
+    throw (error as NodeJS.ErrnoException).syscall
+      ? new Error(`${path} cannot be written: ${reasonOf(error)}`, { cause: error })
+      : error;
   } finally {
     discard();
-    process.off("SIGINT", interrupt).off("SIGTERM", interrupt);
+    for (const signal of ENDINGS) process.off(signal, interrupt);
   }
 }

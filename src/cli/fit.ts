@@ -1,6 +1,6 @@
 import { alignedRows, countsInWords, percent, significant } from "../common/format.js";
 import { DAYS_A_YEAR } from "../contract/contract.js";
-import { withoutControls } from "../files/output.js";
+import { withoutControls } from "../sheets/output.js";
 import { fitMarket, type FitOptions } from "../fit/fit-market.js";
 import type { FitQuality, FittedMarket, FittedSmile } from "../fit/fitted-market.js";
 import { type Chart, chartsToSvg } from "../paper/svg-chart.js";

@@ -2,7 +2,7 @@
 import { InputError, mustBe } from "../common/errors.js";
 import { openAnySheet } from "../files/read-sheet.js";
 import type { OpenSheet, SheetOptions } from "../files/sheet.js";
-import { parseType } from "../files/synonyms.js";
+import { parseType } from "../files/tables/synonyms.js";
 import { readMarket } from "../fit/fitted-market.js";
 import { nestFields, plainNumber } from "../input/flat-fields.js";
 import { readInput } from "./file-io.js";
@@ -33,13 +33,18 @@ export function sheetOptionsOf(kind: SheetOptions["kind"], path: string, flags: 
       field.startsWith("time") ? text : plainNumber(text, field);
     options.dividends = (nestFields({ dividends }, keepTimes) as SheetOptions).dividends;
   }
-  if (kind === "positions" && String(flags.spot).includes("=")) {
-    const pairs = listOfFlag(String(flags.spot)).map((pair) => pair.split("="));
-    options.spots = Object.fromEntries(
-      pairs.map(([ticker, spot = ""]) => [ticker, plainNumber(spot, "spot")]),
+  const byTicker = (text: string): unknown =>
+    Object.fromEntries(
+      listOfFlag(text)
+        .map((pair) => pair.split("="))
+        .map(([ticker, value = ""]) => [ticker, plainNumber(value, ticker)]),
     );
-    options.spot = undefined;
-  }
+  if (kind === "positions" && String(flags.spot).includes("="))
+    [options.spots, options.spot] = [byTicker(String(flags.spot)), undefined];
+  if (typeof flags.multiplier === "string")
+    options.multiplier = flags.multiplier.includes("=")
+      ? byTicker(flags.multiplier)
+      : plainNumber(flags.multiplier, "multiplier");
   const mapped = (flags.column as unknown as string[] | undefined)?.map((pair) => {
     const [, field, header] = /^([^=]+)=(.+)$/s.exec(pair) ?? [];
     if (!header) throw mustBe("column", pair, "field=header, as in strike=Basis");

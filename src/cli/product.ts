@@ -3,7 +3,7 @@ import { isoDate } from "../calendar/dates.js";
 import { InputError, mustBe } from "../common/errors.js";
 import { LIMITS } from "../common/limits.js";
 import { parseProductOptions, priceProduct } from "../engine/price-product.js";
-import { decode } from "../files/decode.js";
+import { decode } from "../files/formats/decode.js";
 import { loadHistory } from "../files/history.js";
 import { isObject } from "../input/fields.js";
 import type { FlatFields } from "../input/flat-fields.js";

@@ -142,9 +142,11 @@ function buildProgram(finish: (exitCode: number) => void): Command {
   }).action(async (flags: Flags) => finish(await (await import("./hedge.js")).hedgeCommand(flags)));
   command("risk", "value positions, and their profit when the market moves", {
     Scenarios: SHIFT_FLAGS,
+    Output: { ...OUTPUT_FLAGS, format: ["<name>", "table (default), csv or json"] },
     "Override the file": {
-      ...pick(OVERRIDE_FLAGS, "rate dividendYield exercise underlying date close"),
+      ...pick(OVERRIDE_FLAGS, "rate dividendYield dividends exercise underlying date close"),
       spot: ["<price>", "or by ticker, as in ABC=100,XYZ=50"],
+      multiplier: ["<number>", "of all options and futures, or by ticker, as in ES=50"],
       ...pick(CONTRACT_FLAGS, "volatility dividendModel market"),
     },
     Reading: READING_FLAGS,

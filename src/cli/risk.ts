@@ -2,13 +2,15 @@ import { groupBy } from "../common/collections.js";
 import { alignedRows, percent, significant } from "../common/format.js";
 import { TRADER_UNITS } from "../common/trader-units.js";
 import { GREEK_NAMES } from "../contract/greeks.js";
-import { withoutControls } from "../files/output.js";
+import { csvCell, type Figure, withoutControls } from "../sheets/output.js";
 import { plainNumber } from "../input/flat-fields.js";
 import { type Risk, riskOf } from "../risk/risk.js";
 import type { Shift } from "../risk/shifts.js";
-import type { Exposure } from "../risk/value-positions.js";
+import { type Exposure, EXPOSURES, type ValuedPosition } from "../risk/value-positions.js";
+import { checkOutput, writeWhole } from "./file-io.js";
 import { engineOptionsOf, type Flags, SHIFT_FLAGS, valuesOf } from "./flags.js";
-import { openSheetAt } from "./open-sheet.js";
+import { inputsOf, openSheetAt } from "./open-sheet.js";
+import { formatOf } from "./sheet.js";
 import { note, noteAll, noteOnFile, printable, withProgress, worded } from "./terminal.js";
 import { forColumns, withEngine } from "./with-engine.js";
 
@@ -52,7 +54,7 @@ function figuresOf(exposure: Partial<Exposure>): string[] {
 }
 
 /** A row for each shift of the spot, and a table for each number of days. */
-function scenarioTables(scenarios: Risk["scenarios"]): string[] {
+function scenarioTables(scenarios: Risk["scenarios"], currency?: string): string[] {
   return groupBy(scenarios, ({ days }) => days).map((own) => {
     const spotOf = ({ spotShift, spotShifts }: Shift): string => inPoints(spotShift, spotShifts, "%");
     const rows = groupBy(own, spotOf);
@@ -67,16 +69,22 @@ function scenarioTables(scenarios: Risk["scenarios"]): string[] {
       ],
       ...rows.map((row) => [
         spotOf(row[0]),
-        ...row.map(({ profit, missing }) => `${fixed(profit)}${missing.length > 0 ? "*" : ""}`),
+        ...row.map(
+          ({ profit, profits, missing }) =>
+            `${fixed(profits?.[currency ?? ""] ?? profit)}${missing.length > 0 ? "*" : ""}`,
+        ),
       ]),
     ]);
-    return `Profit ${own[0].days === 0 ? "at once" : `after ${own[0].days} day${own[0].days === 1 ? "" : "s"}`}\n\n${table}`;
+    return `Profit${currency ? ` in ${printable(currency)}` : ""} ${own[0].days === 0 ? "at once" : `after ${own[0].days} day${own[0].days === 1 ? "" : "s"}`}\n\n${table}`;
   });
 }
 
 function describe({ positions, totals, scenarios }: Risk): string {
+  const gains = positions.some(({ profit }) => profit !== undefined) ? ["since entry"] : [];
+  const gainOf = ({ profit }: { profit?: number }): string[] =>
+    gains.map(() => (profit === undefined ? "" : fixed(profit)));
   const each = alignedRows([
-    ["position", "line", "quantity", "price", "volatility", ...HEADINGS],
+    ["position", "line", "quantity", "price", "volatility", ...HEADINGS, ...gains],
     ...positions.map((position) => [
       printable(position.name).slice(0, 40),
       String(position.line),
@@ -84,13 +92,15 @@ function describe({ positions, totals, scenarios }: Risk): string {
       position.price === undefined ? "" : significant(position.price, 6),
       position.volatility === undefined ? "" : percent(position.volatility),
       ...figuresOf(position),
+      ...gainOf(position),
     ]),
   ]);
   const sums = alignedRows([
-    ["underlying", ...HEADINGS],
+    ["underlying", ...HEADINGS, ...gains],
     ...totals.map((total) => [
-      `${printable(total.underlying).slice(0, 40) || "all"}${total.missing.length > 0 ? "*" : ""}`,
+      `${printable(total.underlying).slice(0, 40) || "all"}${total.currency ? ` (${printable(total.currency)})` : ""}${total.missing.length > 0 ? "*" : ""}`,
       ...figuresOf(total),
+      ...gainOf(total),
     ]),
   ]);
   const units =
@@ -98,11 +108,47 @@ function describe({ positions, totals, scenarios }: Risk): string {
   const lacking = scenarios.some(({ missing }) => missing.length > 0)
     ? ["* Lacks positions that could not be valued."]
     : [];
-  return `${[`Positions\n\n${each}`, `Totals\n\n${sums}`, ...scenarioTables(scenarios), units, ...lacking].join("\n\n")}\n`;
+  return `${[`Positions\n\n${each}`, `Totals\n\n${sums}`, ...Object.keys(scenarios[0].profits ?? { "": 0 }).flatMap((currency) => scenarioTables(scenarios, currency)), units, ...lacking].join("\n\n")}\n`;
 }
+
+const CSV_COLUMNS = [
+  ...[
+    "line",
+    "name",
+    "underlying",
+    "kind",
+    "currency",
+    "quantity",
+    "multiplier",
+    "type",
+    "exercise",
+    "strike",
+    "expiry",
+    "spot",
+  ],
+  ...["volatility", "price", ...EXPOSURES, "cost", "profit", "warnings", "error"],
+] as (keyof ValuedPosition)[];
+
+function asCsv({ positions }: Risk): string {
+  const cellOf = (value: unknown): string =>
+    csvCell(Array.isArray(value) ? value.join(" ") : (value as Figure));
+  return [CSV_COLUMNS, ...positions.map((position) => CSV_COLUMNS.map((name) => cellOf(position[name])))]
+    .map((cells) => `${cells.join(",")}\n`)
+    .join("");
+}
+
+const WRITERS = {
+  table: describe,
+  csv: asCsv,
+  json: (risk: Risk): string => `${withoutControls(JSON.stringify(risk))}\n`,
+};
 
 export async function riskCommand(path: string, flags: Flags): Promise<number> {
   const [shifts, engineOptions] = [shiftsOf(flags), forColumns(engineOptionsOf(flags))];
+  const { out } = flags as Partial<Record<string, string>>;
+  // Unlike a book, a report is read by people, so a pipe gets the table too.
+  const format = (flags.json ?? flags.format ?? out) ? formatOf(flags) : "table";
+  if (out !== undefined) await checkOutput("out", out, inputsOf(flags, path));
   const sheet = await openSheetAt(path, "positions", flags);
   noteOnFile(sheet.notices);
   const risk = await withEngine(engineOptions, (engine) =>
@@ -119,6 +165,8 @@ export async function riskCommand(path: string, flags: Flags): Promise<number> {
   if (remarks.length > MOST_REPORTED)
     note(`… and ${remarks.length - MOST_REPORTED} more, which --json lists.`);
   noteAll(risk.notices);
-  process.stdout.write(flags.json ? `${withoutControls(JSON.stringify(risk))}\n` : describe(risk));
+  const text = WRITERS[format](risk);
+  if (out === undefined) process.stdout.write(text);
+  else await writeWhole(out, (write) => write(text));
   return risk.scenarios.some(({ missing }) => missing.length > 0) ? 1 : 0;
 }

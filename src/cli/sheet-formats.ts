@@ -2,7 +2,14 @@
 import { digitsThatHold } from "../common/format.js";
 import { TRADER_UNITS } from "../common/trader-units.js";
 import { GREEK_NAMES } from "../contract/greeks.js";
-import { csvHeader, csvRow, type Figure, jsonRow, RESULT_COLUMNS, withoutControls } from "../files/output.js";
+import {
+  csvHeader,
+  csvRow,
+  type Figure,
+  jsonRow,
+  RESULT_COLUMNS,
+  withoutControls,
+} from "../sheets/output.js";
 import type { OpenSheet, ValuedRow } from "../files/sheet.js";
 import { printable } from "./terminal.js";
 

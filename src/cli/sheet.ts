@@ -5,8 +5,8 @@ import { mustBe } from "../common/errors.js";
 import { roughDuration } from "../common/format.js";
 import type { Backends } from "../engine/backends.js";
 import type { OpenSheet, Sheet, SheetRow, ValuedRow } from "../files/sheet.js";
-import { type SmileRow, smilesOf } from "../files/smiles.js";
-import { valueBlocks } from "../files/value-sheet.js";
+import { type SmileRow, smilesOf } from "../sheets/smiles.js";
+import { valueBlocks } from "../sheets/value-sheet.js";
 import { oneOf, parse } from "../input/fields.js";
 import { parseOptions, type PriceOptions, type Progress } from "../input/options.js";
 import { checkOutput, type Write, writeToStandardOutput, writeWhole } from "./file-io.js";
@@ -19,7 +19,7 @@ import { forColumns, withEngine } from "./with-engine.js";
 /** Problems that are listed one by one on standard error; the output has them all. */
 const MOST_REPORTED = 50;
 
-function formatOf({ format, json, out }: Flags): keyof typeof FORMATS {
+export function formatOf({ format, json, out }: Flags): keyof typeof FORMATS {
   if (json && format !== undefined && format !== "json")
     throw mustBe("format", format, "json, or left out, when --json is given");
   if (format !== undefined) return parse(oneOf(["table", "csv", "json"]), format, "format");

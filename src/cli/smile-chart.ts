@@ -1,6 +1,6 @@
 import { basename } from "node:path";
 import { significant } from "../common/format.js";
-import type { Smile } from "../files/smiles.js";
+import type { Smile } from "../sheets/smiles.js";
 import { chartToSvg } from "../paper/svg-chart.js";
 
 export function smileChart(smiles: Smile[], path: string): string {

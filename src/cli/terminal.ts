@@ -6,7 +6,7 @@ import { describeNotice } from "../wording/describe-notice.js";
 
 /** Text from files must not be able to steer the terminal. */
 export function printable(text: string): string {
-  return text.replace(/\p{Cc}/gu, " ");
+  return text.replace(/[\p{Cc}\p{Bidi_Control}]/gu, " ");
 }
 
 let isBarShown = false;

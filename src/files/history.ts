@@ -2,19 +2,28 @@
 import { groupBy, sampleOf } from "../common/collections.js";
 import { describeValue, InputError, mustBe } from "../common/errors.js";
 import type { Notice } from "../common/notices.js";
-import { isObject } from "../input/fields.js";
 import { isMissing, parseNumber } from "../input/numbers.js";
-import { type Column, isNumber } from "./column-values.js";
-import { findMoment, isoDate, momentOfSerial } from "../calendar/dates.js";
-import { decode, isArchive } from "./decode.js";
-import { readFileName } from "./file-name.js";
-import { signatureOf, wordsOf } from "./header-words.js";
-import { BadLine, looksLikeJson, parseJson, textOfJson } from "./json-text.js";
+import { maxOf } from "../numerics/arrays.js";
+import { median } from "../numerics/statistics.js";
+import { type Document, loadDocument, type Parsing } from "./formats/document.js";
+import { closesIn } from "./formats/json-rows.js";
+import { type Column, isNumber } from "./tables/column-values.js";
+import {
+  type DateOrder,
+  daysOf,
+  findDate,
+  findMoment,
+  isoDate,
+  momentOfSerial,
+  type Readings,
+} from "../calendar/dates.js";
+import { readFileName } from "./fields/file-name.js";
+import { signatureOf, wordsOf } from "./tables/header-words.js";
 import { FILE_NOTICES } from "./notices.js";
-import { Calendar, decimalMarkOf } from "./number-and-date-formats.js";
-import { contentOf, readRecords, type TextRecord } from "./records.js";
+import { Calendar, decimalMarkOf } from "./fields/number-and-date-formats.js";
+import { contentOf, type TextRecord } from "./formats/csv.js";
 import type { SheetOptions } from "./sheet.js";
-import type { Table } from "./table.js";
+import type { Table } from "./tables/table.js";
 import { MINUTES_A_DAY } from "../calendar/times.js";
 
 export interface History {
@@ -59,53 +68,35 @@ function rankOf(header: string, isAsTraded = false): number {
   return rank < 0 ? Infinity : rank;
 }
 
-/** The longest list in it, of numbers or of objects, or the objects that stand under dates. */
-function recordsOfJson(node: unknown, depth = 0): TextRecord[] {
-  if (typeof node !== "object" || node === null || depth > 8) return [];
-  const entries = Object.entries(node);
-  const isKeyed = !Array.isArray(node) && entries.length > 0 && entries.every(([key]) => findMoment(key));
-  if (!isKeyed && (!Array.isArray(node) || node.length === 1 || node.some(Array.isArray)))
-    return entries
-      .slice(0, 64)
-      .map(([, value]) => recordsOfJson(value, depth + 1))
-      .reduce((a, b) => (b.length > a.length ? b : a), []);
-  const items = entries.map(([key, value]): Record<string, unknown> => ({
-    ...(isKeyed && { date: key }),
-    ...(value instanceof BadLine
-      ? { close: value.text }
-      : isObject(value)
-        ? value
-        : { close: value as unknown }),
-  }));
-  const names = [...new Set(sampleOf(items).flatMap(Object.keys))];
-  return [names, ...items.map((item) => names.map((name) => textOfJson(item[name])))].map((cells, line) => ({
-    line,
-    cells,
-  }));
-}
-
-async function recordsOf(
-  data: Uint8Array | string,
-  { encoding }: HistoryOptions,
-  notes: Notice[],
-): Promise<{ records: TextRecord[]; delimiter: string }> {
-  if (isArchive(data)) {
-    const sheets = await (await import("./workbook.js")).readWorkbook(data);
-    return {
-      records: sheets.reduce((a, b) => (b.records.length > a.records.length ? b : a)).records,
-      delimiter: ",",
-    };
-  }
-  const text = decode(data, encoding, notes);
-  if (looksLikeJson(text)) return { records: recordsOfJson(parseJson(text)), delimiter: "," };
-  // One column with decimal commas must not be split at them.
-  if (/^(?:[^,;\t|\n]*\n)(?:[\d.]+(?:,\d+)?\s*(?:\n|$)){3}/.test(text))
-    return readRecords(text, () => 0, ";");
-  return readRecords(text, (cells) =>
+const PARSING: Parsing = {
+  score: (cells) =>
     cells.length > 1 && cells.some((cell) => isNumber(contentOf(cell)))
       ? cells.filter((cell) => isNumber(contentOf(cell)) || (cell.length < 32 && findMoment(cell))).length
       : 0,
-  );
+  // One column with decimal commas must not be split at them.
+  delimiterOf: (text) =>
+    /^(?:[^,;\t|\n]*\n)(?:[\d.]+(?:,\d+)?[ \t]*(?:\n+|$)){3}/.test(text) ? ";" : undefined,
+};
+
+function recordsOf(document: Document): TextRecord[] {
+  if (document.format === "csv") return document.records;
+  return document.format === "json"
+    ? closesIn(document.json)
+    : document.sheets.reduce((a, b) => (b.records.length > a.records.length ? b : a)).records;
+}
+
+/** Where every date could be read both ways, as 8/1/2010 can, only one order may give even steps. */
+function orderOfEvenSteps(dates: (Readings | undefined)[]): DateOrder | undefined {
+  const orders = ["day-first", "month-first"] as const;
+  const known = dates.filter((date) => date !== undefined);
+  if (known.some((date) => date.isDotted || daysOf(date).length < 2)) return undefined;
+  const even = orders.filter((order) => {
+    const gaps = known
+      .slice(1)
+      .map((date, k) => Math.abs((date[order] as number) - (known[k][order] as number)));
+    return maxOf(gaps) < 2.5 * median(gaps);
+  });
+  return even.length === 1 ? even[0] : undefined;
 }
 
 function closeColumn(
@@ -175,14 +166,19 @@ function tableOf(records: TextRecord[], options: HistoryOptions): Table {
     sidesAssumed: false,
     rivals: [],
   };
-  return { layouts: [layout], data: body.map((record) => ({ record, layout, section: {} })), margins: [] };
+  return {
+    layouts: [layout],
+    data: body.map((record) => ({ record, layout, section: {} })),
+    margins: [],
+    lines: [],
+  };
 }
 
 /** Newest first will do too. A row without a price is passed over, and a price that cannot be read stops the file. */
 export async function loadHistory(data: Uint8Array | string, options: HistoryOptions = {}): Promise<History> {
-  const notes: Notice[] = [];
-  const { records, delimiter } = await recordsOf(data, options, notes);
-  const table = tableOf(records, options);
+  const document = await loadDocument(data, { ...PARSING, encoding: options.encoding });
+  const [notes, delimiter] = [document.notices, document.format === "csv" ? document.delimiter : ","];
+  const table = tableOf(recordsOf(document), options);
   const [
     {
       names,
@@ -191,7 +187,14 @@ export async function loadHistory(data: Uint8Array | string, options: HistoryOpt
   ] = table.layouts;
   const [close, date] = [columns.get("close") as Column, columns.get("date")];
   const mark = options.decimal ?? decimalMarkOf(table, delimiter, notes);
-  const calendar = new Calendar(table, mark, notes, readFileName(options.name), options.dateOrder);
+  const order =
+    options.dateOrder ??
+    (date &&
+      orderOfEvenSteps(
+        table.data.slice(0, 2000).map(({ record }) => findDate(contentOf(record.cells[date.index]))),
+      ));
+  if (order && !options.dateOrder) notes.push(FILE_NOTICES.dateOrder({ order }));
+  const calendar = new Calendar(table, mark, notes, readFileName(options.name), order);
   const passed: number[] = [];
   const rows = table.data.flatMap(({ record: { line, cells, fault } }) => {
     const [text, when] = [close, date].map((column) => contentOf(cells[column?.index ?? -1]));

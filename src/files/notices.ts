@@ -2,7 +2,7 @@
 import { CLOCK_NOTICES } from "../calendar/clock-notices.js";
 import { type DateOrder, isoDate } from "../calendar/dates.js";
 import { clockText } from "../calendar/times.js";
-import { shortList, significant } from "../common/format.js";
+import { shortList } from "../common/format.js";
 import {
   assumption,
   catalogue,
@@ -15,7 +15,9 @@ import {
   wordingOf,
 } from "../common/notices.js";
 import { PRICE_NOTICES } from "../contract/price-notices.js";
+import { PARITY_NOTICES } from "../parity/notices.js";
 import { CHAIN_NOTICES } from "./chain/notices.js";
+import { POSITION_NOTICES } from "./positions/notices.js";
 
 type Lines = { lines: number[] };
 
@@ -26,8 +28,8 @@ export const FILE_NOTICES = catalogue({
     "encoding",
   ),
   sheetsRead: note(
-    ({ names, count }: { names: string[]; count: number }) =>
-      `Sheets read: ${names.join(", ")}, of ${count}. Each counts its own lines.`,
+    ({ names, count, hidden = [] }: { names: string[]; count: number; hidden?: string[] }) =>
+      `Sheets read: ${names.join(", ")}, of ${count}. Each counts its own lines.${hidden.length > 0 ? ` Hidden, and left out: ${hidden.join(", ")}.` : ""}`,
   ),
   readAsJson: note(
     ({ items }: { items: "positions" | "options" }) =>
@@ -61,8 +63,8 @@ export const FILE_NOTICES = catalogue({
   ),
   decimalCommas: note(() => "Numbers have decimal commas.", "decimal"),
   dateOrder: note(
-    ({ order, example, isDotted }: { order: DateOrder; example: string; isDotted?: boolean }) =>
-      `Dates have the ${order.replace("-", " ")}: ${isDotted ? `they have dots, as ${example} has` : `${example} can be read no other way`}.`,
+    ({ order, example, isDotted }: { order: DateOrder; example?: string; isDotted?: boolean }) =>
+      `Dates have the ${order.replace("-", " ")}: ${isDotted ? `they have dots, as ${example} has` : example ? `${example} can be read no other way` : "only that gives even steps"}.`,
     "dateOrder",
   ),
   quoteDate: note(
@@ -110,17 +112,15 @@ export const FILE_NOTICES = catalogue({
         .map(([name, value]) => say(name, value))
         .join(", ")}${scope ? ` for options on ${scope}` : ""}.`,
   ),
-  assumedMultiplier: assumption(
-    ({ multiplier }: { multiplier: number }) =>
-      `Assumed, as the file does not say: a multiplier of ${multiplier} for options.`,
-    "multiplier",
+  settledAtOpen: note(
+    ({ ticker }: { ticker: string }, say) =>
+      `The monthly options of ${ticker} expire at the open, 6.5 hours before the close. To keep them at the close, set ${say("close", "16:00")}.`,
+    "close",
   ),
-  assumedSpot: assumption(
-    ({ spot, underlying, line }: { spot: number; underlying: string; line?: number }) =>
-      `Assumed: a spot of ${significant(spot, 6)}${underlying && ` for ${underlying}`}, from ${line === undefined ? "calls and puts" : `line ${line}`}.`,
-    "spot",
+  adjustedSeries: warning(
+    ({ roots }: { roots: string[] }) =>
+      `${roots.join(", ")}: adjusted contracts may deliver other shares or cash, so their volatilities cannot be trusted.`,
   ),
-  cashAndTotals: note(({ lines }: Lines) => `Left out as cash or totals: lines ${lines.join(", ")}.`),
   positionsOnly: warning(
     ({ failure }: { failure: string }) => `the file was read as positions only, as otherwise ${failure}.`,
   ),
@@ -138,7 +138,14 @@ export const FILE_NOTICES = catalogue({
   linesWithoutClose: note(({ lines }: Lines) => `Lines without a close: ${shortList(lines)}.`),
 });
 
-export const READER_CATALOGUES = [FILE_NOTICES, CHAIN_NOTICES, CLOCK_NOTICES, PRICE_NOTICES];
+export const READER_CATALOGUES = [
+  FILE_NOTICES,
+  CHAIN_NOTICES,
+  POSITION_NOTICES,
+  PARITY_NOTICES,
+  CLOCK_NOTICES,
+  PRICE_NOTICES,
+];
 const wordFileNotice: Wording = wordingOf(...READER_CATALOGUES);
 
 /** One of `Sheet.notes`. These name the reader's options as the command line does. */

@@ -5,7 +5,7 @@ import { LIMITS } from "../common/limits.js";
 import { listOf, numberIn, oneOf, parse, positiveUpTo, record } from "../input/fields.js";
 import { overridden, parseMarket } from "../input/market.js";
 import type { SheetOptions } from "./sheet.js";
-import { Meanings } from "./synonyms.js";
+import { Meanings } from "./tables/synonyms.js";
 
 const text = z.optional(z.string({ error: "text" }));
 const rate = z.optional(numberIn(-LIMITS.rate, LIMITS.rate));
@@ -17,6 +17,11 @@ const optionsSchema = record({
   exercise: z.optional(oneOf(["european", "american", "bermudan"])),
   spot: z.optional(positiveUpTo(LIMITS.money)),
   spots: z.optional(z.record(z.string(), positiveUpTo(LIMITS.money), { error: "spots by ticker" })),
+  multiplier: z.optional(
+    z.union([positiveUpTo(1e9), z.record(z.string(), positiveUpTo(1e9))], {
+      error: "a number above 0, or those by ticker",
+    }),
+  ),
   rate,
   dividendYield: rate,
   volatility: z.optional(numberIn(0, LIMITS.volatility)),

@@ -8,7 +8,7 @@ import type { DecimalMark } from "../input/numbers.js";
 import type { Contract } from "../models/registry.js";
 import type { DateOrder } from "../calendar/dates.js";
 import { noteOf } from "./notices.js";
-import type { SheetKind } from "./synonyms.js";
+import type { SheetKind } from "./tables/synonyms.js";
 
 /** Each of these overrides the file. The names are those of the command line's flags. */
 export interface SheetOptions {
@@ -25,6 +25,8 @@ export interface SheetOptions {
   spot?: number;
   /** For positions: spots by ticker. */
   spots?: Readonly<Record<string, number>>;
+  /** For positions: that of all options and futures, or by ticker. */
+  multiplier?: number | Readonly<Record<string, number>>;
   rate?: number;
   dividendYield?: number;
   volatility?: number;
@@ -112,6 +114,9 @@ export interface Position {
   /** An option's. With a `mark`, its volatility is implied from that. */
   contract?: Contract;
   mark?: number;
+  /** What was paid for all of it, if the file says; negative for what was sold. */
+  cost?: number;
+  currency?: string;
   /** As in a `Listing`. */
   date?: string;
   expiryDate?: string;

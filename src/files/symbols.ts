@@ -1,16 +1,17 @@
 // Option symbols and descriptions that carry type, strike and expiry.
 import { parseNumber } from "../input/numbers.js";
 import { dayOf, findDate, type Readings, readingsOfDay } from "../calendar/dates.js";
-import { parseType } from "./synonyms.js";
+import { parseType } from "./tables/synonyms.js";
 
 export interface OptionSymbol {
-  /** The underlying's ticker, or that of a series on it. */
+  /** The underlying's ticker, or that of a series on it. Empty where a description leaves that to its group. */
   root: string;
   type: "call" | "put";
   strike: number;
   expiry: Readings;
   /** Where options with symbols of this form trade. */
-  venue?: "us" | "coin";
+  venue?: "us" | "coin" | "india";
+  multiplier?: number;
 }
 
 /** AAPL250620C00005000 by the OCC's rule, or with a plain strike as in .AIG190412C37.5. */
@@ -20,6 +21,9 @@ const SEPARATED =
   /^([$A-Z][A-Z0-9._]*)([|\- ])(\d{8}|\d{6}|\d{1,2}[A-Z]{3}\d\d)[|\- ](\d+(?:\.\d+)?)[|\- ]?W?([CP])$/i;
 /** (SPX1221D1325-E): year, day, and a letter that is a call's month from A and a put's from M. */
 const MONTH_CODED = /\(([A-Z]+\d??)(\d\d)(\d\d)([A-X])(\d+(?:\.\d+)?)(?:-\w)?\)$/;
+
+/** A description that ends in the OCC's symbol and the multiplier. */
+const BRACKETED = /\[(\S+ *\d{6}[CP]\d{8}) (\d+)\]$/;
 
 const NUMBER = "(\\d[\\d,]*(?:\\.\\d+)?)";
 const TYPE = "(?<![a-z&.'])(call|put|[cp]e?)(?![a-z&.'])";
@@ -37,6 +41,7 @@ function dated(year: string, month: string | number, day: string): Readings | un
 
 function coded(cell: string): Partial<OptionSymbol> | undefined {
   let m: RegExpExecArray | null;
+  if ((m = BRACKETED.exec(cell))) return { ...coded(m[1]), multiplier: Number(m[2]) };
   if ((m = OCC.exec(cell))) {
     const [, root, gap, first, second, third, letter, digits] = m;
     const isPadded = digits.length === 8 && !digits.includes(".");
@@ -83,13 +88,24 @@ function described(cell: string): Partial<OptionSymbol> | undefined {
   const dated = rest.slice(rest.indexOf("\t"));
   const found = [dated, rest].flatMap((part) => STRIKES.map((pattern) => pattern.exec(part))).find(Boolean);
   const strike = parseNumber(found?.slice(1).find((part) => /^\d/.test(part)) ?? "");
-  const [, bracketed, first] = /.*?\(([A-Z.]+)\)|^(?:(?:call|put)\s+)?[$^.-]?([^\s]+)/i.exec(rest) ?? [];
-  return { root: bracketed ?? first, type: parseType(word ?? ""), strike, expiry };
+  const named = rest.replace(/\((?:week|quarter|month|mini|eom|am\b|pm\b)[^)]*\)/i, "");
+  const [, bracketed, first] = /.*?\(([A-Z.]+)\)|^(?:(?:call|put)\s+)?[$^.-]?([^\s]+)/i.exec(named) ?? [];
+  // One broker writes the multiplier before the date, and the ticker only on the group's first row.
+  const size = /(?:^| )(10{1,3}) +\t/.exec(named)?.[1];
+  const root = bracketed ?? (first === size ? "" : first);
+  return {
+    root,
+    type: parseType(word ?? ""),
+    strike,
+    expiry,
+    ...(size && { multiplier: Number(size) }),
+    ...(/^[cp]e$/i.test(word ?? "") && { venue: "india" }),
+  };
 }
 
 export function parseSymbol(cell: string): OptionSymbol | undefined {
   const found = cell.length > 8 && cell.length < 120 ? (coded(cell) ?? described(cell)) : undefined;
-  return found?.root && found.type && found.strike !== undefined && found.expiry
+  return found?.root !== undefined && found.type && found.strike !== undefined && found.expiry
     ? (found as OptionSymbol)
     : undefined;
 }

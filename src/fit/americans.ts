@@ -6,7 +6,7 @@ import { LIMITS } from "../common/limits.js";
 import { dividendsUntil } from "../contract/dividends.js";
 import { forwardOf } from "../contract/forward.js";
 import type { Engine } from "../engine/engine.js";
-import { earlyPremium } from "../files/chain/approximate-volatility.js";
+import { earlyPremium } from "../parity/approximate-volatility.js";
 import type { Market } from "../input/market.js";
 import type { PriceOptions } from "../input/options.js";
 import type { Contract } from "../models/registry.js";

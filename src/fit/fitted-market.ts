@@ -2,7 +2,7 @@
 import { InputError, messageOf, mustBe } from "../common/errors.js";
 import { findMoment } from "../calendar/dates.js";
 import type { Warned } from "../common/notices.js";
-import { decode } from "../files/decode.js";
+import { decode } from "../files/formats/decode.js";
 import { isObject } from "../input/fields.js";
 import { type Market, parseMarket } from "../input/market.js";
 import type { LeftOut } from "./select.js";
@@ -27,7 +27,9 @@ export interface FittedSmile {
 }
 
 export interface FittedMarket {
-  version: 1 | 2;
+  /** 1, or 2 for a market with dividends. It is typed loosely, so that programs which take it for 1 still compile. */
+  // eslint-disable-next-line @typescript-eslint/no-explicit-any
+  version: any;
   /** When the quotes were made, from which all times count; null if the file does not say. */
   date: string | null;
   ticker?: string;

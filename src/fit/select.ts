@@ -7,7 +7,7 @@ import { dividendsUntil } from "../contract/dividends.js";
 import { forwardOf as forwardUnder } from "../contract/forward.js";
 import type { Engine } from "../engine/engine.js";
 import type { Sheet, SheetRow } from "../files/sheet.js";
-import { fitsColumns, termsOf } from "../files/value-in-columns.js";
+import { fitsColumns, termsOf } from "../sheets/value-in-columns.js";
 import type { PriceOptions } from "../input/options.js";
 import type { Contract } from "../models/registry.js";
 import { median } from "../numerics/statistics.js";

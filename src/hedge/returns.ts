@@ -1,11 +1,13 @@
 // From a history of closes to returns over one hedging interval.
+import { MINUTES_A_DAY } from "../calendar/times.js";
+import { groupBy } from "../common/collections.js";
 import { InputError } from "../common/errors.js";
 import { significant } from "../common/format.js";
 import { LIMITS } from "../common/limits.js";
 import type { Notice } from "../common/notices.js";
 import { DAYS_A_YEAR } from "../contract/contract.js";
 import type { History } from "../files/history.js";
-import { clamp, sumOf } from "../numerics/arrays.js";
+import { clamp, maxOf, sumOf } from "../numerics/arrays.js";
 import { median } from "../numerics/statistics.js";
 import { HEDGE_NOTICES } from "./notices.js";
 import { TRADING_DAYS_A_YEAR } from "./setting.js";
@@ -13,6 +15,8 @@ import { TRADING_DAYS_A_YEAR } from "./setting.js";
 /** A move of this size in one step is more often a split than a crash. */
 const SUSPECT_MOVE = 0.35;
 const FEW_RETURNS = 100;
+/** As shares of a day: bars that cover this much never close, and a session that the file does not show in full. */
+const [AROUND_THE_CLOCK, USUAL_SESSION] = [0.9, 6.5 / 24];
 
 /** The years between two closes, and their name. */
 function stepOf(days: number[] | undefined): [years: number, name: string] {
@@ -25,6 +29,13 @@ function stepOf(days: number[] | undefined): [years: number, name: string] {
   if (Math.abs(gap - 7) < 0.6) return [7 / DAYS_A_YEAR, "week"];
   if (Math.abs(gap - 30.5) < 1.1) return [1 / 12, "month"];
   const all = days as number[];
+  const sessions = groupBy(all, Math.floor).map(({ length }) => length);
+  // A market that closes has all of a day's variance in the bars of its session.
+  if (gap < 0.5 && gap * maxOf(sessions) < AROUND_THE_CLOCK) {
+    const bars =
+      sessions.length > 2 ? median(sessions) : Math.max(maxOf(sessions), Math.round(USUAL_SESSION / gap));
+    return [1 / (TRADING_DAYS_A_YEAR * bars), `${significant(gap * MINUTES_A_DAY)}-minute bar`];
+  }
   const mean = (all[all.length - 1] - all[0]) / (all.length - 1);
   return [mean / DAYS_A_YEAR, `${significant(mean)}-day step`];
 }

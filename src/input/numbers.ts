@@ -2,9 +2,12 @@
 
 export type DecimalMark = "point" | "comma";
 
-const PLACEHOLDER = /^(?:[-–—.?]*|#?n\/?a|nan|null|none|nil|unch|<empty>|#value!|#num!|#div\/0!)$/i;
+const PLACEHOLDER = /^(?:[-–—.?]*|#?n\/?a|nan|null|none|nil|unch|<empty>)$/i;
+const CELL_ERROR = /^(?:#(?:n\/a|name\?|[a-z/0]+!|nv|bezug!)|err:\d+)$/i;
+/** No number needs more characters. It keeps the patterns below quick on any cell. */
+const LONGEST_NUMBER = 400;
 const CURRENCY = /^(?:us\$|usd|eur|gbp|inr|chf|rs\.?|[$€£¥₹])\s*|\s*(?:usd|eur|gbp|inr|chf|[$€£¥₹])$/gi;
-const PLAIN = /^[-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?$/i;
+const PLAIN = /^[-+]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[-+]?\d+)?$/i;
 // Groups of three, or of two before the last as in lakhs.
 const GROUPED = {
   point: /^[-+]?[1-9]\d{0,2}(?:,\d{2,3})*,\d{3}(?:\.\d*)?$/,
@@ -12,7 +15,12 @@ const GROUPED = {
 };
 
 export function isMissing(cell: string): boolean {
-  return PLACEHOLDER.test(cell);
+  return PLACEHOLDER.test(cell) || isCellError(cell);
+}
+
+/** What a spreadsheet shows where a formula failed. */
+export function isCellError(cell: string): boolean {
+  return (cell[0] === "#" || cell[3] === ":") && CELL_ERROR.test(cell);
 }
 
 /** Sign, digits and separators, with currency, percent sign and grouping spaces taken off. */
@@ -31,6 +39,7 @@ function bare(cell: string): string {
 
 /** Undefined unless the whole cell is a number. A percent sign divides by 100. */
 export function parseNumber(cell: string, mark: DecimalMark = "point"): number | undefined {
+  if (cell.length > LONGEST_NUMBER) return undefined;
   if (mark === "point" && PLAIN.test(cell)) return Number(cell);
   const [group, decimal] = mark === "point" ? [",", "."] : [".", ","];
   let text = bare(cell);

@@ -17,6 +17,10 @@ export const RISK_NOTICES = catalogue({
     ({ count, line, trouble }: { count: number; line: number; trouble: Trouble }, say) =>
       `${count} of the positions had a problem in some scenario, as on line ${line}: ${typeof trouble === "string" ? trouble : wordPriceNotice(trouble, say)}`,
   ),
+  severalCurrencies: warning(
+    ({ currencies }: { currencies: string[] }) =>
+      `The positions are in ${currencies.join(", ")}, which are not converted: read each currency's profit apart, and not their sum.`,
+  ),
   statedVolatility: warning(
     ({ volatility }: { volatility: number }, say) =>
       `The mark has no time value, so it implies no volatility. Greeks and scenarios use ${percent(volatility)}; to choose another, set ${say("volatility")}.`,

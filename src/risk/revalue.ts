@@ -6,7 +6,7 @@ import { DAYS_A_YEAR } from "../contract/contract.js";
 import { PRICE_NOTICES } from "../contract/price-notices.js";
 import type { Engine } from "../engine/engine.js";
 import type { Controls } from "../engine/internals.js";
-import { fitsColumns, termsOf } from "../files/value-in-columns.js";
+import { fitsColumns, termsOf } from "../sheets/value-in-columns.js";
 import type { Contract } from "../models/registry.js";
 import { maxOf } from "../numerics/arrays.js";
 import type { Trouble } from "./notices.js";

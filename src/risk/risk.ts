@@ -8,10 +8,10 @@ import { type Notice, warned, type Warned, wordingOf } from "../common/notices.j
 import { DAYS_A_YEAR } from "../contract/contract.js";
 import type { Engine } from "../engine/engine.js";
 import { type Controls, internalsOf } from "../engine/internals.js";
-import { tickerOf } from "../files/positions/holding.js";
+import { tickerOf } from "../files/listings.js";
 import type { Position, Sheet } from "../files/sheet.js";
 import { isObject, listOf, numberAbove, numberIn, parse, record } from "../input/fields.js";
-import { optionFields } from "../input/options.js";
+import { optionFields, type Progress } from "../input/options.js";
 import type { Contract } from "../models/registry.js";
 import { sumOf } from "../numerics/arrays.js";
 import { RISK_NOTICES, type Trouble } from "./notices.js";
@@ -41,9 +41,10 @@ interface Lacking {
 
 export interface Risk extends Warned {
   positions: ValuedPosition[];
-  totals: (Exposure & Lacking & { underlying: string })[];
-  /** Of all positions together, in money. */
-  scenarios: (Shift & Lacking & { profit: number; errorEstimate: number })[];
+  totals: (Exposure & Lacking & { underlying: string; currency?: string; profit?: number })[];
+  /** Of all positions together. With several currencies, `profit` adds them as they stand, and `profits` keeps them apart. */
+  scenarios: (Shift &
+    Lacking & { profit: number; errorEstimate: number; profits?: Record<string, number> })[];
 }
 
 const USUAL_SHIFTS = {
@@ -112,11 +113,22 @@ function scenariosOf(options: RiskOptions, tickers: ReadonlySet<string>): Shift[
 const linesOfFailed = (positions: ValuedPosition[]): number[] =>
   positions.flatMap(({ line, error }) => (error === undefined ? [] : line));
 
+const currenciesOf = (positions: ValuedPosition[]): string[] => [
+  ...new Set(positions.flatMap(({ currency }) => currency ?? [])),
+];
+
 function totalsOf(positions: ValuedPosition[]): Risk["totals"] {
-  return groupBy(positions, ({ underlying }) => underlying).map((group) => ({
+  const isMixed = currenciesOf(positions).length > 1;
+  return groupBy(positions, ({ underlying, currency }) =>
+    isMixed ? `${underlying} ${currency}` : underlying,
+  ).map((group) => ({
     underlying: group[0].underlying,
+    ...(isMixed && { currency: group[0].currency }),
     ...NO_EXPOSURE,
     ...Object.fromEntries(EXPOSURES.map((name) => [name, sumOf(group, (position) => position[name] ?? 0)])),
+    ...(group.every(({ profit, quantity }) => profit !== undefined || quantity === 0) && {
+      profit: sumOf(group, ({ profit = 0 }) => profit),
+    }),
     missing: linesOfFailed(group),
   }));
 }
@@ -225,7 +237,27 @@ async function riskUnder(
       : [];
   const large = shifts.find(({ volatilityShift }) => volatilityShift >= 1);
   if (large) warnings.push(RISK_NOTICES.largeVolatilityShift({ shift: large.volatilityShift }));
-  const scenarios = await profitsOf(engine, valued, shifts, { signal, onProgress: report }, warnings);
+  const currencies = currenciesOf(positions);
+  const parts = currencies.length > 1 ? groupBy(valued, ({ position }) => position.currency) : [valued];
+  const each: Risk["scenarios"][] = [];
+  for (const part of parts) {
+    const onProgress = ({ fraction }: Progress): void =>
+      report?.({ fraction: (each.length + fraction) / parts.length });
+    each.push(await profitsOf(engine, part, shifts, { signal, onProgress }, warnings));
+  }
+  if (parts.length > 1) warnings.push(RISK_NOTICES.severalCurrencies({ currencies }));
+  const scenarios =
+    parts.length === 1
+      ? each[0]
+      : shifts.map((shift, s) => ({
+          ...shift,
+          profit: sumOf(each, (own) => own[s].profit),
+          errorEstimate: sumOf(each, (own) => own[s].errorEstimate),
+          profits: Object.fromEntries(
+            parts.map(([{ position }], k) => [position.currency ?? "", each[k][s].profit]),
+          ),
+          missing: each.flatMap((own) => own[s].missing).slice(0, MOST_LISTED),
+        }));
   report?.({ fraction: 1 });
   return { positions, totals: totalsOf(positions), scenarios, ...warned(warnings, wordingOf(RISK_NOTICES)) };
 }

@@ -9,7 +9,7 @@ import { PRICE_NOTICES } from "../contract/price-notices.js";
 import type { Engine } from "../engine/engine.js";
 import type { Controls } from "../engine/internals.js";
 import type { Position, SheetRow, ValuedRow } from "../files/sheet.js";
-import { valueBlocks } from "../files/value-sheet.js";
+import { valueBlocks } from "../sheets/value-sheet.js";
 import type { Contract } from "../models/registry.js";
 import { RISK_NOTICES } from "./notices.js";
 
@@ -41,6 +41,8 @@ export interface ValuedPosition
   volatility?: number;
   /** Of one share, or of an option on one. */
   price?: number;
+  /** Since entry, where the file gives the cost. */
+  profit?: number;
   /** What made it; a share's price needs nothing. */
   method?: string;
   backend?: string;
@@ -156,7 +158,7 @@ async function valueWithoutTimeValue(
 function checked(position: Position, index: number): Position {
   const { kind, quantity, multiplier, spot, contract, error } = position;
   if (error !== undefined) return position;
-  if (Number.isFinite(quantity * multiplier) && (kind === "option" ? contract : (spot ?? 0) > 0))
+  if (Number.isFinite(quantity * multiplier) && (kind === "option" ? contract : (spot ?? -1) >= 0))
     return position;
   throw new InputError(
     `positions[${index}]`,
@@ -176,6 +178,8 @@ export async function valuePositions(
     const { contract, mark, error, ...held } = each;
     const { kind, quantity, multiplier, spot = contract?.spot } = held;
     const shares = quantity * multiplier;
+    const profitOf = (worth: number): { profit?: number } =>
+      held.cost === undefined ? {} : { profit: worth - held.cost };
     const terms = contract && {
       spot,
       type: contract.type,
@@ -193,6 +197,7 @@ export async function valuePositions(
           ...NO_EXPOSURE,
           value: kind === "stock" ? shares * (spot as number) : 0,
           delta: shares,
+          ...profitOf(shares * (spot as number)),
         },
       };
     const { result, impliedVolatility, error: failure } = rows.get(each) as ValuedRow;
@@ -215,6 +220,7 @@ export async function valuePositions(
       volatility: typeof volatility === "number" ? volatility : undefined,
       price,
       value: shares * price,
+      ...profitOf(shares * price),
       errorEstimate: mark === undefined ? Math.abs(shares) * result.errorEstimate : 0,
       ...Object.fromEntries(GREEK_NAMES.map((name) => [name, shares * (result.greeks[name] ?? 0) + 0])),
       method: result.run.method,

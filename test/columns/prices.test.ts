@@ -2,7 +2,7 @@ import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { randomAmericans, seededUniform } from "../../src/benchmark/random-columns.js";
 import { GREEK_NAMES, greeksAtTheMoney, greekSize } from "../../src/contract/greeks.js";
-import { fitsColumns } from "../../src/files/value-in-columns.js";
+import { fitsColumns } from "../../src/sheets/value-in-columns.js";
 import { closedFormPrice } from "../../src/node.js";
 import { columnsOf, expectWithin, fixture, MEAN, PUT, PUT_VALUE, real, useEngine } from "../support/index.js";
 

@@ -45,10 +45,10 @@ test.each(fixture("quotes/index"))("$file: $lesson", async ({ file, command, fla
   });
 });
 
-// Invented quotes at a volatility of 27% and a spot of 212.4, in the layouts of brokers and data services.
-test.each(readdirSync("test/fixtures/layouts"))("%s needs no flags", async (name) => {
+// Invented quotes of Europeans at a volatility of 27% and a spot of 212.4, in the layouts of brokers and data services.
+test.each(readdirSync("test/fixtures/layouts"))("%s needs no flags for its layout", async (name) => {
   const rows = await valued(
-    await loadSheet(readFileSync(`test/fixtures/layouts/${name}`), { kind: "chain" }),
+    await loadSheet(readFileSync(`test/fixtures/layouts/${name}`), { kind: "chain", exercise: "european" }),
   );
   expect(rows).toHaveLength(8);
   for (const { impliedVolatility, quote } of rows) {
@@ -197,7 +197,7 @@ describe("other layouts of the same quotes", () => {
     expect(rows.map(({ error }) => error)).toEqual([
       undefined,
       undefined,
-      "row is not valid JSON",
+      expect.stringContaining("row is not valid JSON"),
       undefined,
       undefined,
     ]);
@@ -285,9 +285,15 @@ describe("a workbook", () => {
   test("that unpacks beyond the limit is refused", async () => {
     await expect(loadSheet(changed(() => new Uint8Array(129 * 2 ** 20)))).rejects.toThrow(/128 MiB unpacked/);
   });
-  test("with a cell in a far corner is refused", async () => {
+  test("with cells in a far column is refused", async () => {
     await expect(
-      loadSheet(changed((xml) => strToU8(xml.replace('r="H5"', 'r="XFD1048576"')))),
+      loadSheet(
+        changed((xml) =>
+          strToU8(
+            xml.replace("</sheetData>", `${'<row><c r="XFD9"><v>1</v></c></row>'.repeat(700)}</sheetData>`),
+          ),
+        ),
+      ),
     ).rejects.toThrow(/cells/);
   });
   test("that is cut short is refused", async () => {

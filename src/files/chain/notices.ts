@@ -1,15 +1,14 @@
 // What the reader can have to say about a chain's units and market. `label` names a snapshot, in a file with several.
 import { isoDate } from "../../calendar/dates.js";
-import { percent, shortList, significant } from "../../common/format.js";
-import { assumption, catalogue, note, warning } from "../../common/notices.js";
+import { shortList } from "../../common/format.js";
+import { assumption, catalogue, note } from "../../common/notices.js";
 import { DAYS_A_YEAR } from "../../contract/contract.js";
+import { prefix } from "../../parity/notices.js";
 
 type Lines = { lines: number[] };
 type Labelled = { label: string };
 type Carry = Partial<Record<"rate" | "dividendYield", number>>;
 
-const prefix = (label: string): string => label && `${label}: `;
-const days = (expiry: number): string => `${significant(DAYS_A_YEAR * expiry, 4)} days`;
 const rounded = (rate: number): string => `${Number((100 * rate).toFixed(2))}%`;
 
 export const CHAIN_NOTICES = catalogue({
@@ -74,18 +73,5 @@ export const CHAIN_NOTICES = catalogue({
     (_: void, say) =>
       `Expiries are days, since as years they would make no sense. If they are years, set ${say("expiryUnit", "years")}.`,
     "expiryUnit",
-  ),
-  callsAgainstPuts: warning(
-    ({ label, call, put, expiry }: Labelled & Record<"call" | "put" | "expiry", number>) =>
-      `${prefix(label)}calls and puts disagree near the money: ${percent(call)} against ${percent(put)} at ${days(expiry)}. Check the spot, the rate, the yield and the exercise style, or leave rate and yield to the quotes.`,
-  ),
-  oursAgainstVendor: warning(
-    ({ label, ours, vendor }: Labelled & Record<"ours" | "vendor", number>) =>
-      `${prefix(label)}volatilities near the money are typically ${percent(ours)}, but the file's own are ${percent(vendor)}. Check the spot, the quote date, the expiry and the units.`,
-  ),
-  forwardAgainstSpot: warning(
-    ({ label, forward, spot, expiry }: Labelled & Record<"forward" | "spot" | "expiry", number>) =>
-      `${prefix(label)}the quotes imply a forward of ${significant(forward, 5)} at ${days(expiry)}, far from the spot of ${significant(spot, 5)}. Check the spot.`,
-    "spot",
   ),
 });

@@ -1,34 +1,18 @@
 // A chain's rows as they are written, before units and the market are settled.
 import { InputError } from "../../common/errors.js";
-import type { OptionType } from "../../contract/contract.js";
 import type { Moment } from "../../calendar/clock.js";
 import type { Contract } from "../../models/registry.js";
-import type { RowReader } from "../row-reader.js";
+import type { Quoted } from "../../parity/quoted.js";
+import type { Row } from "../fields/row.js";
 import type { Listing, Quote } from "../sheet.js";
-import type { DataRecord } from "../table.js";
+import type { DataRecord } from "../tables/table.js";
 
-export interface Draft {
+export interface Draft extends Quoted {
   entry: DataRecord;
-  quote: Quote & { type: OptionType; strike: number; expiry: number };
-  exercise?: string;
-  /** Ask less bid, where the price is their middle and someone bids. */
-  spread?: number;
-  isBidless?: boolean;
+  quote: Quote & Quoted["quote"];
   mark?: number;
-  /** As the row gives it. */
-  spot?: number;
-  forward?: number;
-  rate?: number;
-  dividendYield?: number;
-  vendorVolatility?: number;
-  /** The symbol's own, which tells series on one underlying apart. */
-  root?: string;
   symbolStrike?: number;
   stamp?: Moment;
-  /** The same for all rows that expire together. */
-  expiryKey: number;
-  /** Since 1970, where the expiry is a date. */
-  expiryDay?: number;
   /** Whether the expiry is a number whose unit the file does not name. */
   isBare: boolean;
   /** What the fit gives where the row itself is silent, or why it gives nothing. */
@@ -56,7 +40,7 @@ export interface Holding {
 }
 
 export function priceOf(
-  row: RowReader,
+  row: Row,
   bid = row.number("bid"),
   ask = row.number("ask"),
 ): Pick<Quote, "price" | "priceSource"> & Pick<Draft, "spread" | "isBidless"> {
@@ -69,6 +53,9 @@ export function priceOf(
       isBidless: bid === 0,
     };
   }
+  // The close of a contract that did not trade may be weeks old.
+  const settled = row.numberIfAny("volume") === 0 && row.numberIfAny("settle");
+  if (settled) return { price: settled, priceSource: "last" };
   const sources =
     bid === undefined && ask === undefined
       ? (["mid", "mark", "last"] as const)
@@ -87,9 +74,9 @@ export function tidy(value: number): number {
 }
 
 /** Fills `quote` as far as the row can be read, so that even a failed row can be told apart. */
-export function draftOf(reader: RowReader, entry: DataRecord, quote: Quote): Draft {
+export function draftOf(reader: Row, entry: DataRecord, quote: Quote): Draft {
   quote.type = reader.type();
-  quote.strike = reader.strike();
+  quote.strike = reader.field("strike");
   const { years, key, day, isBare, stamp } = reader.term();
   quote.expiry = years;
   const [bid, ask] = [reader.number("bid"), reader.number("ask")];
@@ -100,7 +87,7 @@ export function draftOf(reader: RowReader, entry: DataRecord, quote: Quote): Dra
     throw new InputError("strike", undefined, "is missing: it must be a number above 0");
   const underlying = reader.underlying();
   if (underlying !== undefined) quote.underlying = underlying;
-  const exercise = reader.exercise();
+  const exercise = reader.field("exercise");
   if (exercise === "bermudan")
     throw new InputError(
       "exercise",
@@ -114,10 +101,11 @@ export function draftOf(reader: RowReader, entry: DataRecord, quote: Quote): Dra
     spread,
     isBidless,
     mark: reader.numberIfAny("mark"),
-    spot: reader.spotColumn(),
+    // With a spot among the options, the row's own only tells underlyings apart.
+    spot: reader.file.options.spot === undefined ? reader.number("spot") : reader.numberIfAny("spot"),
     forward: reader.number("forward"),
-    rate: reader.setting("rate"),
-    dividendYield: reader.setting("dividendYield"),
+    rate: reader.field("rate"),
+    dividendYield: reader.field("dividendYield"),
     vendorVolatility: reader.numberIfAny("vendorVolatility"),
     root: reader.symbol?.root,
     symbolStrike: reader.symbol?.strike,
@@ -130,7 +118,7 @@ export function draftOf(reader: RowReader, entry: DataRecord, quote: Quote): Dra
 }
 
 /** Undefined for a row that names nothing or has no price, such as one of cash. */
-export function holdingOf(reader: RowReader, line: number): Holding | undefined {
+export function holdingOf(reader: Row, line: number): Holding | undefined {
   const tickers = [reader.text("symbol"), reader.text("underlying")].flatMap(
     (text) => text?.toUpperCase() ?? [],
   );

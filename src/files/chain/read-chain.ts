@@ -8,18 +8,19 @@ import { dividendsUntil } from "../../contract/dividends.js";
 import { forwardOf } from "../../contract/forward.js";
 import { unitWarnings } from "../../engine/warnings.js";
 import { NOT_FOR_A_FUTURE, parseVanilla } from "../../input/parse-contract.js";
-import { isFutureSymbol } from "../file-name.js";
-import { refusal } from "../missing.js";
+import { checkMarketColumns } from "../book.js";
+import { checkNeeds, type Need, refusal } from "../fields/needs.js";
+import { isFutureSymbol, conventionsOf } from "../listings.js";
 import { FILE_NOTICES } from "../notices.js";
-import { type FileContext, RowReader } from "../row-reader.js";
-import { type FaultyRow, readSides } from "../rows.js";
+import { attempt, type OpenFile, Row } from "../fields/row.js";
 import type { OpenSheet, Quote, SheetRow } from "../sheet.js";
-import type { Table } from "../table.js";
-import { impliedMarket, type Slice } from "./market.js";
-import { settleMorningSeries } from "./morning-series.js";
+import { PRICE_ROLES } from "../tables/synonyms.js";
+import type { DataRecord, Table } from "../tables/table.js";
+import { impliedMarket, type Slice } from "../../parity/implied-market.js";
+import { settleMorningSeries } from "../../parity/morning-series.js";
 import { CHAIN_NOTICES } from "./notices.js";
 import { type Draft, draftOf, type Holding, holdingOf, type SliceMarket } from "./quotes.js";
-import { inconsistenciesIn } from "./consistency.js";
+import { inconsistenciesIn } from "../../parity/consistency.js";
 import { slicesOf, type Snapshot, snapshotsOf, takeSpotsFrom } from "./snapshots.js";
 import { settleUnits } from "./units.js";
 
@@ -29,7 +30,7 @@ const MOST_NOTED = 8;
 function giveSpots(
   snapshots: Snapshot[],
   holdings: Holding[],
-  { options, spot }: FileContext,
+  { options, spot }: OpenFile,
   notes: Notice[],
 ): void {
   const labels = snapshots.map(({ label }) => label);
@@ -145,7 +146,7 @@ function settle(
   drafts: Draft[],
   holdings: Holding[],
   table: Table,
-  context: FileContext,
+  context: OpenFile,
   notes: Notice[],
 ): void {
   const [{ rate = 0, dividendYield = 0 }] = drafts;
@@ -163,7 +164,7 @@ function settle(
       throw new InputError("dividendYield", context.options.dividendYield, NOT_FOR_A_FUTURE);
     for (const { root, expiryDay = 0 } of context.options.close === undefined ? settleMorningSeries(own) : [])
       context.note(CHAIN_NOTICES.morningSeries({ root, day: expiryDay }));
-    const dividends = new RowReader(own[0].entry, own[0].entry.layout.sides[0], context).givenDividends();
+    const dividends = new Row(own[0].entry, own[0].entry.layout.sides[0], context).givenDividends();
     if (dividends && (isFuture || underlying !== (snapshots[0].underlying ?? "")))
       throw new InputError(
         "dividends",
@@ -172,7 +173,8 @@ function settle(
       );
     const { dividendModel } = context.options;
     const income = dividends && { dividends, ...(dividendModel && { dividendModel }) };
-    const slices = impliedMarket(slicesOf(own), isFuture, dividendsUntil(dividends ?? [], LIMITS.expiry));
+    const parts = slicesOf(own);
+    const slices = impliedMarket(parts, isFuture, dividendsUntil(dividends ?? [], LIMITS.expiry));
     if (!slices) {
       for (const draft of own)
         draft.market = `spot is missing${label && ` for ${label}`}: add a row for the underlying, or a column of spots`;
@@ -183,8 +185,8 @@ function settle(
     warned += doubts.length;
     notes.push(...doubts);
     slices.forEach((slice, k) => {
-      if (slice.drafts[0].expiryKey !== slices[k - 1]?.drafts[0].expiryKey) smile++;
-      const [{ stamp, expiryDay }] = slice.drafts;
+      if (parts[k][0].expiryKey !== parts[k - 1]?.[0].expiryKey) smile++;
+      const [{ stamp, expiryDay }] = parts[k];
       const market = {
         listing: {
           snapshot: label,
@@ -198,42 +200,79 @@ function settle(
         isFuture,
         income,
       };
-      for (const draft of slice.drafts) draft.market = market;
+      for (const draft of parts[k]) draft.market = market;
     });
   });
   const hasQuotes = drafts.some(({ quote }) => quote.price !== undefined && quote.expiry > 0);
   if (smile === 0 && hasQuotes)
-    throw refusal(["spot"], table, "No strike has both a call and a put to imply it.");
+    throw refusal(["spot"], table, "No strike has both a call and a put to imply it.", snapshots.length > 1);
+}
+
+/** Whether calls beside puts, or a row for the underlying, may give the spot. */
+function mayImplySpot(file: OpenFile): boolean {
+  const types = new Set<string>();
+  return file.table.data.some((entry) =>
+    entry.layout.sides.some((side) => {
+      const row = new Row(entry, side, file);
+      const type = row.field("type");
+      return !row.isOption() || (type && types.add(type).size === 2);
+    }),
+  );
+}
+
+function needsOf(file: OpenFile): Need[] {
+  const lacks = {
+    quotes: !PRICE_ROLES.some((role) => file.has(role)),
+    spot: file.sources.lacks("spot") && !file.has("forward") && !mayImplySpot(file),
+    type: file.sources.lacks("type"),
+    expiry: file.sources.lacks("expiry"),
+    date:
+      file.expiryDates.length > 0 &&
+      !(file.options.date ?? file.statedDate) &&
+      !file.has("date") &&
+      !file.has("days"),
+  };
+  return (Object.keys(lacks) as (keyof typeof lacks)[]).filter((need) => lacks[need]);
 }
 
 /** All quotes are read first, as each one's market comes from the others. Cells and contracts wait until a row is asked for. */
 export function readChain(
-  table: Table,
-  context: FileContext,
-  notes: Notice[],
+  context: OpenFile,
+  align: (entry: DataRecord) => readonly string[],
 ): Pick<OpenSheet, "rows" | "size"> {
-  const items: (Draft | (FaultyRow & Pick<Draft, "entry">))[] = [];
+  const { table, notices: notes } = context;
+  checkNeeds(context, needsOf(context));
+  checkMarketColumns(context);
+  const roots = [
+    ...new Set(
+      context.symbols
+        .filter((symbol) => conventionsOf(symbol.root, symbol).isAdjusted)
+        .map(({ root }) => root),
+    ),
+  ];
+  if (roots.length > 0) notes.push(FILE_NOTICES.adjustedSeries({ roots }));
+  const items: (Draft | { entry: DataRecord; quote: Quote; error: string })[] = [];
   const [holdings, others]: [Holding[], number[]] = [[], []];
-  for (const entry of table.data) {
-    const { line } = entry.record;
-    const sides = readSides(entry, context, (reader, _, quote) => {
-      if (reader.isOption()) return draftOf(reader, entry, quote as Quote);
-      const holding = holdingOf(reader, line);
-      if (holding) holdings.push(holding);
-      others.push(line);
-      return undefined;
-    });
-    for (const side of sides) items.push("error" in side ? { ...side, entry } : side);
-  }
+  for (const entry of table.data)
+    for (const side of entry.layout.sides) {
+      const [row, quote, { line }] = [new Row(entry, side, context), {}, entry.record];
+      const found = attempt(entry, () => (row.isOption() ? draftOf(row, entry, quote) : undefined));
+      if (found) items.push("error" in found ? { ...found, entry, quote } : found);
+      else {
+        others.push(line);
+        const holding = holdingOf(row, line);
+        if (holding) holdings.push(holding);
+      }
+    }
   if (others.length > 0) notes.push(CHAIN_NOTICES.rowsOfHoldings({ lines: others }));
   const drafts = items.filter((item): item is Draft => "expiryKey" in item && isUsable(item));
   if (drafts.length > 0) settle(drafts, holdings, table, context, notes);
   function* rows(): Generator<SheetRow> {
     for (const item of items) {
-      const cells = context.align(item.entry);
+      const cells = align(item.entry);
       yield "expiryKey" in item
         ? rowOf(item, cells)
-        : { line: item.line, cells, quote: item.quote, error: item.error, isFaulty: true };
+        : { line: item.entry.record.line, cells, quote: item.quote, error: item.error, isFaulty: true };
     }
   }
   return { rows: rows(), size: items.length };

@@ -6,9 +6,9 @@ import { DAYS_A_YEAR } from "../../contract/contract.js";
 import { median } from "../../numerics/statistics.js";
 import type { SheetOptions } from "../sheet.js";
 import { CHAIN_NOTICES } from "./notices.js";
-import { allPairs, type Pair, roughForward, slopesOf } from "./parity.js";
+import { allPairs, type Pair, roughForward, slopesOf } from "../../parity/pairs.js";
 import { type Draft, tidy } from "./quotes.js";
-import { europeanVolatility } from "./approximate-volatility.js";
+import { europeanVolatility } from "../../parity/approximate-volatility.js";
 import { slicesOf, type Snapshot } from "./snapshots.js";
 
 /** Median volatilities, with bare expiries as years: below the first they must be days, and below the second they may be. */
