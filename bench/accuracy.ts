@@ -9,6 +9,7 @@ import { factorTable } from "./error-factors.js";
 import { fitTable, hedgeTable } from "./job-accuracy.js";
 import { KINDS } from "./kinds.js";
 import { PRODUCT_COVERAGE_HEADER, productCoverage } from "./product-coverage.js";
+import { REFERENCE_HEADER, referenceRows } from "./product-references.js";
 import { greekTable, priceTable, scoreTable } from "./reference-tables.js";
 
 const { values: flags } = parseArgs({
@@ -51,6 +52,12 @@ const sections: Record<string, () => Promise<string>> = {
     }
     return markdownTable(CROSS_CHECK_HEADER, rows);
   },
+  exercise: async () => markdownTable(REFERENCE_HEADER, await referenceRows(cpu, ({ exercise }) => exercise)),
+  volatility: async () =>
+    markdownTable(
+      REFERENCE_HEADER,
+      await referenceRows(cpu, ({ kind }) => /rough|local-stochastic/.test(kind)),
+    ),
   products: async () => markdownTable(PRODUCT_COVERAGE_HEADER, await productCoverage(cpu, seed, cases)),
   fits: () => fitTable(cpu, flags.chains.split(",")),
   hedges: () => hedgeTable(gpu),

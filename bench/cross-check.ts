@@ -90,6 +90,11 @@ export const CROSS_CHECKS: Record<string, [judge: string, draw: Draw, check: Che
     againstPaths,
   ],
   "One-touches": ["paths", drawn("cash", "american", "outOfTheMoney", ...TERMS, MODELS, DATES), againstPaths],
+  Bermudans: [
+    "paths",
+    drawn("bermudan", "digital|||", "barrier|||", "watched|", ...TERMS, MODELS, DATES),
+    againstPaths,
+  ],
   "In plus out is the vanilla": [
     "identity",
     drawn("digital||", "barrier|double", "watched|", ...TERMS, MODELS, DATES),

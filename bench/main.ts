@@ -14,6 +14,7 @@ import {
   cashDividends,
   europeanVolatilities,
 } from "./columns.js";
+import { earlyExercise } from "./exercise.js";
 import { hestonFit, localFit } from "./fits.js";
 import { hedgedPaths } from "./hedging.js";
 import { hostCosts, jumpCost, slowReadBacks } from "./host.js";
@@ -49,6 +50,7 @@ async function runAll(): Promise<void> {
     fit: async () => [...(await hestonFit()), ...(await localFit(flags.chain))],
     hedge: () => hedgedPaths(engine),
     products: () => pathProducts(engine),
+    exercise: () => earlyExercise(engine),
     risk: positionRisk,
     host: hostCosts,
     jumps: () => jumpCost(engine),

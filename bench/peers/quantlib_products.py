@@ -74,4 +74,18 @@ def heston_asian():
     return {"milliseconds": milliseconds, "error": abs(price - request["price"])}
 
 
-print(json.dumps({"asian": asian, "heston asian": heston_asian}[request["job"]]()))
+def max_call():
+    """Broadie and Cao's Bermudan on five assets, over three years. Its nine dates take 378 of the stretched year's days."""
+    stretch = 3 * DAYS / 378
+    one = process(100, 0.05 * stretch, 0.1 * stretch, 0.2 * stretch**0.5)
+    market = ql.StochasticProcessArray([one] * 5, [[float(i == j) for j in range(5)] for i in range(5)])
+    dates = [today + 42 * (k + 1) for k in range(9)]
+    option = ql.BasketOption(ql.MaxBasketPayoff(ql.PlainVanillaPayoff(ql.Option.Call, 100)), ql.BermudanExercise(dates))
+    engine = ql.MCAmericanBasketEngine(
+        market, "pseudorandom", timeSteps=9, antitheticVariate=True, requiredSamples=100_000, seed=1, polynomOrder=2
+    )
+    price, milliseconds = timed(option, engine)
+    return {"milliseconds": milliseconds, "price": price, "error": option.errorEstimate()}
+
+
+print(json.dumps({"asian": asian, "heston asian": heston_asian, "max call": max_call}[request["job"]]()))

@@ -5,6 +5,8 @@ import type { Progress } from "../input/options.js";
 export interface BenchmarkOptions extends EngineOptions {
   /** About how long to measure. Default 30. */
   seconds?: number;
+  /** Adds early exercise on five Heston assets, with all Greeks. Default: on a hardware GPU only, as a CPU takes minutes. */
+  workload?: boolean;
   signal?: AbortSignal;
   onProgress?: (progress: Progress) => void;
 }
@@ -40,6 +42,20 @@ export interface ColumnRates {
   volatilitiesPerSecond: number;
 }
 
+/** One run of a workload in the shape of STAC-A2. It is not that benchmark, and its figures cannot be compared with that one's. */
+export interface WorkloadReport {
+  assets: number;
+  paths: number;
+  /** Steps, on each of which the option can be exercised. */
+  dates: number;
+  price: number;
+  bounds: { lower: number; upper: number };
+  /** How many were found. */
+  greeks: number;
+  compileMilliseconds: number;
+  milliseconds: number;
+}
+
 export interface BackendReport {
   backend: "gpu" | "cpu";
   adapter: string;
@@ -51,12 +67,35 @@ export interface BackendReport {
   prices: TimedPrice[];
   columns: ColumnRates;
   timeToError: (TimedPrice & { tolerance: number })[];
+  workload?: WorkloadReport;
 }
 
 export interface BenchmarkReport {
   backends: BackendReport[];
   /** Why there is no GPU section, if there is none. */
   notes: string[];
+}
+
+function workloadToMarkdown(workload?: WorkloadReport): string[] {
+  if (!workload)
+    return [
+      "Early exercise on five Heston assets was not measured. It takes minutes on a CPU: ask for it with `workload`.",
+    ];
+  const { assets, paths, dates, price, bounds, greeks, milliseconds, compileMilliseconds } = workload;
+  return [
+    `A best-of call with early exercise on ${assets} Heston assets, with ${paths.toLocaleString("en-US")} paths of ${dates} steps. This has the shape of STAC-A2, but it is not that benchmark:`,
+    markdownTable(
+      ["price", "lower bound", "upper bound", "Greeks", "seconds", "seconds to compile"],
+      [
+        [
+          ...[price, bounds.lower, bounds.upper].map((value) => value.toFixed(3)),
+          greeks,
+          significant(milliseconds / 1000),
+          significant(compileMilliseconds / 1000),
+        ],
+      ],
+    ),
+  ];
 }
 
 function backendToMarkdown(report: BackendReport): string[] {
@@ -120,6 +159,7 @@ function backendToMarkdown(report: BackendReport): string[] {
       ["contracts/s", "volatilities/s"],
       [[significant(report.columns.contractsPerSecond), significant(report.columns.volatilitiesPerSecond)]],
     ),
+    ...workloadToMarkdown(report.workload),
   ];
 }
 

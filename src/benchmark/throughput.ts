@@ -7,13 +7,14 @@ import type { Backends } from "../engine/backends.js";
 import { openBackends, type Platform } from "../engine/platform.js";
 import { value } from "../engine/valuation.js";
 import { parseEngineOptions } from "../input/engine-options.js";
-import { numberIn, parse } from "../input/fields.js";
+import { flag, numberIn, parse } from "../input/fields.js";
 import { parseOptions, type PriceOptions } from "../input/options.js";
 import { parseContract } from "../input/parse-contract.js";
 import { BATCH_STEPS } from "../process/strips.js";
 import { AMERICAN_PUT, AMERICAN_PUT_VALUE, foldedBatch, moveThroughput } from "./measure.js";
 import { randomAmericans } from "./random-columns.js";
 import type { BackendReport, BenchmarkOptions, BenchmarkReport, ColumnRates, TimedPrice } from "./report.js";
+import { measureWorkload } from "./workload.js";
 
 const REALIZATIONS = [2 ** 11, 2 ** 14, 2 ** 17, 2 ** 20, 2 ** 23];
 const NODES = [64, 112, 256, 1024];
@@ -156,8 +157,9 @@ export async function benchmarkOn(
   platform: Platform,
   options: BenchmarkOptions = {},
 ): Promise<BenchmarkReport> {
-  const { seconds = 30, signal, onProgress, ...rest } = options;
+  const { seconds = 30, workload, signal, onProgress, ...rest } = options;
   parse(numberIn(0.1, 3600), seconds, "seconds");
+  parse(flag, workload ?? false, "workload");
   parseOptions({ signal, onProgress });
   const { backend: named, ...engineOptions } = parseEngineOptions(rest);
   const wanted = named === "gpu" || named === "cpu" ? named : "auto";
@@ -171,10 +173,16 @@ export async function benchmarkOn(
         async () => (backends = await openBackends(platform, { ...engineOptions, backend })),
       );
       const advance = (): void => onProgress?.({ fraction: ++stages / (STAGES * kinds.length) });
-      if (backends)
-        report.backends.push(
-          await measureBackend(backends, opening, (1000 * seconds) / kinds.length, signal, advance),
-        );
+      if (!backends) continue;
+      const measured = await measureBackend(
+        backends,
+        opening,
+        (1000 * seconds) / kinds.length,
+        signal,
+        advance,
+      );
+      if (workload ?? backends.main.isHardware) measured.workload = await measureWorkload(backends, signal);
+      report.backends.push(measured);
     } catch (error) {
       if (backends || wanted !== "auto" || !(error instanceof BackendError)) throw error;
       report.notes.push(`WebGPU was not measured. ${error.message}`);

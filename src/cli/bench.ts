@@ -9,7 +9,12 @@ export async function benchCommand(flags: Flags): Promise<number> {
   const options = engineOptionsOf(flags);
   const seconds = plainNumber(String(flags.seconds), "seconds") as number;
   const report = await withProgress("Measuring", (show) =>
-    benchmarkOn(nodePlatform, { ...options, seconds, onProgress: ({ fraction }) => show(fraction) }),
+    benchmarkOn(nodePlatform, {
+      ...options,
+      seconds,
+      workload: flags.workload as boolean | undefined,
+      onProgress: ({ fraction }) => show(fraction),
+    }),
   );
   process.stdout.write(flags.json ? `${JSON.stringify(report)}\n` : benchmarkToMarkdown(report));
   return 0;

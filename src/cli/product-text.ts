@@ -54,7 +54,7 @@ export function describeProduct(
   result: ProductResult,
   name: unknown,
 ): string {
-  const { price, errorEstimate, standardError, distribution, run } = result;
+  const { price, errorEstimate, standardError, bounds, distribution, run } = result;
   const assets = "assets" in market ? market.assets : [market];
   const names = assets.map((asset, k) => printable(asset.name ?? `asset ${k + 1}`));
   const kind = `${product.kind}${"type" in product ? ` ${product.type}` : ""}${assets.length > 1 ? ` on ${assets.length} assets` : ""}`;
@@ -68,6 +68,14 @@ export function describeProduct(
         "price",
         `${digitsThatHold(price, errorEstimate)} ± ${significant(errorEstimate, 2)} (standard error ${significant(standardError, 2)})`,
       ],
+      ...(bounds
+        ? [
+            [
+              "bounds",
+              `${digitsThatHold(bounds.lower, errorEstimate)} to ${digitsThatHold(bounds.upper, errorEstimate)}`,
+            ],
+          ]
+        : []),
       ...greekRows(result, names),
       ["payout", `${quantiles.join(", ")}, in today's money`],
       [

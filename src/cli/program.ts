@@ -162,6 +162,7 @@ function buildProgram(finish: (exitCode: number) => void): Command {
     .action(async (flags: Flags) => finish(await (await import("./paper.js")).paperCommand(flags)));
   command("bench", "measure throughput on this machine", { Engine: ENGINE_FLAGS })
     .option("--seconds <number>", "about how long to measure", "30")
+    .option("--workload", "add early exercise on five Heston assets, with all Greeks: minutes without a GPU")
     .action(async (flags: Flags) => finish(await (await import("./bench.js")).benchCommand(flags)));
   command("devices", "list the adapters, and say which is used", {}).action(async (flags: Flags) =>
     finish(await (await import("./devices.js")).devicesCommand(flags)),

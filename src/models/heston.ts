@@ -2,7 +2,7 @@
 // so that the rows follow the variance however small ξ is. Rows are evenly spaced in √v.
 import type { Problem } from "../contract/problem.js";
 import { TWO_FACTOR_TOLERANCE } from "../contract/tolerance.js";
-import type { Value } from "../kernel/builder.js";
+import type { Value, Variable } from "../kernel/builder.js";
 import { clamp, tabulate } from "../numerics/arrays.js";
 import { decayed, integral } from "../numerics/integrals.js";
 import type { Exponent } from "./exponent.js";
@@ -163,12 +163,12 @@ const CRITICAL_SPREAD = 1.5;
 export function varianceStep(
   { tables, maths }: PathSite,
   { v0, kappa, theta, xi: given, rho }: HestonParameters,
-): (span: Span, normals: readonly Value[]) => { variance: Value; noise: Value } {
+): { level: Variable; advance: VarianceAdvance } {
   const xi = Math.max(given, LEAST_XI);
   const level = tables.kernel.variable(tables.constant(v0));
   const [along, across] = [rho, Math.sqrt(1 - rho ** 2)].map((share) => tables.constant(share));
   // Andersen's QE (2008), in terms that do not cancel in f32 however small ξ is.
-  return (span, [spots, own]) => {
+  const advance: VarianceAdvance = (span, [spots, own]) => {
     const over = (of: (step: number) => number): Value => span((from, to) => of(to - from));
     const linear = (slope: (step: number) => number, rest: (step: number) => number): Value =>
       level.get().mul(over(slope)).add(over(rest));
@@ -214,7 +214,10 @@ export function varianceStep(
     const told = surprise.mul(gain).mul(tables.constant(1 / xi));
     return { variance, noise: told.add(free.mul(spots.mul(across).sub(own.mul(along)))) };
   };
+  return { level, advance };
 }
+
+type VarianceAdvance = (span: Span, normals: readonly Value[]) => { variance: Value; noise: Value };
 
 export function hestonPaths(parameters: HestonParameters): PathModel {
   const { v0, kappa, theta, xi } = parameters;
@@ -228,8 +231,9 @@ export function hestonPaths(parameters: HestonParameters): PathModel {
     start(site) {
       const step = varianceStep(site, parameters);
       return {
+        factors: [step.level],
         advance(span, normals) {
-          const { variance: integrated, noise } = step(span, normals);
+          const { variance: integrated, noise } = step.advance(span, normals);
           return { move: noise.sub(integrated.mul(0.5)).add(span(site.carry)), variance: integrated };
         },
       };

@@ -98,6 +98,8 @@ function hullWhitePaths(
       const [level, accrual] = [tables.kernel.variable(0), tables.kernel.variable(0)];
       const step = stock.start(site);
       return {
+        factors: [level],
+        accruals: [accrual],
         advance(span, [spots, own, inner], place) {
           const over = (of: (step: number) => number): Value =>
             span((from, to) => rateVolatility * of(to - from));

@@ -51,6 +51,7 @@ export function withJumps(diffusion: PathModel, law: JumpLaw): PathModel {
       });
       const jumpsIn = jumpsOn(site, law.sizes);
       return {
+        ...step,
         advance: (span, normals, place) => ({
           ...step.advance(span, normals, place),
           jump: jumpsIn(span((from, to) => law.intensity * (to - from))),

@@ -1,6 +1,6 @@
 // What a model gives the path engine: its step, written in the kernels' form, so that it has no twin to keep equal.
 import type { VolatilityTable } from "../contract/contract.js";
-import type { Value } from "../kernel/builder.js";
+import type { Value, Variable } from "../kernel/builder.js";
 import type * as maths from "../kernel/maths.js";
 import type { Tables } from "../kernel/tables.js";
 
@@ -31,6 +31,10 @@ export interface PathMove {
 }
 
 export interface PathStep {
+  /** What the future depends on besides the spot. A path that starts on a later date is given these. */
+  factors?: readonly Variable[];
+  /** What only discounts. */
+  accruals?: readonly Variable[];
   /** `normals` are standard: the spot's own, then the model's factors. `place` is ln(spot / today's spot). */
   advance(span: Span, normals: readonly Value[], place: Value): PathMove;
   /** Under random rates: the discount of a payment, over that of today's curve. */

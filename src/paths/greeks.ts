@@ -2,11 +2,12 @@
 import { pathModelOf } from "../models/registry.js";
 import { clamp, maxOf, sumOf } from "../numerics/arrays.js";
 import type { Deal } from "../products/deal.js";
+import type { RunSetting } from "./compiled-paths.js";
 import { type Difference, differencesOf } from "./differences.js";
 import { ROUNDING, STANDARD_ERRORS } from "./errors.js";
 import { FIRST_PATHS, type Goal, workAllowed } from "./price.js";
 import type { ProductGreeks, ProductResult } from "./result.js";
-import { type RunSetting, Sample } from "./sample.js";
+import { Sample } from "./sample.js";
 import type { Scenario } from "./scenario.js";
 import type { Timeline } from "./timeline.js";
 
@@ -85,11 +86,13 @@ function formulasOf(
   return { scenarios, formulas };
 }
 
-interface Found {
+export interface Found {
   name: Name;
   asset?: number;
   value: number;
   error: number;
+  /** Its size for a plain option at the money. */
+  typical?: number;
 }
 
 interface Job {
@@ -106,12 +109,14 @@ async function solve(pack: Difference[], job: Job, narrowings = 0): Promise<Foun
   const {
     deal,
     timeline,
+    choosing,
     scenarios: [base],
   } = priced.plan;
   const [own, doubled] = [1, 2].map((widening) => formulasOf(pack, base, widening));
-  const narrow = await Sample.open({ deal, timeline, scenarios: own.scenarios }, setting);
-  const wide = await Sample.open({ deal, timeline, scenarios: doubled.scenarios }, setting);
-  const most = goal.paths ?? Math.max(priced.paths, 2 ** Math.floor(Math.log2(work / narrow.instructions)));
+  const narrow = await Sample.open({ deal, timeline, choosing, scenarios: own.scenarios }, setting);
+  const wide = await Sample.open({ deal, timeline, choosing, scenarios: doubled.scenarios }, setting);
+  const most =
+    goal.paths ?? Math.max(priced.paths, 2 ** Math.floor(Math.log2(work / narrow.compiled.instructions)));
   /** The Greeks lane by lane, as they stood after each round. */
   const rounds = new Map<number, Float64Array[]>();
   for (let paths = Math.min(most, FIRST_PATHS / 4); ; paths = Math.min(most, 2 * paths)) {
@@ -151,6 +156,7 @@ async function solve(pack: Difference[], job: Job, narrowings = 0): Promise<Foun
         asset: difference.asset,
         value,
         error,
+        typical,
         difference,
         outlook,
         isMet: error <= aim || noise < Math.max(aim, error) / 3,

@@ -6,8 +6,9 @@ import { isKnown, onDate, possibleOf } from "../script/terms.js";
 import type { Effect, Trace } from "../script/trace.js";
 import { nearTimesMerged, SAME_TIME } from "../numerics/times.js";
 import type { CashFlow } from "./result.js";
+import { isRight } from "./rights.js";
 
-const SLOTS = { expected: 0, paid: 1, stopped: 2, presentValue: 3 };
+type Column = "expected" | "paid" | "stopped" | "presentValue" | "exercised";
 /** A lane counts the paths that paid in multiples of this, and notes below it the last that did, so none counts twice. */
 const COUNT_UNIT = 1024;
 
@@ -21,13 +22,13 @@ export class Ledger {
   readonly times: number[];
   readonly slots: number;
   private readonly rowOf: (time: number) => number;
-  private readonly stride: number;
+  private readonly columns: Column[] = ["expected", "paid", "stopped"];
 
   /** With `hasOwnDiscounts`, a payment's discount differs between paths. */
   constructor(
     { traces, owed }: CompiledScript,
     readonly firstSlot: number,
-    private readonly hasOwnDiscounts: boolean,
+    hasOwnDiscounts: boolean,
   ) {
     const all = new Set(owed.map(({ time }) => time));
     for (const trace of traces)
@@ -40,16 +41,18 @@ export class Ledger {
     const rows = new Map(this.times.map((time, row) => [time, row]));
     // An effect that cannot happen on a date adds nothing, to any row.
     this.rowOf = (time) => rows.get(merged(time)) ?? 0;
-    this.stride = hasOwnDiscounts ? 4 : 3;
-    this.slots = this.stride * Math.max(1, this.times.length);
+    if (hasOwnDiscounts) this.columns.push("presentValue");
+    if (traces.some(({ effects }) => effects.some(isRight))) this.columns.push("exercised");
+    this.slots = this.columns.length * Math.max(1, this.times.length);
   }
 
   slotOf(time: number): number {
-    return this.firstSlot + this.stride * this.rowOf(time);
+    return this.firstSlot + this.columns.length * this.rowOf(time);
   }
 
-  private add(kernel: Kernel, row: Value, name: keyof typeof SLOTS, change: (old: Value) => Value): void {
-    const slot = row.add(SLOTS[name]);
+  private add(kernel: Kernel, row: Value, name: Column, change: (old: Value) => Value): void {
+    if (!this.columns.includes(name)) return;
+    const slot = row.add(this.columns.indexOf(name));
     kernel.store(slot, change(kernel.load(slot)));
   }
 
@@ -57,7 +60,7 @@ export class Ledger {
   pay(row: Value, amount: Value, presentValue: Value, path: Value): void {
     const { kernel } = row;
     this.add(kernel, row, "expected", (sum) => sum.add(amount));
-    if (this.hasOwnDiscounts) this.add(kernel, row, "presentValue", (sum) => sum.add(presentValue));
+    this.add(kernel, row, "presentValue", (sum) => sum.add(presentValue));
     this.add(kernel, row, "paid", (old) => {
       const marked = old
         .mul(1 / COUNT_UNIT)
@@ -72,10 +75,15 @@ export class Ledger {
     this.add(row.kernel, row, "stopped", (sum) => sum.add(hasStopped.select(1, 0)));
   }
 
+  exercise(row: Value, isChosen: Value): void {
+    this.stop(row, isChosen);
+    this.add(row.kernel, row, "exercised", (sum) => sum.add(isChosen.select(1, 0)));
+  }
+
   /** Adds the first `lanes` of an item to `sums`, which has a number for each slot. */
   collect(slots: Float32Array, lanes: number, sums: Float64Array): void {
     for (let k = 0; k < this.slots; k++) {
-      const isCount = k % this.stride === SLOTS.paid;
+      const isCount = this.columns[k % this.columns.length] === "paid";
       let sum = 0;
       for (let at = (this.firstSlot + k) * LANES, end = at + lanes; at < end; at++)
         sum += isCount ? Math.floor(slots[at] / COUNT_UNIT) : slots[at];
@@ -88,12 +96,19 @@ export class Ledger {
     owed: CompiledScript["owed"],
     discount: (time: number) => number,
   ): CashFlow[] {
-    const flows = this.times.map((time, row) => {
-      const [expected, probability, stopProbability, own] = means.subarray(
-        this.stride * row,
-        this.stride * (row + 1),
-      );
-      return { time, expected, presentValue: own ?? expected * discount(time), probability, stopProbability };
+    const { columns } = this;
+    const flows = this.times.map((time, row): CashFlow => {
+      const mean = (name: Column): number => means[columns.length * row + columns.indexOf(name)];
+      return {
+        time,
+        expected: mean("expected"),
+        presentValue: columns.includes("presentValue")
+          ? mean("presentValue")
+          : mean("expected") * discount(time),
+        probability: mean("paid"),
+        stopProbability: mean("stopped"),
+        ...(columns.includes("exercised") && { exerciseProbability: mean("exercised") }),
+      };
     });
     for (const { time, amount } of owed) {
       const flow = flows[this.rowOf(time)];

@@ -13,13 +13,14 @@ import { knownValues } from "../script/emit.js";
 import { Bridge } from "./bridge.js";
 import type { Ledger } from "./ledger.js";
 import { type EventSite, PathCopy } from "./path-copy.js";
+import type { Chooser, Choosing } from "./rights.js";
 import type { Scenario } from "./scenario.js";
 import { Stretches } from "./stretches.js";
 import { DIVIDENDS, type Timeline } from "./timeline.js";
 import { type Shocks, Walker } from "./walker.js";
 
 /** The words that a run sets, before Sobol's table. With `totals` at 1, each path's total gets a slot of its own. */
-export const HEADER = { key: 0, firstIndex: 2, pathsALane: 3, totals: 4, size: 5 };
+export const HEADER = { key: 0, firstIndex: 2, pathsALane: 3, totals: 4, data: 5, size: 6 };
 /** The first slot tells of a fault, and the copies' sums follow. The ledger's come next, and then the totals. */
 export const FAULT_SLOT = 0;
 /** Flags in one number of a table, which f32 must hold exactly. */
@@ -31,6 +32,7 @@ export interface PathPlan {
   scenarios: readonly Scenario[];
   /** For the first scenario. */
   ledger?: Ledger;
+  choosing?: Choosing;
 }
 
 /** Where steps bias the price, each scenario has two copies: one in half steps, and then one in whole steps. */
@@ -59,6 +61,7 @@ class PathWriter {
     private readonly fault: Variable,
     seed: Words,
     path: Value,
+    private readonly chooser?: Chooser,
   ) {
     const { deal, timeline, scenarios, ledger } = plan;
     this.kernel = tables.kernel;
@@ -130,7 +133,7 @@ class PathWriter {
     return (mixing) => made.get(mixing) ?? (made.set(mixing, deal(mixing)).get(mixing) as Shocks[]);
   }
 
-  private event(event: number, spotOf: EventSite["spotOf"]): void {
+  private event(event: number, spots: EventSite["spots"]): void {
     const { traces } = this.plan.deal.script;
     const [trace, rows] = [traces[event], this.dates[event]];
     const column: EventSite["column"] = (of) =>
@@ -140,15 +143,24 @@ class PathWriter {
         this.kernel.target.isExact && effect ? traces.flatMap(({ effects }) => effects).indexOf(effect) : 0;
       this.fault.update((old) => condition.select(1 + 2 * place + Number(isTime), old));
     };
-    const site = { trace, column, known: knownValues(this.tables, column), spotOf, report };
+    const [{ chooser }, { choosing, deal }] = [this, this.plan];
+    const todaysSpots = deal.market.assets.map(({ spot }) => spot);
+    const choice = chooser && choosing && { rights: choosing.rights, chooser, todaysSpots };
+    const site = { trace, column, known: knownValues(this.tables, column), spots, choice, report };
     for (const copy of this.copies) copy.run(site);
     rows.next();
   }
 
   /** Writes the spots as they stand here. Those that no script reads are dropped later. */
-  private spots(spanOf: (walking: Walking) => Span): EventSite["spotOf"] {
-    const spots = new Map(this.walking.map((each) => [each.walker, each.walker.spot(spanOf(each))]));
-    return (walker) => spots.get(walker) as Value;
+  private spots(spanOf: (walking: Walking) => Span): EventSite["spots"] {
+    const write = (): ((walker: Walker) => Value) => {
+      const spots = new Map(this.walking.map((each) => [each.walker, each.walker.spot(spanOf(each))]));
+      return (walker) => spots.get(walker) as Value;
+    };
+    // A chooser that starts a path anew moves its spots between the events of one date.
+    if (this.chooser?.enter) return write;
+    const written = write();
+    return () => written;
   }
 
   private stretch(): void {
@@ -214,9 +226,9 @@ class PathWriter {
           each.walker.payDividend((of) => dividendDates.column(of), spanOf(each));
         dividendDates.next();
       });
-    const spotOf = this.spots(spanOf);
+    const spots = this.spots(spanOf);
     actions.forEach(
-      (action, k) => action !== DIVIDENDS && kernel.when(isDue(k), () => this.event(action, spotOf)),
+      (action, k) => action !== DIVIDENDS && kernel.when(isDue(k), () => this.event(action, spots)),
     );
   }
 
@@ -230,10 +242,10 @@ class PathWriter {
       kernel.repeat(rows.column((segment) => stretches.of(segment).length).toWhole(), () => this.stretch());
       rows.next();
     });
-    const spotOf = this.spots(
+    const spots = this.spots(
       () => (of) => tables.constant(of(this.plan.deal.horizon, this.plan.deal.horizon)),
     );
-    for (const event of this.plan.timeline.closing) this.event(event, spotOf);
+    for (const event of this.plan.timeline.closing) this.event(event, spots);
   }
 }
 
@@ -249,13 +261,14 @@ export function pathKernel(plan: PathPlan, target: Target): { program: Program; 
   const scramble = threefry(key, [lane.or(2 ** 31), firstIndex.shr(SOBOL_BITS)]);
   const fault = kernel.variable(0);
   const sums = Array.from({ length: copiesOf(plan) }, () => kernel.variable(0));
+  const chooser = plan.choosing?.write(tables, header("data"));
   if (ledger)
     kernel.repeat(tables.whole(ledger.slots), (done) => kernel.store(done.add(ledger.firstSlot), 0));
   kernel.repeat(pathsALane, (done) => {
     const index = firstIndex.add(done);
     const seed = threefry(key, [lane, index]);
     const bridge = new Bridge(tables, plan.timeline, { index, scramble, seed, tableAt: HEADER.size });
-    const writer = new PathWriter(tables, plan, bridge, fault, seed, done.add(1).toFloat());
+    const writer = new PathWriter(tables, plan, bridge, fault, seed, done.add(1).toFloat(), chooser);
     writer.walk();
     writer.copies.forEach(({ total }, k) => sums[k].update((sum) => sum.add(total.get())));
     if (ledger)

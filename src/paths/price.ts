@@ -9,6 +9,7 @@ import { Outcomes } from "../numerics/outcomes.js";
 import type { Deal } from "../products/deal.js";
 import { PRODUCT_NOTICES } from "../products/notices.js";
 import { isKnown, type Term } from "../script/terms.js";
+import type { RunSetting } from "./compiled-paths.js";
 import {
   BIAS_SHARE,
   LEAST_TELLING_PATHS,
@@ -21,7 +22,8 @@ import { Ledger } from "./ledger.js";
 import { discountOf } from "./path-copy.js";
 import { FAULT_SLOT } from "./path-kernel.js";
 import type { ProductProgress, ProductResult } from "./result.js";
-import { type Batch, PATHS_WITH_TOTALS, type RunSetting, Sample } from "./sample.js";
+import type { Choosing } from "./rights.js";
+import { type Batch, PATHS_WITH_TOTALS, Sample } from "./sample.js";
 import { baseScenario } from "./scenario.js";
 import { type Timeline, timelineOf } from "./timeline.js";
 
@@ -30,12 +32,14 @@ export interface Goal {
   /** Whether the caller set the tolerance. */
   isAsked: boolean;
   paths?: number;
+  /** How the product's rights are used, if it has any. */
+  choosing?: Choosing;
   onProgress(progress: ProductProgress): void;
 }
 
 export type Priced = Pick<
   ProductResult,
-  "price" | "standardError" | "errorEstimate" | "cashFlows" | "distribution"
+  "price" | "standardError" | "errorEstimate" | "bounds" | "cashFlows" | "distribution"
 > & {
   sample: Sample;
   warnings: Notice[];
@@ -88,7 +92,12 @@ class Pricing {
     this.flows = new Float64Array(ledger.slots);
   }
 
-  static async open(deal: Deal, timeline: Timeline, setting: RunSetting): Promise<Pricing> {
+  static async open(
+    deal: Deal,
+    timeline: Timeline,
+    setting: RunSetting,
+    choosing?: Choosing,
+  ): Promise<Pricing> {
     const hasRandomRates = deal.market.assets.some(({ model }) => model && modelOf(model).randomRates);
     const ledger = new Ledger(
       deal.script,
@@ -96,7 +105,7 @@ class Pricing {
       hasRandomRates || hasOwnPayTimes(deal),
     );
     return new Pricing(
-      await Sample.open({ deal, timeline, scenarios: [baseScenario(deal)], ledger }, setting),
+      await Sample.open({ deal, timeline, scenarios: [baseScenario(deal)], ledger, choosing }, setting),
       ledger,
     );
   }
@@ -168,15 +177,15 @@ export async function priceOnPaths(
 ): Promise<Priced> {
   const { tolerance } = goal;
   const timeline = timelineOf(deal, refinement);
-  const pricing = await Pricing.open(deal, timeline, setting);
+  const pricing = await Pricing.open(deal, timeline, setting, goal.choosing);
   const { sample } = pricing;
-  if ((goal.paths ?? 0) * sample.instructions > LIMITS.pathWork)
+  if ((goal.paths ?? 0) * sample.compiled.instructions > LIMITS.pathWork)
     throw new InputError(
       "paths",
       goal.paths,
-      `is too many for this product: use at most ${Math.floor(LIMITS.pathWork / sample.instructions)}`,
+      `is too many for this product: use at most ${Math.floor(LIMITS.pathWork / sample.compiled.instructions)}`,
     );
-  const affordable = workAllowed(setting, goal.isAsked) / sample.instructions;
+  const affordable = workAllowed(setting, goal.isAsked) / sample.compiled.instructions;
   const most = goal.paths ?? clamp(2 ** Math.floor(Math.log2(affordable)), 2 ** 10, 2 ** 29);
   const canVary = isRandom(deal);
   let estimate: ProductProgress["estimate"];

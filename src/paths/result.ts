@@ -10,8 +10,10 @@ export interface CashFlow {
   presentValue: number;
   /** That something is paid on this date. */
   probability: number;
-  /** That the product is stopped on this date. */
+  /** That the product ends early on this date: it is stopped, exercised or cancelled. */
   stopProbability: number;
+  /** That it is exercised or cancelled on this date. Only for a product with such a right. */
+  exerciseProbability?: number;
 }
 
 export interface ProductProgress {
@@ -62,8 +64,10 @@ export interface ProductRun {
 export interface ProductResult<PerAsset = number | number[]> extends Warned {
   price: number;
   standardError: number;
-  /** Covers sampling, time steps and rounding, in at least 95 of 100 runs. */
+  /** Covers sampling, time steps, rounding and the gap between `bounds`, in at least 95 of 100 runs. */
   errorEstimate: number;
+  /** For a product that can be exercised or cancelled: the true price lies between these. Each is widened by its sampling error. */
+  bounds?: { lower: number; upper: number };
   greeks?: ProductGreeks<PerAsset>;
   /** A bound for each, in the sense of `errorEstimate`. */
   greekErrors?: ProductGreeks<PerAsset>;

@@ -15,7 +15,9 @@ import { Ledger } from "./ledger.js";
 import { discountOf, MOST_KNOTS_FOR_OWN_TIMES, owedValue } from "./path-copy.js";
 import { type Goal, priceOnPaths } from "./price.js";
 import type { ProductOptions, ProductProgress, ProductResult } from "./result.js";
-import { NeedsCpu, NeedsF64 } from "./sample.js";
+import { NeedsCpu, NeedsF64 } from "./compiled-paths.js";
+import { Rights } from "./rights.js";
+import { priceWithRights, withRuleError } from "./exercise/bounds.js";
 import { timelineOf } from "./timeline.js";
 import { SOBOL_DIMENSIONS } from "../kernel/sobol.js";
 
@@ -33,8 +35,6 @@ function checkSupport(deal: Deal): void {
   const hasRandomRates = market.assets.some(({ model }) => model && modelOf(model).randomRates);
   for (const { source, effects } of script.traces)
     for (const { kind, args, node } of effects) {
-      if (kind === "exercise" || kind === "cancel")
-        throw source.refusal(node, `${kind} cannot be priced on paths: price a Bermudan as a contract`);
       if (kind !== "pay" || args.length === 1 || isKnown(args[1])) continue;
       if (hasRandomRates || valuesOf(market.rate).length > MOST_KNOTS_FOR_OWN_TIMES)
         throw source.refusal(
@@ -99,7 +99,12 @@ function settled(
   };
 }
 
-async function simulated(deal: Deal, runner: KernelRunner, options: ProductOptions): Promise<ProductResult> {
+async function simulated(
+  deal: Deal,
+  runner: KernelRunner,
+  host: KernelRunner,
+  options: ProductOptions,
+): Promise<ProductResult> {
   const started = performance.now();
   const { seed = 1, signal, paths, greeks, tolerance = DEFAULT_TOLERANCE * deal.size } = options;
   const setting = { runner, seed, signal };
@@ -116,31 +121,33 @@ async function simulated(deal: Deal, runner: KernelRunner, options: ProductOptio
       options.onProgress?.(latest);
     },
   });
-  const { sample, warnings, ...priced } = await priceOnPaths(
-    deal,
-    setting,
-    goalFor(0, greeks ? PRICE_SHARE : 0.999),
-  );
+  const [rights, goal] = [Rights.of(deal.script), goalFor(0, greeks ? PRICE_SHARE : 0.999)];
+  const { sample, warnings, gap, ...priced } = rights
+    ? await priceWithRights(deal, rights, setting, host, goal)
+    : { ...(await priceOnPaths(deal, setting, goal)), gap: 0 };
   const looseness = tolerance / (DEFAULT_TOLERANCE * deal.size);
   const found =
     greeks &&
     gathered(
-      await greeksOnPaths(sample, setting, goalFor(PRICE_SHARE, 0.999), looseness),
+      (await greeksOnPaths(sample, setting, goalFor(PRICE_SHARE, 0.999), looseness)).map((greek) =>
+        withRuleError(greek, gap, deal.size),
+      ),
       deal.market.isList,
     );
   if (found && deal.market.assets.length > 1 && found.greeks.correlation === undefined)
     warnings.push(PRODUCT_NOTICES.noCorrelationGreek());
   options.onProgress?.({ ...latest, fraction: 1 });
   const { steps, isStepped } = sample.plan.timeline;
+  const compileMilliseconds = runner.compileTime + host.compileTime;
   const run = {
     method: "paths",
     backend: runner.backend.kind,
-    adapter: sample.adapter,
+    adapter: sample.compiled.adapter,
     seed,
     paths: sample.paths,
     steps: isStepped ? 2 * steps : steps,
-    compileMilliseconds: runner.compileTime,
-    milliseconds: performance.now() - started - runner.compileTime,
+    compileMilliseconds,
+    milliseconds: performance.now() - started - compileMilliseconds,
   } as const;
   return { ...priced, ...found, run, ...inWords([...deal.warnings, ...warnings]) };
 }
@@ -154,7 +161,7 @@ export async function valueDeal(
   if (deal.script.traces.length === 0) return settled(deal, options);
   checkSupport(deal);
   try {
-    return await simulated(deal, new KernelRunner(main, isExact), options);
+    return await simulated(deal, new KernelRunner(main, isExact), new KernelRunner(cpu), options);
   } catch (error) {
     if (!(error instanceof NeedsCpu || error instanceof NeedsF64)) throw error;
     const notice = error instanceof NeedsF64 ? PRODUCT_NOTICES.ranInF64() : PRODUCT_NOTICES.ranOnCpu();

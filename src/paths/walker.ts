@@ -51,6 +51,12 @@ export class Walker {
       if (watched[side]) this.extremes[side] = kernel.variable(tables.constant(asset.spot));
   }
 
+  /** All that a path needs to go on from here. */
+  get variables(): Variable[] {
+    const { factors = [], accruals = [] } = this.step;
+    return [this.place, ...Object.values(this.extremes), ...factors, ...accruals];
+  }
+
   private spotAt(
     place: Value,
     span: Span,

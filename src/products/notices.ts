@@ -23,13 +23,15 @@ export const PRODUCT_NOTICES = catalogue({
         tolerance,
         error,
         cause,
-      }: { tolerance: number; error: number; cause: "paths" | "work" | "steps" | "rounding" },
+      }: { tolerance: number; error: number; cause: "paths" | "work" | "steps" | "rounding" | "exercise" },
       say,
     ) => {
       const remedies = {
         paths: `Raise ${say("paths")}, or leave it out.`,
         work: `The run reached its limit of work; set ${say("paths")} to go further.`,
         steps: "The time steps could not be made short enough for this model.",
+        exercise:
+          "The bounds could not be brought closer. Naming what the choice rests on may help, as in exercise(amount, average).",
         rounding: "Paths run in f32, whose rounding allows no less.",
       };
       return `The tolerance of ${significant(tolerance, 2)} was not met: the error may be up to ${significant(error, 2)}. ${remedies[cause]}`;

@@ -80,7 +80,7 @@ export const autocallable: NamedProduct<Autocallable> = {
     }))
       if (level >= 10) warn(PRODUCT_NOTICES.levelIsShare({ field }));
     const ending = callable
-      ? "if (time < expiry) cancel(notional);"
+      ? "if (time < expiry) cancel(notional, worst);"
       : "if (worst >= trigger[index]) {\n  pay(notional);\n  stop();\n}";
     const coupons = `${WORST}
 owed ${memory ? "+=" : "="} notional * coupon;
