@@ -17,7 +17,7 @@ const MARKET = {
   assets: Array.from({ length: 5 }, () => ({ spot: 100, dividendYield: 0.1, volatility: 0.2 })),
 };
 /** The time depends on whether a seed's first rule is good enough. */
-const SEEDS = [11, 12, 13, 14, 15];
+const SEEDS = [11, 12, 13];
 
 export async function earlyExercise(gpu: Engine): Promise<Row[]> {
   const peer = askForProduct<Record<"milliseconds" | "price" | "error", number>>({ job: "max call" });

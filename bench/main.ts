@@ -25,6 +25,7 @@ import { pathProducts } from "./products.js";
 import { againstBook, againstHeston, againstLeastSquares, HESTON_PUT } from "./quantlib.js";
 import { MissingPeer, type Row } from "./rows.js";
 import { measureSize, scaling } from "./scaling.js";
+import { volatilityModels } from "./volatility.js";
 
 const text = { type: "string" } as const;
 const { values: flags } = parseArgs({
@@ -51,6 +52,7 @@ async function runAll(): Promise<void> {
     hedge: () => hedgedPaths(engine),
     products: () => pathProducts(engine),
     exercise: () => earlyExercise(engine),
+    volatility: () => volatilityModels(engine),
     risk: positionRisk,
     host: hostCosts,
     jumps: () => jumpCost(engine),

@@ -88,4 +88,42 @@ def max_call():
     return {"milliseconds": milliseconds, "price": price, "error": option.errorEstimate()}
 
 
-print(json.dumps({"asian": asian, "heston asian": heston_asian, "max call": max_call}[request["job"]]()))
+def leverage():
+    """The quickest calibration, by finite differences or by particles, that reprices the options within the tolerance."""
+    end = today + 365
+    flat = lambda rate: ql.YieldTermStructureHandle(ql.FlatForward(today, rate, ql.Actual365Fixed()))
+    rates, yields, spot = flat(request["rate"]), flat(request["dividendYield"]), quote(request["spot"])
+    local = ql.LocalConstantVol(today, request["volatility"], ql.Actual365Fixed())
+    local.enableExtrapolation()
+    parameters = (request["model"][name] for name in ("v0", "kappa", "theta", "xi", "rho"))
+    heston = ql.HestonModel(ql.HestonProcess(rates, yields, spot, *parameters))
+
+    def by_differences(size):
+        settings = ql.HestonSLVFokkerPlanckFdmParams(
+            25 * size + 1, 25 * size + 1, 100 * size, 15 * size, 2.0, 0, 2, 0.1, 1e-4, 10000, 1e-5, 1e-5, 2.5e-6, 1.0, 0.1, 0.9, 1e-5,
+            ql.FdmHestonGreensFct.Gaussian, ql.FdmSquareRootFwdOp.Log, ql.FdmSchemeDesc.ModifiedCraigSneyd(),
+        )  # fmt: skip
+        return ql.HestonSLVFDMModel(local, heston, end, settings)
+
+    def by_particles(size):
+        return ql.HestonSLVMCModel(local, heston, ql.MTBrownianGeneratorFactory(1), end, 25 * size, 25 * size, 2048 * size**2)
+
+    found = []
+    for name, make in (("finite differences", by_differences), ("particles", by_particles)):
+        for size in (2, 3, 4, 6, 8):
+            started = time.perf_counter()
+            function = make(size).leverageFunction()
+            milliseconds = 1000 * (time.perf_counter() - started)
+            engine = ql.FdHestonVanillaEngine(heston, 50, 150, 40, 2, ql.FdmSchemeDesc.Hundsdorfer(), function)
+            error = 0
+            for each in request["options"]:
+                payoff = ql.PlainVanillaPayoff(ql.Option.Call, each["strike"])
+                price, _ = timed(ql.VanillaOption(payoff, ql.EuropeanExercise(end)), engine)
+                error = max(error, abs(price - each["price"]) / each["vega"])
+            found.append({"milliseconds": milliseconds, "error": error, "settings": f"{name} of size {size}"})
+            if error <= request["tolerance"] or milliseconds > 1000:
+                break
+    return min(found, key=lambda each: (max(each["error"], request["tolerance"]), each["milliseconds"]))
+
+
+print(json.dumps({"leverage": leverage, "asian": asian, "heston asian": heston_asian, "max call": max_call}[request["job"]]()))

@@ -59,6 +59,10 @@ export class PricePlots {
     host.append(...[this.value, this.times, this.boundary, this.paths, this.error].map(({ card }) => card));
   }
 
+  clear(reason: string): void {
+    for (const chart of [this.value, this.times, this.boundary, this.paths, this.error]) chart.clear(reason);
+  }
+
   showValue(contract: Contract, { curve }: PriceResult): void {
     this.window = windowOf(curve, contract);
     const shifted = (errors: number): Pick<Line, "xs" | "ys"> =>

@@ -51,7 +51,7 @@ export function showResult(contract: Contract, result: PriceResult, marketName?:
   output.textContent = price.toFixed(Math.min(8, Math.max(2, 1 - Math.floor(Math.log10(errorEstimate)))));
   output.dataset.price = String(price);
   byId("error-bar").textContent =
-    `± ${figure(errorEstimate, 2)} total (95%)${run.method === "ensemble" ? `, standard error ${figure(standardError, 2)}` : ""}`;
+    `± ${figure(errorEstimate, 2)} total (95%)${run.realizations > 0 ? `, standard error ${figure(standardError, 2)}` : ""}`;
   showGreeks(result);
   const seconds = Math.max(run.milliseconds, 0.01) / 1000;
   const size = `${run.nodes} nodes × ${run.batches.toLocaleString("en-US")} batch${run.batches === 1 ? "" : "es"}`;
@@ -63,6 +63,8 @@ export function showResult(contract: Contract, result: PriceResult, marketName?:
   byId("run-facts").textContent =
     run.method === "closed-form"
       ? "Closed form: nothing is random here."
-      : `${method} · ${run.process} · ${size} · ${speed} · ${run.adapter}`;
+      : run.method === "paths"
+        ? `${run.realizations.toLocaleString("en-US")} paths of ${run.steps} steps · ${figure(seconds, 2)} s · ${run.adapter}`
+        : `${method} · ${run.process} · ${size} · ${speed} · ${run.adapter}`;
   say(byId("warnings"), sentencesOf(notices?.filter(({ code }) => code !== "likelyPercent")));
 }

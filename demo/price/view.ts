@@ -117,6 +117,8 @@ export function start(): PriceView {
       view.classList.remove("stale");
       showResult(contract, result, values.market && carriedMarket()?.name);
       showImplied(values.price ? (contract.volatility as number) : undefined);
+      if (result.curve.spots.length === 1)
+        return plots.clear("This model is priced on paths, which give no curves.");
       describe("Priced. Drawing the curves…");
       // Drawing all charts in one go would hold up the page.
       await nextTask(signal);

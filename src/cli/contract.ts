@@ -47,7 +47,9 @@ export function headingOf({
     barrier?.kind,
     payoff && `${payoff.kind}-or-nothing`,
     type,
-    model ? `(${model.kind})` : typeof volatility === "object" && "(local volatility)",
+    model
+      ? `(${model.kind === "heston" && volatility !== undefined ? "local-stochastic" : model.kind})`
+      : typeof volatility === "object" && "(local volatility)",
   ];
   const life = `${significant(expiry, 4)} year${expiry === 1 ? "" : "s"} (${significant(DAYS_A_YEAR * expiry, 5)} days)`;
   return `${title.filter(Boolean).join(" ")}: spot ${spot}, strike ${strike}, ${life}`;

@@ -1,5 +1,6 @@
 import { alignedRows, countsInWords, percent, significant } from "../common/format.js";
 import { DAYS_A_YEAR } from "../contract/contract.js";
+import { plainNumber } from "../input/flat-fields.js";
 import { withoutControls } from "../sheets/output.js";
 import { fitMarket, type FitOptions } from "../fit/fit-market.js";
 import type { FitQuality, FittedMarket, FittedSmile } from "../fit/fitted-market.js";
@@ -22,12 +23,14 @@ function qualityCells({ quotes, rmse, insideSpread }: FitQuality): string[] {
 
 function describe({ date, ticker, market, expiries, fit }: FittedMarket): string {
   const { volatility, model } = market;
-  const parameters =
-    typeof volatility === "object"
-      ? `a table of ${volatility.times.length} times by ${volatility.spots.length} spots`
-      : Object.entries({ volatility, ...model })
-          .flatMap(([name, value]) => (typeof value === "number" ? `${name} ${significant(value, 4)}` : []))
-          .join(", ");
+  const parameters = [
+    ...(typeof volatility === "object"
+      ? [`a table of ${volatility.times.length} times by ${volatility.spots.length} spots`]
+      : []),
+    ...Object.entries({ volatility, ...model }).flatMap(([name, value]) =>
+      typeof value === "number" ? `${name} ${significant(value, 4)}` : [],
+    ),
+  ].join(", ");
   const table = alignedRows([
     ["days", "forward", "discount", "quotes", "error (vol points)", "inside the spread"],
     ...expiries.map(({ expiry, forward, discount }, k) => [
@@ -70,7 +73,7 @@ function chartOf({ expiry, points }: FittedSmile, quality: FitQuality): Chart {
 }
 
 export async function fitCommand(path: string, flags: Flags): Promise<number> {
-  const { out, plot, model, ticker } = flags as Partial<Record<string, string>>;
+  const { out, plot, model, mixing, ticker } = flags as Partial<Record<string, string>>;
   const engineOptions = forColumns(engineOptionsOf(flags));
   if (out !== undefined) await checkOutput("out", out, inputsOf(flags, path));
   if (plot !== undefined) await checkOutput("plot", plot, inputsOf(flags, path, out));
@@ -81,6 +84,7 @@ export async function fitCommand(path: string, flags: Flags): Promise<number> {
     withProgress("Fitting", (show) =>
       fitMarket(engine, sheet, {
         model: model as FitOptions["model"],
+        mixing: mixing === undefined ? undefined : (plainNumber(mixing, "mixing") as number),
         ticker,
         smiles: true,
         onProgress: ({ fraction }) => show(fraction),

@@ -29,7 +29,7 @@ function describe(result: PriceResult, contract: Contract): string {
     ...counted(run.nodes, "nodes"),
     ...counted(run.batches, run.batches === 1 ? "batch" : "batches"),
   ].join(", ");
-  const sampling = run.method === "ensemble" ? `; standard error ${significant(standardError, 2)}` : "";
+  const sampling = run.realizations > 0 ? `; standard error ${significant(standardError, 2)}` : "";
   const rows = [
     [
       "price",
@@ -40,7 +40,9 @@ function describe(result: PriceResult, contract: Contract): string {
       "method",
       run.method === "closed-form"
         ? "closed form: nothing is random"
-        : `${run.method}, ${run.process} process: ${size}`,
+        : run.method === "paths"
+          ? `paths: ${run.realizations.toLocaleString("en-US")} of ${run.steps} steps`
+          : `${run.method}, ${run.process} process: ${size}`,
     ],
     ["adapter", `${run.backend}: ${run.adapter}`],
     ["time", `${significant(run.milliseconds)} ms`],

@@ -109,7 +109,8 @@ function buildProgram(finish: (exitCode: number) => void): Command {
     .action(sheet("chain"));
   command("fit", "fit a market to a file of quotes, for --market", {
     Fit: {
-      model: ["<name>", "local (default), heston, bates, merton or kou"],
+      model: ["<name>", "local (default), heston, bates, merton, kou, local-heston or rough-bergomi"],
+      mixing: ["<number>", "local-heston: scales the volatility of variance, from 0 (local) to 1 (default)"],
       ticker: ["<name>", "which underlying, if the file has several"],
     },
     Output: {

@@ -66,3 +66,13 @@ export async function withFallback<T>(
     return run(signal);
   }
 }
+
+/** From this many paths on, an emulator's speed makes up for compiling ten times as long as WebAssembly does. */
+const EMULATOR_PATHS = 2 ** 22;
+
+export function backendsForPaths(
+  { main, cpu, chooser }: Backends,
+  { paths = 0 }: { paths?: number },
+): Pick<Backends, "main" | "cpu"> {
+  return { main: chooser && !main.isHardware && cpu.hasSimd && paths < EMULATOR_PATHS ? cpu : main, cpu };
+}

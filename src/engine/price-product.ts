@@ -4,7 +4,7 @@ import { parse, record, wholeIn } from "../input/fields.js";
 import { optionFields } from "../input/options.js";
 import type { ProductOptions, ProductResult } from "../paths/result.js";
 import type { Product, ProductMarket } from "../products/product.js";
-import type { Backends } from "./backends.js";
+import { backendsForPaths } from "./backends.js";
 import type { Engine } from "./engine.js";
 import { internalsOf } from "./internals.js";
 
@@ -18,16 +18,6 @@ const optionsSchema = record({
 
 export function parseProductOptions(options: unknown): ProductOptions {
   return parse(optionsSchema, options, "options") as ProductOptions;
-}
-
-/** From this many paths on, an emulator's speed makes up for compiling ten times as long as WebAssembly does. */
-const EMULATOR_PATHS = 2 ** 22;
-
-function backendsFor(
-  { main, cpu, chooser }: Backends,
-  { paths = 0 }: ProductOptions,
-): Pick<Backends, "main" | "cpu"> {
-  return { main: chooser && !main.isHardware && cpu.hasSimd && paths < EMULATOR_PATHS ? cpu : main, cpu };
 }
 
 type PerAsset<Market> = Market extends { assets: unknown } ? number[] : number;
@@ -64,7 +54,11 @@ export async function priceProduct(
   const [ownProduct, ownMarket] = [product, market].map(snapshotOf);
   return supervised(checked, async (own) => {
     const { dealOf, valueDeal } = await import("../paths/value-deal.js");
-    return valueDeal(dealOf(ownProduct, ownMarket, own.date ?? undefined), backendsFor(backends, own), own);
+    return valueDeal(
+      dealOf(ownProduct, ownMarket, own.date ?? undefined),
+      backendsForPaths(backends, own),
+      own,
+    );
   });
 }
 

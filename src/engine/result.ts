@@ -7,11 +7,11 @@ import type { Method, ProcessName } from "../input/options.js";
 export interface Run {
   backend: "gpu" | "cpu";
   adapter: string;
-  /** `closed-form` when nothing is random, as at expiry or with zero volatility. */
-  method: Method | "closed-form";
+  /** `closed-form` when nothing is random, as at expiry or with zero volatility; `paths` under rough or local-stochastic volatility. */
+  method: Method | "closed-form" | "paths";
   process: ProcessName;
   seed: number;
-  /** 0 unless the method is `ensemble`. */
+  /** 0 unless the method is `ensemble` or `paths`. */
   realizations: number;
   /** Nodes in the spot, batches and steps of the finest pass. */
   nodes: number;
@@ -39,6 +39,7 @@ export interface PriceResult<Known extends Greeks = Greeks> extends Warned {
    * the model fixed; this holds the option's implied volatility fixed.
    */
   stickyStrikeDelta?: number;
+  /** On paths it has today's spot alone. */
   curve: Curve;
   run: Run;
 }

@@ -1,5 +1,6 @@
 // One price from start to end: plan, run, read out.
 import { realizationsPerStream } from "../backends/backend.js";
+import { InputError } from "../common/errors.js";
 import { eventLoop } from "../common/event-loop.js";
 import { greekWarnings } from "../contract/greeks.js";
 import { priceWarnings } from "../contract/price-notices.js";
@@ -10,7 +11,7 @@ import { type Controls, type Driver, ensembleDriver, meanDriver, solve } from ".
 import { batchesIn, type Pass } from "../host/pass.js";
 import { inPriceUnits, readCurve, readPrice } from "../host/readout.js";
 import type { Settings } from "../input/options.js";
-import type { Contract } from "../models/registry.js";
+import { type Contract, needsPaths } from "../models/registry.js";
 import { studentQuantile } from "../numerics/statistics.js";
 import { type Bump, bumpsOf } from "../plan/bumps.js";
 import { checkSize, stepsIn, updatesIn } from "../plan/cost.js";
@@ -48,6 +49,13 @@ export async function value(
   while (eventLoop.isStarved()) await eventLoop.pause();
   const started = performance.now();
   settings.signal?.throwIfAborted();
+  if (needsPaths(contract)) {
+    if (extras)
+      throw new InputError("model", contract.model, "is priced on paths, which give no curves: use price");
+    const result = await (await import("./contract-on-paths.js")).valueOnPaths(backends, contract, settings);
+    settings.onProgress?.({ fraction: 1 });
+    return { result, problems: [] };
+  }
   if (settings.process !== "folded")
     (await import("../plan/paper-plan.js")).checkPaperSupport(contract, settings);
   const problems = problemsOf(contract);

@@ -7,7 +7,7 @@ import { type Notice, warned, wordingOf } from "../common/notices.js";
 import type { Engine } from "../engine/engine.js";
 import { internalsOf } from "../engine/internals.js";
 import { checkSheet, type Sheet, type SheetRow } from "../files/sheet.js";
-import { flag, oneOf, parse, record } from "../input/fields.js";
+import { flag, numberIn, oneOf, parse, record } from "../input/fields.js";
 import { optionFields, type PriceOptions } from "../input/options.js";
 import { type Contract, modelOf } from "../models/registry.js";
 import { sumOf } from "../numerics/arrays.js";
@@ -17,15 +17,19 @@ import { carryOf } from "./carry.js";
 import { FIT_MODELS, type FitQuality, type FittedMarket, type FittedSmile } from "./fitted-market.js";
 import type { FittableModel } from "./fourier.js";
 import { repricedInTheMoney } from "./in-the-money.js";
+import { withHeston } from "./local-heston.js";
 import { fitLocalVolatility } from "./local.js";
 import { FIT_NOTICES } from "./notices.js";
-import { fitParameters, type Solved } from "./parametric.js";
+import { fitParameters, type Fitting, type Solved } from "./parametric.js";
+import { fitRoughBergomi, ROUGH_RANGES } from "./rough.js";
 import { type LeftOut, selectQuotes, snapshotOf } from "./select.js";
 import type { Expiry } from "./targets.js";
 
 export interface FitOptions extends Pick<PriceOptions, "signal" | "onProgress"> {
   /** Default `local`. */
   model?: FittedMarket["fit"]["model"];
+  /** For `local-heston`: scales the volatility of variance, from 0 (local volatility) to 1 (default). */
+  mixing?: number;
   /** Which underlying, in a file that has several. Default: the first, with a warning. */
   ticker?: string;
   /** Adds bid, ask and fit of every quote used, for charts. */
@@ -35,6 +39,7 @@ export interface FitOptions extends Pick<PriceOptions, "signal" | "onProgress"> 
 const optionsSchema = record({
   model: z.optional(oneOf(FIT_MODELS)),
   ticker: z.optional(z.string({ error: "text" })),
+  mixing: z.optional(numberIn(0, 1)),
   smiles: z.optional(flag),
   signal: optionFields.signal,
   onProgress: optionFields.onProgress,
@@ -56,8 +61,10 @@ function checkCount(
   warn: (notice: Notice) => void,
 ): void {
   const count = sumOf(expiries, ({ targets }) => targets.length);
-  const calibration = model === "local" ? undefined : modelOf({ kind: model }).calibration;
-  const least = calibration ? Object.keys(calibration.ranges).length : LEAST_LOCAL_QUOTES;
+  const calibration =
+    model === "local" ? undefined : modelOf({ kind: model.replace("local-", "") }).calibration;
+  const unknowns = model === "rough-bergomi" ? Object.keys(ROUGH_RANGES).length + 1 : LEAST_LOCAL_QUOTES;
+  const least = calibration ? Object.keys(calibration.ranges).length : unknowns;
   if (count < least) {
     const reasons = countsInWords(leftOut);
     const why = reasons.length > 0 ? ` (left out: ${reasons.join(", ")})` : "";
@@ -105,7 +112,7 @@ function qualityWarnings(
   const isPoor = ({ insideSpread, rmse }: FitQuality): boolean =>
     insideSpread === null ? rmse > POOR.rmse : insideSpread < POOR.insideSpread;
   const poor = byExpiry.filter(isPoor).map(({ expiry }) => expiry);
-  if (model !== "local" && (isPoor(whole) || poor.length > 0))
+  if (!model.startsWith("local") && (isPoor(whole) || poor.length > 0))
     doubts.push(FIT_NOTICES.poorModel({ model, poor: poor.length, expiries: byExpiry.length }));
   else if (poor.length > 0) doubts.push(FIT_NOTICES.poorFit({ expiries: poor }));
   return doubts;
@@ -124,12 +131,18 @@ export async function fitMarket(
   options: FitOptions = {},
 ): Promise<FittedMarket> {
   const checked = parse(optionsSchema, options, "options");
+  if (checked.mixing !== undefined && checked.model !== "local-heston")
+    throw new InputError(
+      "mixing",
+      checked.mixing,
+      "belongs to the local-heston model: choose that, or leave it out",
+    );
   checkSheet(sheet);
   return internalsOf(engine).supervised(checked, (own) => fitted(engine, sheet, own));
 }
 
 async function fitted(engine: Engine, sheet: Sheet, options: FitOptions): Promise<FittedMarket> {
-  const { model = "local", ticker, smiles: keepsSmiles, signal, onProgress: report } = options;
+  const { model = "local", mixing = 1, ticker, smiles: keepsSmiles, signal, onProgress: report } = options;
   const notices: Notice[] = [];
   const warn = (notice: Notice): void => void notices.push(notice);
   const rows = snapshotOf(sheet, ticker, warn);
@@ -141,11 +154,7 @@ async function fitted(engine: Engine, sheet: Sheet, options: FitOptions): Promis
   const first = rows.reduce((a, b) => (distance(b) < distance(a) ? b : a));
   const carry = carryOf(expiries, first.contract as Contract, warn);
 
-  async function solve(from: number, share: number): Promise<Solved> {
-    const fitting =
-      model === "local"
-        ? fitLocalVolatility(carry.spot, expiries)
-        : fitParameters(modelOf({ kind: model }) as FittableModel, expiries);
+  async function finished(fitting: Fitting, from: number, share: number): Promise<Solved> {
     for (let next = fitting.next(); ; next = fitting.next()) {
       if (next.done) return next.value;
       if (next.value) report?.({ fraction: from + 0.99 * share * next.value });
@@ -156,6 +165,17 @@ async function fitted(engine: Engine, sheet: Sheet, options: FitOptions): Promis
 
   const hasAmericans = expiries.some(({ targets }) => targets.some(({ isAmerican }) => isAmerican));
   const needsOffsets = hasAmericans || carry.dividends !== undefined;
+  // Americans and dividends need a lattice, so models without one take those corrections from the local fit.
+  const isOnPaths = model === "local-heston" || model === "rough-bergomi";
+  const onLattice = isOnPaths ? 0.3 : 1;
+  const solve = (from: number, share: number): Promise<Solved> =>
+    finished(
+      model === "local" || isOnPaths
+        ? fitLocalVolatility(carry.spot, expiries)
+        : fitParameters(modelOf({ kind: model }) as FittableModel, expiries),
+      onLattice * from,
+      onLattice * share,
+    );
   let solved = await solve(0, needsOffsets ? 0.3 : 1);
   for (let round = 0; needsOffsets && round < AMERICAN_ROUNDS; round++) {
     const misses = smilesOf(expiries, solved).map(({ points }) =>
@@ -165,9 +185,16 @@ async function fitted(engine: Engine, sheet: Sheet, options: FitOptions): Promis
     if (change > 0) solved = await solve(0.7 + 0.1 * round, 0.1);
     if (change < SETTLED) break;
   }
+  const withLattice = { ...carry, ...solved.dynamics };
+  if (isOnPaths)
+    solved = await finished(
+      model === "local-heston" ? withHeston(solved, expiries, mixing, warn) : fitRoughBergomi(expiries),
+      onLattice,
+      1 - onLattice,
+    );
   const smiles = smilesOf(expiries, solved);
   const market = { ...carry, ...solved.dynamics };
-  const inTheMoney = await repricedInTheMoney(engine, market, rows, { expiries, smiles }, signal);
+  const inTheMoney = await repricedInTheMoney(engine, withLattice, rows, { expiries, smiles }, signal);
   const whole = qualityOf(smiles.flatMap(({ points }) => points));
   // Where the fitted quotes are missed too, the model is at fault, and that has its own warning.
   if (
@@ -192,7 +219,7 @@ async function fitted(engine: Engine, sheet: Sheet, options: FitOptions): Promis
   };
   report?.({ fraction: 1 });
   return {
-    version: market.dividends ? 2 : 1,
+    version: market.dividends || isOnPaths ? 2 : 1,
     date: first.listing?.date ?? null,
     ...(first.quote?.underlying !== undefined && { ticker: first.quote.underlying }),
     market,

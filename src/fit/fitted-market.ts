@@ -7,9 +7,17 @@ import { isObject } from "../input/fields.js";
 import { type Market, parseMarket } from "../input/market.js";
 import type { LeftOut } from "./select.js";
 
-/** The latest. Version 2 adds dividends, and is written only for a market that has them. */
+/** The latest. Version 2 adds dividends, and rough and local-stochastic volatility. It is written only for a market that has one of them. */
 const MARKET_VERSION = 2;
-export const FIT_MODELS = ["local", "heston", "bates", "merton", "kou"] as const;
+export const FIT_MODELS = [
+  "local",
+  "heston",
+  "bates",
+  "merton",
+  "kou",
+  "local-heston",
+  "rough-bergomi",
+] as const;
 
 export interface FitQuality {
   /** How many were used. */
@@ -27,7 +35,7 @@ export interface FittedSmile {
 }
 
 export interface FittedMarket {
-  /** 1, or 2 for a market with dividends. It is typed loosely, so that programs which take it for 1 still compile. */
+  /** 1, or 2 for a market that version 1 cannot hold. It is typed loosely, so that programs which take it for 1 still compile. */
   // eslint-disable-next-line @typescript-eslint/no-explicit-any
   version: any;
   /** When the quotes were made, from which all times count; null if the file does not say. */

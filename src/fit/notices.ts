@@ -9,6 +9,11 @@ export const FIT_NOTICES = catalogue({
       `The file holds ${labels.join(", ")}, and a market is one of them: this is ${chosen}. Choose another with ${say("ticker")}.`,
     "ticker",
   ),
+  temperedXi: warning(
+    ({ wanted, xi }: { wanted: number; xi: number }) =>
+      `Heston's volatility of variance, ${significant(wanted, 3)}, is too violent for a leverage to reprice the quotes, and was lowered to ${significant(xi, 3)}.`,
+    "xi",
+  ),
   severalFutures: warning(
     () =>
       "The expiries have different futures. The market starts at the first, and a yield carries it to the others; that is exact for Europeans only.",

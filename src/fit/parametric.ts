@@ -51,7 +51,7 @@ function squaresOf(model: FittableModel, expiries: Expiry[]): Squares {
 }
 
 /** Evenly spread, with both ends. */
-function thinned<T>(items: T[], size: number): T[] {
+export function thinned<T>(items: T[], size: number): T[] {
   return items.length <= size ? items : [...sampleOf(items.slice(0, -1), size - 1), items[items.length - 1]];
 }
 

@@ -111,8 +111,12 @@ function parseKind(schemas: Record<string, z.ZodMiniType>, input: unknown, field
 }
 
 function parseRate(input: unknown, field: string): number | TermStructure {
-  if (!isObject(input)) return parse(rate, input, field);
-  const term = parse(termSchema, input, field, field);
+  return isObject(input) ? parseTerm(input, field) : parse(rate, input, field);
+}
+
+function parseTerm(input: unknown, field: string, value?: typeof rate): TermStructure {
+  const schema = value ? record({ times, values: listOf(value, 1, LIMITS.dates, "values") }) : termSchema;
+  const term = parse(schema, input, field, field);
   if (term.values.length !== term.times.length) {
     throw mustBe(`${field}.values`, term.values, `a list of ${term.times.length}, one for each time`);
   }
@@ -122,10 +126,16 @@ function parseRate(input: unknown, field: string): number | TermStructure {
 function parseVolatility(input: unknown, model: ModelParameters | undefined): Contract["volatility"] {
   if (model && !modelOf(model).usesVolatility) {
     if (input === undefined) return undefined;
-    throw new InputError("volatility", input, `is not used by the ${model.kind} model: leave it out`);
+    if (!modelOf(model).takesLeverage)
+      throw new InputError("volatility", input, `is not used by the ${model.kind} model: leave it out`);
   }
   if (typeof input !== "function" && !isObject(input)) return parse(volatility, input, "volatility");
-  if (model) throw mustBe("volatility", input, `a plain number under the ${model.kind} model`);
+  if (model && (typeof input === "function" || !modelOf(model).takesLeverage))
+    throw mustBe(
+      "volatility",
+      input,
+      `a plain number${modelOf(model).takesLeverage ? " or a table" : ""} under the ${model.kind} model`,
+    );
   if (typeof input === "function") return input as VolatilityFunction;
   const table = parse(tableSchema, input, "volatility", "volatility");
   if (
@@ -155,7 +165,13 @@ function parseModel(input: unknown): ModelParameters {
     schema = record({ kind: z.string(), ...shape });
     modelSchemas.set(kind, schema);
   }
-  return parse(schema, input, "model", "model") as ModelParameters;
+  const { termParameter: name = "", parameters } = modelOf({ kind });
+  if (!isObject(input[name])) return parse(schema, input, "model", "model") as ModelParameters;
+  const term = parseTerm(input[name], `model.${name}`, numberIn(0, parameters[name].max));
+  return {
+    ...(parse(schema, { ...input, [name]: term.values[0] }, "model", "model") as ModelParameters),
+    [name]: term,
+  };
 }
 
 function checkSizes(contract: Contract): void {

@@ -29,13 +29,11 @@ export class Tables {
   }
 
   /** A block that is stored once, however many copies of a path ask for it. */
-  blockOf(values: ArrayLike<number>): Value {
-    if (!this.shared.has(values))
-      this.shared.set(
-        values,
-        this.block(() => values),
-      );
-    return this.shared.get(values) as Value;
+  blockOf(values: ArrayLike<number>): Value;
+  blockOf(owner: object, values: () => ArrayLike<number>): Value;
+  blockOf(owner: object, values = (): ArrayLike<number> => owner as ArrayLike<number>): Value {
+    if (!this.shared.has(owner)) this.shared.set(owner, this.block(values));
+    return this.shared.get(owner) as Value;
   }
 
   /** Call it when the program is complete. */

@@ -1,11 +1,14 @@
 import type { Model } from "./model.js";
 import { MODELS } from "./registry.js";
 
-export type ModelDescription = Pick<Model, "kind" | "title" | "parameters" | "usesVolatility">;
+export type ModelDescription = Pick<
+  Model,
+  "kind" | "title" | "parameters" | "usesVolatility" | "takesLeverage"
+>;
 
 /** The values of `model.kind` and their parameters, for building forms. */
 export function describeModels(): ModelDescription[] {
-  return MODELS.map(({ kind, title, parameters, usesVolatility }) =>
-    structuredClone({ kind, title, parameters, usesVolatility }),
+  return MODELS.map(({ kind, title, parameters, usesVolatility, takesLeverage }) =>
+    structuredClone({ kind, title, parameters, usesVolatility, ...(takesLeverage && { takesLeverage }) }),
   );
 }

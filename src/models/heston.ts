@@ -11,7 +11,7 @@ import { type Calibration, defineModel } from "./model.js";
 import type { PathModel, PathSite, Span } from "./path-model.js";
 import { type SecondFactor, twoFactor } from "./two-factor.js";
 
-type HestonParameters = Record<"v0" | "kappa" | "theta" | "xi" | "rho", number>;
+export type HestonParameters = Record<"v0" | "kappa" | "theta" | "xi" | "rho", number>;
 
 export const HESTON_CALIBRATION: Calibration = {
   ranges: { v0: [1e-4, 9], kappa: [0.01, 50], theta: [1e-4, 9], xi: [0.01, 8], rho: [-0.98, 0.98] },
@@ -27,6 +27,7 @@ export const heston = defineModel({
   kind: "heston",
   title: "Heston stochastic volatility",
   usesVolatility: false,
+  takesLeverage: true,
   factors: 2,
   varianceParameter: "v0",
   parameters: {

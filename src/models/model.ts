@@ -92,12 +92,17 @@ export interface Model<Kind extends string = string, Name extends string = strin
   kind: Kind;
   title: string;
   parameters: Record<Name, ParameterRange>;
-  /** Whether the contract's `volatility` is needed, or must be absent. */
+  /** Whether the contract's `volatility` is needed. If not it must be absent, unless the model `takesLeverage`. */
   usesVolatility: boolean;
+  /** Set if a `volatility` beside it makes it local-stochastic. */
+  takesLeverage?: boolean;
+  /** A parameter that may be a term structure. */
+  termParameter?: NoInfer<Name>;
   factors: 1 | 2;
   /** Set when rates are random, so that early exercise can pay whatever today's rate is. */
   randomRates?: boolean;
-  dynamics(problem: Problem, parameters: Record<Name, number>): Dynamics;
+  /** Absent if it has no lattice, and runs on paths alone. */
+  dynamics?(problem: Problem, parameters: Record<Name, number>): Dynamics;
   paths(parameters: Record<Name, number>, asset: PathAsset): PathModel;
   /** Absent if it has none in closed form. */
   exponent?(parameters: Record<NoInfer<Name> | "volatility", number>, expiry: number): Exponent;

@@ -3,7 +3,7 @@ import type { Value } from "../kernel/builder.js";
 import type { JumpLaw } from "./jump-law.js";
 import type { PathModel, PathSite } from "./path-model.js";
 
-type Site = Omit<PathSite, "carry">;
+type Site = Pick<PathSite, "tables" | "maths" | "word">;
 
 function sizeFrom({ tables, maths }: Site, sizes: JumpLaw["sizes"], word: Value): Value {
   const { jumpMean = 0, jumpSpread, upShare = 0, upMean = 0, downMean = 0 } = sizes;

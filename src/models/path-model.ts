@@ -1,5 +1,6 @@
 // What a model gives the path engine: its step, written in the kernels' form, so that it has no twin to keep equal.
 import type { VolatilityTable } from "../contract/contract.js";
+import type { Payment } from "../contract/dividends.js";
 import type { Value, Variable } from "../kernel/builder.js";
 import type * as maths from "../kernel/maths.js";
 import type { Tables } from "../kernel/tables.js";
@@ -11,6 +12,21 @@ export interface PathAsset {
   spot: number;
   volatility?: number | VolatilityTable;
   isFuture: boolean;
+  /** Whether no other asset is correlated with it. */
+  isAlone?: boolean;
+  /** Asks a model that `isApproximate` for a rougher approximation, whose error is at least three times as large. */
+  isCoarse?: boolean;
+}
+
+/** How the forward runs besides its carry. */
+export interface Course {
+  /** The time that stands for today. */
+  start: number;
+  drops: readonly Payment[];
+  /** What a spot holds besides the level that diffuses. */
+  setAside(time: number): number;
+  /** Equal for equal courses and carries. */
+  key(): string;
 }
 
 /** Where one copy of an asset's path is being written. */
@@ -19,6 +35,9 @@ export interface PathSite {
   maths: typeof maths;
   /** The growth of ln(forward). */
   carry: (from: number, to: number) => number;
+  course: Course;
+  /** The ends of this copy's steps, from today on. */
+  times(): readonly number[];
   /** Words of the asset's own stream, the same in all copies of a path. */
   word(count: Value): Value;
 }
@@ -54,6 +73,10 @@ export interface PathModel {
   knots?: readonly number[];
   /** In years. */
   longestStep?: number;
+  /** Over a product's life. Fewer say little of their own bias. */
+  leastSteps?: number;
+  /** Set if it rests on an approximation that shorter steps do not improve. */
+  isApproximate?: boolean;
   /** A year. */
   jumps?: number;
   /** Declares a path's variables. */

@@ -1,8 +1,5 @@
 // Least squares from sums of products alone, a column at a time, so that a column that repeats others can be left out.
 
-/** A column counts while this share of its sum of squares is unexplained. The sums come from f32. */
-const LEAST_NEW = 1e-5;
-
 export class GramSchmidt {
   /** Of the fit so far, by column. */
   readonly weights: Float64Array;
@@ -11,8 +8,14 @@ export class GramSchmidt {
   private readonly rests: Float64Array[];
   private readonly target: number;
 
-  /** `products` holds the means of all columns' products. The last column is the one to explain. */
-  constructor(private readonly products: readonly Float64Array[]) {
+  /**
+   * `products` holds the means of all columns' products, and the last column is the one to explain. A column counts
+   * while more than `leastNew` of its square is unexplained; the default suits sums from f32.
+   */
+  constructor(
+    private readonly products: readonly Float64Array[],
+    private readonly leastNew = 1e-5,
+  ) {
     this.target = products.length - 1;
     this.left = products.map((row) => row.slice());
     this.weights = new Float64Array(this.target);
@@ -27,7 +30,9 @@ export class GramSchmidt {
   /** How much of that a column would explain, or -1 if it holds nothing new. */
   gainOf(column: number): number {
     const own = this.left[column];
-    return own[column] > LEAST_NEW * this.products[column][column] ? own[this.target] ** 2 / own[column] : -1;
+    return own[column] > this.leastNew * this.products[column][column]
+      ? own[this.target] ** 2 / own[column]
+      : -1;
   }
 
   /** Adds a column to the fit, and returns its new part, scaled to a mean square of 1. */

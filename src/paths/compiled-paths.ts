@@ -3,7 +3,7 @@ import { LIMITS } from "../common/limits.js";
 import { instructionsIn, LANES, type Program } from "../kernel/program.js";
 import { type KernelRunner, MOST_PASSES, type RunKernel, type TakeItem } from "../kernel/runner.js";
 import { sobolTable } from "../kernel/sobol.js";
-import { pathModelOf } from "../models/registry.js";
+import { pathModelOf } from "../models/path-models.js";
 import { sumOf } from "../numerics/arrays.js";
 import { deriveKey } from "../process/threefry.js";
 import { NOT_FINITE } from "../script/compile.js";

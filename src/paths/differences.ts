@@ -1,7 +1,7 @@
 // The Greeks as differences between scenarios.
-import { numbersOf } from "../contract/contract.js";
-import { shifted } from "../contract/term-structure.js";
-import { modelOf, pathModelOf } from "../models/registry.js";
+import { shifted, valuesOf } from "../contract/term-structure.js";
+import { pathModelOf } from "../models/path-models.js";
+import { ownVarianceOf, withOwnVolatility } from "../models/registry.js";
 import { clamp, maxOf } from "../numerics/arrays.js";
 import { isCorrelation, mixingOf } from "../products/correlation.js";
 import type { Deal } from "../products/deal.js";
@@ -30,17 +30,16 @@ const BUMPS = { spot: 0.15, volatility: 0.06, time: 0.15, correlation: 0.03 };
 const LEAST_LIFE = 1 / 8;
 
 /** Vega moves a volatility, all of a table, or the square root of a model's own variance. */
-function volatilityOf({ model, volatility }: Asset): number {
-  const name = model && modelOf(model).varianceParameter;
-  if (name) return Math.sqrt(numbersOf(model)[name]);
+function volatilityOf(asset: Asset): number {
+  const [{ volatility }, variance] = [asset, ownVarianceOf(asset)];
+  if (variance !== undefined) return Math.sqrt(Math.min(...valuesOf(variance)));
   return typeof volatility === "object"
     ? maxOf(volatility.values.map((row) => row[row.length >> 1]))
     : (volatility as number);
 }
 
 function withVolatility(asset: Asset, by: number): Asset {
-  const { model, volatility } = asset;
-  const name = model && modelOf(model).varianceParameter;
+  const { volatility } = asset;
   if (typeof volatility === "object")
     return {
       ...asset,
@@ -49,8 +48,7 @@ function withVolatility(asset: Asset, by: number): Asset {
         values: volatility.values.map((row) => row.map((value) => Math.max(0, value + by))),
       },
     };
-  if (volatility === undefined && name)
-    return { ...asset, model: { ...model, [name]: (volatilityOf(asset) + by) ** 2 } };
+  if (volatility === undefined) return { ...asset, model: withOwnVolatility(asset, by) };
   return { ...asset, volatility: (volatility as number) + by };
 }
 

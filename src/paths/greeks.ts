@@ -1,5 +1,5 @@
 // Greeks on paths. Bumped scenarios share a path's random numbers, and a shorter run with twice the bumps shows their bias.
-import { pathModelOf } from "../models/registry.js";
+import { pathModelOf } from "../models/path-models.js";
 import { clamp, maxOf, sumOf } from "../numerics/arrays.js";
 import type { Deal } from "../products/deal.js";
 import type { RunSetting } from "./compiled-paths.js";
@@ -199,10 +199,14 @@ export async function greeksOnPaths(
   setting: RunSetting,
   goal: Goal,
   looseness: number,
+  only?: readonly Name[],
 ): Promise<Found[]> {
   const { deal, timeline, scenarios } = priced.plan;
   const room = ROOM[setting.runner.isForHardware ? "hardware" : "other"];
-  const packs = packed(differencesOf(deal, scenarios[0], timeline.firstDate), deal, timeline, room);
+  const differences = differencesOf(deal, scenarios[0], timeline.firstDate).filter(
+    ({ greek }) => only?.includes(greek) ?? true,
+  );
+  const packs = packed(differences, deal, timeline, room);
   const work = (WORK_SHARE * workAllowed(setting, goal.isAsked && looseness < 1)) / packs.length;
   const found: Found[] = [];
   for (const [k, pack] of packs.entries()) {

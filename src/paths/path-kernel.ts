@@ -6,7 +6,7 @@ import { threefry, wordAt, type Words } from "../kernel/random.js";
 import { SOBOL_BITS } from "../kernel/sobol.js";
 import { Rows, Tables } from "../kernel/tables.js";
 import type { Span } from "../models/path-model.js";
-import { pathModelOf } from "../models/registry.js";
+import { pathModelOf } from "../models/path-models.js";
 import type { Matrix } from "../numerics/eigen.js";
 import type { Deal } from "../products/deal.js";
 import { knownValues } from "../script/emit.js";
@@ -101,7 +101,7 @@ class PathWriter {
       scenario.assets[asset],
       scenario,
       this.plan.deal.script.extremes[asset],
-      word,
+      { word, times: () => this.stretches.times(scenario.start, isHalved) },
     );
     this.walking.push({ walker, asset, scenario, isHalved });
     return walker;

@@ -3,13 +3,15 @@ import { InputError } from "../common/errors.js";
 import { LIMITS } from "../common/limits.js";
 import type { Notice } from "../common/notices.js";
 import { LANES } from "../kernel/program.js";
-import { modelOf, pathModelOf } from "../models/registry.js";
+import { pathModelOf } from "../models/path-models.js";
+import { modelOf } from "../models/registry.js";
 import { clamp, maxOf } from "../numerics/arrays.js";
 import { Outcomes } from "../numerics/outcomes.js";
 import type { Deal } from "../products/deal.js";
 import { PRODUCT_NOTICES } from "../products/notices.js";
 import { isKnown, type Term } from "../script/terms.js";
-import type { RunSetting } from "./compiled-paths.js";
+import { approximationOf } from "./approximation.js";
+import { powerBelow, type RunSetting } from "./compiled-paths.js";
 import {
   BIAS_SHARE,
   LEAST_TELLING_PATHS,
@@ -187,6 +189,7 @@ export async function priceOnPaths(
     );
   const affordable = workAllowed(setting, goal.isAsked) / sample.compiled.instructions;
   const most = goal.paths ?? clamp(2 ** Math.floor(Math.log2(affordable)), 2 ** 10, 2 ** 29);
+  let approximation: { measure: Awaited<ReturnType<typeof approximationOf>> } | undefined;
   const canVary = isRandom(deal);
   let estimate: ProductProgress["estimate"];
   let [target, reported] = [Math.min(FIRST_PATHS, most), 0];
@@ -198,10 +201,18 @@ export async function priceOnPaths(
       if (Math.abs(fraction - reported) > 0.005)
         goal.onProgress({ fraction: (reported = fraction), estimate });
     });
-    const { price, standardError, bias, sureBias, rounding, error, telling } = pricing.measure(canVary);
-    if (!Number.isFinite(error))
+    const {
+      price,
+      standardError,
+      bias,
+      sureBias,
+      rounding,
+      error: ofPaths,
+      telling,
+    } = pricing.measure(canVary);
+    if (!Number.isFinite(ofPaths))
       throw new InputError("product", undefined, "pays amounts beyond 1e38 on some paths: scale them down");
-    estimate = { price, errorEstimate: error, paths: sample.paths };
+    estimate = { price, errorEstimate: ofPaths, paths: sample.paths };
     goal.onProgress({ fraction: reported, estimate });
 
     const allowedBias = Math.max(BIAS_SHARE * tolerance, rounding);
@@ -217,9 +228,13 @@ export async function priceOnPaths(
       return priceOnPaths(deal, setting, goal, next);
     }
 
+    approximation ??= { measure: await approximationOf(sample.plan, setting) };
+    const ofModel = (await approximation.measure?.(Math.max(LANES, powerBelow(sample.paths / 4)))) ?? 0;
+    const error = ofPaths + ofModel;
     const isRare = telling < LEAST_TELLING_PATHS;
     const isHopeless =
-      STANDARD_ERRORS * standardError < rounding / 4 || (sureBias > tolerance && 10 * standardError < bias);
+      STANDARD_ERRORS * standardError < rounding / 4 ||
+      (sureBias + ofModel > tolerance && 10 * standardError < bias + ofModel);
     const isDone =
       goal.paths === undefined &&
       (error <= STOPPING_SHARE * tolerance || isHopeless) &&
@@ -229,7 +244,15 @@ export async function priceOnPaths(
         ? [PRODUCT_NOTICES.rarePayoff({ paths: sample.paths, telling: Math.round(telling) })]
         : [];
       const cause =
-        2 * rounding > error ? "rounding" : sureBias > error / 2 ? "steps" : goal.paths ? "paths" : "work";
+        2 * rounding > error
+          ? "rounding"
+          : ofModel > error / 2
+            ? "model"
+            : sureBias > error / 2
+              ? "steps"
+              : goal.paths
+                ? "paths"
+                : "work";
       if (error > tolerance && (goal.isAsked || !goal.paths))
         warnings.push(PRODUCT_NOTICES.productTolerance({ tolerance, error, cause }));
       return { price, standardError, errorEstimate: error, ...pricing.details(), sample, warnings };

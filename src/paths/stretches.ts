@@ -40,18 +40,24 @@ export class Stretches {
     return step.actions.slice(Number(this.isFrequent(step)));
   }
 
-  /**
-   * For the part of each step between two shares of it. `write` says where the reads go. If today is moved to `start`,
-   * the steps up to the first date stretch to fit.
-   */
-  span(write: (code: () => Value) => Value, start: number, [begin, end]: readonly number[]): Span {
+  /** If today is moved to `start`, the steps up to the first date stretch to fit. */
+  private timeAt({ from, to }: Step, share: number, start: number): number {
     const { firstDate } = this.timeline;
-    const timeAt = ({ from, to }: Step, share: number): number => {
-      const time = share === 1 ? to : from + (to - from) * share;
-      return time < firstDate ? time + start * (1 - time / firstDate) : time;
-    };
+    const time = share === 1 ? to : from + (to - from) * share;
+    return time < firstDate ? time + start * (1 - time / firstDate) : time;
+  }
+
+  times(start: number, isHalved: boolean): number[] {
+    const steps = this.timeline.segments.flatMap((segment) => segment.steps);
+    const shares = isHalved ? [0.5, 1] : [1];
+    return [start, ...steps.flatMap((step) => shares.map((share) => this.timeAt(step, share, start)))];
+  }
+
+  /** For the part of each step between two shares of it. `write` says where the reads go. */
+  span(write: (code: () => Value) => Value, start: number, [begin, end]: readonly number[]): Span {
     return (of) => {
-      const number = (step: Step): number => of(timeAt(step, begin), timeAt(step, end));
+      const number = (step: Step): number =>
+        of(this.timeAt(step, begin, start), this.timeAt(step, end, start));
       this.numbers.push(number);
       return write(() => this.rows.column(({ first }) => number(first)));
     };

@@ -1,5 +1,5 @@
 // The steps of a path, and the order in which its Brownian bridge is built.
-import { pathModelOf } from "../models/registry.js";
+import { pathModelOf } from "../models/path-models.js";
 import { nearTimesMerged, SAME_TIME } from "../numerics/times.js";
 import type { Deal } from "../products/deal.js";
 import { SOBOL_DIMENSIONS } from "../kernel/sobol.js";
@@ -104,7 +104,9 @@ export function timelineOf(deal: Deal, refinement = 1): Timeline {
   const longest = Math.min(
     LONGEST_STEP.years,
     LONGEST_STEP.share * horizon,
-    ...models.map(({ longestStep = Infinity }) => longestStep),
+    ...models.map(({ longestStep = Infinity, leastSteps = 1 }) =>
+      Math.min(longestStep, horizon / leastSteps),
+    ),
   );
   const steps = dates.flatMap((to, k) => {
     const from = dates[k - 1] ?? 0;

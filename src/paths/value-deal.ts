@@ -28,6 +28,11 @@ const DEFAULT_TOLERANCE = 5e-4;
 /** The price's share of the progress, when Greeks follow. */
 const PRICE_SHARE = 0.15;
 
+export interface DealOptions extends ProductOptions {
+  /** With `greeks`: only delta, gamma and theta, from few paths. */
+  isBrief?: boolean;
+}
+
 const inWords = (notices: Notice[]): ReturnType<typeof warned> => warned(notices, wordingOf(PRODUCT_NOTICES));
 
 function checkSupport(deal: Deal): void {
@@ -103,7 +108,7 @@ async function simulated(
   deal: Deal,
   runner: KernelRunner,
   host: KernelRunner,
-  options: ProductOptions,
+  options: DealOptions,
 ): Promise<ProductResult> {
   const started = performance.now();
   const { seed = 1, signal, paths, greeks, tolerance = DEFAULT_TOLERANCE * deal.size } = options;
@@ -125,11 +130,12 @@ async function simulated(
   const { sample, warnings, gap, ...priced } = rights
     ? await priceWithRights(deal, rights, setting, host, goal)
     : { ...(await priceOnPaths(deal, setting, goal)), gap: 0 };
-  const looseness = tolerance / (DEFAULT_TOLERANCE * deal.size);
+  const looseness = options.isBrief ? Infinity : tolerance / (DEFAULT_TOLERANCE * deal.size);
+  const only = options.isBrief ? (["delta", "theta"] as const) : undefined;
   const found =
     greeks &&
     gathered(
-      (await greeksOnPaths(sample, setting, goalFor(PRICE_SHARE, 0.999), looseness)).map((greek) =>
+      (await greeksOnPaths(sample, setting, goalFor(PRICE_SHARE, 0.999), looseness, only)).map((greek) =>
         withRuleError(greek, gap, deal.size),
       ),
       deal.market.isList,
@@ -155,7 +161,7 @@ async function simulated(
 export async function valueDeal(
   deal: Deal,
   { main, cpu }: Record<"main" | "cpu", Backend>,
-  options: ProductOptions,
+  options: DealOptions,
   isExact = false,
 ): Promise<ProductResult> {
   if (deal.script.traces.length === 0) return settled(deal, options);

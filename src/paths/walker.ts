@@ -5,7 +5,7 @@ import type { Value, Variable } from "../kernel/builder.js";
 import * as maths from "../kernel/maths.js";
 import type { Tables } from "../kernel/tables.js";
 import type { PathSite, PathStep, Span } from "../models/path-model.js";
-import { pathModelOf } from "../models/registry.js";
+import { pathModelOf } from "../models/path-models.js";
 import type { Asset } from "../products/parse-market.js";
 import type { Scenario } from "./scenario.js";
 
@@ -33,7 +33,7 @@ export class Walker {
     asset: Asset,
     { rate, start }: Scenario,
     watched: Record<"lows" | "highs", boolean>,
-    word: PathSite["word"],
+    site: Pick<PathSite, "word" | "times">,
   ) {
     const { kernel } = tables;
     const escrow = (this.escrow =
@@ -45,7 +45,14 @@ export class Walker {
     }
     const carry = (from: number, to: number): number =>
       asset.isFuture ? 0 : accrued(rate, from, to) - accrued(asset.dividendYield, from, to);
-    this.step = pathModelOf({ ...asset, spot: this.first }).start({ tables, maths, carry, word });
+    const course = {
+      start,
+      drops: [...this.drops.values()],
+      setAside: escrow ?? ((): number => 0),
+      key: (): string =>
+        JSON.stringify([start, rate, asset.dividendYield, asset.dividends, asset.isFuture, asset.isEscrowed]),
+    };
+    this.step = pathModelOf({ ...asset, spot: this.first }).start({ tables, maths, carry, course, ...site });
     this.place = kernel.variable(0);
     for (const side of ["lows", "highs"] as const)
       if (watched[side]) this.extremes[side] = kernel.variable(tables.constant(asset.spot));

@@ -4,7 +4,7 @@ import { LIMITS } from "../common/limits.js";
 import type { Notice } from "../common/notices.js";
 import { afterPayment, escrowOf } from "../contract/dividends.js";
 import { valuesOf } from "../contract/term-structure.js";
-import { pathModelOf } from "../models/registry.js";
+import { pathModelOf } from "../models/path-models.js";
 import { maxOf } from "../numerics/arrays.js";
 import { nearTimesMerged, SAME_TIME } from "../numerics/times.js";
 import { type CompiledScript, compileScript } from "../script/compile.js";
@@ -91,7 +91,12 @@ export function dealOf(productInput: unknown, marketInput: unknown, date?: unkno
       .reduce((left, dividend) => afterPayment(dividend, left), asset.spot);
     if (spot === 0)
       throw new InputError("market.dividends", asset.dividends, "take the whole spot today: lower them");
-    return { ...asset, spot, dividends: dividends.filter(({ time }) => time > 0 && time <= last) };
+    return {
+      ...asset,
+      spot,
+      isAlone: given.assets.length === 1,
+      dividends: dividends.filter(({ time }) => time > 0 && time <= last),
+    };
   });
   const market = { ...given, assets };
   assets.forEach((asset, k) =>

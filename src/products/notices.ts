@@ -23,7 +23,11 @@ export const PRODUCT_NOTICES = catalogue({
         tolerance,
         error,
         cause,
-      }: { tolerance: number; error: number; cause: "paths" | "work" | "steps" | "rounding" | "exercise" },
+      }: {
+        tolerance: number;
+        error: number;
+        cause: "paths" | "work" | "steps" | "rounding" | "exercise" | "model";
+      },
       say,
     ) => {
       const remedies = {
@@ -32,6 +36,7 @@ export const PRODUCT_NOTICES = catalogue({
         steps: "The time steps could not be made short enough for this model.",
         exercise:
           "The bounds could not be brought closer. Naming what the choice rests on may help, as in exercise(amount, average).",
+        model: `The model is too violent for its approximation: lower ${say("xi")} or ${say("eta")}.`,
         rounding: "Paths run in f32, whose rounding allows no less.",
       };
       return `The tolerance of ${significant(tolerance, 2)} was not met: the error may be up to ${significant(error, 2)}. ${remedies[cause]}`;

@@ -19,6 +19,8 @@ export interface Asset {
   dividends: readonly Payment[];
   isEscrowed: boolean;
   isFuture: boolean;
+  isAlone?: boolean;
+  isCoarse?: boolean;
   volatility?: number | VolatilityTable;
   model?: ModelParameters;
 }

@@ -1,6 +1,6 @@
 // A contract as a script and its market, for the path engine.
 import { isBeyond, knockOutsOf } from "../contract/barriers.js";
-import { datesMerged } from "../contract/dates.js";
+import { datesMerged, nearness } from "../contract/dates.js";
 import { afterPayment, dividendsUntil } from "../contract/dividends.js";
 import { accrued } from "../contract/term-structure.js";
 import type { Contract } from "../models/registry.js";
@@ -11,6 +11,25 @@ import type { ProductMarket, ScriptProduct } from "./product.js";
 const LOOKS = 48;
 /** A contract's dates come before that date's dividend, and a script's after it, so they are put this much earlier. */
 const JUST_BEFORE = 3 * SAME_TIME;
+
+function knockOutsIn({ type, strike, exercise, payoff, barrier }: Contract): ReturnType<typeof knockOutsOf> {
+  if (barrier) return knockOutsOf(barrier, 1);
+  const isTouch = exercise === "american" && payoff?.kind === "cash";
+  return isTouch ? knockOutsOf({ kind: type === "call" ? "up-out" : "down-out", level: strike }, 1) : [];
+}
+
+/** Whether its barrier, or a one-touch's strike, is reached today. */
+export function isHitToday(contract: Contract): boolean {
+  const { spot, expiry, barrier, dividends = [] } = contract;
+  const isToday = (time: number): boolean => time <= nearness(expiry);
+  const [paid] = dividendsUntil(dividends, expiry);
+  const today = [spot, paid && isToday(paid.time) ? afterPayment(paid, spot) : spot];
+  const isWatched = barrier?.times?.some(isToday) ?? true;
+  return isWatched && knockOutsIn(contract).some((side) => today.some((level) => isBeyond(side, level)));
+}
+
+/** A contract that expires sooner is as good as over. */
+export const LEAST_LIFE = 1e3 * SAME_TIME;
 
 /**
  * Undefined where a script cannot say it: for American exercise (but for a plain one-touch that pays cash), for a
@@ -37,17 +56,9 @@ export function restated(contract: Contract): { product: ScriptProduct; market: 
   );
   const moved = dividends.map((dividend) => ({ ...dividend, time: merged(dividend.time) }));
   const payments = dividendsUntil(moved, expiry);
-  const sides = isTouch
-    ? knockOutsOf({ kind: type === "call" ? "up-out" : "down-out", level: strike }, 1)
-    : barrier
-      ? knockOutsOf(barrier, 1)
-      : [];
-  const today = [spot, payments[0]?.time === 0 ? afterPayment(payments[0], spot) : spot];
-  const isWatchedToday = barrier?.times?.some((time) => merged(time) === 0) ?? true;
+  const sides = knockOutsIn(contract);
   const isDecided =
-    expiry < 1e3 * SAME_TIME ||
-    exerciseTimes.some((time) => merged(time) === 0) ||
-    (isWatchedToday && sides.some((side) => today.some((level) => isBeyond(side, level))));
+    expiry < LEAST_LIFE || exerciseTimes.some((time) => merged(time) === 0) || isHitToday(contract);
   if ((exercise === "american" && !isTouch) || typeof volatility === "function" || isDecided)
     return undefined;
 

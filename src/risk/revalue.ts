@@ -5,9 +5,11 @@ import { LIMITS } from "../common/limits.js";
 import { DAYS_A_YEAR } from "../contract/contract.js";
 import { PRICE_NOTICES } from "../contract/price-notices.js";
 import type { Engine } from "../engine/engine.js";
-import type { Controls } from "../engine/internals.js";
+import { type Controls, internalsOf } from "../engine/internals.js";
+import type { PriceResult } from "../engine/result.js";
+import { parseOptions } from "../input/options.js";
 import { fitsColumns, termsOf } from "../sheets/value-in-columns.js";
-import type { Contract } from "../models/registry.js";
+import { type Contract, needsPaths } from "../models/registry.js";
 import { maxOf } from "../numerics/arrays.js";
 import type { Trouble } from "./notices.js";
 import { hasDatesWithin, stagesOf } from "./play-out.js";
@@ -116,6 +118,19 @@ async function inColumns(
 
 type Priced = [price: number, error: number, problem?: Trouble];
 
+/** A scenario needs no Greeks, which on paths cost several times the price. */
+function priceOnPaths(engine: Engine, contract: Contract, signal?: AbortSignal): Promise<PriceResult> {
+  const { backends, supervised } = internalsOf(engine);
+  return supervised({ signal }, async (own) =>
+    (await import("../engine/contract-on-paths.js")).valueOnPaths(
+      backends,
+      contract,
+      parseOptions(own),
+      false,
+    ),
+  );
+}
+
 async function priceEach(engine: Engine, contracts: Contract[], signal?: AbortSignal): Promise<Priced[]> {
   if (contracts.length > 0 && contracts.every(fitsColumns)) {
     const volatility = contracts.map((contract) => contract.volatility as number);
@@ -129,12 +144,16 @@ async function priceEach(engine: Engine, contracts: Contract[], signal?: AbortSi
   const priced: Priced[] = [];
   for (const contract of contracts) {
     try {
-      const { price, errorEstimate, notices } = await engine.price(contract, {
-        method: "mean",
-        greeks: false,
-        signal,
-      });
-      priced.push([price, errorEstimate, notices?.find(PRICE_NOTICES.missedTolerance.is)]);
+      const { price, errorEstimate, notices } = await (needsPaths(contract)
+        ? priceOnPaths(engine, contract, signal)
+        : engine.price(contract, { method: "mean", greeks: false, signal }));
+      priced.push([
+        price,
+        errorEstimate,
+        notices?.find(
+          ({ field }, k) => field === "tolerance" || PRICE_NOTICES.missedTolerance.is(notices[k]),
+        ),
+      ]);
     } catch (error) {
       if (!(error instanceof InputError)) throw error;
       priced.push([NaN, NaN, error.message]);

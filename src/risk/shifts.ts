@@ -1,6 +1,6 @@
 // A contract after the market has moved and days have passed.
-import { numbersOf, type TermStructure } from "../contract/contract.js";
-import { type Contract, modelOf } from "../models/registry.js";
+import type { TermStructure } from "../contract/contract.js";
+import { type Contract, withOwnVolatility } from "../models/registry.js";
 
 export interface Shift {
   /** Relative: −0.1 is a fall of 10%. */
@@ -36,26 +36,25 @@ function rolled<Value>(
 }
 
 export function movedContract(contract: Contract, { spotShift, volatilityShift }: Shift): Contract {
-  const { volatility, model } = contract;
+  const { volatility } = contract;
   const moved = (value: number): number => Math.max(0, value + volatilityShift);
   const movedVolatility = (): Contract["volatility"] => {
     if (typeof volatility === "function") return (spot, time) => moved(volatility(spot, time));
     if (typeof volatility !== "object") return volatility === undefined ? undefined : moved(volatility);
     return { ...volatility, values: volatility.values.map((row) => row.map(moved)) };
   };
-  const variance = model && modelOf(model).varianceParameter;
+
   return {
     ...contract,
     spot: contract.spot * (1 + spotShift),
     volatility: movedVolatility(),
-    model:
-      model && variance ? { ...model, [variance]: moved(Math.sqrt(numbersOf(model)[variance])) ** 2 } : model,
+    model: withOwnVolatility(contract, volatilityShift),
   };
 }
 
 /** With `years` less to live, and without the dates before then. With `isPast` it also lacks those at just that time. */
 export function agedContract(contract: Contract, years: number, isPast: boolean): Contract {
-  const { rate, dividendYield = 0, volatility, barrier, exerciseTimes, dividends } = contract;
+  const { rate, dividendYield = 0, volatility, barrier, exerciseTimes, dividends, model } = contract;
   const expiry = contract.expiry - years;
   const isAhead = (time: number): boolean => time > years || (time === years && !isPast);
   const later = (times: readonly number[]): number[] =>
@@ -74,6 +73,8 @@ export function agedContract(contract: Contract, years: number, isPast: boolean)
     rate: roll(rate),
     dividendYield: roll(dividendYield),
     volatility: agedVolatility(),
+    model:
+      model?.kind === "rough-bergomi" ? { ...model, forwardVariance: roll(model.forwardVariance) } : model,
     dividends: dividends
       ?.filter(({ time }) => isAhead(time))
       .map((dividend) => ({ ...dividend, time: dividend.time - years })),

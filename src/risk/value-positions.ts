@@ -10,7 +10,7 @@ import type { Engine } from "../engine/engine.js";
 import type { Controls } from "../engine/internals.js";
 import type { Position, SheetRow, ValuedRow } from "../files/sheet.js";
 import { valueBlocks } from "../sheets/value-sheet.js";
-import type { Contract } from "../models/registry.js";
+import { type Contract, needsPaths } from "../models/registry.js";
 import { RISK_NOTICES } from "./notices.js";
 
 /** With quantity and multiplier applied, so delta is in shares. */
@@ -60,10 +60,18 @@ async function valuedRows(
   { signal }: Controls,
 ): Promise<Map<Position, ValuedRow>> {
   const found = new Map<Position, ValuedRow>();
-  for (const kind of ["book", "chain"] as const) {
+  for (const [kind, method] of [
+    ["book", "mean"],
+    ["book", "ensemble"],
+    ["chain", "mean"],
+  ] as const) {
     const own = positions.filter(
       ({ contract, mark, error }) =>
-        contract && error === undefined && (mark === undefined) === (kind === "book"),
+        contract &&
+        error === undefined &&
+        (mark === undefined
+          ? kind === "book" && needsPaths(contract) !== (method === "mean")
+          : kind === "chain"),
     );
     const rows = own.map(({ line, contract, mark }): SheetRow => ({
       line,
@@ -74,7 +82,7 @@ async function valuedRows(
     let next = 0;
     const sheet = { kind, columns: [], rows, size: rows.length, notices: [] };
     for await (const block of valueBlocks(engine, sheet, {
-      method: "mean",
+      method,
       greeks: true,
       curves: false,
       signal,

@@ -1,0 +1,19 @@
+// The model of an asset's paths. It stands apart from the registry, so that a price on a lattice does not load the leverage.
+import { numbersOf } from "../contract/contract.js";
+import { blackScholesPaths } from "./black-scholes.js";
+import type { HestonParameters } from "./heston.js";
+import { localStochasticPaths } from "./local-stochastic.js";
+import { localVolatilityPaths } from "./local-volatility.js";
+import type { PathAsset, PathModel } from "./path-model.js";
+import { modelOf, type ModelParameters } from "./registry.js";
+
+export function pathModelOf(asset: PathAsset & { model?: ModelParameters }): PathModel {
+  const { model, volatility } = asset;
+  if (!model)
+    return typeof volatility === "object"
+      ? localVolatilityPaths(volatility, asset)
+      : blackScholesPaths(asset);
+  return modelOf(model).takesLeverage && volatility !== undefined
+    ? localStochasticPaths(numbersOf(model) as HestonParameters, asset)
+    : modelOf(model).paths(numbersOf(model), asset);
+}
