@@ -9,10 +9,12 @@ export type ViewName = (typeof VIEWS)[number];
 export interface QuotedLeg {
   leg: Values;
   market: Values;
+  /** Equal for quotes on one underlying at one time. */
+  origin: string;
 }
 
 export interface PriceView {
-  useMarket(fitted: FittedMarket, name: string): void;
+  useMarket(fitted: FittedMarket, name: string, isAmerican: boolean): void;
 }
 
 export interface StrategyView {

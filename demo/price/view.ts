@@ -26,14 +26,15 @@ const PATHS = 5;
 function firstValues(): Values {
   const { given, report } = valuesInLink("price", namesIn(GROUPS));
   say(byId("price-notice"), report);
-  if (Object.keys(given).length === 0) return PRESETS["American put"];
+  const backend = given.backend === "cpu" ? "cpu" : "";
+  if (Object.keys(given).every((name) => name === "backend")) return { ...PRESETS["American put"], backend };
   const type = { c: "call", p: "put" }[given.type?.toLowerCase()] ?? given.type ?? REQUIRED_DEFAULTS.type;
   return {
     ...REQUIRED_DEFAULTS,
     ...(given.price && { volatility: "" }),
     ...given,
     type,
-    backend: given.backend === "cpu" ? "cpu" : "",
+    backend,
   };
 }
 
@@ -153,14 +154,19 @@ export function start(): PriceView {
     );
   }
 
-  function useMarket({ market, date, expiries, fit }: FittedMarket, source: string): void {
+  function useMarket(
+    { market, date, expiries, fit }: FittedMarket,
+    source: string,
+    isAmerican: boolean,
+  ): void {
     carryMarket({ market, date, name: `${fit.model} fit to ${source}, spot ${figure(market.spot, 6)}` });
-    const { type, exercise, backend } = form.read();
+    const { type, backend } = form.read();
+    const isOnPaths = fit.model === "local-heston" || fit.model === "rough-bergomi";
     const expiry = `${Math.ceil(365 * expiries[expiries.length >> 1].expiry - 1e-6)}d`;
     form.write({
       ...REQUIRED_DEFAULTS,
       type,
-      exercise: exercise === "american" ? exercise : "european",
+      exercise: isAmerican && !isOnPaths ? "american" : "european",
       backend,
       market: "fitted",
       spot: String(market.spot),

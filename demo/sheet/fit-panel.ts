@@ -43,9 +43,11 @@ export class FitPanel {
     byId("fit-result").prepend(this.chart.card);
     byId("run-fit").addEventListener("click", () => void this.fit());
     byId("use-market").addEventListener("click", () => {
-      const { fitted, source } = this;
+      const { fitted, source, expiry } = this;
       tabs.show("price");
-      void tabs.price().then((view) => fitted && source && view.useMarket(fitted, source.name));
+      void tabs
+        .price()
+        .then((view) => fitted && source && view.useMarket(fitted, source.name, expiry?.isAmerican ?? false));
     });
     byId("save-market").addEventListener("click", () =>
       download(

@@ -18,6 +18,7 @@ export interface Expiry {
   snapshot: string;
   /** Whether any of its quotes has a volatility. */
   isLive: boolean;
+  isAmerican: boolean;
 }
 
 export interface Query {
@@ -42,7 +43,14 @@ function quotedLegOf({ contract, quote, listing, impliedVolatility }: ValuedRow)
   const { type, strike, expiry } = contract;
   return {
     leg: { type, strike: String(strike), expiry: expiryText(expiry, listing), price: String(quote.price) },
-    market: marketValues(contract, listing?.date),
+    market: { ...marketValues(contract, listing?.date), multiplier: String(listing?.multiplier ?? 100) },
+    // Each expiry of futures options may have its own future.
+    origin: [
+      listing?.date,
+      listing?.snapshot,
+      listing?.multiplier,
+      contract.underlying === "future" || contract.spot,
+    ].join(),
   };
 }
 
@@ -81,6 +89,7 @@ export class Listing {
         years,
         snapshot,
         isLive: own.some(({ result }) => result),
+        isAmerican: own.some(({ contract }) => contract?.exercise === "american"),
       };
     });
   }

@@ -28,15 +28,18 @@ function positionOf(
   multiplier: number,
 ): Position & { paid?: number } {
   const quantity = numberOf(leg, "quantity", (value) => value !== 0, "a number other than 0") as number;
-  const paid = numberOf(leg, "price", (value) => value >= 0, "a number of 0 or more");
+  const [price, paid = price] = ["price", "paid"].map((name) =>
+    numberOf(leg, name, (value) => value >= 0, "a number of 0 or more"),
+  );
+  const basis = numberOf(leg, "basis", (value) => value > 0, "above 0") ?? 1;
   const held = { line, name: "", underlying: "", quantity, spot, paid };
   if (leg.type === "stock") return { ...held, kind: "stock", multiplier: 1 };
   return {
     ...held,
     kind: "option",
     multiplier,
-    contract: contractFromFields({ ...market, ...leg }),
-    mark: leg.volatility ? undefined : paid,
+    contract: contractFromFields({ ...market, ...leg, spot: basis * spot }),
+    mark: leg.volatility ? undefined : price,
   };
 }
 

@@ -2,8 +2,10 @@
 import { type Contract, type Position, yearsBetween } from "mesoprice";
 import type { Values } from "../form.js";
 
+/** What a leg may have otherwise than the strategy's market. */
+const OWN_TERMS = ["rate", "dividendYield", "exercise"];
 /** In the link a leg is these, between commas, and legs stand between semicolons. */
-const ORDER = ["quantity", "type", "strike", "expiry", "price", "volatility"];
+const ORDER = ["quantity", "type", "strike", "expiry", "price", "volatility", "paid", ...OWN_TERMS, "basis"];
 export const MOST_LEGS = 40;
 
 export function legsOfText(text: string): Values[] {
@@ -43,7 +45,7 @@ export function marketValues(
   date = "",
 ): Values {
   const [interest, income] = [rate, underlying === "future" ? rate : dividendYield].map((value) =>
-    String(Number((value as number).toFixed(6))),
+    String(Number((value as number).toFixed(8))),
   );
   const paid = dividends.map(
     (each) =>
@@ -56,6 +58,15 @@ export function marketValues(
     exercise,
     date,
     dividends: paid.join("; "),
+  };
+}
+
+/** Where a leg's own market differs from the strategy's. `basis` is its spot over the strategy's, as for a later future. */
+export function ownTerms(own: Values, market: Values): Values {
+  const differing = OWN_TERMS.filter((name) => own[name] !== market[name]).map((name) => [name, own[name]]);
+  return {
+    ...(Object.fromEntries(differing) as Values),
+    ...(own.spot !== market.spot && { basis: short(Number(own.spot) / Number(market.spot)) }),
   };
 }
 
@@ -93,12 +104,6 @@ export function strategyOf(positions: Position[]): { market: Values; legs: Value
   const market = longest?.contract
     ? marketValues(longest.contract, longest.date)
     : { spot: String(usable[0]?.spot ?? "") };
-  const terms = (values: Values): string =>
-    [values.spot, values.rate, values.dividendYield, values.exercise].join();
-  if (options.some(({ contract }) => terms(marketValues(contract as Contract)) !== terms(market)))
-    remarks.push(
-      "The legs differ in spot, rate, yield or exercise. All take those of the longest; mesoprice risk keeps them apart.",
-    );
   if (usable.length > MOST_LEGS)
     remarks.push(
       `Only the first ${MOST_LEGS} of ${usable.length} positions are legs; mesoprice risk takes them all.`,
@@ -106,7 +111,8 @@ export function strategyOf(positions: Position[]): { market: Values; legs: Value
   const legs = usable.slice(0, MOST_LEGS).map((position): Values => {
     const { contract, mark } = position;
     const shares = position.quantity * position.multiplier;
-    if (!contract) return { quantity: short(shares), type: "stock" };
+    const paid: Values = position.cost === undefined ? {} : { paid: short(position.cost / shares) };
+    if (!contract) return { quantity: short(shares), type: "stock", ...paid };
     const given: Values =
       mark === undefined ? { volatility: short(contract.volatility as number) } : { price: short(mark) };
     return {
@@ -115,6 +121,8 @@ export function strategyOf(positions: Position[]): { market: Values; legs: Value
       strike: short(contract.strike),
       expiry: expiryText(contract.expiry, position),
       ...given,
+      ...paid,
+      ...ownTerms(marketValues(contract), market),
     };
   });
   return { market: { ...market, multiplier: String(multiplier) }, legs, remarks };

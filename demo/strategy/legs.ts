@@ -1,5 +1,5 @@
 // The list of legs, each a small form.
-import { element } from "../dom.js";
+import { byId, element } from "../dom.js";
 import { FIELDS, listed } from "../fields.js";
 import { type Field, Form, type Values } from "../form.js";
 
@@ -13,6 +13,14 @@ const LEG_FIELDS: Field[] = [
   { ...FIELDS.expiry, label: "Expiry", isShown: isOption },
   { name: "price", label: "Price" },
   { ...FIELDS.volatility, label: "Vol", isShown: isOption },
+  // Legs from a file or a chain may bring these.
+  ...[
+    { name: "paid", label: "Paid" },
+    FIELDS.rate,
+    { ...FIELDS.dividendYield, label: "Yield" },
+    { name: "exercise", label: "Style", choices: { "": "As the market", ...listed("american", "european") } },
+    { name: "basis", label: "× spot" },
+  ].map((field): Field => ({ ...field, isShown: (values) => values[field.name] !== "" })),
 ];
 
 export class Legs {
@@ -52,6 +60,9 @@ export class Legs {
     });
     const remove = element("button", { type: "button", "aria-label": "Remove this leg" }, "×");
     remove.addEventListener("click", () => {
+      (
+        (host.nextElementSibling ?? host.previousElementSibling)?.querySelector("button") ?? byId("add-leg")
+      ).focus();
       host.remove();
       this.legs = this.legs.filter((leg) => leg.host !== host);
       this.onChange();
@@ -59,6 +70,14 @@ export class Legs {
     host.querySelector("fieldset")?.append(remove);
     this.list.append(host);
     this.legs.push({ form, host });
+  }
+
+  /** Writes down the volatilities that prices implied, so that a price stays what was paid when the market moves. */
+  keepVolatilities(volatilities: (number | undefined)[]): void {
+    this.forms.forEach((form, k) => {
+      const { price, volatility } = form.read();
+      if (price && !volatility) form.set("volatility", volatilities[k]?.toPrecision(7));
+    });
   }
 
   /** Shows, in the empty fields of a leg, what it was valued at. */

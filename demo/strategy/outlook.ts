@@ -128,12 +128,13 @@ export class Strategy {
     );
     const last = spots.length - 1;
     const slope = (profits[last] - profits[last - 1]) / (spots[last] - spots[last - 1]) / shares;
+    const atZero = profits[0] - (spots[0] * (profits[1] - profits[0])) / (spots[1] - spots[0]);
     const volatility = Math.max(0, ((this.central ?? this.market).volatility as number) + volatilityShift);
     const above = [1, ...(await this.chancesAbove(breakevens, volatility)), 0];
     return {
       breakevens,
-      largestProfit: slope > 1e-4 ? Infinity : Math.max(0, ...profits),
-      largestLoss: slope < -1e-4 ? Infinity : Math.max(0, ...profits.map((profit) => -profit)),
+      largestProfit: slope > 1e-4 ? Infinity : Math.max(0, atZero, ...profits),
+      largestLoss: slope < -1e-4 ? Infinity : Math.max(0, -atZero, ...profits.map((profit) => -profit)),
       chance: above
         .slice(1)
         .reduce((sum, chance, k) => sum + (isGain(0) === (k % 2 === 0) ? above[k] - chance : 0), 0),
@@ -144,7 +145,7 @@ export class Strategy {
   /** With a lognormal spot around the forward. A call is forward × delta, less strike × this chance. */
   private async chancesAbove(levels: number[], volatility: number): Promise<number[]> {
     if (levels.length === 0) return [];
-    const { rate, dividendYield = 0, dividends = [] } = this.market;
+    const { rate, dividendYield = 0, dividends = [] } = this.central ?? this.market;
     const [expiry, carry] = [this.horizon / 365, (rate as number) - (dividendYield as number)];
     const forward = dividends
       .filter(({ time }) => time < expiry)

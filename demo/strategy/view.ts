@@ -8,7 +8,7 @@ import { keepInLink, valuesInLink } from "../link.js";
 import { openFileWorker } from "../sheet/open-file-worker.js";
 import type { QuotedLeg, StrategyView } from "../tabs.js";
 import { strategyFrom } from "./from-forms.js";
-import { legsOfText, MOST_LEGS, strategyOf, textOfLegs } from "./leg-values.js";
+import { legsOfText, MOST_LEGS, ownTerms, strategyOf, textOfLegs } from "./leg-values.js";
 import { Legs } from "./legs.js";
 import type { Strategy } from "./outlook.js";
 import { legsOfPreset, PRESETS } from "./presets.js";
@@ -40,19 +40,27 @@ export function start(): StrategyView {
   const [days, shift] = ["days", "shift"].map((name) => byId<HTMLInputElement>(`strategy-${name}`));
   const [preset, ticker] = ["preset", "ticker"].map((name) => byId<HTMLSelectElement>(`strategy-${name}`));
   const report = new Report();
-  const form = new Form(byId<HTMLFormElement>("strategy-form"), GROUPS, () => update(LEGS));
+  const form = new Form(byId<HTMLFormElement>("strategy-form"), GROUPS, () => marketEdited());
   const legs = new Legs(byId("legs"), () => edited());
   let strategy: Strategy | undefined;
   let [stale, isBusy] = [0, false];
   /** The market of the chain that the legs were taken from. */
-  let chain: string | undefined;
+  let chain: Omit<QuotedLeg, "leg"> | undefined;
+  /** The spot and date at which the legs were last valued. */
+  let valuedAt: string | undefined;
+  let isSpotGuessed = false;
+  let volatilities: (number | undefined)[] = [];
+  const spotAndDate = (): string => [form.read().spot, form.read().date].join();
   let held: Position[] = [];
+  let guessedTickers: string[] = [];
 
   async function recompute(level: number): Promise<void> {
     const { date } = form.read();
     if (level === LEGS) {
+      const at = spotAndDate();
       strategy = undefined;
       strategy = await withEngine("cpu", (engine) => strategyFrom(engine, form, legs));
+      [valuedAt, volatilities] = [at, strategy.today.positions.map(({ volatility }) => volatility)];
       days.max = String(Math.ceil(strategy.horizon - 1e-6));
     }
     if (!strategy) return;
@@ -90,7 +98,14 @@ export function start(): StrategyView {
     if (!isBusy) void drain();
   }
 
+  /** A new spot or date is a move of the market, unless it corrects a guess. */
+  function marketEdited(): void {
+    if (spotAndDate() !== valuedAt && !isSpotGuessed) legs.keepVolatilities(volatilities);
+    update(LEGS);
+  }
+
   function edited(): void {
+    volatilities = [];
     preset.value = "";
     update(LEGS);
   }
@@ -103,20 +118,20 @@ export function start(): StrategyView {
       legs.write(
         legsOfPreset(preset.value, Number(spot) > 0 ? Number(spot) : 100, Number(multiplier) || 100),
       );
-    chain = undefined;
+    [chain, volatilities] = [undefined, []];
     update(LEGS);
   }
 
   function replace(market: Values, own: Values[]): void {
     form.write({ ...MARKET, ...market });
     legs.write(own);
-    [days.value, shift.value, chain] = ["0", "0", undefined];
+    [days.value, shift.value, chain, isSpotGuessed] = ["0", "0", undefined, false];
   }
 
-  function add({ leg, market }: QuotedLeg): number {
-    const key = [market.date, market.exercise, market.spot].join();
-    if (chain !== key) replace(market, []);
-    [chain, ticker.hidden] = [key, true];
+  function add({ leg: quoted, market, origin }: QuotedLeg): number {
+    if (chain?.origin !== origin) replace(market, []);
+    [chain, ticker.hidden] = [chain ?? { market, origin }, true];
+    const leg = { ...quoted, ...ownTerms(market, { ...form.read(), spot: chain.market.spot }) };
     const isSame = ({ type, strike, expiry }: Values): boolean =>
       type === leg.type && strike === leg.strike && expiry === leg.expiry;
     const before = legs.read();
@@ -138,6 +153,7 @@ export function start(): StrategyView {
       remarks,
     } = strategyOf(held.filter(({ underlying }) => underlying === ticker.value));
     replace(market, own);
+    isSpotGuessed = guessedTickers.includes(ticker.value);
     say(notice, withoutFlags([...remarks.slice(0, 8), ...notes].join(" ")));
     edited();
   }
@@ -156,6 +172,7 @@ export function start(): StrategyView {
       const guesses = Object.fromEntries(
         lacking.map(({ underlying, strike }) => [underlying, strike as number]),
       );
+      guessedTickers = Object.keys(guesses);
       held = lacking.length > 0 ? (await read(guesses)).positions : positions;
       const tickers = [
         ...new Set(

@@ -77,6 +77,8 @@ export interface Listing {
   snapshot: string;
   date?: string;
   expiryDate?: string;
+  /** Money for one point of an option's price, if its symbol says. */
+  multiplier?: number;
 }
 
 export interface SheetRow {

@@ -22,7 +22,11 @@ function forwardRates(times: number[], totals: number[]): number | TermStructure
 }
 
 /** The yield that gives the forwards. `keptBy` is the share of the spot that cash dividends leave by an expiry. */
-export function yieldOf(spot: number, expiries: Expiry[], keptBy = (_: number): number => 1): Market["rate"] {
+export function yieldOf(
+  spot: number,
+  expiries: Expiry[],
+  keptBy: (expiry: number) => number = () => 1,
+): Market["rate"] {
   const totals = expiries.map(
     ({ expiry, forward, discount }) => -Math.log((forward * discount) / (spot * keptBy(expiry))),
   );

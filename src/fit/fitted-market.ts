@@ -82,7 +82,7 @@ export function readMarket(
       throw mustBe("date", date, "a date or null");
     return {
       ...stored,
-      version: stored.version as FittedMarket["version"],
+      version: stored.version,
       date,
       market: parseMarket(stored.market),
     };

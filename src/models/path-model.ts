@@ -37,7 +37,7 @@ export interface PathSite {
   carry: (from: number, to: number) => number;
   course: Course;
   /** The ends of this copy's steps, from today on. */
-  times(): readonly number[];
+  times: () => readonly number[];
   /** Words of the asset's own stream, the same in all copies of a path. */
   word(count: Value): Value;
 }

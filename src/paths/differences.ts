@@ -49,7 +49,7 @@ function withVolatility(asset: Asset, by: number): Asset {
       },
     };
   if (volatility === undefined) return { ...asset, model: withOwnVolatility(asset, by) };
-  return { ...asset, volatility: (volatility as number) + by };
+  return { ...asset, volatility: volatility + by };
 }
 
 export function differencesOf(

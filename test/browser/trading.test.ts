@@ -167,3 +167,69 @@ test("the Hedge tab runs both strategies in WGSL, and draws three charts", async
   expect(await page.locator("#hedge-plots canvas").count()).toBe(3);
   expect(await cutOff()).toEqual([]);
 });
+
+test("a price stays what was paid when the spot moves", async () => {
+  await open(link("1,call,100,30d,3"));
+  await reaches("strategy", "done");
+  await page.locator("#strategy-form [name=spot]").fill("104");
+  await page.waitForURL(/spot=104/);
+  await reaches("strategy", "done");
+  const volatility = Number(await page.locator(".leg [name=volatility]").inputValue()) / 100;
+  const worth = (spot) =>
+    closedFormPrice({ ...MARKET, type: "call", spot, strike: 100, expiry: 30 / 365, volatility });
+  expectWithin(worth(100), 3, 1e-4);
+  expect(await outlook("Net debit")).toBe("300.00");
+  expectWithin(Number(await page.textContent("#profit-table .current td")), 100 * (worth(104) - 3), 0.6);
+});
+
+test("a short put can lose its strike, less its price", async () => {
+  await open(link("-1,put,100,30d,3"));
+  await reaches("strategy", "done");
+  expect(await outlook("Largest loss")).toBe("9700.00");
+});
+
+test("legs from two expiries keep their own forwards, in either order", async () => {
+  const terms = [0.1, 0.3].map((expiry, k) => ({ ...MARKET, expiry, dividendYield: [-0.2, 0.05][k] }));
+  const rows = terms.flatMap((own) =>
+    ["call", "put"].map((type) =>
+      [
+        type,
+        100,
+        own.expiry,
+        100,
+        own.rate,
+        own.dividendYield,
+        closedFormPrice({ ...own, type, strike: 100 }),
+      ].join(),
+    ),
+  );
+  const buffer = Buffer.from(["type,strike,years,spot,rate,dividendYield,last", ...rows].join("\n"));
+  const deltas = [];
+  for (const order of [
+    [0, 1],
+    [1, 0],
+  ]) {
+    await open("#chain");
+    await page.setInputFiles("#file", { name: "two.csv", mimeType: "text/csv", buffer });
+    await reaches("chain", "done");
+    for (const [count, k] of order.entries()) {
+      await page.selectOption("#chain-expiry", String(k));
+      await expect.poll(async () => (await cellsOf("price"))[0]).toMatch(k ? /^5\./ : /^4\./);
+      await page.click(`[aria-label='${k ? "Buy" : "Sell"} the 100 call']`);
+      await expect.poll(() => page.textContent("#traded")).toContain(`${count + 1} leg`);
+    }
+    await page.click("#see-strategy");
+    await reaches("strategy", "done");
+    const shown = await page
+      .locator(".leg [name=volatility]")
+      .evaluateAll((all) => all.map((each) => Number(each.placeholder)));
+    expect(shown).toEqual([25, 25]);
+    deltas.push(await statOf("net-greeks", "Net delta"));
+  }
+  expect(deltas[0]).toBe(deltas[1]);
+});
+
+test("a back end alone in the link keeps the default American", async () => {
+  await open("?backend=cpu");
+  expectWithin(await shownPrice(), 4.4867, 4e-3);
+});

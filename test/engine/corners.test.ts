@@ -58,7 +58,12 @@ describe("greekErrors", () => {
 
   test("a run that the caller made noisy keeps its own Greeks, and warns", async () => {
     const contract = { ...CALL, barrier: { kind: "down-out", level: 99.5 } };
-    const { warnings, run } = await engine.price(contract, { realizations: 4, batches: 4, nodes: 64 });
+    const { warnings, run } = await engine.price(contract, {
+      realizations: 4,
+      batches: 4,
+      nodes: 64,
+      greeks: true,
+    });
     expect(run.greeksByMean ?? []).toEqual([]);
     expect(warnings.join()).toContain("Not every Greek");
   });

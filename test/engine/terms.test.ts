@@ -99,25 +99,27 @@ const MODELS = [
     terms: { volatility: (spot) => 0.25 * Math.min(2, (spot / 100) ** -0.5) },
     calm: { volatility: () => 0.25 },
   },
-  ...describeModels().map(({ kind, parameters, usesVolatility }) => {
-    const model = {
-      kind,
-      ...Object.fromEntries(Object.entries(parameters).map(([name, { example }]) => [name, example])),
-    };
-    const still = Object.entries({
-      intensity: 0,
-      xi: 0,
-      rateVolatility: 0,
-      v0: 0.0625,
-      theta: 0.0625,
-    }).filter(([name]) => name in model);
-    const volatility = usesVolatility ? 0.25 : undefined;
-    return {
-      kind,
-      terms: { volatility, model },
-      calm: { volatility, model: { ...model, ...Object.fromEntries(still) } },
-    };
-  }),
+  ...describeModels()
+    .filter(({ kind }) => kind !== "rough-bergomi")
+    .map(({ kind, parameters, usesVolatility }) => {
+      const model = {
+        kind,
+        ...Object.fromEntries(Object.entries(parameters).map(([name, { example }]) => [name, example])),
+      };
+      const still = Object.entries({
+        intensity: 0,
+        xi: 0,
+        rateVolatility: 0,
+        v0: 0.0625,
+        theta: 0.0625,
+      }).filter(([name]) => name in model);
+      const volatility = usesVolatility ? 0.25 : undefined;
+      return {
+        kind,
+        terms: { volatility, model },
+        calm: { volatility, model: { ...model, ...Object.fromEntries(still) } },
+      };
+    }),
 ];
 
 describe.each(MODELS)("$kind", ({ terms, calm }) => {

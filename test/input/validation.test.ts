@@ -40,7 +40,11 @@ test.each([
   [{ dividends: new Array(1e7) }, "dividends", /4096/],
   [{ barrier: { ...barrier, levle: 1 } }, "barrier.levle", /did you mean level/],
   [{ model: { kind: "sabr" } }, "model.kind", /"heston"/],
-  [{ model: heston }, "volatility", /leave it out/],
+  [
+    { model: { ...heston, kind: "bates", intensity: 1, meanLogJump: 0, jumpVolatility: 0.1 } },
+    "volatility",
+    /leave it out/,
+  ],
   [{ volatility: undefined, model: { ...heston, rho: 1.01 } }, "model.rho", /-1 to 1/],
   [{ volatility: undefined, model: { ...heston, v0: -0.1 } }, "model.v0", /from 0/],
   [{ model: { ...kou, upRate: 1 } }, "model.upRate", /above 1/],

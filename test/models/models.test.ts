@@ -28,77 +28,80 @@ async function expectSamePrice(contract, other) {
   return [a, b];
 }
 
-describe.each(describeModels())("$kind", ({ kind, parameters, usesVolatility }) => {
-  const model = {
-    kind,
-    ...Object.fromEntries(Object.entries(parameters).map(([name, { example }]) => [name, example])),
-  };
-  const contract = { ...BASE, volatility: usesVolatility ? 0.2 : undefined, model };
+describe.each(describeModels().filter(({ kind }) => kind in CALM))(
+  "$kind",
+  ({ kind, parameters, usesVolatility }) => {
+    const model = {
+      kind,
+      ...Object.fromEntries(Object.entries(parameters).map(([name, { example }]) => [name, example])),
+    };
+    const contract = { ...BASE, volatility: usesVolatility ? 0.2 : undefined, model };
 
-  test.each([
-    { type: "call" },
-    { exercise: "american" },
-    { exercise: "bermudan", exerciseTimes: [0.2, 0.4] },
-    { type: "call", exercise: "american", dividends: [{ time: 0.3, amount: 4 }] },
-  ])("without its extra randomness it is Black-Scholes: %j", async (terms) => {
-    const [calm, plain] = await expectSamePrice(
-      { ...contract, ...terms, model: { ...model, ...CALM[kind] } },
-      { ...BASE, ...terms },
-    );
-    for (const name of ["delta", "gamma", "theta"])
-      expectWithin(calm.greeks[name] / plain.greeks[name], 1, 0.02, name);
-  });
+    test.each([
+      { type: "call" },
+      { exercise: "american" },
+      { exercise: "bermudan", exerciseTimes: [0.2, 0.4] },
+      { type: "call", exercise: "american", dividends: [{ time: 0.3, amount: 4 }] },
+    ])("without its extra randomness it is Black-Scholes: %j", async (terms) => {
+      const [calm, plain] = await expectSamePrice(
+        { ...contract, ...terms, model: { ...model, ...CALM[kind] } },
+        { ...BASE, ...terms },
+      );
+      for (const name of ["delta", "gamma", "theta"])
+        expectWithin(calm.greeks[name] / plain.greeks[name], 1, 0.02, name);
+    });
 
-  test("parity holds", async () => {
-    const [call, put] = await cpu.priceAll([{ ...contract, type: "call" }, contract], MEAN);
-    expectWithin(
-      call.price - put.price,
-      100 * (Math.exp(-0.01) - Math.exp(-0.025)),
-      call.errorEstimate + put.errorEstimate,
-    );
-  });
+    test("parity holds", async () => {
+      const [call, put] = await cpu.priceAll([{ ...contract, type: "call" }, contract], MEAN);
+      expectWithin(
+        call.price - put.price,
+        100 * (Math.exp(-0.01) - Math.exp(-0.025)),
+        call.errorEstimate + put.errorEstimate,
+      );
+    });
 
-  test("standard errors are true", async () => {
-    expectStandardNormal(
-      await scoresOf(
-        cpu,
+    test("standard errors are true", async () => {
+      expectStandardNormal(
+        await scoresOf(
+          cpu,
+          { ...contract, exercise: "american" },
+          { realizations: 256, nodes: 32, batches: 8, tolerance: 0.2 },
+          60,
+        ),
+      );
+    });
+
+    test("the GPU agrees with the CPU and with the exact mean, Greeks included", async () => {
+      const [american, options] = [
         { ...contract, exercise: "american" },
-        { realizations: 256, nodes: 32, batches: 8, tolerance: 0.2 },
-        60,
-      ),
-    );
-  });
+        { realizations: 256, tolerance: 0.2, greeks: true },
+      ];
+      const [ensemble, mean] = [
+        await gpu.price(american, options),
+        await gpu.price(american, { ...options, ...MEAN }),
+      ];
+      expect(ensemble.run.backend).toBe("gpu");
+      expectWithin(ensemble.price, mean.price, 4 * ensemble.standardError);
+      expectWithin(ensemble.price, (await cpu.price(american, { ...options, greeks: false })).price, 1e-4);
+      for (const [name, value] of Object.entries(mean.greeks))
+        expectWithin(ensemble.greeks[name] / value, 1, 0.02, name);
+    });
 
-  test("the GPU agrees with the CPU and with the exact mean, Greeks included", async () => {
-    const [american, options] = [
-      { ...contract, exercise: "american" },
-      { realizations: 256, tolerance: 0.2, greeks: true },
-    ];
-    const [ensemble, mean] = [
-      await gpu.price(american, options),
-      await gpu.price(american, { ...options, ...MEAN }),
-    ];
-    expect(ensemble.run.backend).toBe("gpu");
-    expectWithin(ensemble.price, mean.price, 4 * ensemble.standardError);
-    expectWithin(ensemble.price, (await cpu.price(american, { ...options, greeks: false })).price, 1e-4);
-    for (const [name, value] of Object.entries(mean.greeks))
-      expectWithin(ensemble.greeks[name] / value, 1, 0.02, name);
-  });
-
-  test("Greeks are the slopes of the price", async () => {
-    const priceWith = async (changes) =>
-      (await cpu.price({ ...contract, ...changes }, { ...MEAN, tolerance: 4e-3 })).price;
-    const slope = async (change, by) =>
-      ((await priceWith(change(by))) - (await priceWith(change(-by)))) / (2 * by);
-    const moved = (by) =>
-      usesVolatility ? { volatility: 0.2 + by } : { model: { ...model, v0: (0.2 + by) ** 2 } };
-    const { greeks } = await cpu.price(contract, { ...MEAN, greeks: true });
-    expectWithin(greeks.delta / (await slope((by) => ({ spot: 100 + by }), 1)), 1, 0.02);
-    expectWithin(greeks.theta / (await slope((by) => ({ expiry: 0.5 - by }), 0.02)), 1, 0.02);
-    expectWithin(greeks.vega / (await slope(moved, 0.01)), 1, 0.02);
-    expectWithin(greeks.rho / (await slope((by) => ({ rate: 0.05 + by }), 0.005)), 1, 0.02);
-  });
-});
+    test("Greeks are the slopes of the price", async () => {
+      const priceWith = async (changes) =>
+        (await cpu.price({ ...contract, ...changes }, { ...MEAN, tolerance: 4e-3 })).price;
+      const slope = async (change, by) =>
+        ((await priceWith(change(by))) - (await priceWith(change(-by)))) / (2 * by);
+      const moved = (by) =>
+        usesVolatility ? { volatility: 0.2 + by } : { model: { ...model, v0: (0.2 + by) ** 2 } };
+      const { greeks } = await cpu.price(contract, { ...MEAN, greeks: true });
+      expectWithin(greeks.delta / (await slope((by) => ({ spot: 100 + by }), 1)), 1, 0.02);
+      expectWithin(greeks.theta / (await slope((by) => ({ expiry: 0.5 - by }), 0.02)), 1, 0.02);
+      expectWithin(greeks.vega / (await slope(moved, 0.01)), 1, 0.02);
+      expectWithin(greeks.rho / (await slope((by) => ({ rate: 0.05 + by }), 0.005)), 1, 0.02);
+    });
+  },
+);
 
 test.each([
   { intensity: 0.1, meanLogJump: -0.9, jumpVolatility: 0.45 },

@@ -67,7 +67,7 @@ test("new terms, dates and markets need no new pipeline", async () => {
 });
 
 test.each([3000, 10_000])("%i uneven dates with jumps finish", async (count) => {
-  const times = Array.from({ length: count }, (_, k) => (k + 1 + 0.3 * Math.sin(k)) / count);
+  const times = Array.from({ length: count }, (_, k) => (1.9 * (k + 1 + 0.3 * Math.sin(k))) / count);
   const market = {
     ...MARKET,
     rate: 0,

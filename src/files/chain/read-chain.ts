@@ -164,7 +164,8 @@ function settle(
       throw new InputError("dividendYield", context.options.dividendYield, NOT_FOR_A_FUTURE);
     for (const { root, expiryDay = 0 } of context.options.close === undefined ? settleMorningSeries(own) : [])
       context.note(CHAIN_NOTICES.morningSeries({ root, day: expiryDay }));
-    const dividends = new Row(own[0].entry, own[0].entry.layout.sides[0], context).givenDividends();
+    const first = new Row(own[0].entry, own[0].entry.layout.sides[0], context);
+    const [dividends, { multiplier }] = [first.givenDividends(), first.conventions];
     if (dividends && (isFuture || underlying !== (snapshots[0].underlying ?? "")))
       throw new InputError(
         "dividends",
@@ -192,6 +193,7 @@ function settle(
           snapshot: label,
           date: stamp && context.clock.textOf(stamp),
           expiryDate: expiryDay === undefined ? undefined : isoDate(expiryDay),
+          ...(multiplier !== undefined && { multiplier }),
         },
         spot: slice.spot,
         rate: slice.rate,

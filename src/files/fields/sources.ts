@@ -170,6 +170,7 @@ export const SOURCES: { [Name in keyof Fields]: Source<Fields[Name]>[] } = {
 export class FileSources {
   private readonly offered: typeof SOURCES;
   private readonly used = new Set<object>();
+  private assumedForAll?: object;
 
   constructor(private readonly file: FileFacts) {
     const entries = Object.entries<Source<unknown>[]>(SOURCES).map(([name, all]) => [
@@ -177,6 +178,15 @@ export class FileSources {
       all.filter((source) => source.isIn(file)),
     ]);
     this.offered = Object.fromEntries(entries) as typeof SOURCES;
+  }
+
+  /** What is assumed for every row makes one sentence. */
+  private note(notice: Notice): void {
+    const isForAll = FILE_NOTICES.assumedOptions.is(notice) && !("scope" in notice.values);
+    const { options } = notice.values as { options: object };
+    if (isForAll && this.assumedForAll) return void Object.assign(this.assumedForAll, options);
+    if (isForAll) this.assumedForAll = options;
+    this.file.note(notice);
   }
 
   lacks(name: keyof Fields): boolean {
@@ -187,7 +197,7 @@ export class FileSources {
     for (const source of this.offered[name]) {
       const value = source.read(row);
       if (value === undefined) continue;
-      if (source.notice && !this.used.has(source)) this.file.note(source.notice(this.file, value));
+      if (source.notice && !this.used.has(source)) this.note(source.notice(this.file, value));
       if (source.notice) this.used.add(source);
       return value;
     }
