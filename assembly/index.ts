@@ -1,3 +1,3 @@
 export { sweepSums } from "./ensemble";
-export { addScaled, meanAcrossLines, meanOfLines } from "./mean";
+export { addScaled, meanAcrossLines, meanOfLine, meanOfLines } from "./mean";
 export { runLanes } from "./lanes";

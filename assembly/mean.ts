@@ -32,6 +32,27 @@ export function meanOfLines(
   }
 }
 
+/** One line with an (up, down) for each node. It overwrites two numbers past its end, where up and down may be anything. */
+export function meanOfLine(curveAt: usize, upAt: usize, downAt: usize, length: i32, steps: i32): void {
+  const bytes = usize(length) * 8;
+  const half = f64x2.splat(0.5);
+  for (let step = 0; step < steps; step++) {
+    // An end node takes only from inside.
+    v128.store(curveAt + bytes, v128.load64_splat(curveAt + bytes - 8));
+    let here = v128.load(curveAt);
+    let previous = f64x2.splat(0);
+    for (let at: usize = 0; at < bytes; at += 16) {
+      const next = v128.load(curveAt + at, 16);
+      const rise = f64x2.mul(half, f64x2.sub(f64x2.shuffle(here, next, 1, 2), here));
+      const fall = f64x2.shuffle(previous, rise, 1, 2);
+      const fromBelow = f64x2.mul(v128.load(downAt + at), fall);
+      v128.store(curveAt + at, f64x2.add(f64x2.sub(here, fromBelow), f64x2.mul(v128.load(upAt + at), rise)));
+      here = next;
+      previous = rise;
+    }
+  }
+}
+
 /**
  * Interleaved lines, node i of all of them side by side, with one (up, down) for each node.
  * `fallsAt` is work space for one number a line.

@@ -2,6 +2,7 @@
 import { parseArgs } from "node:util";
 import { markdownTable } from "../src/common/format.js";
 import { createEngine } from "../src/node.js";
+import { cliffRows, CLIFFS_HEADER } from "./cliffs.js";
 import { columnCoverage, COLUMNS_HEADER } from "./column-coverage.js";
 import { COVERAGE_HEADER, coverageOf } from "./coverage.js";
 import { CROSS_CHECK_HEADER, CROSS_CHECKS, crossCheck, crossCheckRow } from "./cross-check.js";
@@ -59,6 +60,13 @@ const sections: Record<string, () => Promise<string>> = {
       await referenceRows(cpu, ({ kind }) => /rough|local-stochastic/.test(kind)),
     ),
   products: async () => markdownTable(PRODUCT_COVERAGE_HEADER, await productCoverage(cpu, seed, cases)),
+  cliffs: async () => {
+    const sweep = { chain: flags.chains.split(",")[0], kinds: new RegExp(flags.kinds), seed, cases };
+    return markdownTable(
+      CLIFFS_HEADER,
+      await cliffRows(cpu, sweep, flags.misses ? console.error : undefined),
+    );
+  },
   fits: () => fitTable(cpu, flags.chains.split(",")),
   hedges: () => hedgeTable(gpu),
   prices: () => priceTable(gpu),

@@ -58,7 +58,7 @@ export async function americanPrices(gpu: Engine): Promise<Row[]> {
   });
   const rows = [];
   for (const [name, engine, least] of [
-    [`\`auto\`, ${ALL_CORES}`, auto, 5],
+    [`\`auto\`, ${ALL_CORES}`, auto, 12],
     ["WebAssembly, 1 thread", single, 1.5],
     [`WGSL, ${ALL_CORES}`, gpu, undefined],
   ] as const) {

@@ -121,7 +121,7 @@ export async function wholePrice(backends: Backends): Promise<Row[]> {
       rate(long),
       whole / long,
       {
-        least: 0.5,
+        least: 0.7,
       },
     ),
     row("The same / kernel on batches of 8 steps", rate(whole), rate(short), whole / short),
@@ -141,7 +141,7 @@ export async function twoFactors(gpu: GpuBackend, heston: Contract): Promise<Row
   const two = (updates[0] + updates[1]) / (updates[0] / parts[0] + updates[1] / parts[1]);
   return [
     row(`Two-factor batch / one-factor kernel's peak; ${ALL_CORES} each`, rate(two), rate(one), two / one, {
-      least: 0.25,
+      least: 0.5,
     }),
   ];
 }

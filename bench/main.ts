@@ -25,6 +25,7 @@ import { pathProducts } from "./products.js";
 import { againstBook, againstHeston, againstLeastSquares, HESTON_PUT } from "./quantlib.js";
 import { MissingPeer, type Row } from "./rows.js";
 import { measureSize, scaling } from "./scaling.js";
+import { singleCalls } from "./single-calls.js";
 import { volatilityModels } from "./volatility.js";
 
 const text = { type: "string" } as const;
@@ -48,6 +49,7 @@ async function runAll(): Promise<void> {
     dividends: cashDividends,
     europeans: europeanVolatilities,
     chain: () => americanChain(flags.chain),
+    single: () => singleCalls(engine, flags.chain),
     fit: async () => [...(await hestonFit()), ...(await localFit(flags.chain))],
     hedge: () => hedgedPaths(engine),
     products: () => pathProducts(engine),

@@ -61,7 +61,7 @@ function european(features: string): (uniform: Uniform) => Case {
   };
 }
 
-const KINDS: Record<string, [judge: string, draw: (uniform: Uniform) => Case]> = {
+export const PRODUCT_KINDS: Record<string, [judge: string, draw: (uniform: Uniform) => Case]> = {
   "Geometric Asian": [
     "closed form",
     (uniform) => {
@@ -239,7 +239,7 @@ export const PRODUCT_COVERAGE_HEADER = [
 
 export async function productCoverage(engine: Engine, seed: number, cases: number): Promise<string[][]> {
   const rows: string[][] = [];
-  for (const [name, [judge, draw]] of Object.entries(KINDS)) {
+  for (const [name, [judge, draw]] of Object.entries(PRODUCT_KINDS)) {
     const uniform = seededUniform(seed);
     const found: { share: number; isCovered: boolean; paths: number }[] = [];
     for (let k = 0; k < cases; k++) {

@@ -75,7 +75,8 @@ export async function measureSize(what: string, size: number, adapter?: string):
 }
 
 export function scaling(): Row[] {
-  return Object.entries(SIZES).flatMap(([what, size]) => {
+  const times: Record<string, number> = {};
+  const rows = Object.entries(SIZES).flatMap(([what, size]) => {
     const inChild = (count: number): Usage =>
       JSON.parse(
         execFileSync(process.execPath, [...process.argv.slice(1), "--measure", `${what}:${count}`], {
@@ -84,6 +85,7 @@ export function scaling(): Row[] {
         }),
       ) as Usage;
     const [small, large] = [inChild(size), inChild(10 * size)];
+    times[what] = large.milliseconds;
     const memory = ({ mebibytes }: Usage): string => `${Math.round(mebibytes)} MiB`;
     const counts = `${(10 * size).toLocaleString("en-US")} ${what} / ${size.toLocaleString("en-US")}`;
     const most = MOST_MEBIBYTES[what] ?? 512;
@@ -101,4 +103,9 @@ export function scaling(): Row[] {
       },
     ];
   });
+  const [book, columns] = [times["rows of a CSV book"], times["rows in columns"]];
+  return [
+    ...rows,
+    row("That CSV book / as many rows in columns", time(book), time(columns), book / columns, { most: 3 }),
+  ];
 }

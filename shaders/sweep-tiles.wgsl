@@ -58,35 +58,37 @@ fn main(@builtin(workgroup_id) workgroup: vec3u, @builtin(local_invocation_index
   //# each node if wide: let start$ = state[source + min($u, last) * op.node_stride] - level;
   //# each node: var sum$ = 0.0;
 
+  // One flat loop: a second one inside it costs an emulator a quarter of its speed.
+  let realizations = (streams.count + op.lanes - 1u - local % op.lanes) / op.lanes * op.copies;
+  let pairing = op.copies - 1u;
   var finished = 0u;
-  for (var stream = local % op.lanes; stream < streams.count; stream += op.lanes) {
+  for (; finished < realizations; finished++) {
+    let stream = local % op.lanes + (finished >> pairing) * op.lanes;
+    let copy = finished & pairing;
     let first_words = threefry(key, vec2u(streams.first + stream, 0u));
-    for (var copy = 0u; copy < op.copies; copy++) {
-      let flip = 0u - copy;
-      // A GPU has no registers to spare for what does not change. It reads that again, at places that seem to vary.
-      //# if narrow: let zero = words[1] * (copy + 1u);
-      //# if narrow: var place = source + zero;
-      //# each node if narrow: var node$ = state[place] - level; place += select(0u, op.node_stride, $u < last + zero);
-      //# each node if wide: var node$ = start$;
-      //# if short: let bits = first_words.x ^ flip;
-      //# if short: let left = steps;
-      //# if long: var drawn = first_words;
-      //# if long: for (var block = 0u; block < steps; block += 64u) {
-      //# if long: for (var step = block; step < min(steps, block + 64u); step += FUSED) {
-      //# if long: let bits = (select(drawn.x, drawn.y, (step & 32u) != 0u) >> (step & 31u)) ^ flip;
-      //# if long: let left = steps - step;
-      //# fused steps
-      //# if long: }
-      //# if long: drawn = threefry(key, vec2u(streams.first + stream, block / 64u + 1u));
-      //# if long: }
-      //# if narrow: place = source + 2u * zero;
-      //# each node if narrow: sum$ += node$ - (state[place] - level); place += select(0u, op.node_stride, $u < last + 2u * zero);
-      //# each node if wide: sum$ += node$ - start$;
-    }
-    finished++;
+    let flip = 0u - copy;
+    // A GPU has no registers to spare for what does not change. It reads that again, at places that seem to vary.
+    //# if narrow: let zero = words[1] * (copy + 1u);
+    //# if narrow: var place = source + zero;
+    //# each node if narrow: var node$ = state[place] - level; place += select(0u, op.node_stride, $u < last + zero);
+    //# each node if wide: var node$ = start$;
+    //# if short: let bits = first_words.x ^ flip;
+    //# if short: let left = steps;
+    //# if long: var drawn = first_words;
+    //# if long: for (var block = 0u; block < steps; block += 64u) {
+    //# if long: for (var step = block; step < min(steps, block + 64u); step += FUSED) {
+    //# if long: let bits = (select(drawn.x, drawn.y, (step & 32u) != 0u) >> (step & 31u)) ^ flip;
+    //# if long: let left = steps - step;
+    //# fused steps
+    //# if long: }
+    //# if long: drawn = threefry(key, vec2u(streams.first + stream, block / 64u + 1u));
+    //# if long: }
+    //# if narrow: place = source + 2u * zero;
+    //# each node if narrow: sum$ += node$ - (state[place] - level); place += select(0u, op.node_stride, $u < last + 2u * zero);
+    //# each node if wide: sum$ += node$ - start$;
   }
 
-  expect_finished(finished, (streams.count + op.lanes - 1u - local % op.lanes) / op.lanes);
+  expect_finished(finished, realizations);
   //# each node if wide: if ($u >= tile.keep_from && $u < tile.keep_to) { commit(op, tile.first + $u * op.node_stride, tile.share * sum$); }
   //# each node if narrow: partial[local * (CHUNK + 1u) + $u % CHUNK] = sum$; if ($u % CHUNK == CHUNK - 1u || $u == WIDTH - 1u) { commit_chunk(op, tile, local, $u / CHUNK * CHUNK); }
 }

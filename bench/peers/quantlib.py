@@ -162,6 +162,25 @@ def heston(request):
     return {"ourError": worst(request["prices"], exact, contracts), "best": [dict(zip(("milliseconds", "error", "grid"), each)) for each in best]}
 
 
+def heston_barrier(request):
+    """An up-and-out call on the given grid. The error of QuantLib's grid halves with its step, so two fine ones judge."""
+    contract = request["contract"]
+    parameters = [contract["model"][name] for name in ("v0", "kappa", "theta", "xi", "rho")]
+    market = curve(ql.SimpleQuote(contract["rate"])), curve(ql.SimpleQuote(0.0)), ql.QuoteHandle(ql.SimpleQuote(contract["spot"]))
+    model = ql.HestonModel(ql.HestonProcess(*market, *parameters))
+    terms = ql.PlainVanillaPayoff(ql.Option.Call, contract["strike"]), ql.EuropeanExercise(TODAY + round(contract["expiry"] * 365))
+
+    def on(grid):
+        option = ql.BarrierOption(ql.Barrier.UpOut, contract["barrier"]["level"], 0.0, *terms)
+        option.setPricingEngine(ql.FdHestonBarrierEngine(model, *grid))
+        start = time.perf_counter()
+        return option.NPV(), 1000 * (time.perf_counter() - start)
+
+    price, milliseconds = min((on(request["grid"]) for _ in range(3)), key=lambda run: run[1])
+    exact = 2 * on((400, 800, 100))[0] - on((200, 400, 100))[0]
+    return {"milliseconds": milliseconds, "error": abs(price - exact) / contract["strike"], "exact": exact}
+
+
 def calibration(request):
     """Heston by Levenberg-Marquardt in volatility, from the one start that QuantLib's own test takes."""
     quotes, spot = request["quotes"], ql.QuoteHandle(ql.SimpleQuote(request["spot"]))
@@ -192,5 +211,5 @@ def calibration(request):
 
 if __name__ == "__main__":
     request = json.load(sys.stdin)
-    tasks = {"monteCarlo": monte_carlo, "fixedPoints": fixed_points, "volatilities": volatilities, "onGrids": on_grids, "heston": heston, "calibration": calibration}
+    tasks = {"monteCarlo": monte_carlo, "fixedPoints": fixed_points, "volatilities": volatilities, "onGrids": on_grids, "heston": heston, "hestonBarrier": heston_barrier, "calibration": calibration}
     print(json.dumps(tasks[request["task"]](request)))

@@ -15,7 +15,7 @@ import { readInput } from "./file-io.js";
 import { engineOptionsOf, type Flags, PATH_FLAGS, valuesOf } from "./flags.js";
 import { marketOf, sheetOptionsOf } from "./open-sheet.js";
 import { describeProduct } from "./product-text.js";
-import { note, noteAll, noteOnFile, withProgress } from "./terminal.js";
+import { note, noteAll, noteOnFile, reporting, withProgress } from "./terminal.js";
 import { withEngine } from "./with-engine.js";
 
 const SHEET = "{ product, market }, or a list of those";
@@ -130,7 +130,7 @@ export async function productCommand(path: string | undefined, flags: Flags): Pr
           priceProduct(engine, sheet.product, sheet.market, {
             ...options,
             date: sheet.date,
-            onProgress: ({ fraction }) => show(fraction),
+            onProgress: reporting(show),
           }),
         );
         noteAll(result.notices);

@@ -3,6 +3,7 @@ import { setFlagsFromString } from "node:v8";
 import { secondsAContract } from "../benchmark/forecast.js";
 import { mustBe } from "../common/errors.js";
 import { roughDuration } from "../common/format.js";
+import { LONG_RUN_SECONDS } from "../common/limits.js";
 import type { Backends } from "../engine/backends.js";
 import type { OpenSheet, Sheet, SheetRow, ValuedRow } from "../files/sheet.js";
 import { type SmileRow, smilesOf } from "../sheets/smiles.js";
@@ -62,7 +63,6 @@ class Tally {
 const ROWS_READ_AHEAD = 4096;
 const ROWS_A_WRITE = 512;
 const SAMPLED_CONTRACTS = 8;
-const PATIENCE_SECONDS = 10;
 
 /** Returns the first rows, and leaves all of them in the sheet. */
 function readAhead(sheet: OpenSheet): SheetRow[] {
@@ -88,7 +88,7 @@ async function warnIfSlow(
   if (sample.length === 0) return;
   const count = (size * contracts.length) / first.length;
   const seconds = count * (await secondsAContract(backends, sample, parseOptions(options)));
-  if (seconds <= PATIENCE_SECONDS) return;
+  if (seconds <= LONG_RUN_SECONDS) return;
   note(
     `Simulating this book will take about ${roughDuration(seconds)}. For the prices alone, --method mean is hundreds of times faster.`,
   );

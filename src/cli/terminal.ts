@@ -2,6 +2,7 @@
 import { SingleBar } from "cli-progress";
 import { roughDuration } from "../common/format.js";
 import { FLAG_VOICE, type Notice } from "../common/notices.js";
+import type { Progress } from "../input/options.js";
 import { describeNotice } from "../wording/describe-notice.js";
 
 /** Text from files must not be able to steer the terminal. */
@@ -61,11 +62,9 @@ export async function withProgress<T>(title: string, run: (show: ShowProgress) =
   );
   try {
     return await run((fraction, label = "") => {
-      latest = {
-        value: Math.min(999, Math.round(1000 * fraction)),
-        label,
-        left: started ? timeLeft(began, fraction) : "",
-      };
+      const value = Math.min(999, Math.round(1000 * fraction));
+      if (value === latest.value && label === latest.label) return;
+      latest = { value, label, left: started ? timeLeft(began, fraction) : "" };
       if (started) bar.update(latest.value, latest);
     });
   } finally {
@@ -74,4 +73,12 @@ export async function withProgress<T>(title: string, run: (show: ShowProgress) =
     bar.stop();
     isBarShown = false;
   }
+}
+
+/** An `onProgress` that moves the bar, and passes on what the run says. */
+export function reporting(show: ShowProgress): (progress: Progress) => void {
+  return ({ fraction, notice }) => {
+    if (notice) note(worded(notice));
+    show(fraction);
+  };
 }

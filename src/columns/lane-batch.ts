@@ -1,17 +1,17 @@
 // Gathers passes of one rung into a job for a back end.
 import { HEAD_WORDS, type LaneJob, NO_FLOOR, READ_NODES, STRETCH, STRETCH_FLOATS } from "../process/lanes.js";
-import { type LanePass, Layout, RUNG_NODES } from "./lane-layout.js";
+import { type LanePass, type Layout, RUNG_NODES } from "./lane-layout.js";
 
 export class LaneBatch {
-  private heads = new Uint32Array(64 * HEAD_WORDS);
-  private stretches = new Float32Array(256 * STRETCH_FLOATS);
-  private readonly layout = new Layout();
+  private heads = new Uint32Array(4 * HEAD_WORDS);
+  private stretches = new Float32Array(16 * STRETCH_FLOATS);
   private lanes = 0;
   private stretchCount = 0;
 
   constructor(
     private readonly rung: number,
     private readonly isPrecise: boolean,
+    private readonly layout: Layout,
   ) {}
 
   /** False if this rung is too coarse for the pass. */
@@ -52,7 +52,7 @@ export class LaneBatch {
     }
     if (STRETCH_FLOATS * (this.stretchCount + stretches) > this.stretches.length) {
       const old = this.stretches;
-      (this.stretches = new Float32Array(4 * old.length)).set(old);
+      (this.stretches = new Float32Array(4 * old.length + STRETCH_FLOATS * stretches)).set(old);
     }
   }
 

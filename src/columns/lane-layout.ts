@@ -29,12 +29,12 @@ export class LanePass {
   rung = 0;
   zooms = 0;
   isPrecise = false;
+  readsGreeks = false;
   /** If not 0, two more lanes run: one with the deviation larger by this share, and one with the rates bumped. */
   deviationBump = NaN;
   interestBump = NaN;
   incomeBump = NaN;
-  /** Once it is in a job: its first lane, today's spacing in ln y and duration of a step, all its steps,
- and its widest spacing. */
+  /** Once it is in a job: its first lane, today's spacing in ln y and duration of a step, all its steps, and its widest spacing. */
   lane = 0;
   spacing = NaN;
   span = NaN;

@@ -28,7 +28,7 @@ export class LaneReading {
   clearance = NaN;
   /** What f32 may have lost on the way, which finer rungs make worse. */
   rounding = NaN;
-  /** With bumps: the slopes in the life, the deviation and the rate. */
+  /** For Greeks: the slopes in the life, and with bumps those in the deviation and the rate. */
   byLife = NaN;
   byDeviation = NaN;
   byRate = NaN;
@@ -57,11 +57,14 @@ export class LaneReading {
         ? -put.spot
         : slopeOf(this.clearance < 2 ? side : 0) / spacing - relative * put.spot;
     this.rounding = ROUNDING_A_STEP * (pass.isPrecise ? 30 : pass.steps) * Math.abs(held);
-    if (pass.deviationBump === 0) return;
-    this.byDeviation =
-      (results[RESULT_FLOATS * (lane + 1) + CENTRE] - held) / (pass.deviationBump * pass.deviation);
-    this.byRate =
-      (results[RESULT_FLOATS * (lane + 2) + CENTRE] - held) / (pass.interestBump || pass.incomeBump);
+    if (!pass.readsGreeks) return;
+    this.byDeviation = this.byRate = 0;
+    if (pass.deviationBump !== 0) {
+      this.byDeviation =
+        (results[RESULT_FLOATS * (lane + 1) + CENTRE] - held) / (pass.deviationBump * pass.deviation);
+      this.byRate =
+        (results[RESULT_FLOATS * (lane + 2) + CENTRE] - held) / (pass.interestBump || pass.incomeBump);
+    }
     // Two more steps of the same scheme: next to the boundary its large terms cancel as the equation's do.
     // Away from it they ignore the floor, which they might reach though today does not.
     const offset = exercised === 0 ? NO_FLOOR : 0;

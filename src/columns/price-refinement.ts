@@ -15,8 +15,15 @@ const LAST_RUNG_FOR_GREEKS = 4;
 /** Between these clearances it is in doubt on which side of the exercise boundary the spot lies. */
 const [DOUBT_FROM, DOUBT_TO] = [-0.1, 0.15];
 
-/** In deviations: how near the spot a boundary matters, and how far a bump may move it, for a bias within rho's bound. */
-const BOUNDARY = { reach: 3, move: 0.05 };
+/** In deviations: how near the spot an exercise boundary matters, and how far a bump may move it for a negligible bias. */
+const BOUNDARY = { reach: 3, move: 0.02 };
+/** A bump of the rate, as a share of the value that f32 rounds: the usual one, and the least. */
+const RATE_BUMP = { usual: 1e-3, least: 2.5e-4 };
+/** Rho's bias, as a share of strike × expiry, for each deviation by which its bump moves a boundary at the spot. */
+const BIAS_A_MOVE = 0.05;
+
+/** `spot` stands for delta, gamma and theta, which need no more lanes. */
+export type WantedGreeks = "none" | "spot" | "all";
 
 const blank = (): AllGreeks => ({ delta: NaN, gamma: NaN, theta: NaN, vega: NaN, rho: NaN });
 
@@ -29,24 +36,18 @@ export class PriceRefinement extends Refinement {
   greekError = NaN;
   /** Whether a call is worth most when exercised just before a dividend today. */
   private isTakenToday = false;
+  private rhoBias = 0;
 
   /** False if lanes cannot do the row. */
-  start(tolerance: number, wantsGreeks: boolean): boolean {
+  start(tolerance: number, wanted: WantedGreeks): boolean {
     const { row, pass } = this;
     pass.deviation = row.volatility * Math.sqrt(row.expiry);
     const isInRange = pass.deviation > LEAST_LANE_DEVIATION && tolerance >= ROUNDING * row.strike;
     if (!this.begin(tolerance) || !isInRange) return false;
-    if (wantsGreeks) this.chooseBumps();
-    return !(wantsGreeks && this.bumpMovesBoundary());
-  }
-
-  /** Where the yield nearly offsets the rate, the boundary ends at their ratio, and a bump that f32 can resolve moves it too far. */
-  private bumpMovesBoundary(): boolean {
-    const { put, deviation, interestBump, incomeBump } = this.pass;
-    if (!put.isAmerican || this.row.isFuture || !(put.interest * put.income > 0)) return false;
-    const distance = Math.abs(Math.log(put.interest / put.income) - put.logSpot);
-    const move = Math.abs(interestBump / put.interest + incomeBump / put.income);
-    return distance < BOUNDARY.reach * deviation + move && move > BOUNDARY.move * deviation;
+    pass.readsGreeks = wanted !== "none";
+    this.rhoBias = 0;
+    if (wanted === "all") this.chooseBumps();
+    return true;
   }
 
   /** Bumps are one-sided, so they are as small as rounding allows. */
@@ -58,8 +59,16 @@ export class PriceRefinement extends Refinement {
     const bent = put.spot < 1 ? timeValue(-put.logSpot, deviation) : 0.4 * deviation;
     // Early exercise makes the value bend sharply near a rate of zero, so the bump leads away from it.
     const rate = row.rate * row.expiry;
-    const bump =
-      (rate < 0 ? -1 : 1) * Math.min(1e-3, Math.max(2e-3 * Math.abs(rate), 1e-3 * (bent + straight), 1e-9));
+    let size = Math.min(1e-3, Math.max(2e-3 * Math.abs(rate), RATE_BUMP.usual * (bent + straight), 1e-9));
+    // At expiry the exercise boundary stands at interest / income. A small rate's bump moves that far.
+    const distance = Math.abs(Math.log(put.interest / put.income) - put.logSpot) / deviation;
+    const moveOf = (bump: number): number => bump / Math.abs(rate) / deviation;
+    if (put.isAmerican && !row.isFuture && distance < BOUNDARY.reach + moveOf(size)) {
+      size = Math.min(size, Math.max(BOUNDARY.move / moveOf(1), RATE_BUMP.least * (bent + straight), 1e-9));
+      const nearness = Math.exp(-(Math.max(0, distance - moveOf(size)) ** 2) / 2);
+      this.rhoBias = Math.min(1, BIAS_A_MOVE * moveOf(size)) * nearness * put.unit * row.expiry;
+    }
+    const bump = rate < 0 ? -size : size;
     pass.interestBump = row.isCall && !row.isFuture ? 0 : bump;
     pass.incomeBump = row.isCall || row.isFuture ? bump : 0;
   }
@@ -77,9 +86,11 @@ export class PriceRefinement extends Refinement {
     this.price = this.isTakenToday ? row.spot - row.strike : held;
     this.errorEstimate = error;
     this.isSolved = true;
-    if (pass.deviationBump === 0) return false;
+    if (!pass.readsGreeks) return false;
     this.boundGreeks();
-    return this.greekError > GREEK_ACCURACY && pass.rung < LAST_RUNG_FOR_GREEKS && this.climb();
+    const mayImprove = this.greekError > GREEK_ACCURACY && pass.rung < LAST_RUNG_FOR_GREEKS;
+    this.greekError += this.rhoBias / greekSize(this.greeks.rho, 0.4 * row.strike * row.expiry);
+    return mayImprove && this.climb();
   }
 
   private boundGreeks(): void {
@@ -100,6 +111,8 @@ export class PriceRefinement extends Refinement {
       errors.vega / greekSize(greeks.vega, sizes.vega),
       errors.rho / greekSize(greeks.rho, sizes.rho),
     );
+    // No finer grid would lessen it.
+    errors.rho += this.rhoBias;
   }
 
   private readGreeks(reading: LaneReading, isExercised: boolean, greeks: AllGreeks): void {

@@ -1,7 +1,7 @@
 // A row on its way up the rungs, and the loop that takes many of them up side by side.
 import type { LaneJob } from "../process/lanes.js";
 import { LaneBatch } from "./lane-batch.js";
-import { LanePass, RUNG_NODES } from "./lane-layout.js";
+import { LanePass, Layout, RUNG_NODES } from "./lane-layout.js";
 import { LaneReading } from "./lane-reading.js";
 import { Row } from "./row.js";
 
@@ -27,7 +27,7 @@ export abstract class Refinement {
     const { pass } = this;
     pass.put.restate(this.row);
     pass.rung = pass.zooms = pass.deviationBump = 0;
-    this.hasCoarse = this.isSolved = pass.isPrecise = false;
+    this.hasCoarse = this.isSolved = pass.isPrecise = pass.readsGreeks = false;
     this.tolerance = tolerance;
     return pass.put.stock > 0;
   }
@@ -50,9 +50,10 @@ export abstract class Refinement {
 
 /** Each round gathers the passes that refinements ask for into one job a rung. */
 export class RefinementQueue {
-  private readonly rungs = [false, true].flatMap((isPrecise) =>
-    RUNG_NODES.map((_, rung) => ({ batch: new LaneBatch(rung, isPrecise), members: [] as Refinement[] })),
-  );
+  /** Each is made when it is first needed: making them all takes longer than solving one row. */
+  private readonly rungs: { batch: LaneBatch; members: Refinement[] }[] = [];
+
+  private readonly layout = new Layout();
 
   constructor(private readonly run: (job: LaneJob) => Promise<Float32Array>) {}
 
@@ -75,8 +76,11 @@ export class RefinementQueue {
 
   private enqueue(refinement: Refinement): void {
     do {
-      const { batch, members } =
-        this.rungs[refinement.pass.rung + (refinement.pass.isPrecise ? RUNG_NODES.length : 0)];
+      const { rung, isPrecise } = refinement.pass;
+      const { batch, members } = (this.rungs[rung + (isPrecise ? RUNG_NODES.length : 0)] ??= {
+        batch: new LaneBatch(rung, isPrecise, this.layout),
+        members: [],
+      });
       if (batch.add(refinement.pass)) return void members.push(refinement);
     } while (refinement.skip());
   }

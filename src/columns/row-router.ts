@@ -51,6 +51,11 @@ export interface Services {
   impliedVolatility: (contract: Contract, quote: number) => Promise<{ volatility: number; misses: Notice[] }>;
 }
 
+export interface RouterOptions extends ColumnOptions {
+  /** With `greeks`: vega and rho are of no use, which spares two lanes in three. */
+  isBrief?: boolean;
+}
+
 const NO_ERRORS: AllGreeks = { delta: 0, gamma: 0, theta: 0, vega: 0, rho: 0 };
 
 interface Refinements {
@@ -87,7 +92,7 @@ export class RowRouter {
   constructor(
     private readonly table: ColumnTable,
     private readonly results: ColumnResults,
-    private readonly options: ColumnOptions,
+    private readonly options: RouterOptions,
     private readonly services: Services,
     mostRows: number,
   ) {
@@ -167,8 +172,8 @@ export class RowRouter {
     }
     const refinement = (this.pricers[this.busyPricers] ??= new PriceRefinement());
     refinement.row.copy(row);
-    if (row.fitsLanes() && refinement.start(this.toleranceOf(row), options.greeks === true))
-      this.busyPricers++;
+    const wanted = options.greeks ? (options.isBrief ? "spot" : "all") : "none";
+    if (row.fitsLanes() && refinement.start(this.toleranceOf(row), wanted)) this.busyPricers++;
     else this.unpriced.push(new Row().copy(row));
   }
 

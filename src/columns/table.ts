@@ -7,7 +7,7 @@ import type { Dividend } from "../contract/contract.js";
 import { dividendsUntil, type Payment } from "../contract/dividends.js";
 import { oneOf, parse, record } from "../input/fields.js";
 import { hasOrdinaryNumbers, parseContract, parseQuote } from "../input/parse-contract.js";
-import type { Row } from "./row.js";
+import { Row } from "./row.js";
 
 /** The column that a call has besides the terms. */
 export type Given = "volatility" | "price";
@@ -24,6 +24,9 @@ const TERMS = [
   "dividendModel",
   "underlying",
 ] as const;
+const schemaWith = (given: Given): z.ZodMiniType<Record<string, unknown>> =>
+  record(Object.fromEntries([...TERMS, given].map((name) => [name, z.optional(z.unknown())])));
+const SCHEMAS = { volatility: schemaWith("volatility"), price: schemaWith("price") };
 const NO_DIVIDENDS: readonly Payment[] = [];
 /** A sound row, against which a value that stands for all rows is checked. */
 const SOUND = { type: "put", spot: 1, strike: 1, expiry: 0, rate: 0, volatility: 0 };
@@ -63,7 +66,7 @@ const BLOCK = 1024;
 export class ColumnTable {
   readonly rows: number;
   private readonly cells: Record<(typeof TERMS)[number] | "given", Cells>;
-  private readonly block = Array.from({ length: 6 }, () => new Float64Array(BLOCK));
+  private readonly block: Float64Array[];
   private blockStart = -1;
 
   constructor(
@@ -71,8 +74,7 @@ export class ColumnTable {
     private readonly given: Given,
   ) {
     const names = [...TERMS, given];
-    const schema = record(Object.fromEntries(names.map((name) => [name, z.optional(z.unknown())])));
-    const columns = parse(schema, input, "columns");
+    const columns = parse(SCHEMAS[given], input, "columns");
     columns.dividendYield ??= 0;
     const cellsOf = (name: string): Cells => new Cells(columns[name], isList(name, columns[name]));
     const cells = Object.fromEntries(names.map((name) => [name, cellsOf(name)]));
@@ -85,11 +87,14 @@ export class ColumnTable {
         columns[lists[0]],
         `a list of at most ${LIMITS.columnRows} values: split the table`,
       );
+    this.block = Array.from({ length: 6 }, () => new Float64Array(Math.min(BLOCK, this.rows)));
     const uneven = lists.find((name) => cells[name].values.length !== this.rows);
     if (uneven) {
       const problem = `has ${cells[uneven].values.length} values, and ${lists[0]} has ${this.rows}: give one for each row, or one for all`;
       throw new InputError(uneven, columns[uneven], problem);
     }
+    // One sound row needs no check field by field.
+    if (lists.length === 0 && !columns.dividends && this.read(0, new Row()) === undefined) return;
     for (const name of names.filter((each) => cells[each].stride === 0)) {
       const value = columns[name];
       const isMoney =

@@ -60,3 +60,6 @@ export const LIMITS = {
   plannedEnsembleWork: 1.5e11,
   plannedMeanWork: 2e9,
 } as const;
+
+/** A run that is expected to take longer says so first. */
+export const LONG_RUN_SECONDS = 10;

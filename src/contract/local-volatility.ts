@@ -6,8 +6,8 @@ import { abruptTimes } from "./abrupt-times.js";
 import type { ContractUnder, VolatilityFunction, VolatilityTable } from "./contract.js";
 
 export interface LocalVolatility {
-  /** Takes the spot in units of the strike. */
-  at: VolatilityFunction;
+  /** At one time, as a function of the spot in units of the strike. That is fastest on spots that rise. */
+  along: (time: number) => (spot: number) => number;
   /** Times at which it is known to change abruptly. */
   knots: readonly number[];
   /** For a table: the same for all times at which it is the same. */
@@ -22,7 +22,7 @@ export function localVolatilityOf(
     const { times } = source;
     const rowAt = (time: number): number => rowOf(source, time);
     return {
-      at: (spot, time) => lookUp(source.spots, source.values[rowAt(time)], spot * strike),
+      along: (time) => rowReader(source.spots, source.values[rowAt(time)], strike),
       knots: times,
       rowAt,
     };
@@ -40,7 +40,8 @@ export function localVolatilityOf(
   };
   // A step of a function is found only to some digits, so one next to a date of the contract is taken to be on it.
   const dates = [...dividends.map(({ time }) => time), ...exerciseTimes, ...(barrier?.times ?? [])];
-  return { at, knots: abruptTimes(at, spot / strike, expiry).map(nearTimesMerged(dates, SAME_TIME)) };
+  const knots = abruptTimes(at, spot / strike, expiry).map(nearTimesMerged(dates, SAME_TIME));
+  return { along: (time) => (place) => at(place, time), knots };
 }
 
 export function rowOf({ times }: VolatilityTable, time: number): number {
@@ -52,4 +53,31 @@ export function lookUp(spots: readonly number[], row: readonly number[], spot: n
   if (spot >= spots[spots.length - 1]) return row[spots.length - 1];
   const i = intervalOf(spots, spot);
   return row[i] + ((row[i + 1] - row[i]) * (spot - spots[i])) / (spots[i + 1] - spots[i]);
+}
+
+/** `lookUp` for spots in `unit`s, which looks for each from where it found the last. */
+function rowReader(spots: readonly number[], row: readonly number[], unit: number): (spot: number) => number {
+  const last = spots.length - 1;
+  let [i, from, to, slope] = [0, Infinity, -Infinity, 0];
+  return (inUnits) => {
+    const spot = inUnits * unit;
+    if (spot < from || spot >= to) {
+      if (spot <= spots[0]) return row[0];
+      if (spot >= spots[last]) return row[last];
+      while (spots[i + 1] <= spot) i++;
+      while (spots[i] > spot) i--;
+      from = spots[i];
+      to = spots[i + 1];
+      slope = (row[i + 1] - row[i]) / (to - from);
+    }
+    return row[i] + slope * (spot - from);
+  };
+}
+
+export function raised(local: LocalVolatility, change: number): LocalVolatility {
+  const along: LocalVolatility["along"] = (time) => {
+    const read = local.along(time);
+    return (spot) => Math.max(0, read(spot) + change);
+  };
+  return { ...local, along };
 }

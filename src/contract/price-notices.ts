@@ -1,12 +1,14 @@
 // What a price can warn of.
+import { roughDuration } from "../common/format.js";
 import {
   catalogue,
-  type Notice,
-  type Voice,
+  note,
   warned,
-  type Warned,
   warning,
   wordingOf,
+  type Notice,
+  type Voice,
+  type Warned,
 } from "../common/notices.js";
 
 /** What would help a run that missed its tolerance. `needed` is a number of realizations, or 0 if that is unknown. */
@@ -32,7 +34,18 @@ const PLURALS: Record<string, string> = {
   volatility: "volatilities",
 };
 
+const FASTER_WAYS = {
+  mean: (say: Voice) => `For the price and Greeks alone, ${say("method", "mean")} is many times faster.`,
+  planner: (say: Voice) => `Leave ${say("nodes")} and ${say("batches")} to the planner for a faster one.`,
+  tolerance: (say: Voice) => `A ${say("tolerance")} twice as wide takes a quarter to a half of the time.`,
+  paths: (say: Voice) => `Leave out ${say("paths")}, and it stops as soon as it meets the tolerance.`,
+};
+
 export const PRICE_NOTICES = catalogue({
+  longRun: note(
+    ({ seconds, way }: { seconds: number; way: keyof typeof FASTER_WAYS }, say) =>
+      `This run will take about ${roughDuration(seconds)}. ${FASTER_WAYS[way](say)}`,
+  ),
   missedTolerance: warning(
     ({ tolerance, error, remedy }: { tolerance: number; error: number; remedy?: Remedy }, say) =>
       `The tolerance of ${tolerance.toPrecision(2)} was not met: the error may be up to ${error.toPrecision(2)}.${remedy ? ` ${advice(remedy, say)}` : ""}`,
@@ -57,3 +70,9 @@ export const PRICE_NOTICES = catalogue({
 export const wordPriceNotice = wordingOf(PRICE_NOTICES);
 
 export const priceWarnings = (notices: Notice[]): Warned => warned(notices, wordPriceNotice);
+
+/** The two fields in which a report of progress says that the run will be long. */
+export function longRun(seconds: number, way: keyof typeof FASTER_WAYS): { message: string; notice: Notice } {
+  const notice = PRICE_NOTICES.longRun({ seconds, way });
+  return { message: wordPriceNotice(notice), notice };
+}

@@ -2,12 +2,13 @@
 import { MOST_GPU_LANE_NODES, runLanes } from "../backends/lane-items.js";
 import type { ColumnOptions, PricedColumns, SolvedColumns } from "../columns/columns.js";
 import { ColumnResults } from "../columns/column-results.js";
-import { RowRouter, type Services } from "../columns/row-router.js";
+import { RowRouter, type RouterOptions, type Services } from "../columns/row-router.js";
 import { ColumnTable, type Given } from "../columns/table.js";
 import { mapConcurrently } from "../common/concurrency.js";
 import { eventLoop } from "../common/event-loop.js";
 import { PRICE_NOTICES } from "../contract/price-notices.js";
 import { parseOptions } from "../input/options.js";
+import type { Contract } from "../models/registry.js";
 import type { Backends } from "./backends.js";
 import { impliedVolatility } from "./implied-volatility.js";
 import { value } from "./valuation.js";
@@ -16,11 +17,11 @@ import { withoutUnitWarnings } from "./warnings.js";
 /** Rows in a run, and runs in progress. Real GPUs need many lanes in flight; the host is fastest on few. */
 const PACE = { hardware: { rows: 8192, runs: 4 }, other: { rows: 2048, runs: 4 } };
 
-function servicesOf(backends: Backends, { tolerance, greeks, signal }: ColumnOptions): Services {
+function servicesOf(backends: Backends, { tolerance, greeks, isBrief, signal }: RouterOptions): Services {
   const { lanes: main, cpu } = backends;
   const isForMain = (nodes: number, isPrecise: boolean): boolean =>
     main === cpu || (nodes <= MOST_GPU_LANE_NODES && !isPrecise);
-  const settings = parseOptions({ method: "mean", tolerance, greeks, signal });
+  const settings = parseOptions({ method: "mean", tolerance, greeks: greeks && !isBrief, signal });
   return {
     isForMain,
     runLanes: (job) => runLanes(isForMain(job.nodes, job.isPrecise) ? main : cpu, job, signal),
@@ -51,7 +52,7 @@ async function fill(
   backends: Backends,
   input: unknown,
   given: Given,
-  options: ColumnOptions,
+  options: RouterOptions,
 ): Promise<[ColumnResults, Omit<SolvedColumns, "impliedVolatility">]> {
   const started = performance.now();
   const { signal, onProgress } = options;
@@ -92,7 +93,7 @@ async function fill(
 export async function priceColumns(
   backends: Backends,
   input: unknown,
-  options: ColumnOptions,
+  options: RouterOptions,
 ): Promise<PricedColumns> {
   const [{ values, errors }, rest] = await fill(backends, input, "volatility", options);
   return { price: values, errorEstimate: errors as Float64Array, ...rest };
@@ -105,4 +106,43 @@ export async function impliedVolatilityColumns(
 ): Promise<SolvedColumns> {
   const [{ values }, rest] = await fill(backends, input, "price", options);
   return { impliedVolatility: values, ...rest };
+}
+
+/** One quote as a row of columns, which is far faster than a search on the lattice. Undefined if that leaves any doubt. */
+export async function volatilityInLanes(
+  backends: Backends,
+  contract: Contract,
+  price: number,
+  options: ColumnOptions,
+): Promise<number | undefined> {
+  const {
+    type,
+    exercise,
+    spot,
+    strike,
+    expiry,
+    rate,
+    dividendYield = 0,
+    dividends,
+    dividendModel,
+    underlying,
+  } = contract;
+  if (exercise === "bermudan" || typeof rate !== "number" || typeof dividendYield !== "number")
+    return undefined;
+  const row = {
+    type,
+    exercise,
+    spot,
+    strike,
+    expiry,
+    rate,
+    dividendYield,
+    dividends,
+    dividendModel,
+    underlying,
+    price,
+  };
+  const onCpu = { ...backends, lanes: backends.cpu };
+  const { impliedVolatility: found, problems } = await impliedVolatilityColumns(onCpu, row, options);
+  return problems.length === 0 ? found[0] : undefined;
 }

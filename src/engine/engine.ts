@@ -263,12 +263,13 @@ export function engineOn(backends: Backends): Engine {
       );
       const quote = parseQuote(price);
       const checked = parse(impliedSchema, options, "options");
-      const solved = await supervised(
+      return supervised(
         checked,
-        (own) => impliedVolatility(backends.cpu.mean, contract, quote, own),
+        async (own) =>
+          (await (await import("./column-calls.js")).volatilityInLanes(backends, contract, quote, own)) ??
+          (await impliedVolatility(backends.cpu.mean, contract, quote, own)).volatility,
         "mean",
       );
-      return solved.volatility;
     },
 
     priceColumns: (columns, options) =>

@@ -1,14 +1,23 @@
 // A price together with what the run looked like on the way: curves, single realizations, the boundary.
 import { hitBy } from "../contract/barriers.js";
+import { nearness } from "../contract/dates.js";
 import { payoff } from "../contract/payoff.js";
-import { canExerciseAt, onceKnockedIn, type Problem, continuousBarriersOf } from "../contract/problem.js";
+import {
+  canExerciseAt,
+  continuousBarriersOf,
+  onceKnockedIn,
+  problemsOf,
+  type Problem,
+} from "../contract/problem.js";
 import type { Observers, Solution } from "../host/batch-loop.js";
 import { ensembleDriver, solve } from "../host/drivers.js";
 import { pooledMean } from "../host/continuation.js";
 import { combine, floorOf, inPriceUnits, readCurve, reportedSpots } from "../host/readout.js";
 import { type Position, sectionOf } from "../host/section.js";
 import type { Settings } from "../input/options.js";
-import type { Contract } from "../models/registry.js";
+import { needsPaths, type Contract } from "../models/registry.js";
+import { nearTimesMerged } from "../numerics/times.js";
+import { eventTimes } from "../plan/timeline.js";
 import type { Backends } from "./backends.js";
 import type { SimulationResult, Snapshot } from "./result.js";
 import { value } from "./valuation.js";
@@ -42,6 +51,18 @@ function boundaryOf(position: Position, pooled: Float64Array, problem: Problem):
   return undefined;
 }
 
+/** Moves a snapshot onto a date of the contract, or onto another snapshot, that is a rounding error away. */
+function snapshotDates(contract: Contract, times: readonly number[]): (time: number) => number {
+  const [{ expiry }, near] = [contract, nearness(contract.expiry)];
+  const dates = (needsPaths(contract) ? [] : problemsOf(contract)).flatMap((problem) => [
+    ...eventTimes(problem),
+    ...(problem.localVolatility?.knots ?? []),
+  ]);
+  const onOwnDate = nearTimesMerged([expiry, ...dates.filter((date) => date < expiry)], near);
+  const together = nearTimesMerged(times.map(onOwnDate), near);
+  return (time) => together(onOwnDate(time));
+}
+
 export async function simulate(
   backends: Backends,
   contract: Contract,
@@ -49,7 +70,8 @@ export async function simulate(
   { times, paths }: Views,
 ): Promise<SimulationResult> {
   const { strike, expiry } = contract;
-  const knots = times.filter((time) => time > 0 && time < expiry);
+  const onDate = snapshotDates(contract, times);
+  const knots = times.map(onDate).filter((time) => time > 0 && time < expiry);
   const exerciseBoundary: SimulationResult["exerciseBoundary"] = [];
   // Single realizations must not decide on exercise themselves, so they replay the ensemble's decisions.
   const decisions: Float64Array[] = [];
@@ -91,10 +113,11 @@ export async function simulate(
     singles = await solve(finePasses, driver, () => ({ keep: knots, continuation: () => decisions[next++] }));
   }
 
-  const snapshots = times.map((time): Snapshot => {
+  const snapshots = times.map((asked): Snapshot => {
+    const time = onDate(asked);
     if (!run || time === expiry) {
       const curve = zeroVolatilityCurve(problems, contract, time, result.curve.spots);
-      return { time, ...curve, paths: Array.from({ length: paths }, () => [...curve.prices]) };
+      return { time: asked, ...curve, paths: Array.from({ length: paths }, () => [...curve.prices]) };
     }
     const [problem] = problems;
     const curve = readCurve(run.solutions, run.shares, problem, time);
@@ -107,7 +130,7 @@ export async function simulate(
         );
       });
     return {
-      time,
+      time: asked,
       ...inPriceUnits(curve, strike),
       paths: Array.from({ length: paths }, (_, path) => pathAt(path)),
     };

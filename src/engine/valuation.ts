@@ -21,6 +21,7 @@ import { makePlan } from "../plan/planner.js";
 import { ensembleOf, sizeEnsemble } from "../plan/realizations.js";
 import { type Task, taskOf } from "../plan/task.js";
 import { type Backends, fasterBackend } from "./backends.js";
+import { announceLongRun } from "./forecast.js";
 import { bumpedGreeks, settleGreeks } from "./greeks.js";
 import { progressOf } from "./progress.js";
 import type { PriceResult } from "./result.js";
@@ -118,6 +119,7 @@ async function valueOnLattice(
   const ensemble = ensembleOf(realizations, antithetic);
   const main =
     method === "mean" ? cpu : await fasterBackend(backends, passes, realizations, 1 + 2 * bumps.length);
+  if (!known) await announceLongRun(main, settings, { plan, runs: 1 + 2 * bumps.length, realizations });
   const driver =
     method === "mean" ? meanDriver(cpu.mean, controls) : ensembleDriver(main, ensemble, seed, controls);
   const [solutions, bumped] = await Promise.all([

@@ -1,7 +1,7 @@
 // Fills the nodes beyond an edge with the mirror image of those inside, flipped about the value at the edge.
-import { clamp, tabulate } from "../numerics/arrays.js";
+import { clamp } from "../numerics/arrays.js";
 import { shapeAtCut, wideCutCorrection } from "../numerics/cut.js";
-import { applyStencil, valueStencil } from "../numerics/interpolation.js";
+import { applyStencil, valueStencil, type Stencil } from "../numerics/interpolation.js";
 import type { Edge } from "./edge.js";
 
 const FOUR_NODES = [-1, 0, 1, 2];
@@ -38,23 +38,23 @@ export function mirror(
   curves: Float64Array,
 ): RowChange {
   const count = Math.min(cut, Math.ceil(reach) + LEAST_KEPT);
-  const inside = tabulate(count + 3, (j) => depth + j);
-  const both = [-inside[2], -inside[1], -inside[0], ...inside];
-  const stencils = Array.from({ length: Math.min(count, 4) }, (_, k) =>
-    valueStencil(both, Math.max(0, k + 1 - depth), 6),
-  );
-  const weightAt = (x: number): number => Math.exp((lean * Math.min(x, reach)) / 2);
-  const evenAt = (x: number): number => value + (bend * Math.min(x, reach) ** 2) / 2;
-  const outside = tabulate(count, (k) => k + 1 - depth);
-  const [weightsIn, evenIn, weightsOut, evenOut] = [
-    inside.map(weightAt),
-    inside.map(evenAt),
-    outside.map(weightAt),
-    outside.map(evenAt),
-  ];
-  const odd = new Float64Array(both.length + 1);
+  // This runs for every row of every batch, and plain arrays are made several times faster than typed ones.
+  const both = [-depth - 2, -depth - 1, -depth];
+  const [weightsIn, evenIn, weightsOut, evenOut]: number[][] = [[], [], [], []];
+  for (let j = 0; j < count + 3; j++) {
+    const [inside, outside] = [Math.min(depth + j, reach), Math.min(j + 1 - depth, reach)];
+    both.push(depth + j);
+    weightsIn.push(Math.exp((lean * inside) / 2));
+    weightsOut.push(Math.exp((lean * outside) / 2));
+    evenIn.push(value + (bend * inside * inside) / 2);
+    evenOut.push(value + (bend * outside * outside) / 2);
+  }
+  const stencils: Stencil[] = [];
+  for (let k = 0; k < Math.min(count, 4); k++)
+    stencils.push(valueStencil(both, Math.max(0, k + 1 - depth), 6));
+  const odd = [...both, 0];
   return (first) => {
-    for (let j = 0; j < inside.length; j++)
+    for (let j = 0; j < weightsIn.length; j++)
       odd[j + 3] = weightsIn[j] * (curves[first + inward * Math.min(j, kept - 1)] - evenIn[j]);
     for (let j = 0; j < 3; j++) odd[2 - j] = -odd[j + 3];
     let image = value;

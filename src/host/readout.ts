@@ -41,7 +41,7 @@ function thetaOf({ now, later, elapsed, glide }: Decay, spot: number): number {
 }
 
 function varianceAt({ localVolatility, volatility }: Problem, spot: number): number {
-  return (localVolatility?.at(spot, 0) ?? volatility) ** 2;
+  return (localVolatility?.along(0)(spot) ?? volatility) ** 2;
 }
 
 function isInBarrierLayer({ problem, lattice }: Solution, spot: number): boolean {

@@ -1,6 +1,7 @@
 import * as z from "zod/mini";
 import { InputError } from "../common/errors.js";
 import { LIMITS } from "../common/limits.js";
+import type { Notice } from "../common/notices.js";
 import type { PaperProcessName } from "../models/paper-processes.js";
 import { flag, increasing, listOf, oneOf, parse, positiveUpTo, record, wholeIn } from "./fields.js";
 
@@ -10,6 +11,10 @@ export type ProcessName = "folded" | PaperProcessName;
 export interface Progress {
   /** From 0 to 1; it never falls. */
   fraction: number;
+  /** Once, if the run will take over ten seconds: how long, and the faster way. */
+  message?: string;
+  /** The same as data. */
+  notice?: Notice;
 }
 
 export interface PriceOptions {

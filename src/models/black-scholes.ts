@@ -3,14 +3,23 @@ import { carry, type Problem, continuousBarriersOf } from "../contract/problem.j
 import { valuesOf } from "../contract/term-structure.js";
 import { maxOf, tabulate } from "../numerics/arrays.js";
 import { aroundSweeps, foldedMove, reuseBatches } from "./folded.js";
-import { centredShape, type Frame, gaugeOf, movingFrame, nodeCount, ONLY_ROW, REACH } from "./frame.js";
+import {
+  centredShape,
+  gaugeOf,
+  gridSlideOf,
+  movingFrame,
+  nodeCount,
+  ONLY_ROW,
+  REACH,
+  type Frame,
+} from "./frame.js";
 import type { Dynamics, Grid, Lattice } from "./model.js";
 import type { PathAsset, PathModel } from "./path-model.js";
 
 export function blackScholes(problem: Problem): Dynamics {
   const deviation = problem.volatility * Math.sqrt(problem.expiry);
   const { power } = gaugeOf(problem);
-  const slide = problem.american ? gridSlideOf(problem, deviation) : 0;
+  const slide = gridSlideOf(problem, deviation);
   const growth = 0.5 * problem.volatility ** 2 + (slide * deviation) / problem.expiry;
   const [inMoney, outOfMoney] = [REACH - slide / 2, REACH + slide / 2].map((reach) => reach * deviation);
   const spread = power > 0 ? { below: inMoney, above: outOfMoney } : { below: outOfMoney, above: inMoney };
@@ -41,17 +50,6 @@ export function blackScholes(problem: Problem): Dynamics {
       };
     },
   };
-}
-
-/**
- * Deviations by which an American's grid slides into the money over its life. The error at the exercise
- * boundary depends on where that falls between two nodes; sliding the nodes past it averages this out.
- */
-function gridSlideOf(problem: Problem, deviation: number): number {
-  const { power } = gaugeOf(problem);
-  const escape = (power * carry(problem, 0, problem.expiry)) / deviation - deviation / 2;
-  // A grid that already outruns the boundary needs no help.
-  return escape > 1.5 ? 0 : Math.max(0, escape + 0.5);
 }
 
 function batches(

@@ -15,7 +15,10 @@ export function escrowed(problem: Problem, dynamicsOf: (problem: Problem) => Dyn
       .filter(({ fraction }) => fraction > 0),
     localVolatility: localVolatility && {
       ...localVolatility,
-      at: (level, time) => localVolatility.at(level + escrow(time), time),
+      along(time) {
+        const [volatilityAt, setAside] = [localVolatility.along(time), escrow(time)];
+        return (level) => volatilityAt(level + setAside);
+      },
     },
   });
   return { ...dynamics, lattice: (grid) => ({ ...dynamics.lattice(grid), escrow }) };

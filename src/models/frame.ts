@@ -94,6 +94,18 @@ export function movingFrame(problem: Problem, drift: (time: number) => number, s
   };
 }
 
+/**
+ * Deviations by which an American's grid slides into the money over its life. The error at the exercise
+ * boundary depends on where that falls between two nodes; sliding the nodes past it averages this out.
+ * `drift` is what the grid gains in ln S by expiry, besides the carry and the convexity of `deviation`.
+ */
+export function gridSlideOf(problem: Problem, deviation: number, drift = 0): number {
+  const { power } = gaugeOf(problem);
+  const escape = (power * (carry(problem, 0, problem.expiry) + drift)) / deviation - deviation / 2;
+  // A grid that already outruns the boundary needs no help.
+  return !problem.american || escape > 1.5 ? 0 : Math.max(0, escape + 0.5);
+}
+
 export function nodeCount({ nodes }: Grid, least: number): number {
   if (typeof nodes === "number") return nodes;
   return nodes === "filled" ? filledLength(least) : Math.max(8, least);

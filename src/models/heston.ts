@@ -1,6 +1,7 @@
 // Heston (1993): dv = κ(θ − v)dt + ξ√v dW. The lattice's level is v / m(t), with m near the mean of v,
 // so that the rows follow the variance however small ξ is. Rows are evenly spaced in √v.
-import type { Problem } from "../contract/problem.js";
+import { payoff } from "../contract/payoff.js";
+import { continuousBarriersOf, valueAtHit, type Problem } from "../contract/problem.js";
 import { TWO_FACTOR_TOLERANCE } from "../contract/tolerance.js";
 import type { Value, Variable } from "../kernel/builder.js";
 import { clamp, tabulate } from "../numerics/arrays.js";
@@ -52,6 +53,26 @@ const TAIL_ERROR = 2e-5;
 /** Rows per unit of 1 / spacing. */
 const ROW_DENSITY = 2.8;
 
+/** Of the value's jump at a barrier, as measured against QuantLib's finite differences on fine grids. */
+const CORNER_ERROR = 4e-4;
+
+/**
+ * Where the variance can reach 0, the value is singular at the barrier that the spot nears as the variance falls.
+ * The error from there shrinks too slowly for any refinement to show it.
+ */
+function cornerError(
+  problem: Problem,
+  { kappa, theta, xi, rho }: HestonParameters,
+  deviation: number,
+): number {
+  const barrier = continuousBarriersOf(problem).find(({ side }) => side === (rho < 0 ? "up" : "down"));
+  if (!barrier || xi ** 2 <= 2 * kappa * theta || !(deviation > 0)) return 0;
+  const jump = Math.abs(valueAtHit(problem, barrier) - payoff(problem, barrier.level) - problem.cashAtExpiry);
+  const distance = Math.log(barrier.level / problem.spot) / deviation;
+  const severity = Math.abs(rho) * (1 - (2 * kappa * theta) / xi ** 2);
+  return CORNER_ERROR * jump * severity * Math.min(1, Math.exp((1 - distance ** 2) / 2));
+}
+
 export function varianceFactor(problem: Problem, parameters: HestonParameters): SecondFactor {
   const { v0, kappa, theta } = parameters;
   const { expiry } = problem;
@@ -99,8 +120,11 @@ export function varianceFactor(problem: Problem, parameters: HestonParameters): 
   return {
     deviation,
     spread: { below: reach(-1), above: reach(1) },
-    tailError: (TAIL_ERROR / tightening) * Math.min(1, (tail * expiry) / deviation ** 2),
+    tailError:
+      (TAIL_ERROR / tightening) * Math.min(1, (tail * expiry) / deviation ** 2) +
+      cornerError(problem, parameters, deviation),
     leastBatches: 4 * kappa * expiry,
+    freezesSpot: lowest < highest / 10,
     drift: (time) => (tilt - 0.5) * accumulated(time),
     levels: (spacing) => {
       const gap = ((highest - lowest) * spacing) / ROW_DENSITY;

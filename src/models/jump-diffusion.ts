@@ -1,7 +1,7 @@
 // Black-Scholes with price jumps.
 import type { Problem } from "../contract/problem.js";
 import { aroundSweeps, foldedMove, reuseBatches } from "./folded.js";
-import { centredShape, gaugeOf, movingFrame, ONLY_ROW } from "./frame.js";
+import { centredShape, gaugeOf, gridSlideOf, movingFrame, ONLY_ROW } from "./frame.js";
 import type { LawUnder } from "./jump-law.js";
 import { priceJumps } from "./jumps.js";
 import type { Dynamics } from "./model.js";
@@ -15,10 +15,16 @@ export function jumpDiffusion(problem: Problem, lawUnder: LawUnder): Dynamics {
   const diffusion = volatility ** 2 * expiry;
   const jumps = priceJumps(problem, lawUnder, diffusion);
   const { deviation, compensation, tailError, leastBatches } = jumps;
+  // The sweeps carry the slide, so it is measured in the diffusion's own deviation.
+  const own = Math.sqrt(diffusion);
+  const slide = own > deviation / 2 ? (own * gridSlideOf(problem, own, -compensation * expiry)) / expiry : 0;
   const frame = movingFrame(
     problem,
-    (time) => -(compensation + 0.5 * power * volatility ** 2) * time,
-    jumps.spread,
+    (time) => -(compensation + power * (0.5 * volatility ** 2 + slide)) * time,
+    {
+      below: jumps.spread.below - (power * slide * expiry) / 2,
+      above: jumps.spread.above + (power * slide * expiry) / 2,
+    },
   );
   return {
     deviation,
@@ -39,7 +45,7 @@ export function jumpDiffusion(problem: Problem, lawUnder: LawUnder): Dynamics {
         dropAt: frame.dropAt,
         batch: reuseBatches(problem, (from, to, steps) => {
           const variance = Math.max(0, volatility ** 2 - onGrid.givenBack) * (to - from);
-          const growth = variance / 2;
+          const growth = variance / 2 + slide * (to - from);
           const jumping = onGrid.moves(to - from, steps);
           return {
             moves: [foldedMove(length, { step, variance, growth, power }, steps), ...jumping],

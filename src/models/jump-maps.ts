@@ -2,7 +2,7 @@
 import { clamp, sumOf } from "../numerics/arrays.js";
 import type { BandMap, Move } from "../process/process.js";
 import type { JumpLaw } from "./jump-law.js";
-import { MOVES_A_BATCH } from "./model.js";
+import { MOST_SWEEPS_A_BATCH, MOVES_A_BATCH } from "./model.js";
 
 /** A jump by `offset` nodes, its probability, and roughly how much it changes the value at the spot. */
 export interface Jump {
@@ -80,7 +80,7 @@ export function jumpMoves(
   if (maps.length === 0) return [];
   const process = { kind: "table", length, lines, maps, waiting: "fixed" } as const;
   // Restarting after every step keeps the mean, and lets a back end count jumps instead of applying each.
-  return steps < MOVES_A_BATCH - (lines > 1 ? 4 : 0)
+  return steps < MOVES_A_BATCH - (lines > 1 ? MOST_SWEEPS_A_BATCH : 0)
     ? Array.from({ length: steps }, () => ({ process, steps: 1 }))
     : [{ process, steps }];
 }

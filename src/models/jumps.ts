@@ -5,6 +5,7 @@ import { carry, type Problem } from "../contract/problem.js";
 import { DEFAULT_TOLERANCE } from "../contract/tolerance.js";
 import { clamp, sumOf } from "../numerics/arrays.js";
 import type { Move } from "../process/process.js";
+import { BATCH_STEPS } from "../process/strips.js";
 import { type Extent, gaugeOf, REACH } from "./frame.js";
 import type { LawUnder } from "./jump-law.js";
 import { jumpMoves, projected } from "./jump-maps.js";
@@ -88,9 +89,11 @@ export function priceJumps(problem: Problem, lawUnder: LawUnder, diffusion: numb
       const jumps = shares.map(([offset, share]) => ({ offset, share, impact: impactOf(offset * step) }));
       return {
         givenBack: law.intensity * givenBack,
-        // Two jumps do not cancel in an antithetic pair as two sweeps do, so fewer steps suffice.
+        // Two jumps do not cancel in an antithetic pair as two sweeps do, so one step serves a whole batch.
         moves: (span, steps) =>
-          count > 0 ? jumpMoves(jumps, length, rows, law.intensity * span, Math.ceil(steps / 4)) : [],
+          count > 0
+            ? jumpMoves(jumps, length, rows, law.intensity * span, Math.ceil(steps / BATCH_STEPS))
+            : [],
       };
     },
   };

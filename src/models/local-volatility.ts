@@ -22,22 +22,32 @@ const KNOTS_A_DEVIATION = 8;
 const FARTHEST = 9;
 /** The local deviation, over which the spacing stops growing and coefficients are capped instead. */
 const WIDEST_DEVIATION = 2.5;
+/**
+ * This many rows in a contract's life average out where their bends fall among the nodes. Today's row still leaves
+ * narrow bends next to the spot, which would be mistaken for its error.
+ */
+const MANY_ROWS = 4;
 
 export function localVolatility(problem: Problem): Dynamics {
   const { expiry } = problem;
-  const { at, knots: dates } = problem.localVolatility as LocalVolatility;
+  const { along, knots: dates } = problem.localVolatility as LocalVolatility;
   const path = movingFrame(problem, () => 0, { below: 0, above: 0 });
   // Even stretches of time, cut again wherever the volatility changes abruptly.
   const even = tabulate(SAMPLE_TIMES + 1, (k) => (expiry * k) / SAMPLE_TIMES);
   const cuts = [...new Set([...even, ...dates.filter((date) => date < expiry)])].sort((a, b) => a - b);
   const stretches = cuts.slice(1).map((to, k) => {
     const time = (cuts[k] + to) / 2;
-    return { time, span: to - cuts[k], centre: path.centre(time) };
+    return { span: to - cuts[k], scale: Math.exp(path.centre(time)), volatilityAt: along(time) };
   });
-  const varianceIn = ({ time, centre }: (typeof stretches)[number], x: number): number =>
-    at(Math.exp(centre + x), time) ** 2;
-  const pointDeviation = (x: number): number =>
-    Math.sqrt(sumOf(stretches, (each) => each.span * varianceIn(each, x)));
+  const varianceIn = ({ scale, volatilityAt }: (typeof stretches)[number], x: number): number =>
+    volatilityAt(scale * Math.exp(x)) ** 2;
+  const pointDeviation = (x: number): number => {
+    const growth = Math.exp(x);
+    let variance = 0;
+    for (const { span, scale, volatilityAt } of stretches)
+      variance += span * volatilityAt(scale * growth) ** 2;
+    return Math.sqrt(variance);
+  };
   const central = pointDeviation(0);
   const deviation = Math.max(central, pointDeviation(central) / 4, pointDeviation(-central) / 4);
   const sampled = stretches.filter((_, k) => k % Math.ceil(stretches.length / 4) === 0);
@@ -98,6 +108,7 @@ export function localVolatility(problem: Problem): Dynamics {
     deviation,
     width,
     coarsest: isRough ? 0.2 : undefined,
+    probeReach: cuts.length > SAMPLE_TIMES + MANY_ROWS ? 0.5 : 1,
     load,
     lattice: (grid) =>
       latticeOn(problem, frame, positions(grid).map(Math.exp), cap(problem, deviation), isRough),
@@ -147,6 +158,8 @@ function latticeOn(
     tabulate(length, (i) => weight(i, i + 1)),
     tabulate(length, (i) => weight(i, i - 1)),
   ];
+  // New arrays for each batch would take a third of an exact mean's time.
+  const [up, down] = [new Float64Array(length), new Float64Array(length)];
   return {
     ...ONLY_ROW,
     shape,
@@ -155,17 +168,20 @@ function latticeOn(
     dropAt: frame.dropAt,
     batch: (from, to, leastSteps) => {
       const variance = variancesAt((from + to) / 2);
-      let steps = leastSteps;
-      for (let i = 0; i < length; i++)
-        steps = Math.max(steps, Math.ceil((variance[i] * (to - from) * (upWeights[i] + downWeights[i])) / 2));
-      const [up, down] = [upWeights.slice(), downWeights.slice()];
+      let pace = 0;
       for (let i = 0; i < length; i++) {
-        up[i] *= (variance[i] * (to - from)) / steps;
-        down[i] *= (variance[i] * (to - from)) / steps;
+        const own = variance[i] * (upWeights[i] + downWeights[i]);
+        if (own > pace) pace = own;
+      }
+      const steps = Math.max(leastSteps, Math.ceil((pace * (to - from)) / 2));
+      const [step, factor] = [(to - from) / steps, discount(from, to)];
+      for (let i = 0; i < length; i++) {
+        up[i] = upWeights[i] * variance[i] * step;
+        down[i] = downWeights[i] * variance[i] * step;
       }
       return {
         moves: [{ process: lineSweep(length, up, down), steps }],
-        finish: (curves, offset) => scale(curves, offset, length, discount(from, to)),
+        finish: (curves, offset) => scale(curves, offset, length, factor),
       };
     },
   };

@@ -10,6 +10,8 @@ import type { PathAsset, PathModel } from "./path-model.js";
 
 /** The most moves in one batch. */
 export const MOVES_A_BATCH = 16;
+/** Of those, the most that are sweeps. */
+export const MOST_SWEEPS_A_BATCH = 5;
 
 /** One batch, backwards in time: random moves, then the deterministic rest on the host. */
 export interface Batch {
@@ -39,6 +41,7 @@ export interface Lattice {
   todaysRows(time: number): Stencil;
   /** The share by which the grid drops with the dividend at `time`. */
   dropAt(time: number): number;
+  /** The coefficients of its moves are good until the next call. */
   batch(from: number, to: number, steps: number): Batch;
 }
 
@@ -61,12 +64,18 @@ export interface Dynamics {
   coarsest?: number;
   /** Batches that something other than diffusion needs, such as frequent jumps. */
   leastBatches?: number;
+  /** Set if the grid keeps a node on a continuous barrier, where that matters most. */
+  isPinned?: boolean;
   /** Whether a continuous barrier is held by a mirror image. */
   isMirrored?: boolean;
-  /** The error from cutting off fat tails, which no refinement shows, as a share of the strike. */
+  /** How far apart the planner compares its extrapolations, in nodes. Default 1. */
+  probeReach?: number;
+  /** The error that no refinement shows, such as that of cutting off fat tails, as a share of the strike. */
   tailError?: number;
   /** α × steps over the whole life at this spacing: the least number of steps that is stable. */
   load(spacing: number): number;
+  /** The part of that which the number of batches must make up for, if a batch can take the rest in more moves. */
+  batchLoad?: (spacing: number) => number;
   lattice(grid: Grid): Lattice;
 }
 

@@ -1,57 +1,75 @@
 // The variance a year at each node of a grid that moves through a local volatility.
+import { LIMITS } from "../common/limits.js";
 import type { LocalVolatility } from "../contract/local-volatility.js";
 import type { Frame } from "./frame.js";
 
 const SAMPLES_A_CELL = 6;
 /** A table is read again when the grid has moved by this share of its narrowest cell. */
 const GLIDE = 0.25;
+/** Numbers of past readings that a lattice keeps, as the planner and the ensemble go over it again. */
+const MOST_KEPT = 2 ** 16;
 
 /**
  * Each node's variance as the harmonic mean over its two cells. Sampling a steep volatility at the nodes alone
  * would leave an error that swings with their places.
  */
-function cellVariances(shape: Float64Array, varianceAt: (spot: number) => number): Float64Array {
-  const [inverses, weights] = [new Float64Array(shape.length), new Float64Array(shape.length)];
+function cellVariances(
+  shape: Float64Array,
+  scale: number,
+  volatilityAt: (spot: number) => number,
+  most: number,
+): Float64Array {
+  const variances = new Float64Array(shape.length);
+  // What the cell below has given to this node.
+  let [inverses, weight] = [0, 0];
   for (let i = 0; i + 1 < shape.length; i++) {
     const width = shape[i + 1] - shape[i];
-    for (let k = 0.5; k < SAMPLES_A_CELL; k++) {
-      const share = k / SAMPLES_A_CELL;
-      const inverse = width / Math.max(1e-200, varianceAt(shape[i] + share * width));
-      inverses[i] += (1 - share) * inverse;
-      inverses[i + 1] += share * inverse;
+    let toNext = 0;
+    for (let k = 0; k < SAMPLES_A_CELL; k++) {
+      const share = (k + 0.5) / SAMPLES_A_CELL;
+      const volatility = volatilityAt(scale * (shape[i] + share * width));
+      const variance = volatility * volatility;
+      const inverse = width / (variance > most ? most : variance + 1e-200);
+      inverses += (1 - share) * inverse;
+      toNext += share * inverse;
     }
-    weights[i] += (width * SAMPLES_A_CELL) / 2;
-    weights[i + 1] += (width * SAMPLES_A_CELL) / 2;
+    variances[i] = (weight + (width * SAMPLES_A_CELL) / 2) / inverses;
+    inverses = toNext;
+    weight = (width * SAMPLES_A_CELL) / 2;
   }
-  for (let i = 0; i < shape.length; i++) weights[i] /= inverses[i];
-  return weights;
+  variances[shape.length - 1] = weight / inverses;
+  return variances;
 }
 
+/** The array that a call returns is good until the next call. */
 export function nodeVariances(
-  { at, rowAt }: LocalVolatility,
+  { along, rowAt }: LocalVolatility,
   frame: Frame,
   shape: Float64Array,
   most: number,
   isRough: boolean,
 ): (time: number) => Float64Array {
   const read = (centre: number, time: number): Float64Array => {
-    const scale = Math.exp(centre);
-    const varianceAt = (relative: number): number => Math.min(at(scale * relative, time) ** 2, most);
-    return isRough ? cellVariances(shape, varianceAt) : shape.map(varianceAt);
+    const [scale, volatilityAt] = [Math.exp(centre), along(time)];
+    return isRough
+      ? cellVariances(shape, scale, volatilityAt, most)
+      : shape.map((node) => Math.min(volatilityAt(scale * node) ** 2, most));
   };
   if (!rowAt) return (time) => read(frame.centre(time), time);
   // Reading a table in every batch would take most of the run, so batches interpolate between readings.
   const gap = GLIDE * Math.min(...shape.slice(1).map((node, i) => Math.log(node / shape[i])));
-  let row = -1;
+  const variances = new Float64Array(shape.length);
   const known = new Map<number, Float64Array>();
+  const reading = (k: number, time: number): Float64Array => {
+    const key = k * LIMITS.dates + rowAt(time);
+    if (known.size * shape.length > MOST_KEPT) known.clear();
+    if (!known.has(key)) known.set(key, read(k * gap, time));
+    return known.get(key) as Float64Array;
+  };
   return (time) => {
-    if (row !== (row = rowAt(time)) || known.size > 8) known.clear();
     const place = frame.centre(time) / gap;
     const first = Math.floor(place);
-    const [low, high] = [first, first + 1].map(
-      (k) => (known.has(k) ? known : known.set(k, read(k * gap, time))).get(k) as Float64Array,
-    );
-    const variances = new Float64Array(shape.length);
+    const [low, high] = [reading(first, time), reading(first + 1, time)];
     for (let i = 0; i < variances.length; i++) variances[i] = low[i] + (place - first) * (high[i] - low[i]);
     return variances;
   };

@@ -64,7 +64,7 @@ export function derivativeStencils(nodes: ArrayLike<number>, x: number): [Stenci
   ];
 }
 
-export function applyStencil({ first, weights }: Stencil, values: Float64Array, offset = 0): number {
+export function applyStencil({ first, weights }: Stencil, values: ArrayLike<number>, offset = 0): number {
   let sum = 0;
   for (let k = 0; k < weights.length; k++) sum += weights[k] * values[offset + first + k];
   return sum;

@@ -37,6 +37,8 @@ export interface Goal {
   /** How the product's rights are used, if it has any. */
   choosing?: Choosing;
   onProgress(progress: ProductProgress): void;
+  /** Hears how long the paths that seem to be needed will take, once their pace is known. */
+  onForecast?(seconds: number): void;
 }
 
 export type Priced = Pick<
@@ -57,6 +59,8 @@ const MOST_STEPS = 16_384;
 /** Of the distribution near 0, as a share of the size. */
 const RESOLUTION = 1e-7;
 const MOST_GROWTH = 8;
+/** A shorter round of paths says more about warming up than about their pace. */
+const TELLING_SECONDS = 0.1;
 
 export function workAllowed({ runner }: RunSetting, isAsked: boolean): number {
   const factors = [
@@ -194,6 +198,7 @@ export async function priceOnPaths(
   let estimate: ProductProgress["estimate"];
   let [target, reported] = [Math.min(FIRST_PATHS, most), 0];
   for (;;) {
+    const [before, started] = [sample.paths, performance.now()];
     await sample.extendTo(target, (batch) => {
       pricing.take(batch);
       // While the end is not known, half is left for what may follow.
@@ -201,6 +206,8 @@ export async function priceOnPaths(
       if (Math.abs(fraction - reported) > 0.005)
         goal.onProgress({ fraction: (reported = fraction), estimate });
     });
+    const seconds = (performance.now() - started) / 1000;
+    const secondsAPath = seconds > TELLING_SECONDS ? seconds / (sample.paths - before) : 0;
     const {
       price,
       standardError,
@@ -259,6 +266,9 @@ export async function priceOnPaths(
     }
     // Sobol's error falls between 1 / √n and 1 / n, and whole powers of two keep its balance.
     const excess = goal.paths || isRare ? MOST_GROWTH : (error / (STOPPING_SHARE * tolerance)) ** 1.3;
+    goal.onForecast?.(
+      secondsAPath * (goal.paths ?? Math.min(most, target * 2 ** Math.ceil(Math.log2(excess)))),
+    );
     target = Math.min(most, target * clamp(2 ** Math.ceil(Math.log2(excess)), 2, MOST_GROWTH));
   }
 }

@@ -1,5 +1,6 @@
 // The options and the result of a product's price.
 import type { Warned } from "../common/notices.js";
+import type { Progress } from "../input/options.js";
 import type { OutcomeStatistics } from "../numerics/outcomes.js";
 
 export interface CashFlow {
@@ -16,9 +17,7 @@ export interface CashFlow {
   exerciseProbability?: number;
 }
 
-export interface ProductProgress {
-  /** From 0 to 1; it never falls. */
-  fraction: number;
+export interface ProductProgress extends Progress {
   /** As of the last round of paths. Absent before the first has ended. */
   estimate?: { price: number; errorEstimate: number; paths: number };
 }

@@ -1,5 +1,6 @@
 // The small changes of a contract from which vega and rho are differenced.
 import { numbersOf } from "../contract/contract.js";
+import { raised } from "../contract/local-volatility.js";
 import type { Problem } from "../contract/problem.js";
 import { accrued, shifted } from "../contract/term-structure.js";
 import { modelOf } from "../models/registry.js";
@@ -17,7 +18,7 @@ export interface Bump {
 function volatilityOf({ model, localVolatility, volatility, spot, expiry }: Problem): number {
   const name = model && modelOf(model).varianceParameter;
   if (model && name) return Math.sqrt(numbersOf(model)[name]);
-  return localVolatility ? localVolatility.at(spot, expiry / 2) : volatility;
+  return localVolatility ? localVolatility.along(expiry / 2)(spot) : volatility;
 }
 
 function withVolatility(problem: Problem, change: number): Problem {
@@ -26,8 +27,7 @@ function withVolatility(problem: Problem, change: number): Problem {
   if (model && name)
     return { ...problem, model: { ...model, [name]: (volatilityOf(problem) + change) ** 2 } };
   if (!localVolatility) return { ...problem, volatility: problem.volatility + change };
-  const at = (spot: number, time: number): number => Math.max(0, localVolatility.at(spot, time) + change);
-  return { ...problem, localVolatility: { ...localVolatility, at } };
+  return { ...problem, localVolatility: raised(localVolatility, change) };
 }
 
 /** At expiry the exercise boundary stands at rate / yield. If that is near the spot, a bump must move it by far less than a deviation. */

@@ -1,18 +1,25 @@
 // The size of passes, for budgets, progress and reports.
 import { InputError } from "../common/errors.js";
 import { LIMITS } from "../common/limits.js";
-import type { Pass } from "../host/pass.js";
+import { type Pass, type Segment } from "../host/pass.js";
 import type { Settings } from "../input/options.js";
 import { sumOf } from "../numerics/arrays.js";
 import { costOf, curveSize, type Move, nodeUpdates } from "../process/process.js";
 
-/** Sums a measure over a pass's moves, taking a segment's middle batch to stand for all of them. */
+const typicalMoves = new WeakMap<Segment, readonly Move[]>();
+
+/** A segment's middle batch stands for all of them. Making one can cost more than running it. */
+function movesOf(segment: Segment): readonly Move[] {
+  const { from, to, batches, steps, lattice } = segment;
+  const span = (to - from) / batches;
+  const start = from + span * Math.floor(batches / 2);
+  const moves = typicalMoves.get(segment) ?? lattice.batch(start, start + span, steps).moves;
+  typicalMoves.set(segment, moves);
+  return moves;
+}
+
 function total(pass: Pass, measure: (move: Move) => number): number {
-  return sumOf(pass.segments, ({ from, to, batches, steps, lattice }) => {
-    const span = (to - from) / batches;
-    const start = from + span * Math.floor(batches / 2);
-    return batches * sumOf(lattice.batch(start, start + span, steps).moves, measure);
-  });
+  return sumOf(pass.segments, (segment) => segment.batches * sumOf(movesOf(segment), measure));
 }
 
 export function stepsIn(pass: Pass): number {

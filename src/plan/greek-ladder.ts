@@ -4,7 +4,6 @@ import {
   type AllGreeks,
   GREEK_ACCURACY,
   GREEK_NAMES,
-  GREEK_WARNING,
   type Greeks,
   greeksAtTheMoney,
   greekSize,
@@ -22,9 +21,8 @@ import type { Plan } from "./plan.js";
 import type { Resolution } from "./resolution.js";
 import { type Task, withProblems } from "./task.js";
 
-/** Node updates that one pass may take for the sake of the Greeks, and rungs beyond the price's.
- * The full effort is for Greeks that were asked for, or that would draw a warning. */
-const EFFORT = { unasked: { meanWork: 1e7, rungs: 2 }, full: { meanWork: 1.5e8, rungs: 5 } };
+/** Node updates that one pass may take for the sake of the Greeks, and rungs beyond the price's. */
+const EFFORT = { unasked: { meanWork: 1e7, rungs: 2 }, asked: { meanWork: 1.5e8, rungs: 5 } };
 /** What all rungs can miss alike, as a share of a Greek's size. */
 const UNSEEN = { local: 1e-3, bumped: 2e-3 };
 /** In standard deviations of one batch: how far from a barrier its mirror image flattens the curve. */
@@ -72,8 +70,7 @@ export async function refineGreeks(
     GREEK_NAMES.every((name) => (errors[name] ?? 0) <= share * greekSize(greeks[name] ?? 0, sizes[name]));
   const wantsAnotherRung = (estimate: BoundedGreeks, rungs: readonly Solution[][]): boolean => {
     if (isWithin(estimate, GREEK_ACCURACY)) return false;
-    const { meanWork, rungs: extra } =
-      bumps.length > 0 || !isWithin(estimate, GREEK_WARNING) ? EFFORT.full : EFFORT.unasked;
+    const { meanWork, rungs: extra } = bumps.length > 0 ? EFFORT.asked : EFFORT.unasked;
     return (
       rungs.length < known.length + extra &&
       affords(rungs[rungs.length - 1], RUNG_GROWTH, { meanWork, affordFor: 0 })

@@ -57,7 +57,10 @@ function baseFor(
   const quiet = Math.min((noise / (tolerance / 3)) ** (2 / 3), 50 * alphaTimesBatches);
   const stable = maxOf(
     dynamics.map((each) =>
-      Math.max(each.load(spacing) / (BATCH_STEPS * LARGEST_ALPHA), each.leastBatches ?? 0),
+      Math.max(
+        (each.batchLoad?.(spacing) ?? each.load(spacing)) / (BATCH_STEPS * LARGEST_ALPHA),
+        each.leastBatches ?? 0,
+      ),
     ),
   );
   const batches = 4 * Math.ceil(Math.max(quiet, stable, (problem.becomes ?? problem).american ? 48 : 32) / 4);
@@ -119,7 +122,8 @@ function isOrderly({ stated, dynamics }: Task): boolean {
   return (!american || dividends.length === 0) && !isCut && !dynamics[0].isMirrored;
 }
 
-function gridErrorOf(rungs: Solution[][], spots: Float64Array, task: Task): number {
+function gridErrorOf(rungs: Solution[][], spacing: number, task: Task): number {
+  const spots = probeSpots(task, spacing * (task.dynamics[0].probeReach ?? 1));
   const values = rungs.slice(-4).map((solutions) => combine(solutions, 0, spots));
   return maxOf(
     spots.map(
@@ -170,8 +174,9 @@ export async function climb(
     const spots = probeSpots(task, resolution.spacing);
     if (base.zooms === 0 && straddlesBoundary(solutions, spots, stated))
       return climb(task, goal, driver, { ...base, zooms: 1 });
-    const gridError = gridErrorOf(rungs, spots, task);
-    const share = GRID_SHARE[isOrderly(task) ? "orderly" : "swinging"];
+    const gridError = gridErrorOf(rungs, resolution.spacing, task);
+    // A pinned grid's error still swings, but within the wider estimate that it gets.
+    const share = GRID_SHARE[isOrderly(task) || task.dynamics[0].isPinned ? "orderly" : "swinging"];
     if (gridError > share * goal.tolerance && affords(solutions, RUNG_GROWTH, goal)) continue;
 
     const mean = paired(solutions, rungs[rung - 1]);

@@ -1,9 +1,12 @@
 // Values many rows of a sheet in one call on columns.
 import type { ContractColumns, PricedColumns, SolvedColumns } from "../columns/columns.js";
+import type { RouterOptions } from "../columns/row-router.js";
 import type { Greeks } from "../contract/greeks.js";
 import { priceWarnings } from "../contract/price-notices.js";
 import { DEFAULT_TOLERANCE } from "../contract/tolerance.js";
+import { priceColumns } from "../engine/column-calls.js";
 import type { Engine } from "../engine/engine.js";
+import { internalsOf } from "../engine/internals.js";
 import type { PriceResult, Run } from "../engine/result.js";
 import { unitWarnings } from "../engine/warnings.js";
 import type { Curve } from "../host/readout.js";
@@ -57,6 +60,11 @@ function greeksAt(
     : { delta: delta[i], gamma: gamma[i], theta: theta[i] };
 }
 
+function priceRows(engine: Engine, columns: ContractColumns, options: RouterOptions): Promise<PricedColumns> {
+  const { backends, supervised } = internalsOf(engine);
+  return supervised(options, (own) => priceColumns(backends, columns, own));
+}
+
 /** `rows` have contracts that fit, and in a chain quotes too. Their results have an empty curve. */
 export async function valueInColumns(
   engine: Engine,
@@ -73,7 +81,11 @@ export async function valueInColumns(
   const columns: Partial<PricedColumns> & Partial<SolvedColumns> & Pick<SolvedColumns, "run" | "problems"> =
     kind === "chain"
       ? await engine.impliedVolatilityColumns({ ...termsOf(contracts), price: given }, options)
-      : await engine.priceColumns({ ...termsOf(contracts), volatility: given }, { ...options, tolerance });
+      : await priceRows(
+          engine,
+          { ...termsOf(contracts), volatility: given },
+          { ...options, tolerance, isBrief: !greeks },
+        );
   const { run } = columns;
   const size = {
     realizations: 0,
@@ -118,8 +130,9 @@ export async function valueInColumns(
       greekErrors: greeksAt(columns.greekErrors, i, hasAllGreeks),
       curve: NO_CURVE,
       run: runs[run.partOf[i]],
-      ...priceWarnings(notices),
+      warnings: [],
     };
+    if (notices.length > 0) Object.assign(result, priceWarnings(notices));
     return {
       line,
       cells,

@@ -68,7 +68,8 @@ test("snapshots at a time next to a dividend leave the price alone", async () =>
     await cpu.price(put, MEAN),
     await cpu.simulate(put, { ...MEAN, times: [0, 0.3] }),
   ];
-  expectWithin(simulated.price, price, errorEstimate + simulated.errorEstimate);
+  expectWithin(simulated.price, price, 2 * errorEstimate);
+  expect([simulated.warnings, simulated.snapshots[1].time]).toEqual([[], 0.3]);
 });
 
 test("loose Greeks warn when they were asked for", async () => {

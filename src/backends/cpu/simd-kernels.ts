@@ -8,7 +8,7 @@ import type { LaneKernel } from "./plain-lanes.js";
 type Routine = (...values: number[]) => void;
 
 interface Exports extends Record<
-  "sweepSums" | "meanOfLines" | "meanAcrossLines" | "addScaled" | "runLanes",
+  "sweepSums" | "meanOfLine" | "meanOfLines" | "meanAcrossLines" | "addScaled" | "runLanes",
   Routine
 > {
   memory: WebAssembly.Memory;
@@ -139,11 +139,10 @@ export class SimdKernels {
     this.reserve(8 * (falls + lines));
     const { doubles } = this;
     doubles.set(curve, first);
-    for (let i = 0; i < up.length; i++) {
-      doubles[ups + i] = up[i];
-      doubles[downs + i] = down[i];
-    }
+    doubles.set(up, ups);
+    doubles.set(down, downs);
     if (varies === "line") this.wasm.meanOfLines(BASE, 8 * ups, 8 * downs, length, lines, steps);
+    else if (lines === 1) this.wasm.meanOfLine(BASE, 8 * ups, 8 * downs, length, steps);
     else this.wasm.meanAcrossLines(BASE, 8 * ups, 8 * downs, 8 * falls, length, lines, steps);
     if (this.view.length !== curve.length) this.view = doubles.subarray(first, first + curve.length);
     curve.set(this.view);

@@ -27,6 +27,8 @@ import { sweepShader, unroll } from "./unroll.js";
 const STEPS_AN_INVOCATION = 8192;
 /** Strips that fit 128 registers. */
 const NARROW_WIDTH = { line: 48, node: 32 } as const;
+/** It holds the rows of a two-factor lattice at the default tolerance. */
+const SHORT_WIDTH = 24;
 /** They fill half of a workgroup's memory. */
 const MOST_OFFSETS = 2048;
 /** In one dispatch; it keeps the workgroups within WebGPU's default limit. */
@@ -121,7 +123,7 @@ function sweepOp(job: Job, process: SweepProcess, { isWide, workgroup }: Shaping
   const widest = (isWide ? STRIP_WIDTH : NARROW_WIDTH)[varies];
   if (2 * steps > STEPS_AN_INVOCATION || !fitsStrips(length, widest, steps)) return undefined;
   // Zero coefficients pad a short line; with one coefficient the strip must end where the line does.
-  const width = varies === "node" ? widest : Math.min(length, widest);
+  const width = varies === "node" ? (length <= SHORT_WIDTH ? SHORT_WIDTH : widest) : Math.min(length, widest);
   const count = length <= width ? 1 : 1 + Math.ceil((length - width) / (width - 2 * steps));
   const tiles = count * process.lines;
   const wanted = Math.min(workgroup, Math.ceil(ensemble.streams / ensemble.groups), MOST_INVOCATIONS / tiles);

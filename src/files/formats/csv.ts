@@ -49,11 +49,11 @@ export function checkRowCount(rows: number): void {
 function split(text: string, delimiter: string): TextRecord[] {
   if (!text.includes('"')) {
     const content = new RegExp(`[^\\s${delimiter}]`);
-    return text
-      .split("\n")
-      .flatMap((written, index) =>
-        content.test(written) ? new PlainRecord(index + 1, written, delimiter) : [],
-      );
+    const plain: TextRecord[] = [];
+    text.split("\n").forEach((written, index) => {
+      if (content.test(written)) plain.push(new PlainRecord(index + 1, written, delimiter));
+    });
+    return plain;
   }
   const records: TextRecord[] = [];
   let line = 1;

@@ -1,0 +1,56 @@
+// How long a run on the lattice will take, so that a long one can say so before it starts.
+import type { Backend } from "../backends/backend.js";
+import { LONG_RUN_SECONDS } from "../common/limits.js";
+import { bestMilliseconds } from "../common/timing.js";
+import { longRun } from "../contract/price-notices.js";
+import type { Settings } from "../input/options.js";
+import { tabulate } from "../numerics/arrays.js";
+import { ensembleCost, meanCost } from "../plan/cost.js";
+import type { Plan } from "../plan/plan.js";
+import { ensembleOf } from "../plan/realizations.js";
+import { lineSweep, nodeUpdates } from "../process/process.js";
+import { BATCH_STEPS } from "../process/strips.js";
+
+const TIMED = { process: lineSweep(112, 0.1, 0.1), steps: BATCH_STEPS };
+/** A timed batch must take this long, or a GPU's round trip would pass for its pace. */
+const TIMED_MILLISECONDS = 20;
+/** Less work than this is not long even in plain TypeScript. */
+const SURELY_SHORT = 4e9;
+/** Node updates a second in an exact mean with its step conditions, on an ordinary processor. */
+const MEAN_PACE = 1e9;
+
+/** Node updates a second in an ordinary batch, from `realizations` up to as many as it takes to tell. */
+export async function paceOf(
+  backend: Backend,
+  realizations = 2 ** 14,
+  signal?: AbortSignal,
+): Promise<number> {
+  const ensemble = ensembleOf(realizations, true);
+  const curves = tabulate(ensemble.groups * TIMED.process.length, Math.sin);
+  const advance = (): Promise<void> => backend.advance({ ...TIMED, ensemble, key: [1, 2], curves, signal });
+  const milliseconds = await bestMilliseconds(advance, 0);
+  return milliseconds < TIMED_MILLISECONDS && realizations < 2 ** 24
+    ? paceOf(backend, 4 * realizations, signal)
+    : (1000 * realizations * nodeUpdates(TIMED)) / milliseconds;
+}
+
+export interface Workload {
+  plan: Plan;
+  /** Of the plan's passes: one, and four more for vega and rho. */
+  runs: number;
+  realizations: number;
+}
+
+export async function announceLongRun(
+  backend: Backend,
+  { method, onProgress, signal }: Settings,
+  { plan, runs, realizations }: Workload,
+): Promise<void> {
+  if (!onProgress) return;
+  const work = runs * (method === "mean" ? meanCost(plan.passes) : realizations * ensembleCost(plan.passes));
+  if (work < SURELY_SHORT) return;
+  const pace = method === "mean" ? MEAN_PACE : await paceOf(backend, undefined, signal);
+  const seconds = work / pace;
+  if (seconds > LONG_RUN_SECONDS)
+    onProgress({ fraction: 0, ...longRun(seconds, method === "mean" ? "planner" : "mean") });
+}
