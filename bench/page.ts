@@ -122,6 +122,18 @@ for (const [name, id] of [
     `An American iron condor after a move of the ${name} slider`,
     time(await page.evaluate(slide, id)),
   ]);
+const product = await browser.newPage();
+await product.goto(`${server.url}#product?paths=1024&greeks=false`);
+await product.waitForSelector("#product-status[data-state=done]");
+await product.evaluate(watchStalls);
+await product.fill("#product-form-paths", "10000000");
+await product.waitForSelector("#product-error:has-text('10,000,000')", { timeout: 1_200_000 });
+await product.waitForSelector("#product-status[data-state=done]");
+rows.push([
+  "Longest main-thread stall, ten million paths of an autocallable and its charts",
+  time(Number(await product.getAttribute("html", "data-stall"))),
+]);
+await product.close();
 await page.click("#tab-chain");
 const [path, chain] = [join(mkdtempSync(join(tmpdir(), "mesoprice-")), "large.csv"), largeChain()];
 writeFileSync(path, chain);

@@ -11,7 +11,17 @@ export interface Line {
   ys: readonly number[];
   /** An index into the palette, or a neutral colour. */
   colour: number | "muted" | "text";
-  style?: "dashed" | "dots" | "line and dots" | "thin" | "band edge" | "guide" | "area";
+  style?:
+    | "dashed"
+    | "dots"
+    | "line and dots"
+    | "thin"
+    | "band edge"
+    | "guide"
+    | "area"
+    | "profit"
+    | "bars"
+    | "path";
 }
 
 export interface Drawing {
@@ -24,6 +34,8 @@ export interface Drawing {
   /** Fills between the first two lines. */
   hasBand?: boolean;
   hidesLegend?: boolean;
+  /** Upright lines, each with a word. */
+  marks?: { x: number; label: string }[];
 }
 
 const PALETTE = 6;
@@ -32,6 +44,53 @@ const darkMode = matchMedia("(prefers-color-scheme: dark)");
 function cssColour(name: string): string {
   return getComputedStyle(document.documentElement).getPropertyValue(`--${name}`).trim();
 }
+
+/** Green above zero, and red below. */
+function profitFill(plot: uPlot): CanvasGradient | string {
+  const { top, height } = plot.bbox;
+  // The legend asks before there is anything to fill.
+  if (!(height > 0)) return "transparent";
+  const zero = Math.min(1, Math.max(0, (plot.valToPos(0, "y", true) - top) / height || 0));
+  const gradient = plot.ctx.createLinearGradient(0, top, 0, top + height);
+  for (const colour of ["gain", "loss"]) gradient.addColorStop(zero, `${cssColour(colour)}40`);
+  return gradient;
+}
+
+function drawMarks(plot: uPlot, marks: Drawing["marks"] = []): void {
+  const { ctx, bbox } = plot;
+  const scale = devicePixelRatio;
+  ctx.save();
+  Object.assign(ctx, {
+    font: `${11 * scale}px system-ui, sans-serif`,
+    textAlign: "center",
+    textBaseline: "top",
+    lineWidth: scale,
+  });
+  ctx.fillStyle = ctx.strokeStyle = cssColour("muted");
+  ctx.setLineDash([2 * scale, 3 * scale]);
+  // Neighbours take turns on two lines above the plot, so that their words do not collide.
+  marks
+    .toSorted((a, b) => a.x - b.x)
+    .forEach(({ x, label }, k) => {
+      const [at, top] = [plot.valToPos(x, "x", true), bbox.top - 13 * scale * (1 + (k % 2))];
+      if (!(at >= bbox.left && at <= bbox.left + bbox.width)) return;
+      ctx.beginPath();
+      ctx.moveTo(at, top + 13 * scale);
+      ctx.lineTo(at, bbox.top + bbox.height);
+      ctx.stroke();
+      ctx.fillText(label, at, top);
+    });
+  ctx.restore();
+}
+
+function roomForBars(xs: ArrayLike<number>): [number, number] {
+  const [first, last] = [xs[0], xs[xs.length - 1]];
+  const margin = xs.length > 1 ? (last - first) / xs.length : Math.abs(first) || 1;
+  return [first - margin, last + margin];
+}
+
+const WIDTHS: Partial<Record<string, number>> = { "band edge": 0, thin: 1, guide: 1, path: 1, bars: 0 };
+const OFF_LEGEND = ["band edge", "guide", "path"];
 
 function seriesOf({ label, colour, style, xs }: Line, count: number): uPlot.Series {
   const ramp = `hsl(${220 - (200 * Number(colour)) / count} 70% ${darkMode.matches ? 65 : 45}%)`;
@@ -47,16 +106,28 @@ function seriesOf({ label, colour, style, xs }: Line, count: number): uPlot.Seri
     spanGaps: true,
     // Snapping to pixels makes a smooth curve look ragged.
     pxAlign: 0,
-    width: style === "band edge" ? 0 : style === "thin" || style === "guide" ? 1 : 1.8,
-    fill: style === "area" ? `${stroke}30` : undefined,
+    width: WIDTHS[style ?? ""] ?? 1.8,
+    fill:
+      style === "profit"
+        ? profitFill
+        : style === "bars"
+          ? stroke
+          : style === "area"
+            ? `${stroke}30`
+            : undefined,
     dash: style === "dashed" ? [5, 4] : undefined,
-    paths: style === "dots" ? (): null => null : undefined,
+    paths:
+      style === "dots"
+        ? (): null => null
+        : style === "bars"
+          ? uPlot.paths.bars?.({ size: [0.8, 40, 1] })
+          : undefined,
     points: {
       show: style === "dots" || style === "line and dots",
       size: style === "dots" && xs.length > 60 ? 3 : 5,
       fill: stroke,
     },
-    class: style === "band edge" || style === "guide" ? "u-off-legend" : undefined,
+    class: OFF_LEGEND.includes(style ?? "") ? "u-off-legend" : undefined,
     value: (_, value: number | null) => (value === null ? "" : figure(value, 5)),
   };
 }
@@ -99,7 +170,7 @@ export class Chart {
     about: string,
     private readonly height = 240,
   ) {
-    const caption = element("figcaption", {}, element("h3", {}, title), element("p", {}, about));
+    const caption = element("figcaption", {}, element("h2", {}, title), element("p", {}, about));
     this.card = element("figure", { class: "card" }, caption, this.host);
     new ResizeObserver(
       () =>
@@ -120,7 +191,7 @@ export class Chart {
     const data = uPlot.join(lines.map(({ xs, ys }) => [[...xs], [...ys]]));
     const look = JSON.stringify([
       darkMode.matches,
-      { ...drawing, lines: lines.map((line) => ({ ...line, xs: 0, ys: 0 })) },
+      { ...drawing, marks: 0, lines: lines.map((line) => ({ ...line, xs: 0, ys: 0 })) },
     ]);
     // A slider redraws many times a second.
     if (this.plot && look === this.look) return ((this.drawing = drawing), this.plot.setData(data));
@@ -130,21 +201,29 @@ export class Chart {
     const options: uPlot.Options = {
       width: this.host.clientWidth || 300,
       height: this.height,
+      padding: [drawing.marks ? 28 : null, null, null, null],
       scales: {
         x: {
           time: false,
           distr: isLogX ? 3 : 1,
+          ...(lines.some(({ style }) => style === "bars") && { range: (plot) => roomForBars(plot.data[0]) }),
           ...(isLogX && { range: (_, min, max) => uPlot.rangeLog(min, max, 10, false) }),
         },
-        y: { distr: isLogY ? 3 : 1, ...(fromZero && { range: (_, __, max) => [0, 1.1 * max] }) },
+        y: {
+          distr: isLogY ? 3 : 1,
+          ...(fromZero && {
+            range: (_, min, max) => [1.1 * Math.min(0, min), 1.1 * Math.max(0, max) || (min < 0 ? 0 : 1)],
+          }),
+        },
       },
       axes: [axisOf(x, isLogX, 26), axisOf(y, isLogY, 46)],
       series: [
         { label: x, value: (_, value: number | null) => (value === null ? "" : figure(value, 5)) },
-        ...lines.map((line) => seriesOf(line, lines.length)),
+        ...lines.map((line) => seriesOf(line, lines.filter(({ style }) => style !== "path").length)),
       ],
       bands: hasBand ? [{ series: [1, 2], fill: `${cssColour("series-0")}40` }] : [],
       legend: { show: !hidesLegend },
+      hooks: { draw: [(plot): void => drawMarks(plot, this.drawing?.marks)] },
     };
     this.plot = new uPlot(options, data, this.host);
   }

@@ -1,19 +1,21 @@
 // The page's engines: WebGPU where there is any, else the CPU, with the reason on show.
 import { BackendError, createEngine, type Engine } from "mesoprice";
-import { byId, say } from "./dom.js";
+import { byId } from "./dom.js";
 import { messageOf } from "./format.js";
 
 export type Choice = "gpu" | "cpu";
 
 const engines: Partial<Record<Choice, Promise<Engine>>> = {};
 
+function announce(text: string): void {
+  byId("engine-notice").textContent = text;
+  byId("engine-banner").hidden = false;
+}
+
 function engineFor(choice: Choice): Promise<Engine> {
   return (engines[choice] ??= createEngine({ backend: choice }).catch((error: unknown) => {
     const reason = messageOf(error).replace(/ Use backend.*/, "");
-    say(
-      byId("engine-notice"),
-      `${reason} Prices are computed on the CPU instead: the same method, only slower.`,
-    );
+    announce(`${reason} Prices are computed on the CPU instead: the same method, only slower.`);
     return engineFor("cpu");
   }));
 }
@@ -26,8 +28,7 @@ export async function withEngine<T>(choice: Choice, work: (engine: Engine) => Pr
     return await work(engine);
   } catch (error) {
     if (!(error instanceof BackendError) || engine.backend === "cpu") throw error;
-    say(
-      byId("engine-notice"),
+    announce(
       "The GPU stopped answering, so prices are now computed on the CPU. Reload the page to try it again.",
     );
     engines.gpu = engineFor("cpu");

@@ -1,6 +1,7 @@
 // Fields that several forms have. Their names are the library's, and so are a link's.
 import { describeModels } from "mesoprice";
 import type { Field, Form, Values } from "./form.js";
+import { inWords } from "./format.js";
 
 export const MODELS = describeModels();
 
@@ -8,10 +9,6 @@ export const modelIn = ({ model }: Values): (typeof MODELS)[number] | undefined 
   MODELS.find(({ kind }) => kind === model);
 export const listed = (...values: string[]): Record<string, string> =>
   Object.fromEntries(values.map((value) => [value, value[0].toUpperCase() + value.slice(1)]));
-const inWords = (name: string): string =>
-  name
-    .replace(/[A-Z]/g, (letter) => ` ${letter.toLowerCase()}`)
-    .replace(/^./, (letter) => letter.toUpperCase());
 
 export const FIELDS = {
   type: { name: "type", label: "Type", choices: listed("put", "call") },

@@ -1,7 +1,7 @@
 // A form built from a list of fields, with a place for an explanation beside each.
 import { InputError, slipsIn } from "mesoprice";
 import { element } from "./dom.js";
-import { withoutFlags } from "./format.js";
+import { withFullStop, withoutFlags } from "./format.js";
 
 export type Values = Record<string, string>;
 
@@ -11,6 +11,8 @@ export interface Field {
   /** Labels by value, for a drop-down list. */
   choices?: Record<string, string>;
   placeholder?: string;
+  /** Shown under the field. */
+  about?: string;
   isFullWidth?: boolean;
   /** It is typed in percent. Its value, as in a link, is still the fraction. */
   isPercent?: boolean;
@@ -25,7 +27,7 @@ interface Control {
   problem: HTMLElement;
 }
 
-const TYPING_PAUSE = 250;
+export const TYPING_PAUSE = 250;
 /** A group whose name ends in this is folded away until one of its fields is used. */
 const FOLDED = "…";
 /** By field, the percentages below which a fraction was probably meant. */
@@ -97,6 +99,7 @@ export class Form {
       { class: field.isFullWidth ? "field full" : "field" },
       element("label", { for: id }, field.isPercent ? `${label} (%)` : label),
       input,
+      ...(field.about ? [element("p", { class: "about" }, field.about)] : []),
       problem,
     );
     this.controls.set(name, { field, box, input, problem });
@@ -145,25 +148,41 @@ export class Form {
     }
   }
 
-  /** Shows the error beside its field. Returns false if no field on show is the one at fault. */
-  explain(error: Pick<InputError, "field" | "problem">): boolean {
-    const name = error.field
+  private controlFor(path: string): Control | undefined {
+    const name = path
+      .replace(/^market\.(?:assets\[\d+\]\.)?/, "")
       .replace(/^model\.kind$/, "model")
       .replace(/^model\./, "")
-      .replace(/^(barrier|payoff)$/, "$1.kind")
+      .replace(/^(barrier|payoff)$/, (whole) => (this.controls.has(whole) ? whole : `${whole}.kind`))
       .replace(/^(barrier|payoff)\.(.)/, (_, whole: string, letter: string) => whole + letter.toUpperCase())
       .replace(/[.[].*/, "");
     const control = this.controls.get(name);
-    if (!control || control.box.hidden) return false;
-    const { field, input, problem } = control;
+    return control?.box.hidden ? undefined : control;
+  }
+
+  /** Marks those of the fields that are on show, and returns their labels. */
+  mark(paths: readonly string[], text = ""): string[] {
+    return paths.flatMap((path) => {
+      const control = this.controlFor(path);
+      if (!control) return [];
+      unfold(control.input);
+      control.input.setAttribute("aria-invalid", "true");
+      control.problem.className = "problem";
+      control.problem.textContent = text;
+      return control.field.label.replace(/ \(.*/, "");
+    });
+  }
+
+  /** Shows the error beside its field. Returns false if no field on show is the one at fault. */
+  explain(error: Pick<InputError, "field" | "problem" | "alsoMissing">): boolean {
+    this.mark(error.alsoMissing ?? [], "This is missing too.");
+    const [control, [label]] = [this.controlFor(error.field), this.mark([error.field])];
+    if (!control) return false;
     const text = withoutFlags(error.problem);
     const inPercent = text
       .replace(/ \(a (?:fraction|share)[^)]*\)|\. \w+ are (?:fractions|meant).*/g, "")
       .replace(/(?<=from |to |not )-?\d[\d.]*(?:e[-+]?\d+)?/g, (number) => `${shifted(number, 2)}%`);
-    unfold(input);
-    input.setAttribute("aria-invalid", "true");
-    problem.className = "problem";
-    problem.textContent = `${field.label.replace(/ \(.*/, "")} ${field.isPercent ? inPercent : text}.`;
+    control.problem.textContent = withFullStop(`${label} ${control.field.isPercent ? inPercent : text}`);
     return true;
   }
 
@@ -173,7 +192,9 @@ export class Form {
       return await work();
     } catch (error) {
       if (signal?.aborted || !(error instanceof InputError) || !this.explain(error)) throw error;
-      throw new Error(`${summary}: see the marked field.`, { cause: error });
+      throw new Error(`${summary}: see the marked field${error.alsoMissing?.length ? "s" : ""}.`, {
+        cause: error,
+      });
     }
   }
 }

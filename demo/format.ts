@@ -35,12 +35,32 @@ export function greekText(name: keyof Greeks, value = 0, bound = 0): string {
   return digitsThatHold(value / divisor, bound / divisor, 4);
 }
 
-/** A notice as the page words it, with options named as its fields are. */
+/** Options whose fields are not labelled by their own names. */
+const LABELS: Partial<Record<string, string>> = {
+  column: "Columns",
+  date: "Quote date",
+  close: "Options expire at",
+  expiryUnit: "Expiries in",
+  decimal: "Decimal mark",
+};
+const IN_PERCENT = ["rate", "dividendYield", "volatility"];
+
+export const inWords = (name: string): string =>
+  name
+    .replace(/[A-Z]/g, (letter) => ` ${letter.toLowerCase()}`)
+    .replace(/^./, (letter) => letter.toUpperCase());
+
+/** An option as its field is labelled, with a value as it would be typed there. */
+function fieldAndValue(option: string, value?: string | number): string {
+  const label = LABELS[option] ?? inWords(option);
+  if (value === undefined) return `“${label}”`;
+  const isPercent = IN_PERCENT.includes(option) && Number.isFinite(Number(value));
+  return `“${label}: ${isPercent ? `${figure(100 * Number(value))}%` : value}”`;
+}
+
+/** A notice as the page words it. */
 export function sentenceOf(notice: Notice): string {
-  const text = describeNotice(notice, (option, value) => {
-    const label = option.replace(/[A-Z]/g, (letter) => ` ${letter.toLowerCase()}`);
-    return value === undefined ? label : `${label} ${value}`;
-  });
+  const text = describeNotice(notice, fieldAndValue);
   return text[0].toUpperCase() + text.slice(1);
 }
 
@@ -48,5 +68,14 @@ export const sentencesOf = (notices: readonly Notice[] = []): string => notices.
 
 /** The reader's errors name the command line's flags; here they are fields. */
 export function withoutFlags(text: string): string {
-  return text.replace(/--([a-z][a-z-]*)/g, (_, name: string) => name.replaceAll("-", " "));
+  const flag =
+    /--([a-z][a-z-]*)(?: ([-\d][^\s,:]*(?<!\.)|[\w,]+=[^\s,:]*(?<!\.)|(?:day|month)-first|days|years|point|comma|none|call))?/g;
+  return text.replace(flag, (_, name: string, value?: string) =>
+    fieldAndValue(
+      name.replace(/-(.)/g, (__, letter: string) => letter.toUpperCase()),
+      value,
+    ),
+  );
 }
+
+export const withFullStop = (text: string): string => (/[.?]$/.test(text) ? text : `${text}.`);

@@ -9,33 +9,40 @@ const queries: Partial<Record<ViewName, string>> = {};
 let shown: ViewName = "price";
 let timer: number | undefined;
 
-/** Takes in the address as it stands, and returns the tab that it names. */
+/** Marks the entries of the history that the page made itself. */
+const OWN = "mesoprice";
+
+export const isOwnEntry = (): boolean => history.state === OWN;
+
+/** Takes in the address for the tabs that have no values yet, and returns the tab that it names. */
 export function readAddress(): ViewName {
   const [name, query] = location.hash.slice(1).split(/\?(.*)/s);
-  const view = VIEWS.find((each) => each === name) ?? "price";
-  queries.price = location.search.slice(1);
-  if (view !== "price" && query !== undefined) queries[view] = query;
-  return view;
+  shown = VIEWS.find((each) => each === name) ?? "price";
+  queries.price ??= location.search.slice(1);
+  if (shown !== "price") queries[shown] ??= query;
+  return shown;
 }
 
-function writeAddress(): void {
+function writeAddress(how: "replaceState" | "pushState" = "replaceState"): void {
   const part = (view: ViewName): string => (queries[view] ? `?${queries[view]}` : "");
-  history.replaceState(
-    null,
+  history[how](
+    OWN,
     "",
     `${location.pathname}${part("price")}${shown === "price" ? "" : `#${shown}${part(shown)}`}`,
   );
 }
 
+/** Another tab gets an entry of its own, so that Back and Forward move between tabs. */
 export function linkTo(view: ViewName): void {
+  const how = view === shown ? "replaceState" : "pushState";
   shown = view;
-  writeAddress();
+  writeAddress(how);
 }
 
 export function keepInLink(view: ViewName, values: Values, isHurried = false): void {
   queries[view] = String(new URLSearchParams(values));
   window.clearTimeout(timer);
-  if (isHurried) timer = window.setTimeout(writeAddress, PAUSE);
+  if (isHurried) timer = window.setTimeout(() => writeAddress(), PAUSE);
   else writeAddress();
 }
 

@@ -2,7 +2,7 @@
 import type { FittedMarket } from "mesoprice";
 import type { Values } from "./form.js";
 
-export const VIEWS = ["price", "strategy", "chain", "hedge", "benchmark"] as const;
+export const VIEWS = ["price", "product", "strategy", "chain", "hedge", "benchmark"] as const;
 export type ViewName = (typeof VIEWS)[number];
 
 /** A leg, with the market that it was quoted in. */
@@ -14,7 +14,13 @@ export interface QuotedLeg {
 }
 
 export interface PriceView {
-  useMarket(fitted: FittedMarket, name: string, isAmerican: boolean): void;
+  useMarket(fitted: FittedMarket, isAmerican: boolean): void;
+}
+
+export interface ProductView {
+  /** Takes the market that the Chain tab has handed over. */
+  useMarket(): void;
+  open(file: File): void;
 }
 
 export interface StrategyView {
@@ -27,5 +33,6 @@ export interface StrategyView {
 export interface Tabs {
   show(name: ViewName): void;
   price(): Promise<PriceView>;
+  product(): Promise<ProductView>;
   strategy(): Promise<StrategyView>;
 }

@@ -1,9 +1,10 @@
+import type { Progress } from "mesoprice";
 import { element } from "./dom.js";
-import { messageOf } from "./format.js";
+import { messageOf, sentenceOf } from "./format.js";
 
 export interface Running {
   signal: AbortSignal;
-  onProgress: (progress: { fraction: number }) => void;
+  onProgress: (progress: Progress) => void;
   describe: (text: string) => void;
 }
 
@@ -43,8 +44,9 @@ export class Task {
     const { signal } = (this.controller = new AbortController());
     const describe = (words: string): void => void (signal.aborted || this.say(words));
     const began = performance.now();
-    const onProgress: Running["onProgress"] = ({ fraction }) => {
+    const onProgress: Running["onProgress"] = ({ fraction, notice }) => {
       if (signal.aborted) return;
+      if (notice) describe(sentenceOf(notice));
       this.bar.value = fraction;
       const seconds = (performance.now() - began) / 1000;
       const left = Math.ceil(seconds * (1 / fraction - 1));
@@ -72,4 +74,10 @@ export class Task {
     [this.bar.hidden, this.button.disabled] = [true, true];
     this.say(text);
   }
+}
+
+/** Lets the page paint and take input. */
+export async function nextTask(signal: AbortSignal): Promise<void> {
+  await new Promise((resolve) => setTimeout(resolve));
+  signal.throwIfAborted();
 }

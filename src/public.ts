@@ -48,11 +48,12 @@ export { TRADER_UNITS } from "./common/trader-units.js";
 export { unitMistakesIn as slipsIn } from "./input/unit-mistakes.js";
 export type { Notice } from "./common/notices.js";
 export { describeNotice } from "./wording/describe-notice.js";
-export { priceProduct } from "./engine/price-product.js";
+export { previewProduct, priceProduct } from "./engine/price-product.js";
 export type {
   CashFlow,
   ProductGreeks,
   ProductOptions,
+  ProductPreview,
   ProductProgress,
   ProductResult,
 } from "./paths/result.js";

@@ -32,16 +32,22 @@ export function densityOf(
   };
 }
 
-export function showFigures(
-  { capital, ratio, residualRisk, delta, rebalances, notices }: HedgeResult,
-  runs: SimulatedHedge[],
-): void {
+export function showOptimum({
+  capital,
+  ratio,
+  residualRisk,
+  delta,
+}: Pick<HedgeResult, "capital" | "ratio" | "residualRisk" | "delta">): void {
   byId("hedge-figures").replaceChildren(
     stat("Charge", figure(capital, 5)),
     stat("Hold", figure(ratio), "shares"),
     stat("Risk that is left", figure(residualRisk), "one deviation"),
     stat("Black-Scholes delta", figure(delta), "shares"),
   );
+  byId("hedge-figures").classList.add("fresh");
+}
+
+export function showFigures({ rebalances, notices }: HedgeResult, runs: SimulatedHedge[]): void {
   const decimals = Math.max(2, Math.min(8, -Math.floor(Math.log10(runs[0].standardError))));
   const rows: Record<string, (run: SimulatedHedge) => number[]> = {
     "Mean profit": (run) => [run.mean, run.standardError],
@@ -66,7 +72,7 @@ export function showFigures(
       element(
         "tr",
         {},
-        element("td"),
+        element("th", { scope: "col" }, "Simulated"),
         ...runs.map(({ strategy }) => element("th", { scope: "col" }, TITLES[strategy])),
       ),
     ),

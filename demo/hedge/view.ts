@@ -6,7 +6,7 @@ import { FIELDS, fillInModel, modelFields, MODELS, namesIn, numbersIn } from "..
 import { type Field, Form, type Values } from "../form.js";
 import { keepInLink, valuesInLink } from "../link.js";
 import { type Running, Task } from "../task.js";
-import { densityOf, riskLines, showFigures, TITLES } from "./report.js";
+import { densityOf, riskLines, showFigures, showOptimum, TITLES } from "./report.js";
 
 const GROUPS: Record<string, Field[]> = {
   "A European that you sell": [
@@ -72,7 +72,10 @@ export function start(): void {
         await hedge(engine, contract, {
           ...options,
           strategy,
-          onProgress: ({ fraction }) => onProgress({ fraction: (results.length + fraction) / 2.2 }),
+          onProgress({ fraction, optimum }) {
+            if (optimum && !signal.aborted) showOptimum(optimum);
+            onProgress({ fraction: (results.length + fraction) / 2.2 });
+          },
         }),
       );
     const [runs, { spots: xs, ratios: best, deltas }] = [
@@ -106,6 +109,7 @@ export function start(): void {
     const values = form.read();
     keepInLink("hedge", values);
     view.classList.add("stale");
+    byId("hedge-figures").classList.remove("fresh");
     form.review();
     void task.run("Hedging…", (running) =>
       form.guard(

@@ -25,6 +25,8 @@ export function showGreeks(result: PriceResult, mean?: PriceResult): void {
 }
 
 export function showImplied(volatility: number | undefined): void {
+  // When a quote was given, the volatility is the answer.
+  byId("quote").classList.toggle("is-implied", volatility !== undefined);
   say(byId("implied"), volatility === undefined ? "" : `Implied volatility ${percent(volatility, 2)}`);
 }
 

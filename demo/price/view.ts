@@ -3,18 +3,17 @@ import {
   contractFromFields,
   type Engine,
   type FittedMarket,
-  InputError,
   type PriceOptions,
 } from "mesoprice";
 import { byId, element, say } from "../dom.js";
 import { withEngine } from "../engines.js";
 import { fillInModel, namesIn, numbersIn } from "../fields.js";
 import { Form, type Values } from "../form.js";
-import { compact, figure } from "../format.js";
+import { compact } from "../format.js";
 import { keepInLink, valuesInLink } from "../link.js";
 import type { PriceView } from "../tabs.js";
-import { type Running, Task } from "../task.js";
-import { carriedMarket, carryMarket } from "./carried-market.js";
+import { nextTask, Task, type Running } from "../task.js";
+import { carriedMarket, neededMarket } from "../carried-market.js";
 import { GROUPS, optionsOf } from "./fields.js";
 import { PricePlots, type Sample } from "./plots.js";
 import { PRESETS, REQUIRED_DEFAULTS } from "./presets.js";
@@ -40,13 +39,7 @@ function firstValues(): Values {
 
 async function contractOf(engine: Engine, values: Values, signal: AbortSignal): Promise<Contract> {
   if (values.market) {
-    const carried = carriedMarket();
-    if (!carried)
-      throw new InputError(
-        "market",
-        values.market,
-        "is too large for a link, and is not in this window: fit it again on the Chain tab, or type one in",
-      );
+    const carried = neededMarket();
     return contractFromFields({ date: carried.date ?? undefined, ...values }, carried.market);
   }
   if (!values.price) return contractFromFields(values);
@@ -154,12 +147,7 @@ export function start(): PriceView {
     );
   }
 
-  function useMarket(
-    { market, date, expiries, fit }: FittedMarket,
-    source: string,
-    isAmerican: boolean,
-  ): void {
-    carryMarket({ market, date, name: `${fit.model} fit to ${source}, spot ${figure(market.spot, 6)}` });
+  function useMarket({ market, expiries, fit }: FittedMarket, isAmerican: boolean): void {
     const { type, backend } = form.read();
     const isOnPaths = fit.model === "local-heston" || fit.model === "rough-bergomi";
     const expiry = `${Math.ceil(365 * expiries[expiries.length >> 1].expiry - 1e-6)}d`;
@@ -179,9 +167,4 @@ export function start(): PriceView {
   form.write(firstValues());
   reprice();
   return { useMarket };
-}
-
-async function nextTask(signal: AbortSignal): Promise<void> {
-  await new Promise((resolve) => setTimeout(resolve));
-  signal.throwIfAborted();
 }

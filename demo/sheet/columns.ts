@@ -9,6 +9,8 @@ export interface Column {
   text(row: ValuedRow): string;
   /** Whether a row with an error has that in its place. */
   isResult?: boolean;
+  /** With calls beside puts: whether it always shows, or only where there is room. */
+  paired?: "always" | "spare";
 }
 
 function column<T extends number | string>(
@@ -22,6 +24,14 @@ function column<T extends number | string>(
 export const termsOf = ({ quote, contract }: ValuedRow): Partial<NonNullable<ValuedRow["quote"]>> =>
   quote ?? contract ?? {};
 const exact = (value: number): string => figure(value, 7);
+
+const PAIRED: Partial<Record<string, Column["paired"]>> = {
+  bid: "spare",
+  ask: "spare",
+  price: "always",
+  "implied vol": "always",
+  [TRADER_UNITS.delta.heading]: "spare",
+};
 
 export function columnsOf({ kind, columns }: Sheet): Column[] {
   const greeks = GREEK_NAMES.slice(0, kind === "chain" ? 5 : 3).map((name) =>
@@ -78,5 +88,5 @@ export function columnsOf({ kind, columns }: Sheet): Column[] {
         (volatility) => percent(volatility, 2),
       ),
     ]),
-  ];
+  ].map((each) => ({ ...each, paired: PAIRED[each.title] }));
 }

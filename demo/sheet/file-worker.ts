@@ -17,20 +17,15 @@ import {
   type ValuedRow,
   valueSheet,
 } from "mesoprice";
+import { refusing, type Refusal } from "../refusal.js";
 import { type Expiry, Listing, type Page, type Query } from "./listing.js";
 
 /** The page holds every result. The command line streams, and takes more. */
 const MOST_BYTES = 50 * 2 ** 20;
 
-/** An error loses its class on the way to the page. */
-export interface Refusal {
-  refusal: Pick<InputError, "field" | "problem">;
-}
-
 export interface Summary {
   kind: Sheet["kind"];
   notices: Notice[];
-  titles: string[];
   expiries: Expiry[];
   rows: number;
   valued: number;
@@ -38,15 +33,6 @@ export interface Summary {
 }
 
 type Report = (progress: Progress) => void;
-
-async function refusing<T>(work: () => Promise<T>): Promise<T | Refusal> {
-  try {
-    return await work();
-  } catch (error) {
-    if (!(error instanceof InputError)) throw error;
-    return { refusal: { field: error.field, problem: error.problem } };
-  }
-}
 
 async function read(file: File, options: SheetOptions): Promise<Sheet> {
   if (file.size > MOST_BYTES)
@@ -80,11 +66,10 @@ const fileWorker = {
       sheet.rows = rows;
       listing = new Listing(sheet, rows);
       const { kind, notices = [], positions = [] } = sheet;
-      const { titles, expiries } = listing;
+      const { expiries } = listing;
       return {
         kind,
         notices,
-        titles,
         expiries,
         rows: rows.length,
         valued: rows.filter(({ result }) => result).length,

@@ -1,6 +1,7 @@
 // Fits a market to the open chain, draws it against the quotes, and hands it to the Price tab.
 import { proxy } from "comlink";
 import type { FitOptions, FittedMarket } from "mesoprice";
+import { carryMarket } from "../carried-market.js";
 import { Chart, type Line } from "../chart.js";
 import { byId, download, say } from "../dom.js";
 import { figure, percent, sentencesOf } from "../format.js";
@@ -42,13 +43,21 @@ export class FitPanel {
   constructor(tabs: Tabs) {
     byId("fit-result").prepend(this.chart.card);
     byId("run-fit").addEventListener("click", () => void this.fit());
-    byId("use-market").addEventListener("click", () => {
-      const { fitted, source, expiry } = this;
-      tabs.show("price");
-      void tabs
-        .price()
-        .then((view) => fitted && source && view.useMarket(fitted, source.name, expiry?.isAmerican ?? false));
-    });
+    const handOver = (
+      id: string,
+      tab: "price" | "product",
+      use: (fitted: FittedMarket) => Promise<void>,
+    ): void =>
+      byId(id).addEventListener("click", () => {
+        if (!this.fitted || !this.source) return;
+        carryMarket(this.fitted, this.source.name);
+        tabs.show(tab);
+        void use(this.fitted);
+      });
+    handOver("use-market", "price", async (fitted) =>
+      (await tabs.price()).useMarket(fitted, this.expiry?.isAmerican ?? false),
+    );
+    handOver("use-for-product", "product", async () => (await tabs.product()).useMarket());
     byId("save-market").addEventListener("click", () =>
       download(
         "market.json",

@@ -1,9 +1,8 @@
 // A file's valued rows, filtered, sorted and cut into pages. It runs in the worker, which keeps the rows.
 import { type Sheet, type Smile, smilesOf, type ValuedRow } from "mesoprice";
-import { figure, sentencesOf } from "../format.js";
-import { expiryText, marketValues } from "../strategy/leg-values.js";
-import type { QuotedLeg } from "../tabs.js";
+import { figure } from "../format.js";
 import { type Column, columnsOf, termsOf } from "./columns.js";
+import { listLayout, pairedLayout, type Head, type Layout, type ShownLine } from "./layouts.js";
 
 export const PAGE = 40;
 /** In the list to choose from. The filter finds the rest, among all rows. */
@@ -35,23 +34,11 @@ export interface Query {
 export interface Page {
   first: number;
   total: number;
-  rows: { cells: string[]; remark: string; isInTheMoney: boolean; quoted?: QuotedLeg }[];
-}
-
-function quotedLegOf({ contract, quote, listing, impliedVolatility }: ValuedRow): QuotedLeg | undefined {
-  if (!contract || !quote || impliedVolatility === undefined) return undefined;
-  const { type, strike, expiry } = contract;
-  return {
-    leg: { type, strike: String(strike), expiry: expiryText(expiry, listing), price: String(quote.price) },
-    market: { ...marketValues(contract, listing?.date), multiplier: String(listing?.multiplier ?? 100) },
-    // Each expiry of futures options may have its own future.
-    origin: [
-      listing?.date,
-      listing?.snapshot,
-      listing?.multiplier,
-      contract.underlying === "future" || contract.spot,
-    ].join(),
-  };
+  isPaired: boolean;
+  heads: Head[];
+  lines: ShownLine[];
+  /** The first of these lines whose strike is above the forward, or −1. */
+  money: number;
 }
 
 function matcherOf(filter: string): (row: ValuedRow) => boolean {
@@ -67,6 +54,8 @@ function matcherOf(filter: string): (row: ValuedRow) => boolean {
 export class Listing {
   readonly expiries: Expiry[];
   private readonly columns: Column[];
+  private readonly isChain: boolean;
+  private readonly hasBothTypes: boolean;
   private readonly byExpiry: ValuedRow[][];
 
   constructor(
@@ -74,6 +63,8 @@ export class Listing {
     readonly rows: ValuedRow[],
   ) {
     this.columns = columnsOf(sheet);
+    this.isChain = sheet.kind === "chain";
+    this.hasBothTypes = ["call", "put"].every((type) => rows.some((row) => termsOf(row).type === type));
     const groups = new Map<number, ValuedRow[]>();
     for (const row of rows)
       if (row.smile !== undefined && !groups.get(row.smile)?.push(row)) groups.set(row.smile, [row]);
@@ -92,10 +83,6 @@ export class Listing {
         isAmerican: own.some(({ contract }) => contract?.exercise === "american"),
       };
     });
-  }
-
-  get titles(): string[] {
-    return this.columns.map(({ title }) => title);
   }
 
   /** The chosen expiry first, and some others of its underlying. */
@@ -125,39 +112,49 @@ export class Listing {
     });
   }
 
-  page({ expiry, type, filter, sort, first }: Query): Page {
-    const matches = matcherOf(filter.trim());
-    const rows = (this.byExpiry[expiry] ?? this.rows).filter(
-      (row) => (type === "" || termsOf(row).type === type) && matches(row),
+  /** Columns that would repeat what the filters say are left out. */
+  private layoutFor({ expiry, type }: Query): Layout {
+    if (!this.isChain) return listLayout(this.columns, false);
+    const shared = expiry < 0 ? ["strike", "expiry"] : ["strike"];
+    if (type === "" && this.hasBothTypes) return pairedLayout(this.columns, shared);
+    const isKnown = ({ title }: Column): boolean =>
+      (title === "type" && type !== "") || (title === "expiry" && expiry >= 0);
+    return listLayout(
+      this.columns.filter((column) => !isKnown(column)),
+      true,
     );
-    if (expiry >= 0) rows.sort((a, b) => (termsOf(a).strike ?? 0) - (termsOf(b).strike ?? 0));
+  }
+
+  page(query: Query): Page {
+    const { expiry, type, filter, sort, first } = query;
+    const [layout, matches] = [this.layoutFor(query), matcherOf(filter.trim())];
+    const lines = layout.linesOf(
+      (this.byExpiry[expiry] ?? this.rows).filter(
+        (row) => (type === "" || termsOf(row).type === type) && matches(row),
+      ),
+    );
+    if (expiry >= 0) lines.sort((a, b) => (termsOf(a.any).strike ?? 0) - (termsOf(b.any).strike ?? 0));
     if (sort) {
-      const [column, sign] = [this.columns[sort.column], sort.isDescending ? -1 : 1];
-      rows.sort((first, second) => {
-        const [a, b] = [column.key(first), column.key(second)];
+      const sign = sort.isDescending ? -1 : 1;
+      lines.sort((one, other) => {
+        const [a, b] = [layout.keyOf(one, sort.column), layout.keyOf(other, sort.column)];
         return a === b ? 0 : a === undefined ? 1 : b === undefined ? -1 : a < b ? -sign : sign;
       });
     }
-    const above = rows.findIndex(({ quote }) => (quote?.strike ?? 0) >= (quote?.forward ?? Infinity));
-    const around =
-      expiry < 0 || sort
-        ? 0
-        : Math.max(0, Math.min((above < 0 ? rows.length : above) - PAGE / 2, rows.length - PAGE));
-    const start = first ?? around;
+    const above = lines.findIndex(
+      ({ any: { quote } }) => (quote?.strike ?? 0) >= (quote?.forward ?? Infinity),
+    );
+    const isAround = expiry >= 0 && !sort && first === undefined;
+    const start = isAround
+      ? Math.max(0, Math.min((above < 0 ? lines.length : above) - PAGE / 2, lines.length - PAGE))
+      : (first ?? 0);
     return {
       first: start,
-      total: rows.length,
-      rows: rows.slice(start, start + PAGE).map((row) => {
-        const { type: own, strike = 0, spot = strike } = row.quote ?? {};
-        return {
-          cells: this.columns
-            .filter(({ isResult }) => !(isResult && row.error))
-            .map((column) => column.text(row)),
-          remark: row.error ?? sentencesOf(row.result?.notices),
-          isInTheMoney: own === "call" ? strike < spot : strike > spot,
-          quoted: quotedLegOf(row),
-        };
-      }),
+      total: lines.length,
+      isPaired: layout.isPaired,
+      heads: layout.heads,
+      lines: lines.slice(start, start + PAGE).map((line) => layout.show(line)),
+      money: isAround && above >= 0 ? above - start : -1,
     };
   }
 }

@@ -2,6 +2,7 @@
 import { element } from "../dom.js";
 import type { QuotedLeg } from "../tabs.js";
 import type { Summary } from "./file-worker.js";
+import { TRADE, type Cell, type Head, type ShownLine } from "./layouts.js";
 import { PAGE, type Page, type Query } from "./listing.js";
 
 export interface TableHooks {
@@ -13,45 +14,69 @@ export interface TableHooks {
 const labelled = (label: string, control: HTMLElement): HTMLElement =>
   element("label", { class: "field" }, element("span", {}, label), control);
 
-function lineOf(
-  { cells, remark, isInTheMoney, quoted }: Page["rows"][number],
-  titles: string[],
+const classesOf = (names: Record<string, unknown>): string =>
+  Object.keys(names)
+    .filter((name) => names[name])
+    .join(" ");
+
+function cellOf(
+  { text, hint, isInTheMoney, quoted }: Cell,
+  { title, side, isSpare }: Head,
   { onTrade }: TableHooks,
-): HTMLElement[] {
-  const line = element(
-    "tr",
-    isInTheMoney ? { class: "in-the-money" } : {},
-    ...cells.map((cell, k) => element("td", { "data-label": titles[k] }, cell)),
+): HTMLElement {
+  const classes = {
+    "in-the-money": isInTheMoney,
+    tradable: quoted,
+    spare: isSpare,
+    trade: title === TRADE,
+    shared: !side,
+  };
+  const cell = element(
+    "td",
+    {
+      class: classesOf(classes),
+      "data-label": side ? `${side} ${title}` : title,
+      ...(hint && { title: hint }),
+    },
+    text,
   );
-  const isFailed = cells.length < titles.length;
-  if (isFailed)
-    line.append(
-      element("td", { colspan: String(titles.length - cells.length + 1), class: "remark" }, remark),
-    );
-  if (quoted) {
-    const [buy, sell] = ["Buy", "Sell"].map((word) =>
-      element("button", { "aria-label": `${word} the ${quoted.leg.strike} ${quoted.leg.type}` }, word),
-    );
-    line.append(element("td", { class: "trade" }, buy, sell));
-    line.classList.add("tradable");
-    line.addEventListener(
-      "click",
-      ({ target }) => getSelection()?.isCollapsed !== false && onTrade(quoted, target === sell ? -1 : 1),
-    );
-  }
-  if (isFailed || remark === "") return [line];
-  return [
-    line,
-    element(
-      "tr",
-      { class: "warned" },
-      element("td", { colspan: String(titles.length + 1), class: "remark" }, remark),
-    ),
-  ];
+  if (!quoted) return cell;
+  const [buy, sell] = ["Buy", "Sell"].map((word) =>
+    element("button", { "aria-label": `${word} the ${quoted.leg.strike} ${quoted.leg.type}` }, word),
+  );
+  if (title === TRADE) cell.append(buy, sell);
+  cell.addEventListener(
+    "click",
+    ({ target }) => getSelection()?.isCollapsed !== false && onTrade(quoted, target === sell ? -1 : 1),
+  );
+  return cell;
+}
+
+/** A remark fills the rest of a short line, or else gets a line of its own. */
+function rowsOf({ cells, remark }: ShownLine, heads: Head[], hooks: TableHooks): HTMLElement[] {
+  const row = element("tr", {}, ...cells.map((cell, k) => cellOf(cell, heads[k], hooks)));
+  if (remark === "") return [row];
+  const rest = heads.length - cells.length;
+  const said = element("td", { colspan: String(rest || heads.length), class: "remark" }, remark);
+  if (rest === 0) return [row, element("tr", { class: "warned" }, said)];
+  row.append(said);
+  return [row];
+}
+
+function headOf({ title, side, isSpare }: Head, order: string | undefined, sort: () => void): HTMLElement {
+  const words = [...(side ? [element("small", {}, `${side} `)] : []), title];
+  const button = element("button", {}, ...words);
+  button.addEventListener("click", sort);
+  const attributes = {
+    scope: "col",
+    class: classesOf({ spare: isSpare, shared: !side, trade: title === TRADE }),
+    ...(order && { "aria-sort": order }),
+  };
+  return element("th", attributes, ...(title === TRADE ? words : [button]));
 }
 
 export function resultsTable(
-  { titles, expiries }: Summary,
+  { expiries }: Summary,
   hooks: TableHooks,
 ): { card: HTMLElement; ready: Promise<void> } {
   const query: Query = { expiry: expiries.findIndex(({ isLive }) => isLive), type: "", filter: "" };
@@ -74,19 +99,14 @@ export function resultsTable(
     placeholder: "95-105, or text",
     autocomplete: "off",
   });
-  const heads = titles.map((title) => element("th", { scope: "col" }, element("button", {}, title)));
-  const body = element("tbody");
+  const [heads, body] = [element("tr"), element("tbody")];
+  const table = element("table", { class: "results" }, element("thead", {}, heads), body);
   const [back, next] = ["Previous", "Next"].map((word) => element("button", {}, word));
   const position = element("span", { class: "muted", role: "status" });
   const scroller = element(
     "div",
     { class: "scroller", tabindex: "0", role: "region", "aria-label": "Results" },
-    element(
-      "table",
-      { class: "results" },
-      element("thead", {}, element("tr", {}, ...heads, element("td", { class: "spare" }))),
-      body,
-    ),
+    table,
   );
   let [first, asked] = [0, 0];
 
@@ -95,40 +115,39 @@ export function resultsTable(
     const page = await hooks.pageFor(Object.assign(query, { first: undefined }, change));
     if (own !== asked) return;
     first = page.first;
-    body.replaceChildren(...page.rows.flatMap((row) => lineOf(row, titles, hooks)));
-    position.textContent =
-      page.total === 0
-        ? "No row matches."
-        : `Rows ${first + 1} to ${first + page.rows.length} of ${page.total.toLocaleString("en-US")}`;
-    [back.disabled, next.disabled] = [first === 0, first + PAGE >= page.total];
-    heads.forEach(
-      (head, k) =>
-        (head.ariaSort =
-          query.sort?.column !== k ? null : query.sort.isDescending ? "descending" : "ascending"),
+    const { sort } = query;
+    const hadFocus = heads.contains(document.activeElement);
+    heads.replaceChildren(
+      ...page.heads.map((head, column) => {
+        const order = sort?.column === column ? (sort.isDescending ? "descending" : "ascending") : undefined;
+        return headOf(
+          head,
+          order,
+          () => void refresh({ sort: { column, isDescending: order === "ascending" } }),
+        );
+      }),
     );
-    // The money is where puts begin to be in it.
-    const lines = [...body.children] as HTMLElement[];
-    const money =
-      lines[page.rows.findIndex(({ cells, isInTheMoney }) => (cells[1] === "put") === isInTheMoney)];
-    const isAround = query.expiry >= 0 && !query.sort && query.first === undefined;
-    scroller.scrollTop = isAround && money ? money.offsetTop - scroller.clientHeight / 2 : 0;
+    if (hadFocus) heads.querySelector<HTMLElement>("[aria-sort] button")?.focus();
+    const rows = page.lines.map((line) => rowsOf(line, page.heads, hooks));
+    body.replaceChildren(...rows.flat());
+    table.className = `results ${page.isPaired ? "paired" : "listed"}`;
+    const range = `${page.isPaired ? "Strikes" : "Rows"} ${first + 1} to ${first + rows.length} of ${page.total.toLocaleString("en-US")}`;
+    const more = page.isPaired
+      ? ". For all Greeks, and for why a quote has no volatility, choose calls or puts alone."
+      : "";
+    position.textContent = page.total === 0 ? "No row matches." : range + more;
+    [back.disabled, next.disabled] = [first === 0, first + PAGE >= page.total];
+    const [money] = rows[page.money] ?? [];
+    scroller.scrollTop = money ? money.offsetTop - scroller.clientHeight / 2 : 0;
   }
 
+  // These two change the columns, so they end the sorting.
   expiry.addEventListener("change", () => {
-    void refresh({ expiry: Number(expiry.value) });
+    void refresh({ expiry: Number(expiry.value), sort: undefined });
     hooks.onExpiry(query.expiry);
   });
-  type.addEventListener("change", () => void refresh({ type: type.value }));
+  type.addEventListener("change", () => void refresh({ type: type.value, sort: undefined }));
   filter.addEventListener("input", () => void refresh({ filter: filter.value }));
-  heads.forEach((head, column) =>
-    head.addEventListener(
-      "click",
-      () =>
-        void refresh({
-          sort: { column, isDescending: query.sort?.column === column && !query.sort.isDescending },
-        }),
-    ),
-  );
   back.addEventListener("click", () => void refresh({ first: Math.max(0, first - PAGE) }));
   next.addEventListener("click", () => void refresh({ first: first + PAGE }));
   hooks.onExpiry(query.expiry);

@@ -19,6 +19,15 @@ const EXAMPLES: Record<"chain" | "book", [text: string, overrides: Values]> = {
   book: [exampleBook, {}],
 };
 
+/** Marks the fields concerned, and returns what to say. A reader's message is too long to stand beside a field. */
+function explained({ field, problem, alsoMissing = [], unusedColumns }: InputError, form: Form): string {
+  const labels = form.mark([field, ...alsoMissing], unusedColumns ? "Needed." : "See the message.");
+  if (!unusedColumns || field === "file") return `${labels[0] ?? `The ${field}`} ${withoutFlags(problem)}.`;
+  const lacking = new Intl.ListFormat("en").format(labels).toLowerCase();
+  const byHand = ` If a column has it under another name, give that in “Columns”, as in ${field}=its name. These columns were not used: ${unusedColumns.join(", ")}.`;
+  return `The file does not give its ${lacking}. Fill in the marked field${labels.length > 1 ? "s" : ""}.${unusedColumns.length > 0 ? byHand : ""}`;
+}
+
 export function start(tabs: Tabs): {
   open(file: File): void;
   openExample(kind: keyof typeof EXAMPLES): void;
@@ -114,17 +123,15 @@ export function start(tabs: Tabs): {
         true;
     say(byId("sheet-error"), "");
     void task.run(`Working on ${file.name}…`, (running) =>
-      form
-        .guard(`${file.name} needs more`, () => value(file, running), running.signal)
-        .catch((error: unknown) => {
-          if (running.signal.aborted || !(error instanceof InputError)) throw error;
-          say(byId("sheet-error"), `The ${withoutFlags(error.message)}.`);
-          throw new Error(`${file.name} could not be read.`);
-        }),
+      value(file, running).catch((error: unknown) => {
+        if (running.signal.aborted || !(error instanceof InputError)) throw error;
+        say(byId("sheet-error"), explained(error, form));
+        throw new Error(`${file.name} could not be read.`);
+      }),
     );
   }
 
-  /** Overrides belong to one file. Only those that were typed before any file is there go to the first. */
+  /** Opening another file clears the overrides. Those typed before any file was open apply to the first. */
   function open(file: File, overrides = current ? {} : form.read()): void {
     current = file;
     form.write(overrides);

@@ -38,7 +38,7 @@ export class Report {
     this.chart.card.append(byId("sliders"));
   }
 
-  async draw(strategy: Strategy, days: number, shift: number): Promise<void> {
+  async draw(strategy: Strategy, days: number, shift: number, breakevens: readonly number[]): Promise<void> {
     const xs = strategy.spotsToDraw(CHART_SPOTS);
     const profits = await strategy.profits(xs, [days, strategy.horizon], shift);
     const [chosen, last] = [0, 1].map((k) => profits.map((row) => row[k]));
@@ -46,14 +46,19 @@ export class Report {
       lines: [
         { label: "Zero", colour: "muted", style: "guide", xs, ys: xs.map(() => 0) },
         { label: "First expiry", colour: 1, style: "dashed", xs, ys: last },
-        { label: "Chosen date", colour: 0, style: "area", xs, ys: chosen },
+        { label: "Chosen date", colour: 0, style: "profit", xs, ys: chosen },
       ],
       x: "Spot",
       y: "Profit",
+      marks: [
+        { x: strategy.spot, label: `Spot ${figure(strategy.spot, 6)}` },
+        ...breakevens.slice(0, 6).map((x) => ({ x, label: `Breakeven ${x < 1 ? figure(x) : money(x)}` })),
+      ],
     });
   }
 
-  async summarize(strategy: Strategy, shift: number, start?: string): Promise<void> {
+  /** Returns the breakevens. */
+  async summarize(strategy: Strategy, shift: number, start?: string): Promise<number[]> {
     const { breakevens, largestProfit, largestLoss, chance, volatility } = await strategy.outlook(shift);
     const { cost, today, horizon } = strategy;
     const limit = (value: number): string => (value === Infinity ? "Unlimited" : money(value));
@@ -80,6 +85,7 @@ export class Report {
     byId("assumption").textContent =
       `At the first expiry, in ${figure(horizon, 3)} days. The chance assumes a lognormal spot around the forward, with a volatility of ${percent(volatility)}. Greeks are today's. Fees, interest on cash, dividends received and early assignment are left out.`;
     await this.tabulate(strategy, shift, start);
+    return breakevens;
   }
 
   private async tabulate(strategy: Strategy, shift: number, start?: string): Promise<void> {

@@ -25,7 +25,7 @@ const GROUPS: Record<string, Field[]> = {
     FIELDS.dividends,
     FIELDS.dividendYield,
     FIELDS.date,
-    { name: "multiplier", label: "Shares an option", placeholder: "100" },
+    { name: "multiplier", label: "Multiplier", placeholder: "100" },
   ],
 };
 const MARKET: Values = { spot: "100", volatility: "0.25", rate: "0.04" };
@@ -51,6 +51,7 @@ export function start(): StrategyView {
   let isSpotGuessed = false;
   let volatilities: (number | undefined)[] = [];
   const spotAndDate = (): string => [form.read().spot, form.read().date].join();
+  let breakevens: number[] = [];
   let held: Position[] = [];
   let guessedTickers: string[] = [];
 
@@ -68,8 +69,8 @@ export function start(): StrategyView {
     byId("days-shown").textContent =
       `${dateAfter(passed, date)}, ${figure(strategy.horizon - passed, 3)} d left`;
     byId("shift-shown").textContent = `${points > 0 ? "+" : ""}${points} points`;
-    await report.draw(strategy, passed, points / 100);
-    if (level >= OUTLOOK) await report.summarize(strategy, points / 100, date);
+    if (level >= OUTLOOK) breakevens = await report.summarize(strategy, points / 100, date);
+    await report.draw(strategy, passed, points / 100, breakevens);
     view.classList.remove("stale");
     say(status, "");
   }
@@ -100,6 +101,8 @@ export function start(): StrategyView {
 
   /** A new spot or date is a move of the market, unless it corrects a guess. */
   function marketEdited(): void {
+    // A preset that has not been edited has no prices, and its strikes follow the spot.
+    if (preset.value) return usePreset();
     if (spotAndDate() !== valuedAt && !isSpotGuessed) legs.keepVolatilities(volatilities);
     update(LEGS);
   }

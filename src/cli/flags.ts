@@ -44,15 +44,21 @@ export const CONTRACT_FLAGS = {
   market: ["<file>", "a market from `fit`; flags outrank it"],
 } as const satisfies FlagSet;
 
-export const MODEL_FLAGS: FlagSet = Object.fromEntries(
-  MODELS.flatMap(({ parameters }) => Object.keys(parameters)).map((name) => {
-    const users = MODELS.filter(({ parameters }) => name in parameters);
-    return [
-      name,
-      ["<number>", users.map(({ kind, parameters }) => `${kind}: ${parameters[name].about}`).join("; ")],
-    ];
-  }),
-);
+export function modelFlags(models: typeof MODELS): FlagSet {
+  return Object.fromEntries(
+    models
+      .flatMap(({ parameters }) => Object.keys(parameters))
+      .map((name) => {
+        const users = models.filter(({ parameters }) => name in parameters);
+        return [
+          name,
+          ["<number>", users.map(({ kind, parameters }) => `${kind}: ${parameters[name].about}`).join("; ")],
+        ];
+      }),
+  );
+}
+
+export const MODEL_FLAGS = modelFlags(MODELS);
 
 export const RUN_FLAGS: FlagSet = {
   method: ["<name>", "ensemble (default), or mean: the exact mean of the same plan"],
@@ -133,7 +139,9 @@ export const ENGINE_FLAGS: FlagSet = {
 };
 
 export const OVERRIDE_FLAGS: FlagSet = {
-  ...pick(CONTRACT_FLAGS, "spot rate dividendYield dividends exercise type underlying"),
+  ...pick(CONTRACT_FLAGS, "spot rate dividends type underlying"),
+  dividendYield: ["<fraction>", "continuous yield"],
+  exercise: ["<style>", "european or american"],
   date: ["<date>", 'quote date, as in 2025-06-18 or "2025-06-18 10:30 ET"'],
   close: ["<time>", "when options expire on their last day (default 16:00), with a zone or not"],
   expiry: ["<time>", "expiry of every row: years, 30d or a date"],

@@ -1,3 +1,4 @@
+import { InputError } from "../common/errors.js";
 import { percent } from "../common/format.js";
 import { plainNumber } from "../input/flat-fields.js";
 import { parseQuote } from "../input/parse-contract.js";
@@ -6,9 +7,15 @@ import { engineOptionsOf, type Flags, runOptionsOf } from "./flags.js";
 import { forMethod, withEngine } from "./with-engine.js";
 
 export async function impliedCommand(flags: Flags): Promise<number> {
-  const quote = parseQuote(typeof flags.price === "string" ? plainNumber(flags.price, "price") : undefined);
   // It is what is sought, so it takes the place of any that a market has.
-  const terms = await contractOf({ ...flags, model: "black-scholes", volatility: "0" });
+  const terms = await contractOf({ ...flags, model: "black-scholes", volatility: "0" }).catch(
+    (error: unknown) => {
+      if (error instanceof InputError && error.value === undefined && flags.price === undefined)
+        Object.assign(error, { alsoMissing: [...(error.alsoMissing ?? []), "price"] });
+      throw error;
+    },
+  );
+  const quote = parseQuote(typeof flags.price === "string" ? plainNumber(flags.price, "price") : undefined);
   const options = runOptionsOf({ method: "mean", greeks: true, ...flags });
   const [contract, result] = await withEngine(
     forMethod(engineOptionsOf(flags), options.method),

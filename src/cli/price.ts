@@ -1,3 +1,4 @@
+import { InputError } from "../common/errors.js";
 import { significant } from "../common/format.js";
 import type { PriceResult } from "../engine/result.js";
 import { stickyStrikeDelta } from "../engine/sticky-strike.js";
@@ -51,6 +52,12 @@ function describe(result: PriceResult, contract: Contract): string {
 }
 
 export async function priceCommand(flags: Flags): Promise<number> {
+  if (flags.price !== undefined)
+    throw new InputError(
+      "price",
+      flags.price,
+      "is a quote: for the volatility that it implies, run mesoprice implied with the same flags",
+    );
   const [contract, options] = [await contractOf(flags), runOptionsOf(flags)];
   const engineOptions = forMethod(engineOptionsOf(flags), options.method);
   const result = await withEngine(engineOptions, async (engine) => {

@@ -107,9 +107,14 @@ function inFile(error: unknown, path: string | undefined, flags: Flags): unknown
   const head = name.replace(/^model\.(?!kind)/, "").split(/[.[]/)[0];
   const isFlag =
     path === undefined || flags[head] !== undefined || ["file", "history", "columns"].includes(head);
+  const { value, problem, message, alsoMissing } = error;
   return isFlag
-    ? new InputError(name, error.value, error.problem)
-    : new InputError("file", path, `${path}: ${error.message}`);
+    ? Object.assign(new InputError(name, value, problem), { alsoMissing })
+    : new InputError(
+        "file",
+        path,
+        `${path}: ${message}${alsoMissing ? `. Also missing: ${alsoMissing.join(", ")}` : ""}`,
+      );
 }
 
 export async function productCommand(path: string | undefined, flags: Flags): Promise<number> {

@@ -1,17 +1,17 @@
 // The commands and their flags. Each command's code loads only when it runs.
-import { Command, CommanderError } from "commander";
+import { Command, CommanderError, Option } from "commander";
 import { version } from "../../package.json";
 import { InputError, messageOf } from "../common/errors.js";
 import { kebab } from "../common/format.js";
 import { unitMistakesIn } from "../input/unit-mistakes.js";
+import { MODELS } from "../models/registry.js";
 import {
   addFlags,
   CONTRACT_FLAGS,
   ENGINE_FLAGS,
-  type Flags,
-  type FlagSet,
   HEDGE_FLAGS,
   MODEL_FLAGS,
+  modelFlags,
   OUTPUT_FLAGS,
   OVERRIDE_FLAGS,
   PATH_FLAGS,
@@ -22,8 +22,12 @@ import {
   RUN_FLAGS,
   SHIFT_FLAGS,
   UNIT_FLAGS,
+  type Flags,
+  type FlagSet,
 } from "./flags.js";
-import { note } from "./terminal.js";
+import { note, setVerbose } from "./terminal.js";
+
+const JUMP_MODELS = MODELS.filter((model) => model.jumpsAlone !== undefined);
 
 function buildProgram(finish: (exitCode: number) => void): Command {
   const program = new Command("mesoprice")
@@ -31,6 +35,7 @@ function buildProgram(finish: (exitCode: number) => void): Command {
     .version(version)
     .exitOverride()
     .hook("preAction", (_, chosen) => {
+      setVerbose(chosen.opts().verbose === true);
       for (const { field, problem } of unitMistakesIn(chosen.opts()))
         note(`warning: --${kebab(field)} ${problem}.`);
     });
@@ -40,6 +45,8 @@ function buildProgram(finish: (exitCode: number) => void): Command {
       .description(about)
       .option("--json", "print only JSON on standard output");
     for (const [heading, flags] of Object.entries(groups)) addFlags(created, `${heading}:`, flags);
+    if (Object.values(groups).some((flags) => "encoding" in flags))
+      created.option("--verbose", "say how the file was read: its columns, dates and forwards");
     return created;
   };
   const sheet =
@@ -57,6 +64,7 @@ function buildProgram(finish: (exitCode: number) => void): Command {
       "after",
       "\nExample:\n  mesoprice price --type put --exercise american --spot 36 --strike 40 --expiry 30d --rate 6% --vol 20%",
     )
+    .addOption(new Option("--price <price>").hideHelp())
     .action(async (flags: Flags) => finish(await (await import("./price.js")).priceCommand(flags)));
   command("implied", "the volatility and the Greeks that one quoted price implies", {
     Contract: {
@@ -126,21 +134,21 @@ function buildProgram(finish: (exitCode: number) => void): Command {
       finish(await (await import("./fit.js")).fitCommand(file, flags)),
     );
   command("hedge", "the hedge of least risk for a European, beside the Black-Scholes delta", {
-    Contract: pick(
-      CONTRACT_FLAGS,
-      "type exercise spot strike expiry date rate dividendYield volatility underlying model market",
-    ),
-    "Model parameters": pick(
-      MODEL_FLAGS,
-      "intensity meanLogJump jumpVolatility upProbability upRate downRate",
-    ),
+    Contract: {
+      ...pick(CONTRACT_FLAGS, "type spot strike expiry date rate dividendYield volatility underlying"),
+      model: ["<kind|json>", `${JUMP_MODELS.map(({ kind }) => kind).join(" or ")}; default Black-Scholes`],
+      market: ["<file>", "a market from `fit` under one of those models; flags outrank it"],
+    },
+    "Model parameters": modelFlags(JUMP_MODELS),
     Hedge: { ...HEDGE_FLAGS, plot: ["<file.svg>", "draw the profits and the hedges"] },
     History: {
       history: ["<file>", "closing prices, in place of volatility and model"],
       ...pick(READING_FLAGS, "dateOrder decimal encoding column"),
     },
     Engine: ENGINE_FLAGS,
-  }).action(async (flags: Flags) => finish(await (await import("./hedge.js")).hedgeCommand(flags)));
+  })
+    .addOption(new Option("--exercise <style>").hideHelp())
+    .action(async (flags: Flags) => finish(await (await import("./hedge.js")).hedgeCommand(flags)));
   command("risk", "value positions, and their profit when the market moves", {
     Scenarios: SHIFT_FLAGS,
     Output: { ...OUTPUT_FLAGS, format: ["<name>", "table (default), csv or json"] },
@@ -172,7 +180,7 @@ function buildProgram(finish: (exitCode: number) => void): Command {
 }
 
 /** Names a field as the flag that sets it: `barrier.level` is --barrier-level, and `model.rho` is --rho. */
-function flagFor({ field }: InputError): string {
+function flagFor(field: string): string {
   if (field === "file") return "the file";
   if (field.startsWith("columns")) return "--column";
   if (field.startsWith("spots")) return `--spot (${field.slice(6)})`;
@@ -185,6 +193,12 @@ function flagFor({ field }: InputError): string {
   return rest === "" && kebab(head) === head ? flag : `${flag} (${field})`;
 }
 
+function refusalOf({ field, problem, alsoMissing = [], unusedColumns }: InputError): string {
+  // A file's refusal lists what is missing itself.
+  const others = unusedColumns ? [] : alsoMissing.map((each) => flagFor(each.replace(/^market\./, "")));
+  return `${flagFor(field)} ${problem}${others.length > 0 ? `. Also missing: ${others.join(", ")}` : ""}`;
+}
+
 /** Runs the command line, and returns the exit code: 2 for unusable input, 1 for any other failure. */
 export async function main(argv: readonly string[]): Promise<number> {
   let exitCode = 0;
@@ -193,7 +207,7 @@ export async function main(argv: readonly string[]): Promise<number> {
     return exitCode;
   } catch (error) {
     if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : 2;
-    note(`error: ${error instanceof InputError ? `${flagFor(error)} ${error.problem}` : messageOf(error)}`);
+    note(`error: ${error instanceof InputError ? refusalOf(error) : messageOf(error)}`);
     return error instanceof InputError ? 2 : 1;
   }
 }

@@ -48,11 +48,9 @@ class Tally {
     if (reported > MOST_REPORTED) note(`… and ${reported - MOST_REPORTED} more, which the output lists.`);
     if (kind === "book") note(`Priced ${valued} of ${rows} rows${faulty > 0 ? `; ${faulty} failed` : ""}.`);
     else {
+      const sources = `${mid} from the mid of bid and ask, ${mark > 0 ? `${mark} from the mark, ` : ""}${last} from the last price`;
       note(
-        `Prices: ${mid} from the mid of bid and ask, ${mark > 0 ? `${mark} from the mark, ` : ""}${last} from the last price.`,
-      );
-      note(
-        `Solved ${valued} of ${rows} quotes; ${rows - valued - faulty} without an implied volatility${faulty > 0 ? `, ${faulty} unreadable` : ""}.`,
+        `Solved ${valued} of ${rows} quotes; ${rows - valued - faulty} without an implied volatility${faulty > 0 ? `, ${faulty} unreadable` : ""}. Prices: ${sources}.`,
       );
     }
     return faulty > 0 ? 1 : 0;

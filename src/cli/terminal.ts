@@ -25,10 +25,21 @@ export function noteAll(notices: readonly Notice[] = []): void {
   for (const notice of notices) note(worded(notice));
 }
 
-/** The reader's, as `Sheet.notes` has them. */
+let isVerbose = false;
+let hasOfferedMore = false;
+
+export function setVerbose(wanted: boolean): void {
+  [isVerbose, hasOfferedMore] = [wanted, false];
+}
+
+/** The reader's. Warnings and assumptions always show, and routine notes only with --verbose. */
 export function noteOnFile(notices: readonly Notice[]): void {
-  for (const notice of notices)
+  const shown = notices.filter(({ level }) => isVerbose || level !== "note");
+  for (const notice of shown)
     note(`${notice.level === "warning" ? "Warning: " : ""}${describeNotice(notice, FLAG_VOICE)}`);
+  if (shown.length === notices.length || hasOfferedMore) return;
+  hasOfferedMore = true;
+  note("Add --verbose to see how the file was read.");
 }
 
 export type ShowProgress = (fraction: number, label?: string) => void;

@@ -1,6 +1,13 @@
 /** Input that cannot be used. The message names the field, the value and what is allowed. */
 export class InputError extends Error {
   override name = "InputError";
+  /** Other fields that are missing too, so that a form can mark them all. */
+  declare readonly alsoMissing?: readonly string[];
+  /** For a file that only lacks values: its columns that were not understood, one of which may hold them. */
+  declare readonly unusedColumns?: readonly string[];
+  /** For a product's script: where the fault is. Both count from 1. */
+  declare readonly line?: number;
+  declare readonly column?: number;
 
   constructor(
     /** Path of the field, such as `spot` or `dividends[1].amount`. */
@@ -52,4 +59,14 @@ export function mustBe(field: string, value: unknown, allowed: string): InputErr
 
 export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);
+}
+
+/** Runs `read`. If that refuses the first of several missing fields, the error names the others too. */
+export function namingAllMissing<T>(missing: readonly string[], read: () => T): T {
+  try {
+    return read();
+  } catch (error) {
+    if (!(error instanceof InputError) || !missing.includes(error.field) || missing.length === 1) throw error;
+    throw Object.assign(error, { alsoMissing: missing.filter((field) => field !== error.field) });
+  }
 }

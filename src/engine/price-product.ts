@@ -2,7 +2,12 @@ import * as z from "zod/mini";
 import { LIMITS } from "../common/limits.js";
 import { parse, record, wholeIn } from "../input/fields.js";
 import { optionFields } from "../input/options.js";
-import type { ProductOptions, ProductResult } from "../paths/result.js";
+import {
+  type PreviewOptions,
+  type ProductOptions,
+  type ProductPreview,
+  type ProductResult,
+} from "../paths/result.js";
 import type { Product, ProductMarket } from "../products/product.js";
 import { backendsForPaths } from "./backends.js";
 import type { Engine } from "./engine.js";
@@ -60,6 +65,23 @@ export async function priceProduct(
       own,
     );
   });
+}
+
+const previewSchema = record({ seed, signal, date: z.optional(z.unknown()) });
+
+/** Checks a product, and gives its script and sample paths of its assets, as for an editor and a chart. */
+export async function previewProduct(
+  engine: Engine,
+  product: Product,
+  market: ProductMarket,
+  options: PreviewOptions = {},
+): Promise<ProductPreview> {
+  const { backends, supervised } = internalsOf(engine);
+  const checked = parse(previewSchema, options, "options") as PreviewOptions;
+  const [ownProduct, ownMarket] = [product, market].map(snapshotOf);
+  return supervised(checked, async (own) =>
+    (await import("../paths/preview.js")).preview(ownProduct, ownMarket, backends.cpu, own),
+  );
 }
 
 /** What cannot be copied, such as a function, is left for the checks to refuse by name. */

@@ -108,7 +108,7 @@ export const FILE_NOTICES = catalogue({
   ),
   assumedOptions: assumption(
     ({ options, scope }: { options: Record<string, string | number>; scope?: "stocks" | "indices" }, say) =>
-      `Assumed, as neither the file nor a flag says: ${Object.entries(options)
+      `Assumed, as the file does not say: ${Object.entries(options)
         .map(([name, value]) => say(name, value))
         .join(", ")}${scope ? ` for options on ${scope}` : ""}.`,
   ),

@@ -81,7 +81,7 @@ function readToday(
 async function run(
   { main }: Backends,
   setting: Setting,
-  { signal, onProgress }: Controls,
+  { signal, onProgress }: Pick<HedgeOptions, keyof Controls>,
 ): Promise<HedgeResult> {
   const { contract, interval, start, unit } = setting;
   const { rebalances: count, strategy, cost, paths, seed } = setting.options;
@@ -96,6 +96,8 @@ async function run(
     signal?.throwIfAborted();
   }
   const best = readToday(setting, today as HedgeCurves);
+  const { capital, ratio, residualRisk, delta } = best;
+  onProgress?.({ fraction: LATTICE_SHARE, optimum: { capital, ratio, residualRisk, delta } });
 
   const started = performance.now();
   const { cells, lean, density } = holdings;

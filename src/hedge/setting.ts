@@ -7,7 +7,7 @@ import { accrued } from "../contract/term-structure.js";
 import type { Controls } from "../engine/internals.js";
 import { unitWarnings } from "../engine/warnings.js";
 import { isObject, listOf, numberIn, oneOf, parse, record, wholeIn } from "../input/fields.js";
-import { optionFields } from "../input/options.js";
+import { optionFields, type Progress } from "../input/options.js";
 import { parseContract } from "../input/parse-contract.js";
 import { type Contract, modelOf } from "../models/registry.js";
 import { clamp, sumOf } from "../numerics/arrays.js";
@@ -16,7 +16,13 @@ import { HEDGE_NOTICES } from "./notices.js";
 
 export const TRADING_DAYS_A_YEAR = 252;
 
+export interface HedgeProgress extends Progress {
+  /** The hedge of least risk, once the lattice has found it and while the paths still run. */
+  optimum?: Record<"capital" | "ratio" | "residualRisk" | "delta", number>;
+}
+
 export interface HedgeOptions extends Controls {
+  onProgress?: (progress: HedgeProgress) => void;
   /** Equal intervals, the first from today. Default: one a trading day. */
   rebalances?: number;
   /** The spot's real expected growth a year. Default: rate less yield, or with `returns` their own. */

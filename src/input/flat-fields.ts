@@ -1,8 +1,9 @@
 // A contract as flat named texts: the form that flags, book columns and a page's URL have in common.
 import { findDate } from "../calendar/dates.js";
 import { momentOf, momentOfDate, parseTenor, yearsOfMoments } from "../calendar/spans.js";
-import { InputError, mustBe } from "../common/errors.js";
+import { InputError, mustBe, namingAllMissing } from "../common/errors.js";
 import { type Contract, MODELS } from "../models/registry.js";
+import { isObject } from "./fields.js";
 import { inMarket, type Market, overridden } from "./market.js";
 import { parseNumber } from "./numbers.js";
 import { parseContract } from "./parse-contract.js";
@@ -135,7 +136,7 @@ function withoutGaps(fields: Record<string, unknown>): Record<string, unknown> {
  * the field `date` or from now. Other names are ignored. A `market` gives what they leave out.
  */
 export function contractFromFields(fields: FlatFields, market?: Market): Contract {
-  if (!market) return parseContract(nestFields(fields));
+  if (!market) return parseTerms(nestFields(fields) as Partial<Contract>);
   const terms = nestFields(fields) as Partial<Contract>;
   const own = overridden(market, terms);
   // A parameter alone moves that of the market's model.
@@ -144,8 +145,20 @@ export function contractFromFields(fields: FlatFields, market?: Market): Contrac
   );
   const isPlain = fields.model !== undefined && !terms.model;
   const model = isPlain ? undefined : own.model && { ...own.model, ...(Object.fromEntries(moved) as object) };
-  return parseContract(inMarket(terms, { ...own, model }));
+  return parseTerms(inMarket(terms, { ...own, model }));
 }
+
+function parseTerms(terms: Partial<Contract>): Contract {
+  const needed = ["type", "spot", "strike", "expiry", "rate", "volatility"] as const;
+  const missing = needed.filter(
+    (field) => terms[field] === undefined && (field !== "volatility" || usesVolatility(terms.model)),
+  );
+  return namingAllMissing(missing, () => parseContract(terms));
+}
+
+/** Of a model that has not been checked yet. */
+export const usesVolatility = (model: unknown): boolean =>
+  !isObject(model) || MODELS.find(({ kind }) => kind === model.kind)?.usesVolatility !== false;
 
 /** Refuses a model's parameter that the chosen model does not have, which would else be ignored. */
 export function checkStrayParameters(fields: FlatFields, { model }: Contract): void {

@@ -2,6 +2,7 @@
 import type { Warned } from "../common/notices.js";
 import type { Progress } from "../input/options.js";
 import type { OutcomeStatistics } from "../numerics/outcomes.js";
+import type { ScriptProduct } from "../products/product.js";
 
 export interface CashFlow {
   time: number;
@@ -77,4 +78,16 @@ export interface ProductResult<PerAsset = number | number[]> extends Warned {
     quantiles: { probability: number; value: number }[];
   };
   run: ProductRun;
+}
+
+export type PreviewOptions = Pick<ProductOptions, "seed" | "date" | "signal">;
+
+/** A product as a script, and some paths of its assets. */
+export interface ProductPreview {
+  /** It has the same price as the product. */
+  script: ScriptProduct;
+  /** Even steps from today to the last date. Empty for a product that has ended. */
+  times: number[];
+  /** `paths[path][asset][k]` is a spot at `times[k]`. There are 32 paths, and they go on after the product has stopped. */
+  paths: number[][][];
 }

@@ -1,13 +1,17 @@
 // A product in its market, checked and taken up to today: all that the path engine needs.
-import { InputError, mustBe } from "../common/errors.js";
+import { InputError, mustBe, namingAllMissing } from "../common/errors.js";
 import { LIMITS } from "../common/limits.js";
 import type { Notice } from "../common/notices.js";
 import { afterPayment, escrowOf } from "../contract/dividends.js";
 import { valuesOf } from "../contract/term-structure.js";
+import { isObject } from "../input/fields.js";
+import { usesVolatility } from "../input/flat-fields.js";
 import { pathModelOf } from "../models/path-models.js";
 import { maxOf } from "../numerics/arrays.js";
 import { nearTimesMerged, SAME_TIME } from "../numerics/times.js";
 import { type CompiledScript, compileScript } from "../script/compile.js";
+import { NAMED_PRODUCTS } from "./catalogue.js";
+import type { ProductField } from "./named/definition.js";
 import { type Asset, type CheckedMarket, parseProductMarket } from "./parse-market.js";
 import { type CheckedProduct, parseProduct } from "./parse-product.js";
 import { Calendar } from "./schedule.js";
@@ -54,7 +58,24 @@ function checkAsset(asset: Asset, { rate }: CheckedMarket, horizon: number, path
     );
 }
 
-export function dealOf(productInput: unknown, marketInput: unknown, date?: unknown): Deal {
+/** Of a named product and a market of one asset. */
+function missingIn(product: unknown, market: unknown): string[] {
+  if (!isObject(product) || !isObject(market)) return [];
+  const { fields = {} } = NAMED_PRODUCTS.find(({ kind }) => kind === product.kind) ?? {};
+  const ofAsset = market.assets ? [] : ["spot", ...(usesVolatility(market.model) ? ["volatility"] : [])];
+  return [
+    ...[...ofAsset, "rate"].filter((name) => market[name] === undefined).map((name) => `market.${name}`),
+    ...Object.entries<ProductField>(fields).flatMap(([name, { isOptional }]) =>
+      isOptional || product[name] !== undefined ? [] : name,
+    ),
+  ];
+}
+
+export function dealOf(product: unknown, market: unknown, date?: unknown): Deal {
+  return namingAllMissing(missingIn(product, market), () => checkedDeal(product, market, date));
+}
+
+function checkedDeal(productInput: unknown, marketInput: unknown, date: unknown): Deal {
   const warnings: Notice[] = [];
   const calendar = new Calendar(date);
   const given = parseProductMarket(marketInput, calendar);

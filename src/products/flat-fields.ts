@@ -1,7 +1,7 @@
 // A term sheet from flat named texts, as flags and a page's link have them.
 import { InputError, mustBe } from "../common/errors.js";
 import { isObject } from "../input/fields.js";
-import { type FlatFields, listItems, nestFields, plainNumber } from "../input/flat-fields.js";
+import { listItems, nestFields, plainNumber, usesVolatility, type FlatFields } from "../input/flat-fields.js";
 import { MODELS } from "../models/registry.js";
 import { NAMED_PRODUCTS } from "./catalogue.js";
 import type { ProductField } from "./named/definition.js";
@@ -84,13 +84,12 @@ function assetWith(asset: Fields, own: Fields, fields: FlatFields): Fields {
       parameters[stray],
       "belongs to another model: choose that model, or leave it out",
     );
-  const usesVolatility = !isObject(model) || MODELS.find(({ kind }) => kind === model.kind)?.usesVolatility;
   const stated = Object.entries({ dividends, dividendModel, underlying }).filter(
     ([, value]) => value !== undefined,
   );
   return {
     ...asset,
-    ...(!usesVolatility && { volatility: undefined }),
+    ...(!usesVolatility(model) && { volatility: undefined }),
     ...Object.fromEntries(stated),
     ...own,
     model: isObject(base) ? { ...base, ...parameters } : base,

@@ -8,9 +8,8 @@ export class ScriptError extends InputError {
     field: string,
     text: string,
     problem: string,
-    /** Both count from 1. */
-    readonly line: number,
-    readonly column: number,
+    override readonly line: number,
+    override readonly column: number,
   ) {
     super(field, text, `at line ${line}, column ${column}: ${problem}`);
   }

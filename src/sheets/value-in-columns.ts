@@ -4,7 +4,6 @@ import type { RouterOptions } from "../columns/row-router.js";
 import type { Greeks } from "../contract/greeks.js";
 import { priceWarnings } from "../contract/price-notices.js";
 import { DEFAULT_TOLERANCE } from "../contract/tolerance.js";
-import { priceColumns } from "../engine/column-calls.js";
 import type { Engine } from "../engine/engine.js";
 import { internalsOf } from "../engine/internals.js";
 import type { PriceResult, Run } from "../engine/result.js";
@@ -62,7 +61,9 @@ function greeksAt(
 
 function priceRows(engine: Engine, columns: ContractColumns, options: RouterOptions): Promise<PricedColumns> {
   const { backends, supervised } = internalsOf(engine);
-  return supervised(options, (own) => priceColumns(backends, columns, own));
+  return supervised(options, async (own) =>
+    (await import("../engine/column-calls.js")).priceColumns(backends, columns, own),
+  );
 }
 
 /** `rows` have contracts that fit, and in a chain quotes too. Their results have an empty curve. */

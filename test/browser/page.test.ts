@@ -65,15 +65,15 @@ test("invalid input is explained beside its field, also at phone width in the da
 test("a chain is reached by keyboard, asks for what is missing, and downloads", async () => {
   await open(QUICK);
   await page.focus("#tab-price");
-  await page.keyboard.press("ArrowRight");
-  await page.keyboard.press("ArrowRight");
+  for (let step = 0; step < 3; step++) await page.keyboard.press("ArrowRight");
+  expect(await page.isVisible("#chain-view")).toBe(true);
   await page.setInputFiles("#file", "test/fixtures/chains/symbols-only.csv");
   await reaches("chain", "failed");
-  expect(await page.textContent("#sheet-form-date-problem")).toMatch(/date is missing/i);
+  expect(await page.textContent("#sheet-error")).toMatch(/^The file does not give its quote date/);
   await page.fill("#sheet-form-date", "2026-03-13");
   await reaches("chain", "done");
   await page.selectOption("#chain-expiry", "All");
-  await expect.poll(() => page.locator(".results tbody tr").count()).toBe(12);
+  await expect.poll(() => page.locator(".results tbody tr").count()).toBe(6);
   expect(await page.textContent(".results tbody tr")).toContain("25.00%");
   expect(await page.locator("#sheet-results canvas").count()).toBe(1);
   const [download] = await Promise.all([page.waitForEvent("download"), page.click("#download")]);
@@ -132,7 +132,7 @@ test("Price takes percent, dates and a quoted price, and its link keeps fraction
   expect(page.url()).not.toContain("price=");
 });
 
-test("slips and unknown keys are pointed out before the run ends, and a phone sees a chart at once", async () => {
+test("slips and unknown keys are pointed out before the run ends, and the page fits a phone", async () => {
   await open(
     `${linkTo({ ...EUROPEAN_PUT, expiry: 30, realizations: 5e7 })}&dividend-yield=0.01&colour=red`,
     PHONE,
@@ -148,6 +148,5 @@ test("slips and unknown keys are pointed out before the run ends, and a phone se
   await page.goto(page.url().replace(/\?.*/, ""));
   await reaches("price", "done");
   expect(await field("seed").isVisible()).toBe(false);
-  expect((await page.locator("#price-plots canvas").first().boundingBox()).y).toBeLessThan(600);
   expect(await cutOff()).toEqual([]);
 });

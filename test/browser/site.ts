@@ -1,4 +1,6 @@
 // The built page, in real headless Chromium. A test fails on any error in the console, and on any request that leaves the site.
+import { readFileSync } from "node:fs";
+import { createRequire } from "node:module";
 import { build } from "vite";
 import { afterAll, afterEach, beforeAll, expect } from "vitest";
 import { launchChromium, serve } from "../../tools/browser.ts";
@@ -70,3 +72,15 @@ export const cutOff = () =>
       .filter((box) => box.scrollWidth > box.clientWidth + 1)
       .map((box) => box.id || box.className || box.tagName),
   );
+
+const AXE = readFileSync(createRequire(import.meta.url).resolve("axe-core/axe.min.js"), "utf8");
+
+/** What axe-core finds on the page as it stands. */
+export async function violations() {
+  await page.evaluate(AXE);
+  const found = await page.evaluate(() => window.axe.run());
+  return found.violations.map(({ id, nodes }) => `${id}: ${nodes[0].html}`);
+}
+
+export const marked = () =>
+  page.locator("[aria-invalid=true]:visible").evaluateAll((all) => all.map(({ name }) => name));

@@ -80,11 +80,15 @@ test("a chain opens on its nearest expiry, sorts, filters, and gives legs; its o
   await page.click("#example-chain");
   await reaches("chain", "done");
   expect(page.workers().length).toBeGreaterThan(0);
-  expect(new Set(await cellsOf("expiry"))).toEqual(new Set(["2026-02-20"]));
+  expect(await page.locator("#chain-expiry :checked").textContent()).toContain("2026-02-20");
   expect(await cutOff()).toEqual([]);
   await page.selectOption("#chain-type", "put");
   await page.fill("#chain-filter", "95-105");
-  for (let click = 0; click < 2; click++) await page.click(".results th:has-text('price')");
+  await expect.poll(() => page.locator(".listed tbody tr").count()).toBe(3);
+  for (const order of ["ascending", "descending"]) {
+    await page.click(".results th button:text-is('price')");
+    await page.waitForSelector(`[aria-sort=${order}]`);
+  }
   await expect.poll(() => cellsOf("strike")).toEqual(["105", "100", "95"]);
   await page.click(".results td[data-label=strike]:text-is('100')");
   await page.click("[aria-label='Sell the 95 put']");
@@ -147,7 +151,7 @@ test("a fitted market is drawn, saved, and carried to the Price tab", async () =
   await page.evaluate(() => sessionStorage.clear());
   await page.reload();
   await reaches("price", "failed");
-  expect(await page.textContent("#contract-form-market-problem")).toMatch(/fit it again/);
+  expect(await page.textContent("#contract-form-market-problem")).toMatch(/fit one on the Chain tab/);
 });
 
 test("the Hedge tab runs both strategies in WGSL, and draws three charts", async () => {
@@ -214,7 +218,7 @@ test("legs from two expiries keep their own forwards, in either order", async ()
     await reaches("chain", "done");
     for (const [count, k] of order.entries()) {
       await page.selectOption("#chain-expiry", String(k));
-      await expect.poll(async () => (await cellsOf("price"))[0]).toMatch(k ? /^5\./ : /^4\./);
+      await expect.poll(async () => (await cellsOf("call price"))[0]).toMatch(k ? /^5\./ : /^4\./);
       await page.click(`[aria-label='${k ? "Buy" : "Sell"} the 100 call']`);
       await expect.poll(() => page.textContent("#traded")).toContain(`${count + 1} leg`);
     }

@@ -42,6 +42,10 @@ test.each([
   [`${PRICE} --realizations 1e15`, /--realizations must be/],
   [`${PRICE} --dividend-yield x`, /--dividend-yield/],
   [`${PRICE} --barrier-level 30`, /--barrier-kind/],
+  ["price --spot 36 --rate 0", /--type is missing.*Also missing: --strike, --expiry, --volatility$/m],
+  ["implied --type put --spot 36", /--strike is missing.*Also missing: --expiry, --rate, --price$/m],
+  ["product --kind asian --spot 1 --type call", /is missing.*Also missing: .*--times$/m],
+  [`${PRICE} --price 5`, /--price is a quote.*mesoprice implied/],
   [`${PRICE} --kappa 2`, /--kappa belongs to a model/],
   [`${PRICE} --model kou --intensity 1 --up-probability 0.5 --up-rate 1 --down-rate 3`, /--up-rate.*above 1/],
   [`${PRICE} --antithetic maybe`, /--antithetic must be true or false/],
@@ -130,7 +134,7 @@ test("chain solves, says what it assumed, and draws; an unsolvable quote is ordi
   const file = join(folder, "<b>&.csv");
   writeFileSync(file, `${readFileSync("examples/chain.csv", "utf8")}2026-02-20,call,50,1,2,0\n`);
   const { status, stdout, stderr } = mesoprice(
-    `chain ${file} --rate 4% --exercise american --json --plot ${folder}/smiles.svg`,
+    `chain ${file} --rate 4% --exercise american --json --verbose --plot ${folder}/smiles.svg`,
   );
   const rows = JSON.parse(stdout);
   expect(status).toBe(0);
@@ -241,4 +245,12 @@ test("days and percentages are pointed out first, and once", () => {
       "price --type C --spot 36 --strike 40 --expiry 1 --rate 2 --vol 0.2 --method mean",
     ).stderr.match(/200%/g),
   ).toHaveLength(1);
+});
+
+test("help offers only what a command takes, and routine notes wait for --verbose", () => {
+  expect(mesoprice("hedge --help").stdout).not.toMatch(/american|heston/i);
+  expect(mesoprice("chain examples/chain.csv --exercise american").stderr.trim().split("\n")).toEqual([
+    expect.stringContaining("--verbose"),
+    expect.stringMatching(/^Solved 28 of 28/),
+  ]);
 });

@@ -39,7 +39,7 @@ export const CHAIN_NOTICES = catalogue({
   ),
   assumedCarry: assumption(({ label, carry }: Labelled & { carry: Carry }, say) => {
     const options = Object.entries(carry).map(([name, rate]) => say(name, rate === 0 ? 0 : rounded(rate)));
-    return `Assumed${label && ` for ${label}`}, as no strike has both a call and a put, and neither the file nor a flag says: ${options.join(", ")}.`;
+    return `Assumed${label && ` for ${label}`}, as no strike has both a call and a put, and the file does not say: ${options.join(", ")}.`;
   }),
   impliedCarry: note(
     (

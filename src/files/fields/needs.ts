@@ -48,11 +48,12 @@ export function refusal(
     unused.length > 0
       ? `. If one of the unused columns holds it, name that with --column FIELD=HEADER: ${unused.join(", ")}`
       : "";
-  return new InputError(
+  const error = new InputError(
     first === "quotes" || first === "quantity" ? "file" : first,
     undefined,
     sentences.filter(Boolean).join(" ") + byHand,
   );
+  return Object.assign(error, { alsoMissing: others, ...(!several && !why && { unusedColumns: unused }) });
 }
 
 export function checkNeeds(file: FileFacts, needs: readonly Need[]): void {
