@@ -14,6 +14,7 @@ export * from "./public.js";
  * const { price, errorEstimate } = await engine.price(contract);
  * engine.dispose();
  */
+/** Opens an engine on the browser's WebGPU adapter, or on the CPU if there is none. Keep it for many calls. */
 export async function createEngine(options?: EngineOptions): Promise<Engine> {
   return engineOn(await openBackends(browserPlatform, options));
 }

@@ -2,6 +2,7 @@ import { markdownTable, significant } from "../common/format.js";
 import type { EngineOptions } from "../input/engine-options.js";
 import type { Progress } from "../input/options.js";
 
+/** How long `runBenchmark` measures, and on which engine. */
 export interface BenchmarkOptions extends EngineOptions {
   /** About how long to measure. Default 30. */
   seconds?: number;
@@ -70,6 +71,7 @@ export interface BackendReport {
   workload?: WorkloadReport;
 }
 
+/** What `runBenchmark` measured, for each back end. */
 export interface BenchmarkReport {
   backends: BackendReport[];
   /** Why there is no GPU section, if there is none. */
@@ -163,6 +165,7 @@ function backendToMarkdown(report: BackendReport): string[] {
   ];
 }
 
+/** The report as the tables that `mesoprice bench` prints. */
 export function benchmarkToMarkdown(report: BenchmarkReport): string {
   return `${["# mesoprice benchmark", ...report.notes, ...report.backends.flatMap(backendToMarkdown)].join("\n\n")}\n`;
 }

@@ -32,9 +32,9 @@ export function setVerbose(wanted: boolean): void {
   [isVerbose, hasOfferedMore] = [wanted, false];
 }
 
-/** The reader's. Warnings and assumptions always show, and routine notes only with --verbose. */
+/** The reader's. Routine notes show only with --verbose, but that a file reconciled is always worth its line. */
 export function noteOnFile(notices: readonly Notice[]): void {
-  const shown = notices.filter(({ level }) => isVerbose || level !== "note");
+  const shown = notices.filter(({ level, code }) => isVerbose || level !== "note" || code === "reconciled");
   for (const notice of shown)
     note(`${notice.level === "warning" ? "Warning: " : ""}${describeNotice(notice, FLAG_VOICE)}`);
   if (shown.length === notices.length || hasOfferedMore) return;

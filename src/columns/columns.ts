@@ -24,16 +24,20 @@ interface Terms {
   underlying?: "spot" | "future" | readonly ("spot" | "future")[];
 }
 
+/** Many options to price. Each field is one value for all rows, or an array with one for each. */
 export interface ContractColumns extends Terms {
   volatility: Column<number>;
 }
 
+/** Many quotes to find volatilities for. Each field is one value for all rows, or an array with one for each. */
 export interface QuoteColumns extends Terms {
   price: Column<number>;
 }
 
+/** Options of `priceColumns` and `impliedVolatilityColumns`. */
 export type ColumnOptions = Pick<PriceOptions, "tolerance" | "greeks" | "signal" | "onProgress">;
 
+/** What computed the rows of a call on columns. */
 export interface ColumnRun {
   /** Where lanes run, but for the few widest, which always take the CPU. */
   backend: "gpu" | "cpu";
@@ -66,11 +70,13 @@ interface ColumnResult extends Partial<GreekResults> {
   run: ColumnRun;
 }
 
+/** A price and its 95% bound for each row. */
 export interface PricedColumns extends ColumnResult {
   price: Float64Array;
   errorEstimate: Float64Array;
 }
 
+/** A volatility for each row; NaN for a row that is listed in `problems`. */
 export interface SolvedColumns extends ColumnResult {
   impliedVolatility: Float64Array;
 }

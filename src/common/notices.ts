@@ -2,6 +2,7 @@
 // line or the page) turns them into sentences, each in its own voice.
 import { kebab } from "./format.js";
 
+/** A warning or a note as data. `describeNotice` turns it into a sentence. */
 export interface Notice {
   /** What it is about, such as `missedTolerance`. */
   code: string;

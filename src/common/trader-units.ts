@@ -1,5 +1,6 @@
 // The Greeks as people read them. The library, JSON and CSV keep a year and 1.00.
 
+/** For each Greek, the divisor that gives it as traders quote it: theta a day, vega and rho a point. */
 export const TRADER_UNITS = {
   delta: { divisor: 1, unit: "shares", heading: "delta" },
   gamma: { divisor: 1, unit: "shares per 1 of spot", heading: "gamma" },

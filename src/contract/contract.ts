@@ -30,6 +30,7 @@ export interface Barrier {
   times?: readonly number[];
 }
 
+/** A barrier on each side of the spot. Reaching either one counts. */
 export interface DoubleBarrier extends Pick<Barrier, "rebate" | "times"> {
   kind: "double-out" | "double-in";
   lower: number;
@@ -52,6 +53,7 @@ export interface VolatilityTable {
   values: readonly (readonly number[])[];
 }
 
+/** The local volatility at a spot, and at a time in years from now. */
 export type VolatilityFunction = (spot: number, time: number) => number;
 
 /** A model's kind, with its parameters beside it by name. The registry of models gives the exact types. */

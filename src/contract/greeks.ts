@@ -3,6 +3,7 @@ import type { Notice } from "../common/notices.js";
 import { normalDensity } from "../numerics/normal.js";
 import { PRICE_NOTICES } from "./price-notices.js";
 
+/** The price's derivatives. Delta and gamma are per unit of the spot. */
 export interface Greeks {
   delta: number;
   gamma: number;

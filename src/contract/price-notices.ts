@@ -1,5 +1,6 @@
 // What a price can warn of.
 import { roughDuration } from "../common/format.js";
+import { LONG_RUN_SECONDS } from "../common/limits.js";
 import {
   catalogue,
   note,
@@ -71,8 +72,15 @@ export const wordPriceNotice = wordingOf(PRICE_NOTICES);
 
 export const priceWarnings = (notices: Notice[]): Warned => warned(notices, wordPriceNotice);
 
-/** The two fields in which a report of progress says that the run will be long. */
-export function longRun(seconds: number, way: keyof typeof FASTER_WAYS): { message: string; notice: Notice } {
-  const notice = PRICE_NOTICES.longRun({ seconds, way });
-  return { message: wordPriceNotice(notice), notice };
+/** Takes forecasts of a run's seconds, and passes on the first that is long, as the fields of a report of progress. */
+export function longRunAnnouncer(
+  announce: (fields: { message: string; notice: Notice }) => void,
+): (seconds: number, way: keyof typeof FASTER_WAYS) => void {
+  let isAnnounced = false;
+  return (seconds, way) => {
+    if (isAnnounced || seconds <= LONG_RUN_SECONDS) return;
+    isAnnounced = true;
+    const notice = PRICE_NOTICES.longRun({ seconds, way });
+    announce({ message: wordPriceNotice(notice), notice });
+  };
 }

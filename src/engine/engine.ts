@@ -32,6 +32,7 @@ import { Supervisor } from "./supervisor.js";
 import { meansOnThreads } from "./threaded-means.js";
 import { value } from "./valuation.js";
 
+/** The options of `price`, and what to keep of the run. */
 export interface SimulateOptions extends PriceOptions {
   /** Years from now at which to keep the curve. Default: today only. */
   times?: readonly number[];
@@ -47,6 +48,7 @@ type Asking<Options, Asked> = Options & { greeks: Asked };
 type GreeksFor<Asked> = Asked extends true ? AllGreeks : Greeks;
 type ColumnsFor<Asked, Columns> = Asked extends true ? Columns & GreekResults : Columns;
 
+/** What `createEngine` returns. It holds the device and the threads, and its calls may overlap. */
 export interface Engine {
   /** Where ensembles can run. Each result's `run` says where it did. */
   readonly backend: "gpu" | "cpu";

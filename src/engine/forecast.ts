@@ -1,8 +1,6 @@
 // How long a run on the lattice will take, so that a long one can say so before it starts.
 import type { Backend } from "../backends/backend.js";
-import { LONG_RUN_SECONDS } from "../common/limits.js";
 import { bestMilliseconds } from "../common/timing.js";
-import { longRun } from "../contract/price-notices.js";
 import type { Settings } from "../input/options.js";
 import { tabulate } from "../numerics/arrays.js";
 import { ensembleCost, meanCost } from "../plan/cost.js";
@@ -41,16 +39,13 @@ export interface Workload {
   realizations: number;
 }
 
-export async function announceLongRun(
+/** 0 for a run that is surely short, which is not worth timing a batch for. */
+export async function secondsFor(
   backend: Backend,
-  { method, onProgress, signal }: Settings,
+  { method, signal }: Settings,
   { plan, runs, realizations }: Workload,
-): Promise<void> {
-  if (!onProgress) return;
+): Promise<number> {
   const work = runs * (method === "mean" ? meanCost(plan.passes) : realizations * ensembleCost(plan.passes));
-  if (work < SURELY_SHORT) return;
-  const pace = method === "mean" ? MEAN_PACE : await paceOf(backend, undefined, signal);
-  const seconds = work / pace;
-  if (seconds > LONG_RUN_SECONDS)
-    onProgress({ fraction: 0, ...longRun(seconds, method === "mean" ? "planner" : "mean") });
+  if (work < SURELY_SHORT) return 0;
+  return work / (method === "mean" ? MEAN_PACE : await paceOf(backend, undefined, signal));
 }

@@ -44,6 +44,7 @@ export interface PriceResult<Known extends Greeks = Greeks> extends Warned {
   run: Run;
 }
 
+/** The option's value against the spot at one time. */
 export interface Snapshot extends Curve {
   /** Years from now. */
   time: number;
@@ -51,6 +52,7 @@ export interface Snapshot extends Curve {
   paths: number[][];
 }
 
+/** A price, with curves at chosen times and the boundary of early exercise. */
 export interface SimulationResult<Known extends Greeks = Greeks> extends PriceResult<Known> {
   snapshots: Snapshot[];
   /** The edge of the region where exercise pays, on the side of the strike, in order of time. */

@@ -3,7 +3,7 @@ import { realizationsPerStream } from "../backends/backend.js";
 import { InputError } from "../common/errors.js";
 import { eventLoop } from "../common/event-loop.js";
 import { greekWarnings } from "../contract/greeks.js";
-import { priceWarnings } from "../contract/price-notices.js";
+import { longRunAnnouncer, priceWarnings } from "../contract/price-notices.js";
 import { overflowIn, type Problem, problemsOf } from "../contract/problem.js";
 import { LEAST_DEVIATION } from "../contract/tolerance.js";
 import type { Observers, Solution } from "../host/batch-loop.js";
@@ -21,7 +21,7 @@ import { makePlan } from "../plan/planner.js";
 import { ensembleOf, sizeEnsemble } from "../plan/realizations.js";
 import { type Task, taskOf } from "../plan/task.js";
 import { type Backends, fasterBackend } from "./backends.js";
-import { announceLongRun } from "./forecast.js";
+import { secondsFor } from "./forecast.js";
 import { bumpedGreeks, settleGreeks } from "./greeks.js";
 import { progressOf } from "./progress.js";
 import type { PriceResult } from "./result.js";
@@ -99,7 +99,8 @@ async function valueOnLattice(
   const { strike } = contract;
   const { cpu } = backends;
   const exactMean = meanDriver(cpu.mean, { signal });
-  const plan = await makePlan(task, exactMean);
+  const announce = longRunAnnouncer((fields) => settings.onProgress?.({ fraction: 0, ...fields }));
+  const plan = await makePlan(task, exactMean, (seconds) => announce(seconds, "tolerance"));
   const { passes } = plan;
   const { realizations, needed } =
     method === "mean" ? { realizations: 0, needed: 0 } : await sizeEnsemble(task, plan, cpu);
@@ -119,7 +120,11 @@ async function valueOnLattice(
   const ensemble = ensembleOf(realizations, antithetic);
   const main =
     method === "mean" ? cpu : await fasterBackend(backends, passes, realizations, 1 + 2 * bumps.length);
-  if (!known) await announceLongRun(main, settings, { plan, runs: 1 + 2 * bumps.length, realizations });
+  if (!known && settings.onProgress)
+    announce(
+      await secondsFor(main, settings, { plan, runs: 1 + 2 * bumps.length, realizations }),
+      method === "mean" ? "planner" : "mean",
+    );
   const driver =
     method === "mean" ? meanDriver(cpu.mean, controls) : ensembleDriver(main, ensemble, seed, controls);
   const [solutions, bumped] = await Promise.all([

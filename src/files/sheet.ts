@@ -81,6 +81,7 @@ export interface Listing {
   multiplier?: number;
 }
 
+/** One option of a file: its contract, or the reason why it has none. */
 export interface SheetRow {
   /** In the file, from 1; for JSON, the place among its options. */
   line: number;
@@ -126,6 +127,7 @@ export interface Position {
   error?: string;
 }
 
+/** A file as the reader understood it: its rows, and notes on how it was read. */
 export interface Sheet {
   kind: SheetKind;
   columns: string[];
@@ -154,6 +156,7 @@ export function withNotice(sheet: Sheet, ...notices: Notice[]): Sheet {
   return sheet;
 }
 
+/** A row with its price, or with its implied volatility and Greeks. */
 export interface ValuedRow extends SheetRow {
   /** In a chain: by `mean`, at the implied volatility, with all Greeks. */
   result?: PriceResult;

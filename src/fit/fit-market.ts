@@ -25,6 +25,7 @@ import { fitRoughBergomi, ROUGH_RANGES } from "./rough.js";
 import { type LeftOut, selectQuotes, snapshotOf } from "./select.js";
 import type { Expiry } from "./targets.js";
 
+/** Which model `fitMarket` fits, and to which underlying. */
 export interface FitOptions extends Pick<PriceOptions, "signal" | "onProgress"> {
   /** Default `local`. */
   model?: FittedMarket["fit"]["model"];

@@ -34,6 +34,7 @@ export interface FittedSmile {
   points: { strike: number; bid?: number; ask?: number; quoted: number; fitted: number }[];
 }
 
+/** A market with a report on how well it fits its quotes. As JSON, this is market.json. */
 export interface FittedMarket {
   /** 1, or 2 for a market that version 1 cannot hold. It is typed loosely, so that programs which take it for 1 still compile. */
   // eslint-disable-next-line @typescript-eslint/no-explicit-any

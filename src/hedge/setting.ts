@@ -21,6 +21,7 @@ export interface HedgeProgress extends Progress {
   optimum?: Record<"capital" | "ratio" | "residualRisk" | "delta", number>;
 }
 
+/** How the seller trades, and what the real world is like. */
 export interface HedgeOptions extends Controls {
   onProgress?: (progress: HedgeProgress) => void;
   /** Equal intervals, the first from today. Default: one a trading day. */

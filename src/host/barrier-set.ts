@@ -44,9 +44,9 @@ export class BarrierSet implements BarrierConditions {
   }
 
   /** The curves with rebates in place of images: a copy, unless there are no barriers. */
-  valuesOf(position: Position, curves: Float64Array): Float64Array {
+  valuesOf(position: Position, curves: Float64Array, isKept = false): Float64Array {
     const values = this.sides.length > 0 ? curves.slice() : curves;
-    for (const side of this.sides) side.putRebates(position, values);
+    for (const side of this.sides) side.putRebates(position, values, isKept);
     return values;
   }
 

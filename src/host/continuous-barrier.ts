@@ -8,7 +8,7 @@ import { clamp, tabulate } from "../numerics/arrays.js";
 import { cutCorrection, shapeAtCut } from "../numerics/cut.js";
 import { driftTowardsBarrier } from "./barrier-drift.js";
 import type { Passage } from "./conditions.js";
-import { type Edge, edgeOf, inNumeraire, placeOf } from "./edge.js";
+import { correctCut, edgeOf, inNumeraire, placeOf, type Edge } from "./edge.js";
 import { type Distortion, LEAST_KEPT, MOST_LEAN, type Reflection, type RowChange } from "./mirror.js";
 import { justBefore, type Position, shiftAt } from "./section.js";
 
@@ -67,9 +67,10 @@ export class ContinuousBarrier {
     });
   }
 
-  /** Puts the rebate in place of the image, as a jump that lands beyond the barrier must find it. */
-  putRebates(position: Position, curves: Float64Array): void {
-    this.eachRow(position, curves, ({ first: node, inward, depth, cut, kept }, row) => {
+  /** Puts the rebate in place of the image, as a jump that lands beyond the barrier must find it. With `isKept`, no new image will follow. */
+  putRebates(position: Position, curves: Float64Array, isKept = false): void {
+    this.eachRow(position, curves, (edge, row) => {
+      const { first: node, inward, depth, cut, kept } = edge;
       const { rebate, unless } = this.knockOut;
       const rebateAt = inNumeraire(position, row, rebate);
       const [otherAt, other] = [
@@ -84,6 +85,7 @@ export class ContinuousBarrier {
           curves[first - k * inward] = rebateAt(i) + shareAt(i) * (otherAt(i) - rebateAt(i));
         if (kept < LEAST_KEPT) return;
         const [a, b, c] = [0, inward, 2 * inward].map((k) => curves[first + k] - rebateAt(node + k));
+        if (isKept) return correctCut(curves, first, edge, shapeAtCut(depth, a, b, c));
         // All of the correction goes outside, where the next image wipes it out again.
         const [inside, outside] = cutCorrection(depth, shapeAtCut(depth, a, b, c));
         curves[first - inward] += inside + outside;

@@ -7,7 +7,7 @@ import type { AtBarriers, BarrierConditions, Conditions, Layers, Passage } from 
 import type { Continuation } from "./continuation.js";
 import { payDividend } from "./dividend.js";
 import type { Position } from "./section.js";
-import { StepConditions } from "./step-conditions.js";
+import { StepConditions, type Disturbance } from "./step-conditions.js";
 
 function addTo(curves: Float64Array, other: Float64Array, sign: number): void {
   for (let i = 0; i < curves.length; i++) curves[i] += sign * other[i];
@@ -57,14 +57,18 @@ export class KnockInConditions implements Conditions, BarrierConditions {
     const isListed = !american && canExerciseAt(this.becomes, position.time);
     const isRoutine = american && position.time < this.becomes.expiry && !position.isBefore;
     const held = isRoutine ? layers[1].slice() : undefined;
-    this.option.settle(position, [layers[1]]);
+    const ofOption = this.option.applyEvents(position, layers[1]);
     if (held) {
       // What exercise adds to the option, it takes from the difference.
       addTo(held, layers[1], -1);
       this.byExercise = this.difference.barrierSet.sides.map((side) => side.meansAtBarrier(position, held));
     }
+    // A watched barrier copies the option's values, so it goes before a mirror image distorts those next to a one-touch's strike.
+    const watch = (own: Float64Array): Disturbance => this.difference.applyEvents(position, own);
+    const watched = this.option.barriers && this.onDifference(position, layers, watch, true);
+    this.option.restoreBarriers(position, layers[1], ofOption);
     this.onDifference(position, layers, (own) => {
-      const disturbance = this.difference.applyEvents(position, own);
+      const disturbance = watched ?? watch(own);
       this.difference.restoreBarriers(position, own, isListed ? "jump" : disturbance);
       if (isRoutine) this.difference.restoreBarriers(position, own, "smooth");
     });
@@ -89,8 +93,13 @@ export class KnockInConditions implements Conditions, BarrierConditions {
     );
   }
 
-  private onDifference<T>(position: Position, [own, option]: Layers, change: (own: Float64Array) => T): T {
-    const values = this.option.barrierSet.valuesOf(position, option);
+  private onDifference<T>(
+    position: Position,
+    [own, option]: Layers,
+    change: (own: Float64Array) => T,
+    isKept = false,
+  ): T {
+    const values = this.option.barrierSet.valuesOf(position, option, isKept);
     addTo(own, values, -1);
     const result = change(own);
     addTo(own, values, 1);

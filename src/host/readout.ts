@@ -185,6 +185,7 @@ export function combine(solutions: readonly Solution[], time: number, spots: Flo
   return sum ?? new Float64Array(0);
 }
 
+/** The option's value at each spot of the grid. */
 export interface Curve {
   spots: number[];
   prices: number[];

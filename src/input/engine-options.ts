@@ -1,6 +1,7 @@
 import * as z from "zod/mini";
 import { flag, oneOf, parse, record, wholeIn } from "./fields.js";
 
+/** Where an engine computes. */
 export interface EngineOptions {
   /**
    * `auto` (default) takes the faster for each call. `prefer-gpu` opens the same adapter, and always uses it.

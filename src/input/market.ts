@@ -5,6 +5,7 @@ import type { Contract, ModelParameters } from "../models/registry.js";
 import { isObject } from "./fields.js";
 import { parseContract } from "./parse-contract.js";
 
+/** The part of a contract that is not the option. Spread it into a contract to price in it. */
 export interface Market extends Pick<Contract, "underlying" | "dividends" | "dividendModel"> {
   spot: number;
   rate: number | TermStructure;

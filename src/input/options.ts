@@ -8,6 +8,7 @@ import { flag, increasing, listOf, oneOf, parse, positiveUpTo, record, wholeIn }
 export type Method = "ensemble" | "mean";
 export type ProcessName = "folded" | PaperProcessName;
 
+/** What `onProgress` receives. */
 export interface Progress {
   /** From 0 to 1; it never falls. */
   fraction: number;
@@ -17,6 +18,7 @@ export interface Progress {
   notice?: Notice;
 }
 
+/** How to price. With none, the engine chooses whatever meets the default tolerance. */
 export interface PriceOptions {
   /** `ensemble` (default) simulates; `mean` is the exact mean of the same plan. */
   method?: Method;

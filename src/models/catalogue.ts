@@ -1,6 +1,7 @@
 import type { Model } from "./model.js";
 import { MODELS } from "./registry.js";
 
+/** A model and the ranges of its parameters, for building forms and help. */
 export type ModelDescription = Pick<
   Model,
   "kind" | "title" | "parameters" | "usesVolatility" | "takesLeverage"

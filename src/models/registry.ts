@@ -21,6 +21,7 @@ const REGISTERED = [merton, kou, heston, hullWhite, bates] as const;
 type ParametersOf<M> =
   M extends Model<infer Kind, infer Name> ? { kind: Kind } & Record<Name, number> : never;
 
+/** A model by its `kind`, with its parameters. */
 export type ModelParameters = ParametersOf<(typeof REGISTERED)[number]> | RoughBergomi;
 
 /** An option and its market, under Black-Scholes or one of the registered models. */

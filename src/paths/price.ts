@@ -1,6 +1,6 @@
 // Adds paths, and shortens steps, until a product's price meets its tolerance.
 import { InputError } from "../common/errors.js";
-import { LIMITS } from "../common/limits.js";
+import { LIMITS, TELLING_SECONDS } from "../common/limits.js";
 import type { Notice } from "../common/notices.js";
 import { LANES } from "../kernel/program.js";
 import { pathModelOf } from "../models/path-models.js";
@@ -59,8 +59,6 @@ const MOST_STEPS = 16_384;
 /** Of the distribution near 0, as a share of the size. */
 const RESOLUTION = 1e-7;
 const MOST_GROWTH = 8;
-/** A shorter round of paths says more about warming up than about their pace. */
-const TELLING_SECONDS = 0.1;
 
 export function workAllowed({ runner }: RunSetting, isAsked: boolean): number {
   const factors = [

@@ -4,6 +4,7 @@ import type { Progress } from "../input/options.js";
 import type { OutcomeStatistics } from "../numerics/outcomes.js";
 import type { ScriptProduct } from "../products/product.js";
 
+/** What a product pays on one date, averaged over the paths. */
 export interface CashFlow {
   time: number;
   /** The mean payment on this date, not discounted. */
@@ -18,11 +19,13 @@ export interface CashFlow {
   exerciseProbability?: number;
 }
 
+/** What `onProgress` receives while a product is priced. */
 export interface ProductProgress extends Progress {
   /** As of the last round of paths. Absent before the first has ended. */
   estimate?: { price: number; errorEstimate: number; paths: number };
 }
 
+/** How `priceProduct` simulates. */
 export interface ProductOptions {
   /** The total error wanted, in money. Default: 5e-4 of the notional, or else of the largest of strike and spots. */
   tolerance?: number;
@@ -61,6 +64,7 @@ export interface ProductRun {
   milliseconds: number;
 }
 
+/** A product's price with its error, its cash flows and, if asked for, its Greeks. */
 export interface ProductResult<PerAsset = number | number[]> extends Warned {
   price: number;
   standardError: number;

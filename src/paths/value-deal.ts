@@ -1,8 +1,7 @@
 // Values a checked product on an engine's back ends, and moves it to the CPU or to f64 where it needs that.
 import { InputError } from "../common/errors.js";
-import { LONG_RUN_SECONDS } from "../common/limits.js";
 import { type Notice, warned, wordingOf } from "../common/notices.js";
-import { longRun } from "../contract/price-notices.js";
+import { longRunAnnouncer } from "../contract/price-notices.js";
 import { accrued, valuesOf } from "../contract/term-structure.js";
 import type { Backend } from "../backends/backend.js";
 import { KernelRunner } from "../kernel/runner.js";
@@ -116,7 +115,7 @@ async function simulated(
   const { seed = 1, signal, paths, greeks, tolerance = DEFAULT_TOLERANCE * deal.size } = options;
   const setting = { runner, seed, signal };
   let latest: ProductProgress = { fraction: 0 };
-  let isAnnounced = false;
+  const announce = longRunAnnouncer((fields) => options.onProgress?.({ ...latest, ...fields }));
   const goalFor = (from: number, to: number): Goal => ({
     tolerance,
     paths,
@@ -128,12 +127,7 @@ async function simulated(
       };
       options.onProgress?.(latest);
     },
-    onForecast(ofPrice) {
-      const seconds = ofPrice / (to - from);
-      if (isAnnounced || seconds <= LONG_RUN_SECONDS) return;
-      isAnnounced = true;
-      options.onProgress?.({ ...latest, ...longRun(seconds, paths ? "paths" : "tolerance") });
-    },
+    onForecast: (seconds) => announce(seconds / (to - from), paths ? "paths" : "tolerance"),
   });
   const [rights, goal] = [Rights.of(deal.script), goalFor(0, greeks ? PRICE_SHARE : 0.999)];
   const { sample, warnings, gap, ...priced } = rights

@@ -1,7 +1,7 @@
 // The planner's own choice for the folded process. It climbs a ladder of resolutions, each rung with twice
 // the batches and 1/√2 the spacing, and stops where the exact means of three rungs show the error is small.
 // A mean costs a thousandth of an ensemble, so this measures the error instead of guessing it.
-import { LIMITS } from "../common/limits.js";
+import { LIMITS, TELLING_SECONDS } from "../common/limits.js";
 import { hitBy, isContinuous } from "../contract/barriers.js";
 import type { Problem } from "../contract/problem.js";
 import type { Solution } from "../host/batch-loop.js";
@@ -35,6 +35,8 @@ export interface Goal {
   meanWork: number;
   /** Realizations at which the noise should fit the tolerance. It shapes α, for the mean too. */
   typicalRealizations: number;
+  /** Hears how long the rungs that seem to be needed will take. */
+  onForecast?: (seconds: number) => void;
 }
 
 /** The first fine pass. */
@@ -164,7 +166,7 @@ export async function climb(
   }
   const rungs: Solution[][] = [];
   for (let rung = 0; ; rung++) {
-    const solutions: Solution[] = [];
+    const [solutions, started] = [[] as Solution[], performance.now()];
     for (const pass of rung === 0 ? lowest : passesOn(task, base, rung))
       solutions.push(await driver.run(pass));
     rungs.push(solutions);
@@ -177,7 +179,17 @@ export async function climb(
     const gridError = gridErrorOf(rungs, resolution.spacing, task);
     // A pinned grid's error still swings, but within the wider estimate that it gets.
     const share = GRID_SHARE[isOrderly(task) || task.dynamics[0].isPinned ? "orderly" : "swinging"];
-    if (gridError > share * goal.tolerance && affords(solutions, RUNG_GROWTH, goal)) continue;
+    const seconds = (performance.now() - started) / 1000;
+    // Each further rung should halve the error.
+    let work = 0;
+    for (
+      let [left, growth] = [gridError, RUNG_GROWTH];
+      left > share * goal.tolerance && affords(solutions, growth, goal);
+      [left, growth] = [left / 2, growth * RUNG_GROWTH]
+    )
+      work += growth;
+    if (seconds > TELLING_SECONDS) goal.onForecast?.(work * seconds);
+    if (work > 0) continue;
 
     const mean = paired(solutions, rungs[rung - 1]);
     const replan: Plan["replan"] = (problems) => {

@@ -20,6 +20,7 @@ export const NAMED_PRODUCTS = [
   autocallable,
 ] as readonly NamedProduct[];
 
+/** A named product and its fields. */
 export interface ProductDescription {
   kind: string;
   about: string;

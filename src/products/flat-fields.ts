@@ -7,6 +7,7 @@ import { NAMED_PRODUCTS } from "./catalogue.js";
 import type { ProductField } from "./named/definition.js";
 import type { Product, ProductMarket } from "./product.js";
 
+/** A product with its market: what `mesoprice product` reads, and the page saves. */
 export interface TermSheet {
   product: Product;
   market: ProductMarket;

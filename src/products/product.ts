@@ -5,6 +5,7 @@ import type { Market } from "../input/market.js";
 /** Years from today, a span such as "3m", or a date such as "2027-06-18". */
 export type When = number | string;
 
+/** Dates at even steps, in place of a list of them. */
 export interface Schedule {
   /** A span such as "3m", or "weekday". */
   every: When;
@@ -99,6 +100,7 @@ export interface Autocallable {
   callable?: boolean;
 }
 
+/** A named product with its fields, or a script of your own. */
 export type Product =
   ScriptProduct | Asian | Lookback | Basket | Rainbow | Cliquet | VarianceSwap | Autocallable;
 
@@ -110,6 +112,7 @@ export interface ProductAsset extends Omit<Market, "rate" | "dividends"> {
 /** The spots on a date in the past. */
 export type Fixing = { time: When; spot: number } | { time: When; spots: readonly number[] };
 
+/** The market of one asset, or of several with their correlation. */
 export type ProductMarket = {
   rate: number | TermStructure;
   fixings?: readonly Fixing[];

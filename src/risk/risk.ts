@@ -39,6 +39,7 @@ interface Lacking {
   missing: number[];
 }
 
+/** Values and Greeks by position and by underlying, and the profit in each scenario. */
 export interface Risk extends Warned {
   positions: ValuedPosition[];
   totals: (Exposure & Lacking & { underlying: string; currency?: string; profit?: number })[];

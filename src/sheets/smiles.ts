@@ -1,6 +1,7 @@
 import { groupBy } from "../common/collections.js";
 import type { ValuedRow } from "../files/sheet.js";
 
+/** Implied volatility against strike, for one expiry. */
 export interface Smile {
   /** Its ticker, where the rows have several. */
   underlying?: string;

@@ -16,6 +16,7 @@ import { FILE_NOTICES } from "../files/notices.js";
 import { type OpenSheet, type Sheet, type SheetRow, type ValuedRow, withNotice } from "../files/sheet.js";
 import { fitsColumns, NO_CURVE, valueInColumns } from "./value-in-columns.js";
 
+/** The options of `price`, applied to every row. */
 export interface ValueSheetOptions extends PriceOptions {
   /**
    * `false` gives results an empty curve. A chain, or a book by `mean`, then goes through columns wherever a row

@@ -253,4 +253,6 @@ test("help offers only what a command takes, and routine notes wait for --verbos
     expect.stringContaining("--verbose"),
     expect.stringMatching(/^Solved 28 of 28/),
   ]);
+  const input = "symbol,quantity,price,market value\nABC,10,5,50\n";
+  expect(mesoprice("risk -", { input }).stderr).toContain("Reconciled");
 });

@@ -1,6 +1,7 @@
 // The planner's work on contracts that once took far too long. Sizes are counted, never timed.
 import { readFileSync } from "node:fs";
 import { afterAll, describe, expect, test } from "vitest";
+import { digitalPrice } from "../../bench/references.js";
 import { createEngine, fitMarket, priceProduct, readSheet } from "../../src/node.js";
 
 const cpu = await createEngine({ backend: "cpu" });
@@ -104,4 +105,25 @@ describe("a long run says so first, with the faster way", () => {
   test("and a short one does not", async () => {
     expect(await announcement((controls) => cpu.price(PUT, controls))).toBeUndefined();
   });
+});
+
+test("a one-touch that is knocked in only at expiry is a sum of digitals, on a modest grid", async () => {
+  const digital = {
+    type: "put",
+    spot: 96,
+    expiry: 0.0635,
+    rate: 0.07,
+    volatility: 0.11,
+    payoff: { kind: "asset" },
+  };
+  const barrier = { kind: "double-in", lower: 91, upper: 98, times: [digital.expiry] };
+  const { price, errorEstimate, run } = await cpu.price(
+    { ...digital, strike: 100, exercise: "american", barrier },
+    MEAN,
+  );
+  const [lowest, below, all] = [91, 98, 100].map((strike) =>
+    digitalPrice({ ...digital, strike, dividendYield: 0 }),
+  );
+  expect(Math.abs(price - (lowest + all - below))).toBeLessThan(errorEstimate);
+  expect(run.batches).toBeLessThanOrEqual(1024);
 });
