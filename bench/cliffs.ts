@@ -22,7 +22,7 @@ interface Kind {
   name: string;
   /** Of the usual number of cases. */
   share: number;
-  draw(uniform: Uniform): Job;
+  draw: (uniform: Uniform) => Job;
 }
 
 /** A run that takes this many times its kind's median is a cliff. */

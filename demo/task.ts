@@ -45,7 +45,8 @@ export class Task {
     const describe = (words: string): void => void (signal.aborted || this.say(words));
     const began = performance.now();
     const onProgress: Running["onProgress"] = ({ fraction, notice }) => {
-      if (signal.aborted) return;
+      // A worker's last report can arrive after its result.
+      if (this.controller?.signal !== signal) return;
       if (notice) describe(sentenceOf(notice));
       this.bar.value = fraction;
       const seconds = (performance.now() - began) / 1000;

@@ -8,10 +8,11 @@ const SHORT_UNITS = { delta: "", gamma: "", theta: "a day", vega: "a point", rho
 
 /** `mean` gives those that the run itself lacks. */
 export function showGreeks(result: PriceResult, mean?: PriceResult): void {
-  const entries = GREEK_NAMES.map((name) => {
+  const entries = GREEK_NAMES.flatMap((name) => {
     const { greeks, greekErrors } = result.greeks[name] === undefined && mean ? mean : result;
     const { divisor, unit } = TRADER_UNITS[name];
-    if (greeks[name] === undefined) return stat(name, "…");
+    // A model on paths has no exact mean to wait for.
+    if (greeks[name] === undefined) return result.run.method === "paths" ? [] : stat(name, "…");
     const source =
       greeks === result.greeks && !result.run.greeksByMean?.includes(name) ? "" : ", by the exact mean";
     return stat(

@@ -87,6 +87,6 @@ export const RUN_GROUPS: Record<string, Field[]> = {
     { name: "tolerance", label: "Tolerance", placeholder: "auto" },
     { name: "seed", label: "Seed", placeholder: "1" },
     { name: "greeks", label: "Greeks", choices: { "": "Yes", false: "No" } },
-    { name: "backend", label: "Back end", choices: { "": "The faster", "prefer-gpu": "WebGPU", cpu: "CPU" } },
+    { name: "backend", label: "Back end", choices: { "": "The faster", gpu: "WebGPU", cpu: "CPU" } },
   ],
 };

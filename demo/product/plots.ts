@@ -126,16 +126,13 @@ export class ProductPlots {
 
   showEstimates(estimates: Estimate[]): void {
     const xs = estimates.map(({ paths }) => paths);
-    const line = (label: string, side: number): Line =>
-      ({
-        ...{
-          label,
-          colour: side === 0 ? 0 : "muted",
-          style: side === 0 ? "line and dots" : estimates.length > 1 ? "band edge" : "dots",
-          xs,
-        },
-        ys: estimates.map(({ price, errorEstimate }) => price + side * errorEstimate),
-      }) as Line;
+    const line = (label: string, side: number): Line => ({
+      label,
+      colour: side === 0 ? 0 : "muted",
+      style: side === 0 ? "line and dots" : estimates.length > 1 ? "band edge" : "dots",
+      xs,
+      ys: estimates.map(({ price, errorEstimate }) => price + side * errorEstimate),
+    });
     if (!xs[0]) return this.estimates.clear("No paths were needed.");
     this.estimates.draw({
       lines: [line("Upper bound", 1), line("Lower bound", -1), line("Price", 0)],

@@ -25,6 +25,6 @@ export function pricerUntil(signal: AbortSignal): Promise<OpenWorker<ProductWork
       ),
   );
   current = opened;
-  signal.addEventListener("abort", () => (current = opened.then(stopped)));
+  signal.addEventListener("abort", () => void (current = opened.then(stopped)));
   return opened;
 }

@@ -1,11 +1,13 @@
 // A worker that prices products. A script, however heavy, then never holds up the page, and can always be stopped.
 import { expose } from "comlink";
 import {
+  BackendError,
   createEngine,
-  type Engine,
-  type EngineOptions,
+  InputError,
   previewProduct,
   priceProduct,
+  type Engine,
+  type EngineOptions,
   type ProductOptions,
   type ProductPreview,
   type ProductProgress,
@@ -21,7 +23,14 @@ const engines = new Map<Backend, Promise<Engine>>();
 let running = new AbortController();
 
 function engineFor(backend: Backend): Promise<Engine> {
-  if (!engines.has(backend)) engines.set(backend, createEngine({ backend }));
+  if (!engines.has(backend))
+    engines.set(
+      backend,
+      createEngine({ backend }).catch((error: unknown) => {
+        if (!(error instanceof BackendError)) throw error;
+        throw new InputError("backend", backend, "cannot be WebGPU in this browser: choose CPU");
+      }),
+    );
   return engines.get(backend) as Promise<Engine>;
 }
 

@@ -10,11 +10,16 @@ export interface Outlook {
   chance: number;
   /** What the chance assumes. */
   volatility: number;
+  /** Where the figures stop, if the profit drifts on beyond it with the carry between expiries. */
+  highestSpot?: number;
 }
 
 /** Spots near the money, in deviations each way and in number; and multiples of the spot beyond. */
 const NEAR = { deviations: 5, count: 200 };
 const FAR = [1e-6, 0.05, 0.1, 0.2, 0.35, 0.5, 0.7, 1.4, 2, 3, 5, 10, 20];
+
+/** Expiries within half a day share one forward. */
+const SAME_EXPIRY = 0.5 / 365;
 
 const ascending = (values: number[]): number[] => [...new Set(values)].sort((a, b) => a - b);
 
@@ -69,20 +74,47 @@ export class Strategy {
   /** A row for each spot, with the profit since entry after each number of days. */
   async profits(spots: number[], days: number[], volatilityShift: number): Promise<number[][]> {
     const spotShifts = spots.map((spot) => spot / this.spot - 1);
-    const { scenarios, notices } = await riskOf(
-      this.engine,
-      { positions: this.positions },
-      { spotShifts, volatilityShifts: [volatilityShift], days },
+    const columns = await Promise.all(
+      days.map(async (day) => {
+        const { totals, scenarios, notices } = await riskOf(
+          this.engine,
+          { positions: this.positionsAfter(day / 365) },
+          { spotShifts, volatilityShifts: [volatilityShift], days: [day] },
+        );
+        if (scenarios.some(({ missing }) => missing.length > 0)) throw new Error(sentencesOf(notices));
+        const { value } = day === 0 ? this.today.totals[0] : totals[0];
+        return scenarios.map(({ profit }) => value + profit - this.cost);
+      }),
     );
-    if (scenarios.some(({ missing }) => missing.length > 0)) throw new Error(sentencesOf(notices));
-    const gain = this.today.totals[0].value - this.cost;
-    return spots.map((_, i) => days.map((_, k) => gain + scenarios[i * days.length + k].profit));
+    return spots.map((_, i) => columns.map((column) => column[i]));
+  }
+
+  /** The time that passes accrues at the first expiry's rate and yield, and a later leg has the rest of its own left. */
+  private positionsAfter(years: number): Position[] {
+    const first = this.central ?? this.market;
+    return this.positions.map((position) => {
+      const { contract } = position;
+      if (!contract || contract.expiry < first.expiry + SAME_EXPIRY) return position;
+      const [rate, dividendYield] = (["rate", "dividendYield"] as const).map((name) => {
+        const [own, passed] = [contract, first].map((each) => (each[name] ?? 0) as number);
+        return own + ((own - passed) * years) / (contract.expiry - years);
+      });
+      return { ...position, contract: { ...contract, rate, dividendYield } };
+    });
   }
 
   /** Of ln S at the first expiry, within what a chart can show. */
   get deviation(): number {
     const { volatility, expiry } = this.central ?? this.market;
     return Math.max(0.002, Math.min(0.6, (volatility as number) * Math.sqrt(expiry)));
+  }
+
+  /** The same to the last expiry, so that five of them leave no leg any time value. */
+  private get laterDeviation(): number {
+    const deviations = this.options.map(
+      ({ volatility, expiry }) => (volatility as number) * Math.sqrt(expiry),
+    );
+    return Math.max(this.deviation, ...deviations);
   }
 
   /** Evenly spread around the spot and the strikes, and the strikes themselves, where the profit has its corners. */
@@ -109,16 +141,27 @@ export class Strategy {
       (_, i) => this.spot * Math.exp(this.deviation * NEAR.deviations * ((2 * i) / NEAR.count - 1)),
     );
     const top = Math.max(this.spot, ...this.options.map(({ strike }) => strike));
-    const spots = this.within([
-      ...near,
-      ...this.spotsToDraw(20),
-      ...FAR.map((factor) => factor * (factor > 1 ? top : this.spot)),
-    ]);
-    const profits = (await this.profits(spots, [this.horizon], volatilityShift)).flat();
     const shares = this.positions.reduce(
       (sum, { quantity, multiplier }) => sum + Math.abs(quantity * multiplier),
       0,
     );
+    const netCalls = this.positions.reduce(
+      (sum, { quantity, multiplier, contract }) =>
+        sum + (contract?.type === "put" ? 0 : quantity * multiplier),
+      0,
+    );
+    const direction = Math.abs(netCalls) > 1e-9 * shares ? Math.sign(netCalls) : 0;
+    // Calls that cancel leave only the carry between expiries, which adds up at absurd spots alone.
+    const isCut =
+      direction === 0 &&
+      this.options.some(({ type, expiry }) => type === "call" && 365 * expiry > this.horizon);
+    const reach = isCut ? top * Math.exp(NEAR.deviations * this.laterDeviation) : Infinity;
+    const spots = this.within([
+      ...near,
+      ...this.spotsToDraw(20),
+      ...FAR.map((factor) => Math.min(reach, factor * (factor > 1 ? top : this.spot))),
+    ]);
+    const profits = (await this.profits(spots, [this.horizon], volatilityShift)).flat();
     // Rounding must not make a flat stretch at zero a string of breakevens.
     const isGain = (i: number): boolean => profits[i] > 1e-7 * shares * this.spot;
     const breakevens = spots.flatMap((spot, i) =>
@@ -126,19 +169,18 @@ export class Strategy {
         ? spot - ((spot - spots[i - 1]) * profits[i]) / (profits[i] - profits[i - 1])
         : [],
     );
-    const last = spots.length - 1;
-    const slope = (profits[last] - profits[last - 1]) / (spots[last] - spots[last - 1]) / shares;
     const atZero = profits[0] - (spots[0] * (profits[1] - profits[0])) / (spots[1] - spots[0]);
     const volatility = Math.max(0, ((this.central ?? this.market).volatility as number) + volatilityShift);
     const above = [1, ...(await this.chancesAbove(breakevens, volatility)), 0];
     return {
       breakevens,
-      largestProfit: slope > 1e-4 ? Infinity : Math.max(0, atZero, ...profits),
-      largestLoss: slope < -1e-4 ? Infinity : Math.max(0, -atZero, ...profits.map((profit) => -profit)),
+      largestProfit: direction > 0 ? Infinity : Math.max(0, atZero, ...profits),
+      largestLoss: direction < 0 ? Infinity : Math.max(0, -atZero, ...profits.map((profit) => -profit)),
       chance: above
         .slice(1)
         .reduce((sum, chance, k) => sum + (isGain(0) === (k % 2 === 0) ? above[k] - chance : 0), 0),
       volatility,
+      highestSpot: isCut ? spots.at(-1) : undefined,
     };
   }
 

@@ -59,7 +59,8 @@ export class Report {
 
   /** Returns the breakevens. */
   async summarize(strategy: Strategy, shift: number, start?: string): Promise<number[]> {
-    const { breakevens, largestProfit, largestLoss, chance, volatility } = await strategy.outlook(shift);
+    const { breakevens, largestProfit, largestLoss, chance, volatility, highestSpot } =
+      await strategy.outlook(shift);
     const { cost, today, horizon } = strategy;
     const limit = (value: number): string => (value === Infinity ? "Unlimited" : money(value));
     byId("outlook").replaceChildren(
@@ -83,7 +84,7 @@ export class Report {
       ),
     );
     byId("assumption").textContent =
-      `At the first expiry, in ${figure(horizon, 3)} days. The chance assumes a lognormal spot around the forward, with a volatility of ${percent(volatility)}. Greeks are today's. Fees, interest on cash, dividends received and early assignment are left out.`;
+      `At the first expiry, in ${figure(horizon, 3)} days${highestSpot ? `, for spots up to ${figure(highestSpot, 3)}` : ""}. The chance assumes a lognormal spot around the forward, with a volatility of ${percent(volatility)}. Greeks are today's. Fees, interest on cash, dividends received and early assignment are left out.`;
     await this.tabulate(strategy, shift, start);
     return breakevens;
   }

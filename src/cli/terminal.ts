@@ -32,9 +32,14 @@ export function setVerbose(wanted: boolean): void {
   [isVerbose, hasOfferedMore] = [wanted, false];
 }
 
-/** The reader's. Routine notes show only with --verbose, but that a file reconciled is always worth its line. */
+/** Notes by which a user can tell at a glance whether a file was read right. */
+const ALWAYS_SHOWN = ["reconciled", "returnInterval"];
+
+/** The reader's. Routine notes show only with --verbose. */
 export function noteOnFile(notices: readonly Notice[]): void {
-  const shown = notices.filter(({ level, code }) => isVerbose || level !== "note" || code === "reconciled");
+  const shown = notices.filter(
+    ({ level, code }) => isVerbose || level !== "note" || ALWAYS_SHOWN.includes(code),
+  );
   for (const notice of shown)
     note(`${notice.level === "warning" ? "Warning: " : ""}${describeNotice(notice, FLAG_VOICE)}`);
   if (shown.length === notices.length || hasOfferedMore) return;

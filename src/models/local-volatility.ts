@@ -104,11 +104,13 @@ export function localVolatility(problem: Problem): Dynamics {
       );
     return maxOf(paces) * expiry;
   };
+  const hasManyRows = cuts.length > SAMPLE_TIMES + MANY_ROWS;
   return {
     deviation,
     width,
     coarsest: isRough ? 0.2 : undefined,
-    probeReach: cuts.length > SAMPLE_TIMES + MANY_ROWS ? 0.5 : 1,
+    swings: isRough && !hasManyRows,
+    probeReach: hasManyRows ? 0.5 : 1,
     load,
     lattice: (grid) =>
       latticeOn(problem, frame, positions(grid).map(Math.exp), cap(problem, deviation), isRough),

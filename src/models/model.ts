@@ -66,8 +66,8 @@ export interface Dynamics {
   leastBatches?: number;
   /** Set if the grid keeps a node on a continuous barrier, where that matters most. */
   isPinned?: boolean;
-  /** Whether a continuous barrier is held by a mirror image. */
-  isMirrored?: boolean;
+  /** Set if the error swings with where the nodes fall, as with a mirrored barrier or a volatility's sharp bends. */
+  swings?: boolean;
   /** How far apart the planner compares its extrapolations, in nodes. Default 1. */
   probeReach?: number;
   /** The error that no refinement shows, such as that of cutting off fat tails, as a share of the strike. */

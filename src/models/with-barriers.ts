@@ -35,6 +35,6 @@ export function withBarriers(problem: Problem, dynamics: Dynamics): Dynamics {
     ...dynamics,
     coarsest,
     leastBatches: Math.max(dynamics.leastBatches ?? 0, leastBatches),
-    isMirrored: isMirrored && isInReach,
+    swings: dynamics.swings || (isMirrored && isInReach),
   };
 }

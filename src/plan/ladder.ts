@@ -121,7 +121,7 @@ const PROBE_WEIGHTS = [0.5, 1, 1, 1, 0.5];
 function isOrderly({ stated, dynamics }: Task): boolean {
   const { american, dividends, knockOuts, becomes } = stated;
   const isCut = becomes || !knockOuts.every(isContinuous);
-  return (!american || dividends.length === 0) && !isCut && !dynamics[0].isMirrored;
+  return (!american || dividends.length === 0) && !isCut && !dynamics[0].swings;
 }
 
 function gridErrorOf(rungs: Solution[][], spacing: number, task: Task): number {

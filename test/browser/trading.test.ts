@@ -237,3 +237,14 @@ test("a back end alone in the link keeps the default American", async () => {
   await open("?backend=cpu");
   expectWithin(await shownPrice(), 4.4867, 4e-3);
 });
+
+test("a calendar spread is limited, and its later leg keeps the forward yield between the expiries", async () => {
+  // A yield of -30% for 10 days and of -10% for 30 leaves 0% for the last 20.
+  await open(link("-1,call,100,10d,2,0.25,,,-0.3;1,call,100,30d,3.5,0.25,,,-0.1"));
+  await reaches("strategy", "done");
+  const left = closedFormPrice({ ...MARKET, type: "call", strike: 100, expiry: 20 / 365 });
+  expectWithin(Number(await outlook("Largest profit")), 100 * left - 150, 0.02);
+  expectWithin(Number(await outlook("Largest loss")), 150, 0.02);
+  expect((await outlook("Breakevens")).split("·")).toHaveLength(2);
+  expect(await page.textContent("#assumption")).toContain("for spots up to");
+});

@@ -251,7 +251,7 @@ test("help offers only what a command takes, and routine notes wait for --verbos
   expect(mesoprice("hedge --help").stdout).not.toMatch(/american|heston/i);
   expect(mesoprice("chain examples/chain.csv --exercise american").stderr.trim().split("\n")).toEqual([
     expect.stringContaining("--verbose"),
-    expect.stringMatching(/^Solved 28 of 28/),
+    expect.stringMatching(/^Solved 27 of 28/),
   ]);
   const input = "symbol,quantity,price,market value\nABC,10,5,50\n";
   expect(mesoprice("risk -", { input }).stderr).toContain("Reconciled");

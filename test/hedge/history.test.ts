@@ -47,7 +47,7 @@ test("longer intervals take overlapping returns, and a split is pointed out", ()
 test("the command hedges from a history, and says what it did with it", () => {
   const words =
     "hedge --type put --spot 100 --strike 97 --expiry 0.25 --rate 0.03 --history examples/history.csv --paths 20000 --backend cpu";
-  const removed = mesoprice(`${words} --json`);
+  const removed = mesoprice(`${words} --json --verbose`);
   expect(removed.stderr).toMatch(/"Adj Close".*Interval: 1 trading day\..*mean.*was removed/s);
   const { rebalances, simulated, compared, capital } = JSON.parse(removed.stdout);
   expect([rebalances, simulated.strategy, compared.strategy]).toEqual([63, "optimal", "delta"]);

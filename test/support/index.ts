@@ -60,9 +60,10 @@ export async function scoresOf(engine, contract, options, seeds) {
   return results.map(({ price, standardError }) => (price - exact) / standardError);
 }
 
-/** Runs the built command line. `words` are split at spaces. */
+/** Runs the built command line. `words` are split at spaces outside double quotes. */
 export function mesoprice(words, options = {}) {
-  return spawnSync(process.execPath, [resolve("dist/cli.js"), ...words.split(" ")], {
+  const given = words.split(/ (?=(?:[^"]*"[^"]*")*[^"]*$)/).map((word) => word.replace(/^"(.*)"$/s, "$1"));
+  return spawnSync(process.execPath, [resolve("dist/cli.js"), ...given], {
     encoding: "utf8",
     timeout: 170_000,
     maxBuffer: 2 ** 28,
