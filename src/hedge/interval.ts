@@ -7,8 +7,7 @@ import { numbersOf } from "../contract/contract.js";
 import { diffusionExponent } from "../models/exponent.js";
 import type { JumpLaw } from "../models/jump-law.js";
 import { modelOf, type ModelParameters } from "../models/registry.js";
-import { maxOf, sumOf, tabulate } from "../numerics/arrays.js";
-import { valueStencil } from "../numerics/interpolation.js";
+import { tabulate } from "../numerics/arrays.js";
 
 /** Weights on the nodes from `-below` up, around a grid that moves by the interval's `shift`. */
 export interface Kernels {
@@ -135,24 +134,48 @@ export function modelInterval(
 
 const CUMULANT_PLACES = 1024;
 
+/** In plain loops: callbacks over the largest history would hold up the event loop. */
+function momentsOf(
+  samples: Float64Array,
+): Record<"shift" | "mean" | "deviation" | "variance" | "lowest" | "highest", number> {
+  const { length } = samples;
+  let [shift, mean, squares, variance, least, most] = [0, 0, 0, 0, Infinity, -Infinity];
+  for (let k = 0; k < length; k++) {
+    shift += samples[k];
+    mean += Math.expm1(samples[k]);
+    least = Math.min(least, samples[k]);
+    most = Math.max(most, samples[k]);
+  }
+  [shift, mean] = [shift / length, mean / length];
+  for (let k = 0; k < length; k++) {
+    squares += (samples[k] - shift) ** 2;
+    variance += (Math.expm1(samples[k]) - mean) ** 2;
+  }
+  return {
+    shift,
+    mean,
+    deviation: Math.sqrt(squares / length),
+    variance: variance / length,
+    lowest: least - shift,
+    highest: most - shift,
+  };
+}
+
 /** Each of `samples` is an equally likely X. */
 export function sampleInterval(samples: Float64Array): Interval {
-  const meanOf = (term: (x: number) => number): number => sumOf(samples, term) / samples.length;
-  const [shift, mean] = [meanOf(Number), meanOf(Math.expm1)];
-  const deviation = Math.sqrt(meanOf((x) => (x - shift) ** 2));
-  const [lowest, highest] = [-maxOf(samples.map((x) => shift - x)), maxOf(samples) - shift];
+  const { shift, mean, deviation, variance, lowest, highest } = momentsOf(samples);
   // The cumulant only bounds the tails. Sharing each sample between two even places keeps it quick, and an upper bound.
   const gap = (highest - lowest) / CUMULANT_PLACES || 1;
   const places = tabulate(CUMULANT_PLACES + 2, (k) => Math.min(highest, lowest + k * gap));
   const shares = new Float64Array(places.length);
-  for (const x of samples) {
-    const place = Math.max(0, (x - shift - lowest) / gap);
+  for (let i = 0; i < samples.length; i++) {
+    const place = Math.max(0, (samples[i] - shift - lowest) / gap);
     shares[Math.floor(place)] += (1 - (place % 1)) / samples.length;
     shares[Math.floor(place) + 1] += (place % 1) / samples.length;
   }
   return {
     mean,
-    variance: meanOf((x) => (Math.expm1(x) - mean) ** 2),
+    variance,
     deviation,
     shift,
     cumulant(u) {
@@ -168,21 +191,28 @@ export function sampleInterval(samples: Float64Array): Interval {
     ],
     kernels(spacing) {
       const below = Math.ceil(-lowest / spacing) + 2;
-      const nodes = tabulate(below + Math.ceil(highest / spacing) + 3, (k) => (k - below) * spacing);
+      const length = below + Math.ceil(highest / spacing) + 3;
       const kernels = {
         below,
-        mean: new Float64Array(nodes.length),
-        covariance: new Float64Array(nodes.length),
+        mean: new Float64Array(length),
+        covariance: new Float64Array(length),
       };
-      for (const x of samples) {
-        const { first, weights } = valueStencil(nodes, x - shift);
-        weights.forEach((weight, k) => {
+      // The cubic through the four nearest nodes shares each sample out.
+      for (let i = 0; i < samples.length; i++) {
+        const place = (samples[i] - shift) / spacing + below;
+        const [first, t] = [Math.floor(place) - 1, place - Math.floor(place)];
+        const excess = Math.expm1(samples[i]) - mean;
+        const share = (k: number, weight: number): void => {
           kernels.mean[first + k] += weight / samples.length;
-          kernels.covariance[first + k] += (weight * (Math.expm1(x) - mean)) / samples.length;
-        });
+          kernels.covariance[first + k] += (weight * excess) / samples.length;
+        };
+        share(0, (-t * (t - 1) * (t - 2)) / 6);
+        share(1, ((t + 1) * (t - 1) * (t - 2)) / 2);
+        share(2, (-(t + 1) * t * (t - 2)) / 2);
+        share(3, ((t + 1) * t * (t - 1)) / 6);
       }
       return kernels;
     },
-    steps: { drift: 0, deviation, jumps: 0, samples: Float32Array.from(samples) },
+    steps: { drift: 0, deviation, jumps: 0, samples: new Float32Array(samples) },
   };
 }

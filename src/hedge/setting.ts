@@ -10,7 +10,7 @@ import { isObject, listOf, numberIn, oneOf, parse, record, wholeIn } from "../in
 import { optionFields, type Progress } from "../input/options.js";
 import { parseContract } from "../input/parse-contract.js";
 import { type Contract, modelOf } from "../models/registry.js";
-import { clamp, sumOf } from "../numerics/arrays.js";
+import { clamp } from "../numerics/arrays.js";
 import { type Interval, modelInterval, sampleInterval } from "./interval.js";
 import { HEDGE_NOTICES } from "./notices.js";
 
@@ -140,7 +140,7 @@ export function settingOf(input: Contract, given: HedgeOptions): Setting {
   const warnings = unitWarnings(contract);
   let interval: Interval;
   if (returns) {
-    const own = Math.log(sumOf(returns, Math.exp) / returns.length);
+    const own = Math.log(returns.reduce((sum, x) => sum + Math.exp(x), 0) / returns.length);
     const shift = drift === undefined ? -carry / rebalances : growth - own;
     if (Math.abs((own + shift) * rebalances) > 10)
       throw new InputError(
@@ -148,7 +148,7 @@ export function settingOf(input: Contract, given: HedgeOptions): Setting {
         returns,
         `grow by a factor of e^${Math.round(own * rebalances)} by expiry: give log returns as fractions, not prices or percentages`,
       );
-    interval = sampleInterval(Float64Array.from(returns, (x) => x + shift));
+    interval = sampleInterval(new Float64Array(returns).map((x) => x + shift));
     if (model) warnings.push(HEDGE_NOTICES.returnsOutrankModel({ model: model.kind }));
   } else interval = modelInterval(volatilityOf(contract), model, span, rebalances, growth);
   checkSpread(returns ? "returns" : "volatility", returns ?? contract.volatility, interval, rebalances);

@@ -3,7 +3,7 @@
 // A mean costs a thousandth of an ensemble, so this measures the error instead of guessing it.
 import { LIMITS, TELLING_SECONDS } from "../common/limits.js";
 import { hitBy, isContinuous } from "../contract/barriers.js";
-import type { Problem } from "../contract/problem.js";
+import { continuousBarriersOf, type Problem } from "../contract/problem.js";
 import type { Solution } from "../host/batch-loop.js";
 import type { Driver } from "../host/drivers.js";
 import type { Pass } from "../host/pass.js";
@@ -111,7 +111,16 @@ export function probeSpots(
   { problems: [problem], dynamics: [dynamics] }: Task,
   spacing: number,
 ): Float64Array {
-  return tabulate(5, (k) => problem.spot * Math.exp((k - 2) * spacing * dynamics.deviation));
+  // Between rows that meet a barrier at different nodes, a reading next to it has an error of its own, which is not the spot's.
+  const barriers = dynamics.isPinned ? continuousBarriersOf(problem) : [];
+  const stepTo = (side: "down" | "up"): number =>
+    Math.min(
+      spacing * dynamics.deviation,
+      ...barriers.flatMap((each) =>
+        each.side === side ? Math.abs(Math.log(each.level / problem.spot)) / 4 : [],
+      ),
+    );
+  return tabulate(5, (k) => problem.spot * Math.exp((k - 2) * stepTo(k < 2 ? "down" : "up")));
 }
 
 /** The outer probes count half: they guard against a chance agreement, and their own error is not the spot's. */
