@@ -165,15 +165,17 @@ export async function benchmarkOn(
   const wanted = named === "gpu" || named === "cpu" ? named : "auto";
   const kinds = wanted === "auto" ? (["gpu", "cpu"] as const) : [wanted];
   const report: BenchmarkReport = { backends: [], notes: [] };
-  let stages = 0;
-  for (const backend of kinds) {
+  for (const [done, backend] of kinds.entries()) {
+    const show = (share: number): void => onProgress?.({ fraction: (done + share) / kinds.length });
     let backends: Backends | undefined;
     try {
       const opening = await millisecondsOf(
         async () => (backends = await openBackends(platform, { ...engineOptions, backend })),
       );
-      const advance = (): void => onProgress?.({ fraction: ++stages / (STAGES * kinds.length) });
       if (!backends) continue;
+      const hasWorkload = workload ?? backends.main.isHardware;
+      let stages = 0;
+      const advance = (): void => show(++stages / STAGES / (hasWorkload ? 2 : 1));
       const measured = await measureBackend(
         backends,
         opening,
@@ -181,12 +183,15 @@ export async function benchmarkOn(
         signal,
         advance,
       );
-      if (workload ?? backends.main.isHardware) measured.workload = await measureWorkload(backends, signal);
+      if (hasWorkload)
+        measured.workload = await measureWorkload(backends, {
+          signal,
+          onProgress: ({ fraction }) => show((1 + fraction) / 2),
+        });
       report.backends.push(measured);
     } catch (error) {
       if (backends || wanted !== "auto" || !(error instanceof BackendError)) throw error;
       report.notes.push(`WebGPU was not measured. ${error.message}`);
-      stages += STAGES;
     } finally {
       backends?.main.dispose();
       backends?.cpu.dispose();

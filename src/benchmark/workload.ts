@@ -1,16 +1,12 @@
 // A workload in the shape of STAC-A2: early exercise on five Heston assets, with all Greeks. It is not that benchmark.
 import type { Backends } from "../engine/backends.js";
+import type { Controls } from "../engine/internals.js";
 import type { WorkloadReport } from "./report.js";
 
-const [ASSETS, PATHS, DATES] = [5, 25_000, 252];
+const ASSETS = 5;
+const SIZE = { paths: 25_000, dates: 252 };
 
-const PRODUCT = {
-  kind: "best-of",
-  type: "call",
-  strike: 100,
-  expiry: 1,
-  exerciseTimes: { every: 1 / DATES, until: 1 },
-};
+const PRODUCT = { kind: "best-of", type: "call", strike: 100, expiry: 1 };
 const MARKET = {
   rate: 0.04,
   correlation: 0.4,
@@ -21,15 +17,20 @@ const MARKET = {
   })),
 };
 
-export async function measureWorkload(backends: Backends, signal?: AbortSignal): Promise<WorkloadReport> {
+export async function measureWorkload(
+  backends: Backends,
+  controls: Controls,
+  { paths, dates } = SIZE,
+): Promise<WorkloadReport> {
   const { dealOf, valueDeal } = await import("../paths/value-deal.js");
-  const { price, bounds, greeks, run } = await valueDeal(dealOf(PRODUCT, MARKET), backends, {
-    paths: PATHS,
+  const deal = dealOf({ ...PRODUCT, exerciseTimes: { every: 1 / dates, until: 1 } }, MARKET);
+  const { price, bounds, greeks, run } = await valueDeal(deal, backends, {
+    ...controls,
+    paths,
     greeks: true,
-    signal,
   });
   return {
-    ...{ assets: ASSETS, paths: run.paths, dates: DATES, price },
+    ...{ assets: ASSETS, paths: run.paths, dates, price },
     bounds: bounds as WorkloadReport["bounds"],
     greeks: Object.values(greeks ?? {}).flat().length,
     compileMilliseconds: run.compileMilliseconds,

@@ -37,6 +37,23 @@ describe("a Heston barrier where the variance reaches zero", () => {
   });
 });
 
+test("a Heston barrier two nodes from the spot does not make the planner climb for a reading next to it", async () => {
+  const put = {
+    ...{
+      type: "put",
+      spot: 129.6,
+      strike: 100,
+      expiry: 1.6,
+      rate: 0.07,
+      barrier: { kind: "up-out", level: 141.3 },
+    },
+    model: { kind: "heston", v0: 0.2, theta: 0.14, kappa: 2.8, xi: 0.74, rho: -0.6 },
+  };
+  const [usual, fine] = [await cpu.price(put, MEAN), await cpu.price(put, { ...MEAN, tolerance: 0.008 })];
+  expect(Math.abs(usual.price - fine.price)).toBeLessThan(usual.errorEstimate);
+  expect(usual.run.batches).toBeLessThan(320);
+});
+
 test("nearly equal Americans with jumps get nearly equal plans", async () => {
   const model = { kind: "merton", intensity: 0.5, meanLogJump: -0.15, jumpVolatility: 0.2 };
   const puts = Array.from({ length: 8 }, (_, k) => ({ ...PUT, model, volatility: 0.2 + k / 1000 }));
