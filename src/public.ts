@@ -59,4 +59,5 @@ export type {
 } from "./paths/result.js";
 export { describeProducts, type ProductDescription } from "./products/catalogue.js";
 export type { Product, ProductMarket, Schedule, ScriptProduct } from "./products/product.js";
+export { readTermSheets, type StoredTermSheet } from "./files/term-sheets.js";
 export { type TermSheet, termSheetFromFields } from "./products/flat-fields.js";

@@ -106,7 +106,10 @@ export function start(): ProductView {
       inputs.writeSheet(sheet);
       reprice(remark);
     } catch (error) {
-      say(notice, `${file.name} could not be read. ${messageOf(error)}`);
+      say(
+        notice,
+        `${file.name} could not be read. ${error instanceof InputError ? `${error.field === "file" ? "The" : "Its"} ${error.message}.` : messageOf(error)}`,
+      );
     }
   }
 

@@ -52,7 +52,7 @@ function flowTable({ cashFlows, errorEstimate }: ProductResult, calendar: Calend
 export function describeProduct(
   { product, market, date }: TermSheet,
   result: ProductResult,
-  name: unknown,
+  name?: string,
 ): string {
   const { price, errorEstimate, standardError, bounds, distribution, run } = result;
   const assets = "assets" in market ? market.assets : [market];
@@ -61,30 +61,27 @@ export function describeProduct(
   const quantiles = [2, 4, 6]
     .map((k) => distribution.quantiles[k])
     .map(({ probability, value }) => `${percent(probability, 0)} below ${significant(value, 4)}`);
-  const summary = withRows(
-    typeof name === "string" ? `${printable(name)} (${kind})` : kind[0].toUpperCase() + kind.slice(1),
+  const calendar = new Calendar(date ?? undefined);
+  const summary = withRows(name ? `${printable(name)} (${kind})` : kind[0].toUpperCase() + kind.slice(1), [
     [
-      [
-        "price",
-        `${digitsThatHold(price, errorEstimate)} ± ${significant(errorEstimate, 2)} (standard error ${significant(standardError, 2)})`,
-      ],
-      ...(bounds
-        ? [
-            [
-              "bounds",
-              `${digitsThatHold(bounds.lower, errorEstimate)} to ${digitsThatHold(bounds.upper, errorEstimate)}`,
-            ],
-          ]
-        : []),
-      ...greekRows(result, names),
-      ["payout", `${quantiles.join(", ")}, in today's money`],
-      [
-        "run",
-        `${run.method}: ${run.paths.toLocaleString("en-US")} paths of ${run.steps} step${run.steps === 1 ? "" : "s"}, on ${run.backend}: ${run.adapter}`,
-      ],
+      "price",
+      `${digitsThatHold(price, errorEstimate)} ± ${significant(errorEstimate, 2)} (standard error ${significant(standardError, 2)})`,
     ],
-  );
-  return result.cashFlows.length > 0
-    ? `${summary}\n${flowTable(result, new Calendar(date ?? undefined))}\n`
-    : summary;
+    ...(bounds
+      ? [
+          [
+            "bounds",
+            `${digitsThatHold(bounds.lower, errorEstimate)} to ${digitsThatHold(bounds.upper, errorEstimate)}`,
+          ],
+        ]
+      : []),
+    ...greekRows(result, names),
+    ["payout", `${quantiles.join(", ")}, in today's money`],
+    ["as of", `${isoDate(calendar.dayOf(0))}${date ? "" : " (today; --date sets another)"}`],
+    [
+      "run",
+      `${run.method}: ${run.paths.toLocaleString("en-US")} paths of ${run.steps} step${run.steps === 1 ? "" : "s"}, on ${run.backend}: ${run.adapter}`,
+    ],
+  ]);
+  return result.cashFlows.length > 0 ? `${summary}\n${flowTable(result, calendar)}\n` : summary;
 }

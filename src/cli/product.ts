@@ -3,9 +3,8 @@ import { isoDate } from "../calendar/dates.js";
 import { InputError, mustBe } from "../common/errors.js";
 import { LIMITS } from "../common/limits.js";
 import { parseProductOptions, priceProduct } from "../engine/price-product.js";
-import { decode } from "../files/formats/decode.js";
 import { loadHistory } from "../files/history.js";
-import { isObject } from "../input/fields.js";
+import { readTermSheets, type StoredTermSheet } from "../files/term-sheets.js";
 import type { FlatFields } from "../input/flat-fields.js";
 import type { ProductResult } from "../paths/result.js";
 import { type TermSheet, termSheetFromFields } from "../products/flat-fields.js";
@@ -17,17 +16,6 @@ import { marketOf, sheetOptionsOf } from "./open-sheet.js";
 import { describeProduct } from "./product-text.js";
 import { note, noteAll, noteOnFile, reporting, withProgress } from "./terminal.js";
 import { withEngine } from "./with-engine.js";
-
-const SHEET = "{ product, market }, or a list of those";
-
-async function sheetsIn(path: string): Promise<unknown> {
-  const text = decode(await readInput(path), undefined, []);
-  try {
-    return JSON.parse(text);
-  } catch (error) {
-    throw new InputError("file", path, `must be JSON that holds ${SHEET}: ${(error as Error).message}`);
-  }
-}
 
 /** One history for each asset, or one file with a column for each asset's name. Days that some asset lacks are left out. */
 async function fixingsFrom(
@@ -75,11 +63,7 @@ async function fixingsFrom(
     .map((day) => ({ time: isoDate(day), spots: closes.map((each) => each.get(day) as number) }));
 }
 
-async function sheetOf(entry: unknown, flags: Flags): Promise<TermSheet> {
-  if (!isObject(entry)) throw mustBe("file", entry, SHEET);
-  const own = (
-    entry.product === undefined && entry.kind !== undefined ? { product: entry } : entry
-  ) as Partial<TermSheet>;
+async function sheetOf(own: StoredTermSheet, flags: Flags): Promise<TermSheet> {
   const stored = await marketOf(flags);
   const fitted = stored && {
     market: { ...stored.market, fixings: own.market?.fixings },
@@ -122,14 +106,16 @@ export async function productCommand(path: string | undefined, flags: Flags): Pr
     throw mustBe("kind", undefined, "a named product such as asian, or else a file with a term sheet");
   const options = parseProductOptions(valuesOf(flags, PATH_FLAGS));
   const engineOptions = engineOptionsOf(flags);
-  const content = path === undefined ? {} : await sheetsIn(path);
-  const entries = Array.isArray(content) ? (content as unknown[]) : [content];
-  if (entries.length === 0 || entries.length > LIMITS.contracts)
-    throw mustBe("file", entries, `${SHEET}, from 1 to ${LIMITS.contracts}`);
+  const { sheets, isList, notices }: ReturnType<typeof readTermSheets> =
+    path === undefined
+      ? { sheets: [{}], isList: false, notices: [] }
+      : readTermSheets(await readInput(path), { encoding: flags.encoding as string | undefined });
+  noteAll(notices);
   const results: (ProductResult | { error: string })[] = [];
   await withEngine(engineOptions, async (engine) => {
-    for (const [k, entry] of entries.entries()) {
+    for (const [k, entry] of sheets.entries()) {
       try {
+        if (entry instanceof InputError) throw entry;
         const sheet = await sheetOf(entry, flags);
         const result = await withProgress("Pricing", (show) =>
           priceProduct(engine, sheet.product, sheet.market, {
@@ -141,16 +127,14 @@ export async function productCommand(path: string | undefined, flags: Flags): Pr
         noteAll(result.notices);
         results.push(result);
         if (!flags.json)
-          process.stdout.write(
-            `${k > 0 ? "\n" : ""}${describeProduct(sheet, result, (entry as { name?: unknown }).name)}`,
-          );
+          process.stdout.write(`${k > 0 ? "\n" : ""}${describeProduct(sheet, result, entry.name)}`);
       } catch (error) {
-        if (!Array.isArray(content) || !(error instanceof InputError)) throw inFile(error, path, flags);
+        if (!isList || !(error instanceof InputError)) throw inFile(error, path, flags);
         note(`error: product ${k + 1}: ${error.message}`);
         results.push({ error: error.message });
       }
     }
   });
-  if (flags.json) process.stdout.write(`${JSON.stringify(Array.isArray(content) ? results : results[0])}\n`);
+  if (flags.json) process.stdout.write(`${JSON.stringify(isList ? results : results[0])}\n`);
   return results.some((result) => "error" in result) ? 1 : 0;
 }

@@ -81,7 +81,7 @@ function buildProgram(finish: (exitCode: number) => void): Command {
     Product: PRODUCT_FLAGS,
     Market: PRODUCT_MARKET_FLAGS,
     "Model parameters": MODEL_FLAGS,
-    "Reading a history": pick(READING_FLAGS, "dateOrder decimal encoding column"),
+    "Reading files": pick(READING_FLAGS, "dateOrder decimal encoding column"),
     Run: PATH_FLAGS,
     Engine: ENGINE_FLAGS,
   })

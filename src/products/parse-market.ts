@@ -52,6 +52,7 @@ const listSchema = record({
   correlation: anything,
   ...common,
 });
+export const PRODUCT_MARKET_FIELDS = Object.keys({ ...singleSchema.shape, ...listSchema.shape });
 const level = positiveUpTo(LIMITS.money);
 
 function parseAsset(

@@ -116,9 +116,16 @@ test("a long run says so, and can be stopped", async () => {
 test("a file that is no term sheet is refused by name, and the form stays", async () => {
   await open(`${LOOKBACK}&greeks=false`);
   await reaches("product", "done");
-  const buffer = Buffer.from(JSON.stringify({ product: { kind: "asian", strik: 1 }, market: MARKET }));
-  await page.setInputFiles("#sheet-file", { name: "typo.json", mimeType: "application/json", buffer });
-  await expect.poll(() => page.textContent("#product-notice")).toMatch(/typo.json .* no field “strik”/);
+  const product = { kind: "asian" };
+  for (const [sheet, message] of [
+    [{ product: { ...product, strik: 1 }, market: MARKET }, /typo.json .* no field “strik”/],
+    [{ product, market: MARKET, dividends: [] }, /dividends belongs to the market/],
+    [{ product, market: { assets: [MARKET], dividendYield: 0.1 } }, /“dividendYield” beside its assets/],
+  ]) {
+    const buffer = Buffer.from(JSON.stringify(sheet));
+    await page.setInputFiles("#sheet-file", { name: "typo.json", mimeType: "application/json", buffer });
+    await expect.poll(() => page.textContent("#product-notice")).toMatch(message);
+  }
   expect(await page.inputValue("#product-kind-kind")).toBe("lookback");
   await page.fill("#terms-form-expiry", "");
   await page.fill(".asset [name=spot]", "");
