@@ -141,15 +141,12 @@ export class CpuBackend implements Backend {
     await this.inOrder(
       bundles(ranges, messageCost / streamCost),
       (bundle) => {
+        // A message carries the whole buffer of any view in it, so a thread gets a copy of its own groups alone.
+        const [from, to] = [bundle[0].group, bundle[bundle.length - 1].group + 1];
+        const own = curves[isThreaded ? "slice" : "subarray"](from * size, to * size);
         const slices = bundle.map(({ group, first, count }) => {
-          return {
-            steps,
-            key,
-            copies,
-            first,
-            count,
-            start: curves.subarray(group * size, (group + 1) * size),
-          };
+          const start = own.subarray((group - from) * size, (group - from + 1) * size);
+          return { steps, key, copies, first, count, start };
         });
         return this.call(SLICES, process, slices, jobCost);
       },
