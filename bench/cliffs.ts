@@ -1,7 +1,7 @@
 // Times random ordinary contracts and products at default options, to find any that take far longer than their kind.
 import { readFileSync } from "node:fs";
 import { seededUniform } from "../src/benchmark/random-columns.js";
-import { millisecondsOf } from "../src/common/timing.js";
+import { LONG_RUN_SECONDS } from "../src/common/limits.js";
 import {
   fitMarket,
   priceProduct,
@@ -101,22 +101,36 @@ async function kindsFor(engine: Engine, chain: string): Promise<Kind[]> {
   ];
 }
 
-export const CLIFFS_HEADER = ["Kind", "Cases", "Median", "99th percentile", "Worst", `Over ${CLIFF} medians`];
+export const CLIFFS_HEADER = [
+  "Kind",
+  "Cases",
+  "Median",
+  "99th percentile",
+  "Worst",
+  `Over ${CLIFF} medians`,
+  "Long runs announced",
+];
 
 export async function cliffRows(
   engine: Engine,
   { chain, kinds, seed, cases }: { chain: string; kinds: RegExp; seed: number; cases: number },
   onCliff?: (report: string) => void,
 ): Promise<string[][]> {
-  const run = (job: Job): Promise<unknown> => {
-    const signal = AbortSignal.timeout(PATIENCE);
+  /** Whether the run said in time that it would be long. */
+  const run = async (job: Job): Promise<boolean> => {
+    const [signal, started] = [AbortSignal.timeout(PATIENCE), performance.now()];
+    let isAnnounced = false;
+    const onProgress = ({ message }: { message?: string }): void => {
+      isAnnounced ||= message !== undefined && performance.now() - started < 1000 * LONG_RUN_SECONDS;
+    };
     const running =
       "contract" in job
-        ? engine.price(job.contract, { method: job.method, signal })
-        : priceProduct(engine, job.product, job.market, { signal });
-    return running.catch((error: unknown) => {
+        ? engine.price(job.contract, { method: job.method, signal, onProgress })
+        : priceProduct(engine, job.product, job.market, { signal, onProgress });
+    await running.catch((error: unknown) => {
       if (!signal.aborted) throw error;
     });
+    return isAnnounced;
   };
   const rows = [];
   for (const { name, share, draw } of (await kindsFor(engine, chain)).filter((kind) =>
@@ -126,12 +140,24 @@ export async function cliffRows(
     const jobs = Array.from({ length: Math.ceil(share * cases) }, () => draw(uniform));
     for (const job of jobs.slice(0, jobs.length / 10)) await run(job);
     const timed = [];
-    for (const job of jobs) timed.push({ job, milliseconds: await millisecondsOf(() => run(job)) });
+    for (const job of jobs) {
+      const started = performance.now();
+      const isAnnounced = await run(job);
+      timed.push({ job, isAnnounced, milliseconds: performance.now() - started });
+    }
     const sorted = timed.map(({ milliseconds }) => milliseconds).sort((a, b) => a - b);
     const [median, high, worst] = [0.5, 0.99, 1].map((level) => sorted[Math.ceil(level * sorted.length) - 1]);
     const cliffs = timed.filter(({ milliseconds }) => milliseconds > CLIFF * median);
-    for (const cliff of cliffs) onCliff?.(JSON.stringify(cliff));
-    rows.push([name, String(jobs.length), ...[median, high, worst].map(time), String(cliffs.length)]);
+    const long = timed.filter(({ milliseconds }) => milliseconds > 1000 * LONG_RUN_SECONDS);
+    const silent = long.filter(({ isAnnounced }) => !isAnnounced);
+    for (const cliff of new Set([...cliffs, ...silent])) onCliff?.(JSON.stringify(cliff));
+    rows.push([
+      name,
+      String(jobs.length),
+      ...[median, high, worst].map(time),
+      String(cliffs.length),
+      `${long.length - silent.length} of ${long.length}`,
+    ]);
     console.error(rows[rows.length - 1].join(" | "));
   }
   return rows;

@@ -42,9 +42,11 @@ const FASTER_WAYS = {
   paths: (say: Voice) => `Leave out ${say("paths")}, and it stops as soon as it meets the tolerance.`,
 };
 
+export type FasterWay = keyof typeof FASTER_WAYS;
+
 export const PRICE_NOTICES = catalogue({
   longRun: note(
-    ({ seconds, way }: { seconds: number; way: keyof typeof FASTER_WAYS }, say) =>
+    ({ seconds, way }: { seconds: number; way: FasterWay }, say) =>
       `This run will take about ${roughDuration(seconds)}. ${FASTER_WAYS[way](say)}`,
   ),
   missedTolerance: warning(
@@ -72,12 +74,14 @@ export const wordPriceNotice = wordingOf(PRICE_NOTICES);
 
 export const priceWarnings = (notices: Notice[]): Warned => warned(notices, wordPriceNotice);
 
-/** Takes forecasts of a run's seconds, and passes on the first that is long, as the fields of a report of progress. */
+/** Takes forecasts of the seconds that a run has left. The first that makes it long goes on, as the fields of a report of progress. */
 export function longRunAnnouncer(
   announce: (fields: { message: string; notice: Notice }) => void,
-): (seconds: number, way: keyof typeof FASTER_WAYS) => void {
+): (secondsLeft: number, way: FasterWay) => void {
+  const started = performance.now();
   let isAnnounced = false;
-  return (seconds, way) => {
+  return (left, way) => {
+    const seconds = (performance.now() - started) / 1000 + left;
     if (isAnnounced || seconds <= LONG_RUN_SECONDS) return;
     isAnnounced = true;
     const notice = PRICE_NOTICES.longRun({ seconds, way });

@@ -3,7 +3,7 @@ import { realizationsPerStream } from "../backends/backend.js";
 import { InputError } from "../common/errors.js";
 import { eventLoop } from "../common/event-loop.js";
 import { greekWarnings } from "../contract/greeks.js";
-import { longRunAnnouncer, priceWarnings } from "../contract/price-notices.js";
+import { priceWarnings } from "../contract/price-notices.js";
 import { overflowIn, type Problem, problemsOf } from "../contract/problem.js";
 import { LEAST_DEVIATION } from "../contract/tolerance.js";
 import type { Observers, Solution } from "../host/batch-loop.js";
@@ -23,7 +23,7 @@ import { type Task, taskOf } from "../plan/task.js";
 import { type Backends, fasterBackend } from "./backends.js";
 import { secondsFor } from "./forecast.js";
 import { bumpedGreeks, settleGreeks } from "./greeks.js";
-import { progressOf } from "./progress.js";
+import { RunProgress } from "./progress.js";
 import type { PriceResult } from "./result.js";
 import { toleranceWarnings, unitWarnings } from "./warnings.js";
 import { zeroVolatilityResult } from "./zero-volatility-result.js";
@@ -99,8 +99,8 @@ async function valueOnLattice(
   const { strike } = contract;
   const { cpu } = backends;
   const exactMean = meanDriver(cpu.mean, { signal });
-  const announce = longRunAnnouncer((fields) => settings.onProgress?.({ fraction: 0, ...fields }));
-  const plan = await makePlan(task, exactMean, (seconds) => announce(seconds, "tolerance"));
+  const progress = new RunProgress(settings.onProgress);
+  const plan = await makePlan(task, exactMean, (seconds) => progress.forecast(seconds, "tolerance"));
   const { passes } = plan;
   const { realizations, needed } =
     method === "mean" ? { realizations: 0, needed: 0 } : await sizeEnsemble(task, plan, cpu);
@@ -113,17 +113,18 @@ async function valueOnLattice(
   const bumps =
     method === "mean" && plan.mean ? [] : bumpsFor(process === "folded" ? task.problems : [stated]);
   const known = method === "mean" && !extras ? plan.mean : undefined;
+  const way = method === "mean" ? "planner" : "mean";
   const controls: Controls = {
     signal,
-    onWork: progressOf(settings, passes, (known ? 0 : 1) + 2 * bumps.length),
+    onWork: progress.follow(passes, (known ? 0 : 1) + 2 * bumps.length, way),
   };
   const ensemble = ensembleOf(realizations, antithetic);
   const main =
     method === "mean" ? cpu : await fasterBackend(backends, passes, realizations, 1 + 2 * bumps.length);
   if (!known && settings.onProgress)
-    announce(
+    progress.forecast(
       await secondsFor(main, settings, { plan, runs: 1 + 2 * bumps.length, realizations }),
-      method === "mean" ? "planner" : "mean",
+      way,
     );
   const driver =
     method === "mean" ? meanDriver(cpu.mean, controls) : ensembleDriver(main, ensemble, seed, controls);

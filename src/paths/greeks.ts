@@ -119,6 +119,7 @@ async function solve(pack: Difference[], job: Job, narrowings = 0): Promise<Foun
     goal.paths ?? Math.max(priced.paths, 2 ** Math.floor(Math.log2(work / narrow.compiled.instructions)));
   /** The Greeks lane by lane, as they stood after each round. */
   const rounds = new Map<number, Float64Array[]>();
+  const started = performance.now();
   for (let paths = Math.min(most, FIRST_PATHS / 4); ; paths = Math.min(most, 2 * paths)) {
     await narrow.extendTo(paths);
     const combined = own.formulas.map(({ weights }) => narrow.combined(weights));
@@ -176,6 +177,8 @@ async function solve(pack: Difference[], job: Job, narrowings = 0): Promise<Foun
       return solve(narrowed, job, narrowings + 1);
     }
     if (paths >= most || (!goal.paths && found.every(({ isMet }) => isMet))) return found;
+    // The next round doubles the paths.
+    goal.onForecast?.((performance.now() - started) / 1000);
   }
 }
 

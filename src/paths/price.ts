@@ -37,8 +37,8 @@ export interface Goal {
   /** How the product's rights are used, if it has any. */
   choosing?: Choosing;
   onProgress(progress: ProductProgress): void;
-  /** Hears how long the paths that seem to be needed will take, once their pace is known. */
-  onForecast?(seconds: number): void;
+  /** Hears how many more seconds a stage seems to need, and how long the price's paths take in all, as Greeks repeat those. */
+  onForecast?(secondsLeft: number, secondsOfPaths?: number): void;
 }
 
 export type Priced = Pick<
@@ -264,9 +264,8 @@ export async function priceOnPaths(
     }
     // Sobol's error falls between 1 / √n and 1 / n, and whole powers of two keep its balance.
     const excess = goal.paths || isRare ? MOST_GROWTH : (error / (STOPPING_SHARE * tolerance)) ** 1.3;
-    goal.onForecast?.(
-      secondsAPath * (goal.paths ?? Math.min(most, target * 2 ** Math.ceil(Math.log2(excess)))),
-    );
+    const needed = goal.paths ?? Math.min(most, target * 2 ** Math.ceil(Math.log2(excess)));
+    goal.onForecast?.(secondsAPath * (needed - sample.paths), secondsAPath * needed);
     target = Math.min(most, target * clamp(2 ** Math.ceil(Math.log2(excess)), 2, MOST_GROWTH));
   }
 }

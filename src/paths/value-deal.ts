@@ -127,7 +127,8 @@ async function simulated(
       };
       options.onProgress?.(latest);
     },
-    onForecast: (seconds) => announce(seconds / (to - from), paths ? "paths" : "tolerance"),
+    onForecast: (left, ofPaths = 0) =>
+      announce(left + (ofPaths * (1 - to)) / to, paths ? "paths" : "tolerance"),
   });
   const [rights, goal] = [Rights.of(deal.script), goalFor(0, greeks ? PRICE_SHARE : 0.999)];
   const { sample, warnings, gap, ...priced } = rights

@@ -1,8 +1,10 @@
 // The planner's work on contracts that once took far too long. Sizes are counted, never timed.
 import { readFileSync } from "node:fs";
-import { afterAll, describe, expect, test } from "vitest";
+import { afterAll, describe, expect, onTestFinished, test } from "vitest";
 import { digitalPrice } from "../../bench/references.js";
+import { RunProgress } from "../../src/engine/progress.js";
 import { createEngine, fitMarket, priceProduct, readSheet } from "../../src/node.js";
+import { lineSweep } from "../../src/process/process.js";
 
 const cpu = await createEngine({ backend: "cpu" });
 afterAll(() => cpu.dispose());
@@ -117,6 +119,41 @@ describe("a long run says so first, with the faster way", () => {
     );
     expect(said.message).toMatch(/will take about .* Leave out paths/);
     expect(said.fraction).toBeLessThan(0.05);
+  });
+
+  function useClock(now) {
+    Object.defineProperty(performance, "now", { value: now, configurable: true });
+    onTestFinished(() => delete performance.now);
+  }
+
+  test.each([
+    [0.2, [{ fraction: 0.03, notice: { values: { seconds: expect.closeTo(22, 6) } } }]],
+    [0.05, []],
+  ])("from its own pace, at %f s for each hundredth, after 2 s of planning", (seconds, expected) => {
+    let now = 0;
+    useClock(() => 1000 * now);
+    const said = [];
+    const progress = new RunProgress((report) => report.message && said.push(report));
+    const lattice = { batch: () => ({ moves: [{ process: lineSweep(10, 0.1, 0.1), steps: 1 }] }) };
+    const onWork = progress.follow([{ segments: [{ from: 0, to: 1, batches: 100, lattice }] }], 1, "mean");
+    for (let batch = 1; batch <= 100; batch++) {
+      now = 2 + batch * seconds;
+      onWork(10);
+    }
+    expect(said).toMatchObject(expected);
+  });
+
+  test("before it learns a richer rule of exercise, on a slow machine", async () => {
+    const now = performance.now.bind(performance);
+    useClock(() => 200 * now());
+    const asset = { spot: 100, volatility: 0.2, dividendYield: 0.1 };
+    const market = { rate: 0.05, correlation: 0, assets: [asset, asset, asset] };
+    const product = { kind: "best-of", type: "call", strike: 100, expiry: 3, exerciseTimes: [1, 2, 3] };
+    const said = await announcement((controls) =>
+      priceProduct(cpu, product, market, { tolerance: 0.005, ...controls }),
+    );
+    expect(said.notice.code).toBe("longRun");
+    expect(said.estimate).toBeUndefined();
   });
 
   test("and a short one does not", async () => {

@@ -33,6 +33,8 @@ const WORK_OVER_PATHS = 16;
 const LEAST_WORK = 1e10;
 /** Of a Greek's typical size, times the root of the gap over the product's size. */
 const RULE_ERROR = 0.25;
+/** For a forecast: about how many times as long a level takes as the one before, and how many times narrower its gap is. */
+const ENRICHMENT = { time: 3.5, narrowing: 3 };
 /** Of the progress. */
 const LEARNING = 0.5;
 
@@ -72,6 +74,7 @@ async function learned(
   const aim = SHARES.gap * goal.tolerance;
   let best: Learned | undefined;
   for (const [number, level] of LEVELS.entries()) {
+    const started = performance.now();
     const shape = new RuleShape(recorder.width - TRAINING.features, level);
     const pathWork = instructions + rights.count * shape.terms ** 2;
     const paths = Math.min(
@@ -101,7 +104,9 @@ async function learned(
     work -= gap.work;
     if (!best || gap.bound < best.gap.bound) best = { rule, gap };
     goal.onProgress({ fraction: (LEARNING * (number + 1)) / LEVELS.length });
-    if (gap.bound <= aim || work < 2 * (paths * pathWork + gap.work)) break;
+    if (gap.bound <= aim || work < 2 * (paths * pathWork + gap.work) || isLast) break;
+    const levelsLeft = Math.min(LEVELS.length - 1 - number, gap.bound > ENRICHMENT.narrowing * aim ? 2 : 1);
+    goal.onForecast?.(((performance.now() - started) / 1000) * ENRICHMENT.time ** levelsLeft);
   }
   return best as Learned;
 }
