@@ -6,7 +6,7 @@ import { paceOf } from "../engine/forecast.js";
 import { meanDriver } from "../host/drivers.js";
 import type { Settings } from "../input/options.js";
 import type { Contract } from "../models/registry.js";
-import { ensembleCost } from "../plan/cost.js";
+import { ensembleCost, overAllCurves } from "../plan/cost.js";
 import { makePlan } from "../plan/planner.js";
 import { sizeEnsemble } from "../plan/realizations.js";
 import { taskOf } from "../plan/task.js";
@@ -27,7 +27,9 @@ export async function secondsAContract(
       const task = taskOf(contract, settings, problemsOf(contract));
       if (!task) continue;
       const plan = await makePlan(task, meanDriver(backends.cpu.mean, {}));
-      cost += ensembleCost(plan.passes) * (await sizeEnsemble(task, plan, backends.cpu)).realizations;
+      cost +=
+        overAllCurves(plan.passes, ensembleCost) *
+        (await sizeEnsemble(task, plan, backends.cpu)).realizations;
     } catch (error) {
       if (!(error instanceof InputError)) throw error;
     }

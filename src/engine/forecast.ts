@@ -3,7 +3,7 @@ import type { Backend } from "../backends/backend.js";
 import { bestMilliseconds } from "../common/timing.js";
 import type { Settings } from "../input/options.js";
 import { tabulate } from "../numerics/arrays.js";
-import { ensembleCost, meanCost } from "../plan/cost.js";
+import { ensembleCost, meanCost, overAllCurves } from "../plan/cost.js";
 import type { Plan } from "../plan/plan.js";
 import { ensembleOf } from "../plan/realizations.js";
 import { lineSweep, nodeUpdates } from "../process/process.js";
@@ -45,7 +45,11 @@ export async function secondsFor(
   { method, signal }: Settings,
   { plan, runs, realizations }: Workload,
 ): Promise<number> {
-  const work = runs * (method === "mean" ? meanCost(plan.passes) : realizations * ensembleCost(plan.passes));
+  const work =
+    runs *
+    (method === "mean"
+      ? overAllCurves(plan.passes, meanCost)
+      : realizations * overAllCurves(plan.passes, ensembleCost));
   if (work < SURELY_SHORT) return 0;
   return work / (method === "mean" ? MEAN_PACE : await paceOf(backend, undefined, signal));
 }

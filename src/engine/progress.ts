@@ -2,7 +2,7 @@ import { longRunAnnouncer, type FasterWay } from "../contract/price-notices.js";
 import type { Controls } from "../host/drivers.js";
 import type { Pass } from "../host/pass.js";
 import type { Settings } from "../input/options.js";
-import { ensembleCost } from "../plan/cost.js";
+import { ensembleCost, overAllCurves } from "../plan/cost.js";
 
 /** A shorter stretch of a run says too little about its pace. */
 const TELLING_MILLISECONDS = 500;
@@ -21,7 +21,7 @@ export class RunProgress {
    */
   follow(passes: readonly Pass[], runs: number, way: FasterWay): Controls["onWork"] {
     if (!this.onProgress) return undefined;
-    const total = runs * ensembleCost(passes);
+    const total = runs * overAllCurves(passes, ensembleCost);
     let done = 0;
     // The first batch may have waited for a shader to compile.
     let first: { time: number; done: number } | undefined;

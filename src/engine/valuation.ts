@@ -14,7 +14,7 @@ import type { Settings } from "../input/options.js";
 import { type Contract, needsPaths } from "../models/registry.js";
 import { studentQuantile } from "../numerics/statistics.js";
 import { type Bump, bumpsOf } from "../plan/bumps.js";
-import { checkSize, stepsIn, updatesIn } from "../plan/cost.js";
+import { checkSize, overAllCurves, stepsIn, updatesIn } from "../plan/cost.js";
 import { refineGreeks, sizesAtTheMoney } from "../plan/greek-ladder.js";
 import { errorOf } from "../plan/plan.js";
 import { makePlan } from "../plan/planner.js";
@@ -156,7 +156,7 @@ async function valueOnLattice(
       nodes: passes[0].lattice.shape.length,
       batches: batchesIn(passes[0]),
       steps: stepsIn(passes[0]),
-      nodeUpdates: Math.round(updatesIn(passes) * Math.max(1, simulated)),
+      nodeUpdates: Math.round(overAllCurves(passes, updatesIn) * Math.max(1, simulated)),
       milliseconds: 0,
       ...(method === "ensemble" && byMean.length > 0 && { greeksByMean: byMean }),
     },

@@ -230,6 +230,8 @@ export async function priceOnPaths(
       // Where dates are dense, a refinement may first add no step.
       let next = refinement * finer;
       while (timelineOf(deal, next).steps < 0.7 * finer * timeline.steps) next *= 1.5;
+      const secondsOfFiner = finer * secondsAPath * (goal.paths ?? FIRST_PATHS);
+      goal.onForecast?.(secondsOfFiner, secondsOfFiner);
       return priceOnPaths(deal, setting, goal, next);
     }
 

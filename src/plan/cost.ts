@@ -1,6 +1,7 @@
 // The size of passes, for budgets, progress and reports.
 import { InputError } from "../common/errors.js";
 import { LIMITS } from "../common/limits.js";
+import { onceKnockedIn } from "../contract/problem.js";
 import { type Pass, type Segment } from "../host/pass.js";
 import type { Settings } from "../input/options.js";
 import { sumOf } from "../numerics/arrays.js";
@@ -48,6 +49,14 @@ export function meanCost(passes: readonly Pass[]): number {
     );
   };
   return sumOf(passes, (pass) => total(pass, cost));
+}
+
+/**
+ * A measure of all the curves that a run advances: a knock-in with early exercise has a second, of the option that it
+ * becomes. Budgets and limits count one curve.
+ */
+export function overAllCurves(passes: readonly Pass[], measure: (passes: readonly Pass[]) => number): number {
+  return sumOf(passes, (pass) => (onceKnockedIn(pass.problem) ? 2 : 1) * measure([pass]));
 }
 
 /** Refuses a run that would not end in reasonable time, naming the option that most likely caused it. */

@@ -2,7 +2,9 @@
 import { readFileSync } from "node:fs";
 import { afterAll, describe, expect, onTestFinished, test } from "vitest";
 import { digitalPrice } from "../../bench/references.js";
+import { problemsOf } from "../../src/contract/problem.js";
 import { RunProgress } from "../../src/engine/progress.js";
+import { parseContract } from "../../src/input/parse-contract.js";
 import { createEngine, fitMarket, priceProduct, readSheet } from "../../src/node.js";
 import { lineSweep } from "../../src/process/process.js";
 
@@ -135,7 +137,11 @@ describe("a long run says so first, with the faster way", () => {
     const said = [];
     const progress = new RunProgress((report) => report.message && said.push(report));
     const lattice = { batch: () => ({ moves: [{ process: lineSweep(10, 0.1, 0.1), steps: 1 }] }) };
-    const onWork = progress.follow([{ segments: [{ from: 0, to: 1, batches: 100, lattice }] }], 1, "mean");
+    const onWork = progress.follow(
+      [{ problem: problemsOf(parseContract(PUT))[0], segments: [{ from: 0, to: 1, batches: 100, lattice }] }],
+      1,
+      "mean",
+    );
     for (let batch = 1; batch <= 100; batch++) {
       now = 2 + batch * seconds;
       onWork(10);
@@ -180,4 +186,21 @@ test("a one-touch that is knocked in only at expiry is a sum of digitals, on a m
   );
   expect(Math.abs(price - (lowest + all - below))).toBeLessThan(errorEstimate);
   expect(run.batches).toBeLessThanOrEqual(1024);
+});
+
+test("progress and node updates count both curves of an American knock-in", async () => {
+  const workOn = async (kind) => {
+    let reports = 0;
+    const contract = { ...PUT, barrier: { kind, level: 0.9 * PUT.spot } };
+    const { run } = await cpu.price(contract, {
+      ...MEAN,
+      nodes: 100,
+      batches: 40,
+      onProgress: () => reports++,
+    });
+    return { reports, curves: run.nodeUpdates / (run.nodes * run.steps) };
+  };
+  const [knockIn, knockOut] = [await workOn("down-in"), await workOn("down-out")];
+  expect(knockIn.reports / knockOut.reports).toBeGreaterThan(1.8);
+  expect(knockIn.curves / knockOut.curves).toBeCloseTo(2, 1);
 });
