@@ -32,7 +32,7 @@ function sheetIn(entry: unknown): StoredTermSheet | InputError {
     if (entry instanceof BadLine) throw mustBe("line", entry.text, "valid JSON");
     if (!isObject(entry)) throw mustBe("entry", entry, SHEET);
     const sheet = entry.product === undefined && entry.kind !== undefined ? { product: entry } : entry;
-    const { product, market, date, name } = sheet as Record<string, unknown>;
+    const { product, market, date, name } = sheet;
     checkKeys(sheet);
     for (const [field, part] of Object.entries({ product, market }))
       if (part !== undefined && !isObject(part)) throw mustBe(field, part, "an object of named fields");
