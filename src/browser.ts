@@ -9,12 +9,13 @@ import { openBackends } from "./engine/platform.js";
 export * from "./public.js";
 
 /**
+ * Opens an engine on the browser's WebGPU adapter, or on the CPU if there is none. Keep it for many calls.
+ *
  * @example
  * const engine = await createEngine({ backend: "auto" });
  * const { price, errorEstimate } = await engine.price(contract);
  * engine.dispose();
  */
-/** Opens an engine on the browser's WebGPU adapter, or on the CPU if there is none. Keep it for many calls. */
 export async function createEngine(options?: EngineOptions): Promise<Engine> {
   return engineOn(await openBackends(browserPlatform, options));
 }

@@ -1,13 +1,14 @@
 // Term sheets as files, in the JSON that `mesoprice product` reads.
 import { InputError, readTermSheets, type TermSheet } from "mesoprice";
 import { download } from "../dom.js";
+import { messageOf } from "../format.js";
 import { termFields } from "./fields.js";
 import { textOf } from "./texts.js";
 
 const MOST_BYTES = 8 * 2 ** 20;
 const SHARED_BY_ASSETS = ["assets", "correlation", "rate", "fixings"];
 
-/** Throws a sentence about the file. A form has no place for an unknown field, so one is refused, not dropped. */
+/** A form has no place for an unknown field, so one is refused, not dropped. */
 export async function readTermSheet(file: File): Promise<{ sheet: Partial<TermSheet>; remark: string }> {
   if (file.size > MOST_BYTES)
     throw new Error(
@@ -40,6 +41,12 @@ export async function readTermSheet(file: File): Promise<{ sheet: Partial<TermSh
     remark:
       sheets.length > 1 ? `${file.name} holds ${sheets.length} term sheets, and this is the first.` : "",
   };
+}
+
+/** What `readTermSheet` threw, as a sentence about the file. */
+export function reasonOf(error: unknown): string {
+  if (!(error instanceof InputError)) return messageOf(error);
+  return `${error.field === "file" ? "The" : "Its"} ${error.message}.`;
 }
 
 export function saveTermSheet(sheet: TermSheet): void {

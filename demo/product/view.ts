@@ -3,7 +3,7 @@ import { InputError, type ProductProgress, type ScriptProduct, type TermSheet } 
 import { carriedMarket } from "../carried-market.js";
 import { byId, say } from "../dom.js";
 import { numbersIn } from "../fields.js";
-import { inWords, messageOf } from "../format.js";
+import { inWords } from "../format.js";
 import { keepInLink, valuesInLink } from "../link.js";
 import type { ProductView } from "../tabs.js";
 import { nextTask, type Running, Task } from "../task.js";
@@ -11,7 +11,7 @@ import { Inputs, LINK_KEYS } from "./inputs.js";
 import { type Estimate, ProductPlots } from "./plots.js";
 import { pricerUntil } from "./pricer.js";
 import { clearResult, showEstimate, showGreeks, showPrice } from "./report.js";
-import { readTermSheet, saveTermSheet } from "./sheet-file.js";
+import { readTermSheet, reasonOf, saveTermSheet } from "./sheet-file.js";
 import type { Run } from "./worker.js";
 
 /** Characters. Longer links are cut off by mail and chat programs. */
@@ -106,10 +106,7 @@ export function start(): ProductView {
       inputs.writeSheet(sheet);
       reprice(remark);
     } catch (error) {
-      say(
-        notice,
-        `${file.name} could not be read. ${error instanceof InputError ? `${error.field === "file" ? "The" : "Its"} ${error.message}.` : messageOf(error)}`,
-      );
+      say(notice, `${file.name} could not be read. ${reasonOf(error)}`);
     }
   }
 

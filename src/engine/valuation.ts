@@ -113,19 +113,16 @@ async function valueOnLattice(
   const bumps =
     method === "mean" && plan.mean ? [] : bumpsFor(process === "folded" ? task.problems : [stated]);
   const known = method === "mean" && !extras ? plan.mean : undefined;
+  const runs = 1 + 2 * bumps.length;
   const way = method === "mean" ? "planner" : "mean";
   const controls: Controls = {
     signal,
-    onWork: progress.follow(passes, (known ? 0 : 1) + 2 * bumps.length, way),
+    onWork: progress.follow(passes, known ? runs - 1 : runs, way),
   };
   const ensemble = ensembleOf(realizations, antithetic);
-  const main =
-    method === "mean" ? cpu : await fasterBackend(backends, passes, realizations, 1 + 2 * bumps.length);
+  const main = method === "mean" ? cpu : await fasterBackend(backends, passes, realizations, runs);
   if (!known && settings.onProgress)
-    progress.forecast(
-      await secondsFor(main, settings, { plan, runs: 1 + 2 * bumps.length, realizations }),
-      way,
-    );
+    progress.forecast(await secondsFor(main, settings, { plan, runs, realizations }), way);
   const driver =
     method === "mean" ? meanDriver(cpu.mean, controls) : ensembleDriver(main, ensemble, seed, controls);
   const [solutions, bumped] = await Promise.all([

@@ -159,6 +159,16 @@ export function straddlesBoundary(solutions: Solution[], spots: Float64Array, pr
   return exercised.includes(true) && exercised.includes(false);
 }
 
+/** Of the rungs that are still needed and affordable, in multiples of the last one's. Each should halve the error. */
+function furtherWork(last: readonly Pass[], error: number, allowed: number, goal: Goal): number {
+  let work = 0;
+  for (let growth = RUNG_GROWTH; error > allowed && affords(last, growth, goal); growth *= RUNG_GROWTH) {
+    work += growth;
+    error /= 2;
+  }
+  return work;
+}
+
 /** The plan comes with its exact mean. */
 export async function climb(
   task: Task,
@@ -189,14 +199,7 @@ export async function climb(
     // A pinned grid's error still swings, but within the wider estimate that it gets.
     const share = GRID_SHARE[isOrderly(task) || task.dynamics[0].isPinned ? "orderly" : "swinging"];
     const seconds = (performance.now() - started) / 1000;
-    // Each further rung should halve the error.
-    let work = 0;
-    for (
-      let [left, growth] = [gridError, RUNG_GROWTH];
-      left > share * goal.tolerance && affords(solutions, growth, goal);
-      [left, growth] = [left / 2, growth * RUNG_GROWTH]
-    )
-      work += growth;
+    const work = furtherWork(solutions, gridError, share * goal.tolerance, goal);
     if (seconds > TELLING_SECONDS) goal.onForecast?.(work * seconds);
     if (work > 0) continue;
 

@@ -43,14 +43,12 @@ describe("a Heston barrier where the variance reaches zero", () => {
 
 test("a Heston barrier two nodes from the spot does not make the planner climb for a reading next to it", async () => {
   const put = {
-    ...{
-      type: "put",
-      spot: 129.6,
-      strike: 100,
-      expiry: 1.6,
-      rate: 0.07,
-      barrier: { kind: "up-out", level: 141.3 },
-    },
+    type: "put",
+    spot: 129.6,
+    strike: 100,
+    expiry: 1.6,
+    rate: 0.07,
+    barrier: { kind: "up-out", level: 141.3 },
     model: { kind: "heston", v0: 0.2, theta: 0.14, kappa: 2.8, xi: 0.74, rho: -0.6 },
   };
   const [usual, fine] = [await cpu.price(put, MEAN), await cpu.price(put, { ...MEAN, tolerance: 0.008 })];
