@@ -1,57 +1,35 @@
-/** A folder of src/ imports only from the lines above its own, types included. */
-const LAYERS = [
-  ["common", "numerics"],
-  ["process"],
-  ["backends", "contract"],
-  ["calendar", "closed-form", "kernel"],
-  ["models"],
-  ["input", "host"],
-  ["plan", "columns", "script", "parity"],
-  ["products"],
-  ["paths"],
-  ["engine"],
-  ["files"],
-  ["sheets"],
-  ["fit", "hedge", "risk"],
-  ["paper", "benchmark", "wording"],
-  ["public"],
-  ["node", "browser"],
-  ["cli"],
-];
+/** A wing of src/ imports only from itself and from the wings before it, types included. */
+const WINGS = ["base", "compute", "finance", "methods", "engine", "data", "jobs", "apps"];
+const ENTRIES = "^src/[^/]+\\.ts$";
 
-/** A folder, or the entry file of the same name. */
-const within = (names) => `^src/(${names.join("|")})(/|\\.ts$)`;
+const within = (names) => `^src/(${names.join("|")})/`;
 
-const layerRules = LAYERS.flatMap((layer, depth) =>
-  layer.map((name) => {
-    // Models describe processes, and must not depend on what runs them.
-    const above = LAYERS.slice(0, depth)
-      .flat()
-      .filter((other) => !(name === "models" && other === "backends"));
-    return {
-      name: `${name}-imports-only-from-above`,
-      from: { path: within([name]) },
-      to: { path: "^src/", pathNot: within([name, ...above]) },
-    };
-  }),
-);
+const rules = {
+  ...Object.fromEntries(
+    WINGS.map((wing, k) => [
+      `${wing}-imports-only-from-below`,
+      { from: { path: within([wing]) }, to: { path: "^src/", pathNot: within(WINGS.slice(0, k + 1)) } },
+    ]),
+  ),
+  "everything-is-in-a-wing": { from: { path: "^src/", pathNot: [within(WINGS), ENTRIES] }, to: {} },
+  "no-circle-of-files": { from: {}, to: { circular: true } },
+  "no-circle-of-folders": { scope: "folder", from: { path: "^src/[^/]+/[^/]+$" }, to: { circular: true } },
+  "finance-knows-no-back-end": {
+    from: { path: within(["finance"]) },
+    to: { path: "^src/compute/backends/" },
+  },
+  "node-modules-stay-in-node": {
+    from: { path: "^src/", pathNot: [within(["apps/node", "apps/cli"]), "^src/cli\\.ts$"] },
+    to: { dependencyTypes: ["core"] },
+  },
+  "the-page-uses-only-the-package": {
+    from: { path: "^demo/" },
+    to: { path: "^src/", pathNot: "^src/browser\\.ts$" },
+  },
+};
 
 export default {
-  forbidden: [
-    ...layerRules,
-    { name: "no-circle", from: {}, to: { circular: true } },
-    { name: "every-folder-has-a-layer", from: { path: "^src/", pathNot: within(LAYERS.flat()) }, to: {} },
-    {
-      name: "node-modules-stay-in-node",
-      from: { path: "^src/", pathNot: within(["node", "cli"]) },
-      to: { dependencyTypes: ["core"] },
-    },
-    {
-      name: "the-page-uses-only-the-package",
-      from: { path: "^demo/" },
-      to: { path: "^src/", pathNot: "^src/browser\\.ts$" },
-    },
-  ].map((rule) => ({ ...rule, severity: "error" })),
+  forbidden: Object.entries(rules).map(([name, rule]) => ({ name, severity: "error", ...rule })),
   options: {
     tsPreCompilationDeps: true,
     tsConfig: { fileName: "tsconfig.json" },

@@ -1,4 +1,4 @@
-// Lanes in f32, four at a time; see src/process/lanes.ts. Each of the four counts its own steps, and takes
+// Lanes in f32, four at a time; see src/compute/process/lanes.ts. Each of the four counts its own steps, and takes
 // its next stretch or the next lane of the job as soon as it ends one. Arguments that end in "At" are byte addresses.
 
 const STRETCH_BYTES: usize = 48;
@@ -78,7 +78,7 @@ function advance(stateAt: usize, nodes: usize, steps: i32): void {
   }
 }
 
-/** What the four numbers at `gainsAt` call for at their second and third; see src/numerics/kink.ts. */
+/** What the four numbers at `gainsAt` call for at their second and third; see src/base/numerics/kink.ts. */
 function correctKink(gainsAt: usize, secondAt: usize): void {
   const first = load<f32>(gainsAt, 4);
   const second = load<f32>(gainsAt, 8);

@@ -1,4 +1,4 @@
-// Threefry-2x32 with 20 rounds on four counters at once; see src/process/threefry.ts.
+// Threefry-2x32 with 20 rounds on four counters at once; see src/compute/process/threefry.ts.
 
 export let word0: v128 = i32x4.splat(0);
 export let word1: v128 = i32x4.splat(0);

@@ -1,6 +1,6 @@
 // `npm run accuracy`: the tables of docs/accuracy.md.
 import { parseArgs } from "node:util";
-import { markdownTable } from "../src/common/format.js";
+import { markdownTable } from "../src/base/common/format.js";
 import { createEngine } from "../src/node.js";
 import { cliffRows, CLIFFS_HEADER } from "./cliffs.js";
 import { columnCoverage, COLUMNS_HEADER } from "./column-coverage.js";

@@ -1,6 +1,6 @@
 import { spawnSync } from "node:child_process";
 import quantLibScript from "./peers/quantlib.py?raw";
-import { significant } from "../src/common/format.js";
+import { significant } from "../src/base/common/format.js";
 import { MissingPeer, time } from "./rows.js";
 
 export interface Timed {

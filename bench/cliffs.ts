@@ -1,7 +1,7 @@
 // Times random ordinary contracts and products at default options, to find any that take far longer than their kind.
 import { readFileSync } from "node:fs";
-import { seededUniform } from "../src/benchmark/random-columns.js";
-import { LONG_RUN_SECONDS } from "../src/common/limits.js";
+import { seededUniform } from "../src/jobs/benchmark/random-columns.js";
+import { LONG_RUN_SECONDS } from "../src/base/common/limits.js";
 import {
   fitMarket,
   priceProduct,

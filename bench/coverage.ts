@@ -1,19 +1,19 @@
 // How often the bounds hold on random contracts.
-import { seededUniform } from "../src/benchmark/random-columns.js";
-import { significant } from "../src/common/format.js";
+import { seededUniform } from "../src/jobs/benchmark/random-columns.js";
+import { significant } from "../src/base/common/format.js";
 import {
   GREEK_ACCURACY,
   GREEK_NAMES,
   GREEK_WARNING,
   type Greeks,
   greekSize,
-} from "../src/contract/greeks.js";
-import { problemsOf } from "../src/contract/problem.js";
+} from "../src/finance/contract/greeks.js";
+import { problemsOf } from "../src/finance/contract/problem.js";
 import type { Engine } from "../src/engine/engine.js";
-import { parseOptions } from "../src/input/options.js";
-import type { Contract } from "../src/models/registry.js";
-import { sizesAtTheMoney } from "../src/plan/greek-ladder.js";
-import { defaultsFor, taskOf } from "../src/plan/task.js";
+import { parseOptions } from "../src/finance/input/options.js";
+import type { Contract } from "../src/finance/models/registry.js";
+import { sizesAtTheMoney } from "../src/methods/lattice/plan/greek-ladder.js";
+import { defaultsFor, taskOf } from "../src/methods/lattice/plan/task.js";
 import { type Kind, KINDS } from "./kinds.js";
 import { greeksOfFormula } from "./references.js";
 

@@ -1,8 +1,8 @@
 // Two checks that need no reference: the lattice against the paths, and identities between the lattice's own prices.
-import { seededUniform } from "../src/benchmark/random-columns.js";
-import { percent, significant } from "../src/common/format.js";
+import { seededUniform } from "../src/jobs/benchmark/random-columns.js";
+import { percent, significant } from "../src/base/common/format.js";
 import { type Contract, type Engine, priceProduct } from "../src/node.js";
-import { restated } from "../src/products/restate.js";
+import { restated } from "../src/finance/products/restate.js";
 import { drawn } from "./random-contracts.js";
 
 type Draw = ReturnType<typeof drawn>;

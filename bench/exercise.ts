@@ -1,5 +1,5 @@
 // Early exercise on paths, beside QuantLib's least squares.
-import { median } from "../src/numerics/statistics.js";
+import { median } from "../src/base/numerics/statistics.js";
 import { createEngine, type Engine, type Product } from "../src/node.js";
 import { askForProduct, warm } from "./products.js";
 import { ALL_CORES, type Row, row, time } from "./rows.js";

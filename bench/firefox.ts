@@ -6,7 +6,7 @@ import { createServer } from "node:http";
 import type { AddressInfo } from "node:net";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { AMERICAN_PUT } from "../src/benchmark/measure.js";
+import { AMERICAN_PUT } from "../src/jobs/benchmark/measure.js";
 import { time } from "./rows.js";
 
 const PREFERENCES = {

@@ -1,8 +1,8 @@
 // Fitting a market, beside QuantLib's calibration and beside reading the same file as a chain.
 import { spawnSync } from "node:child_process";
 import dax from "../test/fixtures/dax-2002-07-05.csv?raw";
-import { bestMilliseconds, millisecondsOf } from "../src/common/timing.js";
-import { DAYS_A_YEAR } from "../src/contract/contract.js";
+import { bestMilliseconds, millisecondsOf } from "../src/base/common/timing.js";
+import { DAYS_A_YEAR } from "../src/base/calendar/day-count.js";
 import { createEngine, fitMarket, readSheet, valueSheet } from "../src/node.js";
 import { askQuantLib, type Timed } from "./ask-quantlib.js";
 import { inTurns, type Row, row, time } from "./rows.js";

@@ -1,12 +1,12 @@
 // Hedged paths beside a vectorised NumPy version, which reads the same hedge from a table.
 import script from "./peers/hedged_paths.py?raw";
-import { significant } from "../src/common/format.js";
+import { significant } from "../src/base/common/format.js";
 import type { Engine } from "../src/engine/engine.js";
-import { hedge } from "../src/hedge/hedge.js";
-import { leastRisk } from "../src/hedge/least-risk.js";
-import { settingOf } from "../src/hedge/setting.js";
-import { tabulate } from "../src/numerics/arrays.js";
-import { applyStencil, valueStencil } from "../src/numerics/interpolation.js";
+import { hedge } from "../src/jobs/hedge/hedge.js";
+import { leastRisk } from "../src/jobs/hedge/least-risk.js";
+import { settingOf } from "../src/jobs/hedge/setting.js";
+import { tabulate } from "../src/base/numerics/arrays.js";
+import { applyStencil, valueStencil } from "../src/base/numerics/interpolation.js";
 import { askPython } from "./ask-quantlib.js";
 import { ALL_CORES, inTurns, type Row, row } from "./rows.js";
 

@@ -1,16 +1,16 @@
 // The ensemble as a real GPU would see it: laid out for hardware, on Dawn's null back end, which computes nothing.
 // What is left is the host's own time, and the counts of read-backs and bytes.
-import type { AdapterSource } from "../src/backends/gpu/adapter.js";
-import { GpuBackend } from "../src/backends/gpu/gpu-backend.js";
-import type { Profile, Session } from "../src/backends/gpu/session.js";
-import { AMERICAN_PUT, foldedBatch, moveThroughput } from "../src/benchmark/measure.js";
-import { significant } from "../src/common/format.js";
-import { millisecondsOf } from "../src/common/timing.js";
+import type { AdapterSource } from "../src/compute/backends/gpu/adapter.js";
+import { GpuBackend } from "../src/compute/backends/gpu/gpu-backend.js";
+import type { Profile, Session } from "../src/compute/backends/gpu/session.js";
+import { AMERICAN_PUT, foldedBatch, moveThroughput } from "../src/jobs/benchmark/measure.js";
+import { significant } from "../src/base/common/format.js";
+import { millisecondsOf } from "../src/base/common/timing.js";
 import type { Engine } from "../src/engine/engine.js";
-import type { Contract } from "../src/models/registry.js";
+import type { Contract } from "../src/finance/models/registry.js";
 import { createEngine } from "../src/node.js";
-import { requestAdapter } from "../src/node/dawn.js";
-import { nodePlatform } from "../src/node/platform.js";
+import { requestAdapter } from "../src/apps/node/dawn.js";
+import { nodePlatform } from "../src/apps/node/platform.js";
 import { asHardware } from "../tools/as-hardware.ts";
 import { withReadBacks } from "../tools/read-backs.ts";
 import { americanBook, HESTON_PUT } from "./quantlib.js";

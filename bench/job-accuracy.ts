@@ -2,7 +2,7 @@
 import { readFileSync } from "node:fs";
 import { basename } from "node:path";
 import references from "../test/fixtures/hedging.json";
-import { markdownTable, significant } from "../src/common/format.js";
+import { markdownTable, significant } from "../src/base/common/format.js";
 import {
   type Contract,
   type Engine,
@@ -12,7 +12,7 @@ import {
   type ValuedRow,
   valueSheet,
 } from "../src/node.js";
-import { maxOf } from "../src/numerics/arrays.js";
+import { maxOf } from "../src/base/numerics/arrays.js";
 import { share } from "./coverage.js";
 
 function isClean({ quote = {}, result }: ValuedRow): boolean {

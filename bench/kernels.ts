@@ -1,24 +1,24 @@
 // Kernels against their baselines.
 import { spawnSync } from "node:child_process";
 import threefrySource from "../shaders/threefry.wgsl?raw";
-import { Struct } from "../src/backends/gpu/struct.js";
+import { Struct } from "../src/compute/backends/gpu/struct.js";
 import { runC } from "./c-peer.js";
 import storageSource from "./peers/storage-sweep.wgsl?raw";
 import cSource from "./peers/sweep.c?raw";
-import type { Backend } from "../src/backends/backend.js";
-import { CpuBackend } from "../src/backends/cpu/cpu-backend.js";
-import type { GpuBackend } from "../src/backends/gpu/gpu-backend.js";
-import { AMERICAN_PUT, foldedBatch, moveThroughput } from "../src/benchmark/measure.js";
-import { timedPrice } from "../src/benchmark/throughput.js";
-import { significant } from "../src/common/format.js";
-import { bestMilliseconds } from "../src/common/timing.js";
-import { problemsOf } from "../src/contract/problem.js";
+import type { Backend } from "../src/compute/backends/backend.js";
+import { CpuBackend } from "../src/compute/backends/cpu/cpu-backend.js";
+import type { GpuBackend } from "../src/compute/backends/gpu/gpu-backend.js";
+import { AMERICAN_PUT, foldedBatch, moveThroughput } from "../src/jobs/benchmark/measure.js";
+import { timedPrice } from "../src/jobs/benchmark/throughput.js";
+import { significant } from "../src/base/common/format.js";
+import { bestMilliseconds } from "../src/base/common/timing.js";
+import { problemsOf } from "../src/finance/contract/problem.js";
 import type { Backends } from "../src/engine/backends.js";
-import { paperLattice } from "../src/models/paper-processes.js";
-import { type Contract, dynamicsOf } from "../src/models/registry.js";
-import { nodePlatform } from "../src/node/platform.js";
-import { setupOf } from "../src/paper/setting.js";
-import { type Move, nodeUpdates } from "../src/process/process.js";
+import { paperLattice } from "../src/finance/models/paper-processes.js";
+import { type Contract, dynamicsOf } from "../src/finance/models/registry.js";
+import { nodePlatform } from "../src/apps/node/platform.js";
+import { setupOf } from "../src/jobs/paper/setting.js";
+import { type Move, nodeUpdates } from "../src/compute/process/process.js";
 import { ALL_CORES, inTurns, rate, row, type Row } from "./rows.js";
 
 const NODES = 64;

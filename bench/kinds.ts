@@ -1,6 +1,6 @@
 // The kinds of contract for which coverage is reported, each with its judge.
-import type { PriceOptions } from "../src/input/options.js";
-import type { Contract } from "../src/models/registry.js";
+import type { PriceOptions } from "../src/finance/input/options.js";
+import type { Contract } from "../src/finance/models/registry.js";
 import { closedFormPrice } from "../src/node.js";
 import { atTheBoundary, correlatedHeston, type Draw, drawn, european } from "./random-contracts.js";
 import {

@@ -1,11 +1,11 @@
 // `npm run bench`: mesoprice beside its peers. Every ratio is measured within this one run.
 import { cpus } from "node:os";
 import { parseArgs } from "node:util";
-import { GpuBackend } from "../src/backends/gpu/gpu-backend.js";
-import { markdownTable } from "../src/common/format.js";
+import { GpuBackend } from "../src/compute/backends/gpu/gpu-backend.js";
+import { markdownTable } from "../src/base/common/format.js";
 import { engineOn } from "../src/engine/engine.js";
 import { openBackends } from "../src/engine/platform.js";
-import { nodePlatform } from "../src/node/platform.js";
+import { nodePlatform } from "../src/apps/node/platform.js";
 import { useSwiftShader } from "../tools/swiftshader.ts";
 import {
   americanChain,

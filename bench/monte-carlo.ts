@@ -1,11 +1,11 @@
 // The ensemble against simulations of the asset.
 import { createRequire } from "node:module";
-import type { GpuBackend } from "../src/backends/gpu/gpu-backend.js";
-import { AMERICAN_PUT, AMERICAN_PUT_VALUE } from "../src/benchmark/measure.js";
-import { significant } from "../src/common/format.js";
-import { bestMilliseconds } from "../src/common/timing.js";
+import type { GpuBackend } from "../src/compute/backends/gpu/gpu-backend.js";
+import { AMERICAN_PUT, AMERICAN_PUT_VALUE } from "../src/jobs/benchmark/measure.js";
+import { significant } from "../src/base/common/format.js";
+import { bestMilliseconds } from "../src/base/common/timing.js";
 import type { Engine } from "../src/node.js";
-import { standardMonteCarlo } from "../src/paper/asset-monte-carlo.js";
+import { standardMonteCarlo } from "../src/jobs/paper/asset-monte-carlo.js";
 import { warmPut } from "./quantlib.js";
 import { ALL_CORES, MissingPeer, row, type Row, time } from "./rows.js";
 

@@ -1,6 +1,6 @@
 // Risk under scenarios, beside as many rows of columns.
-import { seededUniform } from "../src/benchmark/random-columns.js";
-import { millisecondsOf } from "../src/common/timing.js";
+import { seededUniform } from "../src/jobs/benchmark/random-columns.js";
+import { millisecondsOf } from "../src/base/common/timing.js";
 import { createEngine, readSheet, riskOf } from "../src/node.js";
 import { ALL_CORES, inTurns, type Row, row, time } from "./rows.js";
 

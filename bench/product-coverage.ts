@@ -1,6 +1,6 @@
 // How often a product's error estimate holds, on fresh random products.
-import { seededUniform } from "../src/benchmark/random-columns.js";
-import { percent, significant } from "../src/common/format.js";
+import { seededUniform } from "../src/jobs/benchmark/random-columns.js";
+import { percent, significant } from "../src/base/common/format.js";
 import {
   closedFormPrice,
   type Contract,
@@ -9,10 +9,10 @@ import {
   type Product,
   type ProductMarket,
 } from "../src/node.js";
-import { sumOf } from "../src/numerics/arrays.js";
-import { integral } from "../src/numerics/integrals.js";
-import { normalCdf, normalDensity } from "../src/numerics/normal.js";
-import { median } from "../src/numerics/statistics.js";
+import { sumOf } from "../src/base/numerics/arrays.js";
+import { integral } from "../src/base/numerics/integrals.js";
+import { normalCdf, normalDensity } from "../src/base/numerics/normal.js";
+import { median } from "../src/base/numerics/statistics.js";
 import { drawn } from "./random-contracts.js";
 import { fourierPrice } from "./references.js";
 

@@ -1,6 +1,6 @@
 // The reference products that take too long for the tests, at the default tolerance.
 import { readFileSync } from "node:fs";
-import { significant } from "../src/common/format.js";
+import { significant } from "../src/base/common/format.js";
 import { type Engine, priceProduct, type Product, type ProductMarket } from "../src/node.js";
 
 type Reference = Record<"price" | "slack" | "size", number> & {

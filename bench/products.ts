@@ -3,7 +3,7 @@ import { availableParallelism } from "node:os";
 import cSource from "./peers/asian.c?raw";
 import numpyScript from "./peers/asian_paths.py?raw";
 import quantLibScript from "./peers/quantlib_products.py?raw";
-import { significant } from "../src/common/format.js";
+import { significant } from "../src/base/common/format.js";
 import {
   createEngine,
   type Engine,

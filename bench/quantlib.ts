@@ -1,7 +1,7 @@
 // Single prices against QuantLib's engines.
-import { AMERICAN_PUT } from "../src/benchmark/measure.js";
-import { significant } from "../src/common/format.js";
-import { bestMilliseconds } from "../src/common/timing.js";
+import { AMERICAN_PUT } from "../src/jobs/benchmark/measure.js";
+import { significant } from "../src/base/common/format.js";
+import { bestMilliseconds } from "../src/base/common/timing.js";
 import { type Contract, createEngine, type Engine, type PriceResult } from "../src/node.js";
 import { askQuantLib, type Timed, withError } from "./ask-quantlib.js";
 import { ALL_CORES, row, type Row, time } from "./rows.js";

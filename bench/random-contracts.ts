@@ -1,8 +1,8 @@
 // Seeded random contracts. A new feature adds itself to FEATURES, and its corners to the kinds in kinds.ts.
-import type { seededUniform } from "../src/benchmark/random-columns.js";
-import type { Barrier, Payoff } from "../src/contract/contract.js";
-import type { Contract } from "../src/models/registry.js";
-import { clamp } from "../src/numerics/arrays.js";
+import type { seededUniform } from "../src/jobs/benchmark/random-columns.js";
+import type { Barrier, Payoff } from "../src/finance/contract/contract.js";
+import type { Contract } from "../src/finance/models/registry.js";
+import { clamp } from "../src/base/numerics/arrays.js";
 
 type Uniform = ReturnType<typeof seededUniform>;
 export type Draw = (uniform: Uniform) => Contract;

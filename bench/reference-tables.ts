@@ -1,9 +1,9 @@
 // Every reference contract at default options, by both methods, and the z-scores.
 import { readFileSync } from "node:fs";
-import { AMERICAN_PUT } from "../src/benchmark/measure.js";
-import { markdownTable, significant } from "../src/common/format.js";
+import { AMERICAN_PUT } from "../src/jobs/benchmark/measure.js";
+import { markdownTable, significant } from "../src/base/common/format.js";
 import type { Contract, Engine, Greeks, PriceResult } from "../src/node.js";
-import { median } from "../src/numerics/statistics.js";
+import { median } from "../src/base/numerics/statistics.js";
 import { time } from "./rows.js";
 
 interface Reference {

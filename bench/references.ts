@@ -1,10 +1,10 @@
 // Prices by methods that share nothing with the lattice.
-import type { Barrier, DoubleBarrier } from "../src/contract/contract.js";
-import type { AllGreeks } from "../src/contract/greeks.js";
-import type { Contract } from "../src/models/registry.js";
+import type { Barrier, DoubleBarrier } from "../src/finance/contract/contract.js";
+import type { AllGreeks } from "../src/finance/contract/greeks.js";
+import type { Contract } from "../src/finance/models/registry.js";
 import { closedFormPrice } from "../src/node.js";
-import { clamp, sumOf, tabulate } from "../src/numerics/arrays.js";
-import { normalDensity } from "../src/numerics/normal.js";
+import { clamp, sumOf, tabulate } from "../src/base/numerics/arrays.js";
+import { normalDensity } from "../src/base/numerics/normal.js";
 
 type Complex = readonly [number, number];
 const plus = (a: Complex, b: Complex): Complex => [a[0] + b[0], a[1] + b[1]];

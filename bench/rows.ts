@@ -1,5 +1,5 @@
 import { availableParallelism } from "node:os";
-import { significant } from "../src/common/format.js";
+import { significant } from "../src/base/common/format.js";
 
 /** One line of the table. */
 export interface Row {

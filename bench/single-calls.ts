@@ -1,7 +1,7 @@
 // Single calls that have been slow, each beside a call that shows what it should cost.
 import { readFileSync } from "node:fs";
-import { AMERICAN_PUT } from "../src/benchmark/measure.js";
-import { bestMilliseconds } from "../src/common/timing.js";
+import { AMERICAN_PUT } from "../src/jobs/benchmark/measure.js";
+import { bestMilliseconds } from "../src/base/common/timing.js";
 import {
   type Contract,
   createEngine,

@@ -1,9 +1,9 @@
 // Rough and local-stochastic volatility, beside NumPy and QuantLib.
 import numpyScript from "./peers/rough_paths.py?raw";
-import { blackScholesFormula } from "../src/closed-form/black-scholes.js";
-import { significant } from "../src/common/format.js";
-import { bestMilliseconds } from "../src/common/timing.js";
-import { Leverage } from "../src/models/leverage.js";
+import { blackScholesFormula } from "../src/finance/closed-form/black-scholes.js";
+import { significant } from "../src/base/common/format.js";
+import { bestMilliseconds } from "../src/base/common/timing.js";
+import { Leverage } from "../src/finance/models/leverage.js";
 import { createEngine, type Engine, priceProduct } from "../src/node.js";
 import { askPython } from "./ask-quantlib.js";
 import { askForProduct, warm } from "./products.js";

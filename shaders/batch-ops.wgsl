@@ -1,6 +1,6 @@
 // What the kernels of a batch share. An op is one move of some groups of one ensemble, for some of their
 // streams. A dispatch runs the ops of many ensembles, and the next op of each starts from what this one left.
-// src/backends/gpu/ops.ts defines `Op`.
+// src/compute/backends/gpu/ops.ts defines `Op`.
 
 @group(0) @binding(0) var<uniform> dispatch_index: u32;
 // Word 0 is the place of the alarm in `state`, and word 1 is zero. Then, for each dispatch, where its list

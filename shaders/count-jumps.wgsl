@@ -4,7 +4,7 @@
 
 var<workgroup> counts: array<atomic<u32>, MOST_OFFSETS>;
 
-// The first offset whose ceiling is not below the word; see src/process/draws.ts.
+// The first offset whose ceiling is not below the word; see src/compute/process/draws.ts.
 fn draw(op: Op, word: u32) -> u32 {
   var low = 0u;
   var high = op.count - 1u;

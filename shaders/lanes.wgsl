@@ -1,4 +1,4 @@
-// One short exact mean in each invocation; see src/process/lanes.ts. The steps run in registers. Between
+// One short exact mean in each invocation; see src/compute/process/lanes.ts. The steps run in registers. Between
 // stretches the curve goes through storage, where it can be read at any place. unroll.ts writes out `each node`.
 
 @group(0) @binding(0) var<uniform> dispatch: Dispatch;
@@ -16,7 +16,7 @@ fn place(node: u32) -> u32 {
   return node * dispatch.lanes + lane;
 }
 
-// What the gains of four nodes call for at the middle two; see src/numerics/kink.ts.
+// What the gains of four nodes call for at the middle two; see src/base/numerics/kink.ts.
 fn kink_correction(gains: vec4f) -> vec2f {
   let rise = abs(gains.y - gains.z);
   let curvature = clamp(0.5 * (gains.x - gains.y - gains.z + gains.w), -rise, rise);

@@ -1,4 +1,4 @@
-// A shift, one node in each invocation; see src/backends/cpu/shift-lines.ts. The op's numbers are the continuation,
+// A shift, one node in each invocation; see src/compute/backends/cpu/shift-lines.ts. The op's numbers are the continuation,
 // of `op.count` numbers, then for each line its whole nodes, four weights and its scale less 1.
 // `op.lanes` is 1 if the low end slopes, and 0 if the high one does.
 

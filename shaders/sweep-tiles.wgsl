@@ -35,7 +35,7 @@ fn main(@builtin(workgroup_id) workgroup: vec3u, @builtin(local_invocation_index
   let line = index / op.count % op.lines;
   let group = index / op.count / op.lines;
   let streams = streams_of(op, group);
-  // Strips overlap by the number of steps; see src/process/strips.ts.
+  // Strips overlap by the number of steps; see src/compute/process/strips.ts.
   let unclamped = strip * (WIDTH - min(WIDTH, 2u * op.steps));
   let begin = min(unclamped, op.length - min(op.length, WIDTH));
   let last = min(WIDTH, op.length) - 1u;

@@ -1,7 +1,7 @@
 // Any process given as a table of maps: each step draws one map in O(1) and applies it.
 // A single-site jump touches two nodes, however long the curve is.
 
-// Where a draw's ceilings and guide stand in `tables`; see src/process/draws.ts.
+// Where a draw's ceilings and guide stand in `tables`; see src/compute/process/draws.ts.
 struct Draw {
   ceilings: u32,
   guide: u32,

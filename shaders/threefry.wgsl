@@ -1,5 +1,5 @@
 // Threefry-2x32 with 20 rounds (Salmon, Moraes, Dror and Shaw, SC 2011), word for word equal to
-// src/process/threefry.ts. It needs only add, rotate and xor, which every adapter does exactly.
+// src/compute/process/threefry.ts. It needs only add, rotate and xor, which every adapter does exactly.
 
 fn mix_round(x: vec2u, bits: u32) -> vec2u {
   let sum = x.x + x.y;

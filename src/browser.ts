@@ -1,9 +1,9 @@
 // The package's entry for browsers and bundlers, where WebGPU comes from navigator.gpu.
-import type { BenchmarkOptions, BenchmarkReport } from "./benchmark/report.js";
-import { benchmarkOn } from "./benchmark/throughput.js";
-import { browserPlatform } from "./browser/platform.js";
+import type { BenchmarkOptions, BenchmarkReport } from "./jobs/benchmark/report.js";
+import { benchmarkOn } from "./jobs/benchmark/throughput.js";
+import { browserPlatform } from "./apps/browser/platform.js";
 import { type Engine, engineOn } from "./engine/engine.js";
-import type { EngineOptions } from "./input/engine-options.js";
+import type { EngineOptions } from "./finance/input/engine-options.js";
 import { openBackends } from "./engine/platform.js";
 
 export * from "./public.js";

@@ -1,5 +1,5 @@
 #!/usr/bin/env node
-import { main } from "./cli/program.js";
+import { main } from "./apps/cli/program.js";
 
 // A reader such as `head` may close the pipe early. That is no failure, and files that were asked for are still written.
 const writesFiles = process.argv.some((word) => /^--(?:out|plot)\b/.test(word));

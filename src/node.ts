@@ -1,9 +1,9 @@
 // The package's entry for Node, where WebGPU comes from Dawn.
-import type { BenchmarkOptions, BenchmarkReport } from "./benchmark/report.js";
-import { benchmarkOn } from "./benchmark/throughput.js";
-import { nodePlatform } from "./node/platform.js";
+import type { BenchmarkOptions, BenchmarkReport } from "./jobs/benchmark/report.js";
+import { benchmarkOn } from "./jobs/benchmark/throughput.js";
+import { nodePlatform } from "./apps/node/platform.js";
 import { type Engine, engineOn } from "./engine/engine.js";
-import type { EngineOptions } from "./input/engine-options.js";
+import type { EngineOptions } from "./finance/input/engine-options.js";
 import { openBackends } from "./engine/platform.js";
 
 export * from "./public.js";

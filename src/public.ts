@@ -1,7 +1,7 @@
 // What both entries export. Every name here is a promise to users.
 
-export type { BenchmarkOptions, BenchmarkReport } from "./benchmark/report.js";
-export { benchmarkToMarkdown } from "./benchmark/report.js";
+export type { BenchmarkOptions, BenchmarkReport } from "./jobs/benchmark/report.js";
+export { benchmarkToMarkdown } from "./jobs/benchmark/report.js";
 export type {
   ColumnOptions,
   ColumnRun,
@@ -9,7 +9,7 @@ export type {
   PricedColumns,
   QuoteColumns,
   SolvedColumns,
-} from "./columns/columns.js";
+} from "./methods/columns/columns.js";
 export type {
   Barrier,
   Dividend,
@@ -19,35 +19,35 @@ export type {
   TermStructure,
   VolatilityFunction,
   VolatilityTable,
-} from "./contract/contract.js";
-export type { Greeks } from "./contract/greeks.js";
-export { contractFromFields } from "./input/flat-fields.js";
-export type { PriceOptions, Progress } from "./input/options.js";
+} from "./finance/contract/contract.js";
+export type { Greeks } from "./finance/contract/greeks.js";
+export { contractFromFields } from "./finance/input/flat-fields.js";
+export type { PriceOptions, Progress } from "./finance/input/options.js";
 export type { Engine, SimulateOptions } from "./engine/engine.js";
-export type { EngineOptions } from "./input/engine-options.js";
+export type { EngineOptions } from "./finance/input/engine-options.js";
 export type { PriceResult, Run, SimulationResult, Snapshot } from "./engine/result.js";
-export { BackendError, ImpliedVolatilityError, InputError } from "./common/errors.js";
-export { digitsThatHold } from "./common/format.js";
-export { sheetToCsv } from "./sheets/output.js";
-export { loadSheet, readSheet } from "./files/read-sheet.js";
-export type { Position, Sheet, SheetOptions, SheetRow, ValuedRow } from "./files/sheet.js";
-export { type Smile, smilesOf } from "./sheets/smiles.js";
-export { valueSheet, type ValueSheetOptions } from "./sheets/value-sheet.js";
-export type { Curve } from "./host/readout.js";
-export { describeModels, type ModelDescription } from "./models/catalogue.js";
-export type { Contract, ModelParameters } from "./models/registry.js";
+export { BackendError, ImpliedVolatilityError, InputError } from "./base/common/errors.js";
+export { digitsThatHold } from "./base/common/format.js";
+export { sheetToCsv } from "./data/sheets/output.js";
+export { loadSheet, readSheet } from "./data/files/read-sheet.js";
+export type { Position, Sheet, SheetOptions, SheetRow, ValuedRow } from "./data/files/sheet.js";
+export { type Smile, smilesOf } from "./data/sheets/smiles.js";
+export { valueSheet, type ValueSheetOptions } from "./data/sheets/value-sheet.js";
+export type { Curve } from "./methods/lattice/host/readout.js";
+export { describeModels, type ModelDescription } from "./finance/models/catalogue.js";
+export type { Contract, ModelParameters } from "./finance/models/registry.js";
 export { closedFormPrice } from "./engine/closed-form-price.js";
-export { fitMarket, type FitOptions } from "./fit/fit-market.js";
-export { type FittedMarket, readMarket } from "./fit/fitted-market.js";
-export type { Market } from "./input/market.js";
-export { hedge, type HedgeResult, type SimulatedHedge } from "./hedge/hedge.js";
-export type { HedgeOptions } from "./hedge/setting.js";
-export { type Risk, riskOf, type RiskOptions } from "./risk/risk.js";
-export { yearsBetween } from "./calendar/spans.js";
-export { TRADER_UNITS } from "./common/trader-units.js";
-export { unitMistakesIn as slipsIn } from "./input/unit-mistakes.js";
-export type { Notice } from "./common/notices.js";
-export { describeNotice } from "./wording/describe-notice.js";
+export { fitMarket, type FitOptions } from "./jobs/fit/fit-market.js";
+export { type FittedMarket, readMarket } from "./jobs/fit/fitted-market.js";
+export type { Market } from "./finance/input/market.js";
+export { hedge, type HedgeResult, type SimulatedHedge } from "./jobs/hedge/hedge.js";
+export type { HedgeOptions } from "./jobs/hedge/setting.js";
+export { type Risk, riskOf, type RiskOptions } from "./jobs/risk/risk.js";
+export { yearsBetween } from "./base/calendar/spans.js";
+export { TRADER_UNITS } from "./base/common/trader-units.js";
+export { unitMistakesIn as slipsIn } from "./finance/input/unit-mistakes.js";
+export type { Notice } from "./base/common/notices.js";
+export { describeNotice } from "./apps/wording/describe-notice.js";
 export { previewProduct, priceProduct } from "./engine/price-product.js";
 export type {
   CashFlow,
@@ -56,8 +56,8 @@ export type {
   ProductPreview,
   ProductProgress,
   ProductResult,
-} from "./paths/result.js";
-export { describeProducts, type ProductDescription } from "./products/catalogue.js";
-export type { Product, ProductMarket, Schedule, ScriptProduct } from "./products/product.js";
-export { readTermSheets, type StoredTermSheet } from "./files/term-sheets.js";
-export { type TermSheet, termSheetFromFields } from "./products/flat-fields.js";
+} from "./methods/paths/result.js";
+export { describeProducts, type ProductDescription } from "./finance/products/catalogue.js";
+export type { Product, ProductMarket, Schedule, ScriptProduct } from "./finance/products/product.js";
+export { readTermSheets, type StoredTermSheet } from "./data/files/term-sheets.js";
+export { type TermSheet, termSheetFromFields } from "./finance/products/flat-fields.js";

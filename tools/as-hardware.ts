@@ -1,9 +1,9 @@
-import type { AdapterSource } from "../src/backends/gpu/adapter.js";
-import type { GpuBackend } from "../src/backends/gpu/gpu-backend.js";
-import type { Session } from "../src/backends/gpu/session.js";
+import type { AdapterSource } from "../src/compute/backends/gpu/adapter.js";
+import type { GpuBackend } from "../src/compute/backends/gpu/gpu-backend.js";
+import type { Session } from "../src/compute/backends/gpu/session.js";
 import { type Engine, engineOn } from "../src/engine/engine.js";
 import { openBackends, type Platform } from "../src/engine/platform.js";
-import { nodePlatform } from "../src/node/platform.js";
+import { nodePlatform } from "../src/apps/node/platform.js";
 /** An engine that takes the adapter for a hardware GPU. */
 export async function asHardware(
   source: AdapterSource,

@@ -1,4 +1,4 @@
-"""Fits the polynomials of src/kernel/maths.ts, and prints each with its worst error in f32. Needs NumPy and SciPy."""
+"""Fits the polynomials of src/compute/kernel/maths.ts, and prints each with its worst error in f32. Needs NumPy and SciPy."""
 import numpy as np
 from scipy import special
 

@@ -1,10 +1,10 @@
 // The back ends of one engine, and which of them takes a call.
-import type { Backend } from "../backends/backend.js";
-import type { CpuBackend } from "../backends/cpu/cpu-backend.js";
-import { GpuBackend } from "../backends/gpu/gpu-backend.js";
-import { BackendError, messageOf } from "../common/errors.js";
-import { batchesIn, type Pass } from "../host/pass.js";
-import { ensembleCost } from "../plan/cost.js";
+import type { Backend } from "../compute/backends/backend.js";
+import type { CpuBackend } from "../compute/backends/cpu/cpu-backend.js";
+import { GpuBackend } from "../compute/backends/gpu/gpu-backend.js";
+import { BackendError, messageOf } from "../base/common/errors.js";
+import { batchesIn, type Pass } from "../methods/lattice/host/pass.js";
+import { ensembleCost } from "../methods/lattice/plan/cost.js";
 
 export interface Backends {
   /** Runs ensembles. */

@@ -1,8 +1,8 @@
-import { barrierFormula } from "../closed-form/barrier.js";
-import { blackScholesFormula } from "../closed-form/black-scholes.js";
-import { numbersOf } from "../contract/contract.js";
-import { parseContract } from "../input/parse-contract.js";
-import { type Contract, modelOf } from "../models/registry.js";
+import { barrierFormula } from "../finance/closed-form/barrier.js";
+import { blackScholesFormula } from "../finance/closed-form/black-scholes.js";
+import { numbersOf } from "../finance/contract/contract.js";
+import { parseContract } from "../finance/input/parse-contract.js";
+import { type Contract, modelOf } from "../finance/models/registry.js";
 
 /**
  * The exact price of a European call or put with constant parameters and no discrete dividends: Black-Scholes,

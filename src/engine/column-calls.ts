@@ -1,14 +1,14 @@
 // The two calls on columns: they deal runs of rows out to routers, which overlap the host's work with the lanes'.
-import { MOST_GPU_LANE_NODES, runLanes } from "../backends/lane-items.js";
-import type { ColumnOptions, PricedColumns, SolvedColumns } from "../columns/columns.js";
-import { ColumnResults } from "../columns/column-results.js";
-import { RowRouter, type RouterOptions, type Services } from "../columns/row-router.js";
-import { ColumnTable, type Given } from "../columns/table.js";
-import { mapConcurrently } from "../common/concurrency.js";
-import { eventLoop } from "../common/event-loop.js";
-import { PRICE_NOTICES } from "../contract/price-notices.js";
-import { parseOptions } from "../input/options.js";
-import type { Contract } from "../models/registry.js";
+import { MOST_GPU_LANE_NODES, runLanes } from "../compute/backends/lane-items.js";
+import type { ColumnOptions, PricedColumns, SolvedColumns } from "../methods/columns/columns.js";
+import { ColumnResults } from "../methods/columns/column-results.js";
+import { RowRouter, type RouterOptions, type Services } from "../methods/columns/row-router.js";
+import { ColumnTable, type Given } from "../methods/columns/table.js";
+import { mapConcurrently } from "../base/common/concurrency.js";
+import { eventLoop } from "../base/common/event-loop.js";
+import { PRICE_NOTICES } from "../finance/contract/price-notices.js";
+import { parseOptions } from "../finance/input/options.js";
+import type { Contract } from "../finance/models/registry.js";
 import type { Backends } from "./backends.js";
 import { impliedVolatility } from "./implied-volatility.js";
 import { value } from "./valuation.js";

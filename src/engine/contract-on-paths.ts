@@ -1,15 +1,15 @@
 // A contract under a model that has no lattice: it is restated as a product, and priced on paths.
-import { InputError } from "../common/errors.js";
-import { LIMITS } from "../common/limits.js";
-import { nearness } from "../contract/dates.js";
-import type { Greeks } from "../contract/greeks.js";
-import { problemsOf } from "../contract/problem.js";
-import type { Settings } from "../input/options.js";
-import { LANES } from "../kernel/program.js";
-import type { Contract } from "../models/registry.js";
-import { clamp } from "../numerics/arrays.js";
-import { dealOf, type DealOptions, valueDeal } from "../paths/value-deal.js";
-import { isHitToday, LEAST_LIFE, restated } from "../products/restate.js";
+import { InputError } from "../base/common/errors.js";
+import { LIMITS } from "../base/common/limits.js";
+import { nearness } from "../finance/contract/dates.js";
+import type { Greeks } from "../finance/contract/greeks.js";
+import { problemsOf } from "../finance/contract/problem.js";
+import type { Settings } from "../finance/input/options.js";
+import { LANES } from "../compute/kernel/program.js";
+import type { Contract } from "../finance/models/registry.js";
+import { clamp } from "../base/numerics/arrays.js";
+import { dealOf, type DealOptions, valueDeal } from "../methods/paths/value-deal.js";
+import { isHitToday, LEAST_LIFE, restated } from "../finance/products/restate.js";
 import { type Backends, backendsForPaths } from "./backends.js";
 import type { PriceResult } from "./result.js";
 import { zeroVolatilityResult } from "./zero-volatility-result.js";

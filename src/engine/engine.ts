@@ -6,21 +6,21 @@ import type {
   PricedColumns,
   QuoteColumns,
   SolvedColumns,
-} from "../columns/columns.js";
-import { CONCURRENT_CONTRACTS, mapConcurrently, Turnstile } from "../common/concurrency.js";
-import { InputError, mustBe } from "../common/errors.js";
-import { LIMITS } from "../common/limits.js";
-import type { AllGreeks, Greeks } from "../contract/greeks.js";
-import { listOf, numberIn, parse, record, wholeIn } from "../input/fields.js";
+} from "../methods/columns/columns.js";
+import { CONCURRENT_CONTRACTS, mapConcurrently, Turnstile } from "../base/common/concurrency.js";
+import { InputError, mustBe } from "../base/common/errors.js";
+import { LIMITS } from "../base/common/limits.js";
+import type { AllGreeks, Greeks } from "../finance/contract/greeks.js";
+import { listOf, numberIn, parse, record, wholeIn } from "../finance/input/fields.js";
 import {
   type Method,
   optionFields,
   parseOptions,
   type PriceOptions,
   type Settings,
-} from "../input/options.js";
-import { parseContract, parseQuote } from "../input/parse-contract.js";
-import type { Contract } from "../models/registry.js";
+} from "../finance/input/options.js";
+import { parseContract, parseQuote } from "../finance/input/parse-contract.js";
+import type { Contract } from "../finance/models/registry.js";
 import { type Backends, withFallback } from "./backends.js";
 import { impliedVolatility } from "./implied-volatility.js";
 import { INTERNALS, type Internals } from "./internals.js";

@@ -1,13 +1,13 @@
 // How long a run on the lattice will take, so that a long one can say so before it starts.
-import type { Backend } from "../backends/backend.js";
-import { bestMilliseconds } from "../common/timing.js";
-import type { Settings } from "../input/options.js";
-import { tabulate } from "../numerics/arrays.js";
-import { ensembleCost, meanCost, overAllCurves } from "../plan/cost.js";
-import type { Plan } from "../plan/plan.js";
-import { ensembleOf } from "../plan/realizations.js";
-import { lineSweep, nodeUpdates } from "../process/process.js";
-import { BATCH_STEPS } from "../process/strips.js";
+import type { Backend } from "../compute/backends/backend.js";
+import { bestMilliseconds } from "../base/common/timing.js";
+import type { Settings } from "../finance/input/options.js";
+import { tabulate } from "../base/numerics/arrays.js";
+import { ensembleCost, meanCost, overAllCurves } from "../methods/lattice/plan/cost.js";
+import type { Plan } from "../methods/lattice/plan/plan.js";
+import { ensembleOf } from "../methods/lattice/plan/realizations.js";
+import { lineSweep, nodeUpdates } from "../compute/process/process.js";
+import { BATCH_STEPS } from "../compute/process/strips.js";
 
 const TIMED = { process: lineSweep(112, 0.1, 0.1), steps: BATCH_STEPS };
 /** A timed batch must take this long, or a GPU's round trip would pass for its pace. */

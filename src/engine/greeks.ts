@@ -1,13 +1,13 @@
 // A result's Greeks and their bounds, in price units.
-import { GREEK_ACCURACY, GREEK_NAMES, type Greeks, greekSize } from "../contract/greeks.js";
-import type { Problem } from "../contract/problem.js";
-import { type Driver, solve } from "../host/drivers.js";
-import { readPrice } from "../host/readout.js";
-import type { Contract } from "../models/registry.js";
-import type { Bump } from "../plan/bumps.js";
-import { type BoundedGreeks, sizesAtTheMoney } from "../plan/greek-ladder.js";
-import type { Plan } from "../plan/plan.js";
-import type { Task } from "../plan/task.js";
+import { GREEK_ACCURACY, GREEK_NAMES, type Greeks, greekSize } from "../finance/contract/greeks.js";
+import type { Problem } from "../finance/contract/problem.js";
+import { type Driver, solve } from "../methods/lattice/host/drivers.js";
+import { readPrice } from "../methods/lattice/host/readout.js";
+import type { Contract } from "../finance/models/registry.js";
+import type { Bump } from "../methods/lattice/plan/bumps.js";
+import { type BoundedGreeks, sizesAtTheMoney } from "../methods/lattice/plan/greek-ladder.js";
+import type { Plan } from "../methods/lattice/plan/plan.js";
+import type { Task } from "../methods/lattice/plan/task.js";
 
 /** Vega and rho by central differences. The driver gives bumped runs the same random numbers. */
 export async function bumpedGreeks(

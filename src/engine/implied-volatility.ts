@@ -1,6 +1,6 @@
 // Implied volatility through the exact mean. The closed form only supplies the first guess and the scale.
-import type { MeanStepper } from "../backends/cpu/exact-mean.js";
-import { type Bounds, LookAlike } from "../closed-form/look-alike.js";
+import type { MeanStepper } from "../compute/backends/cpu/exact-mean.js";
+import { type Bounds, LookAlike } from "../finance/closed-form/look-alike.js";
 import {
   boundsOf,
   refusalOf,
@@ -8,20 +8,20 @@ import {
   TOO_INSENSITIVE,
   VOLATILITY_ACCURACY,
   WORST_ACCURACY,
-} from "../closed-form/quote-bounds.js";
-import { ImpliedVolatilityError } from "../common/errors.js";
-import { eventLoop } from "../common/event-loop.js";
-import { LIMITS } from "../common/limits.js";
-import { type Problem, problemsOf } from "../contract/problem.js";
-import { DEFAULT_TOLERANCE } from "../contract/tolerance.js";
-import { meanDriver, solve } from "../host/drivers.js";
-import { readPrice } from "../host/readout.js";
-import { parseOptions, type PriceOptions } from "../input/options.js";
-import type { Contract } from "../models/registry.js";
-import { clamp } from "../numerics/arrays.js";
-import { climb } from "../plan/ladder.js";
-import type { Plan } from "../plan/plan.js";
-import { taskOf } from "../plan/task.js";
+} from "../finance/closed-form/quote-bounds.js";
+import { ImpliedVolatilityError } from "../base/common/errors.js";
+import { eventLoop } from "../base/common/event-loop.js";
+import { LIMITS } from "../base/common/limits.js";
+import { type Problem, problemsOf } from "../finance/contract/problem.js";
+import { DEFAULT_TOLERANCE } from "../finance/contract/tolerance.js";
+import { meanDriver, solve } from "../methods/lattice/host/drivers.js";
+import { readPrice } from "../methods/lattice/host/readout.js";
+import { parseOptions, type PriceOptions } from "../finance/input/options.js";
+import type { Contract } from "../finance/models/registry.js";
+import { clamp } from "../base/numerics/arrays.js";
+import { climb } from "../methods/lattice/plan/ladder.js";
+import type { Plan } from "../methods/lattice/plan/plan.js";
+import { taskOf } from "../methods/lattice/plan/task.js";
 
 const LEAST_VOLATILITY = 1e-5;
 /** Node updates in one pass. It bounds a search to about a second. */

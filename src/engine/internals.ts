@@ -1,6 +1,6 @@
 // How a job beside the engine reaches its back ends, which are no part of its public face.
-import { mustBe } from "../common/errors.js";
-import type { PriceOptions } from "../input/options.js";
+import { mustBe } from "../base/common/errors.js";
+import type { PriceOptions } from "../finance/input/options.js";
 import type { Backends } from "./backends.js";
 
 export const INTERNALS = Symbol.for("mesoprice");

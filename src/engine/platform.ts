@@ -1,10 +1,10 @@
 // What differs between Node and a browser, and the choice of back ends that both share.
-import { CpuBackend } from "../backends/cpu/cpu-backend.js";
-import type { ThreadFactory } from "../backends/cpu/thread-pool.js";
-import { type AdapterDescription, type AdapterSource, beatsTheCpu } from "../backends/gpu/adapter.js";
-import { GpuBackend } from "../backends/gpu/gpu-backend.js";
-import { BackendError, messageOf } from "../common/errors.js";
-import { type EngineOptions, parseEngineOptions } from "../input/engine-options.js";
+import { CpuBackend } from "../compute/backends/cpu/cpu-backend.js";
+import type { ThreadFactory } from "../compute/backends/cpu/thread-pool.js";
+import { type AdapterDescription, type AdapterSource, beatsTheCpu } from "../compute/backends/gpu/adapter.js";
+import { GpuBackend } from "../compute/backends/gpu/gpu-backend.js";
+import { BackendError, messageOf } from "../base/common/errors.js";
+import { type EngineOptions, parseEngineOptions } from "../finance/input/engine-options.js";
 import type { Backends } from "./backends.js";
 
 export interface Platform {

@@ -1,14 +1,14 @@
 import * as z from "zod/mini";
-import { LIMITS } from "../common/limits.js";
-import { parse, record, wholeIn } from "../input/fields.js";
-import { optionFields } from "../input/options.js";
+import { LIMITS } from "../base/common/limits.js";
+import { parse, record, wholeIn } from "../finance/input/fields.js";
+import { optionFields } from "../finance/input/options.js";
 import {
   type PreviewOptions,
   type ProductOptions,
   type ProductPreview,
   type ProductResult,
-} from "../paths/result.js";
-import type { Product, ProductMarket } from "../products/product.js";
+} from "../methods/paths/result.js";
+import type { Product, ProductMarket } from "../finance/products/product.js";
 import { backendsForPaths } from "./backends.js";
 import type { Engine } from "./engine.js";
 import { internalsOf } from "./internals.js";
@@ -58,7 +58,7 @@ export async function priceProduct(
   // The caller may change its objects while the compiler loads.
   const [ownProduct, ownMarket] = [product, market].map(snapshotOf);
   return supervised(checked, async (own) => {
-    const { dealOf, valueDeal } = await import("../paths/value-deal.js");
+    const { dealOf, valueDeal } = await import("../methods/paths/value-deal.js");
     return valueDeal(
       dealOf(ownProduct, ownMarket, own.date ?? undefined),
       backendsForPaths(backends, own),
@@ -80,7 +80,7 @@ export async function previewProduct(
   const checked = parse(previewSchema, options, "options") as PreviewOptions;
   const [ownProduct, ownMarket] = [product, market].map(snapshotOf);
   return supervised(checked, async (own) =>
-    (await import("../paths/preview.js")).preview(ownProduct, ownMarket, backends.cpu, own),
+    (await import("../methods/paths/preview.js")).preview(ownProduct, ownMarket, backends.cpu, own),
   );
 }
 

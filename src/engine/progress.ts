@@ -1,8 +1,8 @@
-import { longRunAnnouncer, type FasterWay } from "../contract/price-notices.js";
-import type { Controls } from "../host/drivers.js";
-import type { Pass } from "../host/pass.js";
-import type { Settings } from "../input/options.js";
-import { ensembleCost, overAllCurves } from "../plan/cost.js";
+import { longRunAnnouncer, type FasterWay } from "../finance/contract/price-notices.js";
+import type { Controls } from "../methods/lattice/host/drivers.js";
+import type { Pass } from "../methods/lattice/host/pass.js";
+import type { Settings } from "../finance/input/options.js";
+import { ensembleCost, overAllCurves } from "../methods/lattice/plan/cost.js";
 
 /** A shorter stretch of a run says too little about its pace. */
 const TELLING_MILLISECONDS = 500;

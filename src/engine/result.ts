@@ -1,7 +1,7 @@
-import type { Warned } from "../common/notices.js";
-import type { Greeks } from "../contract/greeks.js";
-import type { Curve } from "../host/readout.js";
-import type { Method, ProcessName } from "../input/options.js";
+import type { Warned } from "../base/common/notices.js";
+import type { Greeks } from "../finance/contract/greeks.js";
+import type { Curve } from "../methods/lattice/host/readout.js";
+import type { Method, ProcessName } from "../finance/input/options.js";
 
 /** What made a result. */
 export interface Run {

@@ -1,23 +1,23 @@
 // A price together with what the run looked like on the way: curves, single realizations, the boundary.
-import { hitBy } from "../contract/barriers.js";
-import { nearness } from "../contract/dates.js";
-import { payoff } from "../contract/payoff.js";
+import { hitBy } from "../finance/contract/barriers.js";
+import { nearness } from "../finance/contract/dates.js";
+import { payoff } from "../finance/contract/payoff.js";
 import {
   canExerciseAt,
   continuousBarriersOf,
   onceKnockedIn,
   problemsOf,
   type Problem,
-} from "../contract/problem.js";
-import type { Observers, Solution } from "../host/batch-loop.js";
-import { ensembleDriver, solve } from "../host/drivers.js";
-import { pooledMean } from "../host/continuation.js";
-import { combine, floorOf, inPriceUnits, readCurve, reportedSpots } from "../host/readout.js";
-import { type Position, sectionOf } from "../host/section.js";
-import type { Settings } from "../input/options.js";
-import { needsPaths, type Contract } from "../models/registry.js";
-import { nearTimesMerged } from "../numerics/times.js";
-import { eventTimes } from "../plan/timeline.js";
+} from "../finance/contract/problem.js";
+import type { Observers, Solution } from "../methods/lattice/host/batch-loop.js";
+import { ensembleDriver, solve } from "../methods/lattice/host/drivers.js";
+import { pooledMean } from "../methods/lattice/host/continuation.js";
+import { combine, floorOf, inPriceUnits, readCurve, reportedSpots } from "../methods/lattice/host/readout.js";
+import { type Position, sectionOf } from "../methods/lattice/host/section.js";
+import type { Settings } from "../finance/input/options.js";
+import { needsPaths, type Contract } from "../finance/models/registry.js";
+import { nearTimesMerged } from "../base/numerics/times.js";
+import { eventTimes } from "../methods/lattice/plan/timeline.js";
 import type { Backends } from "./backends.js";
 import type { SimulationResult, Snapshot } from "./result.js";
 import { value } from "./valuation.js";

@@ -1,6 +1,6 @@
 // The delta that traders quote, for a contract whose own delta holds a volatility table or a model's parameters fixed.
-import { ImpliedVolatilityError } from "../common/errors.js";
-import type { Contract } from "../models/registry.js";
+import { ImpliedVolatilityError } from "../base/common/errors.js";
+import type { Contract } from "../finance/models/registry.js";
 
 interface Calls {
   impliedVolatility(contract: Contract, price: number, options: { signal?: AbortSignal }): Promise<number>;

@@ -1,5 +1,5 @@
 // Gives each call of an engine a signal of its own, which also fires when the engine is disposed or the call fails.
-import { BackendError } from "../common/errors.js";
+import { BackendError } from "../base/common/errors.js";
 
 export class Supervisor {
   private readonly running = new Set<AbortController>();

@@ -1,9 +1,9 @@
 // Shares a long list of contracts among threads. One exact mean is too short to be worth splitting.
-import { CpuBackend } from "../backends/cpu/cpu-backend.js";
-import type { CpuTask } from "../backends/cpu/tasks.js";
-import { mapConcurrently } from "../common/concurrency.js";
-import type { Settings } from "../input/options.js";
-import type { Contract } from "../models/registry.js";
+import { CpuBackend } from "../compute/backends/cpu/cpu-backend.js";
+import type { CpuTask } from "../compute/backends/cpu/tasks.js";
+import { mapConcurrently } from "../base/common/concurrency.js";
+import type { Settings } from "../finance/input/options.js";
+import type { Contract } from "../finance/models/registry.js";
 import type { PriceResult } from "./result.js";
 import { value } from "./valuation.js";
 

@@ -1,25 +1,31 @@
 // One price from start to end: plan, run, read out.
-import { realizationsPerStream } from "../backends/backend.js";
-import { InputError } from "../common/errors.js";
-import { eventLoop } from "../common/event-loop.js";
-import { greekWarnings } from "../contract/greeks.js";
-import { priceWarnings } from "../contract/price-notices.js";
-import { overflowIn, type Problem, problemsOf } from "../contract/problem.js";
-import { LEAST_DEVIATION } from "../contract/tolerance.js";
-import type { Observers, Solution } from "../host/batch-loop.js";
-import { type Controls, type Driver, ensembleDriver, meanDriver, solve } from "../host/drivers.js";
-import { batchesIn, type Pass } from "../host/pass.js";
-import { inPriceUnits, readCurve, readPrice } from "../host/readout.js";
-import type { Settings } from "../input/options.js";
-import { type Contract, needsPaths } from "../models/registry.js";
-import { studentQuantile } from "../numerics/statistics.js";
-import { type Bump, bumpsOf } from "../plan/bumps.js";
-import { checkSize, overAllCurves, stepsIn, updatesIn } from "../plan/cost.js";
-import { refineGreeks, sizesAtTheMoney } from "../plan/greek-ladder.js";
-import { errorOf } from "../plan/plan.js";
-import { makePlan } from "../plan/planner.js";
-import { ensembleOf, sizeEnsemble } from "../plan/realizations.js";
-import { type Task, taskOf } from "../plan/task.js";
+import { realizationsPerStream } from "../compute/backends/backend.js";
+import { InputError } from "../base/common/errors.js";
+import { eventLoop } from "../base/common/event-loop.js";
+import { greekWarnings } from "../finance/contract/greeks.js";
+import { priceWarnings } from "../finance/contract/price-notices.js";
+import { overflowIn, type Problem, problemsOf } from "../finance/contract/problem.js";
+import { LEAST_DEVIATION } from "../finance/contract/tolerance.js";
+import type { Observers, Solution } from "../methods/lattice/host/batch-loop.js";
+import {
+  type Controls,
+  type Driver,
+  ensembleDriver,
+  meanDriver,
+  solve,
+} from "../methods/lattice/host/drivers.js";
+import { batchesIn, type Pass } from "../methods/lattice/host/pass.js";
+import { inPriceUnits, readCurve, readPrice } from "../methods/lattice/host/readout.js";
+import type { Settings } from "../finance/input/options.js";
+import { type Contract, needsPaths } from "../finance/models/registry.js";
+import { studentQuantile } from "../base/numerics/statistics.js";
+import { type Bump, bumpsOf } from "../methods/lattice/plan/bumps.js";
+import { checkSize, overAllCurves, stepsIn, updatesIn } from "../methods/lattice/plan/cost.js";
+import { refineGreeks, sizesAtTheMoney } from "../methods/lattice/plan/greek-ladder.js";
+import { errorOf } from "../methods/lattice/plan/plan.js";
+import { makePlan } from "../methods/lattice/plan/planner.js";
+import { ensembleOf, sizeEnsemble } from "../methods/lattice/plan/realizations.js";
+import { type Task, taskOf } from "../methods/lattice/plan/task.js";
 import { type Backends, fasterBackend } from "./backends.js";
 import { secondsFor } from "./forecast.js";
 import { bumpedGreeks, settleGreeks } from "./greeks.js";
@@ -58,7 +64,7 @@ export async function value(
     return { result, problems: [] };
   }
   if (settings.process !== "folded")
-    (await import("../plan/paper-plan.js")).checkPaperSupport(contract, settings);
+    (await import("../methods/lattice/plan/paper-plan.js")).checkPaperSupport(contract, settings);
   const problems = problemsOf(contract);
   const task = taskOf(contract, settings, problems, extras?.knots);
   const neglected = contract.expiry > 0 && contract.volatility !== 0 ? LEAST_DEVIATION : 0;

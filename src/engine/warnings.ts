@@ -1,9 +1,9 @@
 // What a result says about numbers that the caller should not take at face value.
-import type { Notice } from "../common/notices.js";
-import { PRICE_NOTICES, type Remedy } from "../contract/price-notices.js";
-import type { Rate } from "../contract/term-structure.js";
-import type { Contract } from "../models/registry.js";
-import { overridesPlan, type Task, toleranceOf } from "../plan/task.js";
+import type { Notice } from "../base/common/notices.js";
+import { PRICE_NOTICES, type Remedy } from "../finance/contract/price-notices.js";
+import type { Rate } from "../finance/contract/term-structure.js";
+import type { Contract } from "../finance/models/registry.js";
+import { overridesPlan, type Task, toleranceOf } from "../methods/lattice/plan/task.js";
 
 export function toleranceWarnings(
   task: Task,

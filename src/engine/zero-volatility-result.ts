@@ -1,11 +1,11 @@
 // The result for a contract with nothing to simulate.
-import { zeroVolatilityValue } from "../closed-form/zero-volatility.js";
-import type { Greeks } from "../contract/greeks.js";
-import type { Problem } from "../contract/problem.js";
-import type { Curve } from "../host/readout.js";
-import type { Settings } from "../input/options.js";
-import type { Contract } from "../models/registry.js";
-import { bumpsOf } from "../plan/bumps.js";
+import { zeroVolatilityValue } from "../finance/closed-form/zero-volatility.js";
+import type { Greeks } from "../finance/contract/greeks.js";
+import type { Problem } from "../finance/contract/problem.js";
+import type { Curve } from "../methods/lattice/host/readout.js";
+import type { Settings } from "../finance/input/options.js";
+import type { Contract } from "../finance/models/registry.js";
+import { bumpsOf } from "../methods/lattice/plan/bumps.js";
 import type { PriceResult } from "./result.js";
 
 const CURVE_NODES = 41;

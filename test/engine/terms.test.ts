@@ -1,13 +1,13 @@
 import { describe, expect, test } from "vitest";
-import { plainMean } from "../../src/backends/cpu/exact-mean.js";
-import { seededUniform } from "../../src/benchmark/random-columns.js";
-import { problemsOf } from "../../src/contract/problem.js";
-import { meanDriver, solve } from "../../src/host/drivers.js";
-import { readHolding } from "../../src/host/readout.js";
-import { parseOptions } from "../../src/input/options.js";
+import { plainMean } from "../../src/compute/backends/cpu/exact-mean.js";
+import { seededUniform } from "../../src/jobs/benchmark/random-columns.js";
+import { problemsOf } from "../../src/finance/contract/problem.js";
+import { meanDriver, solve } from "../../src/methods/lattice/host/drivers.js";
+import { readHolding } from "../../src/methods/lattice/host/readout.js";
+import { parseOptions } from "../../src/finance/input/options.js";
 import { closedFormPrice, contractFromFields, describeModels, readSheet } from "../../src/node.js";
-import { passesOn } from "../../src/plan/ladder.js";
-import { taskOf } from "../../src/plan/task.js";
+import { passesOn } from "../../src/methods/lattice/plan/ladder.js";
+import { taskOf } from "../../src/methods/lattice/plan/task.js";
 import { expectStandardNormal, expectWithin, fixture, MEAN, scoresOf, useEngine } from "../support/index.js";
 
 const gpu = useEngine({ backend: "gpu" });

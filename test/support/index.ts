@@ -4,7 +4,7 @@ import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
 import fc from "fast-check";
 import { afterAll, beforeAll, expect } from "vitest";
-import { AMERICAN_PUT, AMERICAN_PUT_VALUE } from "../../src/benchmark/measure.js";
+import { AMERICAN_PUT, AMERICAN_PUT_VALUE } from "../../src/jobs/benchmark/measure.js";
 import { createEngine } from "../../src/node.js";
 
 export const PUT = AMERICAN_PUT;

@@ -1,0 +1,140 @@
+// `mesoprice product`: term sheets from a file or from flags.
+import { isoDate } from "../../base/calendar/dates.js";
+import { InputError, mustBe } from "../../base/common/errors.js";
+import { LIMITS } from "../../base/common/limits.js";
+import { parseProductOptions, priceProduct } from "../../engine/price-product.js";
+import { loadHistory } from "../../data/files/history.js";
+import { readTermSheets, type StoredTermSheet } from "../../data/files/term-sheets.js";
+import type { FlatFields } from "../../finance/input/flat-fields.js";
+import type { ProductResult } from "../../methods/paths/result.js";
+import { type TermSheet, termSheetFromFields } from "../../finance/products/flat-fields.js";
+import type { Fixing } from "../../finance/products/product.js";
+import { Calendar } from "../../finance/products/schedule.js";
+import { readInput } from "./file-io.js";
+import { engineOptionsOf, type Flags, PATH_FLAGS, valuesOf } from "./flags.js";
+import { marketOf, sheetOptionsOf } from "./open-sheet.js";
+import { describeProduct } from "./product-text.js";
+import { note, noteAll, noteOnFile, reporting, withProgress } from "./terminal.js";
+import { withEngine } from "./with-engine.js";
+
+/** One history for each asset, or one file with a column for each asset's name. Days that some asset lacks are left out. */
+async function fixingsFrom(
+  paths: readonly string[],
+  { market, date }: TermSheet,
+  flags: Flags,
+): Promise<Fixing[]> {
+  const assets =
+    "assets" in market && Array.isArray(market.assets) ? (market.assets as { name?: string }[]) : [{}];
+  const isShared = paths.length === 1 && assets.length > 1;
+  if (isShared ? assets.some(({ name }) => name === undefined) : paths.length !== assets.length)
+    throw mustBe(
+      "history",
+      paths,
+      `given ${assets.length} times, once for each asset, or once with a column for each asset's name`,
+    );
+  const closes: Map<number, number>[] = [];
+  for (const [k, { name }] of assets.entries()) {
+    const path = paths[isShared ? 0 : k];
+    const options = {
+      ...sheetOptionsOf(undefined, path, flags),
+      ...(isShared && { columns: { close: name as string } }),
+      isAsTraded: true,
+    };
+    const {
+      days,
+      closes: prices,
+      notes,
+    } = await readInput(path)
+      .then((data) => loadHistory(data, options))
+      .catch((error: unknown) => {
+        throw error instanceof InputError && error.field === "file"
+          ? new InputError("history", path, error.problem)
+          : error;
+      });
+    if (!days) throw new InputError("history", path, "has no dates: fixings need a date for each close");
+    noteOnFile(notes);
+    closes.push(new Map(days.map((day, i) => [Math.floor(day), prices[i]])));
+  }
+  const today = new Calendar(date ?? undefined).dayOf(0);
+  return [...closes[0].keys()]
+    .filter(
+      (day) => day < today && day > today - 365 * LIMITS.expiry && closes.every((each) => each.has(day)),
+    )
+    .map((day) => ({ time: isoDate(day), spots: closes.map((each) => each.get(day) as number) }));
+}
+
+async function sheetOf(own: StoredTermSheet, flags: Flags): Promise<TermSheet> {
+  const stored = await marketOf(flags);
+  const fitted = stored && {
+    market: { ...stored.market, fixings: own.market?.fixings },
+    date: stored.date ?? own.date,
+  };
+  const sheet = termSheetFromFields(flags as FlatFields, { ...own, ...fitted });
+  const histories = flags.history as unknown as string[] | undefined;
+  if (!histories) return sheet;
+  // The sheet's own fixings outrank a history's.
+  const listed = Array.isArray(sheet.market.fixings) ? (sheet.market.fixings as Fixing[]) : [];
+  const calendar = new Calendar(sheet.date ?? undefined);
+  const dayOf = ({ time }: Fixing, k: number): number =>
+    calendar.dayOf(calendar.time(time, `market.fixings[${k}].time`));
+  const taken = new Set(listed.map(dayOf));
+  const read = (await fixingsFrom(histories, sheet, flags)).filter(
+    (fixing, k) => !taken.has(dayOf(fixing, k)),
+  );
+  return { ...sheet, market: { ...sheet.market, fixings: [...listed, ...read] } };
+}
+
+/** A field that no flag set is named as the file has it. */
+function inFile(error: unknown, path: string | undefined, flags: Flags): unknown {
+  if (!(error instanceof InputError)) return error;
+  const name = error.field.replace(/^market\.(?:assets\[\d+\]\.)?/, "");
+  const head = name.replace(/^model\.(?!kind)/, "").split(/[.[]/)[0];
+  const isFlag =
+    path === undefined || flags[head] !== undefined || ["file", "history", "columns"].includes(head);
+  const { value, problem, message, alsoMissing } = error;
+  return isFlag
+    ? Object.assign(new InputError(name, value, problem), { alsoMissing })
+    : new InputError(
+        "file",
+        path,
+        `${path}: ${message}${alsoMissing ? `. Also missing: ${alsoMissing.join(", ")}` : ""}`,
+      );
+}
+
+export async function productCommand(path: string | undefined, flags: Flags): Promise<number> {
+  if (path === undefined && flags.kind === undefined)
+    throw mustBe("kind", undefined, "a named product such as asian, or else a file with a term sheet");
+  const options = parseProductOptions(valuesOf(flags, PATH_FLAGS));
+  const engineOptions = engineOptionsOf(flags);
+  const { sheets, isList, notices }: ReturnType<typeof readTermSheets> =
+    path === undefined
+      ? { sheets: [{}], isList: false, notices: [] }
+      : readTermSheets(await readInput(path), { encoding: flags.encoding as string | undefined });
+  noteAll(notices);
+  const results: (ProductResult | { error: string })[] = [];
+  await withEngine(engineOptions, async (engine) => {
+    for (const [k, entry] of sheets.entries()) {
+      try {
+        if (entry instanceof InputError) throw entry;
+        const sheet = await sheetOf(entry, flags);
+        const result = await withProgress("Pricing", (show) =>
+          priceProduct(engine, sheet.product, sheet.market, {
+            ...options,
+            date: sheet.date,
+            onProgress: reporting(show),
+          }),
+        );
+        noteAll(result.notices);
+        results.push(result);
+        if (!flags.json)
+          process.stdout.write(`${k > 0 ? "\n" : ""}${describeProduct(sheet, result, entry.name)}`);
+      } catch (error) {
+        if (!isList || !(error instanceof InputError)) throw inFile(error, path, flags);
+        note(`error: product ${k + 1}: ${error.message}`);
+        results.push({ error: error.message });
+      }
+    }
+  });
+  if (flags.json) process.stdout.write(`${JSON.stringify(isList ? results : results[0])}\n`);
+  return results.some((result) => "error" in result) ? 1 : 0;
+}

@@ -1,0 +1,213 @@
+// The commands and their flags. Each command's code loads only when it runs.
+import { Command, CommanderError, Option } from "commander";
+import { version } from "../../../package.json";
+import { InputError, messageOf } from "../../base/common/errors.js";
+import { kebab } from "../../base/common/format.js";
+import { unitMistakesIn } from "../../finance/input/unit-mistakes.js";
+import { MODELS } from "../../finance/models/registry.js";
+import {
+  addFlags,
+  CONTRACT_FLAGS,
+  ENGINE_FLAGS,
+  HEDGE_FLAGS,
+  MODEL_FLAGS,
+  modelFlags,
+  OUTPUT_FLAGS,
+  OVERRIDE_FLAGS,
+  PATH_FLAGS,
+  pick,
+  PRODUCT_FLAGS,
+  PRODUCT_MARKET_FLAGS,
+  READING_FLAGS,
+  RUN_FLAGS,
+  SHIFT_FLAGS,
+  UNIT_FLAGS,
+  type Flags,
+  type FlagSet,
+} from "./flags.js";
+import { note, setVerbose } from "./terminal.js";
+
+const JUMP_MODELS = MODELS.filter((model) => model.jumpsAlone !== undefined);
+
+function buildProgram(finish: (exitCode: number) => void): Command {
+  const program = new Command("mesoprice")
+    .description("Option prices from a master equation, simulated on WebGPU.")
+    .version(version)
+    .exitOverride()
+    .hook("preAction", (_, chosen) => {
+      setVerbose(chosen.opts().verbose === true);
+      for (const { field, problem } of unitMistakesIn(chosen.opts()))
+        note(`warning: --${kebab(field)} ${problem}.`);
+    });
+  const command = (name: string, about: string, groups: Record<string, FlagSet>): Command => {
+    const created = program
+      .command(name)
+      .description(about)
+      .option("--json", "print only JSON on standard output");
+    for (const [heading, flags] of Object.entries(groups)) addFlags(created, `${heading}:`, flags);
+    if (Object.values(groups).some((flags) => "encoding" in flags))
+      created.option("--verbose", "say how the file was read: its columns, dates and forwards");
+    return created;
+  };
+  const sheet =
+    (kind: "book" | "chain") =>
+    async (file: string, flags: Flags): Promise<void> =>
+      finish(await (await import("./sheet.js")).sheetCommand(kind, file, flags));
+
+  command("price", "price one contract", {
+    Contract: CONTRACT_FLAGS,
+    "Model parameters": MODEL_FLAGS,
+    Run: RUN_FLAGS,
+    Engine: ENGINE_FLAGS,
+  })
+    .addHelpText(
+      "after",
+      "\nExample:\n  mesoprice price --type put --exercise american --spot 36 --strike 40 --expiry 30d --rate 6% --vol 20%",
+    )
+    .addOption(new Option("--price <price>").hideHelp())
+    .action(async (flags: Flags) => finish(await (await import("./price.js")).priceCommand(flags)));
+  command("implied", "the volatility and the Greeks that one quoted price implies", {
+    Contract: {
+      price: ["<price>", "the quoted price"],
+      ...pick(
+        CONTRACT_FLAGS,
+        "type exercise spot strike expiry date rate dividendYield exerciseTimes dividends dividendModel underlying market",
+      ),
+    },
+    "Run, for the Greeks": { ...RUN_FLAGS, method: ["<name>", "mean (default) or ensemble"] },
+    Engine: ENGINE_FLAGS,
+  }).action(async (flags: Flags) => finish(await (await import("./implied.js")).impliedCommand(flags)));
+  command("product", "price a payoff on the path, or on several assets, by simulation", {
+    Product: PRODUCT_FLAGS,
+    Market: PRODUCT_MARKET_FLAGS,
+    "Model parameters": MODEL_FLAGS,
+    "Reading files": pick(READING_FLAGS, "dateOrder decimal encoding column"),
+    Run: PATH_FLAGS,
+    Engine: ENGINE_FLAGS,
+  })
+    .argument("[file]", "a term sheet in JSON, or a list of them; - for standard input")
+    .option(
+      "--history <file>",
+      "closing prices, for past fixings; once for each asset",
+      (path: string, earlier: string[] = []) => [...earlier, path],
+    )
+    .addHelpText(
+      "after",
+      '\nExample:\n  mesoprice product --kind asian --type call --strike 100 --times "every 1m until 1y" --spot 100 --rate 4% --vol 25%',
+    )
+    .action(async (file: string | undefined, flags: Flags) =>
+      finish(await (await import("./product.js")).productCommand(file, flags)),
+    );
+  command("book", "price every row of a CSV, JSON or .xlsx file", {
+    Output: OUTPUT_FLAGS,
+    "Override the file": { ...OVERRIDE_FLAGS, ...pick(CONTRACT_FLAGS, "volatility dividendModel market") },
+    Reading: READING_FLAGS,
+    Run: RUN_FLAGS,
+    Engine: ENGINE_FLAGS,
+  })
+    .argument("<file>", "the book, or - for standard input")
+    .action(sheet("book"));
+  command("chain", "implied volatilities and Greeks from a file of quotes", {
+    Output: { ...OUTPUT_FLAGS, plot: ["<file.svg>", "draw the smiles"] },
+    "Override the file": OVERRIDE_FLAGS,
+    Reading: { ...READING_FLAGS, ...UNIT_FLAGS },
+    Engine: ENGINE_FLAGS,
+  })
+    .argument("<file>", "the quotes as CSV, JSON or .xlsx, or - for standard input")
+    .action(sheet("chain"));
+  command("fit", "fit a market to a file of quotes, for --market", {
+    Fit: {
+      model: ["<name>", "local (default), heston, bates, merton, kou, local-heston or rough-bergomi"],
+      mixing: ["<number>", "local-heston: scales the volatility of variance, from 0 (local) to 1 (default)"],
+      ticker: ["<name>", "which underlying, if the file has several"],
+    },
+    Output: {
+      out: ["<file.json>", "write the market to this file"],
+      plot: ["<file.svg>", "draw bid, ask and fit for each expiry"],
+    },
+    "Override the file": OVERRIDE_FLAGS,
+    Reading: { ...READING_FLAGS, ...UNIT_FLAGS },
+    Engine: ENGINE_FLAGS,
+  })
+    .argument("<file>", "the quotes, as for `chain`")
+    .action(async (file: string, flags: Flags) =>
+      finish(await (await import("./fit.js")).fitCommand(file, flags)),
+    );
+  command("hedge", "the hedge of least risk for a European, beside the Black-Scholes delta", {
+    Contract: {
+      ...pick(CONTRACT_FLAGS, "type spot strike expiry date rate dividendYield volatility underlying"),
+      model: ["<kind|json>", `${JUMP_MODELS.map(({ kind }) => kind).join(" or ")}; default Black-Scholes`],
+      market: ["<file>", "a market from `fit` under one of those models; flags outrank it"],
+    },
+    "Model parameters": modelFlags(JUMP_MODELS),
+    Hedge: { ...HEDGE_FLAGS, plot: ["<file.svg>", "draw the profits and the hedges"] },
+    History: {
+      history: ["<file>", "closing prices, in place of volatility and model"],
+      ...pick(READING_FLAGS, "dateOrder decimal encoding column"),
+    },
+    Engine: ENGINE_FLAGS,
+  })
+    .addOption(new Option("--exercise <style>").hideHelp())
+    .action(async (flags: Flags) => finish(await (await import("./hedge.js")).hedgeCommand(flags)));
+  command("risk", "value positions, and their profit when the market moves", {
+    Scenarios: SHIFT_FLAGS,
+    Output: { ...OUTPUT_FLAGS, format: ["<name>", "table (default), csv or json"] },
+    "Override the file": {
+      ...pick(OVERRIDE_FLAGS, "rate dividendYield dividends exercise underlying date close"),
+      spot: ["<price>", "or by ticker, as in ABC=100,XYZ=50"],
+      multiplier: ["<number>", "of all options and futures, or by ticker, as in ES=50"],
+      ...pick(CONTRACT_FLAGS, "volatility dividendModel market"),
+    },
+    Reading: READING_FLAGS,
+    Engine: ENGINE_FLAGS,
+  })
+    .argument("<file>", "a book with quantities, or a broker's positions; - for standard input")
+    .action(async (file: string, flags: Flags) =>
+      finish(await (await import("./risk.js")).riskCommand(file, flags)),
+    );
+  command("paper", "run the paper's experiments, and draw its figures", { Engine: ENGINE_FLAGS })
+    .option("--out <folder>", "where to write", "paper-figures")
+    .option("--quick", "use few samples: seconds instead of minutes")
+    .action(async (flags: Flags) => finish(await (await import("./paper.js")).paperCommand(flags)));
+  command("bench", "measure throughput on this machine", { Engine: ENGINE_FLAGS })
+    .option("--seconds <number>", "about how long to measure", "30")
+    .option("--workload", "add early exercise on five Heston assets, with all Greeks: minutes without a GPU")
+    .action(async (flags: Flags) => finish(await (await import("./bench.js")).benchCommand(flags)));
+  command("devices", "list the adapters, and say which is used", {}).action(async (flags: Flags) =>
+    finish(await (await import("./devices.js")).devicesCommand(flags)),
+  );
+  return program;
+}
+
+/** Names a field as the flag that sets it: `barrier.level` is --barrier-level, and `model.rho` is --rho. */
+function flagFor(field: string): string {
+  if (field === "file") return "the file";
+  if (field.startsWith("columns")) return "--column";
+  if (field.startsWith("spots")) return `--spot (${field.slice(6)})`;
+  if (field.startsWith("returns")) return `--history (${field})`;
+  const [head, rest = ""] = field
+    .replace(/^model\.(?!kind)/, "")
+    .replace(/^(barrier|payoff)\./, "$1-")
+    .split(/(?=[.[])/, 2);
+  const flag = `--${kebab(head)}`;
+  return rest === "" && kebab(head) === head ? flag : `${flag} (${field})`;
+}
+
+function refusalOf({ field, problem, alsoMissing = [], unusedColumns }: InputError): string {
+  // A file's refusal lists what is missing itself.
+  const others = unusedColumns ? [] : alsoMissing.map((each) => flagFor(each.replace(/^market\./, "")));
+  return `${flagFor(field)} ${problem}${others.length > 0 ? `. Also missing: ${others.join(", ")}` : ""}`;
+}
+
+/** Runs the command line, and returns the exit code: 2 for unusable input, 1 for any other failure. */
+export async function main(argv: readonly string[]): Promise<number> {
+  let exitCode = 0;
+  try {
+    await buildProgram((code) => (exitCode = code)).parseAsync(argv, { from: "user" });
+    return exitCode;
+  } catch (error) {
+    if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : 2;
+    note(`error: ${error instanceof InputError ? refusalOf(error) : messageOf(error)}`);
+    return error instanceof InputError ? 2 : 1;
+  }
+}

@@ -1,0 +1,100 @@
+// Standard error: notes, and a progress bar where someone is watching.
+import { SingleBar } from "cli-progress";
+import { roughDuration } from "../../base/common/format.js";
+import { FLAG_VOICE, type Notice } from "../../base/common/notices.js";
+import type { Progress } from "../../finance/input/options.js";
+import { describeNotice } from "../wording/describe-notice.js";
+
+/** Text from files must not be able to steer the terminal. */
+export function printable(text: string): string {
+  return text.replace(/[\p{Cc}\p{Bidi_Control}]/gu, " ");
+}
+
+let isBarShown = false;
+
+export function note(text: string): void {
+  process.stderr.write(`${isBarShown ? "\r\x1b[K" : ""}${printable(text)}\n`);
+}
+
+/** A notice as the command line words it. */
+export function worded(notice: Notice): string {
+  return `${notice.level === "warning" ? "warning: " : ""}${describeNotice(notice, FLAG_VOICE)}`;
+}
+
+export function noteAll(notices: readonly Notice[] = []): void {
+  for (const notice of notices) note(worded(notice));
+}
+
+let isVerbose = false;
+let hasOfferedMore = false;
+
+export function setVerbose(wanted: boolean): void {
+  [isVerbose, hasOfferedMore] = [wanted, false];
+}
+
+/** Notes by which a user can tell at a glance whether a file was read right. */
+const ALWAYS_SHOWN = ["reconciled", "returnInterval"];
+
+/** The reader's. Routine notes show only with --verbose. */
+export function noteOnFile(notices: readonly Notice[]): void {
+  const shown = notices.filter(
+    ({ level, code }) => isVerbose || level !== "note" || ALWAYS_SHOWN.includes(code),
+  );
+  for (const notice of shown)
+    note(`${notice.level === "warning" ? "Warning: " : ""}${describeNotice(notice, FLAG_VOICE)}`);
+  if (shown.length === notices.length || hasOfferedMore) return;
+  hasOfferedMore = true;
+  note("Add --verbose to see how the file was read.");
+}
+
+export type ShowProgress = (fraction: number, label?: string) => void;
+
+function timeLeft(began: number, fraction: number): string {
+  const seconds = ((performance.now() - began) / 1000) * (1 / fraction - 1);
+  return fraction > 0 ? `about ${roughDuration(seconds)} left ` : "";
+}
+
+/** Short runs show nothing. Where standard error is a log, it gets a line every ten seconds instead. */
+export async function withProgress<T>(title: string, run: (show: ShowProgress) => Promise<T>): Promise<T> {
+  const watched = process.stderr.isTTY;
+  const format = `${title} [{bar}] {percentage}% {left}{label}`;
+  const bar = new SingleBar({
+    format,
+    barsize: 30,
+    noTTYOutput: true,
+    notTTYSchedule: 10_000,
+    clearOnComplete: true,
+    linewrap: true,
+  });
+  let started = false;
+  let latest = { value: 0, label: "", left: "" };
+  const began = performance.now();
+  const start = setTimeout(
+    () => {
+      [started, isBarShown] = [true, watched];
+      bar.start(1000, latest.value, { ...latest, left: timeLeft(began, latest.value / 1000) });
+    },
+    watched ? 400 : 3000,
+  );
+  try {
+    return await run((fraction, label = "") => {
+      const value = Math.min(999, Math.round(1000 * fraction));
+      if (value === latest.value && label === latest.label) return;
+      latest = { value, label, left: started ? timeLeft(began, fraction) : "" };
+      if (started) bar.update(latest.value, latest);
+    });
+  } finally {
+    clearTimeout(start);
+    if (started) bar.update(1000, { label: "", left: "" });
+    bar.stop();
+    isBarShown = false;
+  }
+}
+
+/** An `onProgress` that moves the bar, and passes on what the run says. */
+export function reporting(show: ShowProgress): (progress: Progress) => void {
+  return ({ fraction, notice }) => {
+    if (notice) note(worded(notice));
+    show(fraction);
+  };
+}

@@ -1,5 +1,0 @@
-// The program of a worker thread. The build bundles it into a string, so no bundler has to find a file.
-import { LANES, serveTasks, SLICES } from "../backends/cpu/tasks.js";
-import { KERNEL } from "../kernel/kernel-task.js";
-
-serveTasks([SLICES, LANES, KERNEL]);

@@ -1,0 +1,65 @@
+// Term sheets from a file, for the command and the page alike.
+import { InputError, mustBe } from "../../base/common/errors.js";
+import { LIMITS } from "../../base/common/limits.js";
+import type { Notice } from "../../base/common/notices.js";
+import { isObject } from "../../finance/input/fields.js";
+import { productFields, type TermSheet } from "../../finance/products/flat-fields.js";
+import { PRODUCT_MARKET_FIELDS } from "../../finance/products/parse-market.js";
+import { decode } from "./formats/decode.js";
+import { BadLine, parseJson } from "./formats/json-text.js";
+
+/** A term sheet as a file has it. Flags or a form may supply the rest, and its fields are checked when it is priced. */
+export interface StoredTermSheet extends Partial<TermSheet> {
+  name?: string;
+}
+
+const SHEET = "a term sheet, { product, market }";
+const MEANS_DATE = /^(?:(?:e?valuation|pricing|value|quote|reference).?date|as.?of(?:.?date)?|date|today)$/i;
+
+/** Other keys only label a sheet. These would change its price, so they must not be passed over. */
+function checkKeys(sheet: Record<string, unknown>): void {
+  const ofProduct = ["terms", "state", "events", ...Object.keys(productFields())];
+  for (const key of Object.keys(sheet).filter((each) => each !== "name")) {
+    const home = PRODUCT_MARKET_FIELDS.includes(key) ? "market" : ofProduct.includes(key) && "product";
+    if (home) throw new InputError(key, sheet[key], `belongs to the ${home}: move it inside "${home}"`);
+    if (sheet.date === undefined && MEANS_DATE.test(key))
+      throw new InputError(key, sheet[key], 'is not a known field: name it "date" if dates count from it');
+  }
+}
+
+function sheetIn(entry: unknown): StoredTermSheet | InputError {
+  try {
+    if (entry instanceof BadLine) throw mustBe("line", entry.text, "valid JSON");
+    if (!isObject(entry)) throw mustBe("entry", entry, SHEET);
+    const sheet = entry.product === undefined && entry.kind !== undefined ? { product: entry } : entry;
+    const { product, market, date, name } = sheet;
+    checkKeys(sheet);
+    for (const [field, part] of Object.entries({ product, market }))
+      if (part !== undefined && !isObject(part)) throw mustBe(field, part, "an object of named fields");
+    return { product, market, date, name: typeof name === "string" ? name : undefined } as StoredTermSheet;
+  } catch (error) {
+    if (error instanceof InputError) return error;
+    throw error;
+  }
+}
+
+/**
+ * Reads one term sheet or a list of them from a file's bytes. It throws an `InputError` if the file is unusable; an
+ * entry that is no term sheet becomes one in its place.
+ */
+export function readTermSheets(
+  data: Uint8Array | string,
+  { encoding }: { encoding?: string } = {},
+): {
+  sheets: (StoredTermSheet | InputError)[];
+  isList: boolean;
+  /** On how the text was decoded. */
+  notices: Notice[];
+} {
+  const notices: Notice[] = [];
+  const content = parseJson(decode(data, encoding, notices));
+  const entries: unknown[] = Array.isArray(content) ? content : [content];
+  if (entries.length === 0 || entries.length > LIMITS.contracts)
+    throw mustBe("file", entries, `${SHEET}, or a list of 1 to ${LIMITS.contracts} of them`);
+  return { sheets: entries.map(sheetIn), isList: Array.isArray(content), notices };
+}

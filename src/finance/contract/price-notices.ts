@@ -1,0 +1,90 @@
+// What a price can warn of.
+import { roughDuration } from "../../base/common/format.js";
+import { LONG_RUN_SECONDS } from "../../base/common/limits.js";
+import {
+  catalogue,
+  note,
+  warned,
+  warning,
+  wordingOf,
+  type Notice,
+  type Voice,
+  type Warned,
+} from "../../base/common/notices.js";
+
+/** What would help a run that missed its tolerance. `needed` is a number of realizations, or 0 if that is unknown. */
+export type Remedy = { kind: "planner" | "workLimit" | "folded" } | { kind: "realizations"; needed: number };
+
+function advice(remedy: Remedy, say: Voice): string {
+  const [nodes, batches, alpha] = ["nodes", "batches", "alpha"].map((option) => say(option));
+  switch (remedy.kind) {
+    case "planner":
+      return `Leave ${nodes}, ${batches} and ${alpha} to the planner, or raise ${nodes} and ${batches}.`;
+    case "workLimit":
+      return `The planner reached its limit of work; set ${nodes} and ${batches} to go further.`;
+    case "folded":
+      return `The paper's processes converge slowly: use more ${nodes}, or ${say("process", "folded")}.`;
+    case "realizations":
+      return `Most of it is sampling error: use more ${say("realizations")}${remedy.needed > 0 ? ` (about ${remedy.needed.toPrecision(1)})` : ""}, a smaller ${alpha}, or ${say("method", "mean")}.`;
+  }
+}
+
+const PLURALS: Record<string, string> = {
+  rate: "rates",
+  dividendYield: "yields",
+  volatility: "volatilities",
+};
+
+const FASTER_WAYS = {
+  mean: (say: Voice) => `For the price and Greeks alone, ${say("method", "mean")} is many times faster.`,
+  planner: (say: Voice) => `Leave ${say("nodes")} and ${say("batches")} to the planner for a faster one.`,
+  tolerance: (say: Voice) => `A ${say("tolerance")} twice as wide takes a quarter to a half of the time.`,
+  paths: (say: Voice) => `Leave out ${say("paths")}, and it stops as soon as it meets the tolerance.`,
+};
+
+export type FasterWay = keyof typeof FASTER_WAYS;
+
+export const PRICE_NOTICES = catalogue({
+  longRun: note(
+    ({ seconds, way }: { seconds: number; way: FasterWay }, say) =>
+      `This run will take about ${roughDuration(seconds)}. ${FASTER_WAYS[way](say)}`,
+  ),
+  missedTolerance: warning(
+    ({ tolerance, error, remedy }: { tolerance: number; error: number; remedy?: Remedy }, say) =>
+      `The tolerance of ${tolerance.toPrecision(2)} was not met: the error may be up to ${error.toPrecision(2)}.${remedy ? ` ${advice(remedy, say)}` : ""}`,
+    "tolerance",
+  ),
+  looseGreeks: warning(({ loose }: { loose: { name: string; value: number; error: number }[] }) => {
+    const each = loose.map(
+      ({ name, value, error }) => `${name} ${value.toPrecision(3)} may be off by ${error.toPrecision(2)}`,
+    );
+    return `Not every Greek is firm: ${each.join(", ")}. Greeks change abruptly next to an exercise boundary, a barrier or a date.`;
+  }),
+  looseVolatility: warning(
+    ({ share, priceError }: { share: number; priceError: number }) =>
+      `The volatility may be off by ${(100 * share).toPrecision(2)}% of itself, which is ${priceError.toPrecision(2)} in the price.`,
+  ),
+  likelyPercent: warning(({ field, value }: { field: string; value: number }, say) => {
+    const [percent, fraction] = [value * 100, value / 100].map((x) => Number(x.toPrecision(6)));
+    return `${say(field, value)} means ${percent}% a year: ${PLURALS[field]} are fractions, so ${value}% is ${fraction}.`;
+  }),
+});
+
+export const wordPriceNotice = wordingOf(PRICE_NOTICES);
+
+export const priceWarnings = (notices: Notice[]): Warned => warned(notices, wordPriceNotice);
+
+/** Takes forecasts of the seconds that a run has left. The first that makes it long goes on, as the fields of a report of progress. */
+export function longRunAnnouncer(
+  announce: (fields: { message: string; notice: Notice }) => void,
+): (secondsLeft: number, way: FasterWay) => void {
+  const started = performance.now();
+  let isAnnounced = false;
+  return (left, way) => {
+    const seconds = (performance.now() - started) / 1000 + left;
+    if (isAnnounced || seconds <= LONG_RUN_SECONDS) return;
+    isAnnounced = true;
+    const notice = PRICE_NOTICES.longRun({ seconds, way });
+    announce({ message: wordPriceNotice(notice), notice });
+  };
+}

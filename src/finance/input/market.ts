@@ -1,0 +1,57 @@
+// The part of a contract that is not the option.
+import { InputError, mustBe } from "../../base/common/errors.js";
+import type { TermStructure, VolatilityTable } from "../contract/contract.js";
+import type { Contract, ModelParameters } from "../models/registry.js";
+import { isObject } from "./fields.js";
+import { parseContract } from "./parse-contract.js";
+
+/** The part of a contract that is not the option. Spread it into a contract to price in it. */
+export interface Market extends Pick<Contract, "underlying" | "dividends" | "dividendModel"> {
+  spot: number;
+  rate: number | TermStructure;
+  dividendYield?: number | TermStructure;
+  volatility?: number | VolatilityTable;
+  model?: ModelParameters;
+}
+
+export const MARKET_FIELDS = ["spot", "rate", "dividendYield", "volatility", "model", "underlying"] as const;
+/** A market without these leaves them to each contract. */
+const DIVIDEND_FIELDS = ["dividends", "dividendModel"] as const;
+const ALL_FIELDS: readonly string[] = [...MARKET_FIELDS, ...DIVIDEND_FIELDS];
+
+/** Checks a market from an untrusted source. Errors name its fields as `market.spot` and the like. */
+export function parseMarket(input: unknown): Market {
+  if (!isObject(input)) throw mustBe("market", input, "an object with spot, rate, and volatility or model");
+  try {
+    const stray = Object.keys(input).find((name) => !ALL_FIELDS.includes(name));
+    if (stray)
+      throw new InputError(stray, input[stray], `is not a field of a market: use ${ALL_FIELDS.join(", ")}`);
+    const contract = parseContract({ ...input, type: "call", strike: input.spot, expiry: 0 });
+    return definedIn(contract, ALL_FIELDS) as Market;
+  } catch (error) {
+    throw error instanceof InputError
+      ? new InputError(`market.${error.field}`, error.value, error.problem)
+      : error;
+  }
+}
+
+function definedIn(source: object, names: readonly string[]): object {
+  return Object.fromEntries(
+    Object.entries(source).filter(([name, value]) => value !== undefined && names.includes(name)),
+  );
+}
+
+/** The market, less what `overrides` replaces. Another model also takes the place of its volatility. */
+export function overridden(market: Market, overrides: { model?: unknown }): Market {
+  const given = definedIn(overrides, ALL_FIELDS);
+  return { ...market, ...(overrides.model !== undefined && { volatility: undefined }), ...given };
+}
+
+/** The option's own terms, in this market instead of any that they have. */
+export function inMarket(terms: object, market: Market): object {
+  return {
+    ...terms,
+    ...Object.fromEntries(MARKET_FIELDS.map((name) => [name, market[name]])),
+    ...definedIn(market, DIVIDEND_FIELDS),
+  };
+}

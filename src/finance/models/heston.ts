@@ -1,0 +1,267 @@
+// Heston (1993): dv = κ(θ − v)dt + ξ√v dW. The lattice's level is v / m(t), with m near the mean of v,
+// so that the rows follow the variance however small ξ is. Rows are evenly spaced in √v.
+import { payoff } from "../contract/payoff.js";
+import { continuousBarriersOf, valueAtHit, type Problem } from "../contract/problem.js";
+import { TWO_FACTOR_TOLERANCE } from "../contract/tolerance.js";
+import type { Value, Variable } from "../../compute/kernel/builder.js";
+import { clamp, tabulate } from "../../base/numerics/arrays.js";
+import { decayed, integral } from "../../base/numerics/integrals.js";
+import type { Exponent } from "./exponent.js";
+import { gaugeOf } from "./frame.js";
+import { type Calibration, defineModel } from "./model.js";
+import type { PathModel, PathSite, Span } from "./path-model.js";
+import { type SecondFactor, twoFactor } from "./two-factor.js";
+
+export type HestonParameters = Record<"v0" | "kappa" | "theta" | "xi" | "rho", number>;
+
+export const HESTON_CALIBRATION: Calibration = {
+  ranges: { v0: [1e-4, 9], kappa: [0.01, 50], theta: [1e-4, 9], xi: [0.01, 8], rho: [-0.98, 0.98] },
+  starts: (v0, theta) => [
+    { v0, theta, kappa: 2, xi: 3 * Math.sqrt(theta), rho: -0.6 },
+    { v0, theta, kappa: 10, xi: 8 * Math.sqrt(theta), rho: -0.3 },
+    { v0, theta, kappa: 0.5, xi: Math.sqrt(theta), rho: 0.2 },
+  ],
+  leastExpiries: 3,
+};
+
+export const heston = defineModel({
+  kind: "heston",
+  title: "Heston stochastic volatility",
+  usesVolatility: false,
+  takesLeverage: true,
+  factors: 2,
+  varianceParameter: "v0",
+  parameters: {
+    v0: { about: "variance today", min: 0, max: 25, example: 0.04 },
+    kappa: { about: "speed of mean reversion", min: 0, max: 100, example: 2 },
+    theta: { about: "long-run variance", min: 0, max: 25, example: 0.04 },
+    xi: { about: "volatility of variance", min: 0, max: 10, example: 0.5 },
+    rho: { about: "correlation of spot and variance", min: -1, max: 1, example: -0.7 },
+  },
+  dynamics: (problem, parameters) => twoFactor(problem, varianceFactor(problem, parameters)),
+  paths: hestonPaths,
+  exponent: hestonExponent,
+  calibration: HESTON_CALIBRATION,
+});
+
+/** Rows need some width; a ξ this small changes no price by 1e-6 of the strike. */
+const LEAST_XI = 1e-5;
+/** Standard deviations of √v that the rows cover. */
+const REACH = 4;
+/** As a share of the strike: the most that cutting the tails off costs at the default reach, where they dominate the variance. */
+const TAIL_ERROR = 2e-5;
+/** Rows per unit of 1 / spacing. */
+const ROW_DENSITY = 2.8;
+
+/** Of the value's jump at a barrier, as measured against QuantLib's finite differences on fine grids. */
+const CORNER_ERROR = 4e-4;
+
+/**
+ * Where the variance can reach 0, the value is singular at the barrier that the spot nears as the variance falls.
+ * The error from there shrinks too slowly for any refinement to show it.
+ */
+function cornerError(
+  problem: Problem,
+  { kappa, theta, xi, rho }: HestonParameters,
+  deviation: number,
+): number {
+  const barrier = continuousBarriersOf(problem).find(({ side }) => side === (rho < 0 ? "up" : "down"));
+  if (!barrier || xi ** 2 <= 2 * kappa * theta || !(deviation > 0)) return 0;
+  const jump = Math.abs(valueAtHit(problem, barrier) - payoff(problem, barrier.level) - problem.cashAtExpiry);
+  const distance = Math.log(barrier.level / problem.spot) / deviation;
+  const severity = Math.abs(rho) * (1 - (2 * kappa * theta) / xi ** 2);
+  return CORNER_ERROR * jump * severity * Math.min(1, Math.exp((1 - distance ** 2) / 2));
+}
+
+export function varianceFactor(problem: Problem, parameters: HestonParameters): SecondFactor {
+  const { v0, kappa, theta } = parameters;
+  const { expiry } = problem;
+  const { tilt } = gaugeOf(problem);
+  const xi = Math.max(parameters.xi, LEAST_XI);
+  const rho = parameters.xi < LEAST_XI ? 0 : parameters.rho;
+  const reversion = kappa - tilt * rho * xi;
+
+  // The tails fall exponentially, so a tighter tolerance needs only a little more reach.
+  const tightening = Math.max(1, TWO_FACTOR_TOLERANCE / problem.tolerance);
+  const widening = 1 + Math.log(tightening) / 10;
+
+  const mean = (time: number): number => theta + (v0 - theta) * Math.exp(-kappa * time);
+  const accumulated = (time: number): number => theta * time + (v0 - theta) * decayed(kappa, time);
+  const deviation = Math.sqrt(Math.max(0, accumulated(expiry)));
+  // The scale of the variance's upper tail. Where that dominates, the rows may as well stand still.
+  const tail = (xi ** 2 / 2) * decayed(kappa, expiry);
+  const scale = (time: number): number => mean(time) + tail + 1e-3 * (deviation ** 2 / expiry);
+  const start = v0 / scale(0);
+
+  // Beyond this much variance the value no longer depends on it.
+  const ceiling = Math.sqrt(30 / expiry + 4 * Math.max(v0, theta) + 6 * xi);
+  let [lowest, highest] = [Math.sqrt(start), Math.sqrt(start)];
+  for (const share of [1 / 16, 1 / 4, 1 / 2, 1]) {
+    const time = share * expiry;
+    const centre = Math.sqrt(v0 * Math.exp(-reversion * time) + kappa * theta * decayed(reversion, time));
+    const reach = ((REACH * Math.sqrt(widening) * xi) / 2) * Math.sqrt(decayed(reversion, time));
+    lowest = Math.min(lowest, Math.max(0, centre - reach) / Math.sqrt(scale(time)));
+    highest = Math.max(highest, Math.min(ceiling, centre + reach) / Math.sqrt(scale(time)));
+  }
+
+  // Along a row, ln S moves by its own noise and by `pull` times the accumulated variance.
+  const pull = (rho * reversion) / xi + tilt - 0.5;
+  const accumulatedVariance =
+    xi ** 2 * integral((time) => mean(time) * decayed(kappa, expiry - time) ** 2, expiry);
+  const body =
+    4.2 * Math.max(deviation, Math.sqrt((1 - rho ** 2) * deviation ** 2 + pull ** 2 * accumulatedVariance));
+  const explosion = (Math.max(0, reversion) ** 2 + (Math.PI / expiry) ** 2) / (2 * xi ** 2);
+  const reach = (side: number): number => {
+    const tailLength =
+      (side * pull + Math.sqrt(pull ** 2 + 2 * (1 - rho ** 2) * explosion)) / (2 * explosion);
+    return widening * clamp(5.5 * tailLength, body, Math.max(body, 20 * deviation));
+  };
+
+  return {
+    deviation,
+    spread: { below: reach(-1), above: reach(1) },
+    tailError:
+      (TAIL_ERROR / tightening) * Math.min(1, (tail * expiry) / deviation ** 2) +
+      cornerError(problem, parameters, deviation),
+    leastBatches: 4 * kappa * expiry,
+    freezesSpot: lowest < highest / 10,
+    drift: (time) => (tilt - 0.5) * accumulated(time),
+    levels: (spacing) => {
+      const gap = ((highest - lowest) * spacing) / ROW_DENSITY;
+      const first = lowest < gap ? 0 : lowest;
+      return tabulate(
+        Math.max(6, Math.ceil((highest - first) / gap - 1e-9) + 1),
+        (j) => (first + j * gap) ** 2,
+      );
+    },
+    today: (time) => v0 / scale(time),
+    shear: (time) => (rho * scale(time)) / xi,
+    motion: (time) => {
+      const m = scale(time);
+      const growth = (kappa * (theta - mean(time))) / m;
+      return (level) => ({
+        levelDrift: (kappa * theta) / m - (reversion + growth) * level,
+        levelVariance: (xi ** 2 * level) / m,
+        logDrift: (tilt - 0.5) * m * level,
+        ownVariance: (1 - rho ** 2) * m * level,
+        extraRate: 0,
+      });
+    },
+  };
+}
+
+/** In the form of Albrecher and others, whose logarithm never crosses its cut. */
+export function hestonExponent({ v0, kappa, theta, xi, rho }: HestonParameters, expiry: number): Exponent {
+  const square = xi * xi;
+  const pull = kappa - (rho * xi) / 2;
+  return (u, sum) => {
+    const turn = -rho * xi * u;
+    const re = pull * pull - turn * turn + square * (u * u + 0.25);
+    const im = 2 * pull * turn;
+    const rootRe = Math.sqrt((Math.sqrt(re * re + im * im) + re) / 2);
+    const rootIm = im / (2 * rootRe);
+    const fade = Math.exp(-rootRe * expiry);
+    const restRe = 1 - fade * Math.cos(rootIm * expiry);
+    const restIm = fade * Math.sin(rootIm * expiry);
+    // With q = (1 − e^(−root·T)) / (2·root), both terms share the divisor 1 + (pull − root)·q.
+    const size = 2 * (rootRe * rootRe + rootIm * rootIm);
+    const qRe = (restRe * rootRe + restIm * rootIm) / size;
+    const qIm = (restIm * rootRe - restRe * rootIm) / size;
+    const gapRe = pull - rootRe;
+    const gapIm = turn - rootIm;
+    const divisorRe = 1 + gapRe * qRe - gapIm * qIm;
+    const divisorIm = gapRe * qIm + gapIm * qRe;
+    const divisor = divisorRe * divisorRe + divisorIm * divisorIm;
+    const level = (kappa * theta) / square;
+    const today = (-v0 * (u * u + 0.25)) / divisor;
+    sum[0] += level * (gapRe * expiry - Math.log(divisor)) + today * (qRe * divisorRe + qIm * divisorIm);
+    sum[1] +=
+      level * (gapIm * expiry - 2 * Math.atan2(divisorIm, divisorRe)) +
+      today * (qIm * divisorRe - qRe * divisorIm);
+  };
+}
+
+/** Andersen's ratio of variance to squared mean, above which the next variance is drawn with a mass at 0. */
+const CRITICAL_SPREAD = 1.5;
+
+/** A step of the variance alone: its integral, and the part of ∫√v dW for the spot that its own noise explains. */
+export function varianceStep(
+  { tables, maths }: PathSite,
+  { v0, kappa, theta, xi: given, rho }: HestonParameters,
+): { level: Variable; advance: VarianceAdvance } {
+  const xi = Math.max(given, LEAST_XI);
+  const level = tables.kernel.variable(tables.constant(v0));
+  const [along, across] = [rho, Math.sqrt(1 - rho ** 2)].map((share) => tables.constant(share));
+  // Andersen's QE (2008), in terms that do not cancel in f32 however small ξ is.
+  const advance: VarianceAdvance = (span, [spots, own]) => {
+    const over = (of: (step: number) => number): Value => span((from, to) => of(to - from));
+    const linear = (slope: (step: number) => number, rest: (step: number) => number): Value =>
+      level.get().mul(over(slope)).add(over(rest));
+    const fade = (step: number): number => Math.exp(-kappa * step);
+    const pulled = (step: number): number => kappa * theta * decayed(kappa, step);
+    const endWeight = (step: number): number => decayed(kappa, step) / (1 + fade(step));
+
+    const normal = spots.mul(along).add(own.mul(across));
+    const mean = linear(fade, (step) => pulled(step) + 1e-15);
+    const scatter = linear(
+      (step) => fade(step) * decayed(kappa, step),
+      (step) => (pulled(step) * decayed(kappa, step)) / 2,
+    );
+    const spread = scatter.mul(tables.constant(xi ** 2)).div(mean.mul(mean));
+    const room = spread.min(CRITICAL_SPREAD).from(2);
+    const square = spread.min(CRITICAL_SPREAD).div(room.add(room.add(room).sqrt()));
+    const quadratic = square
+      .sqrt()
+      .mul(normal)
+      .mul(2)
+      .add(normal.mul(normal).sub(1).mul(square))
+      .div(square.add(1));
+    const stretch = spread.add(1).mul(0.5);
+    const exponential = maths.exponentialOf(normal).sub(maths.log(stretch)).max(0).mul(stretch).sub(1);
+    const surprise = spread.le(CRITICAL_SPREAD).select(quadratic, exponential).mul(mean);
+
+    const expected = linear(
+      (step) => decayed(kappa, step),
+      (step) => theta * (step - decayed(kappa, step)),
+    );
+    const variance = expected.add(surprise.mul(over(endWeight))).max(0);
+    level.set(mean.add(surprise).max(0));
+    // The end of a step does not tell all that the variance's noise did within it. The rest joins the spot's own.
+    const gain = over((step) => rho * (1 + kappa * endWeight(step)));
+    const untold = expected
+      .mul(tables.constant(rho ** 2))
+      .sub(scatter.mul(gain).mul(gain))
+      .max(0);
+    const free = variance
+      .mul(tables.constant(1 - rho ** 2))
+      .add(untold)
+      .sqrt();
+    const told = surprise.mul(gain).mul(tables.constant(1 / xi));
+    return { variance, noise: told.add(free.mul(spots.mul(across).sub(own.mul(along)))) };
+  };
+  return { level, advance };
+}
+
+type VarianceAdvance = (span: Span, normals: readonly Value[]) => { variance: Value; noise: Value };
+
+export function hestonPaths(parameters: HestonParameters): PathModel {
+  const { v0, kappa, theta, xi } = parameters;
+  const variance = theta + (v0 - theta) * decayed(kappa, 1);
+  return {
+    factors: 1,
+    exact: "nothing",
+    variance,
+    // Within this time the variance moves by about its own size.
+    longestStep: Math.max(1 / 64, Math.min(1 / kappa, (2 * variance) / xi ** 2 || Infinity)),
+    start(site) {
+      const step = varianceStep(site, parameters);
+      return {
+        factors: [step.level],
+        advance(span, normals) {
+          const { variance: integrated, noise } = step.advance(span, normals);
+          return { move: noise.sub(integrated.mul(0.5)).add(span(site.carry)), variance: integrated };
+        },
+      };
+    },
+  };
+}

@@ -1,0 +1,141 @@
+// A product in its market, checked and taken up to today: all that the path engine needs.
+import { InputError, mustBe, namingAllMissing } from "../../base/common/errors.js";
+import { LIMITS } from "../../base/common/limits.js";
+import type { Notice } from "../../base/common/notices.js";
+import { afterPayment, escrowOf } from "../contract/dividends.js";
+import { valuesOf } from "../contract/term-structure.js";
+import { isObject } from "../input/fields.js";
+import { usesVolatility } from "../input/flat-fields.js";
+import { pathModelOf } from "../models/path-models.js";
+import { maxOf } from "../../base/numerics/arrays.js";
+import { nearTimesMerged, SAME_TIME } from "../../base/numerics/times.js";
+import { type CompiledScript, compileScript } from "../script/compile.js";
+import { NAMED_PRODUCTS } from "./catalogue.js";
+import type { ProductField } from "./named/definition.js";
+import { type Asset, type CheckedMarket, parseProductMarket } from "./parse-market.js";
+import { type CheckedProduct, parseProduct } from "./parse-product.js";
+import { Calendar } from "./schedule.js";
+
+export interface Deal {
+  product: CheckedProduct;
+  script: CompiledScript;
+  /** Its dividends are those from today to the last event. */
+  market: CheckedMarket;
+  /** Of the last event to come, or 0. */
+  horizon: number;
+  /** The money that errors are measured against. */
+  size: number;
+  warnings: Notice[];
+}
+
+/** |rate| × years. More would leave the range of f32. */
+const MOST_GROWTH = 40;
+
+function checkAsset(asset: Asset, { rate }: CheckedMarket, horizon: number, path: string): void {
+  for (const [field, term] of [
+    ["market.rate", rate],
+    [`${path}.dividendYield`, asset.dividendYield],
+  ] as const) {
+    const excessive = valuesOf(term).find((value) => Math.abs(value) * horizon > MOST_GROWTH);
+    if (excessive !== undefined)
+      throw mustBe(field, excessive, `at most ${MOST_GROWTH} / years in size (a fraction: 0.05 is 5%)`);
+  }
+  const { variance, jumps = 0 } = pathModelOf(asset);
+  const field = `${path}.${asset.model ? "model" : "volatility"}`;
+  if (!(Math.sqrt(variance * horizon) <= LIMITS.pathDeviation))
+    throw new InputError(
+      field,
+      asset.model ?? asset.volatility,
+      `gives ln S a standard deviation of ${Math.sqrt(variance * horizon).toPrecision(3)} by the last date, and the limit is ${LIMITS.pathDeviation}. Volatilities are fractions: 0.2 is 20%`,
+    );
+  if (jumps * horizon > LIMITS.jumpsAPath)
+    throw mustBe(`${field}.intensity`, jumps, `at most ${LIMITS.jumpsAPath} jumps by the last date`);
+  if (asset.isEscrowed && escrowOf(asset.dividends, rate)(0) >= asset.spot)
+    throw new InputError(
+      `${path}.dividends`,
+      asset.dividends,
+      'are worth more than the spot, and escrowed ones must not be: use dividendModel "spot"',
+    );
+}
+
+/** Of a named product and a market of one asset. */
+function missingIn(product: unknown, market: unknown): string[] {
+  if (!isObject(product) || !isObject(market)) return [];
+  const { fields = {} } = NAMED_PRODUCTS.find(({ kind }) => kind === product.kind) ?? {};
+  const ofAsset = market.assets ? [] : ["spot", ...(usesVolatility(market.model) ? ["volatility"] : [])];
+  return [
+    ...[...ofAsset, "rate"].filter((name) => market[name] === undefined).map((name) => `market.${name}`),
+    ...Object.entries<ProductField>(fields).flatMap(([name, { isOptional }]) =>
+      isOptional || product[name] !== undefined ? [] : name,
+    ),
+  ];
+}
+
+export function dealOf(product: unknown, market: unknown, date?: unknown): Deal {
+  return namingAllMissing(missingIn(product, market), () => checkedDeal(product, market, date));
+}
+
+function checkedDeal(productInput: unknown, marketInput: unknown, date: unknown): Deal {
+  const warnings: Notice[] = [];
+  const calendar = new Calendar(date);
+  const given = parseProductMarket(marketInput, calendar);
+  const spots = given.assets.map(({ spot }) => spot);
+  const stated = parseProduct(productInput, spots, calendar, (notice) => warnings.push(notice));
+
+  const eventTimes = stated.events.flatMap(({ times }) => times);
+  const merged = nearTimesMerged([0, ...eventTimes], SAME_TIME);
+  if (new Set(eventTimes.map(merged)).size > LIMITS.productDates)
+    throw new InputError(
+      "events",
+      stated.events,
+      `have more than ${LIMITS.productDates} dates together: use fewer`,
+    );
+  const product = {
+    ...stated,
+    events: stated.events.map((event) => ({ ...event, times: event.times.map(merged) })),
+  };
+  product.events.forEach(({ times }, k) => {
+    const twice = times.find((time, i) => time === times[i - 1]);
+    if (twice !== undefined)
+      throw new InputError(
+        `events[${k}].times`,
+        twice,
+        `has ${twice} twice, within ${SAME_TIME} years: keep one`,
+      );
+  });
+  const last = Math.max(0, maxOf(eventTimes.map(merged)));
+
+  const assets = given.assets.map((asset): Asset => {
+    const dividends = asset.dividends.map((dividend) => ({ ...dividend, time: merged(dividend.time) }));
+    const spot = dividends
+      .filter(({ time }) => time === 0)
+      .reduce((left, dividend) => afterPayment(dividend, left), asset.spot);
+    if (spot === 0)
+      throw new InputError("market.dividends", asset.dividends, "take the whole spot today: lower them");
+    return {
+      ...asset,
+      spot,
+      isAlone: given.assets.length === 1,
+      dividends: dividends.filter(({ time }) => time > 0 && time <= last),
+    };
+  });
+  const market = { ...given, assets };
+  assets.forEach((asset, k) =>
+    checkAsset(asset, market, last, market.isList ? `market.assets[${k}]` : "market"),
+  );
+
+  const script = compileScript(product, assets.length, (time, asset) => {
+    const fixed = market.fixingAt(time)?.[asset] ?? (time === 0 ? assets[asset].spot : undefined);
+    if (fixed !== undefined) return fixed;
+    const form = market.isList ? "spots" : "spot";
+    throw new InputError(
+      "market.fixings",
+      time,
+      `has no ${form} for ${calendar.describe(time)}: add { time, ${form} } for that date`,
+    );
+  });
+  const { strike } = product.terms;
+  const size =
+    Math.abs(product.notional ?? 0) || Math.max(...spots, typeof strike === "number" ? Math.abs(strike) : 0);
+  return { product, script, market, horizon: script.traces.length > 0 ? last : 0, size, warnings };
+}

@@ -1,0 +1,95 @@
+// How a named product states its fields, from which its checks, flags and form follow.
+import { mustBe } from "../../../base/common/errors.js";
+import { LIMITS } from "../../../base/common/limits.js";
+import type { Notice } from "../../../base/common/notices.js";
+import { SAME_TIME } from "../../../base/numerics/times.js";
+import { type Script } from "../../script/script.js";
+import type { Product, Times, When } from "../product.js";
+
+export type ProductField = { about: string; isOptional?: boolean; example?: unknown } & (
+  | { form: "choice"; choices: readonly string[] }
+  /** `numbers` is a list, or one number where `about` says so. */
+  | { form: "number" | "numbers"; min: number; max: number }
+  | { form: "time" | "times" | "flag" }
+);
+
+/** With its dates in years. */
+export type Checked<P> = {
+  [Name in keyof P]: Times extends P[Name]
+    ? number[] | Extract<P[Name], undefined>
+    : When extends P[Name]
+      ? number | Extract<P[Name], undefined>
+      : P[Name];
+};
+
+export interface NamedProduct<P extends Product = Product> {
+  kind: P["kind"];
+  about: string;
+  /** Set if it reads only the first asset. */
+  isSingle?: boolean;
+  fields: Record<Exclude<keyof P, "kind">, ProductField>;
+  script(fields: Checked<P>, spots: readonly number[], warn: (notice: Notice) => void): Script;
+}
+
+const { money } = LIMITS;
+
+export const FIELDS = {
+  type: { form: "choice", choices: ["call", "put"], about: "call or put", example: "call" },
+  strike: { form: "number", min: 0, max: money, about: "the strike", example: 100 },
+  expiry: { form: "time", about: "when it pays", example: "1y" },
+  notional: {
+    form: "number",
+    min: -money,
+    max: money,
+    about: "the amount that returns apply to",
+    example: 1000,
+  },
+  exerciseTimes: {
+    form: "times",
+    about: "when the holder may end it early, for what it would pay then",
+    isOptional: true,
+  },
+} as const satisfies Record<string, ProductField>;
+
+export const optional = (field: ProductField, about: string): ProductField => ({
+  ...field,
+  about,
+  isOptional: true,
+});
+export const share = (about: string, example?: number, min = 0): ProductField => ({
+  form: "number",
+  min,
+  max: 100,
+  about,
+  isOptional: true,
+  example,
+});
+
+export function checkNotAfter(field: string, times: readonly number[] | undefined, last: number): void {
+  const late = times?.find((time) => time > last + SAME_TIME);
+  if (late !== undefined) throw mustBe(field, late, `no later than the product's end, ${last}`);
+}
+
+/** The events of an option: `prepare` sets `gain`, whose positive part is paid at expiry, or on exercise before it. */
+export function optionEvents(
+  prepare: string,
+  { expiry, exerciseTimes }: { expiry: number; exerciseTimes?: number[] },
+): Script["events"] {
+  checkNotAfter("exerciseTimes", exerciseTimes, expiry);
+  const early = exerciseTimes?.filter((time) => time < expiry - SAME_TIME) ?? [];
+  const event = (times: number[], action: string): Script["events"][number] => ({
+    times,
+    script: `${prepare}\n${action}(Math.max(gain, 0));`,
+  });
+  return [...(early.length > 0 ? [event(early, "exercise")] : []), event([expiry], "pay")];
+}
+
+export const gainOf = (type: "call" | "put", level: string, strike: string): string =>
+  `const gain = ${type === "call" ? `${level} - ${strike}` : `${strike} - ${level}`};`;
+
+/** Leaves out the terms that were not given. */
+export function termsOf(terms: Partial<Script["terms"]>): Script["terms"] {
+  return Object.fromEntries(
+    Object.entries(terms).filter(([, value]) => value !== undefined),
+  ) as Script["terms"];
+}

@@ -1,0 +1,121 @@
+// Checks a product from an untrusted source, and gives it as a script with its dates in years.
+import * as z from "zod/mini";
+import { InputError, mustBe } from "../../base/common/errors.js";
+import { LIMITS } from "../../base/common/limits.js";
+import type { Notice } from "../../base/common/notices.js";
+import { flag, isObject, listOf, numberIn, oneOf, parse, record } from "../input/fields.js";
+import { BUILT_IN } from "../script/check.js";
+import type { Numbers, Script } from "../script/script.js";
+import { NAMED_PRODUCTS } from "./catalogue.js";
+import { FIELDS, type NamedProduct, type ProductField } from "./named/definition.js";
+import { PRODUCT_NOTICES } from "./notices.js";
+import type { Calendar } from "./schedule.js";
+
+export interface CheckedProduct extends Script {
+  notional?: number;
+}
+
+const anything = z.optional(z.unknown());
+const scriptError = `a text of up to ${LIMITS.scriptLength} characters`;
+const scriptSchema = record({
+  kind: anything,
+  notional: z.optional(numberIn(FIELDS.notional.min, FIELDS.notional.max)),
+  terms: anything,
+  state: anything,
+  events: listOf(
+    record({
+      times: anything,
+      script: z
+        .string({ error: scriptError })
+        .check(z.maxLength(LIMITS.scriptLength, { error: scriptError })),
+    }),
+    1,
+    LIMITS.events,
+    "events such as { times, script }",
+  ),
+});
+const MOST_NUMBERS = { terms: 10 * LIMITS.productDates, state: LIMITS.stateNumbers };
+
+function parseNumbers(given: unknown, field: "terms" | "state", taken: Numbers = {}): Numbers {
+  if (given === undefined) return {};
+  if (!isObject(given)) throw mustBe(field, given, "an object of numbers and lists by name");
+  let count = 0;
+  const entries = Object.entries(given).map(([name, value]) => {
+    const own = `${field}.${name.slice(0, 40)}`;
+    if (!/^[\p{ID_Start}$_][\p{ID_Continue}$]{0,99}$/u.test(name))
+      throw new InputError(own, name, "is no name that a script can use: take letters, digits and _");
+    if (BUILT_IN.has(name) || Object.hasOwn(taken, name))
+      throw new InputError(own, name, "is a name that is taken: choose another");
+    const items = Array.isArray(value) ? (value as unknown[]) : [value];
+    if ((count += items.length) > MOST_NUMBERS[field])
+      throw new InputError(field, given, `has more than ${MOST_NUMBERS[field]} numbers: use fewer`);
+    if (
+      items.length === 0 ||
+      !Array.from(items).every((item) => Number.isFinite(item) || typeof item === "boolean")
+    )
+      throw mustBe(own, value, "a finite number, true or false, or a list of those");
+    return [name, Array.isArray(value) ? [...items] : value];
+  });
+  return Object.fromEntries(entries) as Numbers;
+}
+
+function parseField(given: unknown, name: string, field: ProductField, calendar: Calendar): unknown {
+  if (given === undefined && field.isOptional) return undefined;
+  switch (field.form) {
+    case "choice":
+      return parse(oneOf(field.choices), given, name);
+    case "flag":
+      return parse(flag, given, name);
+    case "time":
+    case "times":
+      return calendar[field.form](given, name);
+    default: {
+      const number = numberIn(field.min, field.max);
+      const isList = field.form === "numbers" && Array.isArray(given);
+      return parse<unknown>(
+        isList ? listOf(number, 1, LIMITS.productDates, "numbers") : number,
+        given,
+        name,
+        name,
+      );
+    }
+  }
+}
+
+export function parseProduct(
+  input: unknown,
+  spots: readonly number[],
+  calendar: Calendar,
+  warn: (notice: Notice) => void,
+): CheckedProduct {
+  if (!isObject(input)) throw mustBe("product", input, 'an object such as { kind: "asian", … }');
+  const kind = parse(oneOf([...NAMED_PRODUCTS.map((named) => named.kind), "script"]), input.kind, "kind");
+  if (kind === "script") {
+    const { notional, events, ...given } = parse(scriptSchema, input, "product");
+    const terms = parseNumbers(given.terms, "terms");
+    let dates = 0;
+    const dated = events.map(({ times: when, script }, k) => {
+      const times = calendar.times(when, `events[${k}].times`);
+      if ((dates += times.length) > 10 * LIMITS.productDates)
+        throw new InputError(
+          "events",
+          events,
+          `run more than ${10 * LIMITS.productDates} times in all: join those that share their dates`,
+        );
+      return { times, script };
+    });
+    return { notional, terms, state: parseNumbers(given.state, "state", terms), events: dated };
+  }
+  const named = NAMED_PRODUCTS.find((each) => each.kind === kind) as NamedProduct;
+  const described = Object.entries<ProductField>(named.fields);
+  parse(
+    record(Object.fromEntries([["kind"], ...described].map(([name]) => [name, anything]))),
+    input,
+    "product",
+  );
+  const fields = Object.fromEntries(
+    described.map(([name, field]) => [name, parseField(input[name], name, field, calendar)]),
+  );
+  if (named.isSingle && spots.length > 1) warn(PRODUCT_NOTICES.firstAssetOnly({ kind }));
+  return { notional: fields.notional as number | undefined, ...named.script(fields as never, spots, warn) };
+}

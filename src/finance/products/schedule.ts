@@ -1,0 +1,134 @@
+// A product's dates as years from today.
+import * as z from "zod/mini";
+import type { Moment } from "../../base/calendar/clock.js";
+import { findDate, isoDate } from "../../base/calendar/dates.js";
+import { momentOf, momentOfDate, parseTenor, yearsOfMoments } from "../../base/calendar/spans.js";
+import { InputError, mustBe } from "../../base/common/errors.js";
+import { LIMITS } from "../../base/common/limits.js";
+import { DAYS_A_YEAR } from "../../base/calendar/day-count.js";
+import { isObject, listOf, parse, record } from "../input/fields.js";
+import { plainNumber } from "../input/flat-fields.js";
+import { SAME_TIME } from "../../base/numerics/times.js";
+
+const WHEN = `years from -${LIMITS.expiry} to ${LIMITS.expiry}, a span such as "3m", or a date such as "2027-06-18"`;
+const MILLISECONDS_A_DAY = 86_400_000;
+const anything = z.optional(z.unknown());
+const scheduleSchema = record({
+  every: anything,
+  until: anything,
+  from: anything,
+  except: z.optional(listOf(z.unknown(), 0, LIMITS.productDates, "dates")),
+});
+
+const spanOf = (text: string): unknown => {
+  const span = parseTenor(text.replace(/^-/, ""));
+  return span === undefined ? plainNumber(text, "time") : text[0] === "-" ? -span : span;
+};
+
+export function isDate(given: unknown): given is string {
+  return (
+    typeof given === "string" &&
+    given.length < 80 &&
+    (/^(?:19|20)\d{6}$/.test(given) || typeof spanOf(given.trim()) !== "number") &&
+    findDate(given) !== undefined
+  );
+}
+
+/** The same day of another month, or that month's last. */
+function monthsLater(day: number, months: number): number {
+  const date = new Date(day * MILLISECONDS_A_DAY);
+  const dayIn = (later: number, ofMonth: number): number =>
+    Date.UTC(date.getUTCFullYear(), date.getUTCMonth() + later, ofMonth);
+  return Math.min(dayIn(months, date.getUTCDate()), dayIn(months + 1, 0)) / MILLISECONDS_A_DAY;
+}
+
+export class Calendar {
+  private readonly today: Moment;
+
+  /** Without a date, dates count in whole days from today's. */
+  constructor(date?: unknown) {
+    this.today = date === undefined ? { day: momentOfDate(new Date()).day } : momentOf(date, "date");
+  }
+
+  private onDay(day: number): number {
+    return yearsOfMoments(this.today, { day });
+  }
+
+  /** The day that a time falls on. */
+  dayOf(time: number): number {
+    return this.today.day + Math.round((time - this.onDay(this.today.day)) * DAYS_A_YEAR);
+  }
+
+  describe(time: number): string {
+    return `${isoDate(this.dayOf(time))} (time ${Number(time.toPrecision(6))})`;
+  }
+
+  time(given: unknown, field: string): number {
+    const read = typeof given === "string" && given.length < 80 ? spanOf(given.trim()) : given;
+    const time = isDate(given) ? yearsOfMoments(this.today, momentOf(given, field)) : read;
+    if (typeof time !== "number" || !(Math.abs(time) <= LIMITS.expiry)) throw mustBe(field, given, WHEN);
+    return time;
+  }
+
+  /** Increasing, and at least one. */
+  times(given: unknown, field: string): number[] {
+    const what = 'times, or a schedule such as { every: "3m", until: "2y" }';
+    const times = isObject(given)
+      ? this.scheduled(given, field)
+      : parse(listOf(z.unknown(), 1, LIMITS.productDates, what), given, field).map((each, k) =>
+          this.time(each, `${field}[${k}]`),
+        );
+    const late = times.findIndex((time, k) => k > 0 && time <= times[k - 1]);
+    if (late > 0)
+      throw mustBe(`${field}[${late}]`, times[late], `later than the time before it, ${times[late - 1]}`);
+    if (times.length === 0)
+      throw new InputError(field, given, "has no dates: give a later until, or leave out fewer");
+    return times;
+  }
+
+  private scheduled(given: unknown, field: string): number[] {
+    const { every, until, from, except = [] } = parse(scheduleSchema, given, field, field);
+    const last = this.time(until, `${field}.until`);
+    const first = from === undefined ? undefined : this.time(from, `${field}.from`);
+    const isDaily = typeof every === "string" && /^weekdays?$/i.test(every);
+    const step = isDaily ? 1 / DAYS_A_YEAR : typeof every === "string" ? spanOf(every.slice(0, 80)) : every;
+    if (typeof step !== "number" || !(step > 0 && step < Infinity))
+      throw mustBe(`${field}.every`, every, 'a span such as "3m", or "weekday"');
+    const count = Math.ceil((last - (first ?? 0)) / step) + 1;
+    if (count * (isDaily ? 5 / 7 : 1) > LIMITS.productDates + 1)
+      throw new InputError(
+        field,
+        given,
+        `has more than ${LIMITS.productDates} dates: space them wider, or end sooner`,
+      );
+
+    const counts = Array.from({ length: Math.max(0, count + 1) }, (_, k) => k);
+    const closed = new Set(except.map((day, k) => this.dayOf(this.time(day, `${field}.except[${k}]`))));
+    if (isDaily) {
+      const isOpen = (day: number): boolean =>
+        ![0, 6].includes(new Date(day * MILLISECONDS_A_DAY).getUTCDay()) && !closed.has(day);
+      const days = counts.map((k) => (first === undefined ? this.today.day + 1 : this.dayOf(first)) + k);
+      return days.filter((day) => day <= this.dayOf(last) && isOpen(day)).map((day) => this.onDay(day));
+    }
+    // A schedule runs on from its first date. One that has only a last date runs back from that, as term sheets do.
+    const isBackward = first === undefined && isDate(until);
+    const start = isBackward ? last : (first ?? 0);
+    const stride = isBackward ? -step : step;
+    const months = Math.round(12 * stride);
+    const isMonthly =
+      isDate(isBackward ? until : from) &&
+      Math.abs(12 * stride - months) < 1e-9 &&
+      typeof every === "string" &&
+      /[my]/i.test(every.replace(/days?/i, ""));
+    const all = counts.map((k) =>
+      isMonthly && k > 0 ? this.onDay(monthsLater(this.dayOf(start), k * months)) : start + k * stride,
+    );
+    const isAhead = (time: number): boolean =>
+      time >= (first ?? SAME_TIME) && (!isBackward || this.dayOf(time) > this.today.day);
+    const times = [
+      ...all.filter((time) => time < last - SAME_TIME && isAhead(time)).sort((a, b) => a - b),
+      last,
+    ];
+    return times.filter((time) => time >= (first ?? SAME_TIME) && !closed.has(this.dayOf(time)));
+  }
+}

@@ -1,0 +1,47 @@
+// A script's text as a syntax tree, and refusals that point into it. The text itself is never run or pasted anywhere.
+import { getLineInfo, type Node, parse, type Program } from "acorn";
+import { InputError } from "../../base/common/errors.js";
+
+/** An `InputError` that knows its place, so that an editor can mark it. */
+export class ScriptError extends InputError {
+  constructor(
+    field: string,
+    text: string,
+    problem: string,
+    override readonly line: number,
+    override readonly column: number,
+  ) {
+    super(field, text, `at line ${line}, column ${column}: ${problem}`);
+  }
+}
+
+export class Source {
+  readonly tree: Program;
+
+  constructor(
+    /** Such as `events[1].script`. */
+    readonly field: string,
+    readonly text: string,
+  ) {
+    try {
+      this.tree = parse(text, { ecmaVersion: 2022, sourceType: "module" });
+    } catch (error) {
+      const { pos = 0, message } = error as SyntaxError & { pos?: number };
+      const problem = /stack/.test(message)
+        ? "it is nested too deeply"
+        : message.replace(/ \(\d+:\d+\)$/, "");
+      throw this.refusal({ start: pos }, `${problem.slice(0, 80)}. A script is JavaScript`);
+    }
+  }
+
+  refusal({ start }: Pick<Node, "start">, problem: string): ScriptError {
+    const { line, column } = getLineInfo(this.text, start);
+    return new ScriptError(this.field, this.text, problem, line, column + 1);
+  }
+
+  /** Short enough for a message. */
+  quote({ start, end }: Node): string {
+    const text = this.text.slice(start, end).replace(/\s+/g, " ");
+    return `"${text.length > 30 ? `${text.slice(0, 30)}…` : text}"`;
+  }
+}

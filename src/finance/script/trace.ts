@@ -1,0 +1,312 @@
+// Follows a checked script on an event's dates. Loops are unrolled, both sides of a branch are taken and merged, and
+// what remains is a list of effects and the new state. With known spots it is a plain interpreter.
+import type { AnyNode, CallExpression, ForStatement, Identifier, MemberExpression, Node } from "acorn";
+import { LIMITS } from "../../base/common/limits.js";
+import type { Source } from "./source.js";
+import {
+  type Computed,
+  FALSE,
+  given,
+  isFixed,
+  isKnown,
+  known,
+  type Known,
+  onDate,
+  possibleOf,
+  type Term,
+  Terms,
+  TooMuchWork,
+  TRUE,
+  UNDEFINED,
+} from "./terms.js";
+
+export interface Effect {
+  kind: "pay" | "stop" | "exercise" | "cancel";
+  when: Term;
+  /** The call's arguments. */
+  args: Term[];
+  node: Node;
+}
+
+export interface Trace {
+  source: Source;
+  times: readonly number[];
+  effects: Effect[];
+  state: Term[];
+  computed: readonly Computed[];
+}
+
+export interface Setting {
+  times: readonly number[];
+  /** The places of `times` among all the event's. */
+  indices: readonly number[];
+  terms: ReadonlyMap<string, Term | readonly Term[]>;
+  /** Places in `state`, by name. */
+  places: ReadonlyMap<string, number | readonly number[]>;
+  state: readonly Term[];
+  assets: number;
+  /** Asked only for what the script really reads. */
+  observe(list: "spots" | "lows" | "highs", asset: number, node: Node): Term;
+  spent: ConstructorParameters<typeof Terms>[0];
+}
+
+const ARITHMETIC: Partial<Record<string, Computed["op"]>> = {
+  ...{ "+": "add", "-": "sub", "*": "mul", "/": "div", "%": "rem", "**": "pow" },
+  ...{ "<": "lt", "<=": "le", "==": "eq" },
+};
+
+interface List {
+  length: number;
+  at(place: number): Term;
+  /** Of a list in the state. */
+  cells?: readonly number[];
+}
+
+export function traceScript(source: Source, setting: Setting): Trace {
+  const { times } = setting;
+  const terms = new Terms(setting.spent);
+  const make = terms.make.bind(terms);
+  const effects: Effect[] = [];
+  const scopes = [new Map(setting.places)];
+  const dated = new Map([
+    ["time", known(times)],
+    ["index", known(setting.indices)],
+  ]);
+  /** The state, and then the local variables. */
+  let cells = [...setting.state];
+  let active: Term = TRUE;
+  let hasStopped = false;
+  let passes = 0;
+  let current: Node = source.tree;
+
+  const cellOf = ({ name }: Identifier): number | readonly number[] | undefined =>
+    scopes.findLast((scope) => scope.has(name))?.get(name);
+  const truth = (node: AnyNode): Term => make("truth", value(node));
+  const cannotHold = (condition: Term): boolean => !possibleOf(condition).values.some(Boolean);
+
+  function branch(condition: Term, yes: () => Term, no: () => Term): Term {
+    const [outer, before] = [active, cells];
+    const sides = [condition, make("not", condition)].map((side) => make("and", outer, side));
+    if (sides.some(cannotHold)) return cannotHold(sides[0]) ? no() : yes();
+    const [[first, firstCells], [second, secondCells]] = [yes, no].map((take, k) => {
+      [active, cells] = [sides[k], [...before]];
+      return [take(), cells] as const;
+    });
+    terms.spend(before.length);
+    [active, cells] = [outer, before.map((_, k) => make("select", condition, firstCells[k], secondCells[k]))];
+    if (first === condition && second.type === "boolean") return make("or", condition, second);
+    if (second === condition && first.type === "boolean") return make("and", condition, first);
+    return make("select", condition, first, second);
+  }
+
+  function listOf(node: Identifier): List {
+    const places = cellOf(node) as readonly number[] | undefined;
+    if (places) return { length: places.length, at: (k) => cells[places[k]], cells: places };
+    const items = setting.terms.get(node.name) as readonly Term[] | undefined;
+    if (items) return { length: items.length, at: (k) => items[k] };
+    return { length: setting.assets, at: (k) => setting.observe(node.name as "spots", k, node) };
+  }
+
+  /** The places that an index can take. One that is known must be in the list wherever the script can get to it. */
+  function placesOf(node: MemberExpression, { length }: List, index: Term): number[] {
+    if (index.type !== "number")
+      throw source.refusal(node.property, "an index must be a number, and never true or false");
+    if (!isKnown(index)) return [...Array(length).keys()];
+    const reach = possibleOf(active);
+    const taken = index.values.filter((_, date, all) => all.length === 1 || onDate(reach, date));
+    const outside = taken.find((place) => !(Number.isInteger(place) && place >= 0 && place < length));
+    if (outside === undefined) return [...new Set(taken)];
+    throw source.refusal(
+      node,
+      `${source.quote(node.object)} has items 0 to ${length - 1}, and no item ${outside}`,
+    );
+  }
+
+  function itemOf(node: MemberExpression, index: Term): Term {
+    const list = listOf(node.object as Identifier);
+    const places = placesOf(node, list, index);
+    if (isKnown(index)) {
+      const items = new Map(places.map((place) => [place, list.at(place)]));
+      const [first] = items.values();
+      if (items.size === 1) return first;
+      terms.spend(times.length);
+      if ([...items.values()].every((item) => isFixed(item) && item.type === first.type))
+        return known(
+          index.values.map((place) => ((items.get(place) ?? first) as Known).values[0]),
+          first.type,
+        );
+    }
+    const choose = (rest: Term, place: number): Term =>
+      make("select", make("eq", index, given(place, true)), list.at(place), rest);
+    return places.reduce(choose, { ...UNDEFINED, type: list.at(places[0]).type });
+  }
+
+  /** Returns the old value and the new. */
+  function assign(node: AnyNode, change: (old: Term) => Term): [Term, Term] {
+    if (node.type !== "MemberExpression") {
+      const cell = cellOf(node as Identifier) as number;
+      const old = cells[cell];
+      const changed = change(old);
+      return [old, (cells[cell] = changed)];
+    }
+    const index = value(node.property);
+    if (!isKnown(index))
+      throw source.refusal(node.property, "the item that is changed must be known beforehand");
+    const old = itemOf(node, index);
+    const [list, changed] = [listOf(node.object as Identifier), change(old)];
+    for (const place of placesOf(node, list, index))
+      cells[(list.cells as number[])[place]] = make(
+        "select",
+        make("eq", index, given(place)),
+        changed,
+        list.at(place),
+      );
+    return [old, changed];
+  }
+
+  function operate(node: Node, operator: string, left: Term, rightNode: AnyNode): Term {
+    const other = (): Term => value(rightNode);
+    if (operator === "&&") return branch(make("truth", left), other, () => left);
+    if (operator === "||") return branch(make("truth", left), () => left, other);
+    return binary(node, operator, left, value(rightNode));
+  }
+
+  function binary(node: Node, operator: string, left: Term, right: Term): Term {
+    if (operator[0] === ">") return binary(node, operator.replace(">", "<"), right, left);
+    if (operator[0] === "!") return make("not", binary(node, operator.replace("!", "="), left, right));
+    if (operator !== "===") return make(ARITHMETIC[operator] as Computed["op"], left, right);
+    if (left.type === "mixed" || right.type === "mixed")
+      throw source.refusal(
+        node,
+        "this compares what is sometimes a number and sometimes true or false: use == or !=",
+      );
+    return left.type === right.type ? make("eq", left, right) : FALSE;
+  }
+
+  function call(node: CallExpression): Term {
+    const args = node.arguments.map(value);
+    if (node.callee.type === "MemberExpression") {
+      const op = (node.callee.property as Identifier).name as Computed["op"];
+      if (op !== "min" && op !== "max") return make(op, ...args);
+      return args.length === 1 ? make("plus", args[0]) : args.reduce((a, b) => make(op, a, b));
+    }
+    const kind = (node.callee as Identifier).name as Effect["kind"];
+    if (!hasStopped) effects.push({ kind, when: active, args, node });
+    hasStopped ||= kind === "stop" && isFixed(active);
+    return UNDEFINED;
+  }
+
+  function unroll(node: ForStatement): void {
+    if (node.init) value(node.init);
+    for (let going: Term = TRUE; !hasStopped;) {
+      going = make(
+        "and",
+        going,
+        branch(
+          going,
+          () => truth(node.test as AnyNode),
+          () => FALSE,
+        ),
+      );
+      if (!isKnown(going))
+        throw source.refusal(
+          node.test as Node,
+          "the bound of a for must be known beforehand, and this depends on the path",
+        );
+      if (cannotHold(make("and", possibleOf(active), going))) return;
+      if (++passes > LIMITS.scriptPasses)
+        throw source.refusal(node, `its loops make more than ${LIMITS.scriptPasses} passes in all`);
+      branch(
+        going,
+        () => (value(node.body), node.update && value(node.update), UNDEFINED),
+        () => UNDEFINED,
+      );
+    }
+  }
+
+  function scoped(run: () => void): Term {
+    const { length } = cells;
+    scopes.push(new Map());
+    run();
+    scopes.pop();
+    cells.length = length;
+    return UNDEFINED;
+  }
+
+  function named(node: Identifier): Term {
+    const cell = cellOf(node);
+    if (cell !== undefined) return cells[cell as number];
+    const fixed = (setting.terms.get(node.name) as Term | undefined) ?? dated.get(node.name);
+    return fixed ?? setting.observe(`${node.name}s` as "spots", 0, node);
+  }
+
+  /** Statements give undefined. */
+  function value(node: AnyNode): Term {
+    current = node;
+    terms.spend(4);
+    switch (node.type) {
+      case "Program":
+      case "BlockStatement":
+        return scoped(() => node.body.forEach((each) => hasStopped || value(each)));
+      case "ForStatement":
+        return scoped(() => unroll(node));
+      case "ExpressionStatement":
+        return (value(node.expression), UNDEFINED);
+      case "VariableDeclaration":
+        for (const { id, init } of node.declarations) {
+          const first = init ? value(init) : UNDEFINED;
+          scopes[scopes.length - 1].set((id as Identifier).name, cells.push(first) - 1);
+        }
+        return UNDEFINED;
+      case "IfStatement":
+      case "ConditionalExpression":
+        return branch(
+          truth(node.test),
+          () => value(node.consequent),
+          () => (node.alternate ? value(node.alternate) : UNDEFINED),
+        );
+      case "BinaryExpression":
+      case "LogicalExpression":
+        return operate(node, node.operator, value(node.left), node.right);
+      case "UnaryExpression":
+        if (node.operator === "!") return make("not", truth(node.argument));
+        return make(node.operator === "-" ? "neg" : "plus", value(node.argument));
+      case "UpdateExpression": {
+        const [old, changed] = assign(node.argument, (term) =>
+          binary(node, node.operator[0], term, given(1, true)),
+        );
+        return node.prefix ? changed : make("plus", old);
+      }
+      case "AssignmentExpression": {
+        const operator = node.operator.slice(0, -1);
+        return assign(node.left, (old) =>
+          operator ? operate(node, operator, old, node.right) : value(node.right),
+        )[1];
+      }
+      case "MemberExpression":
+        return node.computed
+          ? itemOf(node, value(node.property))
+          : given(listOf(node.object as Identifier).length);
+      case "CallExpression":
+        return call(node);
+      case "Identifier":
+        return named(node);
+      case "Literal":
+        return given(node.value as number | boolean, true);
+      default:
+        return UNDEFINED;
+    }
+  }
+
+  try {
+    value(source.tree);
+  } catch (error) {
+    if (!(error instanceof TooMuchWork)) throw error;
+    const limits = `${LIMITS.scriptOperations} operations on a path, or ${LIMITS.scriptWork} over all dates`;
+    throw source.refusal(
+      current,
+      `with their loops written out, the scripts have more than ${limits}: shorten them`,
+    );
+  }
+  return { source, times, effects, state: cells, computed: terms.computed };
+}

@@ -1,0 +1,93 @@
+// What a fit returns, which is also what market.json holds.
+import { InputError, messageOf, mustBe } from "../../base/common/errors.js";
+import { findMoment } from "../../base/calendar/dates.js";
+import type { Warned } from "../../base/common/notices.js";
+import { decode } from "../../data/files/formats/decode.js";
+import { isObject } from "../../finance/input/fields.js";
+import { type Market, parseMarket } from "../../finance/input/market.js";
+import type { LeftOut } from "./select.js";
+
+/** The latest. Version 2 adds dividends, and rough and local-stochastic volatility. It is written only for a market that has one of them. */
+const MARKET_VERSION = 2;
+export const FIT_MODELS = [
+  "local",
+  "heston",
+  "bates",
+  "merton",
+  "kou",
+  "local-heston",
+  "rough-bergomi",
+] as const;
+
+export interface FitQuality {
+  /** How many were used. */
+  quotes: number;
+  /** The root mean square of the misses in volatility, as a fraction. */
+  rmse: number;
+  /** The share of the quotes with a spread whose fitted price is inside it; null if none has one. */
+  insideSpread: number | null;
+}
+
+export interface FittedSmile {
+  expiry: number;
+  /** Volatilities, in order of strike. */
+  points: { strike: number; bid?: number; ask?: number; quoted: number; fitted: number }[];
+}
+
+/** A market with a report on how well it fits its quotes. As JSON, this is market.json. */
+export interface FittedMarket {
+  /** 1, or 2 for a market that version 1 cannot hold. It is typed loosely, so that programs which take it for 1 still compile. */
+  // eslint-disable-next-line @typescript-eslint/no-explicit-any
+  version: any;
+  /** When the quotes were made, from which all times count; null if the file does not say. */
+  date: string | null;
+  ticker?: string;
+  market: Market;
+  expiries: { expiry: number; forward: number; discount: number }[];
+  fit: FitQuality &
+    Warned & {
+      model: (typeof FIT_MODELS)[number];
+      byExpiry: (FitQuality & { expiry: number })[];
+      leftOut: LeftOut;
+      /** Of quotes near the money and in it, which were not fitted but priced in the market afterwards. */
+      inTheMoney?: { quotes: number; insideSpread: number };
+      /** Parameters that sit on an end of the range in which they are sought. */
+      onBounds: string[];
+    };
+  /** With the option `smiles`. */
+  smiles?: FittedSmile[];
+}
+
+const REMEDY = "Make it again with mesoprice fit";
+
+/** Reads a market.json. Only `version`, `date` and `market` are checked, as prices need nothing else. */
+export function readMarket(
+  data: Uint8Array | string,
+): Pick<FittedMarket, "version" | "date" | "market"> & Partial<FittedMarket> {
+  const refusal = (problem: string): InputError => new InputError("market", undefined, problem);
+  let stored: unknown;
+  try {
+    stored = JSON.parse(decode(data, undefined, []));
+  } catch (error) {
+    throw refusal(`is damaged, or is no market file: ${messageOf(error).slice(0, 120)}. ${REMEDY}`);
+  }
+  if (!isObject(stored) || !Number.isInteger(stored.version) || (stored.version as number) < 1)
+    throw refusal(`is no market file, as it has no version of 1 or more. ${REMEDY}`);
+  if ((stored.version as number) > MARKET_VERSION)
+    throw refusal(
+      `has version ${stored.version as number}, which is newer than the version ${MARKET_VERSION} that this mesoprice reads: upgrade mesoprice`,
+    );
+  try {
+    const { date = null } = stored;
+    if (date !== null && (typeof date !== "string" || !findMoment(date)))
+      throw mustBe("date", date, "a date or null");
+    return {
+      ...stored,
+      version: stored.version,
+      date,
+      market: parseMarket(stored.market),
+    };
+  } catch (error) {
+    throw error instanceof InputError ? refusal(`is damaged: ${error.message}. ${REMEDY}`) : error;
+  }
+}

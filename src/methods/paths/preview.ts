@@ -1,0 +1,85 @@
+// What a product looks like before it is priced: its script, and a few paths of its assets.
+import type { Backend } from "../../compute/backends/backend.js";
+import { isObject } from "../../finance/input/fields.js";
+import { LANES } from "../../compute/kernel/program.js";
+import { KernelRunner } from "../../compute/kernel/runner.js";
+import { SAME_TIME } from "../../base/numerics/times.js";
+import { NAMED_PRODUCTS } from "../../finance/products/catalogue.js";
+import { type Deal, dealOf } from "../../finance/products/deal.js";
+import type { ProductField } from "../../finance/products/named/definition.js";
+import type { ScriptProduct, Times, When } from "../../finance/products/product.js";
+import { Calendar } from "../../finance/products/schedule.js";
+import { CompiledPaths } from "./compiled-paths.js";
+import { Ledger } from "./ledger.js";
+import { FAULT_SLOT } from "./path-kernel.js";
+import type { PreviewOptions, ProductPreview } from "./result.js";
+import { baseScenario } from "./scenario.js";
+import { timelineOf } from "./timeline.js";
+
+const DATES = 120;
+
+/** An event keeps the dates as the user wrote them, where a field has just those. */
+function scriptOf(given: Record<string, unknown>, { product }: Deal, calendar: Calendar): ScriptProduct {
+  const named = NAMED_PRODUCTS.find(({ kind }) => kind === given.kind);
+  if (!named) return given as unknown as ScriptProduct;
+  const written = Object.entries<ProductField>(named.fields).flatMap(([name, { form }]): Times[] => {
+    const value = given[name];
+    if (value === undefined || !form.startsWith("time")) return [];
+    const last = isObject(value) ? value.until : [value].flat().at(-1);
+    return form === "time" ? [[value as When]] : [value as Times, [last as When]];
+  });
+  const asWritten = (times: readonly number[]): Times =>
+    written.find((each) => calendar.times(each, "times").join() === times.join()) ?? times;
+  const { notional, terms, state, events } = product;
+  return {
+    kind: "script",
+    ...(notional !== undefined && { notional }),
+    terms,
+    state,
+    events: events.map(({ times, script }) => ({ times: asWritten(times), script })),
+  };
+}
+
+/** The spots are read off a product that pays each of them, a moment apart, on every date. */
+async function samplePaths(
+  { horizon, market: { assets } }: Deal,
+  market: unknown,
+  cpu: Backend,
+  { seed = 1, signal, date }: PreviewOptions,
+): Promise<Pick<ProductPreview, "times" | "paths">> {
+  const apart = 10 * SAME_TIME;
+  if (horizon < 2 * DATES * apart * assets.length) return { times: [], paths: [] };
+  const times = Array.from({ length: DATES }, (_, k) => (horizon * (k + 1)) / DATES);
+  const script = "for (let k = 0; k < spots.length; k++) pay(spots[k], time + k * apart);";
+  const deal = dealOf(
+    { kind: "script", terms: { apart }, events: [{ times, script }] },
+    market,
+    date ?? undefined,
+  );
+  const timeline = timelineOf(deal);
+  const ledger = new Ledger(deal.script, FAULT_SLOT + (timeline.isStepped ? 3 : 2), false);
+  const plan = { deal, timeline, scenarios: [baseScenario(deal)], ledger };
+  const compiled = await CompiledPaths.open(plan, { runner: new KernelRunner(cpu, true), seed, signal });
+  let paths: number[][][] = [];
+  await compiled.run({ firstIndex: 0, items: 1, pathsALane: 1 }, (slots) => {
+    paths = Array.from({ length: LANES }, (_, lane) =>
+      assets.map(({ spot }, k) => [
+        spot,
+        ...times.map((time) => slots[LANES * ledger.slotOf(time + k * apart) + lane]),
+      ]),
+    );
+  });
+  return { times: [0, ...times], paths };
+}
+
+export async function preview(
+  product: unknown,
+  market: unknown,
+  cpu: Backend,
+  options: PreviewOptions,
+): Promise<ProductPreview> {
+  const date = options.date ?? undefined;
+  const deal = dealOf(product, market, date);
+  const script = scriptOf(product as Record<string, unknown>, deal, new Calendar(date));
+  return { script, ...(await samplePaths(deal, market, cpu, options)) };
+}

@@ -1,6 +1,0 @@
-// The program of a worker thread. Unlike a browser's, it holds a second copy of the engine, for whole exact means.
-import { LANES, serveTasks, SLICES } from "../backends/cpu/tasks.js";
-import { MEANS } from "../engine/threaded-means.js";
-import { KERNEL } from "../kernel/kernel-task.js";
-
-serveTasks([SLICES, LANES, KERNEL, MEANS]);

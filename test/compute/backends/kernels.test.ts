@@ -1,0 +1,180 @@
+// One suite on every back end: each must match plain f64 on the same random streams.
+import { afterAll, beforeAll, describe, expect, test } from "vitest";
+import { CpuBackend } from "../../../src/compute/backends/cpu/cpu-backend.js";
+import { plainMean } from "../../../src/compute/backends/cpu/exact-mean.js";
+import { GpuBackend } from "../../../src/compute/backends/gpu/gpu-backend.js";
+import { runLanes } from "../../../src/compute/backends/lane-items.js";
+import { LaneBatch } from "../../../src/methods/columns/lane-batch.js";
+import { LanePass, Layout } from "../../../src/methods/columns/lane-layout.js";
+import { nodePlatform } from "../../../src/apps/node/platform.js";
+import { curveSize, lineSweep } from "../../../src/compute/process/process.js";
+import { hasPackagedChromium } from "../../../tools/swiftshader.ts";
+import { PUT } from "../../support/index.js";
+
+const row = (length, level) => Float64Array.from({ length }, (_, i) => level * (1 + 0.5 * Math.sin(i)));
+const perNode = (length) => lineSweep(length, row(length, 0.2), row(length, 0.15));
+const rows = { ...lineSweep(64, 0, 0), lines: 5, up: row(5, 0.3), down: row(5, 0.2) };
+const columns = { ...perNode(21), lines: 9, nodeStride: 9, lineStride: 1 };
+const sites = Array.from({ length: 20 }, (_, source) => ({
+  kind: "site",
+  rate: 1 + source,
+  source,
+  target: (source + 1) % 20,
+  loss: 0.02,
+  gain: 0.019,
+}));
+const shifts = [-70, -3, 1, 12].map((offset) => ({
+  kind: "band",
+  rate: 1 / Math.abs(offset),
+  offset,
+  loss: 0.1,
+  gain: 0.1,
+}));
+const band = { kind: "band", rate: 50, offset: -1, loss: row(20, 0.01), gain: row(20, 0.009) };
+const table = (length, maps, waiting = "fixed") => ({ kind: "table", length, maps, waiting });
+
+const drift = (slopingEnd) => ({
+  kind: "shift",
+  length: 30,
+  lines: 4,
+  slopingEnd,
+  continuation: Float64Array.of(0, -0.9, -1.7),
+  distances: Float64Array.of(0.3, -0.6, 4.2, -40),
+  scales: Float64Array.of(1, 0.99, 1.01, 0.9),
+});
+
+const MOVES = [
+  ["a short sweep", lineSweep(64, 0.1, 0.12), 8],
+  ["a sweep of five steps in strips", lineSweep(131, 0.3, 0.2), 5],
+  ["a longer sweep in strips", lineSweep(200, 0.3, 0.2), 19],
+  ["a sweep across blocks of random bits", lineSweep(64, 0.1, 0.1), 150],
+  ["a sweep too long for tiles", lineSweep(150, 0.2, 0.2), 77],
+  ["coefficients per node", perNode(90), 8],
+  ["coefficients per node, too long for tiles", perNode(70), 41],
+  ["rows", rows, 8],
+  ["columns", columns, 8],
+  ["single-site jumps", table(20, sites), 301],
+  ["jumps and bands with exponential waits", table(20, [...sites, band], "exponential"), 40.5],
+  ["shifts", table(60, shifts), 2],
+  ["one step of shifts, by counting", table(60, shifts), 1],
+  ["one step of shifts on a long line", table(1100, shifts), 1],
+  ["a drift past the low end", drift("low"), 1],
+  ["a drift past the high end", drift("high"), 1],
+  ["shifts on a line too long for private memory", table(1100, shifts), 3],
+];
+const PAIRS = { groups: 7, streams: 75, antithetic: true };
+
+function jobFor(process, steps, ensemble) {
+  const curves = Float64Array.from(
+    { length: ensemble.groups * curveSize(process) },
+    (_, i) => 1 + Math.sin(i / 7),
+  );
+  return { process, steps, ensemble, key: [123, 0xfedcba98], curves };
+}
+
+const largestGap = (a, b) => a.reduce((gap, value, i) => Math.max(gap, Math.abs(value - b[i])), 0);
+const plain = await CpuBackend.open({ simd: false, threads: 0 });
+
+async function gapFromPlain(backend, ...move) {
+  const [job, oracle] = [jobFor(...move), jobFor(...move)];
+  await Promise.all([backend.advance(job), plain.advance(oracle)]);
+  expect(largestGap(oracle.curves, jobFor(...move).curves)).toBeGreaterThan(1e-3);
+  return largestGap(job.curves, oracle.curves);
+}
+
+async function openGpu(name, tileAsHardware) {
+  const found = await nodePlatform.findGpu(name);
+  if (found.missing) throw new Error(found.missing);
+  return GpuBackend.open(found.source, tileAsHardware);
+}
+
+describe.each([
+  ["the best adapter", () => openGpu()],
+  ["the best adapter, tiled as for hardware", () => openGpu(undefined, true)],
+  ...(hasPackagedChromium ? [["SwiftShader", () => openGpu("swiftshader")]] : []),
+  [
+    "WebAssembly on two threads",
+    () => CpuBackend.open({ simd: true, threads: 2, startThread: nodePlatform.startThread }),
+  ],
+])("%s", (_, open) => {
+  let backend;
+  beforeAll(async () => void (backend = await open()));
+  afterAll(() => backend?.dispose());
+
+  test.each(MOVES)("%s", async (_, process, steps) => {
+    expect(await gapFromPlain(backend, process, steps, PAIRS)).toBeLessThan(3e-6);
+    expect(
+      await gapFromPlain(backend, process, steps, { groups: 3, streams: 3, antithetic: false }),
+    ).toBeLessThan(6e-6);
+  });
+
+  test("lanes, with dividends and zooms", async () => {
+    const [batch, pass] = [new LaneBatch(1, false, new Layout()), new LanePass()];
+    const dividends = [0.3, 0.8].map((time) => ({ time, amount: 1 }));
+    for (let k = 0; k < 24; k++) {
+      const terms = { ...PUT, spot: 30 + k, dividendYield: 0.03, dividends: k % 3 ? dividends : [] };
+      pass.put.restate({ ...terms, isCall: k % 2 === 0, isAmerican: k % 5 > 0 });
+      expect(
+        batch.add(Object.assign(pass, { deviation: 0.3, rung: 1, zooms: k % 2, deviationBump: 0 })),
+      ).toBe(true);
+    }
+    expect(largestGap(await runLanes(backend, batch.job()), await runLanes(plain, batch.job()))).toBeLessThan(
+      1e-6,
+    );
+  });
+
+  test.each([75, 60_000])("moves in a row, with %d streams", async (streams) => {
+    const ensemble = { ...PAIRS, streams };
+    const moves = [
+      [{ ...drift("low"), length: 60, lines: 1 }, 1],
+      [lineSweep(60, 0.2, 0.1), 8],
+      [table(60, shifts), 1],
+      [table(60, shifts), 2],
+      [perNode(60), 8],
+    ];
+    const [ours, exact] = [0, 1].map(() => jobFor(moves[0][0], 1, ensemble).curves);
+    const jobsOn = (curves) =>
+      moves.map(([process, steps], k) => ({ process, steps, ensemble, key: [k, 1], curves }));
+    await Promise.all([backend.advance(...jobsOn(ours)), plain.advance(...jobsOn(exact))]);
+    expect(largestGap(ours, exact)).toBeLessThan(3e-6);
+  });
+
+  test("many realizations, over several tiles and waves", async () => {
+    expect(
+      await gapFromPlain(backend, MOVES[0][1], 8, { groups: 3, streams: 50_001, antithetic: true }),
+    ).toBeLessThan(2e-6);
+    expect(
+      await gapFromPlain(backend, table(20, sites), 9, { groups: 3, streams: 40_001, antithetic: true }),
+    ).toBeLessThan(2e-6);
+  });
+
+  test("more steps than llvmpipe's loops allow", async () => {
+    const pair = { groups: 2, streams: 2, antithetic: true };
+    // Slow enough that the last steps still matter: leaving out a tenth moves the curve by 1e-2.
+    expect(await gapFromPlain(backend, lineSweep(64, 1e-3, 1e-3), 300_000, pair)).toBeLessThan(2e-4);
+    const slow = sites.map((map) => ({ ...map, loss: 1e-4, gain: 1e-4 }));
+    expect(await gapFromPlain(backend, table(20, slow), 200_000, pair)).toBeLessThan(2e-4);
+  });
+});
+
+test.each(MOVES)("WebAssembly's exact mean equals the plain one: %s", async (_, process, steps) => {
+  const simd = await CpuBackend.open({ simd: true, threads: 0 });
+  const [fast, slow] = [0, 1].map(() => jobFor(process, steps, { groups: 1 }).curves);
+  simd.mean(process, steps, fast);
+  plainMean(process, steps, slow);
+  expect(simd.meanAdapter).toBe("WebAssembly SIMD");
+  expect(largestGap(fast, slow)).toBeLessThan(1e-13);
+});
+
+test("the number of threads does not change a result", async () => {
+  const curves = [];
+  for (const threads of [0, 3]) {
+    const backend = await CpuBackend.open({ simd: true, threads, startThread: nodePlatform.startThread });
+    const job = jobFor(MOVES[0][1], 8, { groups: 4, streams: 100_000, antithetic: true });
+    await backend.advance(job);
+    expect(backend.adapter).toContain(`${threads || 1} thread`);
+    backend.dispose();
+    curves.push(job.curves);
+  }
+  expect(curves[1]).toEqual(curves[0]);
+});
