@@ -70,7 +70,7 @@ async function leverageRow(cpu: Engine): Promise<Row> {
     error = Math.max(error, Math.abs(own.price - price) / vega);
     options.push({ strike, price, vega });
   }
-  const course = { start: 0, drops: [], setAside: (): number => 0, key: (): string => "" };
+  const forward = { start: 0, drops: [], setAside: (): number => 0, key: (): string => "" };
   const carry = (from: number, to: number): number => (LOCAL.rate - LOCAL.dividendYield) * (to - from);
   const find = (): Promise<number> =>
     Promise.resolve(
@@ -79,7 +79,7 @@ async function leverageRow(cpu: Engine): Promise<Row> {
         heston: HESTON,
         spot: LOCAL.spot,
         carry,
-        course,
+        forward,
       }).extendTo(1),
     );
   const milliseconds = await bestMilliseconds(find, 1000);

@@ -11,7 +11,7 @@ import { CONCURRENT_CONTRACTS, mapConcurrently, Turnstile } from "../base/common
 import { InputError, mustBe } from "../base/common/errors.js";
 import { LIMITS } from "../base/common/limits.js";
 import type { AllGreeks, Greeks } from "../finance/contract/greeks.js";
-import { listOf, numberIn, parse, record, wholeIn } from "../finance/input/fields.js";
+import { listOf, numberIn, parse, record, wholeIn } from "../base/common/schemas.js";
 import {
   type Method,
   optionFields,

@@ -1,6 +1,6 @@
 import * as z from "zod/mini";
 import { LIMITS } from "../base/common/limits.js";
-import { parse, record, wholeIn } from "../finance/input/fields.js";
+import { parse, record, wholeIn } from "../base/common/schemas.js";
 import { optionFields } from "../finance/input/options.js";
 import {
   type PreviewOptions,

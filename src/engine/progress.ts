@@ -1,5 +1,5 @@
 import { longRunAnnouncer, type FasterWay } from "../finance/contract/price-notices.js";
-import type { Controls } from "../methods/lattice/host/drivers.js";
+import type { DriverControls } from "../methods/lattice/host/drivers.js";
 import type { Pass } from "../methods/lattice/host/pass.js";
 import type { Settings } from "../finance/input/options.js";
 import { ensembleCost, overAllCurves } from "../methods/lattice/plan/cost.js";
@@ -19,7 +19,7 @@ export class RunProgress {
    * Follows the work that drivers report, for `runs` runs of the passes. Their pace also shows the host's time, which
    * no forecast from node updates does, and which is most of a small ensemble's on many batches.
    */
-  follow(passes: readonly Pass[], runs: number, way: FasterWay): Controls["onWork"] {
+  follow(passes: readonly Pass[], runs: number, way: FasterWay): DriverControls["onWork"] {
     if (!this.onProgress) return undefined;
     const total = runs * overAllCurves(passes, ensembleCost);
     let done = 0;

@@ -13,7 +13,7 @@ import type { Observers, Solution } from "../methods/lattice/host/batch-loop.js"
 import { ensembleDriver, solve } from "../methods/lattice/host/drivers.js";
 import { pooledMean } from "../methods/lattice/host/continuation.js";
 import { combine, floorOf, inPriceUnits, readCurve, reportedSpots } from "../methods/lattice/host/readout.js";
-import { type Position, sectionOf } from "../methods/lattice/host/section.js";
+import { type LatticeState, sectionOf } from "../methods/lattice/host/section.js";
 import type { Settings } from "../finance/input/options.js";
 import { needsPaths, type Contract } from "../finance/models/registry.js";
 import { nearTimesMerged } from "../base/numerics/times.js";
@@ -29,7 +29,7 @@ export interface Views {
 }
 
 /** Where exercise stops paying as the spot moves towards the strike, if it pays anywhere. */
-function boundaryOf(position: Position, pooled: Float64Array, problem: Problem): number | undefined {
+function boundaryOf(position: LatticeState, pooled: Float64Array, problem: Problem): number | undefined {
   const { type } = problem;
   const { spots, values } = sectionOf(position, pooled);
   const inward = type === "put" ? 1 : -1;

@@ -8,7 +8,7 @@ import { overflowIn, type Problem, problemsOf } from "../finance/contract/proble
 import { LEAST_DEVIATION } from "../finance/contract/tolerance.js";
 import type { Observers, Solution } from "../methods/lattice/host/batch-loop.js";
 import {
-  type Controls,
+  type DriverControls,
   type Driver,
   ensembleDriver,
   meanDriver,
@@ -121,7 +121,7 @@ async function valueOnLattice(
   const known = method === "mean" && !extras ? plan.mean : undefined;
   const runs = 1 + 2 * bumps.length;
   const way = method === "mean" ? "planner" : "mean";
-  const controls: Controls = {
+  const controls: DriverControls = {
     signal,
     onWork: progress.follow(passes, known ? runs - 1 : runs, way),
   };

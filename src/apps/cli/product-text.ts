@@ -5,7 +5,7 @@ import { TRADER_UNITS } from "../../base/common/trader-units.js";
 import { clamp, sumOf } from "../../base/numerics/arrays.js";
 import type { CashFlow, ProductGreeks, ProductResult } from "../../methods/paths/result.js";
 import type { TermSheet } from "../../finance/products/flat-fields.js";
-import { Calendar } from "../../finance/products/schedule.js";
+import { Dates } from "../../finance/products/schedule.js";
 import { withRows } from "./contract.js";
 import { printable } from "./terminal.js";
 
@@ -25,7 +25,7 @@ function greekRows({ greeks, greekErrors }: ProductResult, names: readonly strin
   });
 }
 
-function flowTable({ cashFlows, errorEstimate }: ProductResult, calendar: Calendar): string {
+function flowTable({ cashFlows, errorEstimate }: ProductResult, calendar: Dates): string {
   const decimals = clamp(1 - Math.floor(Math.log10(errorEstimate || 0.01)), 2, 8);
   const rowOf = (flow: CashFlow, k: number): string[] => [
     isoDate(calendar.dayOf(flow.time)),
@@ -61,7 +61,7 @@ export function describeProduct(
   const quantiles = [2, 4, 6]
     .map((k) => distribution.quantiles[k])
     .map(({ probability, value }) => `${percent(probability, 0)} below ${significant(value, 4)}`);
-  const calendar = new Calendar(date ?? undefined);
+  const calendar = new Dates(date ?? undefined);
   const summary = withRows(name ? `${printable(name)} (${kind})` : kind[0].toUpperCase() + kind.slice(1), [
     [
       "price",

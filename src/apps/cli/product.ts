@@ -9,7 +9,7 @@ import type { FlatFields } from "../../finance/input/flat-fields.js";
 import type { ProductResult } from "../../methods/paths/result.js";
 import { type TermSheet, termSheetFromFields } from "../../finance/products/flat-fields.js";
 import type { Fixing } from "../../finance/products/product.js";
-import { Calendar } from "../../finance/products/schedule.js";
+import { Dates } from "../../finance/products/schedule.js";
 import { readInput } from "./file-io.js";
 import { engineOptionsOf, type Flags, PATH_FLAGS, valuesOf } from "./flags.js";
 import { marketOf, sheetOptionsOf } from "./open-sheet.js";
@@ -55,7 +55,7 @@ async function fixingsFrom(
     noteOnFile(notes);
     closes.push(new Map(days.map((day, i) => [Math.floor(day), prices[i]])));
   }
-  const today = new Calendar(date ?? undefined).dayOf(0);
+  const today = new Dates(date ?? undefined).dayOf(0);
   return [...closes[0].keys()]
     .filter(
       (day) => day < today && day > today - 365 * LIMITS.expiry && closes.every((each) => each.has(day)),
@@ -74,7 +74,7 @@ async function sheetOf(own: StoredTermSheet, flags: Flags): Promise<TermSheet> {
   if (!histories) return sheet;
   // The sheet's own fixings outrank a history's.
   const listed = Array.isArray(sheet.market.fixings) ? (sheet.market.fixings as Fixing[]) : [];
-  const calendar = new Calendar(sheet.date ?? undefined);
+  const calendar = new Dates(sheet.date ?? undefined);
   const dayOf = ({ time }: Fixing, k: number): number =>
     calendar.dayOf(calendar.time(time, `market.fixings[${k}].time`));
   const taken = new Set(listed.map(dayOf));

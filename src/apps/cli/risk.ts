@@ -2,7 +2,7 @@ import { groupBy } from "../../base/common/collections.js";
 import { alignedRows, percent, significant } from "../../base/common/format.js";
 import { TRADER_UNITS } from "../../base/common/trader-units.js";
 import { GREEK_NAMES } from "../../finance/contract/greeks.js";
-import { csvCell, type Figure, withoutControls } from "../../data/sheets/output.js";
+import { csvCell, type CellValue, withoutControls } from "../../data/sheets/output.js";
 import { plainNumber } from "../../finance/input/flat-fields.js";
 import { type Risk, riskOf } from "../../jobs/risk/risk.js";
 import type { Shift } from "../../jobs/risk/shifts.js";
@@ -131,7 +131,7 @@ const CSV_COLUMNS = [
 
 function asCsv({ positions }: Risk): string {
   const cellOf = (value: unknown): string =>
-    csvCell(Array.isArray(value) ? value.join(" ") : (value as Figure));
+    csvCell(Array.isArray(value) ? value.join(" ") : (value as CellValue));
   return [CSV_COLUMNS, ...positions.map((position) => CSV_COLUMNS.map((name) => cellOf(position[name])))]
     .map((cells) => `${cells.join(",")}\n`)
     .join("");

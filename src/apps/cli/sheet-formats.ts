@@ -5,7 +5,7 @@ import { GREEK_NAMES } from "../../finance/contract/greeks.js";
 import {
   csvHeader,
   csvRow,
-  type Figure,
+  type CellValue,
   jsonRow,
   RESULT_COLUMNS,
   withoutControls,
@@ -19,7 +19,7 @@ export interface Format {
   foot: string;
 }
 
-type TableColumn = [title: string, width: number, figure: (row: ValuedRow) => Figure];
+type TableColumn = [title: string, width: number, figure: (row: ValuedRow) => CellValue];
 
 function tableColumns({ kind }: OpenSheet, hasAllGreeks: boolean): TableColumn[] {
   const results = RESULT_COLUMNS[kind];
@@ -36,7 +36,7 @@ function tableColumns({ kind }: OpenSheet, hasAllGreeks: boolean): TableColumn[]
   ]);
   const line: TableColumn = ["line", 5, (row) => String(row.line)];
   if (kind === "chain") {
-    const implied = ({ impliedVolatility }: ValuedRow): Figure =>
+    const implied = ({ impliedVolatility }: ValuedRow): CellValue =>
       impliedVolatility && `${(100 * impliedVolatility).toFixed(2)}%`;
     return [
       line,
@@ -51,10 +51,10 @@ function tableColumns({ kind }: OpenSheet, hasAllGreeks: boolean): TableColumn[]
   }
   const field =
     (name: "type" | "spot" | "strike" | "expiry") =>
-    (row: ValuedRow): Figure =>
+    (row: ValuedRow): CellValue =>
       row.contract?.[name];
-  const exercise = ({ contract }: ValuedRow): Figure => contract && (contract.exercise ?? "european");
-  const error = ({ result }: ValuedRow): Figure => result?.errorEstimate.toExponential(1);
+  const exercise = ({ contract }: ValuedRow): CellValue => contract && (contract.exercise ?? "european");
+  const error = ({ result }: ValuedRow): CellValue => result?.errorEstimate.toExponential(1);
   return [
     line,
     ["type", 4, field("type")],
@@ -68,7 +68,7 @@ function tableColumns({ kind }: OpenSheet, hasAllGreeks: boolean): TableColumn[]
   ];
 }
 
-function fitted(figure: Figure, width: number): string {
+function fitted(figure: CellValue, width: number): string {
   if (typeof figure !== "number") return (figure ?? "").padStart(width);
   const isTiny = figure !== 0 && Math.abs(figure) < 1e-4;
   return (

@@ -8,7 +8,7 @@ import type { Backends } from "../../engine/backends.js";
 import type { OpenSheet, Sheet, SheetRow, ValuedRow } from "../../data/files/sheet.js";
 import { type SmileRow, smilesOf } from "../../data/sheets/smiles.js";
 import { valueBlocks } from "../../data/sheets/value-sheet.js";
-import { oneOf, parse } from "../../finance/input/fields.js";
+import { oneOf, parse } from "../../base/common/schemas.js";
 import { parseOptions, type PriceOptions, type Progress } from "../../finance/input/options.js";
 import { checkOutput, type Write, writeToStandardOutput, writeWhole } from "./file-io.js";
 import { engineOptionsOf, type Flags, runOptionsOf } from "./flags.js";

@@ -22,7 +22,7 @@ export const LIBRARY_VOICE: Voice = (option, value) =>
 export const FLAG_VOICE: Voice = (option, value) =>
   `--${kebab(option)}${value === undefined ? "" : ` ${value}`}`;
 
-export interface Kind<Values> {
+export interface NoticeKind<Values> {
   level: Notice["level"];
   field?: string;
   words(values: Values, say: Voice): string;
@@ -33,7 +33,7 @@ const kindAt =
   <Values extends object | void = void>(
     words: (values: Values, say: Voice) => string,
     field?: string,
-  ): Kind<Values> => ({
+  ): NoticeKind<Values> => ({
     level,
     field,
     words,
@@ -46,8 +46,8 @@ export const note = kindAt("note");
 type Maker<Values> = ((
   ...values: [Values] extends [never] ? [] : Values extends void ? [] : [Values]
 ) => Notice) &
-  Kind<Values> & { is: (notice: Notice) => boolean };
-export type Catalogue = Record<string, Kind<never>>;
+  NoticeKind<Values> & { is: (notice: Notice) => boolean };
+export type Catalogue = Record<string, NoticeKind<never>>;
 
 /** For each code, a function that makes its notice. A `field` among the values outranks the kind's own. */
 // @__NO_SIDE_EFFECTS__

@@ -1,7 +1,7 @@
 // Writes programs as chains of method calls: `spot.mul(2).sub(strike).max(0)`.
 import {
   type Instruction,
-  type Kind,
+  type Opcode,
   type Program,
   type Target,
   type Type,
@@ -21,7 +21,7 @@ export class Value {
     return this.instruction.type;
   }
 
-  apply(kind: Kind, others: Operand[] = [], type = this.type, immediate = 0): Value {
+  apply(kind: Opcode, others: Operand[] = [], type = this.type, immediate = 0): Value {
     const args = others.map((other) => this.kernel.valueOf(other, this.type));
     return this.kernel.emit(kind, type, [this, ...args], immediate);
   }
@@ -129,7 +129,7 @@ export class Kernel {
 
   constructor(readonly target: Target) {}
 
-  emit(kind: Kind, type: Type, args: Value[] = [], immediate = 0, isUniform?: boolean): Value {
+  emit(kind: Opcode, type: Type, args: Value[] = [], immediate = 0, isUniform?: boolean): Value {
     const instruction = {
       id: this.size++,
       kind,

@@ -1,5 +1,5 @@
 // A program as closures in f64. They judge the two printed forms, and run where there is no WebAssembly.
-import { type Instruction, type Kind, LANES } from "./program.js";
+import { type Instruction, type Opcode, LANES } from "./program.js";
 
 /** An instruction whose arguments are ids, so that a deep program can be sent to a thread. */
 export type FlatInstruction = Omit<Instruction, "args" | "body"> & {
@@ -27,7 +27,7 @@ type Loop = (out: Lanes, a: Lanes, b: Lanes, c: Lanes, count: number, immediate:
 
 // Each has a loop of its own: one loop that called them would be five times slower. Words are kept as signed numbers.
 // prettier-ignore
-const LOOPS: Partial<Record<Kind | `${Kind} u32`, Loop>> = {
+const LOOPS: Partial<Record<Opcode | `${Opcode} u32`, Loop>> = {
   add: (out, a, b, _, n) => { for (let i = 0; i < n; i++) out[i] = a[i] + b[i]; },
   sub: (out, a, b, _, n) => { for (let i = 0; i < n; i++) out[i] = a[i] - b[i]; },
   mul: (out, a, b, _, n) => { for (let i = 0; i < n; i++) out[i] = a[i] * b[i]; },

@@ -1,5 +1,5 @@
 // A program as WebAssembly text. One call runs four lanes, and every value is a vector of four.
-import { type Instruction, instructionsIn, type Kind, LANES, type Program } from "./program.js";
+import { type Instruction, instructionsIn, type Opcode, LANES, type Program } from "./program.js";
 
 /** The first constants in memory: lane numbers, then a nibble's reversal as the low and the high one of a byte. */
 const REVERSED_NIBBLES = [0, 8, 4, 12, 2, 10, 6, 14, 1, 9, 5, 13, 3, 11, 7, 15];
@@ -12,7 +12,7 @@ const FIXED_WORDS = [
 ];
 const BYTES_REVERSED = "3 2 1 0 7 6 5 4 11 10 9 8 15 14 13 12";
 
-const PLAIN: Partial<Record<Kind, string>> = {
+const PLAIN: Partial<Record<Opcode, string>> = {
   // These two skip the handling of NaN, which costs several instructions.
   ...{ min: "f32x4.pmin", max: "f32x4.pmax" },
   ...{ and: "v128.and", or: "v128.or", xor: "v128.xor", not: "v128.not" },

@@ -1,7 +1,7 @@
 // A program as WGSL. An invocation takes one lane on a GPU, and up to four as a vector on an emulator.
-import { type Instruction, type Kind, LANES, type Program, type Type } from "./program.js";
+import { type Instruction, type Opcode, LANES, type Program, type Type } from "./program.js";
 
-const SIGNS: Partial<Record<Kind, string>> = {
+const SIGNS: Partial<Record<Opcode, string>> = {
   ...{ add: "+", sub: "-", mul: "*", div: "/", lt: "<", le: "<=", eq: "==" },
   ...{ and: "&", or: "|", xor: "^" },
 };

@@ -17,14 +17,14 @@ export type Operation =
  * Besides operations: `number` and `word` read the two tables, `load` and `store` a slot of the item's results, and
  * `any` tells whether a condition holds in some lane. A `loop` runs its body at least once, and again while its argument holds.
  */
-export type Kind =
+export type Opcode =
   | Operation
   | ("constant" | "lane" | "item" | "number" | "word" | "load" | "any")
   | ("variable" | "get" | "set" | "store" | "if" | "loop");
 
 export interface Instruction {
   id: number;
-  kind: Kind;
+  kind: Opcode;
   type: Type;
   /** The same in all lanes of an item. Only such values may steer `if`, `loop` and slots. */
   isUniform: boolean;

@@ -1,7 +1,7 @@
 // A book: a contract in each row.
 import { InputError } from "../../base/common/errors.js";
 import { kebab } from "../../base/common/format.js";
-import { nearestName } from "../../finance/input/fields.js";
+import { nearestName } from "../../base/common/schemas.js";
 import { listItems, nestFields, type NumberReader } from "../../finance/input/flat-fields.js";
 import { inMarket, MARKET_FIELDS } from "../../finance/input/market.js";
 import { markShownBy, parseNumber } from "../../finance/input/numbers.js";

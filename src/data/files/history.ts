@@ -7,7 +7,7 @@ import { maxOf } from "../../base/numerics/arrays.js";
 import { median } from "../../base/numerics/statistics.js";
 import { type Document, loadDocument, type Parsing } from "./formats/document.js";
 import { closesIn } from "./formats/json-rows.js";
-import { type Column, isNumber } from "./tables/column-values.js";
+import { type FileColumn, isNumber } from "./tables/column-values.js";
 import {
   type DateOrder,
   daysOf,
@@ -20,7 +20,7 @@ import {
 import { readFileName } from "./fields/file-name.js";
 import { signatureOf, wordsOf } from "./tables/header-words.js";
 import { FILE_NOTICES } from "./notices.js";
-import { Calendar, decimalMarkOf } from "./fields/number-and-date-formats.js";
+import { DateReader, decimalMarkOf } from "./fields/number-and-date-formats.js";
 import { contentOf, type TextRecord } from "./formats/csv.js";
 import type { SheetOptions } from "./sheet.js";
 import type { Table } from "./tables/table.js";
@@ -154,7 +154,7 @@ function tableOf(records: TextRecord[], options: HistoryOptions): Table {
       (index) => rows.filter((row) => isDate(contentOf(row[index]), names[index])).length > rows.length / 2,
     ) ?? -1;
   const close = closeColumn(names, rows, date, options);
-  const columnAt = (role: string, index: number): [string, Column] => [
+  const columnAt = (role: string, index: number): [string, FileColumn] => [
     role,
     { role, index, name: names[index] ?? "", rank: 0, isPercent: false },
   ];
@@ -185,7 +185,7 @@ export async function loadHistory(data: Uint8Array | string, options: HistoryOpt
       sides: [{ columns }],
     },
   ] = table.layouts;
-  const [close, date] = [columns.get("close") as Column, columns.get("date")];
+  const [close, date] = [columns.get("close") as FileColumn, columns.get("date")];
   const mark = options.decimal ?? decimalMarkOf(table, delimiter, notes);
   const order =
     options.dateOrder ??
@@ -194,7 +194,7 @@ export async function loadHistory(data: Uint8Array | string, options: HistoryOpt
         table.data.slice(0, 2000).map(({ record }) => findDate(contentOf(record.cells[date.index]))),
       ));
   if (order && !options.dateOrder) notes.push(FILE_NOTICES.dateOrder({ order }));
-  const calendar = new Calendar(table, mark, notes, readFileName(options.name), order);
+  const calendar = new DateReader(table, mark, notes, readFileName(options.name), order);
   const passed: number[] = [];
   const rows = table.data.flatMap(({ record: { line, cells, fault } }) => {
     const [text, when] = [close, date].map((column) => contentOf(cells[column?.index ?? -1]));

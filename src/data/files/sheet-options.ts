@@ -2,7 +2,7 @@
 import * as z from "zod/mini";
 import { InputError, mustBe } from "../../base/common/errors.js";
 import { LIMITS } from "../../base/common/limits.js";
-import { listOf, numberIn, oneOf, parse, positiveUpTo, record } from "../../finance/input/fields.js";
+import { listOf, numberIn, oneOf, parse, positiveUpTo, record } from "../../base/common/schemas.js";
 import { overridden, parseMarket } from "../../finance/input/market.js";
 import type { SheetOptions } from "./sheet.js";
 import { Meanings } from "./tables/synonyms.js";

@@ -2,7 +2,7 @@
 import { InputError, mustBe } from "../../base/common/errors.js";
 import { LIMITS } from "../../base/common/limits.js";
 import type { Notice } from "../../base/common/notices.js";
-import { isObject } from "../../finance/input/fields.js";
+import { isObject } from "../../base/common/schemas.js";
 import { productFields, type TermSheet } from "../../finance/products/flat-fields.js";
 import { PRODUCT_MARKET_FIELDS } from "../../finance/products/parse-market.js";
 import { decode } from "./formats/decode.js";

@@ -9,7 +9,7 @@ import { applyStencil, valueStencil } from "../../base/numerics/interpolation.js
 const TREE_STEPS = 48;
 const GRID = { nodesADeviation: 12, reach: 4 };
 
-export interface Terms {
+export interface QuoteTerms {
   type: OptionType;
   spot: number;
   strike: number;
@@ -20,7 +20,7 @@ export interface Terms {
 }
 
 /** Undefined if no volatility gives the price. */
-export function europeanVolatility(terms: Terms, price: number): number | undefined {
+export function europeanVolatility(terms: QuoteTerms, price: number): number | undefined {
   const { type, spot, strike, expiry, rate, dividendYield } = terms;
   const [stock, cash] = [
     spot * keptShare(terms, expiry) * Math.exp(-dividendYield * expiry),
@@ -36,7 +36,7 @@ export function europeanVolatility(terms: Terms, price: number): number | undefi
 
 /** On a fixed grid in ln S, across which a dividend can drop the spot, with explicit steps from date to date. */
 function premiumWithDividends(
-  { type, spot, strike, expiry, rate, dividendYield, dividends = [] }: Terms,
+  { type, spot, strike, expiry, rate, dividendYield, dividends = [] }: QuoteTerms,
   volatility: number,
 ): number {
   const spacing =
@@ -80,7 +80,7 @@ function premiumWithDividends(
 }
 
 /** What early exercise adds. Both styles run on one tree, so that its error mostly cancels. */
-export function earlyPremium(terms: Terms, volatility: number): number {
+export function earlyPremium(terms: QuoteTerms, volatility: number): number {
   const { type, spot, strike, expiry, rate, dividendYield, dividends } = terms;
   if (dividends?.some(({ time }) => time <= expiry)) return premiumWithDividends(terms, volatility);
   const [gain, loss] = type === "put" ? [rate, dividendYield] : [dividendYield, rate];
@@ -100,7 +100,11 @@ export function earlyPremium(terms: Terms, volatility: number): number {
   return american[0] - european[0];
 }
 
-export function approximateVolatility(terms: Terms, price: number, isAmerican: boolean): number | undefined {
+export function approximateVolatility(
+  terms: QuoteTerms,
+  price: number,
+  isAmerican: boolean,
+): number | undefined {
   let volatility = europeanVolatility(terms, price);
   for (let round = 0; isAmerican && volatility && round < 2; round++)
     volatility = europeanVolatility(terms, price - earlyPremium(terms, volatility));

@@ -3,7 +3,7 @@ import { sampleOf } from "../../base/common/collections.js";
 import type { Notice } from "../../base/common/notices.js";
 import { DAYS_A_YEAR } from "../../base/calendar/day-count.js";
 import { median } from "../../base/numerics/statistics.js";
-import type { Slice } from "./implied-market.js";
+import type { ExpirySlice } from "./implied-market.js";
 import { PARITY_NOTICES } from "./notices.js";
 import { allPairs, LIKELY_GROWTH, nearTheMoney } from "./pairs.js";
 import type { Quoted } from "./quoted.js";
@@ -16,7 +16,7 @@ const MOST_SLICES = 12;
 const isLarge = ([a, b]: number[], [points, share]: number[]): boolean =>
   Math.abs(a - b) > Math.max(points, share * Math.min(a, b));
 
-function volatilityOf({ quote, spot, exercise }: Quoted, slice: Slice): number | undefined {
+function volatilityOf({ quote, spot, exercise }: Quoted, slice: ExpirySlice): number | undefined {
   const { rate, dividendYield, dividends } = slice;
   return approximateVolatility(
     {
@@ -39,7 +39,7 @@ function medians(items: (number | undefined)[][]): number[] {
   return [0, 1].map((side) => median(whole.map((item) => item[side])));
 }
 
-function callsAgainstPuts(slices: Slice[], label: string): Notice[] {
+function callsAgainstPuts(slices: ExpirySlice[], label: string): Notice[] {
   const compared = slices.map((slice) => {
     const pairs = (slice.pairs.length > 0 ? slice.pairs : nearTheMoney(allPairs(slice.quotes))).slice(0, 3);
     return {
@@ -55,7 +55,7 @@ function callsAgainstPuts(slices: Slice[], label: string): Notice[] {
   return [PARITY_NOTICES.callsAgainstPuts({ label, call: sides[0], put: sides[1], expiry: slice.expiry })];
 }
 
-function oursAgainstVendor(slices: Slice[], label: string): Notice[] {
+function oursAgainstVendor(slices: ExpirySlice[], label: string): Notice[] {
   const both = slices.flatMap((slice) => {
     const distance = ({ quote }: Quoted): number => Math.abs(quote.strike - slice.spot);
     const near = slice.quotes
@@ -69,7 +69,7 @@ function oursAgainstVendor(slices: Slice[], label: string): Notice[] {
     : [];
 }
 
-function forwardAgainstSpot(slices: Slice[], label: string): Notice[] {
+function forwardAgainstSpot(slices: ExpirySlice[], label: string): Notice[] {
   const first = slices.find(
     ({ forward, spot, kept, expiry }) =>
       forward &&
@@ -86,7 +86,7 @@ function forwardAgainstSpot(slices: Slice[], label: string): Notice[] {
   ];
 }
 
-export function inconsistenciesIn(slices: Slice[], label: string): Notice[] {
+export function inconsistenciesIn(slices: ExpirySlice[], label: string): Notice[] {
   // Vendors count the last hours in different ways.
   const live = slices.filter(({ expiry }) => expiry > 0);
   const lasting = live.filter(({ expiry }) => expiry > 1.5 / DAYS_A_YEAR);

@@ -7,7 +7,7 @@ import { clamp, sumOf } from "../../base/numerics/arrays.js";
 import { median } from "../../base/numerics/statistics.js";
 import {
   allPairs,
-  type Estimate,
+  type Measured,
   forwardAt,
   nearTheMoney,
   type Pair,
@@ -24,9 +24,9 @@ const RATE_SPREAD = { term: 0.004, guess: 0.03 };
 const MOST_EXPIRIES = 128;
 const AMERICAN_ROUNDS = 8;
 /** Over less time than this, a stale spot would pass for a huge carry. */
-const TELLING_EXPIRY = 0.08;
+const LEAST_SPAN_FOR_CARRY = 0.08;
 
-export interface Slice {
+export interface ExpirySlice {
   quotes: Quoted[];
   pairs: Pair[];
   expiry: number;
@@ -42,8 +42,8 @@ export interface Slice {
 }
 
 /** `usual` is a forward of the snapshot. */
-function sliceOf(quotes: Quoted[], usual: number, dividends: readonly Payment[]): Slice {
-  const typical = (name: keyof Slice["given"]): number | undefined => {
+function sliceOf(quotes: Quoted[], usual: number, dividends: readonly Payment[]): ExpirySlice {
+  const typical = (name: keyof ExpirySlice["given"]): number | undefined => {
     const values = quotes.map((quoted) => quoted[name]).filter((value) => value !== undefined);
     return values.length > 0 ? median(values) : undefined;
   };
@@ -70,13 +70,13 @@ function sliceOf(quotes: Quoted[], usual: number, dividends: readonly Payment[])
   };
 }
 
-function pooled(estimates: Estimate[]): Estimate {
+function pooled(estimates: Measured[]): Measured {
   const total = sumOf(estimates, ({ error }) => error ** -2);
   return { value: sumOf(estimates, ({ value, error }) => value * error ** -2) / total, error: total ** -0.5 };
 }
 
 /** Short expiries fix the discount badly, so each borrows from the others, the nearer the more. */
-function shareRates(slices: Slice[], guess: number): void {
+function shareRates(slices: ExpirySlice[], guess: number): void {
   const found = sampleOf(slices, MOST_EXPIRIES).flatMap((slice) => {
     const own = slice.given.rate === undefined && rateOf(slice.pairs, slice.expiry);
     return own ? [{ ...own, expiry: slice.expiry }] : [];
@@ -96,19 +96,21 @@ function shareRates(slices: Slice[], guess: number): void {
 }
 
 /** The growth of the forward, from the spot if that is given and else from the first forward. */
-function carryOf(slices: Slice[]): number | undefined {
-  const known = slices.filter(({ forward }) => forward !== undefined) as (Slice & { forward: number })[];
+function carryOf(slices: ExpirySlice[]): number | undefined {
+  const known = slices.filter(({ forward }) => forward !== undefined) as (ExpirySlice & {
+    forward: number;
+  })[];
   const rates = known.flatMap(({ forward, expiry, given, kept }) => {
     const [start, span] =
       given.spot === undefined
         ? [known[0].forward / known[0].kept, expiry - known[0].expiry]
         : [given.spot, expiry];
-    return span > TELLING_EXPIRY ? [Math.log(forward / kept / start) / span] : [];
+    return span > LEAST_SPAN_FOR_CARRY ? [Math.log(forward / kept / start) / span] : [];
   });
   return rates.length > 0 ? median(rates.slice(rates.length >> 1)) : undefined;
 }
 
-function spotOf(slices: Slice[]): number | undefined {
+function spotOf(slices: ExpirySlice[]): number | undefined {
   const given = slices.find((slice) => slice.given.spot !== undefined)?.given.spot;
   const first = slices.find(({ forward }) => forward !== undefined);
   if (given !== undefined || !first) return given;
@@ -118,8 +120,8 @@ function spotOf(slices: Slice[]): number | undefined {
 }
 
 /** Each expiry may have its own future, which is its forward. */
-function asFutures(slices: Slice[]): boolean {
-  const levelOf = ({ given, forward }: Slice): number | undefined => given.spot ?? forward;
+function asFutures(slices: ExpirySlice[]): boolean {
+  const levelOf = ({ given, forward }: ExpirySlice): number | undefined => given.spot ?? forward;
   const known = sampleOf(
     slices.filter((slice) => levelOf(slice) !== undefined),
     MOST_EXPIRIES,
@@ -133,8 +135,9 @@ function asFutures(slices: Slice[]): boolean {
 }
 
 /** For an expiry without pairs: ln(forward / spot), straight between its neighbours and with the last one's carry beyond. */
-function growthAt(expiry: number, known: Slice[]): number {
-  const growthOf = ({ forward, spot, kept }: Slice): number => Math.log((forward as number) / (spot * kept));
+function growthAt(expiry: number, known: ExpirySlice[]): number {
+  const growthOf = ({ forward, spot, kept }: ExpirySlice): number =>
+    Math.log((forward as number) / (spot * kept));
   const next = known.findIndex((slice) => slice.expiry >= expiry);
   if (next === 0) return (growthOf(known[0]) * expiry) / known[0].expiry;
   const before = known[(next < 0 ? known.length : next) - 1];
@@ -146,7 +149,7 @@ function growthAt(expiry: number, known: Slice[]): number {
 }
 
 /** Makes each slice's rate and yield give its forward. The yield gives way first. */
-function meetForwards(slices: Slice[]): void {
+function meetForwards(slices: ExpirySlice[]): void {
   const known = sampleOf(
     slices.filter(({ forward, expiry }) => forward !== undefined && expiry > 0),
     MOST_EXPIRIES,
@@ -160,7 +163,7 @@ function meetForwards(slices: Slice[]): void {
   }
 }
 
-function asStock(slices: Slice[]): boolean {
+function asStock(slices: ExpirySlice[]): boolean {
   const spot = spotOf(slices);
   if (spot === undefined) return false;
   for (const slice of slices) slice.spot = slice.given.spot ?? spot;
@@ -177,7 +180,7 @@ export function impliedMarket(
   parts: Quoted[][],
   isFuture: boolean,
   dividends: readonly Payment[],
-): Slice[] | undefined {
+): ExpirySlice[] | undefined {
   const usual =
     parts[0][0].spot ??
     median(

@@ -3,7 +3,7 @@ import { groupBy } from "../../base/common/collections.js";
 import { sumOf } from "../../base/numerics/arrays.js";
 import { median } from "../../base/numerics/statistics.js";
 import type { Quoted } from "./quoted.js";
-import { earlyPremium, europeanVolatility, type Terms } from "./approximate-volatility.js";
+import { earlyPremium, europeanVolatility, type QuoteTerms } from "./approximate-volatility.js";
 
 /** Pairs that are fitted: all within this many deviations of the forward, but at least and at most so many. */
 const NEAR = { deviations: 1.5, least: 4, most: 40, mostAmerican: 8 };
@@ -27,7 +27,7 @@ export interface Pair {
   premiums: [number, number];
 }
 
-export interface Estimate {
+export interface Measured {
   value: number;
   error: number;
 }
@@ -133,7 +133,7 @@ export function slopesOf(pairs: Pair[]): number[] {
 }
 
 /** The rate that the slope against the strike gives. Undefined with one strike, or if the slope is absurd. */
-export function rateOf(pairs: Pair[], expiry: number): Estimate | undefined {
+export function rateOf(pairs: Pair[], expiry: number): Measured | undefined {
   let [discount, error] = [median(slopesOf(pairs).filter(Number.isFinite)), Infinity];
   if (!(discount > 0.2 && discount < 1.5)) return undefined;
   let forward = median(pairs.map(({ strike, gap }) => strike + gap / discount));
@@ -155,7 +155,7 @@ export function rateOf(pairs: Pair[], expiry: number): Estimate | undefined {
 /** Takes the premiums of early exercise out of the gaps, at the volatility of each strike's option out of the money. */
 export function removePremiums(
   pairs: Pair[],
-  { spot, rate, dividendYield, dividends }: Omit<Terms, "type" | "strike" | "expiry">,
+  { spot, rate, dividendYield, dividends }: Omit<QuoteTerms, "type" | "strike" | "expiry">,
 ): void {
   for (const pair of pairs) {
     const { strike, call, put } = pair;

@@ -2,8 +2,8 @@
 import Papa from "papaparse";
 import type { Sheet, ValuedRow } from "../files/sheet.js";
 
-export type Figure = string | number | undefined;
-type Columns = Record<string, (row: ValuedRow) => Figure>;
+export type CellValue = string | number | undefined;
+type Columns = Record<string, (row: ValuedRow) => CellValue>;
 
 const GREEKS = Object.fromEntries(
   (["delta", "gamma", "theta", "vega", "rho"] as const).map((name) => [
@@ -53,7 +53,7 @@ const FORMULA = /^(?![-+]?[$€£]?[.,]*\d[\d.,]*(?:e[-+]?\d+)?\s?%?$|-+$)(?:\s*
 /** Text that needs neither quotes nor an apostrophe. */
 const HARMLESS = /^(?:[\w.]|-\d[\d.]*$|$)[^,"\p{Cc}\p{Bidi_Control}\ufeff]*(?<! )$/u;
 
-export function csvCell(cell: Figure): string {
+export function csvCell(cell: CellValue): string {
   // String() would keep every number in a cache that the collector then has to sweep.
   if (typeof cell !== "string") return cell === undefined ? "" : JSON.stringify(cell);
   return HARMLESS.test(cell) ? cell : Papa.unparse([[withoutControls(cell)]], { escapeFormulae: FORMULA });

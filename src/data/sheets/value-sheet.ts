@@ -8,7 +8,7 @@ import { priceWarnings } from "../../finance/contract/price-notices.js";
 import type { Engine } from "../../engine/engine.js";
 import type { PriceResult } from "../../engine/result.js";
 import { withoutUnitWarnings } from "../../engine/warnings.js";
-import { flag, parse } from "../../finance/input/fields.js";
+import { flag, parse } from "../../base/common/schemas.js";
 import { parseOptions, type PriceOptions, type Progress } from "../../finance/input/options.js";
 import type { Contract } from "../../finance/models/registry.js";
 import { overridesPlan } from "../../methods/lattice/plan/task.js";

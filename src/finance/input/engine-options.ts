@@ -1,5 +1,5 @@
 import * as z from "zod/mini";
-import { flag, oneOf, parse, record, wholeIn } from "./fields.js";
+import { flag, oneOf, parse, record, wholeIn } from "../../base/common/schemas.js";
 
 /** Where an engine computes. */
 export interface EngineOptions {

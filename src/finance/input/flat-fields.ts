@@ -3,7 +3,7 @@ import { findDate } from "../../base/calendar/dates.js";
 import { momentOf, momentOfDate, parseTenor, yearsOfMoments } from "../../base/calendar/spans.js";
 import { InputError, mustBe, namingAllMissing } from "../../base/common/errors.js";
 import { type Contract, MODELS } from "../models/registry.js";
-import { isObject } from "./fields.js";
+import { isObject } from "../../base/common/schemas.js";
 import { inMarket, type Market, overridden } from "./market.js";
 import { parseNumber } from "./numbers.js";
 import { parseContract } from "./parse-contract.js";

@@ -2,7 +2,7 @@
 import { InputError, mustBe } from "../../base/common/errors.js";
 import type { TermStructure, VolatilityTable } from "../contract/contract.js";
 import type { Contract, ModelParameters } from "../models/registry.js";
-import { isObject } from "./fields.js";
+import { isObject } from "../../base/common/schemas.js";
 import { parseContract } from "./parse-contract.js";
 
 /** The part of a contract that is not the option. Spread it into a contract to price in it. */

@@ -3,7 +3,16 @@ import { InputError } from "../../base/common/errors.js";
 import { LIMITS } from "../../base/common/limits.js";
 import type { Notice } from "../../base/common/notices.js";
 import type { PaperProcessName } from "../models/paper-processes.js";
-import { flag, increasing, listOf, oneOf, parse, positiveUpTo, record, wholeIn } from "./fields.js";
+import {
+  flag,
+  increasing,
+  listOf,
+  oneOf,
+  parse,
+  positiveUpTo,
+  record,
+  wholeIn,
+} from "../../base/common/schemas.js";
 
 export type Method = "ensemble" | "mean";
 export type ProcessName = "folded" | PaperProcessName;

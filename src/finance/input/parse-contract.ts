@@ -16,7 +16,7 @@ import {
   parse,
   positiveUpTo,
   record,
-} from "./fields.js";
+} from "../../base/common/schemas.js";
 
 export const NOT_FOR_A_FUTURE = "cannot apply to a future, whose price has no drift: leave it out";
 const FRACTION = " (a fraction: 0.05 is 5%)";

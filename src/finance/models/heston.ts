@@ -9,7 +9,7 @@ import { decayed, integral } from "../../base/numerics/integrals.js";
 import type { Exponent } from "./exponent.js";
 import { gaugeOf } from "./frame.js";
 import { type Calibration, defineModel } from "./model.js";
-import type { PathModel, PathSite, Span } from "./path-model.js";
+import type { PathModel, PathSite, StepNumber } from "./path-model.js";
 import { type SecondFactor, twoFactor } from "./two-factor.js";
 
 export type HestonParameters = Record<"v0" | "kappa" | "theta" | "xi" | "rho", number>;
@@ -242,7 +242,7 @@ export function varianceStep(
   return { level, advance };
 }
 
-type VarianceAdvance = (span: Span, normals: readonly Value[]) => { variance: Value; noise: Value };
+type VarianceAdvance = (span: StepNumber, normals: readonly Value[]) => { variance: Value; noise: Value };
 
 export function hestonPaths(parameters: HestonParameters): PathModel {
   const { v0, kappa, theta, xi } = parameters;

@@ -9,7 +9,7 @@ import { decayed } from "../../base/numerics/integrals.js";
 import { intervalOf } from "../../base/numerics/interpolation.js";
 import type { HestonParameters } from "./heston.js";
 import { JointDensity } from "./joint-density.js";
-import type { Course } from "./path-model.js";
+import type { Forward } from "./path-model.js";
 
 /** Of the stretched coordinate in x, of √u below 1, and of time as a share of the time gone by. */
 const STEP = { x: 0.07, root: 1 / 14, time: 0.07 };
@@ -39,7 +39,7 @@ export interface LeverageSetting {
   /** Of the level that diffuses. */
   spot: number;
   carry(from: number, to: number): number;
-  course: Course;
+  forward: Forward;
   isCoarse?: boolean;
 }
 
@@ -82,7 +82,7 @@ function blurred(values: Float64Array, xs: Float64Array, width: number): Float64
 }
 
 export class Leverage {
-  /** From the course's start, as far as it has been asked for. */
+  /** From the forward's start, as far as it has been asked for. */
   readonly times: number[];
   /** At each time: E[v | S] / E[v], on even nodes in ln(S / forward) / deviation. */
   readonly rows: Float64Array[] = [new Float64Array(ROW.nodes).fill(1)];
@@ -97,20 +97,20 @@ export class Leverage {
   private trends: Float64Array;
 
   constructor(private readonly setting: LeverageSetting) {
-    const { table, spot, heston, course, isCoarse } = setting;
-    this.times = [course.start];
+    const { table, spot, heston, forward, isCoarse } = setting;
+    this.times = [forward.start];
     this.coarseness = isCoarse ? COARSENING : 1;
     this.variance = {
       times: table.times,
       values: table.values.map((row) => Math.max(0.01, lookUp(table.spots, row, spot)) ** 2),
     };
-    this.gridDeviation = this.deviationAt(course.start);
+    this.gridDeviation = this.deviationAt(forward.start);
     const { kappa, theta, xi } = heston;
     const spreadAfter = (time: number): number => {
       const [kept, lost] = [Math.exp(-kappa * time), decayed(kappa, time)];
       return (
-        (xi * Math.sqrt(lost * (this.meanAt(course.start) * kept + (kappa * theta * lost) / 2))) /
-        this.meanAt(course.start + time)
+        (xi * Math.sqrt(lost * (this.meanAt(forward.start) * kept + (kappa * theta * lost) / 2))) /
+        this.meanAt(forward.start + time)
       );
     };
     const spread = Math.min(30, maxOf([0.01, 0.1, 0.3, 1, 3, 10].map(spreadAfter)));
@@ -123,20 +123,20 @@ export class Leverage {
   }
 
   private deviationAt(time: number): number {
-    return Math.sqrt(accrued(this.variance, this.setting.course.start, time + TIME.first));
+    return Math.sqrt(accrued(this.variance, this.setting.forward.start, time + TIME.first));
   }
 
   /** E[v]. */
   meanAt(time: number): number {
     const { v0, kappa, theta } = this.setting.heston;
-    return theta + (v0 - theta) * Math.exp(-kappa * (time - this.setting.course.start));
+    return theta + (v0 - theta) * Math.exp(-kappa * (time - this.setting.forward.start));
   }
 
   /** Of the level, after any dividend at this time. */
   private levelAt(time: number): number {
-    const { spot, course } = this.setting;
-    let [level, since] = [spot, course.start];
-    for (const { time: paid, fraction, amount } of course.drops) {
+    const { spot, forward } = this.setting;
+    let [level, since] = [spot, forward.start];
+    for (const { time: paid, fraction, amount } of forward.drops) {
       if (paid > time) break;
       level = Math.max(
         1e-6 * spot,
@@ -149,9 +149,9 @@ export class Leverage {
 
   /** Where a row's nodes are: the first, as ln(S / `spot`), and how many there are in a unit of that. */
   placesAt(time: number): { first: number; density: number } {
-    const { spot, course } = this.setting;
+    const { spot, forward } = this.setting;
     const deviation = this.deviationAt(time);
-    const centre = Math.log((this.levelAt(time) + course.setAside(time)) / spot);
+    const centre = Math.log((this.levelAt(time) + forward.setAside(time)) / spot);
     return {
       first: centre - ROW.below * deviation,
       density: (ROW.nodes - 1) / (ROW.below + ROW.above) / deviation,
@@ -159,12 +159,12 @@ export class Leverage {
   }
 
   private nextTime(from: number): number {
-    const { table, course } = this.setting;
-    const gone = from - course.start;
+    const { table, forward } = this.setting;
+    const gone = from - forward.start;
     const span =
       this.coarseness *
       clamp(STEP.time * gone, TIME.first / 4, Math.max(TIME.longest, TIME.shareLater * gone));
-    const knots = [...table.times.slice(0, -1), ...course.drops.map(({ time }) => time)];
+    const knots = [...table.times.slice(0, -1), ...forward.drops.map(({ time }) => time)];
     const knot = knots.reduce((first, time) => (time > from && time < first ? time : first), Infinity);
     return knot - from <= span ? knot : from + Math.min(span, (knot - from) / 2);
   }
@@ -207,7 +207,7 @@ export class Leverage {
   }
 
   private step(from: number): void {
-    const { table, heston, course } = this.setting;
+    const { table, heston, forward } = this.setting;
     const to = this.nextTime(from);
     if (this.deviationAt(to) > GRID.growth * this.gridDeviation) this.widen(this.deviationAt(to));
     const { density, ratios, trends } = this;
@@ -215,7 +215,7 @@ export class Leverage {
     const reach = Math.sqrt(accrued(this.variance, from, to));
     const [level, setAside, row] = [
       this.levelAt(middle),
-      course.setAside(middle),
+      forward.setAside(middle),
       table.values[rowOf(table, middle)],
     ];
     const variances = density.xs.map(
@@ -237,7 +237,7 @@ export class Leverage {
     const found = this.conditionalMeans(reach);
     this.trends = found.map((ratio, i) => (trends[i] + Math.log(ratio / ratios[i]) / span) / 2);
     this.ratios = found;
-    const cash = course.drops.find(({ time }) => time === to)?.amount ?? 0;
+    const cash = forward.drops.find(({ time }) => time === to)?.amount ?? 0;
     if (cash > 0) {
       density.remap(density.xs, (x) => 1 + (x - 1) / (1 + cash / this.levelAt(to)));
       this.ratios = this.conditionalMeans(reach);
@@ -247,12 +247,12 @@ export class Leverage {
   }
 
   private onEvenNodes(time: number): Float64Array {
-    const { spot, course } = this.setting;
+    const { spot, forward } = this.setting;
     const [{ xs }, { ratios }] = [this.density, this];
     const [{ first, density }, level, setAside] = [
       this.placesAt(time),
       this.levelAt(time),
-      course.setAside(time),
+      forward.setAside(time),
     ];
     return tabulate(ROW.nodes, (k) => {
       const x = (spot * Math.exp(first + k / density) - setAside) / level;

@@ -37,11 +37,11 @@ export function localStochasticPaths(given: HestonParameters, asset: PathAsset):
     leastSteps: 16,
     isApproximate: true,
     start(site) {
-      const { tables, carry, course } = site;
-      const key = JSON.stringify([table, heston, spot, isCoarse]) + course.key();
+      const { tables, carry, forward } = site;
+      const key = JSON.stringify([table, heston, spot, isCoarse]) + forward.key();
       const leverage = leverages.get(
         key,
-        () => new Leverage({ table, heston, spot, carry, course, isCoarse }),
+        () => new Leverage({ table, heston, spot, carry, forward, isCoarse }),
       );
       const count = leverage.extendTo(site.times().at(-1) as number);
       const { times } = leverage;

@@ -11,7 +11,7 @@ import { scale } from "./folded.js";
 import { type Frame, gaugeOf, movingFrame, ONLY_ROW, REACH } from "./frame.js";
 import type { Dynamics, Grid, Lattice } from "./model.js";
 import { nodeVariances } from "./node-variances.js";
-import type { PathAsset, PathModel, Span } from "./path-model.js";
+import type { PathAsset, PathModel, StepNumber } from "./path-model.js";
 
 const SAMPLE_TIMES = 16;
 /** A second difference over a sixteenth of a deviation, as a share of the variance. */
@@ -225,7 +225,7 @@ export function tableReader(
   table: VolatilityTable,
   spot: number,
   tables: Tables,
-): (span: Span, place: Value) => Value {
+): (span: StepNumber, place: Value) => Value {
   if (!evenTables.has(table)) evenTables.set(table, onEvenNodes(table));
   const { first, density, count, rows } = evenTables.get(table) as ReturnType<typeof onEvenNodes>;
   return (span, place) => {

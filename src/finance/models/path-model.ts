@@ -6,7 +6,7 @@ import type * as maths from "../../compute/kernel/maths.js";
 import type { Tables } from "../../compute/kernel/tables.js";
 
 /** Gives a kernel a number that the host works out for each step, or for each payment from its event to its date. */
-export type Span = (of: (from: number, to: number) => number) => Value;
+export type StepNumber = (of: (from: number, to: number) => number) => Value;
 
 export interface PathAsset {
   spot: number;
@@ -19,13 +19,13 @@ export interface PathAsset {
 }
 
 /** How the forward runs besides its carry. */
-export interface Course {
+export interface Forward {
   /** The time that stands for today. */
   start: number;
   drops: readonly Payment[];
   /** What a spot holds besides the level that diffuses. */
   setAside(time: number): number;
-  /** Equal for equal courses and carries. */
+  /** Equal for equal forwards. */
   key(): string;
 }
 
@@ -35,7 +35,7 @@ export interface PathSite {
   maths: typeof maths;
   /** The growth of ln(forward). */
   carry: (from: number, to: number) => number;
-  course: Course;
+  forward: Forward;
   /** The ends of this copy's steps, from today on. */
   times: () => readonly number[];
   /** Words of the asset's own stream, the same in all copies of a path. */
@@ -55,9 +55,9 @@ export interface PathStep {
   /** What only discounts. */
   accruals?: readonly Variable[];
   /** `normals` are standard: the spot's own, then the model's factors. `place` is ln(spot / today's spot). */
-  advance(span: Span, normals: readonly Value[], place: Value): PathMove;
+  advance(span: StepNumber, normals: readonly Value[], place: Value): PathMove;
   /** Under random rates: the discount of a payment, over that of today's curve. */
-  discount?(span: Span): Value;
+  discount?(span: StepNumber): Value;
 }
 
 export interface PathModel {

@@ -4,7 +4,7 @@ import { LIMITS } from "../../base/common/limits.js";
 import type { Notice } from "../../base/common/notices.js";
 import { afterPayment, escrowOf } from "../contract/dividends.js";
 import { valuesOf } from "../contract/term-structure.js";
-import { isObject } from "../input/fields.js";
+import { isObject } from "../../base/common/schemas.js";
 import { usesVolatility } from "../input/flat-fields.js";
 import { pathModelOf } from "../models/path-models.js";
 import { maxOf } from "../../base/numerics/arrays.js";
@@ -14,7 +14,7 @@ import { NAMED_PRODUCTS } from "./catalogue.js";
 import type { ProductField } from "./named/definition.js";
 import { type Asset, type CheckedMarket, parseProductMarket } from "./parse-market.js";
 import { type CheckedProduct, parseProduct } from "./parse-product.js";
-import { Calendar } from "./schedule.js";
+import { Dates } from "./schedule.js";
 
 export interface Deal {
   product: CheckedProduct;
@@ -77,10 +77,10 @@ export function dealOf(product: unknown, market: unknown, date?: unknown): Deal 
 
 function checkedDeal(productInput: unknown, marketInput: unknown, date: unknown): Deal {
   const warnings: Notice[] = [];
-  const calendar = new Calendar(date);
-  const given = parseProductMarket(marketInput, calendar);
+  const dates = new Dates(date);
+  const given = parseProductMarket(marketInput, dates);
   const spots = given.assets.map(({ spot }) => spot);
-  const stated = parseProduct(productInput, spots, calendar, (notice) => warnings.push(notice));
+  const stated = parseProduct(productInput, spots, dates, (notice) => warnings.push(notice));
 
   const eventTimes = stated.events.flatMap(({ times }) => times);
   const merged = nearTimesMerged([0, ...eventTimes], SAME_TIME);
@@ -131,7 +131,7 @@ function checkedDeal(productInput: unknown, marketInput: unknown, date: unknown)
     throw new InputError(
       "market.fixings",
       time,
-      `has no ${form} for ${calendar.describe(time)}: add { time, ${form} } for that date`,
+      `has no ${form} for ${dates.describe(time)}: add { time, ${form} } for that date`,
     );
   });
   const { strike } = product.terms;

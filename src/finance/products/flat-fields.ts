@@ -1,6 +1,6 @@
 // A term sheet from flat named texts, as flags and a page's link have them.
 import { InputError, mustBe } from "../../base/common/errors.js";
-import { isObject } from "../input/fields.js";
+import { isObject } from "../../base/common/schemas.js";
 import { listItems, nestFields, plainNumber, usesVolatility, type FlatFields } from "../input/flat-fields.js";
 import { MODELS } from "../models/registry.js";
 import { NAMED_PRODUCTS } from "./catalogue.js";

@@ -5,12 +5,12 @@ import { LIMITS } from "../../base/common/limits.js";
 import type { VolatilityTable } from "../contract/contract.js";
 import { dividendsUntil, type Payment } from "../contract/dividends.js";
 import type { Rate } from "../contract/term-structure.js";
-import { isObject, listOf, parse, positiveUpTo, record } from "../input/fields.js";
+import { isObject, listOf, parse, positiveUpTo, record } from "../../base/common/schemas.js";
 import { parseContract } from "../input/parse-contract.js";
 import { modelOf, type ModelParameters } from "../models/registry.js";
 import type { Matrix } from "../../base/numerics/eigen.js";
 import { parseCorrelation } from "./correlation.js";
-import { type Calendar, isDate } from "./schedule.js";
+import { type Dates, isDate } from "./schedule.js";
 
 export interface Asset {
   name?: string;
@@ -58,7 +58,7 @@ const level = positiveUpTo(LIMITS.money);
 function parseAsset(
   { name, dividends, ...fields }: Record<string, unknown>,
   rate: unknown,
-  calendar: Calendar,
+  dates: Dates,
   path: string,
 ): Asset & { rate: Rate } {
   try {
@@ -68,7 +68,7 @@ function parseAsset(
       throw mustBe("volatility", fields.volatility, "a number or a table, for a product");
     // One that went ex before today is in the spot already, and is checked as if it were far ahead.
     const dated = (dividend: unknown, k: number): unknown => {
-      const time = isObject(dividend) && calendar.time(dividend.time, `dividends[${k}].time`);
+      const time = isObject(dividend) && dates.time(dividend.time, `dividends[${k}].time`);
       return time === false
         ? dividend
         : {
@@ -108,14 +108,14 @@ function parseAsset(
 function parseFixings(
   fixings: Record<string, unknown>[],
   assets: number,
-  calendar: Calendar,
+  dates: Dates,
 ): CheckedMarket["fixingAt"] {
   const byDay = new Map<number, { time: number; spots: number[]; isDated: boolean }[]>();
   fixings.forEach(({ time: when, spot, spots }, k) => {
     const field = `market.fixings[${k}]`;
-    const time = calendar.time(when, `${field}.time`);
-    const day = calendar.dayOf(time);
-    if (time > NEAR && !(isDate(when) && day === calendar.dayOf(0)))
+    const time = dates.time(when, `${field}.time`);
+    const day = dates.dayOf(time);
+    if (time > NEAR && !(isDate(when) && day === dates.dayOf(0)))
       throw mustBe(`${field}.time`, when, "in the past: a negative time, or a date up to today");
     if (spot !== undefined && spots !== undefined)
       throw new InputError(`${field}.spot`, spot, "comes with spots: give one of the two");
@@ -130,11 +130,7 @@ function parseFixings(
           );
     const others = byDay.get(day) ?? [];
     if (others.some((other) => Math.abs(other.time - time) < NEAR && other.spots.join() !== levels.join()))
-      throw new InputError(
-        field,
-        when,
-        `differs from another fixing of ${calendar.describe(time)}: keep one`,
-      );
+      throw new InputError(field, when, `differs from another fixing of ${dates.describe(time)}: keep one`);
     if (others.length > 1440)
       throw new InputError(
         field,
@@ -145,7 +141,7 @@ function parseFixings(
     byDay.set(day, others);
   });
   return (time) => {
-    const near = [-NEAR, NEAR].flatMap((off) => byDay.get(calendar.dayOf(time + off)) ?? []);
+    const near = [-NEAR, NEAR].flatMap((off) => byDay.get(dates.dayOf(time + off)) ?? []);
     // A date stands for its whole day, except today, whose spot is the market's.
     return (
       near.find((each) => Math.abs(each.time - time) < NEAR) ??
@@ -154,7 +150,7 @@ function parseFixings(
   };
 }
 
-export function parseProductMarket(input: unknown, calendar: Calendar): CheckedMarket {
+export function parseProductMarket(input: unknown, dates: Dates): CheckedMarket {
   if (!isObject(input))
     throw mustBe(
       "market",
@@ -169,9 +165,9 @@ export function parseProductMarket(input: unknown, calendar: Calendar): CheckedM
   } = parse(isList ? listSchema : singleSchema, input, "market", "market") as Record<string, unknown>;
   const assets = isList
     ? (rest.assets as Record<string, unknown>[]).map((asset, k) =>
-        parseAsset(asset, rate, calendar, `market.assets[${k}]`),
+        parseAsset(asset, rate, dates, `market.assets[${k}]`),
       )
-    : [parseAsset(rest, rate, calendar, "market")];
+    : [parseAsset(rest, rate, dates, "market")];
   const withRates = assets.findIndex(({ model }) => model && modelOf(model).randomRates);
   if (withRates >= 0 && assets.length > 1)
     throw new InputError(
@@ -184,6 +180,6 @@ export function parseProductMarket(input: unknown, calendar: Calendar): CheckedM
     assets,
     correlation: parseCorrelation(rest.correlation, assets.length),
     isList,
-    fixingAt: parseFixings(fixings as Record<string, unknown>[], assets.length, calendar),
+    fixingAt: parseFixings(fixings as Record<string, unknown>[], assets.length, dates),
   };
 }

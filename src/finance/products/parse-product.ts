@@ -3,13 +3,13 @@ import * as z from "zod/mini";
 import { InputError, mustBe } from "../../base/common/errors.js";
 import { LIMITS } from "../../base/common/limits.js";
 import type { Notice } from "../../base/common/notices.js";
-import { flag, isObject, listOf, numberIn, oneOf, parse, record } from "../input/fields.js";
+import { flag, isObject, listOf, numberIn, oneOf, parse, record } from "../../base/common/schemas.js";
 import { BUILT_IN } from "../script/check.js";
-import type { Numbers, Script } from "../script/script.js";
+import type { ScriptValues, Script } from "../script/script.js";
 import { NAMED_PRODUCTS } from "./catalogue.js";
 import { FIELDS, type NamedProduct, type ProductField } from "./named/definition.js";
 import { PRODUCT_NOTICES } from "./notices.js";
-import type { Calendar } from "./schedule.js";
+import type { Dates } from "./schedule.js";
 
 export interface CheckedProduct extends Script {
   notional?: number;
@@ -36,7 +36,7 @@ const scriptSchema = record({
 });
 const MOST_NUMBERS = { terms: 10 * LIMITS.productDates, state: LIMITS.stateNumbers };
 
-function parseNumbers(given: unknown, field: "terms" | "state", taken: Numbers = {}): Numbers {
+function parseNumbers(given: unknown, field: "terms" | "state", taken: ScriptValues = {}): ScriptValues {
   if (given === undefined) return {};
   if (!isObject(given)) throw mustBe(field, given, "an object of numbers and lists by name");
   let count = 0;
@@ -56,10 +56,10 @@ function parseNumbers(given: unknown, field: "terms" | "state", taken: Numbers =
       throw mustBe(own, value, "a finite number, true or false, or a list of those");
     return [name, Array.isArray(value) ? [...items] : value];
   });
-  return Object.fromEntries(entries) as Numbers;
+  return Object.fromEntries(entries) as ScriptValues;
 }
 
-function parseField(given: unknown, name: string, field: ProductField, calendar: Calendar): unknown {
+function parseField(given: unknown, name: string, field: ProductField, dates: Dates): unknown {
   if (given === undefined && field.isOptional) return undefined;
   switch (field.form) {
     case "choice":
@@ -68,7 +68,7 @@ function parseField(given: unknown, name: string, field: ProductField, calendar:
       return parse(flag, given, name);
     case "time":
     case "times":
-      return calendar[field.form](given, name);
+      return dates[field.form](given, name);
     default: {
       const number = numberIn(field.min, field.max);
       const isList = field.form === "numbers" && Array.isArray(given);
@@ -85,7 +85,7 @@ function parseField(given: unknown, name: string, field: ProductField, calendar:
 export function parseProduct(
   input: unknown,
   spots: readonly number[],
-  calendar: Calendar,
+  dates: Dates,
   warn: (notice: Notice) => void,
 ): CheckedProduct {
   if (!isObject(input)) throw mustBe("product", input, 'an object such as { kind: "asian", … }');
@@ -93,10 +93,10 @@ export function parseProduct(
   if (kind === "script") {
     const { notional, events, ...given } = parse(scriptSchema, input, "product");
     const terms = parseNumbers(given.terms, "terms");
-    let dates = 0;
+    let runs = 0;
     const dated = events.map(({ times: when, script }, k) => {
-      const times = calendar.times(when, `events[${k}].times`);
-      if ((dates += times.length) > 10 * LIMITS.productDates)
+      const times = dates.times(when, `events[${k}].times`);
+      if ((runs += times.length) > 10 * LIMITS.productDates)
         throw new InputError(
           "events",
           events,
@@ -114,7 +114,7 @@ export function parseProduct(
     "product",
   );
   const fields = Object.fromEntries(
-    described.map(([name, field]) => [name, parseField(input[name], name, field, calendar)]),
+    described.map(([name, field]) => [name, parseField(input[name], name, field, dates)]),
   );
   if (named.isSingle && spots.length > 1) warn(PRODUCT_NOTICES.firstAssetOnly({ kind }));
   return { notional: fields.notional as number | undefined, ...named.script(fields as never, spots, warn) };

@@ -6,7 +6,7 @@ import { momentOf, momentOfDate, parseTenor, yearsOfMoments } from "../../base/c
 import { InputError, mustBe } from "../../base/common/errors.js";
 import { LIMITS } from "../../base/common/limits.js";
 import { DAYS_A_YEAR } from "../../base/calendar/day-count.js";
-import { isObject, listOf, parse, record } from "../input/fields.js";
+import { isObject, listOf, parse, record } from "../../base/common/schemas.js";
 import { plainNumber } from "../input/flat-fields.js";
 import { SAME_TIME } from "../../base/numerics/times.js";
 
@@ -42,7 +42,7 @@ function monthsLater(day: number, months: number): number {
   return Math.min(dayIn(months, date.getUTCDate()), dayIn(months + 1, 0)) / MILLISECONDS_A_DAY;
 }
 
-export class Calendar {
+export class Dates {
   private readonly today: Moment;
 
   /** Without a date, dates count in whole days from today's. */

@@ -1,8 +1,8 @@
 // Refuses whatever is not in the language, even in code that would never run.
 import type { AnyNode, CallExpression, MemberExpression, VariableDeclaration } from "acorn";
 import { LIMITS } from "../../base/common/limits.js";
-import { nearestName } from "../input/fields.js";
-import type { Source } from "./source.js";
+import { nearestName } from "../../base/common/schemas.js";
+import type { ScriptSource } from "./source.js";
 
 export type Meaning =
   "constant" | "variable" | "list" | "variable list" | "action" | "Math" | "not yet declared";
@@ -30,7 +30,7 @@ const OPERATORS = new Set("+ - * / % ** < <= > >= == != === !== && || !".split("
 const ALLOWED = "let, const, assignment, if, for, ? :, arithmetic, comparisons, &&, || and !";
 
 /** `names` are the product's terms and state. */
-export function checkScript(source: Source, names: ReadonlyMap<string, Meaning>): void {
+export function checkScript(source: ScriptSource, names: ReadonlyMap<string, Meaning>): void {
   const scopes = [new Map([...BUILT_IN, ...names])];
   let depth = 0;
   const unknown = (node: AnyNode): Error =>

@@ -4,8 +4,8 @@ import { significant } from "../../base/common/format.js";
 import { LIMITS } from "../../base/common/limits.js";
 import { SAME_TIME } from "../../base/numerics/times.js";
 import { checkScript, type Meaning } from "./check.js";
-import type { Numbers, Script } from "./script.js";
-import { Source } from "./source.js";
+import type { ScriptValues, Script } from "./script.js";
+import { ScriptSource } from "./source.js";
 import {
   eitherType,
   given,
@@ -15,9 +15,9 @@ import {
   onDate,
   possibleOf,
   type ScriptType,
-  type Term,
-} from "./terms.js";
-import { type Effect, type Setting, type Trace, traceScript } from "./trace.js";
+  type Expression,
+} from "./expressions.js";
+import { type Effect, type TraceSetting, type Trace, traceScript } from "./trace.js";
 
 export interface CompiledScript {
   /** Of the events that have dates to come, in their order. Empty if the product has ended. */
@@ -30,7 +30,7 @@ export interface CompiledScript {
   extremes: { lows: boolean; highs: boolean }[];
 }
 
-const isList = (value: Numbers[string]): value is readonly (number | boolean)[] => Array.isArray(value);
+const isList = (value: ScriptValues[string]): value is readonly (number | boolean)[] => Array.isArray(value);
 
 export const NOT_FINITE =
   "this amount is not a finite number on some path: look for a division by 0, or the log or root of a negative number";
@@ -53,7 +53,7 @@ export function compileScript(
 ): CompiledScript {
   const first: Known[] = [];
   const placeOf = (value: number | boolean): number => first.push(given(value)) - 1;
-  const eachOf = <T>(numbers: Numbers, make: (value: number | boolean) => T): Map<string, T | T[]> =>
+  const eachOf = <T>(numbers: ScriptValues, make: (value: number | boolean) => T): Map<string, T | T[]> =>
     new Map(
       Object.entries(numbers).map(([name, value]) => [name, isList(value) ? value.map(make) : make(value)]),
     );
@@ -68,7 +68,7 @@ export function compileScript(
       ([name, place]) => [name, Array.isArray(place) ? "variable list" : "variable"] as const,
     ),
   ]);
-  const sources = script.events.map((event, k) => new Source(`events[${k}].script`, event.script));
+  const sources = script.events.map((event, k) => new ScriptSource(`events[${k}].script`, event.script));
   for (const source of sources) checkScript(source, names);
 
   const { state, owed, hasEnded } = replay(script, sources, { ...shared, state: first }, spotOn);
@@ -105,8 +105,8 @@ export function compileScript(
 
 function replay(
   { events }: Script,
-  sources: Source[],
-  setting: Pick<Setting, "assets" | "terms" | "places"> & { state: Known[] },
+  sources: ScriptSource[],
+  setting: Pick<TraceSetting, "assets" | "terms" | "places"> & { state: Known[] },
   spotOn: (time: number, asset: number) => number,
 ): Pick<CompiledScript, "owed"> & { state: Known[]; hasEnded: boolean } {
   const past = events
@@ -119,7 +119,7 @@ function replay(
   let { state } = setting;
   for (const { time, index, event } of past) {
     const source = sources[event];
-    const observe = (list: string, asset: number, node: Node): Term => {
+    const observe = (list: string, asset: number, node: Node): Expression => {
       if (list === "spots" || time === 0) return given(spotOn(time, asset));
       throw source.refusal(
         node,

@@ -3,12 +3,20 @@
 import type { Kernel, Value } from "../../compute/kernel/builder.js";
 import { exp, LARGEST_EXPONENT, log } from "../../compute/kernel/maths.js";
 import type { Tables } from "../../compute/kernel/tables.js";
-import { type Computed, type Input, isFixed, isKnown, type Known, onDate, type Term } from "./terms.js";
+import {
+  type Computed,
+  type Input,
+  isFixed,
+  isKnown,
+  type Known,
+  onDate,
+  type Expression,
+} from "./expressions.js";
 import type { Trace } from "./trace.js";
 
 export interface Emitted {
   value: Value;
-  doubt?: Value;
+  isUnsafe?: Value;
 }
 
 /** Sizes beyond these are too near the ends of f32 to compute with. */
@@ -49,7 +57,7 @@ export function knownValues(
       const hasGaps = !kernel.target.isExact && term.values.some(Number.isNaN);
       made.set(term, {
         value: term.type === "boolean" ? number.gt(0) : number,
-        doubt: hasGaps ? read(term, (value) => Number(Number.isNaN(value))).gt(0) : undefined,
+        isUnsafe: hasGaps ? read(term, (value) => Number(Number.isNaN(value))).gt(0) : undefined,
       });
     }
     return made.get(term) as Emitted;
@@ -65,10 +73,10 @@ function wholePower(base: Value, power: number): Value {
 /** The operations that can leave the numbers, as f32 does them. */
 function guarded({ op, args }: Computed, a: Value, b: Value): Emitted | undefined {
   const isSafeDivisor = args.length > 1 && isKnown(args[1]) && !args[1].values.includes(0);
-  const divisorDoubt = (): Value | undefined => (isSafeDivisor ? undefined : isOutside(b.abs(), SMALLEST));
+  const isBadDivisor = (): Value | undefined => (isSafeDivisor ? undefined : isOutside(b.abs(), SMALLEST));
   switch (op) {
     case "div":
-      return { value: a.div(b), doubt: divisorDoubt() };
+      return { value: a.div(b), isUnsafe: isBadDivisor() };
     case "rem": {
       // A GPU's quotient may fall just short of a whole number.
       const [size, step] = [a.abs(), b.abs()];
@@ -77,24 +85,24 @@ function guarded({ op, args }: Computed, a: Value, b: Value): Emitted | undefine
       const rest = rough.ge(step).select(rough.sub(step), rough.lt(0).select(rough.add(step), rough));
       return {
         value: a.lt(0).select(rest.neg(), rest),
-        doubt: anyOf(divisorDoubt(), times.lt(2 ** 16).not()),
+        isUnsafe: anyOf(isBadDivisor(), times.lt(2 ** 16).not()),
       };
     }
     case "sqrt":
-      return { value: a.sqrt(), doubt: a.ge(0).and(a.lt(LARGEST)).not() };
+      return { value: a.sqrt(), isUnsafe: a.ge(0).and(a.lt(LARGEST)).not() };
     case "log":
-      return { value: log(a), doubt: isOutside(a, SMALLEST) };
+      return { value: log(a), isUnsafe: isOutside(a, SMALLEST) };
     case "exp":
-      return { value: exp(a), doubt: a.abs().lt(LARGEST_EXPONENT).not() };
+      return { value: exp(a), isUnsafe: a.abs().lt(LARGEST_EXPONENT).not() };
     case "pow": {
       const power = isFixed(args[1]) ? args[1].values[0] : NaN;
       if (Number.isInteger(power) && power > 0 && power <= MOST_FACTORS) {
         const value = wholePower(a, power);
-        return { value, doubt: power > 2 ? value.abs().lt(LARGEST).not() : undefined };
+        return { value, isUnsafe: power > 2 ? value.abs().lt(LARGEST).not() : undefined };
       }
       const [exponent, isZero] = [log(a).mul(b), a.eq(0).and(b.gt(0))];
-      const isUnsafe = isOutside(a, SMALLEST).or(exponent.abs().lt(LARGEST_EXPONENT).not());
-      return { value: isZero.select(0, exp(exponent)), doubt: isUnsafe.and(isZero.not()) };
+      const isOutOfRange = isOutside(a, SMALLEST).or(exponent.abs().lt(LARGEST_EXPONENT).not());
+      return { value: isZero.select(0, exp(exponent)), isUnsafe: isOutOfRange.and(isZero.not()) };
     }
   }
 }
@@ -105,23 +113,27 @@ function computed(term: Computed, args: Emitted[]): Emitted {
   const { kernel } = first.value;
   switch (op) {
     case "not":
-      return { value: first.value.not(), doubt: first.doubt };
+      return { value: first.value.not(), isUnsafe: first.isUnsafe };
     case "and":
       return {
         value: first.value.and(second.value),
-        doubt: anyOf(first.doubt, second.doubt?.and(first.value)),
+        isUnsafe: anyOf(first.isUnsafe, second.isUnsafe?.and(first.value)),
       };
     case "or":
       return {
         value: first.value.or(second.value),
-        doubt: anyOf(first.doubt, second.doubt?.and(first.value.not())),
+        isUnsafe: anyOf(first.isUnsafe, second.isUnsafe?.and(first.value.not())),
       };
     case "select": {
       const [yes, no] = [second, third].map(({ value }) =>
         term.type === "boolean" ? value : asNumber(value),
       );
-      const doubts = [first.doubt, second.doubt?.and(first.value), third.doubt?.and(first.value.not())];
-      return { value: first.value.select(yes, no), doubt: anyOf(...doubts) };
+      const unsafe = [
+        first.isUnsafe,
+        second.isUnsafe?.and(first.value),
+        third.isUnsafe?.and(first.value.not()),
+      ];
+      return { value: first.value.select(yes, no), isUnsafe: anyOf(...unsafe) };
     }
   }
   const [a, ...rest] = args.map(({ value }) => asNumber(value));
@@ -132,11 +144,14 @@ function computed(term: Computed, args: Emitted[]): Emitted {
         ? a.abs().gt(0)
         : a.apply(op, rest, term.type === "boolean" ? "bool" : "f32");
   if (kernel.target.isExact) return { value: plain() };
-  const { value, doubt } = guarded(term, a, rest[0]) ?? { value: plain() };
+  const { value, isUnsafe } = guarded(term, a, rest[0]) ?? { value: plain() };
   const isCut =
     !ORDERING.has(op) &&
     term.args.some((arg) => isKnown(arg) && arg.values.some((each) => isWild(each || 0)));
-  return { value, doubt: isCut ? kernel.valueOf(1, "bool") : anyOf(doubt, ...args.map((arg) => arg.doubt)) };
+  return {
+    value,
+    isUnsafe: isCut ? kernel.valueOf(1, "bool") : anyOf(isUnsafe, ...args.map((arg) => arg.isUnsafe)),
+  };
 }
 
 /** Writes the trace for one copy of a path, and returns the value of each term. */
@@ -144,9 +159,9 @@ export function emitTrace(
   trace: Trace,
   knownValue: (term: Known) => Emitted,
   input: (term: Input) => Value,
-): (term: Term) => Emitted {
-  const made = new Map<Term, Emitted>();
-  const valueOf = (term: Term): Emitted => {
+): (term: Expression) => Emitted {
+  const made = new Map<Expression, Emitted>();
+  const valueOf = (term: Expression): Emitted => {
     if (isKnown(term)) return knownValue(term);
     if (!made.has(term))
       made.set(term, { value: term.type === "boolean" ? input(term as Input).gt(0) : input(term as Input) });

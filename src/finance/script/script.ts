@@ -1,10 +1,10 @@
 // A product as the compiler takes it.
 
-export type Numbers = Readonly<Record<string, number | boolean | readonly (number | boolean)[]>>;
+export type ScriptValues = Readonly<Record<string, number | boolean | readonly (number | boolean)[]>>;
 
 export interface Script {
-  terms: Numbers;
-  state: Numbers;
+  terms: ScriptValues;
+  state: ScriptValues;
   /** Times increase, and those of one date are equal. */
   events: readonly { times: readonly number[]; script: string }[];
 }

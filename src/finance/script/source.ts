@@ -15,7 +15,7 @@ export class ScriptError extends InputError {
   }
 }
 
-export class Source {
+export class ScriptSource {
   readonly tree: Program;
 
   constructor(

@@ -2,7 +2,7 @@
 // what remains is a list of effects and the new state. With known spots it is a plain interpreter.
 import type { AnyNode, CallExpression, ForStatement, Identifier, MemberExpression, Node } from "acorn";
 import { LIMITS } from "../../base/common/limits.js";
-import type { Source } from "./source.js";
+import type { ScriptSource } from "./source.js";
 import {
   type Computed,
   FALSE,
@@ -13,41 +13,41 @@ import {
   type Known,
   onDate,
   possibleOf,
-  type Term,
-  Terms,
+  type Expression,
+  Expressions,
   TooMuchWork,
   TRUE,
   UNDEFINED,
-} from "./terms.js";
+} from "./expressions.js";
 
 export interface Effect {
   kind: "pay" | "stop" | "exercise" | "cancel";
-  when: Term;
+  when: Expression;
   /** The call's arguments. */
-  args: Term[];
+  args: Expression[];
   node: Node;
 }
 
 export interface Trace {
-  source: Source;
+  source: ScriptSource;
   times: readonly number[];
   effects: Effect[];
-  state: Term[];
+  state: Expression[];
   computed: readonly Computed[];
 }
 
-export interface Setting {
+export interface TraceSetting {
   times: readonly number[];
   /** The places of `times` among all the event's. */
   indices: readonly number[];
-  terms: ReadonlyMap<string, Term | readonly Term[]>;
+  terms: ReadonlyMap<string, Expression | readonly Expression[]>;
   /** Places in `state`, by name. */
   places: ReadonlyMap<string, number | readonly number[]>;
-  state: readonly Term[];
+  state: readonly Expression[];
   assets: number;
   /** Asked only for what the script really reads. */
-  observe(list: "spots" | "lows" | "highs", asset: number, node: Node): Term;
-  spent: ConstructorParameters<typeof Terms>[0];
+  observe(list: "spots" | "lows" | "highs", asset: number, node: Node): Expression;
+  spent: ConstructorParameters<typeof Expressions>[0];
 }
 
 const ARITHMETIC: Partial<Record<string, Computed["op"]>> = {
@@ -57,14 +57,14 @@ const ARITHMETIC: Partial<Record<string, Computed["op"]>> = {
 
 interface List {
   length: number;
-  at(place: number): Term;
+  at(place: number): Expression;
   /** Of a list in the state. */
   cells?: readonly number[];
 }
 
-export function traceScript(source: Source, setting: Setting): Trace {
+export function traceScript(source: ScriptSource, setting: TraceSetting): Trace {
   const { times } = setting;
-  const terms = new Terms(setting.spent);
+  const terms = new Expressions(setting.spent);
   const make = terms.make.bind(terms);
   const effects: Effect[] = [];
   const scopes = [new Map(setting.places)];
@@ -74,17 +74,17 @@ export function traceScript(source: Source, setting: Setting): Trace {
   ]);
   /** The state, and then the local variables. */
   let cells = [...setting.state];
-  let active: Term = TRUE;
+  let active: Expression = TRUE;
   let hasStopped = false;
   let passes = 0;
   let current: Node = source.tree;
 
   const cellOf = ({ name }: Identifier): number | readonly number[] | undefined =>
     scopes.findLast((scope) => scope.has(name))?.get(name);
-  const truth = (node: AnyNode): Term => make("truth", value(node));
-  const cannotHold = (condition: Term): boolean => !possibleOf(condition).values.some(Boolean);
+  const truth = (node: AnyNode): Expression => make("truth", value(node));
+  const cannotHold = (condition: Expression): boolean => !possibleOf(condition).values.some(Boolean);
 
-  function branch(condition: Term, yes: () => Term, no: () => Term): Term {
+  function branch(condition: Expression, yes: () => Expression, no: () => Expression): Expression {
     const [outer, before] = [active, cells];
     const sides = [condition, make("not", condition)].map((side) => make("and", outer, side));
     if (sides.some(cannotHold)) return cannotHold(sides[0]) ? no() : yes();
@@ -102,13 +102,13 @@ export function traceScript(source: Source, setting: Setting): Trace {
   function listOf(node: Identifier): List {
     const places = cellOf(node) as readonly number[] | undefined;
     if (places) return { length: places.length, at: (k) => cells[places[k]], cells: places };
-    const items = setting.terms.get(node.name) as readonly Term[] | undefined;
+    const items = setting.terms.get(node.name) as readonly Expression[] | undefined;
     if (items) return { length: items.length, at: (k) => items[k] };
     return { length: setting.assets, at: (k) => setting.observe(node.name as "spots", k, node) };
   }
 
   /** The places that an index can take. One that is known must be in the list wherever the script can get to it. */
-  function placesOf(node: MemberExpression, { length }: List, index: Term): number[] {
+  function placesOf(node: MemberExpression, { length }: List, index: Expression): number[] {
     if (index.type !== "number")
       throw source.refusal(node.property, "an index must be a number, and never true or false");
     if (!isKnown(index)) return [...Array(length).keys()];
@@ -122,7 +122,7 @@ export function traceScript(source: Source, setting: Setting): Trace {
     );
   }
 
-  function itemOf(node: MemberExpression, index: Term): Term {
+  function itemOf(node: MemberExpression, index: Expression): Expression {
     const list = listOf(node.object as Identifier);
     const places = placesOf(node, list, index);
     if (isKnown(index)) {
@@ -136,13 +136,13 @@ export function traceScript(source: Source, setting: Setting): Trace {
           first.type,
         );
     }
-    const choose = (rest: Term, place: number): Term =>
+    const choose = (rest: Expression, place: number): Expression =>
       make("select", make("eq", index, given(place, true)), list.at(place), rest);
     return places.reduce(choose, { ...UNDEFINED, type: list.at(places[0]).type });
   }
 
   /** Returns the old value and the new. */
-  function assign(node: AnyNode, change: (old: Term) => Term): [Term, Term] {
+  function assign(node: AnyNode, change: (old: Expression) => Expression): [Expression, Expression] {
     if (node.type !== "MemberExpression") {
       const cell = cellOf(node as Identifier) as number;
       const old = cells[cell];
@@ -164,14 +164,14 @@ export function traceScript(source: Source, setting: Setting): Trace {
     return [old, changed];
   }
 
-  function operate(node: Node, operator: string, left: Term, rightNode: AnyNode): Term {
-    const other = (): Term => value(rightNode);
+  function operate(node: Node, operator: string, left: Expression, rightNode: AnyNode): Expression {
+    const other = (): Expression => value(rightNode);
     if (operator === "&&") return branch(make("truth", left), other, () => left);
     if (operator === "||") return branch(make("truth", left), () => left, other);
     return binary(node, operator, left, value(rightNode));
   }
 
-  function binary(node: Node, operator: string, left: Term, right: Term): Term {
+  function binary(node: Node, operator: string, left: Expression, right: Expression): Expression {
     if (operator[0] === ">") return binary(node, operator.replace(">", "<"), right, left);
     if (operator[0] === "!") return make("not", binary(node, operator.replace("!", "="), left, right));
     if (operator !== "===") return make(ARITHMETIC[operator] as Computed["op"], left, right);
@@ -183,7 +183,7 @@ export function traceScript(source: Source, setting: Setting): Trace {
     return left.type === right.type ? make("eq", left, right) : FALSE;
   }
 
-  function call(node: CallExpression): Term {
+  function call(node: CallExpression): Expression {
     const args = node.arguments.map(value);
     if (node.callee.type === "MemberExpression") {
       const op = (node.callee.property as Identifier).name as Computed["op"];
@@ -198,7 +198,7 @@ export function traceScript(source: Source, setting: Setting): Trace {
 
   function unroll(node: ForStatement): void {
     if (node.init) value(node.init);
-    for (let going: Term = TRUE; !hasStopped;) {
+    for (let going: Expression = TRUE; !hasStopped;) {
       going = make(
         "and",
         going,
@@ -224,7 +224,7 @@ export function traceScript(source: Source, setting: Setting): Trace {
     }
   }
 
-  function scoped(run: () => void): Term {
+  function scoped(run: () => void): Expression {
     const { length } = cells;
     scopes.push(new Map());
     run();
@@ -233,15 +233,15 @@ export function traceScript(source: Source, setting: Setting): Trace {
     return UNDEFINED;
   }
 
-  function named(node: Identifier): Term {
+  function named(node: Identifier): Expression {
     const cell = cellOf(node);
     if (cell !== undefined) return cells[cell as number];
-    const fixed = (setting.terms.get(node.name) as Term | undefined) ?? dated.get(node.name);
+    const fixed = (setting.terms.get(node.name) as Expression | undefined) ?? dated.get(node.name);
     return fixed ?? setting.observe(`${node.name}s` as "spots", 0, node);
   }
 
   /** Statements give undefined. */
-  function value(node: AnyNode): Term {
+  function value(node: AnyNode): Expression {
     current = node;
     terms.spend(4);
     switch (node.type) {

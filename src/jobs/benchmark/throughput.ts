@@ -7,7 +7,7 @@ import type { Backends } from "../../engine/backends.js";
 import { openBackends, type Platform } from "../../engine/platform.js";
 import { value } from "../../engine/valuation.js";
 import { parseEngineOptions } from "../../finance/input/engine-options.js";
-import { flag, numberIn, parse } from "../../finance/input/fields.js";
+import { flag, numberIn, parse } from "../../base/common/schemas.js";
 import { parseOptions, type PriceOptions } from "../../finance/input/options.js";
 import { parseContract } from "../../finance/input/parse-contract.js";
 import { BATCH_STEPS } from "../../compute/process/strips.js";

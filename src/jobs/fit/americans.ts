@@ -13,7 +13,7 @@ import type { Contract } from "../../finance/models/registry.js";
 import { clamp } from "../../base/numerics/arrays.js";
 import { intervalOf } from "../../base/numerics/interpolation.js";
 import { yieldOf } from "./carry.js";
-import { deviationAtTheMoney, type Expiry, type Target } from "./targets.js";
+import { deviationAtTheMoney, type Expiry, type FitTarget } from "./targets.js";
 
 /** Deviations out of the money at which it is measured. It is straight between them. */
 const ANCHORS = [0, 0.6, 1.5];
@@ -38,7 +38,7 @@ async function offsetOf(
   market: Market,
   smoothYield: Market["dividendYield"],
   each: Expiry,
-  { type, strike, volatility, isAmerican, noise }: Target,
+  { type, strike, volatility, isAmerican, noise }: FitTarget,
   { signal }: PriceOptions,
 ): Promise<number> {
   const { expiry, forward } = each;
@@ -88,7 +88,7 @@ export async function setOffsets(
       );
       if (side.length === 0) continue;
       const outward = (type === "call" ? 1 : -1) * deviationAtTheMoney(each);
-      const nearest = (wanted: number): Target =>
+      const nearest = (wanted: number): FitTarget =>
         side.reduce((a, b) => (Math.abs(b.moneyness - wanted) < Math.abs(a.moneyness - wanted) ? b : a));
       const { strike, volatility, noise } = nearest(0);
       const flat = { ...flatTerms(market, each), type, strike, volatility };

@@ -7,7 +7,7 @@ import { type Notice, warned, wordingOf } from "../../base/common/notices.js";
 import type { Engine } from "../../engine/engine.js";
 import { internalsOf } from "../../engine/internals.js";
 import { checkSheet, type Sheet, type SheetRow } from "../../data/files/sheet.js";
-import { flag, numberIn, oneOf, parse, record } from "../../finance/input/fields.js";
+import { flag, numberIn, oneOf, parse, record } from "../../base/common/schemas.js";
 import { optionFields, type PriceOptions } from "../../finance/input/options.js";
 import { type Contract, modelOf } from "../../finance/models/registry.js";
 import { sumOf } from "../../base/numerics/arrays.js";

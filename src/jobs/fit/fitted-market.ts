@@ -3,7 +3,7 @@ import { InputError, messageOf, mustBe } from "../../base/common/errors.js";
 import { findMoment } from "../../base/calendar/dates.js";
 import type { Warned } from "../../base/common/notices.js";
 import { decode } from "../../data/files/formats/decode.js";
-import { isObject } from "../../finance/input/fields.js";
+import { isObject } from "../../base/common/schemas.js";
 import { type Market, parseMarket } from "../../finance/input/market.js";
 import type { LeftOut } from "./select.js";
 

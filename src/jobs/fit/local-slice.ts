@@ -5,7 +5,7 @@ import { clamp, tabulate } from "../../base/numerics/arrays.js";
 import { applyStencil, intervalOf, type Stencil, valueStencil } from "../../base/numerics/interpolation.js";
 import type { Linear, Squares } from "../../base/numerics/least-squares.js";
 import type { DupireGrid } from "./dupire.js";
-import { deviationAtTheMoney, deviationOf, type Expiry, type Target, vegaOf } from "./targets.js";
+import { deviationAtTheMoney, deviationOf, type Expiry, type FitTarget, vegaOf } from "./targets.js";
 
 /** Between knots, in asinh(moneyness / deviation); and the most knots. */
 const KNOT_GAP = 0.2;
@@ -32,7 +32,7 @@ export function insistent(miss: number): number {
 }
 
 /** Later quotes beyond this expiry's strikes, as volatilities that its wings must stay under. */
-function ceilingsFor({ expiry, forward, targets }: Expiry, later: Expiry[]): Target[] {
+function ceilingsFor({ expiry, forward, targets }: Expiry, later: Expiry[]): FitTarget[] {
   const all = later.flatMap((each) =>
     each.targets.map((target) => ({
       ...target,
@@ -66,7 +66,7 @@ export class LocalSlice implements Squares {
   loss = tolerant;
 
   /** The targets, and then the ceilings. */
-  private readonly aims: Target[];
+  private readonly aims: FitTarget[];
   private readonly knots: number;
   private readonly steps: number;
   private readonly deviation: number;

@@ -3,7 +3,7 @@ import { timeValue } from "../../finance/closed-form/time-value.js";
 import { clamp, maxOf, sumOf } from "../../base/numerics/arrays.js";
 import { intervalOf, valueStencil } from "../../base/numerics/interpolation.js";
 import { median } from "../../base/numerics/statistics.js";
-import type { Expiry, Target } from "./targets.js";
+import type { Expiry, FitTarget } from "./targets.js";
 
 /** A price with no spread may be this far off before it counts against its neighbours: in points, and as a share. */
 const LEEWAY = { points: 0.015, share: 0.05 };
@@ -11,19 +11,19 @@ const LEEWAY = { points: 0.015, share: 0.05 };
 /** By how much a bid may top a later ask, as a factor in volatility, and what is added beyond the later strikes. */
 const CALENDAR = { within: 1.05, beyond: 0.5 };
 
-function bandOf({ band, volatility }: Target): [number, number] {
+function bandOf({ band, volatility }: FitTarget): [number, number] {
   const leeway = Math.max(LEEWAY.points, LEEWAY.share * volatility);
   return band ?? [Math.max(1e-6, volatility - leeway), volatility + leeway];
 }
 
 /** The volatility at one target, on the straight line through two others. */
-function between({ moneyness }: Target, left: Target, right: Target): number {
+function between({ moneyness }: FitTarget, left: FitTarget, right: FitTarget): number {
   const share = (moneyness - left.moneyness) / (right.moneyness - left.moneyness);
   return left.volatility + share * (right.volatility - left.volatility);
 }
 
 /** How far a target lies from what pairs of its neighbours expect, in widths of its band. */
-function oddness(targets: Target[], i: number): number {
+function oddness(targets: FitTarget[], i: number): number {
   const around = targets.slice(Math.max(0, i - 3), i + 4).filter((target) => target !== targets[i]);
   const expected = around.flatMap((left, k) =>
     around
@@ -35,9 +35,9 @@ function oddness(targets: Target[], i: number): number {
 }
 
 /** The targets that are left when no vertical spread and no butterfly of neighbours can be bought for less than nothing. */
-export function withoutArbitrage({ targets, expiry }: Expiry): Target[] {
+export function withoutArbitrage({ targets, expiry }: Expiry): FitTarget[] {
   const kept = [...targets];
-  const callsOf = (target: Target): { x: number; bid: number; ask: number } => {
+  const callsOf = (target: FitTarget): { x: number; bid: number; ask: number } => {
     const { moneyness } = target;
     const x = Math.exp(moneyness);
     const [bid, ask] = bandOf(target).map(
@@ -78,7 +78,7 @@ function ceilingIn({ targets, expiry }: Expiry): (moneyness: number) => number {
 }
 
 /** The targets that are not clearly dearer than both of the next expiries. One such quote would spoil all later rows. */
-export function withoutCalendarArbitrage({ targets, expiry }: Expiry, later: Expiry[]): Target[] {
+export function withoutCalendarArbitrage({ targets, expiry }: Expiry, later: Expiry[]): FitTarget[] {
   const ceilings = later.slice(0, 2).map(ceilingIn);
   return targets.filter(
     (target) =>

@@ -8,7 +8,7 @@ import { forwardDifferences, leastSquares, type Squares } from "../../base/numer
 import { normalCdf } from "../../base/numerics/normal.js";
 import { threefry } from "../../compute/process/threefry.js";
 import { type Fitting, thinned } from "./parametric.js";
-import { deviationAtTheMoney, deviationOf, type Expiry, nearestTheMoney, type Target } from "./targets.js";
+import { deviationAtTheMoney, deviationOf, type Expiry, nearestTheMoney, type FitTarget } from "./targets.js";
 
 export const ROUGH_RANGES = { hurst: [0.01, 0.5], eta: [0.05, 5], rho: [-0.99, 0.99] };
 const START = [0.12, 1.8, -0.6];
@@ -126,7 +126,7 @@ function extended(
 function volatilitiesUnder(
   { centres, variances }: Mixture,
   expiry: number,
-  targets: readonly Target[],
+  targets: readonly FitTarget[],
 ): Float64Array {
   const forwards = centres.map(Math.exp);
   // The sample's own forward would else tilt the smile.
@@ -155,7 +155,7 @@ function smilesAt(
   paths: RoughPaths,
   [hurst, eta, rho]: Float64Array,
   expiries: Expiry[],
-  targets: Target[][],
+  targets: FitTarget[][],
   forwardVariances: number[],
 ): Float64Array[] {
   const sums = paths.sumsAt(hurst, eta);

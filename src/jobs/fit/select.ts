@@ -13,7 +13,7 @@ import type { Contract } from "../../finance/models/registry.js";
 import { median } from "../../base/numerics/statistics.js";
 import { scatterOf, withoutArbitrage, withoutCalendarArbitrage } from "./neighbours.js";
 import { FIT_NOTICES } from "./notices.js";
-import type { Expiry, Target } from "./targets.js";
+import type { Expiry, FitTarget } from "./targets.js";
 
 export interface LeftOut {
   /** Of another underlying or quote time. */
@@ -108,7 +108,7 @@ async function volatilitiesOf(engine: Engine, rows: Priced[], { signal }: PriceO
 }
 
 function weigh(expiries: Expiry[]): void {
-  const halfOf = ({ band }: Target): number[] => (band ? [(band[1] - band[0]) / 2] : []);
+  const halfOf = ({ band }: FitTarget): number[] => (band ? [(band[1] - band[0]) / 2] : []);
   const halves = expiries.flatMap(({ targets }) => targets.flatMap(halfOf));
   // Among quotes with spreads, one without is no better than the wide ones.
   const unknown = halves.length > 0 ? 3 * median(halves) : 2 * scatterOf(expiries) || USUAL_NOISE;
@@ -178,12 +178,12 @@ export async function selectQuotes(
     const forward = median(contracts.map(forwardOf));
     const depth =
       DEPTH[contracts.every(({ type }) => type === firstType) ? "oneType" : "mixed"] * Math.sqrt(expiry);
-    const targets = group.flatMap(({ row, found: [volatility, bid, ask] }): Target[] => {
+    const targets = group.flatMap(({ row, found: [volatility, bid, ask] }): FitTarget[] => {
       const { type, strike, exercise } = row.contract;
       const moneyness = Math.log(strike / forward);
       if (leaveOut(row.quote && !isOut(row) && Math.abs(moneyness) > depth * volatility && "inTheMoney"))
         return [];
-      const band: Target["band"] = ask > 0 ? [bid || 1e-6, ask] : undefined;
+      const band: FitTarget["band"] = ask > 0 ? [bid || 1e-6, ask] : undefined;
       return [
         {
           type,

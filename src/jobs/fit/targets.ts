@@ -3,7 +3,7 @@ import { impliedDeviation, unitVega } from "../../finance/closed-form/time-value
 import type { OptionType } from "../../finance/contract/contract.js";
 import { clamp } from "../../base/numerics/arrays.js";
 
-export interface Target {
+export interface FitTarget {
   type: OptionType;
   strike: number;
   isAmerican: boolean;
@@ -23,7 +23,7 @@ export interface Expiry {
   forward: number;
   discount: number;
   /** In order of strike. */
-  targets: Target[];
+  targets: FitTarget[];
 }
 
 /** Below this share of the forward a model's price is mostly rounding error. */
@@ -41,7 +41,7 @@ export function vegaOf(moneyness: number, deviation: number): number {
   return Math.exp(moneyness / 2) * unitVega(moneyness, deviation);
 }
 
-export function nearestTheMoney({ targets }: Expiry): Target {
+export function nearestTheMoney({ targets }: Expiry): FitTarget {
   return targets.reduce((a, b) => (Math.abs(b.moneyness) < Math.abs(a.moneyness) ? b : a));
 }
 

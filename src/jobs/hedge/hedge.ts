@@ -13,7 +13,7 @@ import { deltaHolding, Holdings } from "./holdings.js";
 import { type HedgeCurves, leastRisk } from "./least-risk.js";
 import { HEDGE_NOTICES } from "./notices.js";
 import { Outcomes, type OutcomeStatistics } from "../../base/numerics/outcomes.js";
-import { type HedgeOptions, type Setting, settingOf } from "./setting.js";
+import { type HedgeOptions, type HedgeSetting, settingOf } from "./setting.js";
 
 /** The seller's final profit, in today's money, after starting with `capital`. */
 export interface SimulatedHedge extends OutcomeStatistics {
@@ -51,7 +51,7 @@ const LATTICE_SHARE = 0.1;
 const ROUNDING = 1e-5;
 
 function readToday(
-  setting: Setting,
+  setting: HedgeSetting,
   { nodes, centre, values, holdings, risks }: HedgeCurves,
 ): Omit<HedgeResult, "simulated" | "warnings"> {
   const { contract, options, interval, start, unit } = setting;
@@ -80,7 +80,7 @@ function readToday(
 
 async function run(
   { main }: Backends,
-  setting: Setting,
+  setting: HedgeSetting,
   { signal, onProgress }: Pick<HedgeOptions, keyof Controls>,
 ): Promise<HedgeResult> {
   const { contract, interval, start, unit } = setting;

@@ -4,11 +4,11 @@ import { applyStencil, valueStencil } from "../../base/numerics/interpolation.js
 import { normalCdf } from "../../base/numerics/normal.js";
 import { reachOf } from "./interval.js";
 import type { HedgeCurves } from "./least-risk.js";
-import type { Setting } from "./setting.js";
+import type { HedgeSetting } from "./setting.js";
 import { CELLS, squeezed, unsqueezed } from "./cells.js";
 
 /** The money that the Black-Scholes delta of a put has in the stock, with `left` intervals to go. */
-export function deltaHolding({ deltaDeviation }: Setting, left: number, place: number): number {
+export function deltaHolding({ deltaDeviation }: HedgeSetting, left: number, place: number): number {
   const deviation = deltaDeviation * Math.sqrt(left);
   return -Math.exp(place) * normalCdf(-place / deviation - deviation / 2);
 }
@@ -19,7 +19,7 @@ export class Holdings {
   /** A seller who is behind holds more of a stock that is expected to rise: E[Y] / E[Y²] for each unit. */
   readonly lean: number;
 
-  constructor(private readonly setting: Setting) {
+  constructor(private readonly setting: HedgeSetting) {
     const { interval, options, start } = setting;
     const { mean, variance, deviation, shift } = interval;
     const { rebalances, strategy } = options;

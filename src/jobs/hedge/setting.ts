@@ -6,7 +6,7 @@ import type { Notice } from "../../base/common/notices.js";
 import { accrued } from "../../finance/contract/term-structure.js";
 import type { Controls } from "../../engine/internals.js";
 import { unitWarnings } from "../../engine/warnings.js";
-import { isObject, listOf, numberIn, oneOf, parse, record, wholeIn } from "../../finance/input/fields.js";
+import { isObject, listOf, numberIn, oneOf, parse, record, wholeIn } from "../../base/common/schemas.js";
 import { optionFields, type Progress } from "../../finance/input/options.js";
 import { parseContract } from "../../finance/input/parse-contract.js";
 import { type Contract, modelOf } from "../../finance/models/registry.js";
@@ -56,7 +56,7 @@ const optionsSchema = record({
 /** Of ln S by expiry. Beyond the largest, single paths leave the range of f32. */
 const DEVIATION = { least: 1e-4, most: 4 };
 
-export interface Setting {
+export interface HedgeSetting {
   contract: Contract;
   options: HedgeOptions & Required<Pick<HedgeOptions, "rebalances" | "strategy" | "cost" | "paths" | "seed">>;
   interval: Interval;
@@ -118,7 +118,7 @@ export function checkedOptions(given: HedgeOptions): HedgeOptions & { returns?: 
   return parse(optionsSchema, listed, "options");
 }
 
-export function settingOf(input: Contract, given: HedgeOptions): Setting {
+export function settingOf(input: Contract, given: HedgeOptions): HedgeSetting {
   const { returns, drift, ...checked } = checkedOptions(given);
   const needsNone = returns && isObject(input) && input.volatility === undefined && input.model === undefined;
   const contract = parseContract(needsNone ? { ...input, volatility: 0 } : input);

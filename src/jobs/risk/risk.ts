@@ -10,7 +10,7 @@ import type { Engine } from "../../engine/engine.js";
 import { type Controls, internalsOf } from "../../engine/internals.js";
 import { tickerOf } from "../../data/files/listings.js";
 import type { Position, Sheet } from "../../data/files/sheet.js";
-import { isObject, listOf, numberAbove, numberIn, parse, record } from "../../finance/input/fields.js";
+import { isObject, listOf, numberAbove, numberIn, parse, record } from "../../base/common/schemas.js";
 import { optionFields, type Progress } from "../../finance/input/options.js";
 import type { Contract } from "../../finance/models/registry.js";
 import { sumOf } from "../../base/numerics/arrays.js";

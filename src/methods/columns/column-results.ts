@@ -3,7 +3,7 @@ import type { Notice } from "../../base/common/notices.js";
 import { GREEK_NAMES, type Greeks } from "../../finance/contract/greeks.js";
 import { wordPriceNotice } from "../../finance/contract/price-notices.js";
 import type { ColumnRun, SolvedColumns } from "./columns.js";
-import type { Row } from "./row.js";
+import type { OptionRow } from "./row.js";
 
 /** What can make a row. */
 export const PART = { closedForm: 0, mainLanes: 1, cpuLanes: 2, mean: 3 } as const;
@@ -37,7 +37,7 @@ export class ColumnResults {
     this.partOf[index] = part;
   }
 
-  enterVolatility(row: Row, volatility: number, part: number): void {
+  enterVolatility(row: OptionRow, volatility: number, part: number): void {
     this.values[row.index] = row.volatility = volatility;
     this.partOf[row.index] = part;
   }

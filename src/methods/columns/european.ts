@@ -3,7 +3,7 @@ import { VOLATILITY_ACCURACY } from "../../finance/closed-form/quote-bounds.js";
 import { impliedDeviations, timeValue } from "../../finance/closed-form/time-value.js";
 import type { AllGreeks } from "../../finance/contract/greeks.js";
 import { normalCdf, normalDensity } from "../../base/numerics/normal.js";
-import { Row } from "./row.js";
+import { OptionRow } from "./row.js";
 
 /** The relative rounding of a discounted amount. */
 const ROUNDING = 3e-16;
@@ -17,9 +17,9 @@ export class European {
   private logForward = NaN;
   private intrinsic = NaN;
   private unit = NaN;
-  private row = new Row();
+  private row = new OptionRow();
 
-  restate(row: Row): this {
+  restate(row: OptionRow): this {
     const { spot, strike, expiry, rate, dividendYield } = (this.row = row);
     this.stock = dividendYield === 0 ? spot : spot * Math.exp(-dividendYield * expiry);
     this.cash = strike * Math.exp(-rate * expiry);

@@ -7,7 +7,7 @@ import {
   STRETCH,
   STRETCH_FLOATS,
 } from "../../compute/process/lanes.js";
-import { type LanePass, type Layout, RUNG_NODES } from "./lane-layout.js";
+import { type LanePass, type LaneLayout, RUNG_NODES } from "./lane-layout.js";
 
 export class LaneBatch {
   private heads = new Uint32Array(4 * HEAD_WORDS);
@@ -18,7 +18,7 @@ export class LaneBatch {
   constructor(
     private readonly rung: number,
     private readonly isPrecise: boolean,
-    private readonly layout: Layout,
+    private readonly layout: LaneLayout,
   ) {}
 
   /** False if this rung is too coarse for the pass. */

@@ -43,7 +43,7 @@ export class LanePass {
 }
 
 /** The grids of one pass, from today to expiry. One instance is filled again for each pass. */
-export class Layout {
+export class LaneLayout {
   count = 0;
   /** The node of today's grid that stands on the spot. */
   spotNode = 0;

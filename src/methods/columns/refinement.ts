@@ -1,14 +1,14 @@
 // A row on its way up the rungs, and the loop that takes many of them up side by side.
 import type { LaneJob } from "../../compute/process/lanes.js";
 import { LaneBatch } from "./lane-batch.js";
-import { LanePass, Layout, RUNG_NODES } from "./lane-layout.js";
+import { LanePass, LaneLayout, RUNG_NODES } from "./lane-layout.js";
 import { LaneReading } from "./lane-reading.js";
-import { Row } from "./row.js";
+import { OptionRow } from "./row.js";
 
 const MOST_ZOOMS = 3;
 
 export abstract class Refinement {
-  readonly row = new Row();
+  readonly row = new OptionRow();
   readonly pass = new LanePass();
   /** The last pass, and the last on a rung below. */
   fine = new LaneReading();
@@ -53,7 +53,7 @@ export class RefinementQueue {
   /** Each is made when it is first needed: making them all takes longer than solving one row. */
   private readonly rungs: { batch: LaneBatch; members: Refinement[] }[] = [];
 
-  private readonly layout = new Layout();
+  private readonly layout = new LaneLayout();
 
   constructor(private readonly run: (job: LaneJob) => Promise<Float32Array>) {}
 

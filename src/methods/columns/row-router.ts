@@ -30,7 +30,7 @@ import { European, EuropeanQuotes } from "./european.js";
 import { RUNG_NODES } from "./lane-layout.js";
 import { type ColumnResults, PART } from "./column-results.js";
 import { PriceRefinement } from "./price-refinement.js";
-import { Row } from "./row.js";
+import { OptionRow } from "./row.js";
 import type { ColumnTable } from "./table.js";
 import { VolatilityRefinement } from "./volatility-refinement.js";
 
@@ -82,12 +82,12 @@ export class RowRouter {
   private readonly solvers = this.refinements.solvers;
   private readonly european = new European();
   private readonly greeks = { ...NO_ERRORS, delta: NaN };
-  private readonly row = new Row();
+  private readonly row = new OptionRow();
   private busyPricers = 0;
   private busySolvers = 0;
   /** Rows left to the lattice. */
-  private unpriced: Row[] = [];
-  private unsolved: Row[] = [];
+  private unpriced: OptionRow[] = [];
+  private unsolved: OptionRow[] = [];
 
   constructor(
     private readonly table: ColumnTable,
@@ -141,11 +141,11 @@ export class RowRouter {
     }
   }
 
-  private toleranceOf({ strike }: Row): number {
+  private toleranceOf({ strike }: OptionRow): number {
     return this.options.tolerance ?? DEFAULT_TOLERANCE * strike;
   }
 
-  private price(row: Row): void {
+  private price(row: OptionRow): void {
     const { results, options } = this;
     if (row.expiry === 0 && row.dividends.length === 0 && !options.greeks) {
       // By way of the strike's unit, which gives the very digits of `engine.price`.
@@ -174,10 +174,10 @@ export class RowRouter {
     refinement.row.copy(row);
     const wanted = options.greeks ? (options.isBrief ? "spot" : "all") : "none";
     if (row.fitsLanes() && refinement.start(this.toleranceOf(row), wanted)) this.busyPricers++;
-    else this.unpriced.push(new Row().copy(row));
+    else this.unpriced.push(new OptionRow().copy(row));
   }
 
-  private solve(row: Row): void {
+  private solve(row: OptionRow): void {
     const { price, strike, expiry, rate, dividendYield } = row;
     if (row.hasClosedForm()) {
       if (this.european.restate(row).enqueue(this.quotes)) return;
@@ -202,15 +202,15 @@ export class RowRouter {
       });
   }
 
-  private search(row: Row, logForward: number, bounds: Bounds): void {
+  private search(row: OptionRow, logForward: number, bounds: Bounds): void {
     const refinement = (this.solvers[this.busySolvers] ??= new VolatilityRefinement());
     refinement.row.copy(row);
     if (row.fitsLanes() && refinement.start(new LookAlike(logForward, bounds), this.toleranceOf(row)))
       this.busySolvers++;
-    else this.unsolved.push(new Row().copy(row));
+    else this.unsolved.push(new OptionRow().copy(row));
   }
 
-  private found(row: Row, volatility: number, part: number): void {
+  private found(row: OptionRow, volatility: number, part: number): void {
     this.results.enterVolatility(row, volatility, part);
     if (this.options.greeks) this.price(row);
   }
@@ -261,7 +261,7 @@ export class RowRouter {
     }
   }
 
-  private async slowly(row: Row, work: () => Promise<Notice[]>, onDone: () => void): Promise<void> {
+  private async slowly(row: OptionRow, work: () => Promise<Notice[]>, onDone: () => void): Promise<void> {
     try {
       for (const miss of await work()) this.results.warn(row.index, miss);
     } catch (error) {
@@ -271,13 +271,13 @@ export class RowRouter {
     onDone();
   }
 
-  private async solveSlowly(row: Row): Promise<Notice[]> {
+  private async solveSlowly(row: OptionRow): Promise<Notice[]> {
     const { volatility, misses } = await this.services.impliedVolatility(row.toContract(), row.price);
     this.found(row, volatility, PART.mean);
     return misses;
   }
 
-  private async priceSlowly(row: Row): Promise<Notice[]> {
+  private async priceSlowly(row: OptionRow): Promise<Notice[]> {
     const { price, errorEstimate, greeks, greekErrors, isClosedForm, misses } = await this.services.price(
       row.toContract(),
     );

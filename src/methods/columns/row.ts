@@ -3,7 +3,7 @@ import type { Payment } from "../../finance/contract/dividends.js";
 import type { Contract } from "../../finance/models/registry.js";
 
 /** One checked row of a table. */
-export class Row {
+export class OptionRow {
   index = 0;
   isCall = false;
   isAmerican = false;
@@ -39,7 +39,7 @@ export class Row {
     );
   }
 
-  copy(other: Row): this {
+  copy(other: OptionRow): this {
     this.index = other.index;
     this.isCall = other.isCall;
     this.isAmerican = other.isAmerican;

@@ -5,9 +5,9 @@ import { InputError, mustBe } from "../../base/common/errors.js";
 import { LIMITS } from "../../base/common/limits.js";
 import type { Dividend } from "../../finance/contract/contract.js";
 import { dividendsUntil, type Payment } from "../../finance/contract/dividends.js";
-import { oneOf, parse, record } from "../../finance/input/fields.js";
+import { oneOf, parse, record } from "../../base/common/schemas.js";
 import { hasOrdinaryNumbers, parseContract, parseQuote } from "../../finance/input/parse-contract.js";
-import { Row } from "./row.js";
+import { OptionRow } from "./row.js";
 
 /** The column that a call has besides the terms. */
 export type Given = "volatility" | "price";
@@ -94,7 +94,7 @@ export class ColumnTable {
       throw new InputError(uneven, columns[uneven], problem);
     }
     // One sound row needs no check field by field.
-    if (lists.length === 0 && !columns.dividends && this.read(0, new Row()) === undefined) return;
+    if (lists.length === 0 && !columns.dividends && this.read(0, new OptionRow()) === undefined) return;
     for (const name of names.filter((each) => cells[each].stride === 0)) {
       const value = columns[name];
       const isMoney =
@@ -107,7 +107,7 @@ export class ColumnTable {
   }
 
   /** Fills `row`, or says why it cannot be used. */
-  read(index: number, row: Row): string | undefined {
+  read(index: number, row: OptionRow): string | undefined {
     const { cells, block } = this;
     const k = index % BLOCK;
     if (index - k !== this.blockStart) this.load(index - k);
@@ -154,7 +154,7 @@ export class ColumnTable {
     this.blockStart = start;
   }
 
-  private faultOf(index: number, row: Row): string | undefined {
+  private faultOf(index: number, row: OptionRow): string | undefined {
     const cellOf = ({ values, stride }: Cells): unknown => values[index * stride];
     const fields = Object.fromEntries(TERMS.map((name) => [name, cellOf(this.cells[name])]));
     try {

@@ -1,6 +1,6 @@
 // Every row that goes into a lane is a put with a strike of 1 and a life of 1. A call is such a put on
 // strike / spot, valued in stock, with rate and yield exchanged.
-import type { Row } from "./row.js";
+import type { OptionRow } from "./row.js";
 
 /** At `time`, y becomes (y − cash) / (1 − share × y). */
 export interface Drop {
@@ -25,7 +25,7 @@ export class UnitPut {
   stock = NaN;
   unit = NaN;
 
-  restate(row: Row): void {
+  restate(row: OptionRow): void {
     const { isCall, isAmerican, strike, expiry, rate, dividendYield, dividends } = row;
     this.stock = row.spot - (dividends.length > 0 && dividends[0].time === 0 ? dividends[0].amount : 0);
     this.spot = isCall ? strike / this.stock : this.stock / strike;
@@ -46,7 +46,7 @@ export class UnitPut {
   }
 }
 
-function dropsOf({ isCall, isAmerican, strike, expiry, dividends }: Row): Drop[] {
+function dropsOf({ isCall, isAmerican, strike, expiry, dividends }: OptionRow): Drop[] {
   // An American call is exercised just before a dividend at expiry.
   return dividends
     .filter(({ time }) => time > 0 && !(isCall && isAmerican && time === expiry))

@@ -9,8 +9,8 @@ export const STOPPING_SHARE = 0.7;
 export const BIAS_SHARE = 0.35;
 /** Of the size and the price: the rounding of f32, and the errors of the polynomials for exp, log and the normal law. */
 export const ROUNDING = 1e-6;
-/** With fewer telling paths, a standard error is itself unreliable. */
-export const LEAST_TELLING_PATHS = 30;
+/** With fewer effective paths, a standard error is itself unreliable. */
+export const LEAST_EFFECTIVE_PATHS = 30;
 
 /** Counts the paths that carry a price's variation, as (Σ|d|)² / Σd². For a rare payoff that is about the number that paid. */
 export class Rarity {
@@ -31,7 +31,7 @@ export class Rarity {
     }
   }
 
-  get tellingPaths(): number {
+  get effectivePaths(): number {
     return this.squares > 0 ? this.sizes ** 2 / this.squares : 0;
   }
 

@@ -5,7 +5,7 @@ import type { Deal } from "../../finance/products/deal.js";
 import type { RunSetting } from "./compiled-paths.js";
 import { type Difference, differencesOf } from "./differences.js";
 import { ROUNDING, STANDARD_ERRORS } from "./errors.js";
-import { FIRST_PATHS, type Goal, workAllowed } from "./price.js";
+import { FIRST_PATHS, type PathTarget, workAllowed } from "./price.js";
 import type { ProductGreeks, ProductResult } from "./result.js";
 import { Sample } from "./sample.js";
 import type { Scenario } from "./scenario.js";
@@ -98,7 +98,7 @@ export interface Found {
 interface Job {
   priced: Sample;
   setting: RunSetting;
-  goal: Goal;
+  goal: PathTarget;
   work: number;
   /** The tolerance over its default. */
   looseness: number;
@@ -200,7 +200,7 @@ export function gathered(
 export async function greeksOnPaths(
   priced: Sample,
   setting: RunSetting,
-  goal: Goal,
+  goal: PathTarget,
   looseness: number,
   only?: readonly Name[],
 ): Promise<Found[]> {

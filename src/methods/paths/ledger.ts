@@ -2,7 +2,7 @@
 import type { Kernel, Value } from "../../compute/kernel/builder.js";
 import { LANES } from "../../compute/kernel/program.js";
 import type { CompiledScript } from "../../finance/script/compile.js";
-import { isKnown, onDate, possibleOf } from "../../finance/script/terms.js";
+import { isKnown, onDate, possibleOf } from "../../finance/script/expressions.js";
 import type { Effect, Trace } from "../../finance/script/trace.js";
 import { nearTimesMerged, SAME_TIME } from "../../base/numerics/times.js";
 import type { CashFlow } from "./result.js";

@@ -7,10 +7,10 @@ import type { Tables } from "../../compute/kernel/tables.js";
 import { sumOf } from "../../base/numerics/arrays.js";
 import type { CompiledScript } from "../../finance/script/compile.js";
 import { anyOf, asNumber, type Emitted, emitTrace, forTarget, LARGEST } from "../../finance/script/emit.js";
-import { type Input, isKnown, type Known } from "../../finance/script/terms.js";
+import { type Input, isKnown, type Known } from "../../finance/script/expressions.js";
 import type { Effect, Trace } from "../../finance/script/trace.js";
 import { type Ledger, timeOfEffect } from "./ledger.js";
-import { type Chooser, isRight, type Occasion, ranked, type Rights } from "./rights.js";
+import { type Chooser, isRight, type Occasion, ranked, type Occasions } from "./rights.js";
 import type { Scenario } from "./scenario.js";
 import type { Walker } from "./walker.js";
 
@@ -22,7 +22,7 @@ export interface EventSite {
   known: (term: Known) => Emitted;
   /** Writes the spots as they stand, unless that has been done. */
   spots(): (walker: Walker) => Value;
-  choice?: { rights: Rights; chooser: Chooser; todaysSpots: readonly number[] };
+  choice?: { rights: Occasions; chooser: Chooser; todaysSpots: readonly number[] };
   /** Notes that a path is in trouble. Only in f64 is that a fault of the effect. */
   report(condition: Value, effect?: Effect, isTime?: boolean): void;
 }
@@ -64,13 +64,13 @@ export class PathCopy {
   private readonly state: Variable[];
   private readonly isAlive: Variable;
 
-  /** Only the copy that keeps the cash flows has `books`. */
+  /** Only the copy that keeps the cash flows has `cashFlows`. */
   constructor(
     private readonly tables: Tables,
     script: CompiledScript,
     private readonly scenario: Scenario,
     private readonly walkers: readonly Walker[],
-    private readonly books?: { ledger: Ledger; path: Value },
+    private readonly cashFlows?: { ledger: Ledger; path: Value },
   ) {
     const { kernel } = tables;
     this.total = kernel.variable(tables.constant(owedValue(script, scenario)));
@@ -115,11 +115,11 @@ export class PathCopy {
       const [when, ...args] = [effect.when, ...effect.args].map(valueOf);
       const isAlive = this.isAlive.get();
       const happens = when.value.and(isAlive);
-      const doubt = anyOf(when.doubt?.and(isAlive), ...args.map((arg) => arg.doubt?.and(happens)));
-      if (doubt) site.report(doubt);
+      const isUnsafe = anyOf(when.isUnsafe?.and(isAlive), ...args.map((arg) => arg.isUnsafe?.and(happens)));
+      if (isUnsafe) site.report(isUnsafe);
       if (effect.kind === "stop") {
         this.isAlive.set(isAlive.and(when.value.not()));
-        this.books?.ledger.stop(this.rowOf(site, effect), happens);
+        this.cashFlows?.ledger.stop(this.rowOf(site, effect), happens);
         continue;
       }
       const amount = happens.select(asNumber(args[0].value), 0);
@@ -149,8 +149,8 @@ export class PathCopy {
     const changed = trace.state.map((term, place) =>
       term.op === "state" && term.place === place ? undefined : valueOf(term),
     );
-    const doubt = anyOf(...changed.map((each) => each?.doubt));
-    if (doubt) site.report(doubt.and(this.isAlive.get()));
+    const isUnsafe = anyOf(...changed.map((each) => each?.isUnsafe));
+    if (isUnsafe) site.report(isUnsafe.and(this.isAlive.get()));
     changed.forEach((each, place) => each && this.state[place].set(asNumber(each.value)));
   }
 
@@ -183,12 +183,12 @@ export class PathCopy {
     const isChosen = chooser.choose({ ...occasion, discount, total: this.total }).and(occasion.isOpen);
     this.book(site, effect, isChosen.select(occasion.amount, 0), discount);
     this.isAlive.update((isAlive) => isAlive.and(isChosen.not()));
-    this.books?.ledger.exercise(this.rowOf(site, effect), isChosen);
+    this.cashFlows?.ledger.exercise(this.rowOf(site, effect), isChosen);
   }
 
   private rowOf({ trace, column }: EventSite, effect: Effect): Value {
     return column((date) =>
-      (this.books?.ledger as Ledger).slotOf(timeOfEffect(trace, effect, date)),
+      (this.cashFlows?.ledger as Ledger).slotOf(timeOfEffect(trace, effect, date)),
     ).toWhole();
   }
 
@@ -219,6 +219,6 @@ export class PathCopy {
   private book(site: EventSite, effect: Effect, amount: Value, discount: Value): void {
     const presentValue = amount.mul(discount);
     this.total.update((sum) => sum.add(presentValue));
-    this.books?.ledger.pay(this.rowOf(site, effect), amount, presentValue, this.books.path);
+    this.cashFlows?.ledger.pay(this.rowOf(site, effect), amount, presentValue, this.cashFlows.path);
   }
 }

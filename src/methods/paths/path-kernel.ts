@@ -5,7 +5,7 @@ import type { Program, Target } from "../../compute/kernel/program.js";
 import { threefry, wordAt, type Words } from "../../compute/kernel/random.js";
 import { SOBOL_BITS } from "../../compute/kernel/sobol.js";
 import { Rows, Tables } from "../../compute/kernel/tables.js";
-import type { Span } from "../../finance/models/path-model.js";
+import type { StepNumber } from "../../finance/models/path-model.js";
 import { pathModelOf } from "../../finance/models/path-models.js";
 import type { Matrix } from "../../base/numerics/eigen.js";
 import type { Deal } from "../../finance/products/deal.js";
@@ -152,7 +152,7 @@ class PathWriter {
   }
 
   /** Writes the spots as they stand here. Those that no script reads are dropped later. */
-  private spots(spanOf: (walking: Walking) => Span): EventSite["spots"] {
+  private spots(spanOf: (walking: Walking) => StepNumber): EventSite["spots"] {
     const write = (): ((walker: Walker) => Value) => {
       const spots = new Map(this.walking.map((each) => [each.walker, each.walker.spot(spanOf(each))]));
       return (walker) => spots.get(walker) as Value;
@@ -168,7 +168,7 @@ class PathWriter {
     const { rows } = stretches;
     const { timeline } = this.plan;
     const outside = kernel.target.hoists ? kernel.here() : (write: () => Value): Value => write();
-    const spanOf = ({ scenario }: Walking, part = [0, 1]): Span =>
+    const spanOf = ({ scenario }: Walking, part = [0, 1]): StepNumber =>
       stretches.span(outside, scenario.start, part);
     const parts = timeline.isStepped ? 2 : 1;
     const length = rows.column(({ first, last, count }) => (last.to - first.from) / count / parts);
@@ -208,7 +208,7 @@ class PathWriter {
     rows.next();
   }
 
-  private laterActions(spanOf: (walking: Walking) => Span): void {
+  private laterActions(spanOf: (walking: Walking) => StepNumber): void {
     const { kernel, stretches, dividendDates } = this;
     const steps = this.plan.timeline.segments.flatMap((segment) => segment.steps);
     const actions = [...new Set(steps.flatMap((step) => stretches.laterActions(step)))].sort((a, b) => a - b);

@@ -1,6 +1,6 @@
 // What a product looks like before it is priced: its script, and a few paths of its assets.
 import type { Backend } from "../../compute/backends/backend.js";
-import { isObject } from "../../finance/input/fields.js";
+import { isObject } from "../../base/common/schemas.js";
 import { LANES } from "../../compute/kernel/program.js";
 import { KernelRunner } from "../../compute/kernel/runner.js";
 import { SAME_TIME } from "../../base/numerics/times.js";
@@ -8,7 +8,7 @@ import { NAMED_PRODUCTS } from "../../finance/products/catalogue.js";
 import { type Deal, dealOf } from "../../finance/products/deal.js";
 import type { ProductField } from "../../finance/products/named/definition.js";
 import type { ScriptProduct, Times, When } from "../../finance/products/product.js";
-import { Calendar } from "../../finance/products/schedule.js";
+import { Dates } from "../../finance/products/schedule.js";
 import { CompiledPaths } from "./compiled-paths.js";
 import { Ledger } from "./ledger.js";
 import { FAULT_SLOT } from "./path-kernel.js";
@@ -19,7 +19,7 @@ import { timelineOf } from "./timeline.js";
 const DATES = 120;
 
 /** An event keeps the dates as the user wrote them, where a field has just those. */
-function scriptOf(given: Record<string, unknown>, { product }: Deal, calendar: Calendar): ScriptProduct {
+function scriptOf(given: Record<string, unknown>, { product }: Deal, dates: Dates): ScriptProduct {
   const named = NAMED_PRODUCTS.find(({ kind }) => kind === given.kind);
   if (!named) return given as unknown as ScriptProduct;
   const written = Object.entries<ProductField>(named.fields).flatMap(([name, { form }]): Times[] => {
@@ -29,7 +29,7 @@ function scriptOf(given: Record<string, unknown>, { product }: Deal, calendar: C
     return form === "time" ? [[value as When]] : [value as Times, [last as When]];
   });
   const asWritten = (times: readonly number[]): Times =>
-    written.find((each) => calendar.times(each, "times").join() === times.join()) ?? times;
+    written.find((each) => dates.times(each, "times").join() === times.join()) ?? times;
   const { notional, terms, state, events } = product;
   return {
     kind: "script",
@@ -80,6 +80,6 @@ export async function preview(
 ): Promise<ProductPreview> {
   const date = options.date ?? undefined;
   const deal = dealOf(product, market, date);
-  const script = scriptOf(product as Record<string, unknown>, deal, new Calendar(date));
+  const script = scriptOf(product as Record<string, unknown>, deal, new Dates(date));
   return { script, ...(await samplePaths(deal, market, cpu, options)) };
 }

@@ -9,12 +9,12 @@ import { clamp, maxOf } from "../../base/numerics/arrays.js";
 import { Outcomes } from "../../base/numerics/outcomes.js";
 import type { Deal } from "../../finance/products/deal.js";
 import { PRODUCT_NOTICES } from "../../finance/products/notices.js";
-import { isKnown, type Term } from "../../finance/script/terms.js";
+import { isKnown, type Expression } from "../../finance/script/expressions.js";
 import { approximationOf } from "./approximation.js";
 import { powerBelow, type RunSetting } from "./compiled-paths.js";
 import {
   BIAS_SHARE,
-  LEAST_TELLING_PATHS,
+  LEAST_EFFECTIVE_PATHS,
   Rarity,
   ROUNDING,
   STANDARD_ERRORS,
@@ -25,11 +25,11 @@ import { discountOf } from "./path-copy.js";
 import { FAULT_SLOT } from "./path-kernel.js";
 import type { ProductProgress, ProductResult } from "./result.js";
 import type { Choosing } from "./rights.js";
-import { type Batch, PATHS_WITH_TOTALS, Sample } from "./sample.js";
+import { type ItemSums, PATHS_WITH_TOTALS, Sample } from "./sample.js";
 import { baseScenario } from "./scenario.js";
 import { type Timeline, timelineOf } from "./timeline.js";
 
-export interface Goal {
+export interface PathTarget {
   tolerance: number;
   /** Whether the caller set the tolerance. */
   isAsked: boolean;
@@ -76,7 +76,7 @@ export const hasOwnPayTimes = ({ script }: Deal): boolean =>
 
 /** False if every path must pay the same. */
 function isRandom({ script, market }: Deal): boolean {
-  const readsSpots = (term: Term): boolean => ["spots", "lows", "highs"].includes(term.op);
+  const readsSpots = (term: Expression): boolean => ["spots", "lows", "highs"].includes(term.op);
   const terms = script.traces.flatMap(({ effects, computed, state }) =>
     [...effects, ...computed].flatMap(({ args }) => args).concat(state),
   );
@@ -114,7 +114,7 @@ class Pricing {
     );
   }
 
-  take({ slots, lanes, pathsALane, hasTotals }: Batch): void {
+  take({ slots, lanes, pathsALane, hasTotals }: ItemSums): void {
     const { ledger } = this;
     const slot = (place: number, count = 1): Float32Array =>
       slots.subarray(LANES * place, LANES * place + count * lanes);
@@ -133,9 +133,9 @@ class Pricing {
       sample.estimate(values),
       sample.estimate(corrections),
     ];
-    const telling = canVary ? rarity.tellingPaths : Infinity;
+    const telling = canVary ? rarity.effectivePaths : Infinity;
     const deviation = Math.sqrt(horizon * maxOf(market.assets.map((asset) => pathModelOf(asset).variance)));
-    const unseen = telling < LEAST_TELLING_PATHS ? rarity.unseen(sample.paths, size, deviation) : 0;
+    const unseen = telling < LEAST_EFFECTIVE_PATHS ? rarity.unseen(sample.paths, size, deviation) : 0;
     const [bias, rounding] = [Math.abs(correction.mean), ROUNDING * (size + Math.abs(price))];
     const error = STANDARD_ERRORS * standardError + bias + rounding + unseen;
     return {
@@ -176,7 +176,7 @@ class Pricing {
 export async function priceOnPaths(
   deal: Deal,
   setting: RunSetting,
-  goal: Goal,
+  goal: PathTarget,
   refinement = 1,
 ): Promise<Priced> {
   const { tolerance } = goal;
@@ -238,7 +238,7 @@ export async function priceOnPaths(
     approximation ??= { measure: await approximationOf(sample.plan, setting) };
     const ofModel = (await approximation.measure?.(Math.max(LANES, powerBelow(sample.paths / 4)))) ?? 0;
     const error = ofPaths + ofModel;
-    const isRare = telling < LEAST_TELLING_PATHS;
+    const isRare = telling < LEAST_EFFECTIVE_PATHS;
     const isHopeless =
       STANDARD_ERRORS * standardError < rounding / 4 ||
       (sureBias + ofModel > tolerance && 10 * standardError < bias + ofModel);

@@ -7,7 +7,7 @@ import type { Effect, Trace } from "../../finance/script/trace.js";
 export const isRight = ({ kind }: Effect): boolean => kind === "exercise" || kind === "cancel";
 
 /** Occasions are numbered in the order in which a path meets them. */
-export class Rights {
+export class Occasions {
   readonly count: number;
   /** 1 for the holder, who wants the value high, and -1 for the issuer. */
   readonly side: number;
@@ -27,7 +27,7 @@ export class Rights {
     }
   }
 
-  static of(script: CompiledScript): Rights | undefined {
+  static of(script: CompiledScript): Occasions | undefined {
     const calls = script.traces.flatMap(({ effects, source }) =>
       effects.filter(isRight).map((effect) => ({ effect, source })),
     );
@@ -38,7 +38,7 @@ export class Rights {
         "a product with both exercise and cancel cannot be bounded. Price it with each right alone: its value lies between the two",
       );
     return calls.length > 0
-      ? new Rights(
+      ? new Occasions(
           script,
           calls.map(({ effect }) => effect),
         )
@@ -76,7 +76,7 @@ export interface Chooser {
 
 /** How a kernel deals with a product's rights. */
 export interface Choosing {
-  rights: Rights;
+  rights: Occasions;
   /** `data` is where a run's own numbers start in the table. */
   write(tables: Tables, data: Value): Chooser;
 }

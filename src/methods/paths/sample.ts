@@ -7,7 +7,7 @@ import { CompiledPaths, powerBelow, type RunSetting } from "./compiled-paths.js"
 import { copiesOf, FAULT_SLOT, type PathPlan } from "./path-kernel.js";
 
 /** Some paths of each of `lanes` lanes. */
-export interface Batch {
+export interface ItemSums {
   slots: Float32Array;
   lanes: number;
   pathsALane: number;
@@ -40,7 +40,7 @@ export class Sample {
   }
 
   /** Goes on to this many paths in all. Only the last call may ask for a number that is no multiple of 32. */
-  async extendTo(paths: number, onBatch?: (batch: Batch) => void): Promise<void> {
+  async extendTo(paths: number, onBatch?: (batch: ItemSums) => void): Promise<void> {
     const busy = BUSY_ITEMS[this.compiled.setting.runner.backend.isHardware ? "hardware" : "other"];
     while (this.paths < paths) {
       const hasTotals = this.plan.ledger !== undefined && this.paths < PATHS_WITH_TOTALS;
@@ -66,8 +66,8 @@ export class Sample {
   private async run(
     firstIndex: number,
     items: number,
-    shape: Omit<Batch, "slots">,
-    onBatch?: (batch: Batch) => void,
+    shape: Omit<ItemSums, "slots">,
+    onBatch?: (batch: ItemSums) => void,
   ): Promise<void> {
     const { sums, counts } = this;
     const { pathsALane, lanes } = shape;

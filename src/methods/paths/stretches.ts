@@ -1,8 +1,8 @@
 // The steps as a kernel walks them: runs of equal steps share one row of numbers, which is read once.
 import type { Value } from "../../compute/kernel/builder.js";
 import { Rows, type Tables } from "../../compute/kernel/tables.js";
-import type { Span } from "../../finance/models/path-model.js";
-import type { Segment, Step, Timeline } from "./timeline.js";
+import type { StepNumber } from "../../finance/models/path-model.js";
+import type { BridgeInterval, Step, Timeline } from "./timeline.js";
 
 export interface Stretch {
   first: Step;
@@ -21,7 +21,7 @@ export class Stretches {
     (step) => step.to - step.from,
     (step) => Number(this.isFrequent(step)),
   ];
-  private readonly merged = new Map<Segment, Stretch[]>();
+  private readonly merged = new Map<BridgeInterval, Stretch[]>();
 
   constructor(
     tables: Tables,
@@ -54,7 +54,7 @@ export class Stretches {
   }
 
   /** For the part of each step between two shares of it. `write` says where the reads go. */
-  span(write: (code: () => Value) => Value, start: number, [begin, end]: readonly number[]): Span {
+  span(write: (code: () => Value) => Value, start: number, [begin, end]: readonly number[]): StepNumber {
     return (of) => {
       const number = (step: Step): number =>
         of(this.timeAt(step, begin, start), this.timeAt(step, end, start));
@@ -64,7 +64,7 @@ export class Stretches {
   }
 
   /** Call it when the program is complete. */
-  of(segment: Segment): Stretch[] {
+  of(segment: BridgeInterval): Stretch[] {
     const known = this.merged.get(segment);
     if (known) return known;
     const stretches: Stretch[] = [];

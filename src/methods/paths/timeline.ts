@@ -23,13 +23,13 @@ export interface Split {
 }
 
 /** Steps between two neighbouring points of the bridge, with the splits to make before them. */
-export interface Segment {
+export interface BridgeInterval {
   splits: Split[];
   steps: Step[];
 }
 
 export interface Timeline {
-  segments: Segment[];
+  segments: BridgeInterval[];
   steps: number;
   /** The first date on which anything happens. */
   firstDate: number;
@@ -62,7 +62,7 @@ export function needsSteps({ market, script }: Deal): boolean {
 }
 
 function bridged(steps: Step[], levels: number): Pick<Timeline, "segments" | "depth"> {
-  const segments: Segment[] = [];
+  const segments: BridgeInterval[] = [];
   const root = { share: 0, deviation: Math.sqrt(steps[steps.length - 1].to), rank: 0 };
   const all = [{ split: root, level: -1 }];
   const visit = (own: Step[], level: number, splits: Split[]): void => {

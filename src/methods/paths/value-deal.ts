@@ -10,14 +10,14 @@ import { sumOf } from "../../base/numerics/arrays.js";
 import { Outcomes } from "../../base/numerics/outcomes.js";
 import type { Deal } from "../../finance/products/deal.js";
 import { PRODUCT_NOTICES } from "../../finance/products/notices.js";
-import { isKnown } from "../../finance/script/terms.js";
+import { isKnown } from "../../finance/script/expressions.js";
 import { gathered, greeksOnPaths } from "./greeks.js";
 import { Ledger } from "./ledger.js";
 import { discountOf, MOST_KNOTS_FOR_OWN_TIMES, owedValue } from "./path-copy.js";
-import { type Goal, priceOnPaths } from "./price.js";
+import { type PathTarget, priceOnPaths } from "./price.js";
 import type { ProductOptions, ProductProgress, ProductResult } from "./result.js";
 import { NeedsCpu, NeedsF64 } from "./compiled-paths.js";
-import { Rights } from "./rights.js";
+import { Occasions } from "./rights.js";
 import { priceWithRights, withRuleError } from "./exercise/bounds.js";
 import { timelineOf } from "./timeline.js";
 import { SOBOL_DIMENSIONS } from "../../compute/kernel/sobol.js";
@@ -116,7 +116,7 @@ async function simulated(
   const setting = { runner, seed, signal };
   let latest: ProductProgress = { fraction: 0 };
   const announce = longRunAnnouncer((fields) => options.onProgress?.({ ...latest, ...fields }));
-  const goalFor = (from: number, to: number): Goal => ({
+  const goalFor = (from: number, to: number): PathTarget => ({
     tolerance,
     paths,
     isAsked: options.tolerance !== undefined,
@@ -130,7 +130,7 @@ async function simulated(
     onForecast: (left, ofPaths = 0) =>
       announce(left + (ofPaths * (1 - to)) / to, paths ? "paths" : "tolerance"),
   });
-  const [rights, goal] = [Rights.of(deal.script), goalFor(0, greeks ? PRICE_SHARE : 0.999)];
+  const [rights, goal] = [Occasions.of(deal.script), goalFor(0, greeks ? PRICE_SHARE : 0.999)];
   const { sample, warnings, gap, ...priced } = rights
     ? await priceWithRights(deal, rights, setting, host, goal)
     : { ...(await priceOnPaths(deal, setting, goal)), gap: 0 };

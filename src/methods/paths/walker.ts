@@ -4,7 +4,7 @@ import { accrued } from "../../finance/contract/term-structure.js";
 import type { Value, Variable } from "../../compute/kernel/builder.js";
 import * as maths from "../../compute/kernel/maths.js";
 import type { Tables } from "../../compute/kernel/tables.js";
-import type { PathSite, PathStep, Span } from "../../finance/models/path-model.js";
+import type { PathSite, PathStep, StepNumber } from "../../finance/models/path-model.js";
 import { pathModelOf } from "../../finance/models/path-models.js";
 import type { Asset } from "../../finance/products/parse-market.js";
 import type { Scenario } from "./scenario.js";
@@ -45,14 +45,14 @@ export class Walker {
     }
     const carry = (from: number, to: number): number =>
       asset.isFuture ? 0 : accrued(rate, from, to) - accrued(asset.dividendYield, from, to);
-    const course = {
+    const forward = {
       start,
       drops: [...this.drops.values()],
       setAside: escrow ?? ((): number => 0),
       key: (): string =>
         JSON.stringify([start, rate, asset.dividendYield, asset.dividends, asset.isFuture, asset.isEscrowed]),
     };
-    this.step = pathModelOf({ ...asset, spot: this.first }).start({ tables, maths, carry, course, ...site });
+    this.step = pathModelOf({ ...asset, spot: this.first }).start({ tables, maths, carry, forward, ...site });
     this.place = kernel.variable(0);
     for (const side of ["lows", "highs"] as const)
       if (watched[side]) this.extremes[side] = kernel.variable(tables.constant(asset.spot));
@@ -66,7 +66,7 @@ export class Walker {
 
   private spotAt(
     place: Value,
-    span: Span,
+    span: StepNumber,
     escrowAt: (escrow: Escrow, from: number, to: number) => number,
   ): Value {
     const { escrow } = this;
@@ -75,7 +75,7 @@ export class Walker {
   }
 
   /** At the end of the step, after any dividend. */
-  spot(span: Span): Value {
+  spot(span: StepNumber): Value {
     return this.spotAt(this.place.get(), span, (escrow, _, to) => escrow(to));
   }
 
@@ -84,7 +84,7 @@ export class Walker {
     this.extremes.highs?.update((old) => old.max(high()));
   }
 
-  advance(span: Span, { normals, lows, highs }: Shocks): void {
+  advance(span: StepNumber, { normals, lows, highs }: Shocks): void {
     const start = this.place.get();
     const within = (place: Value): Value =>
       this.spotAt(place, span, (escrow, from, to) => escrow((from + to) / 2));
@@ -117,7 +117,7 @@ export class Walker {
   }
 
   /** `onDate` gives a number for the date on which some asset pays. */
-  payDividend(onDate: (of: (time: number) => number) => Value, span: Span): void {
+  payDividend(onDate: (of: (time: number) => number) => Value, span: StepNumber): void {
     const { drops } = this;
     if (drops.size === 0) return;
     const kept = this.place.get().add(onDate((time) => Math.log1p(-(drops.get(time)?.fraction ?? 0))));

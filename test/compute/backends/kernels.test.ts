@@ -5,7 +5,7 @@ import { plainMean } from "../../../src/compute/backends/cpu/exact-mean.js";
 import { GpuBackend } from "../../../src/compute/backends/gpu/gpu-backend.js";
 import { runLanes } from "../../../src/compute/backends/lane-items.js";
 import { LaneBatch } from "../../../src/methods/columns/lane-batch.js";
-import { LanePass, Layout } from "../../../src/methods/columns/lane-layout.js";
+import { LanePass, LaneLayout } from "../../../src/methods/columns/lane-layout.js";
 import { nodePlatform } from "../../../src/apps/node/platform.js";
 import { curveSize, lineSweep } from "../../../src/compute/process/process.js";
 import { hasPackagedChromium } from "../../../tools/swiftshader.ts";
@@ -109,7 +109,7 @@ describe.each([
   });
 
   test("lanes, with dividends and zooms", async () => {
-    const [batch, pass] = [new LaneBatch(1, false, new Layout()), new LanePass()];
+    const [batch, pass] = [new LaneBatch(1, false, new LaneLayout()), new LanePass()];
     const dividends = [0.3, 0.8].map((time) => ({ time, amount: 1 }));
     for (let k = 0; k < 24; k++) {
       const terms = { ...PUT, spot: 30 + k, dividendYield: 0.03, dividends: k % 3 ? dividends : [] };

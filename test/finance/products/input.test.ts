@@ -2,7 +2,7 @@ import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { describeProducts, InputError, priceProduct, termSheetFromFields } from "../../../src/node.js";
-import { Calendar } from "../../../src/finance/products/schedule.js";
+import { Dates } from "../../../src/finance/products/schedule.js";
 import { expectWithin, mesoprice, useEngine, useFolder } from "../../support/index.js";
 
 const cpu = useEngine({ backend: "cpu" });
@@ -92,7 +92,7 @@ test.each([
   [["-1w", "2026-06-18", "3d", 20260701 + ""], "2026-06-11 2026-06-18 2026-06-21 2026-07-01"],
 ])("the schedule %j", (schedule, dates) => {
   for (const today of ["2026-06-18", "2026-06-18 10:30"].slice(0, Array.isArray(schedule) ? 1 : 2)) {
-    const calendar = new Calendar(today);
+    const calendar = new Dates(today);
     expect(calendar.times(schedule, "times").map((time) => calendar.describe(time).slice(0, 10))).toEqual(
       dates.split(" "),
     );

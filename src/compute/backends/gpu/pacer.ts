@@ -6,10 +6,10 @@ const MOST_LATENCY = 500;
 export interface Latency {
   readonly milliseconds: number;
   /** Asks for it to be measured again. True if that will happen before the next submit. */
-  doubt(): boolean;
+  measureAgain(): boolean;
 }
 
-const NO_LATENCY: Latency = { milliseconds: 0, doubt: () => false };
+const NO_LATENCY: Latency = { milliseconds: 0, measureAgain: () => false };
 
 /** Sizes submits by how long earlier ones took. It decides only when work runs, never what it computes. */
 export class Pacer {
@@ -36,7 +36,7 @@ export class Pacer {
     // A smaller submit would not shorten the wait for its answer, so that wait comes on top, with as much work again.
     const waited = Math.min(MOST_LATENCY, this.latency.milliseconds);
     const target = TARGET_MILLISECONDS + 2 * waited;
-    if (elapsed > 1.25 * target && this.latency.doubt()) return result;
+    if (elapsed > 1.25 * target && this.latency.measureAgain()) return result;
     if (elapsed > 2 * waited + 1) this.pace = cost / (elapsed - waited);
     // A small submit says little about throughput.
     if (cost >= this.budget / 2 || elapsed > target) {

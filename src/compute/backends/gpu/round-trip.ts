@@ -18,13 +18,13 @@ export class RoundTrip implements Latency {
     private readonly readNothing: () => Promise<unknown>,
   ) {}
 
-  doubt(): boolean {
+  measureAgain(): boolean {
     if (!this.gate && performance.now() - this.measuredAt > FRESH_MILLISECONDS) this.gate = this.measure();
     return this.gate !== undefined;
   }
 
   async known(): Promise<number> {
-    if (this.doubt()) await this.gate;
+    if (this.measureAgain()) await this.gate;
     return this.milliseconds;
   }
 

@@ -34,7 +34,7 @@ export const STRETCH_FIELDS = {
   endStep: "u32",
 } as const;
 
-export type Stretch = { key: Key } & Record<Exclude<keyof typeof STRETCH_FIELDS, "key">, number>;
+export type StepRange = { key: Key } & Record<Exclude<keyof typeof STRETCH_FIELDS, "key">, number>;
 
 export interface Stepper {
   /** No realization takes more steps than this. */
@@ -45,7 +45,7 @@ export interface Stepper {
   /** Whether it reads one buffer and writes another. */
   swaps: boolean;
   /** Uploads its tables for one submit, and returns what records a stretch. */
-  bind(recorder: Recorder): (stretch: Stretch, before: GPUBuffer, after: GPUBuffer) => void;
+  bind(recorder: Recorder): (stretch: StepRange, before: GPUBuffer, after: GPUBuffer) => void;
 }
 
 /** Sweeps leave a constant alone, so taking one off keeps f32's digits for the curve's shape. */

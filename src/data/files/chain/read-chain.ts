@@ -16,19 +16,19 @@ import { attempt, type OpenFile, Row } from "../fields/row.js";
 import type { OpenSheet, Quote, SheetRow } from "../sheet.js";
 import { PRICE_ROLES } from "../tables/synonyms.js";
 import type { DataRecord, Table } from "../tables/table.js";
-import { impliedMarket, type Slice } from "../../parity/implied-market.js";
+import { impliedMarket, type ExpirySlice } from "../../parity/implied-market.js";
 import { settleMorningSeries } from "../../parity/morning-series.js";
 import { CHAIN_NOTICES } from "./notices.js";
 import { type Draft, draftOf, type Holding, holdingOf, type SliceMarket } from "./quotes.js";
 import { inconsistenciesIn } from "../../parity/consistency.js";
-import { slicesOf, type Snapshot, snapshotsOf, takeSpotsFrom } from "./snapshots.js";
+import { slicesOf, type QuoteSet, snapshotsOf, takeSpotsFrom } from "./snapshots.js";
 import { settleUnits } from "./units.js";
 
 /** Snapshots that get notes of their own. */
 const MOST_NOTED = 8;
 
 function giveSpots(
-  snapshots: Snapshot[],
+  snapshots: QuoteSet[],
   holdings: Holding[],
   { options, spot }: OpenFile,
   notes: Notice[],
@@ -52,7 +52,7 @@ function giveSpots(
   for (const draft of snapshots[0].drafts) draft.spot = options.spot ?? draft.spot ?? stated?.value;
 }
 
-function describeMarket(slices: Slice[], isFuture: boolean, label: string): Notice[] {
+function describeMarket(slices: ExpirySlice[], isFuture: boolean, label: string): Notice[] {
   const live = slices.filter(({ expiry }) => expiry > 0);
   const fitted = live.filter(({ forward }) => forward !== undefined);
   const open = (["rate", "dividendYield"] as const)

@@ -5,7 +5,7 @@ import { isoDate } from "../../../base/calendar/dates.js";
 import { clockText } from "../../../base/calendar/times.js";
 import type { Draft, Holding } from "./quotes.js";
 
-export interface Snapshot {
+export interface QuoteSet {
   drafts: Draft[];
   underlying?: string;
   /** For notes. Empty if the file has no other. */
@@ -54,7 +54,7 @@ function splitBySpot(drafts: Draft[]): Draft[][] {
   );
 }
 
-export function snapshotsOf(drafts: Draft[], clock: Clock): Snapshot[] {
+export function snapshotsOf(drafts: Draft[], clock: Clock): QuoteSet[] {
   mergeSeries(drafts);
   const dayOf = ({ stamp }: Draft): number | undefined => stamp && clock.dayOf(stamp);
   const parts = groupBy(drafts, ({ quote }) => quote.underlying)
@@ -66,11 +66,11 @@ export function snapshotsOf(drafts: Draft[], clock: Clock): Snapshot[] {
     ({ stamp }) =>
       stamp && `${isoDate(Math.round(stamp.day))}${stamp.time ? ` ${clockText(stamp.time.minutes)}` : ""}`,
   ];
-  const telling = namers.filter((nameOf) => new Set(parts.map(([first]) => nameOf(first))).size > 1);
+  const distinctive = namers.filter((nameOf) => new Set(parts.map(([first]) => nameOf(first))).size > 1);
   return parts.map((part) => ({
     drafts: part,
     underlying: part[0].quote.underlying,
-    label: telling.flatMap((nameOf) => nameOf(part[0]) ?? []).join(" "),
+    label: distinctive.flatMap((nameOf) => nameOf(part[0]) ?? []).join(" "),
   }));
 }
 
@@ -82,7 +82,7 @@ export function slicesOf(drafts: Draft[]): Draft[][] {
 }
 
 /** Gives options without a spot that of their stock's row, or of the first future that outlasts them. */
-export function takeSpotsFrom(holdings: Holding[], snapshots: Snapshot[]): Set<number> {
+export function takeSpotsFrom(holdings: Holding[], snapshots: QuoteSet[]): Set<number> {
   const byTicker = new Map<string, Holding[]>();
   for (const holding of holdings)
     for (const ticker of holding.tickers)

@@ -9,7 +9,7 @@ import { CHAIN_NOTICES } from "./notices.js";
 import { allPairs, type Pair, roughForward, slopesOf } from "../../parity/pairs.js";
 import { type Draft, tidy } from "./quotes.js";
 import { europeanVolatility } from "../../parity/approximate-volatility.js";
-import { slicesOf, type Snapshot } from "./snapshots.js";
+import { slicesOf, type QuoteSet } from "./snapshots.js";
 
 /** Median volatilities, with bare expiries as years: below the first they must be days, and below the second they may be. */
 const TOO_CALM = { surely: 0.025, perhaps: 0.05 };
@@ -25,7 +25,7 @@ function firstPairs(drafts: Draft[], least: number): Pair[] | undefined {
 }
 
 /** The fall of C − P for each unit of strike, which is about 1 if both are in one unit, and where C − P is zero. */
-function parityLine({ drafts }: Snapshot): { slope: number; strike: number } | undefined {
+function parityLine({ drafts }: QuoteSet): { slope: number; strike: number } | undefined {
   const pairs = firstPairs(drafts, 2);
   if (!pairs) return undefined;
   const slope = median(slopesOf(pairs));
@@ -114,7 +114,7 @@ function priceScaleOf(drafts: Draft[], line: ReturnType<typeof parityLine>, isCo
   );
 }
 
-function areDays(snapshots: Snapshot[]): boolean {
+function areDays(snapshots: QuoteSet[]): boolean {
   const bare = snapshots.flatMap(({ drafts }) => drafts.filter(({ isBare }) => isBare));
   if (
     bare.some(({ quote }) => quote.expiry > LONGEST_EXPIRY) &&
@@ -172,7 +172,7 @@ function settleVendorVolatilities(drafts: Draft[]): void {
 /** A file has one set of units, so its largest snapshot decides for all. */
 export function settleUnits(
   drafts: Draft[],
-  snapshots: Snapshot[],
+  snapshots: QuoteSet[],
   options: SheetOptions,
   isCoin: boolean,
   notes: Notice[],

@@ -12,9 +12,9 @@ import { isCoinTicker } from "../listings.js";
 import type { SheetOptions } from "../sheet.js";
 import { type OptionSymbol, parseSymbol } from "../symbols.js";
 import type { Role } from "../tables/synonyms.js";
-import type { Section, Table } from "../tables/table.js";
+import type { SectionTitle, Table } from "../tables/table.js";
 import { type FileName, readFileName } from "./file-name.js";
-import { Calendar, decimalMarkOf } from "./number-and-date-formats.js";
+import { DateReader, decimalMarkOf } from "./number-and-date-formats.js";
 import { closeOf, dateOption, namedQuoteDate, stampIn } from "./quote-date.js";
 import { type Stated, statedDate, statedSpot } from "./stated-spot-and-date.js";
 
@@ -24,9 +24,9 @@ const SAMPLE_ROWS = 500;
 export class FileFacts {
   readonly name: FileName;
   readonly mark: DecimalMark;
-  readonly calendar: Calendar;
+  readonly calendar: DateReader;
   readonly clock: Clock;
-  readonly sections: Section[];
+  readonly sections: SectionTitle[];
   /** Those of a sample of the rows. */
   readonly symbols: OptionSymbol[];
   /** Whether these are options on a coin, which trade at all hours. */
@@ -56,7 +56,7 @@ export class FileFacts {
   ) {
     this.name = readFileName(options.name);
     this.mark = options.decimal ?? (isTyped ? "point" : decimalMarkOf(table, delimiter, notices));
-    this.calendar = new Calendar(table, this.mark, notices, this.name, options.dateOrder);
+    this.calendar = new DateReader(table, this.mark, notices, this.name, options.dateOrder);
     this.sections = [...new Set(table.data.map(({ section }) => section))];
     this.symbols = [...this.distinct("symbol"), ...this.distinct("description")].flatMap(
       (text) => parseSymbol(text) ?? [],

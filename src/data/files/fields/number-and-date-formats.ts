@@ -36,22 +36,22 @@ function* cellsOf(
 
 export function decimalMarkOf(table: Table, delimiter: string, notes: Notice[]): DecimalMark {
   const votes = { point: 0, comma: 0 };
-  let doubt: { text: string; line: number } | undefined;
+  let unclear: { text: string; line: number } | undefined;
   for (const { text, line, isUsed } of cellsOf(table, () => true)) {
     const mark = markShownBy(text);
-    if (mark === "either") doubt ??= isUsed ? { text, line } : undefined;
+    if (mark === "either") unclear ??= isUsed ? { text, line } : undefined;
     else if (mark && ++votes[mark] > ENOUGH_VOTES) break;
   }
   if (votes.comma > votes.point) {
     notes.push(FILE_NOTICES.decimalCommas());
     return "comma";
   }
-  if (votes.point > 0 || !doubt || delimiter === ",") return "point";
-  const problem = `is unclear: ${doubt.text} on line ${doubt.line} could have a decimal mark or a thousands separator`;
+  if (votes.point > 0 || !unclear || delimiter === ",") return "point";
+  const problem = `is unclear: ${unclear.text} on line ${unclear.line} could have a decimal mark or a thousands separator`;
   throw new InputError("decimal", undefined, `${problem}. Set --decimal point or --decimal comma`);
 }
 
-export class Calendar {
+export class DateReader {
   private readonly known = new Map<string, Readings | undefined>();
   private order?: DateOrder | "unknown";
 

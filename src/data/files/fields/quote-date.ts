@@ -12,7 +12,7 @@ import { mustBe } from "../../../base/common/errors.js";
 import type { Notice } from "../../../base/common/notices.js";
 import type { FileName } from "./file-name.js";
 import { FILE_NOTICES } from "../notices.js";
-import type { Calendar } from "./number-and-date-formats.js";
+import type { DateReader } from "./number-and-date-formats.js";
 import type { SheetOptions } from "../sheet.js";
 import type { Stated } from "./stated-spot-and-date.js";
 
@@ -47,7 +47,7 @@ export function namedQuoteDate({ dates }: FileName, expiries: Readings[]): Readi
 
 export function stampIn(
   stated: Stated<Readings> | undefined,
-  calendar: Calendar,
+  calendar: DateReader,
   options: SheetOptions,
   note: (notice: Notice) => void,
 ): (hint?: number) => Moment | undefined {

@@ -53,7 +53,7 @@ export function attempt<T>(entry: DataRecord, read: () => T): T | { error: strin
 }
 
 /** The time to an expiry. */
-export interface Term {
+export interface TimeToExpiry {
   /** Actual/365; negative for an option that has expired. */
   years: number;
   /** The same for options that expire together. */
@@ -99,7 +99,7 @@ export class Row extends Cells {
     return type;
   }
 
-  term(): Term {
+  term(): TimeToExpiry {
     const { file, symbol } = this;
     const written = this.field("expiry");
     if (!written) throw mustBe("expiry", undefined, "years or a date");

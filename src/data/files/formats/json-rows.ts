@@ -1,6 +1,6 @@
 // Lays out JSON as a table. Each kind of file has its own way to find the rows, and one flattener makes their cells.
 import { describeValue } from "../../../base/common/errors.js";
-import { isObject } from "../../../finance/input/fields.js";
+import { isObject } from "../../../base/common/schemas.js";
 import { findDate } from "../../../base/calendar/dates.js";
 import { CONTRACT_FIELDS } from "../../../finance/input/parse-contract.js";
 import { wordsOf } from "../tables/header-words.js";

@@ -5,7 +5,7 @@ import type { Row } from "../fields/row.js";
 import { futureMultiplierOf, tickerOf, USUAL_MULTIPLIER } from "../listings.js";
 import type { Position } from "../sheet.js";
 import { DIRECTION } from "../tables/column-values.js";
-import type { Line } from "./lines.js";
+import type { StatementLine } from "./lines.js";
 import { POSITION_NOTICES } from "./notices.js";
 
 /** Contract sizes have few digits. */
@@ -45,7 +45,7 @@ export function currencyOf(row: Row): string | undefined {
 }
 
 /** The round multiplier that makes quantity × price the stated value, unless `expected` does that about as well. */
-function multiplierByValue({ value }: Line, amount: number, expected = NaN): number | undefined {
+function multiplierByValue({ value }: StatementLine, amount: number, expected = NaN): number | undefined {
   const ratio = Math.abs((value ?? NaN) / amount);
   if (!(ratio > 0 && ratio < 1e9) || (ratio < 1.6 * expected && expected < 1.6 * ratio)) return undefined;
   const power = 10 ** Math.floor(Math.log10(ratio * 1.02));
@@ -57,7 +57,7 @@ function multiplierByValue({ value }: Line, amount: number, expected = NaN): num
 
 /** Its sources in order: the options, a column, the description, the market value, the listing, and the usual 100. */
 export function multiplierOf(
-  line: Line,
+  line: StatementLine,
   { kind, underlying, quantity }: Position,
   price: number | undefined,
 ): number {

@@ -6,7 +6,7 @@ import { isFutureSymbol } from "../listings.js";
 import type { Layout } from "../tables/layout.js";
 import { parseType } from "../tables/synonyms.js";
 
-export interface Line {
+export interface StatementLine {
   row: Row;
   kind: "option" | "stock" | "future" | "cash" | "total" | "lot" | "trade" | "unmodelled";
   name: string;
@@ -44,7 +44,12 @@ function activityAmong(layouts: readonly Layout[]): Set<Layout> {
   return new Set(found.length < layouts.length ? found : []);
 }
 
-function kindOf(row: Row, name: string, title: string, value: number | undefined): Line["kind"] | undefined {
+function kindOf(
+  row: Row,
+  name: string,
+  title: string,
+  value: number | undefined,
+): StatementLine["kind"] | undefined {
   const classes = [row.text("assetClass"), row.text("type")].map((text) => text ?? "");
   const [quantity, price] = [
     row.text("quantity"),
@@ -95,9 +100,9 @@ function kindOf(row: Row, name: string, title: string, value: number | undefined
   return isFutureSymbol(name) ? "future" : "stock";
 }
 
-export function linesOf(file: OpenFile): Line[] {
+export function linesOf(file: OpenFile): StatementLine[] {
   const activity = activityAmong(file.table.layouts);
-  const lines: Line[] = [];
+  const lines: StatementLine[] = [];
   let [title, part, layout, group]: [string, number, Layout?, string?] = ["", 0];
   for (const entry of file.table.lines) {
     if (entry.layout !== layout) [layout, title, group, part] = [entry.layout, "", undefined, part + 1];
@@ -128,7 +133,8 @@ export function linesOf(file: OpenFile): Line[] {
     if (kind !== undefined && (entry.isData || kind === "total" || kind === "cash"))
       lines.push({ row, kind, name, value, part });
   }
-  const isLot = ({ row }: Line): boolean => /^(?:tax.?|open.?)?lots?$/i.test(row.text("detail") ?? "");
+  const isLot = ({ row }: StatementLine): boolean =>
+    /^(?:tax.?|open.?)?lots?$/i.test(row.text("detail") ?? "");
   const hasSummaries = lines.some(
     (line) =>
       !isLot(line) && line.row.text("detail") !== undefined && line.kind !== "trade" && line.kind !== "total",

@@ -12,21 +12,21 @@ import { attempt, type OpenFile } from "../fields/row.js";
 import { conventionsOf, tickerOf } from "../listings.js";
 import type { Position } from "../sheet.js";
 import { costOf, currencyOf, multiplierOf, priceIn, quantityOf } from "./holding.js";
-import { type Line, linesOf } from "./lines.js";
+import { type StatementLine, linesOf } from "./lines.js";
 import { POSITION_NOTICES } from "./notices.js";
-import { type Held, reconciled } from "./reconcile.js";
+import { type PositionOnLine, reconciled } from "./reconcile.js";
 import { giveSpots } from "./spots.js";
 
 /** Marks below this share of a coin's spot, and below 1, are in the coin. */
 const COIN_MARK = 1e-3;
 
 /** A fault of the row becomes the position's error, if it is the first. */
-function guarded({ line, position }: Held, read: () => void): void {
+function guarded({ line, position }: PositionOnLine, read: () => void): void {
   const outcome = attempt(line.row.entry, read);
   if (outcome) position.error ??= outcome.error;
 }
 
-function heldIn(line: Line, kind: Position["kind"]): Held {
+function heldIn(line: StatementLine, kind: Position["kind"]): PositionOnLine {
   const { row } = line;
   const ticker = row.underlying() ?? row.group ?? (kind === "option" ? "" : line.name);
   const underlying = kind === "option" ? conventionsOf(ticker, row.symbol).ticker : tickerOf(ticker);
@@ -45,7 +45,7 @@ function heldIn(line: Line, kind: Position["kind"]): Held {
     ...(currency && { currency }),
     error: undefined,
   };
-  const held: Held = { line, position };
+  const held: PositionOnLine = { line, position };
   // The options need a stock's price even if its quantity is faulty, and a failed row still shows its quantity.
   guarded(held, () => void (position.quantity = quantityOf(row)));
   guarded(held, () => {
@@ -64,7 +64,7 @@ function heldIn(line: Line, kind: Position["kind"]): Held {
   return held;
 }
 
-function readOption({ line: { row }, position }: Held, isOnFuture: boolean): void {
+function readOption({ line: { row }, position }: PositionOnLine, isOnFuture: boolean): void {
   const { options, clock } = row.file;
   const { years, day, stamp } = row.term();
   if (stamp && day !== undefined) [position.date, position.expiryDate] = [clock.textOf(stamp), isoDate(day)];
@@ -101,7 +101,7 @@ function readOption({ line: { row }, position }: Held, isOnFuture: boolean): voi
 }
 
 /** Finishes the holdings of one underlying, which all have their spots. */
-function readGroup(group: Held[], { note }: OpenFile): void {
+function readGroup(group: PositionOnLine[], { note }: OpenFile): void {
   const { underlying } = group[0].position;
   const isOnFuture =
     underlying !== "" &&
@@ -136,9 +136,10 @@ function readGroup(group: Held[], { note }: OpenFile): void {
   }
 }
 
-function noteLeftOut(lines: Line[], { note }: OpenFile): void {
-  const of = (...kinds: Line["kind"][]): Line[] => lines.filter(({ kind }) => kinds.includes(kind));
-  const numbers = (some: Line[]): { lines: number[] } => ({
+function noteLeftOut(lines: StatementLine[], { note }: OpenFile): void {
+  const of = (...kinds: StatementLine["kind"][]): StatementLine[] =>
+    lines.filter(({ kind }) => kinds.includes(kind));
+  const numbers = (some: StatementLine[]): { lines: number[] } => ({
     lines: some.slice(0, 100).map(({ row }) => row.entry.record.line),
   });
   const [cash, activity, others] = [of("cash", "total"), of("lot", "trade"), of("unmodelled")];

@@ -3,11 +3,11 @@ import { groupBy } from "../../../base/common/collections.js";
 import type { Notice } from "../../../base/common/notices.js";
 import { sumOf } from "../../../base/numerics/arrays.js";
 import type { Position } from "../sheet.js";
-import type { Line } from "./lines.js";
+import type { StatementLine } from "./lines.js";
 import { POSITION_NOTICES } from "./notices.js";
 
-export interface Held {
-  line: Line;
+export interface PositionOnLine {
+  line: StatementLine;
   position: Position;
   /** Of one share, as the row states it. */
   price?: number;
@@ -16,9 +16,9 @@ export interface Held {
 /** A value may rest on a mark where the price is the last trade's; prices may be rounded to cents, and values to units. */
 const SLACK = { share: 0.02, price: 0.005, value: 0.51 };
 
-const lineOf = ({ row }: Line): number => row.entry.record.line;
+const lineOf = ({ row }: StatementLine): number => row.entry.record.line;
 
-function rowsAgainstValues(held: Held[]): { checked: number; notices: Notice[] } {
+function rowsAgainstValues(held: PositionOnLine[]): { checked: number; notices: Notice[] } {
   const compared = held.flatMap(({ line, position: { kind, quantity, multiplier, error }, price }) => {
     if (line.value === undefined || price === undefined || error !== undefined) return [];
     const [ours, stated] = [quantity * multiplier * price, line.value];
@@ -43,7 +43,7 @@ function rowsAgainstValues(held: Held[]): { checked: number; notices: Notice[] }
 }
 
 /** A total is of the rows since the last total, since the last title, or of all; with cash and futures, or without. */
-function rowsAgainstTotals(lines: Line[]): { checked: number; notices: Notice[] } {
+function rowsAgainstTotals(lines: StatementLine[]): { checked: number; notices: Notice[] } {
   const notices: Notice[] = [];
   const empty = (): Record<"holdings" | "cash" | "future" | "rows", number> => ({
     holdings: 0,
@@ -84,8 +84,8 @@ function rowsAgainstTotals(lines: Line[]): { checked: number; notices: Notice[] 
 }
 
 /** Rows of one security of which the first is the sum of the others, as a holding is of its lots. */
-function splitHoldings(held: Held[]): Held[] {
-  const keyOf = ({ line, position }: Held): string =>
+function splitHoldings(held: PositionOnLine[]): PositionOnLine[] {
+  const keyOf = ({ line, position }: PositionOnLine): string =>
     `${line.name} ${position.strike} ${position.contract?.type} ${position.contract?.expiry} ${line.row.text("account")}`;
   return groupBy(
     held.filter(({ line, position }) => line.value !== undefined && position.quantity !== 0),
@@ -96,7 +96,11 @@ function splitHoldings(held: Held[]): Held[] {
 }
 
 /** Returns the holdings that count. Rows that repeat others are dropped only where that makes the totals right. */
-export function reconciled(lines: Line[], all: Held[], note: (notice: Notice) => void): Held[] {
+export function reconciled(
+  lines: StatementLine[],
+  all: PositionOnLine[],
+  note: (notice: Notice) => void,
+): PositionOnLine[] {
   const repeats = new Set(splitHoldings(all).map(({ line }) => line));
   const [asRead, without] = [lines, lines.filter((line) => !repeats.has(line))].map(rowsAgainstTotals);
   const areLots = without.checked > asRead.checked;

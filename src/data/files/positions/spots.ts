@@ -5,10 +5,10 @@ import { median } from "../../../base/numerics/statistics.js";
 import { attempt, type OpenFile } from "../fields/row.js";
 import { tickerOf } from "../listings.js";
 import { POSITION_NOTICES } from "./notices.js";
-import type { Held } from "./reconcile.js";
+import type { PositionOnLine } from "./reconcile.js";
 
 /** A call and a put of one strike and expiry are the forward between them. */
-function spotByParity(group: Held[], { options }: OpenFile): number | undefined {
+function spotByParity(group: PositionOnLine[], { options }: OpenFile): number | undefined {
   const marked = group.filter(
     ({ position }) => position.kind === "option" && position.mark && !position.error,
   );
@@ -33,7 +33,7 @@ function spotByParity(group: Held[], { options }: OpenFile): number | undefined 
   return median(spots) > 0 ? median(spots) : undefined;
 }
 
-export function giveSpots(held: Held[], file: OpenFile): void {
+export function giveSpots(held: PositionOnLine[], file: OpenFile): void {
   const { options, spot: stated, note } = file;
   const named = [...new Set(held.map(({ position }) => position.underlying).filter(Boolean))];
   const single = options.spot ?? options.market?.spot;

@@ -4,10 +4,10 @@ import { findDate, findMoment } from "../../../base/calendar/dates.js";
 import { wordsOf } from "./header-words.js";
 import { contentOf } from "../formats/csv.js";
 import { parseSymbol } from "../symbols.js";
-import { type Meaning, type Meanings, parseType, type Role, sideNamedBy } from "./synonyms.js";
+import { type HeaderMeaning, type Meanings, parseType, type Role, sideNamedBy } from "./synonyms.js";
 import { findTime } from "../../../base/calendar/times.js";
 
-export interface Column extends Meaning {
+export interface FileColumn extends HeaderMeaning {
   index: number;
   name: string;
 }
@@ -33,8 +33,12 @@ const hasTimeOfDay = (cell: string): boolean =>
 const mostly = (cells: string[], test: (cell: string) => unknown): boolean =>
   cells.filter(test).length > cells.length / 2;
 
-function corrected(column: Column, cells: string[], { kind, hasPositions }: Meanings): Column | undefined {
-  const as = (role: Role): Column => ({ ...column, role });
+function corrected(
+  column: FileColumn,
+  cells: string[],
+  { kind, hasPositions }: Meanings,
+): FileColumn | undefined {
+  const as = (role: Role): FileColumn => ({ ...column, role });
   if (column.isChosen) return column;
   if (cells.length === 0) return { ...column, rank: column.rank + EMPTY };
   if (
@@ -92,10 +96,10 @@ function corrected(column: Column, cells: string[], { kind, hasPositions }: Mean
 
 /** Of unnamed columns of dates, the latest is the expiry, and a day on which all the others agree is that of the quotes. */
 function datedColumns(
-  unnamed: Column[],
-  cellsOf: (column: Column) => string[],
+  unnamed: FileColumn[],
+  cellsOf: (column: FileColumn) => string[],
   has: (role: Role) => boolean,
-): Column[] {
+): FileColumn[] {
   const dated = unnamed
     .filter((column) => !OTHER_DATES.test(wordsOf(column.name).join()))
     .map((column) => ({
@@ -119,19 +123,19 @@ function datedColumns(
 
 /** `named` are the columns whose headers are known, and `sample` some of the rows under them. */
 export function withValues(
-  named: Column[],
+  named: FileColumn[],
   names: string[],
   sample: string[][],
   meanings: Meanings,
-): Column[] {
+): FileColumn[] {
   const filled = names.map((_, index) =>
     sample.map((row) => contentOf(row[index])).filter((cell) => !isMissing(cell)),
   );
-  const cellsOf = ({ index }: Column): string[] => filled[index];
+  const cellsOf = ({ index }: FileColumn): string[] => filled[index];
   const columns = named.flatMap((column) => corrected(column, cellsOf(column), meanings) ?? []);
   const has = (role: Role): boolean => columns.some((column) => column.role === role && column.rank < EMPTY);
   const unnamed = names
-    .map((name, index): Column => ({ name, index, role: "", rank: BY_VALUES, isPercent: false }))
+    .map((name, index): FileColumn => ({ name, index, role: "", rank: BY_VALUES, isPercent: false }))
     .filter(({ index }) => filled[index].length > 0 && !named.some((column) => column.index === index));
   if (!has("symbol") && !has("description"))
     for (const column of unnamed.filter((each) => mostly(cellsOf(each), parseSymbol)))
@@ -142,7 +146,7 @@ export function withValues(
   const typed =
     has("type") || has("symbol") ? undefined : unnamed.find((column) => holdsTypes(cellsOf(column)));
   // A column of few codes, under a header that says so, names the underlyings.
-  const isCodes = (column: Column): boolean =>
+  const isCodes = (column: FileColumn): boolean =>
     wordsOf(column.name).includes("symbol") &&
     !/exch|m[ae]r?ke?t|curr|venue|cond/i.test(column.name) &&
     cellsOf(column).every((cell) => cell.length > 2 && !parseSymbol(cell)) &&

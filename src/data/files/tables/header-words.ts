@@ -48,8 +48,10 @@ export function wordsOf(header: string): string[] {
     .map((word) => PLAIN.get(word) ?? word);
 }
 
-/** The same for all headers with the same telling words. "Price" tells only where it stands alone. */
+/** The same for all headers with the same distinctive words. "Price" tells only where it stands alone. */
 export function signatureOf(words: readonly string[]): string {
-  const telling = [...new Set(words)].filter((word) => !FILLERS.has(word));
-  return (telling.length > 1 ? telling.filter((word) => word !== "price") : telling).sort().join(" ");
+  const distinctive = [...new Set(words)].filter((word) => !FILLERS.has(word));
+  return (distinctive.length > 1 ? distinctive.filter((word) => word !== "price") : distinctive)
+    .sort()
+    .join(" ");
 }

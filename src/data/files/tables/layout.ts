@@ -1,5 +1,5 @@
 // From a header row to where each field stands, once for a stacked file and twice for calls beside puts.
-import { type Column, EMPTY, withValues } from "./column-values.js";
+import { type FileColumn, EMPTY, withValues } from "./column-values.js";
 import { contentOf } from "../formats/csv.js";
 import { parseSymbol } from "../symbols.js";
 import { isOwnRole, type Meanings, parseType, PRICE_ROLES, type Role } from "./synonyms.js";
@@ -7,7 +7,7 @@ import { isOwnRole, type Meanings, parseType, PRICE_ROLES, type Role } from "./s
 /** The columns of one option in a row. */
 export interface Side {
   type?: "call" | "put";
-  columns: Map<Role, Column>;
+  columns: Map<Role, FileColumn>;
 }
 
 export interface Layout {
@@ -19,10 +19,10 @@ export interface Layout {
   /** Whether nothing but custom says that the calls are on the left. */
   sidesAssumed: boolean;
   /** Columns that lost their role to another of just the same name. */
-  rivals: Column[];
+  rivals: FileColumn[];
 }
 
-function recognize(cells: string[], meanings: Meanings): Column[] {
+function recognize(cells: string[], meanings: Meanings): FileColumn[] {
   return cells.flatMap((cell, index) => {
     const name = contentOf(cell);
     const meaning = meanings.of(name);
@@ -44,17 +44,17 @@ export function headerScore(cells: string[], meanings: Meanings): number {
   return isKeyed && roles.size >= 2 ? roles.size + (roles.has("strike") ? 10 : 0) : 0;
 }
 
-function best(columns: Column[]): Map<Role, Column> {
-  const chosen = new Map<Role, Column>();
+function best(columns: FileColumn[]): Map<Role, FileColumn> {
+  const chosen = new Map<Role, FileColumn>();
   for (const column of columns)
     if (column.rank < (chosen.get(column.role)?.rank ?? Infinity)) chosen.set(column.role, column);
   return chosen;
 }
 
 /** The index at which the second option's columns begin, if price columns repeat. */
-function divide(columns: Column[]): number | undefined {
+function divide(columns: FileColumn[]): number | undefined {
   const prices = columns.filter(({ role }) => PRICE_ROLES.includes(role));
-  const isRepeat = (column: Column, among: Column[]): boolean =>
+  const isRepeat = (column: FileColumn, among: FileColumn[]): boolean =>
     among.some(
       (other) =>
         other.index < column.index &&
@@ -82,9 +82,9 @@ export function layoutOf(
   const names = cells.map(contentOf);
   const { kind } = meanings;
   const columns = withValues(recognize(cells, meanings), names, sample, meanings);
-  const isOwn = ({ role }: Column): boolean => isOwnRole(role);
+  const isOwn = ({ role }: FileColumn): boolean => isOwnRole(role);
   const shared = best(columns.filter((column) => !isOwn(column)));
-  const sideOf = (type: Side["type"], own: Column[]): Side => ({
+  const sideOf = (type: Side["type"], own: FileColumn[]): Side => ({
     type,
     columns: new Map([...shared, ...best(own)]),
   });

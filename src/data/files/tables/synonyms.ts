@@ -105,7 +105,7 @@ export const POSITION_ROLES = Object.keys(POSITIONS);
 /** A shared role, one of a kind of sheet, or a model's parameter. */
 export type Role = string;
 
-export interface Meaning {
+export interface HeaderMeaning {
   role: Role;
   rank: number;
   /** Set by a header such as "Call Bid". */
@@ -164,7 +164,7 @@ export function sideNamedBy(words: string[]): { side: "call" | "put"; rest: stri
 export class Meanings {
   private readonly names;
   private readonly phrases;
-  private readonly known = new Map<string, Meaning | undefined>();
+  private readonly known = new Map<string, HeaderMeaning | undefined>();
 
   constructor(
     readonly kind: SheetKind,
@@ -184,13 +184,13 @@ export class Meanings {
     ];
   }
 
-  of(header: string): Meaning | undefined {
+  of(header: string): HeaderMeaning | undefined {
     if (this.known.size > 4096) this.known.clear();
     if (!this.known.has(header)) this.known.set(header, this.find(header));
     return this.known.get(header);
   }
 
-  private find(header: string): Meaning | undefined {
+  private find(header: string): HeaderMeaning | undefined {
     const isPercent = /%|percent|pct/i.test(header);
     const [field] =
       Object.entries(this.chosen).find(([, name]) => name.trim().toLowerCase() === header.toLowerCase()) ??
@@ -206,7 +206,7 @@ export class Meanings {
       : undefined;
   }
 
-  private byName(header: string): Omit<Meaning, "isPercent"> | undefined {
+  private byName(header: string): Omit<HeaderMeaning, "isPercent"> | undefined {
     // A unit in brackets, and the ".1" that pandas gives a repeated name, carry no meaning; "(days)" does.
     const name = header
       .normalize("NFKC")
@@ -230,7 +230,7 @@ export class Meanings {
     return undefined;
   }
 
-  private byWords(header: string): Omit<Meaning, "isPercent"> | undefined {
+  private byWords(header: string): Omit<HeaderMeaning, "isPercent"> | undefined {
     const words = wordsOf(header.replace(/[._]\d$|percent|pct|\([A-Z]{3}\)/g, ""));
     // A lone "Vol" among quotes is the volume.
     if (/^(?:(?:calls?|puts?|[cp]e?)[ _]?)?vol(?:\.\d)?$/i.test(header)) return undefined;

@@ -8,7 +8,7 @@ import { parseSymbol } from "../symbols.js";
 import { type Meanings, parseType, PRICE_ROLES } from "./synonyms.js";
 
 /** What the last section title said. */
-export interface Section {
+export interface SectionTitle {
   type?: "call" | "put";
   expiry?: Readings;
 }
@@ -16,7 +16,7 @@ export interface Section {
 export interface DataRecord {
   record: TextRecord;
   layout: Layout;
-  section: Section;
+  section: SectionTitle;
 }
 
 export interface Table {
@@ -55,7 +55,7 @@ function isData({ cells }: TextRecord, { names, sides }: Layout): boolean {
   );
 }
 
-function sectionAfter(section: Section, { cells }: TextRecord): Section {
+function sectionAfter(section: SectionTitle, { cells }: TextRecord): SectionTitle {
   const text = cells.map(contentOf).filter(Boolean).join(" ").slice(0, 1000);
   const types = new Set(text.toLowerCase().match(/\b(?:call|put)(?=s\b| options\b|$)/g));
   const date = findDate(text);
@@ -104,7 +104,7 @@ export function tableOf(records: TextRecord[], meanings: Meanings, isJson = fals
       : 1;
   const known = new Map<string, Layout>();
   let layout: Layout | undefined;
-  let section: Section = {};
+  let section: SectionTitle = {};
   let isForeign = false;
   records.forEach((record, index) => {
     const { cells } = record;

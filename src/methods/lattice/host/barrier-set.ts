@@ -3,7 +3,7 @@ import { continuousBarriersOf, type Problem } from "../../../finance/contract/pr
 import type { AtBarriers, BarrierConditions, Layers, Passage } from "./conditions.js";
 import { ContinuousBarrier, type Image } from "./continuous-barrier.js";
 import { mirror, type Reflection } from "./mirror.js";
-import type { Position } from "./section.js";
+import type { LatticeState } from "./section.js";
 
 export class BarrierSet implements BarrierConditions {
   /** The one below comes first. */
@@ -18,11 +18,11 @@ export class BarrierSet implements BarrierConditions {
     this.sides = continuousBarriersOf(problem).map((knockOut) => new ContinuousBarrier(knockOut, problem));
   }
 
-  beginSegment(position: Position, _: Layers, passage: Passage): void {
+  beginSegment(position: LatticeState, _: Layers, passage: Passage): void {
     this.renewImages(position, passage, []);
   }
 
-  beforeJumps(position: Position, [curves]: Layers): AtBarriers {
+  beforeJumps(position: LatticeState, [curves]: Layers): AtBarriers {
     const means = this.sides.map((side) => {
       const before = side.meansAtBarrier(position, curves);
       side.putRebates(position, curves);
@@ -31,7 +31,12 @@ export class BarrierSet implements BarrierConditions {
     return [means];
   }
 
-  afterBatch(position: Position, [curves]: Layers, passage: Passage, [before = []]: AtBarriers = []): void {
+  afterBatch(
+    position: LatticeState,
+    [curves]: Layers,
+    passage: Passage,
+    [before = []]: AtBarriers = [],
+  ): void {
     const byJumps = before.map((means, k) =>
       this.sides[k].meansAtBarrier(position, curves).map((mean, row) => mean - means[row]),
     );
@@ -39,18 +44,18 @@ export class BarrierSet implements BarrierConditions {
     this.impose(position, curves, mirror);
   }
 
-  impose(position: Position, curves: Float64Array, reflection: Reflection): void {
+  impose(position: LatticeState, curves: Float64Array, reflection: Reflection): void {
     this.sides.forEach((side, k) => side.impose(position, curves, this.images[k] ?? [], reflection));
   }
 
   /** The curves with rebates in place of images: a copy, unless there are no barriers. */
-  valuesOf(position: Position, curves: Float64Array, isKept = false): Float64Array {
+  valuesOf(position: LatticeState, curves: Float64Array, isKept = false): Float64Array {
     const values = this.sides.length > 0 ? curves.slice() : curves;
     for (const side of this.sides) side.putRebates(position, values, isKept);
     return values;
   }
 
-  private renewImages(position: Position, passage: Passage, byJumps: AtBarriers[number]): void {
+  private renewImages(position: LatticeState, passage: Passage, byJumps: AtBarriers[number]): void {
     // A barrier that stands on a node needs no image.
     if (position.lattice.barrierNode !== undefined) return;
     const inflow = this.inflow();

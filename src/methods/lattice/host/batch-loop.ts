@@ -8,14 +8,14 @@ import type { Conditions, Layers } from "./conditions.js";
 import { bendsAt } from "./edge.js";
 import { type Continuation, pooledMean } from "./continuation.js";
 import { batchesIn, type Pass } from "./pass.js";
-import { type Position, regrid, type Section, sectionOf } from "./section.js";
+import { type LatticeState, regrid, type Section, sectionOf } from "./section.js";
 
 export interface Observers {
   continuation: Continuation;
   /** Times at which to keep a section, besides today. */
   keep?: readonly number[];
   /** Sees the curves after the conditions at every batch end before today. */
-  watch?: (position: Position, curves: Float64Array) => void;
+  watch?: (position: LatticeState, curves: Float64Array) => void;
 }
 
 /** A pass that has been run. */
@@ -49,7 +49,7 @@ export function* batchLoop(
   let { lattice } = segments[segments.length - 1];
   let layers = conditions.terminal(lattice, shares.length);
   const kept = layers.map(() => new Map<number, Section>());
-  const keepSections = (position: Position): void =>
+  const keepSections = (position: LatticeState): void =>
     layers.forEach((curves, k) => kept[k].set(position.time, sectionOf(position, curves)));
   const pool = pooledMean(shares);
   const pooledLayers = (): Layers => layers.map((curves) => pool(curves).slice());
@@ -103,7 +103,7 @@ export function* batchLoop(
 
 /** Takes pooled curves from their position back to today by the exact mean; one simulated batch would be far noisier. */
 function* decayOf(
-  position: Position,
+  position: LatticeState,
   later: Section,
   layers: Layers,
   steps: number,

@@ -6,7 +6,7 @@ import type { Move } from "../../../compute/process/process.js";
 import { inNumeraire } from "./edge.js";
 import { exerciser, type Exerciser } from "./exercise.js";
 import type { Continuation } from "./continuation.js";
-import type { Position } from "./section.js";
+import type { LatticeState } from "./section.js";
 
 /** The curves of all groups, for the option and for any other that it depends on. */
 export type Layers = Float64Array[];
@@ -15,9 +15,9 @@ export type Layers = Float64Array[];
 export interface Conditions {
   terminal(lattice: Lattice, groups: number): Layers;
   /** Takes the curves back across a dividend at this time, if there is one. */
-  dividend?(position: Position, layers: Layers): Position;
+  dividend?(position: LatticeState, layers: Layers): LatticeState;
   /** Exercise, and the barriers. */
-  settle(position: Position, layers: Layers): void;
+  settle(position: LatticeState, layers: Layers): void;
   /** Absent where no barrier is continuous. */
   barriers?: BarrierConditions;
 }
@@ -27,11 +27,11 @@ export type AtBarriers = Float64Array[][];
 
 export interface BarrierConditions {
   /** Before the first batch of a segment, all of whose batches are like `passage`. */
-  beginSegment(position: Position, layers: Layers, passage: Passage): void;
+  beginSegment(position: LatticeState, layers: Layers, passage: Passage): void;
   /** Puts rebates beyond the barriers, and returns the values that were at them. */
-  beforeJumps(position: Position, layers: Layers): AtBarriers;
+  beforeJumps(position: LatticeState, layers: Layers): AtBarriers;
   /** Restores the barriers. `beforeJumps` is what that call returned, if the batch had jumps. */
-  afterBatch(position: Position, layers: Layers, passage: Passage, beforeJumps?: AtBarriers): void;
+  afterBatch(position: LatticeState, layers: Layers, passage: Passage, beforeJumps?: AtBarriers): void;
 }
 
 /** A batch, run or about to be. */
@@ -72,13 +72,13 @@ export class ExerciseConditions implements Conditions {
     return [curves];
   }
 
-  settle(position: Position, layers: Layers): void {
+  settle(position: LatticeState, layers: Layers): void {
     const { problem } = this;
     if (position.time < problem.expiry && canExerciseAt(problem, position.time))
       this.impose(position, layers[0], this.smoothsKinks);
   }
 
-  protected impose(position: Position, curves: Float64Array, smooth: boolean): void {
+  protected impose(position: LatticeState, curves: Float64Array, smooth: boolean): void {
     const { lattice } = position;
     const exercise = this.exerciserFor(lattice);
     // Images beyond a barrier are not values, so nothing is decided on them.

@@ -10,7 +10,7 @@ import { driftTowardsBarrier } from "./barrier-drift.js";
 import type { Passage } from "./conditions.js";
 import { correctCut, edgeOf, inNumeraire, placeOf, type Edge } from "./edge.js";
 import { type Distortion, LEAST_KEPT, MOST_LEAN, type Reflection, type RowChange } from "./mirror.js";
-import { justBefore, type Position, shiftAt } from "./section.js";
+import { justBefore, type LatticeState, shiftAt } from "./section.js";
 
 const UNDISTORTED: Distortion = { lean: 0, bend: 0, reach: 8 };
 /** In standard deviations of a batch. */
@@ -31,7 +31,7 @@ export class ContinuousBarrier {
   }
 
   /** For batches like this one, which ends at `position`. `gained` is what each adds at the barrier besides its sweeps, by row. */
-  imageFor(position: Position, { moves, began }: Passage, gained: (row: number) => number): Image {
+  imageFor(position: LatticeState, { moves, began }: Passage, gained: (row: number) => number): Image {
     const { lattice, time } = position;
     const { level, side } = this.knockOut;
     const [places, later] = [position, justBefore(lattice, began)].map((each) =>
@@ -52,7 +52,7 @@ export class ContinuousBarrier {
   }
 
   /** Sets the barrier's own node, or else fills the nodes beyond it by `reflection`. */
-  impose(position: Position, curves: Float64Array, image: Image, reflection: Reflection): void {
+  impose(position: LatticeState, curves: Float64Array, image: Image, reflection: Reflection): void {
     const { barrierNode, shape } = position.lattice;
     const value = this.valueAt(position);
     if (barrierNode !== undefined) {
@@ -68,7 +68,7 @@ export class ContinuousBarrier {
   }
 
   /** Puts the rebate in place of the image, as a jump that lands beyond the barrier must find it. With `isKept`, no new image will follow. */
-  putRebates(position: Position, curves: Float64Array, isKept = false): void {
+  putRebates(position: LatticeState, curves: Float64Array, isKept = false): void {
     this.eachRow(position, curves, (edge, row) => {
       const { first: node, inward, depth, cut, kept } = edge;
       const { rebate, unless } = this.knockOut;
@@ -93,13 +93,13 @@ export class ContinuousBarrier {
     });
   }
 
-  private valueAt(position: Position): number {
+  private valueAt(position: LatticeState): number {
     if (position.lattice.numeraire === "cash") return this.atHit;
     return this.atHit / Math.max(this.knockOut.level - shiftAt(position), 1e-9);
   }
 
   /** By row: the value at the barrier, extrapolated from inside and averaged over the groups. */
-  meansAtBarrier(position: Position, curves: Float64Array): Float64Array {
+  meansAtBarrier(position: LatticeState, curves: Float64Array): Float64Array {
     const { rows, shape } = position.lattice;
     const means = new Float64Array(rows);
     const share = (rows * shape.length) / curves.length;
@@ -111,7 +111,7 @@ export class ContinuousBarrier {
   }
 
   private eachRow(
-    position: Position,
+    position: LatticeState,
     curves: Float64Array,
     prepare: (edge: Edge, row: number) => RowChange,
   ): void {

@@ -4,10 +4,10 @@ import { along, payoff } from "../../../finance/contract/payoff.js";
 import type { Problem } from "../../../finance/contract/problem.js";
 import { shapeAtCut } from "../../../base/numerics/cut.js";
 import { correctCut, edgeOf } from "./edge.js";
-import { type Position, rowSection, storeRow } from "./section.js";
+import { type LatticeState, rowSection, storeRow } from "./section.js";
 
 export function watchBarrier(
-  position: Position,
+  position: LatticeState,
   curves: Float64Array,
   { level, side, rebate }: KnockOut,
   problem: Problem,

@@ -9,7 +9,7 @@ import { applyStencil, derivativeStencils } from "../../../base/numerics/interpo
 import { edgeOf } from "./edge.js";
 import {
   justBefore,
-  type Position,
+  type LatticeState,
   resample,
   rowSection,
   rowSpots,
@@ -20,12 +20,12 @@ import {
 
 /** Returns where the lattice stands just before the dividend. `floor` is a continuous barrier below. */
 export function payDividend(
-  after: Position,
+  after: LatticeState,
   curves: Float64Array,
   payment: Payment,
   problem: Problem,
   floor?: KnockOut,
-): Position {
+): LatticeState {
   const { lattice, time } = after;
   const before = justBefore(lattice, time);
   for (let row = 0; row < lattice.rows; row++) {
@@ -55,7 +55,7 @@ export function payDividend(
  */
 export function knockOutByDividend(
   after: Section[],
-  before: Position,
+  before: LatticeState,
   curves: Float64Array,
   payment: Payment,
   problem: Problem,

@@ -16,7 +16,7 @@ export interface Driver {
   run(pass: Pass, observers?: Partial<Observers>): Promise<Solution>;
 }
 
-export interface Controls {
+export interface DriverControls {
   signal?: AbortSignal;
   /** Hears of work done, as the cost for one realization. */
   onWork?: (cost: number) => void;
@@ -39,7 +39,7 @@ export function ensembleDriver(
   backend: Backend,
   ensemble: Ensemble,
   seed: number,
-  { signal, onWork }: Controls,
+  { signal, onWork }: DriverControls,
 ): Driver {
   const shares = tabulate(ensemble.groups, (group) => streamsIn(ensemble, group) / ensemble.streams);
   return {
@@ -72,7 +72,7 @@ const UPDATES_A_SLICE = 2 ** 19;
 /** What a step condition may cost at a node, in the same units. */
 const HOST_UPDATES = 64;
 
-export function meanDriver(stepper: MeanStepper, { signal, onWork }: Controls): Driver {
+export function meanDriver(stepper: MeanStepper, { signal, onWork }: DriverControls): Driver {
   const shares = Float64Array.of(1);
   let sinceCheck = 0;
   return {

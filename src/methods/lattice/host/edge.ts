@@ -6,7 +6,7 @@ import type { Lattice } from "../../../finance/models/model.js";
 import { clamp } from "../../../base/numerics/arrays.js";
 import { type Shape, wideCutCorrection } from "../../../base/numerics/cut.js";
 import { intervalOf } from "../../../base/numerics/interpolation.js";
-import { type Position, shiftAt } from "./section.js";
+import { type LatticeState, shiftAt } from "./section.js";
 
 export interface Edge {
   /** The first node on the side that is kept, and the step from it to the next. It is off the row if none is kept. */
@@ -20,7 +20,7 @@ export interface Edge {
 }
 
 /** The index, whole or not, at which a level stands in a row. Beyond the ends the nodes are taken to go on evenly. */
-export function placeOf(position: Position, row: number, level: number): number {
+export function placeOf(position: LatticeState, row: number, level: number): number {
   const { lattice, time, lift } = position;
   const { shape } = lattice;
   const at = Math.max(1e-300, (level - shiftAt(position)) / (lattice.rowScale(row, time) * lift));
@@ -29,7 +29,7 @@ export function placeOf(position: Position, row: number, level: number): number 
 }
 
 /** `side` is the side that is cut off. */
-export function edgeOf(position: Position, row: number, level: number, side: "down" | "up"): Edge {
+export function edgeOf(position: LatticeState, row: number, level: number, side: "down" | "up"): Edge {
   const { shape } = position.lattice;
   const last = shape.length - 1;
   const place = clamp(placeOf(position, row, level), -0.5, last + 0.5);
@@ -47,7 +47,7 @@ export function edgeOf(position: Position, row: number, level: number, side: "do
 
 /** A payment at each node of a row, as curves hold it. */
 export function inNumeraire(
-  position: Position,
+  position: LatticeState,
   row: number,
   { cash, stock }: Line,
 ): (node: number) => number {

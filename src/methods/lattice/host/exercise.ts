@@ -8,11 +8,11 @@ import { shapeAtCut } from "../../../base/numerics/cut.js";
 import { intervalOf } from "../../../base/numerics/interpolation.js";
 import { kinkCorrection } from "../../../base/numerics/kink.js";
 import { correctCut, type Edge, edgeOf } from "./edge.js";
-import { type Position, shiftAt } from "./section.js";
+import { type LatticeState, shiftAt } from "./section.js";
 
 /** Imposes exercise on `curves` wherever `held` is below the payoff, within any `bounds`. `held` may be one of them. */
 export type Exerciser = (
-  position: Position,
+  position: LatticeState,
   held: Float64Array,
   curves: Float64Array,
   smooth: boolean,

@@ -6,7 +6,7 @@ import { BarrierSet } from "./barrier-set.js";
 import type { AtBarriers, BarrierConditions, Conditions, Layers, Passage } from "./conditions.js";
 import type { Continuation } from "./continuation.js";
 import { payDividend } from "./dividend.js";
-import type { Position } from "./section.js";
+import type { LatticeState } from "./section.js";
 import { StepConditions, type Disturbance } from "./step-conditions.js";
 
 function addTo(curves: Float64Array, other: Float64Array, sign: number): void {
@@ -38,7 +38,7 @@ export class KnockInConditions implements Conditions, BarrierConditions {
     return [...this.difference.terminal(lattice, groups), ...this.option.terminal(lattice, groups)];
   }
 
-  dividend(position: Position, layers: Layers): Position {
+  dividend(position: LatticeState, layers: Layers): LatticeState {
     const payment = this.becomes.dividends.find(({ time }) => time === position.time);
     if (!payment) return position;
     const [own, option] = layers;
@@ -52,7 +52,7 @@ export class KnockInConditions implements Conditions, BarrierConditions {
     return this.option.pay(position, [option]);
   }
 
-  settle(position: Position, layers: Layers): void {
+  settle(position: LatticeState, layers: Layers): void {
     const { american } = this.becomes;
     const isListed = !american && canExerciseAt(this.becomes, position.time);
     const isRoutine = american && position.time < this.becomes.expiry && !position.isBefore;
@@ -74,19 +74,19 @@ export class KnockInConditions implements Conditions, BarrierConditions {
     });
   }
 
-  beginSegment(position: Position, [own, option]: Layers, passage: Passage): void {
+  beginSegment(position: LatticeState, [own, option]: Layers, passage: Passage): void {
     this.difference.barrierSet.beginSegment(position, [own], passage);
     this.option.barrierSet.beginSegment(position, [option], passage);
   }
 
-  beforeJumps(position: Position, layers: Layers): AtBarriers {
+  beforeJumps(position: LatticeState, layers: Layers): AtBarriers {
     const own = this.onDifference(position, layers, (curves) =>
       this.difference.barrierSet.beforeJumps(position, [curves]),
     );
     return [...own, ...this.option.barrierSet.beforeJumps(position, [layers[1]])];
   }
 
-  afterBatch(position: Position, layers: Layers, passage: Passage, beforeJumps: AtBarriers = []): void {
+  afterBatch(position: LatticeState, layers: Layers, passage: Passage, beforeJumps: AtBarriers = []): void {
     this.option.barrierSet.afterBatch(position, [layers[1]], passage, beforeJumps.slice(1));
     this.onDifference(position, layers, (own) =>
       this.difference.barrierSet.afterBatch(position, [own], passage, beforeJumps),
@@ -94,7 +94,7 @@ export class KnockInConditions implements Conditions, BarrierConditions {
   }
 
   private onDifference<T>(
-    position: Position,
+    position: LatticeState,
     [own, option]: Layers,
     change: (own: Float64Array) => T,
     isKept = false,

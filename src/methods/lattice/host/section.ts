@@ -10,24 +10,24 @@ export interface Section {
 }
 
 /** Where the lattice stands: `lift` undoes the grid's drop for curves that are just before a dividend. */
-export interface Position {
+export interface LatticeState {
   lattice: Lattice;
   time: number;
   lift: number;
   isBefore?: boolean;
 }
 
-export function justBefore(lattice: Lattice, time: number): Position {
+export function justBefore(lattice: Lattice, time: number): LatticeState {
   return { lattice, time, lift: 1 / lattice.dropAt(time), isBefore: true };
 }
 
 /** The part of the spot that does not diffuse. */
-export function shiftAt({ lattice, time, isBefore }: Position): number {
+export function shiftAt({ lattice, time, isBefore }: LatticeState): number {
   return lattice.escrow ? lattice.escrow(time, isBefore) : 0;
 }
 
 /** The nodes of a row without that part. They are also what a unit of the stock numeraire is worth. */
-function rowNodes({ lattice, time, lift }: Position, row: number): Float64Array {
+function rowNodes({ lattice, time, lift }: LatticeState, row: number): Float64Array {
   const scale = lattice.rowScale(row, time) * lift;
   const nodes = new Float64Array(lattice.shape.length);
   for (let i = 0; i < nodes.length; i++) nodes[i] = lattice.shape[i] * scale;
@@ -38,12 +38,12 @@ function shifted(nodes: Float64Array, shift: number): Float64Array {
   return shift === 0 ? nodes : nodes.map((node) => node + shift);
 }
 
-export function rowSpots(position: Position, row: number): Float64Array {
+export function rowSpots(position: LatticeState, row: number): Float64Array {
   return shifted(rowNodes(position, row), shiftAt(position));
 }
 
 /** One row of every group's curve, in cash. */
-export function rowSection(position: Position, curves: Float64Array, row: number): Section {
+export function rowSection(position: LatticeState, curves: Float64Array, row: number): Section {
   const { shape, rows, numeraire } = position.lattice;
   const length = shape.length;
   const spots = rowNodes(position, row);
@@ -57,7 +57,12 @@ export function rowSection(position: Position, curves: Float64Array, row: number
 }
 
 /** The inverse of `rowSection`. */
-export function storeRow(position: Position, curves: Float64Array, row: number, values: Float64Array): void {
+export function storeRow(
+  position: LatticeState,
+  curves: Float64Array,
+  row: number,
+  values: Float64Array,
+): void {
   const { rows, numeraire } = position.lattice;
   const spots = rowNodes(position, row);
   const length = spots.length;
@@ -82,12 +87,12 @@ export function resample({ spots, values }: Section, targets: Float64Array): Flo
 }
 
 /** The spots on which a section is reported: those of the row that counts most. */
-export function sectionSpots(position: Position): Float64Array {
+export function sectionSpots(position: LatticeState): Float64Array {
   const { first, weights } = position.lattice.todaysRows(position.time);
   return rowSpots(position, first + weights.indexOf(Math.max(...weights)));
 }
 
-export function sectionOf(position: Position, curves: Float64Array): Section {
+export function sectionOf(position: LatticeState, curves: Float64Array): Section {
   const { lattice, time } = position;
   if (lattice.rows === 1) return rowSection(position, curves, 0);
   const spots = sectionSpots(position);

@@ -7,7 +7,7 @@ import { ExerciseConditions, type Layers } from "./conditions.js";
 import { knockOutByDividend, payDividend } from "./dividend.js";
 import type { Continuation } from "./continuation.js";
 import { mirror, sharpMirror } from "./mirror.js";
-import { type Position, rowSection } from "./section.js";
+import { type LatticeState, rowSection } from "./section.js";
 import { watchBarrier } from "./discrete-barrier.js";
 
 /** What a date's events leave at a continuous barrier: nothing new, a curve that still meets the barrier's value, or a jump. */
@@ -33,19 +33,19 @@ export class StepConditions extends ExerciseConditions {
     if (barrierSet.sides.length > 0) this.barriers = barrierSet;
   }
 
-  dividend(position: Position, layers: Layers): Position {
+  dividend(position: LatticeState, layers: Layers): LatticeState {
     if (this.dividends.size === 0) return position;
     this.exerciseAfterDividend(position, layers);
     return this.pay(position, layers);
   }
 
-  exerciseAfterDividend(position: Position, [curves]: Layers): void {
+  exerciseAfterDividend(position: LatticeState, [curves]: Layers): void {
     const { american, expiry } = this.problem;
     if (american && position.time < expiry && this.dividends.has(position.time))
       this.impose(position, curves, false);
   }
 
-  pay(position: Position, [curves]: Layers): Position {
+  pay(position: LatticeState, [curves]: Layers): LatticeState {
     const payment = this.dividends.get(position.time);
     if (!payment) return position;
     const { problem, floor } = this;
@@ -59,12 +59,12 @@ export class StepConditions extends ExerciseConditions {
     return before;
   }
 
-  override settle(position: Position, [curves]: Layers): void {
+  override settle(position: LatticeState, [curves]: Layers): void {
     this.restoreBarriers(position, curves, this.applyEvents(position, curves));
   }
 
   /** Exercise, and then the barriers that are watched on this date. */
-  applyEvents(position: Position, curves: Float64Array): Disturbance {
+  applyEvents(position: LatticeState, curves: Float64Array): Disturbance {
     const { problem } = this;
     const { time } = position;
     const hasDividend = this.dividends.size > 0 && this.dividends.has(time);
@@ -82,7 +82,7 @@ export class StepConditions extends ExerciseConditions {
     return isChanged ? "smooth" : "none";
   }
 
-  restoreBarriers(position: Position, curves: Float64Array, disturbance: Disturbance): void {
+  restoreBarriers(position: LatticeState, curves: Float64Array, disturbance: Disturbance): void {
     if (disturbance !== "none")
       this.barrierSet.impose(position, curves, disturbance === "jump" ? sharpMirror : mirror);
   }

@@ -8,12 +8,12 @@ import type { Deal } from "../../../finance/products/deal.js";
 import { PRODUCT_NOTICES } from "../../../finance/products/notices.js";
 import { powerBelow, type RunSetting } from "../compiled-paths.js";
 import type { Found } from "../greeks.js";
-import { type Goal, type Priced, priceOnPaths, workAllowed } from "../price.js";
-import type { Rights } from "../rights.js";
+import { type PathTarget, type Priced, priceOnPaths, workAllowed } from "../price.js";
+import type { Occasions } from "../rights.js";
 import { baseScenario } from "../scenario.js";
 import { timelineOf } from "../timeline.js";
 import { DualityGap, STREAMS } from "./duality-gap.js";
-import { MOST_RECORDED, Recorder } from "./recording.js";
+import { MOST_RECORDED, PathRecorder } from "./recording.js";
 import { Regression } from "./regression.js";
 import { following, type Richness, type Rule, RuleShape } from "./rule.js";
 import { trainedRule, TRAINING } from "./training.js";
@@ -45,14 +45,14 @@ interface Learned {
 
 async function learned(
   deal: Deal,
-  rights: Rights,
+  rights: Occasions,
   setting: RunSetting,
   host: KernelRunner,
-  goal: Goal,
+  goal: PathTarget,
 ): Promise<Learned> {
   // A rule and its gap hardly depend on the steps' bias, so these paths have no twin in half steps.
   const plan = { deal, timeline: { ...timelineOf(deal), isStepped: false }, scenarios: [baseScenario(deal)] };
-  const recorder = await Recorder.open(
+  const recorder = await PathRecorder.open(
     plan,
     rights,
     setting,
@@ -114,10 +114,10 @@ async function learned(
 /** `host` runs the regressions. */
 export async function priceWithRights(
   deal: Deal,
-  rights: Rights,
+  rights: Occasions,
   setting: RunSetting,
   host: KernelRunner,
-  goal: Goal,
+  goal: PathTarget,
 ): Promise<Priced & { gap: number }> {
   const { rule, gap } = await learned(deal, rights, setting, host, goal);
   const { side } = rights;

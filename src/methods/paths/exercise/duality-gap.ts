@@ -6,7 +6,7 @@ import { CompiledPaths, powerBelow, type RunSetting } from "../compiled-paths.js
 import { STANDARD_ERRORS } from "../errors.js";
 import { FAULT_SLOT, type PathPlan } from "../path-kernel.js";
 import type { Choosing } from "../rights.js";
-import { Recorder, type Records } from "./recording.js";
+import { PathRecorder, type Records } from "./recording.js";
 import { judge, type Rule } from "./rule.js";
 
 /** The numbers of an occasion on an outer path. The discount is 0 where the right is closed, or surely worthless. */
@@ -66,14 +66,14 @@ export class DualityGap {
 
   private constructor(
     private readonly rule: Rule,
-    private readonly outer: Recorder,
+    private readonly outer: PathRecorder,
     private readonly inner: CompiledPaths,
     private readonly level: number,
   ) {}
 
   /** Gaps of different levels have different paths. */
   static async open(plan: PathPlan, rule: Rule, setting: RunSetting, level: number): Promise<DualityGap> {
-    const outer = await Recorder.open(plan, rule.rights, setting, (tables) => {
+    const outer = await PathRecorder.open(plan, rule.rights, setting, (tables) => {
       const verdictOn = judge(rule, tables);
       return (occasion) => {
         const { isWorthALook, margin } = verdictOn(occasion);

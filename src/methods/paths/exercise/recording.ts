@@ -4,7 +4,7 @@ import { LANES } from "../../../compute/kernel/program.js";
 import type { Tables } from "../../../compute/kernel/tables.js";
 import { CompiledPaths, type PathJob, type RunSetting } from "../compiled-paths.js";
 import { FAULT_SLOT, type PathPlan } from "../path-kernel.js";
-import type { Occasion, Rights } from "../rights.js";
+import type { Occasion, Occasions } from "../rights.js";
 
 const TOTAL_SLOT = FAULT_SLOT + 1;
 /** Numbers that are held at once: 128 MiB. */
@@ -18,7 +18,7 @@ export interface Records {
   column(occasion: number, place: number): Float32Array;
 }
 
-export class Recorder {
+export class PathRecorder {
   private constructor(
     readonly compiled: CompiledPaths,
     private readonly occasions: number,
@@ -29,10 +29,10 @@ export class Recorder {
   /** `plan` has one copy of a path. */
   static async open(
     plan: PathPlan,
-    rights: Rights,
+    rights: Occasions,
     setting: RunSetting,
     noting: (tables: Tables) => (occasion: Occasion) => Value[],
-  ): Promise<Recorder> {
+  ): Promise<PathRecorder> {
     let width = 0;
     const write = (tables: Tables): { choose: (occasion: Occasion) => Value } => {
       const numbersOf = noting(tables);
@@ -50,7 +50,7 @@ export class Recorder {
       };
     };
     const compiled = await CompiledPaths.open({ ...plan, choosing: { rights, write } }, setting);
-    return new Recorder(compiled, rights.count, width);
+    return new PathRecorder(compiled, rights.count, width);
   }
 
   /** The most paths whose records fit in memory. */

@@ -3,7 +3,7 @@
 // for each occasion, so that one kernel serves every rule of a shape.
 import type { Value } from "../../../compute/kernel/builder.js";
 import type { Tables } from "../../../compute/kernel/tables.js";
-import type { Choosing, Occasion, Rights } from "../rights.js";
+import type { Choosing, Occasion, Occasions } from "../rights.js";
 
 export interface Richness {
   /** For each degree from the second: how many of the directions its terms take. The first entry is the number of directions. */
@@ -85,7 +85,7 @@ export class RuleShape {
 }
 
 export interface Rule {
-  rights: Rights;
+  rights: Occasions;
   shape: RuleShape;
   rows: Float64Array;
   /** By occasion: the deviation of what a path goes on to pay, around the estimate. */

@@ -1,7 +1,7 @@
 // Longstaff and Schwartz's recursion: from the last occasion back, regress what paths go on to pay, and let them choose.
 import { eventLoop } from "../../../base/common/event-loop.js";
 import { GramSchmidt } from "../../../base/numerics/gram-schmidt.js";
-import type { Rights } from "../rights.js";
+import type { Occasions } from "../rights.js";
 import type { Records } from "./recording.js";
 import { Points, type Regression } from "./regression.js";
 import type { Rule, RuleShape } from "./rule.js";
@@ -161,7 +161,7 @@ class Trainer {
 
 /** `size` is the money that the product is measured against. It uses up the records. */
 export async function trainedRule(
-  rights: Rights,
+  rights: Occasions,
   shape: RuleShape,
   records: Records,
   regression: Regression,

@@ -23,12 +23,12 @@ export interface Input {
 export interface Computed {
   op: keyof typeof MEANINGS;
   type: ScriptType;
-  args: readonly Term[];
+  args: readonly Expression[];
   /** For a condition: the dates on which it can hold at all. */
   possible?: Known;
 }
 
-export type Term = Known | Input | Computed;
+export type Expression = Known | Input | Computed;
 
 const MEANINGS = {
   add: (a, b) => a + b,
@@ -74,19 +74,19 @@ export function given(value: number | boolean, isLiteral = false): Known {
 export const [TRUE, FALSE] = [given(true, true), given(false, true)];
 export const UNDEFINED = known([NaN], "mixed", true);
 
-export const isKnown = (term: Term): term is Known => term.op === "known";
-export const isFixed = (term: Term): term is Known => isKnown(term) && term.values.length === 1;
+export const isKnown = (term: Expression): term is Known => term.op === "known";
+export const isFixed = (term: Expression): term is Known => isKnown(term) && term.values.length === 1;
 export const onDate = ({ values }: Known, date: number): number => values[values.length > 1 ? date : 0];
 export const eitherType = (a: ScriptType, b: ScriptType): ScriptType => (a === b ? a : "mixed");
 
-export function possibleOf(condition: Term): Known {
+export function possibleOf(condition: Expression): Known {
   return isKnown(condition) ? condition : ("args" in condition && condition.possible) || TRUE;
 }
 
 export class TooMuchWork extends Error {}
 
 /** Makes terms, and counts them against the limits. */
-export class Terms {
+export class Expressions {
   /** Each after its arguments. */
   readonly computed: Computed[] = [];
 
@@ -97,7 +97,7 @@ export class Terms {
     if ((this.spent.numbers += numbers) > LIMITS.scriptWork) throw new TooMuchWork();
   }
 
-  make(op: Computed["op"], ...args: Term[]): Term {
+  make(op: Computed["op"], ...args: Expression[]): Expression {
     const [a, b, c] = args;
     if (op === "truth" && a.type === "boolean") return a;
     if (op === "select" && (isFixed(a) || b === c)) return isFixed(a) && !a.values[0] ? c : b;

@@ -1,6 +1,6 @@
 // Field schemas that carry their own description, so that every refusal can say what is allowed.
 import * as z from "zod/mini";
-import { InputError, mustBe } from "../../base/common/errors.js";
+import { InputError, mustBe } from "./errors.js";
 
 const short = (limit: number): string => (Math.abs(limit) >= 1e9 ? limit.toExponential() : String(limit));
 
