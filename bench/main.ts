@@ -6,7 +6,7 @@ import { markdownTable } from "../src/base/common/format.js";
 import { engineOn } from "../src/engine/engine.js";
 import { openBackends } from "../src/engine/platform.js";
 import { nodePlatform } from "../src/apps/node/platform.js";
-import { useSwiftShader } from "../tools/swiftshader.ts";
+import { useSwiftShader } from "../tools/chromium.ts";
 import {
   americanChain,
   americanPrices,
@@ -35,7 +35,7 @@ const { values: flags } = parseArgs({
 
 async function onSwiftShader(): Promise<Row[]> {
   const found = await nodePlatform.findGpu("swiftshader");
-  if ("missing" in found) throw new MissingPeer("SwiftShader is missing: on Linux x64, npm ci installs it.");
+  if ("missing" in found) throw new MissingPeer("SwiftShader is missing: it comes with Chromium, on Linux.");
   const gpu = await GpuBackend.open(found.source);
   return againstStorage(gpu).finally(() => gpu.dispose());
 }

@@ -2,9 +2,9 @@
 import { existsSync, readFileSync } from "node:fs";
 import { createServer } from "node:http";
 import type { AddressInfo } from "node:net";
-import { extname, join, normalize } from "node:path";
+import { delimiter, extname, join, normalize } from "node:path";
 import { type Browser, chromium } from "playwright-core";
-import { hasPackagedChromium, packagedChromium } from "./swiftshader.ts";
+import { findChromium } from "./chromium.ts";
 
 const QUIET = [
   "--disable-quic",
@@ -15,14 +15,11 @@ const QUIET = [
 ];
 const TYPES: Record<string, string> = { ".html": "text/html", ".js": "text/javascript", ".css": "text/css" };
 
-/** The Chromium that CHROMIUM names, else npm's, else the system's Chrome. */
 export function launchChromium(): Promise<Browser> {
   const args = [...QUIET, "--enable-unsafe-webgpu"];
-  if (process.env.CHROMIUM) return chromium.launch({ executablePath: process.env.CHROMIUM, args });
-  if (!hasPackagedChromium) return chromium.launch({ channel: "chrome", args });
-  const folder = packagedChromium();
-  const env = { ...process.env, LD_LIBRARY_PATH: join(folder, "lib") };
-  return chromium.launch({ executablePath: join(folder, "chromium"), args, env });
+  const { executablePath, libraries } = findChromium();
+  const env = { ...process.env, ...(libraries.length > 0 && { LD_LIBRARY_PATH: libraries.join(delimiter) }) };
+  return chromium.launch({ ...(executablePath ? { executablePath } : { channel: "chrome" }), args, env });
 }
 
 /** Serves a folder on the loopback address, under a sub-path and nowhere else. */

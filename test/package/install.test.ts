@@ -51,7 +51,7 @@ beforeAll(() => {
   cpSync("node_modules", join(source, "node_modules"), {
     recursive: true,
     verbatimSymlinks: true,
-    filter: (path) => !/\.cache|@sparticuz|webgpu\/dist/.test(path),
+    filter: (path) => !/\.cache|webgpu\/dist/.test(path),
   });
   tarball = join(source, run(source, "npm", "pack", "--silent").trim());
   packed = install("packed", tarball);

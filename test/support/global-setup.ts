@@ -1,3 +1,3 @@
-import { useSwiftShader } from "../../tools/swiftshader.ts";
+import { useSwiftShader } from "../../tools/chromium.ts";
 
 export default useSwiftShader;

@@ -4,7 +4,7 @@ import { copyFileSync, readdirSync, readFileSync, symlinkSync, truncateSync, wri
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { writeWhole } from "../../../src/apps/cli/file-io.js";
-import { hasPackagedChromium } from "../../../tools/swiftshader.ts";
+import { usesSwiftShader } from "../../../tools/chromium.ts";
 import { expectWithin, fixture, mesoprice, PUT, PUT_VALUE, useFolder } from "../../support/index.js";
 
 const folder = useFolder();
@@ -19,7 +19,7 @@ test("price prints readably, with no driver chatter, and exits by itself", () =>
   );
 });
 
-test.runIf(hasPackagedChromium)("with only SwiftShader, auto takes the CPU and gpu takes SwiftShader", () => {
+test.runIf(usesSwiftShader)("with only SwiftShader, auto takes the CPU and gpu takes SwiftShader", () => {
   const env = { ...process.env, __EGL_VENDOR_LIBRARY_FILENAMES: join(folder, "none.json") };
   const [auto, gpu] = ["auto", "gpu"].map((backend) =>
     JSON.parse(mesoprice(`${PRICE} --json --backend ${backend}`, { env }).stdout),

@@ -8,7 +8,7 @@ import { LaneBatch } from "../../../src/methods/columns/lane-batch.js";
 import { LanePass, LaneLayout } from "../../../src/methods/columns/lane-layout.js";
 import { nodePlatform } from "../../../src/apps/node/platform.js";
 import { curveSize, lineSweep } from "../../../src/compute/process/process.js";
-import { hasPackagedChromium } from "../../../tools/swiftshader.ts";
+import { usesSwiftShader } from "../../../tools/chromium.ts";
 import { PUT } from "../../support/index.js";
 
 const row = (length, level) => Float64Array.from({ length }, (_, i) => level * (1 + 0.5 * Math.sin(i)));
@@ -91,7 +91,7 @@ async function openGpu(name, tileAsHardware) {
 describe.each([
   ["the best adapter", () => openGpu()],
   ["the best adapter, tiled as for hardware", () => openGpu(undefined, true)],
-  ...(hasPackagedChromium ? [["SwiftShader", () => openGpu("swiftshader")]] : []),
+  ...(usesSwiftShader ? [["SwiftShader", () => openGpu("swiftshader")]] : []),
   [
     "WebAssembly on two threads",
     () => CpuBackend.open({ simd: true, threads: 2, startThread: nodePlatform.startThread }),
