@@ -1,12 +1,13 @@
 // What was released keeps working. shapes.json lists every field that commit 9ad62e7 returned, with its type,
-// and under `library 6199f59` those of that commit.
+// and under a later commit's name those of that commit.
 import { spawnSync } from "node:child_process";
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { mesoprice, useFolder } from "../support/index.js";
+import { expectWithin, mesoprice, useFolder } from "../support/index.js";
 import { leavesOf } from "./leaves.js";
 import { useLibrary as useSecondRelease } from "./program-6199f59.js";
+import { useLibrary as useThirdRelease } from "./program-e000dab.js";
 import { useLibrary } from "./program.js";
 
 const folder = useFolder();
@@ -19,7 +20,9 @@ function expectReleasedShape(name, value) {
 }
 
 test("the released programs still compile, strictly and against the built declarations", () => {
-  const programs = ["program", "program-6199f59", "types"].map((name) => `test/release/${name}.ts`);
+  const programs = ["program", "program-6199f59", "program-e000dab", "types"].map(
+    (name) => `test/release/${name}.ts`,
+  );
   const flags = `--noEmit --strict --skipLibCheck --module nodenext --target es2022 ${programs.join(" ")}`;
   const { stdout, status } = spawnSync("node_modules/.bin/tsc", flags.split(" "), { encoding: "utf8" });
   expect([stdout, status]).toEqual(["", 0]);
@@ -29,6 +32,20 @@ test("it still runs, and gets every field with its type", async () =>
   expectReleasedShape("library", await useLibrary()));
 
 test("so does that of 6199f59", async () => expectReleasedShape("library 6199f59", await useSecondRelease()));
+
+test("and that of e000dab", async () => expectReleasedShape("library e000dab", await useThirdRelease()));
+
+test("term sheets that were saved with e000dab keep their prices, and the command its JSON", () => {
+  const path = "test/fixtures/term-sheets-e000dab.json";
+  const { stdout, stderr, status } = mesoprice(`product ${path} --backend cpu --json`);
+  expect(status, stderr).toBe(0);
+  expectReleasedShape("product e000dab", JSON.parse(stdout));
+  const saved = JSON.parse(readFileSync(path, "utf8"));
+  expect(JSON.parse(stdout)).toHaveLength(saved.length);
+  JSON.parse(stdout).forEach(({ price, errorEstimate }, k) =>
+    expectWithin(price, saved[k].then.price, errorEstimate + saved[k].then.errorEstimate, saved[k].name),
+  );
+});
 
 const PUT = "--type put --spot 36 --strike 40 --expiry 1 --rate 0.06 --dividend-yield 0.01";
 const ENGINE = "--backend cpu --threads 0 --simd true";
@@ -67,8 +84,8 @@ test.each([
   expectReleasedShape(name, JSON.parse(stdout));
 });
 
-test.each(Object.entries(JSON.parse(readFileSync("test/release/flags-6199f59.json", "utf8"))))(
-  "%s keeps every flag of 6199f59",
+test.each(Object.entries(JSON.parse(readFileSync("test/release/flags-e000dab.json", "utf8"))))(
+  "%s keeps every flag of e000dab and before",
   (name, flags) => {
     // A flag without its value stops the command before it runs, and an unknown one says so.
     const { stdout } = mesoprice(`${name} --help`);
