@@ -1,9 +1,11 @@
 // Rough and local-stochastic volatility, beside NumPy and QuantLib.
 import numpyScript from "./peers/rough_paths.py?raw";
-import { blackScholesFormula } from "../src/finance/closed-form/black-scholes.js";
+import { paced } from "../src/base/common/event-loop.js";
 import { significant } from "../src/base/common/format.js";
 import { bestMilliseconds } from "../src/base/common/timing.js";
+import { blackScholesFormula } from "../src/finance/closed-form/black-scholes.js";
 import { Leverage } from "../src/finance/models/leverage.js";
+import type { Forward } from "../src/finance/models/path-model.js";
 import { createEngine, type Engine, priceProduct } from "../src/node.js";
 import { askPython } from "./ask-quantlib.js";
 import { askForProduct, warm } from "./products.js";
@@ -70,15 +72,18 @@ async function leverageRow(cpu: Engine): Promise<Row> {
     error = Math.max(error, Math.abs(own.price - price) / vega);
     options.push({ strike, price, vega });
   }
-  const forward = { start: 0, drops: [], setAside: (): number => 0, key: (): string => "" };
-  const carry = (from: number, to: number): number => (LOCAL.rate - LOCAL.dividendYield) * (to - from);
+  const forward: Forward = {
+    carry: ({ from, to }) => (LOCAL.rate - LOCAL.dividendYield) * (to - from),
+    drops: [],
+    setAside: () => 0,
+    key: () => "",
+  };
   const find = (): Promise<number> =>
-    Promise.resolve(
+    paced(
       new Leverage({
         table: { spots: [LOCAL.spot], times: [1], values: [[LOCAL.volatility]] },
         heston: HESTON,
         spot: LOCAL.spot,
-        carry,
         forward,
       }).extendTo(1),
     );

@@ -43,17 +43,14 @@ export class Task {
     this.controller?.abort();
     const { signal } = (this.controller = new AbortController());
     const describe = (words: string): void => void (signal.aborted || this.say(words));
-    const began = performance.now();
-    const onProgress: Running["onProgress"] = ({ fraction, notice }) => {
+    const onProgress: Running["onProgress"] = ({ fraction, secondsLeft = 0, notice }) => {
       // A worker's last report can arrive after its result.
       if (this.controller?.signal !== signal) return;
       if (notice) describe(sentenceOf(notice));
       this.bar.value = fraction;
-      const seconds = (performance.now() - began) / 1000;
-      const left = Math.ceil(seconds * (1 / fraction - 1));
-      // The first second holds the start-up, and says little about the pace.
-      const words = left < 100 ? `about ${left} s left` : `about ${Math.round(left / 60)} min left`;
-      const shown = seconds > 1 && fraction > 0 ? words : "";
+      const left = Math.ceil(secondsLeft);
+      const shown =
+        left === 0 ? "" : left < 100 ? `about ${left} s left` : `about ${Math.round(left / 60)} min left`;
       if (shown !== this.left.textContent) this.left.textContent = shown;
     };
     this.left.textContent = "";

@@ -1,12 +1,7 @@
-// The fixed part of every generated kernel. The host defines Parcel, Floats, SHARES, QUADS and run.
+// The fixed part of every generated kernel. The host defines Parcel, Floats, SHARES and run.
 // An item has 32 lanes, which SHARES invocations divide among them.
 
-struct Given {
-  parcel: Parcel,
-  numbers: array<vec4f, QUADS>,
-}
-
-@group(0) @binding(0) var<uniform> given: Given;
+@group(0) @binding(0) var<uniform> parcel: Parcel;
 @group(0) @binding(1) var<storage, read> numbers: array<f32>;
 @group(0) @binding(2) var<storage, read> words: array<u32>;
 @group(0) @binding(3) var<storage, read_write> results: array<Floats>;
@@ -16,7 +11,6 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
   // A kernel that reads no words must still have their binding.
   _ = &words;
   _ = &numbers;
-  let parcel = given.parcel;
   let item = id.x / SHARES;
   if (item >= parcel.count) { return; }
   let share = id.x % SHARES;

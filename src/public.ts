@@ -22,7 +22,7 @@ export type {
 } from "./finance/contract/contract.js";
 export type { Greeks } from "./finance/contract/greeks.js";
 export { contractFromFields } from "./finance/input/flat-fields.js";
-export type { PriceOptions, Progress } from "./finance/input/options.js";
+export type { PriceOptions } from "./finance/input/options.js";
 export type { Engine, SimulateOptions } from "./engine/engine.js";
 export type { EngineOptions } from "./finance/input/engine-options.js";
 export type { PriceResult, Run, SimulationResult, Snapshot } from "./engine/result.js";
@@ -39,7 +39,7 @@ export type { Contract, ModelParameters } from "./finance/models/registry.js";
 export { closedFormPrice } from "./engine/closed-form-price.js";
 export { fitMarket, type FitOptions } from "./jobs/fit/fit-market.js";
 export { type FittedMarket, readMarket } from "./jobs/fit/fitted-market.js";
-export type { Market } from "./finance/input/market.js";
+export type { Market } from "./finance/market/market.js";
 export { hedge, type HedgeResult, type SimulatedHedge } from "./jobs/hedge/hedge.js";
 export type { HedgeOptions } from "./jobs/hedge/setting.js";
 export { type Risk, riskOf, type RiskOptions } from "./jobs/risk/risk.js";
@@ -61,3 +61,4 @@ export { describeProducts, type ProductDescription } from "./finance/products/ca
 export type { Product, ProductMarket, Schedule, ScriptProduct } from "./finance/products/product.js";
 export { readTermSheets, type StoredTermSheet } from "./data/files/term-sheets.js";
 export { type TermSheet, termSheetFromFields } from "./finance/products/flat-fields.js";
+export type { Progress } from "./base/common/progress.js";

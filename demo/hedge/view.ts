@@ -72,9 +72,12 @@ export function start(): void {
         await hedge(engine, contract, {
           ...options,
           strategy,
-          onProgress({ fraction, optimum }) {
+          onProgress({ fraction, secondsLeft, optimum }) {
             if (optimum && !signal.aborted) showOptimum(optimum);
-            onProgress({ fraction: (results.length + fraction) / 2.2 });
+            onProgress({
+              fraction: (results.length + fraction) / 2.2,
+              ...(strategy === "delta" && { secondsLeft }),
+            });
           },
         }),
       );

@@ -47,7 +47,11 @@ async function read(file: File, options: SheetOptions): Promise<Sheet> {
 /** Every report is a message, so small steps are left out. */
 function sparing(report: Report): Report {
   let last = 0;
-  return ({ fraction }) => void (fraction > last + 0.01 && report({ fraction: (last = fraction) }));
+  return (progress) => {
+    if (progress.fraction <= last + 0.01 && !progress.notice) return;
+    last = progress.fraction;
+    report(progress);
+  };
 }
 
 let engine: Engine;

@@ -1,17 +1,10 @@
 import * as z from "zod/mini";
-import type {
-  ColumnOptions,
-  ContractColumns,
-  GreekResults,
-  PricedColumns,
-  QuoteColumns,
-  SolvedColumns,
-} from "../methods/columns/columns.js";
 import { CONCURRENT_CONTRACTS, mapConcurrently, Turnstile } from "../base/common/concurrency.js";
 import { InputError, mustBe } from "../base/common/errors.js";
 import { LIMITS } from "../base/common/limits.js";
-import type { AllGreeks, Greeks } from "../finance/contract/greeks.js";
+import { metered } from "../base/common/progress.js";
 import { listOf, numberIn, parse, record, wholeIn } from "../base/common/schemas.js";
+import type { AllGreeks, Greeks } from "../finance/contract/greeks.js";
 import {
   type Method,
   optionFields,
@@ -21,10 +14,17 @@ import {
 } from "../finance/input/options.js";
 import { parseContract, parseQuote } from "../finance/input/parse-contract.js";
 import type { Contract } from "../finance/models/registry.js";
+import type {
+  ColumnOptions,
+  ContractColumns,
+  GreekResults,
+  PricedColumns,
+  QuoteColumns,
+  SolvedColumns,
+} from "../methods/columns/columns.js";
 import { type Backends, withFallback } from "./backends.js";
 import { impliedVolatility } from "./implied-volatility.js";
 import { INTERNALS, type Internals } from "./internals.js";
-import { neverFalling } from "./progress.js";
 import type { PriceResult, SimulationResult } from "./result.js";
 import { simulate } from "./simulation.js";
 import { stickyStrikeDelta } from "./sticky-strike.js";
@@ -151,7 +151,7 @@ export function engineOn(backends: Backends): Engine {
     run: (options: Options) => Promise<T>,
     method?: Method,
   ): Promise<T> {
-    const onProgress = neverFalling(options.onProgress);
+    const onProgress = metered(options.onProgress);
     return supervisor.run(options.signal, (own) => {
       const start = (): Promise<T> =>
         withFallback(backends, own, (signal) => run({ ...options, signal, onProgress }));

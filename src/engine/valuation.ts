@@ -1,35 +1,34 @@
 // One price from start to end: plan, run, read out.
-import { realizationsPerStream } from "../compute/backends/backend.js";
 import { InputError } from "../base/common/errors.js";
 import { eventLoop } from "../base/common/event-loop.js";
+import { WorkCounter } from "../base/common/progress.js";
+import { studentQuantile } from "../base/numerics/statistics.js";
+import { realizationsPerStream } from "../compute/backends/backend.js";
 import { greekWarnings } from "../finance/contract/greeks.js";
 import { priceWarnings } from "../finance/contract/price-notices.js";
 import { overflowIn, type Problem, problemsOf } from "../finance/contract/problem.js";
 import { LEAST_DEVIATION } from "../finance/contract/tolerance.js";
+import type { Settings } from "../finance/input/options.js";
+import { type Contract, needsPaths } from "../finance/models/registry.js";
 import type { Observers, Solution } from "../methods/lattice/host/batch-loop.js";
 import {
-  type DriverControls,
   type Driver,
+  type DriverControls,
   ensembleDriver,
   meanDriver,
   solve,
 } from "../methods/lattice/host/drivers.js";
 import { batchesIn, type Pass } from "../methods/lattice/host/pass.js";
 import { inPriceUnits, readCurve, readPrice } from "../methods/lattice/host/readout.js";
-import type { Settings } from "../finance/input/options.js";
-import { type Contract, needsPaths } from "../finance/models/registry.js";
-import { studentQuantile } from "../base/numerics/statistics.js";
 import { type Bump, bumpsOf } from "../methods/lattice/plan/bumps.js";
-import { checkSize, overAllCurves, stepsIn, updatesIn } from "../methods/lattice/plan/cost.js";
+import { checkSize, ensembleCost, overAllCurves, stepsIn, updatesIn } from "../methods/lattice/plan/cost.js";
 import { refineGreeks, sizesAtTheMoney } from "../methods/lattice/plan/greek-ladder.js";
 import { errorOf } from "../methods/lattice/plan/plan.js";
 import { makePlan } from "../methods/lattice/plan/planner.js";
 import { ensembleOf, sizeEnsemble } from "../methods/lattice/plan/realizations.js";
 import { type Task, taskOf } from "../methods/lattice/plan/task.js";
 import { type Backends, fasterBackend } from "./backends.js";
-import { secondsFor } from "./forecast.js";
 import { bumpedGreeks, settleGreeks } from "./greeks.js";
-import { RunProgress } from "./progress.js";
 import type { PriceResult } from "./result.js";
 import { toleranceWarnings, unitWarnings } from "./warnings.js";
 import { zeroVolatilityResult } from "./zero-volatility-result.js";
@@ -104,9 +103,10 @@ async function valueOnLattice(
   const { signal, method, antithetic, seed, process } = settings;
   const { strike } = contract;
   const { cpu } = backends;
-  const exactMean = meanDriver(cpu.mean, { signal });
-  const progress = new RunProgress(settings.onProgress);
-  const plan = await makePlan(task, exactMean, (seconds) => progress.forecast(seconds, "tolerance"));
+  const planning = settings.onProgress && new WorkCounter(settings.onProgress, "tolerance");
+  planning?.expect(0, Infinity);
+  const exactMean = meanDriver(cpu.mean, { signal, onWork: planning?.add });
+  const plan = await makePlan(task, exactMean, (work) => planning?.expect(work, Infinity));
   const { passes } = plan;
   const { realizations, needed } =
     method === "mean" ? { realizations: 0, needed: 0 } : await sizeEnsemble(task, plan, cpu);
@@ -120,15 +120,12 @@ async function valueOnLattice(
     method === "mean" && plan.mean ? [] : bumpsFor(process === "folded" ? task.problems : [stated]);
   const known = method === "mean" && !extras ? plan.mean : undefined;
   const runs = 1 + 2 * bumps.length;
-  const way = method === "mean" ? "planner" : "mean";
-  const controls: DriverControls = {
-    signal,
-    onWork: progress.follow(passes, known ? runs - 1 : runs, way),
-  };
+  const running =
+    settings.onProgress && new WorkCounter(settings.onProgress, method === "mean" ? "planner" : "mean");
+  running?.expect((known ? runs - 1 : runs) * overAllCurves(passes, ensembleCost));
+  const controls: DriverControls = { signal, onWork: running?.add };
   const ensemble = ensembleOf(realizations, antithetic);
   const main = method === "mean" ? cpu : await fasterBackend(backends, passes, realizations, runs);
-  if (!known && settings.onProgress)
-    progress.forecast(await secondsFor(main, settings, { plan, runs, realizations }), way);
   const driver =
     method === "mean" ? meanDriver(cpu.mean, controls) : ensembleDriver(main, ensemble, seed, controls);
   const [solutions, bumped] = await Promise.all([

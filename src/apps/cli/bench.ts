@@ -1,19 +1,19 @@
+import { plainNumber } from "../../base/common/number-text.js";
 import { benchmarkToMarkdown } from "../../jobs/benchmark/report.js";
 import { benchmarkOn } from "../../jobs/benchmark/throughput.js";
-import { plainNumber } from "../../finance/input/flat-fields.js";
 import { nodePlatform } from "../node/platform.js";
 import { engineOptionsOf, type Flags } from "./flags.js";
 import { withProgress } from "./terminal.js";
 
 export async function benchCommand(flags: Flags): Promise<number> {
   const options = engineOptionsOf(flags);
-  const seconds = plainNumber(String(flags.seconds), "seconds") as number;
+  const seconds = plainNumber(String(flags.seconds)) as number;
   const report = await withProgress("Measuring", (show) =>
     benchmarkOn(nodePlatform, {
       ...options,
       seconds,
       workload: flags.workload as boolean | undefined,
-      onProgress: ({ fraction }) => show(fraction),
+      onProgress: show,
     }),
   );
   process.stdout.write(flags.json ? `${JSON.stringify(report)}\n` : benchmarkToMarkdown(report));

@@ -1,6 +1,6 @@
 import { alignedRows, countsInWords, percent, significant } from "../../base/common/format.js";
 import { DAYS_A_YEAR } from "../../base/calendar/day-count.js";
-import { plainNumber } from "../../finance/input/flat-fields.js";
+import { plainNumber } from "../../base/common/number-text.js";
 import { withoutControls } from "../../data/sheets/output.js";
 import { fitMarket, type FitOptions } from "../../jobs/fit/fit-market.js";
 import type { FitQuality, FittedMarket, FittedSmile } from "../../jobs/fit/fitted-market.js";
@@ -84,10 +84,10 @@ export async function fitCommand(path: string, flags: Flags): Promise<number> {
     withProgress("Fitting", (show) =>
       fitMarket(engine, sheet, {
         model: model as FitOptions["model"],
-        mixing: mixing === undefined ? undefined : (plainNumber(mixing, "mixing") as number),
+        mixing: mixing === undefined ? undefined : (plainNumber(mixing) as number),
         ticker,
         smiles: true,
-        onProgress: ({ fraction }) => show(fraction),
+        onProgress: show,
       }),
     ),
   );

@@ -4,8 +4,9 @@ import { parseTenor } from "../../base/calendar/spans.js";
 import { mustBe } from "../../base/common/errors.js";
 import { kebab } from "../../base/common/format.js";
 import { DAYS_A_YEAR } from "../../base/calendar/day-count.js";
+import { plainNumber } from "../../base/common/number-text.js";
 import { type EngineOptions, parseEngineOptions } from "../../finance/input/engine-options.js";
-import { listItems, plainNumber } from "../../finance/input/flat-fields.js";
+import { listItems } from "../../finance/input/flat-fields.js";
 import { parseOptions, type PriceOptions } from "../../finance/input/options.js";
 import { MODELS } from "../../finance/models/registry.js";
 import { NAMED_PRODUCTS } from "../../finance/products/catalogue.js";
@@ -195,15 +196,15 @@ function daysIn(text: string): number | undefined {
   return years === undefined ? undefined : Number((DAYS_A_YEAR * years).toPrecision(12));
 }
 
-export function valuesOf(flags: Flags, set: FlagSet): Record<string, unknown> {
+export function flagValuesOf(flags: Flags, set: FlagSet): Record<string, unknown> {
   const valueOf = (field: string, value: string | boolean): unknown => {
     const [placeholder] = set[field];
     if (typeof value === "boolean" || placeholder === "<text>") return value;
     if (placeholder.includes("…"))
       return listOfFlag(value).map(
-        (item) => (field === "days" ? daysIn(item) : undefined) ?? plainNumber(item, field),
+        (item) => (field === "days" ? daysIn(item) : undefined) ?? plainNumber(item),
       );
-    if (placeholder[0] !== "[") return plainNumber(value, field);
+    if (placeholder[0] !== "[") return plainNumber(value);
     if (value !== "true" && value !== "false")
       throw mustBe(field, value, "true or false, or stand last or before another flag");
     return value === "true";
@@ -216,9 +217,9 @@ export function valuesOf(flags: Flags, set: FlagSet): Record<string, unknown> {
 }
 
 export function runOptionsOf(flags: Flags): PriceOptions {
-  return parseOptions(valuesOf(flags, RUN_FLAGS));
+  return parseOptions(flagValuesOf(flags, RUN_FLAGS));
 }
 
 export function engineOptionsOf(flags: Flags): EngineOptions {
-  return parseEngineOptions(valuesOf(flags, ENGINE_FLAGS));
+  return parseEngineOptions(flagValuesOf(flags, ENGINE_FLAGS));
 }

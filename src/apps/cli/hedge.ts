@@ -1,16 +1,17 @@
 import { InputError } from "../../base/common/errors.js";
 import { alignedRows, percent, significant } from "../../base/common/format.js";
+import { metered } from "../../base/common/progress.js";
+import { clamp } from "../../base/numerics/arrays.js";
 import { loadHistory } from "../../data/files/history.js";
+import type { Contract } from "../../finance/models/registry.js";
 import { hedge, type HedgeResult, type SimulatedHedge } from "../../jobs/hedge/hedge.js";
 import { returnsOf } from "../../jobs/hedge/returns.js";
 import { checkedOptions, type HedgeOptions, logCarryOf } from "../../jobs/hedge/setting.js";
-import type { Contract } from "../../finance/models/registry.js";
-import { clamp } from "../../base/numerics/arrays.js";
 import { type Chart, chartsToSvg } from "../../jobs/paper/svg-chart.js";
-import { checkOutput, readInput, writeWhole } from "./file-io.js";
-import { engineOptionsOf, type Flags, HEDGE_FLAGS, valuesOf } from "./flags.js";
-import { inputsOf, sheetOptionsOf } from "./open-sheet.js";
 import { contractOf, headingOf, noteWarnings } from "./contract.js";
+import { checkOutput, readInput, writeWhole } from "./file-io.js";
+import { engineOptionsOf, type Flags, flagValuesOf, HEDGE_FLAGS } from "./flags.js";
+import { inputsOf, sheetOptionsOf } from "./open-sheet.js";
 import { note, noteOnFile, withProgress } from "./terminal.js";
 import { withEngine } from "./with-engine.js";
 
@@ -117,7 +118,7 @@ function chartsOf({ curve }: HedgeResult, runs: SimulatedHedge[]): Chart[] {
 export async function hedgeCommand(flags: Flags): Promise<number> {
   const { history, plot } = flags as Partial<Record<string, string>>;
   const given = checkedOptions(
-    valuesOf(history && flags.drift === "history" ? { ...flags, drift: undefined } : flags, HEDGE_FLAGS),
+    flagValuesOf(history && flags.drift === "history" ? { ...flags, drift: undefined } : flags, HEDGE_FLAGS),
   );
   const engineOptions = engineOptionsOf(flags);
   // Returns take the place of a market's volatility and model.
@@ -131,13 +132,13 @@ export async function hedgeCommand(flags: Flags): Promise<number> {
   const strategies = ["optimal", "delta"] as const;
   const results = await withEngine(engineOptions, (engine) =>
     withProgress("Hedging", async (show) => {
-      const done: HedgeResult[] = [];
+      const [done, report] = [[] as HedgeResult[], metered(show)];
       for (const strategy of strategies)
         done.push(
           await hedge(engine, contract, {
             ...options,
             strategy,
-            onProgress: ({ fraction }) => show((done.length + fraction) / 2),
+            onProgress: ({ fraction }) => report({ fraction: (done.length + fraction) / 2 }),
           }),
         );
       return done;

@@ -1,6 +1,6 @@
 import { InputError } from "../../base/common/errors.js";
 import { percent } from "../../base/common/format.js";
-import { plainNumber } from "../../finance/input/flat-fields.js";
+import { plainNumber } from "../../base/common/number-text.js";
 import { parseQuote } from "../../finance/input/parse-contract.js";
 import { contractOf, greekRows, headingOf, noteWarnings, withRows } from "./contract.js";
 import { engineOptionsOf, type Flags, runOptionsOf } from "./flags.js";
@@ -15,7 +15,7 @@ export async function impliedCommand(flags: Flags): Promise<number> {
       throw error;
     },
   );
-  const quote = parseQuote(typeof flags.price === "string" ? plainNumber(flags.price, "price") : undefined);
+  const quote = parseQuote(typeof flags.price === "string" ? plainNumber(flags.price) : undefined);
   const options = runOptionsOf({ method: "mean", greeks: true, ...flags });
   const [contract, result] = await withEngine(
     forMethod(engineOptionsOf(flags), options.method),

@@ -1,17 +1,18 @@
 // From flags and a path to a sheet, and from --market to a market.
 import { InputError, mustBe } from "../../base/common/errors.js";
+import { plainNumber } from "../../base/common/number-text.js";
 import { openAnySheet } from "../../data/files/read-sheet.js";
 import type { OpenSheet, SheetOptions } from "../../data/files/sheet.js";
 import { parseType } from "../../data/files/tables/synonyms.js";
 import { readMarket } from "../../jobs/fit/fitted-market.js";
-import { nestFields, plainNumber } from "../../finance/input/flat-fields.js";
+import { nestFields } from "../../finance/input/flat-fields.js";
 import { readInput } from "./file-io.js";
 import { type Flags, listOfFlag } from "./flags.js";
 
 export function sheetOptionsOf(kind: SheetOptions["kind"], path: string, flags: Flags): SheetOptions {
   const options: Record<string, unknown> = { kind, name: path };
   for (const field of ["spot", "rate", "dividendYield", "volatility", "strikeScale", "priceScale"])
-    options[field] = flags[field] === undefined ? undefined : plainNumber(String(flags[field]), field);
+    options[field] = flags[field] === undefined ? undefined : plainNumber(String(flags[field]));
   for (const field of [
     "type",
     "exercise",
@@ -30,21 +31,21 @@ export function sheetOptionsOf(kind: SheetOptions["kind"], path: string, flags: 
   if (typeof flags.dividends === "string") {
     const dividends = flags.dividends.includes("{") ? flags.dividends : listOfFlag(flags.dividends).join(";");
     const keepTimes = (text: string, field: string): unknown =>
-      field.startsWith("time") ? text : plainNumber(text, field);
+      field.startsWith("time") ? text : plainNumber(text);
     options.dividends = (nestFields({ dividends }, keepTimes) as SheetOptions).dividends;
   }
   const byTicker = (text: string): unknown =>
     Object.fromEntries(
       listOfFlag(text)
         .map((pair) => pair.split("="))
-        .map(([ticker, value = ""]) => [ticker, plainNumber(value, ticker)]),
+        .map(([ticker, value = ""]) => [ticker, plainNumber(value)]),
     );
   if (kind === "positions" && String(flags.spot).includes("="))
     [options.spots, options.spot] = [byTicker(String(flags.spot)), undefined];
   if (typeof flags.multiplier === "string")
     options.multiplier = flags.multiplier.includes("=")
       ? byTicker(flags.multiplier)
-      : plainNumber(flags.multiplier, "multiplier");
+      : plainNumber(flags.multiplier);
   const mapped = (flags.column as unknown as string[] | undefined)?.map((pair) => {
     const [, field, header] = /^([^=]+)=(.+)$/s.exec(pair) ?? [];
     if (!header) throw mustBe("column", pair, "field=header, as in strike=Basis");

@@ -24,7 +24,9 @@ export async function paperCommand(flags: Flags): Promise<number> {
   }
   const effort = flags.quick ? QUICK_EFFORT : 1;
   const files = await withEngine(options, (engine, backends) =>
-    withProgress("Experiments", (show) => runExperiments({ engine, backends, effort }, show)),
+    withProgress("Experiments", (show) =>
+      runExperiments({ engine, backends, effort }, (fraction, label) => show({ fraction }, label)),
+    ),
   );
   for (const [name, content] of files) await writeWhole(join(folder, name), (write) => write(content));
   const written = [...files.keys()].map((name) => join(folder, name));

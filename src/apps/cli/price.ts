@@ -5,7 +5,7 @@ import { stickyStrikeDelta } from "../../engine/sticky-strike.js";
 import type { Contract } from "../../finance/models/registry.js";
 import { contractOf, greekRows, headingOf, noteWarnings, withRows } from "./contract.js";
 import { engineOptionsOf, type Flags, runOptionsOf } from "./flags.js";
-import { reporting, withProgress } from "./terminal.js";
+import { withProgress } from "./terminal.js";
 import { forMethod, withEngine } from "./with-engine.js";
 
 function deltaRows(
@@ -62,7 +62,7 @@ export async function priceCommand(flags: Flags): Promise<number> {
   const engineOptions = forMethod(engineOptionsOf(flags), options.method);
   const result = await withEngine(engineOptions, async (engine) => {
     const priced = await withProgress("Pricing", (show) =>
-      engine.price(contract, { ...options, onProgress: reporting(show) }),
+      engine.price(contract, { ...options, onProgress: show }),
     );
     if (flags.market !== undefined)
       priced.stickyStrikeDelta ??= await stickyStrikeDelta(engine, contract, priced.price);

@@ -1,20 +1,20 @@
 // `mesoprice product`: term sheets from a file or from flags.
 import { isoDate } from "../../base/calendar/dates.js";
+import { Dates } from "../../base/calendar/schedule.js";
 import { InputError, mustBe } from "../../base/common/errors.js";
 import { LIMITS } from "../../base/common/limits.js";
-import { parseProductOptions, priceProduct } from "../../engine/price-product.js";
 import { loadHistory } from "../../data/files/history.js";
 import { readTermSheets, type StoredTermSheet } from "../../data/files/term-sheets.js";
+import { parseProductOptions, priceProduct } from "../../engine/price-product.js";
 import type { FlatFields } from "../../finance/input/flat-fields.js";
-import type { ProductResult } from "../../methods/paths/result.js";
 import { type TermSheet, termSheetFromFields } from "../../finance/products/flat-fields.js";
 import type { Fixing } from "../../finance/products/product.js";
-import { Dates } from "../../finance/products/schedule.js";
+import type { ProductResult } from "../../methods/paths/result.js";
 import { readInput } from "./file-io.js";
-import { engineOptionsOf, type Flags, PATH_FLAGS, valuesOf } from "./flags.js";
+import { engineOptionsOf, type Flags, PATH_FLAGS, flagValuesOf } from "./flags.js";
 import { marketOf, sheetOptionsOf } from "./open-sheet.js";
 import { describeProduct } from "./product-text.js";
-import { note, noteAll, noteOnFile, reporting, withProgress } from "./terminal.js";
+import { note, noteAll, noteOnFile, withProgress } from "./terminal.js";
 import { withEngine } from "./with-engine.js";
 
 /** One history for each asset, or one file with a column for each asset's name. Days that some asset lacks are left out. */
@@ -104,7 +104,7 @@ function inFile(error: unknown, path: string | undefined, flags: Flags): unknown
 export async function productCommand(path: string | undefined, flags: Flags): Promise<number> {
   if (path === undefined && flags.kind === undefined)
     throw mustBe("kind", undefined, "a named product such as asian, or else a file with a term sheet");
-  const options = parseProductOptions(valuesOf(flags, PATH_FLAGS));
+  const options = parseProductOptions(flagValuesOf(flags, PATH_FLAGS));
   const engineOptions = engineOptionsOf(flags);
   const { sheets, isList, notices }: ReturnType<typeof readTermSheets> =
     path === undefined
@@ -121,7 +121,7 @@ export async function productCommand(path: string | undefined, flags: Flags): Pr
           priceProduct(engine, sheet.product, sheet.market, {
             ...options,
             date: sheet.date,
-            onProgress: reporting(show),
+            onProgress: show,
           }),
         );
         noteAll(result.notices);

@@ -1,14 +1,14 @@
 import { groupBy } from "../../base/common/collections.js";
 import { alignedRows, percent, significant } from "../../base/common/format.js";
+import { plainNumber } from "../../base/common/number-text.js";
 import { TRADER_UNITS } from "../../base/common/trader-units.js";
 import { GREEK_NAMES } from "../../finance/contract/greeks.js";
 import { csvCell, type CellValue, withoutControls } from "../../data/sheets/output.js";
-import { plainNumber } from "../../finance/input/flat-fields.js";
 import { type Risk, riskOf } from "../../jobs/risk/risk.js";
 import type { Shift } from "../../jobs/risk/shifts.js";
 import { type Exposure, EXPOSURES, type ValuedPosition } from "../../jobs/risk/value-positions.js";
 import { checkOutput, writeWhole } from "./file-io.js";
-import { engineOptionsOf, type Flags, SHIFT_FLAGS, valuesOf } from "./flags.js";
+import { engineOptionsOf, type Flags, SHIFT_FLAGS, flagValuesOf } from "./flags.js";
 import { inputsOf, openSheetAt } from "./open-sheet.js";
 import { formatOf } from "./sheet.js";
 import { note, noteAll, noteOnFile, printable, withProgress, worded } from "./terminal.js";
@@ -31,14 +31,11 @@ function shiftsOf(flags: Flags): Record<string, unknown> {
   const byTicker = (item: unknown): unknown =>
     typeof item === "string" && item.includes("=")
       ? Object.fromEntries(
-          [...item.matchAll(/([^=]+)=([^/]*)\/?/g)].map(([, ticker, shift]) => [
-            ticker,
-            plainNumber(shift, "shift"),
-          ]),
+          [...item.matchAll(/([^=]+)=([^/]*)\/?/g)].map(([, ticker, shift]) => [ticker, plainNumber(shift)]),
         )
       : item;
   return Object.fromEntries(
-    Object.entries(valuesOf(flags, SHIFT_FLAGS)).map(([field, items]) => [
+    Object.entries(flagValuesOf(flags, SHIFT_FLAGS)).map(([field, items]) => [
       field,
       (items as unknown[]).map(byTicker),
     ]),
@@ -152,9 +149,7 @@ export async function riskCommand(path: string, flags: Flags): Promise<number> {
   const sheet = await openSheetAt(path, "positions", flags);
   noteOnFile(sheet.notices);
   const risk = await withEngine(engineOptions, (engine) =>
-    withProgress("Revaluing", (show) =>
-      riskOf(engine, sheet, { ...shifts, onProgress: ({ fraction }) => show(fraction) }),
-    ),
+    withProgress("Revaluing", (show) => riskOf(engine, sheet, { ...shifts, onProgress: show })),
   );
   const remarks = risk.positions.flatMap(({ line, name, error, notices = [] }) =>
     (error === undefined ? notices.map(worded) : [error]).map(

@@ -1,15 +1,10 @@
 // The commands `book` and `chain`.
 import { setFlagsFromString } from "node:v8";
-import { secondsAContract } from "../../jobs/benchmark/forecast.js";
 import { mustBe } from "../../base/common/errors.js";
-import { roughDuration } from "../../base/common/format.js";
-import { LONG_RUN_SECONDS } from "../../base/common/limits.js";
-import type { Backends } from "../../engine/backends.js";
+import { oneOf, parse } from "../../base/common/schemas.js";
 import type { OpenSheet, Sheet, SheetRow, ValuedRow } from "../../data/files/sheet.js";
 import { type SmileRow, smilesOf } from "../../data/sheets/smiles.js";
 import { valueBlocks } from "../../data/sheets/value-sheet.js";
-import { oneOf, parse } from "../../base/common/schemas.js";
-import { parseOptions, type PriceOptions, type Progress } from "../../finance/input/options.js";
 import { checkOutput, type Write, writeToStandardOutput, writeWhole } from "./file-io.js";
 import { engineOptionsOf, type Flags, runOptionsOf } from "./flags.js";
 import { inputsOf, openSheetAt } from "./open-sheet.js";
@@ -60,10 +55,9 @@ class Tally {
 /** Rows that are read before anything is written, so that what stops a file nearly always stops it first. */
 const ROWS_READ_AHEAD = 4096;
 const ROWS_A_WRITE = 512;
-const SAMPLED_CONTRACTS = 8;
 
-/** Returns the first rows, and leaves all of them in the sheet. */
-function readAhead(sheet: OpenSheet): SheetRow[] {
+/** Leaves all rows in the sheet. */
+function readAhead(sheet: OpenSheet): void {
   const rest = sheet.rows[Symbol.iterator]();
   const first: SheetRow[] = [];
   for (let next = rest.next(); !next.done; next = rest.next())
@@ -72,24 +66,6 @@ function readAhead(sheet: OpenSheet): SheetRow[] {
     yield* first;
     yield* { [Symbol.iterator]: () => rest };
   })();
-  return first;
-}
-
-async function warnIfSlow(
-  backends: Backends,
-  first: SheetRow[],
-  size: number,
-  options: PriceOptions,
-): Promise<void> {
-  const contracts = first.flatMap(({ contract }) => contract ?? []);
-  const sample = contracts.filter((_, i) => i % Math.ceil(contracts.length / SAMPLED_CONTRACTS) === 0);
-  if (sample.length === 0) return;
-  const count = (size * contracts.length) / first.length;
-  const seconds = count * (await secondsAContract(backends, sample, parseOptions(options)));
-  if (seconds <= LONG_RUN_SECONDS) return;
-  note(
-    `Simulating this book will take about ${roughDuration(seconds)}. For the prices alone, --method mean is hundreds of times faster.`,
-  );
 }
 
 export async function sheetCommand(kind: Sheet["kind"], path: string, flags: Flags): Promise<number> {
@@ -102,7 +78,7 @@ export async function sheetCommand(kind: Sheet["kind"], path: string, flags: Fla
   // Left alone, V8 lets the heap grow to four times a large file's size before it collects.
   setFlagsFromString("--heap-growing-percent=50");
   const sheet = await openSheetAt(path, kind, flags);
-  const first = readAhead(sheet);
+  readAhead(sheet);
   noteOnFile(sheet.notices.splice(0));
 
   const format = FORMATS[formatName](sheet, kind === "chain" || options.greeks === true);
@@ -111,14 +87,12 @@ export async function sheetCommand(kind: Sheet["kind"], path: string, flags: Fla
   const solved: SmileRow[] = [];
   // Rows on a terminal wait for the end, or they would be mixed up with the progress bar.
   const held: string[] | undefined = out === undefined && process.stdout.isTTY ? [] : undefined;
-  await withEngine(engineOptions, async (engine, backends) => {
-    if (!isMean && flags.method === undefined) await warnIfSlow(backends, first, sheet.size, options);
+  await withEngine(engineOptions, async (engine) => {
     await withProgress(kind === "book" ? "Pricing" : "Solving", (show) => {
       const produce = async (write: Write): Promise<void> => {
         await write(format.head);
         let index = 0;
-        const onProgress = ({ fraction }: Progress): void => show(fraction);
-        for await (const block of valueBlocks(engine, sheet, { ...options, curves, onProgress })) {
+        for await (const block of valueBlocks(engine, sheet, { ...options, curves, onProgress: show })) {
           for (const row of block) tally.add(row);
           if (plot)
             solved.push(

@@ -2,7 +2,7 @@
 import { SingleBar } from "cli-progress";
 import { roughDuration } from "../../base/common/format.js";
 import { FLAG_VOICE, type Notice } from "../../base/common/notices.js";
-import type { Progress } from "../../finance/input/options.js";
+import type { Progress } from "../../base/common/progress.js";
 import { describeNotice } from "../wording/describe-notice.js";
 
 /** Text from files must not be able to steer the terminal. */
@@ -47,12 +47,7 @@ export function noteOnFile(notices: readonly Notice[]): void {
   note("Add --verbose to see how the file was read.");
 }
 
-export type ShowProgress = (fraction: number, label?: string) => void;
-
-function timeLeft(began: number, fraction: number): string {
-  const seconds = ((performance.now() - began) / 1000) * (1 / fraction - 1);
-  return fraction > 0 ? `about ${roughDuration(seconds)} left ` : "";
-}
+export type ShowProgress = (progress: Progress, label?: string) => void;
 
 /** Short runs show nothing. Where standard error is a log, it gets a line every ten seconds instead. */
 export async function withProgress<T>(title: string, run: (show: ShowProgress) => Promise<T>): Promise<T> {
@@ -68,19 +63,20 @@ export async function withProgress<T>(title: string, run: (show: ShowProgress) =
   });
   let started = false;
   let latest = { value: 0, label: "", left: "" };
-  const began = performance.now();
   const start = setTimeout(
     () => {
       [started, isBarShown] = [true, watched];
-      bar.start(1000, latest.value, { ...latest, left: timeLeft(began, latest.value / 1000) });
+      bar.start(1000, latest.value, latest);
     },
     watched ? 400 : 3000,
   );
   try {
-    return await run((fraction, label = "") => {
+    return await run(({ fraction, secondsLeft, notice }, label = "") => {
+      if (notice) note(worded(notice));
       const value = Math.min(999, Math.round(1000 * fraction));
-      if (value === latest.value && label === latest.label) return;
-      latest = { value, label, left: started ? timeLeft(began, fraction) : "" };
+      const left = secondsLeft ? `about ${roughDuration(secondsLeft)} left ` : "";
+      if (value === latest.value && label === latest.label && left === latest.left) return;
+      latest = { value, label, left };
       if (started) bar.update(latest.value, latest);
     });
   } finally {
@@ -89,12 +85,4 @@ export async function withProgress<T>(title: string, run: (show: ShowProgress) =
     bar.stop();
     isBarShown = false;
   }
-}
-
-/** An `onProgress` that moves the bar, and passes on what the run says. */
-export function reporting(show: ShowProgress): (progress: Progress) => void {
-  return ({ fraction, notice }) => {
-    if (notice) note(worded(notice));
-    show(fraction);
-  };
 }

@@ -1,6 +1,6 @@
 // The program of a worker thread. Unlike a browser's, it holds a second copy of the engine, for whole exact means.
-import { LANES, serveTasks, SLICES } from "../../compute/backends/cpu/tasks.js";
+import { LANE_TASK, serveTasks, SLICES } from "../../compute/backends/cpu/tasks.js";
 import { MEANS } from "../../engine/threaded-means.js";
 import { KERNEL } from "../../compute/kernel/kernel-task.js";
 
-serveTasks([SLICES, LANES, KERNEL, MEANS]);
+serveTasks([SLICES, LANE_TASK, KERNEL, MEANS]);

@@ -1,9 +1,10 @@
 // The sentence for any notice.
 import { type Notice, type Voice, wordingOf } from "../../base/common/notices.js";
+import { PROGRESS_NOTICES } from "../../base/common/progress.js";
 import { READER_CATALOGUES } from "../../data/files/notices.js";
+import { PRODUCT_NOTICES } from "../../finance/products/notices.js";
 import { FIT_NOTICES } from "../../jobs/fit/notices.js";
 import { HEDGE_NOTICES } from "../../jobs/hedge/notices.js";
-import { PRODUCT_NOTICES } from "../../finance/products/notices.js";
 import { RISK_NOTICES } from "../../jobs/risk/notices.js";
 
 export const allCatalogues = (): Parameters<typeof wordingOf> => [
@@ -11,6 +12,7 @@ export const allCatalogues = (): Parameters<typeof wordingOf> => [
   FIT_NOTICES,
   HEDGE_NOTICES,
   PRODUCT_NOTICES,
+  PROGRESS_NOTICES,
   RISK_NOTICES,
 ];
 

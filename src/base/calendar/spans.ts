@@ -26,12 +26,16 @@ export function parseTenor(text: string): number | undefined {
     : undefined;
 }
 
+/** On this machine's clock. */
+export const dayOfDate = (date: Date): number =>
+  Math.floor((date.getTime() / MILLISECONDS_A_MINUTE - date.getTimezoneOffset()) / MINUTES_A_DAY);
+
 /** On this machine's clock. Midnight UTC is how programs write a date alone. */
 export function momentOfDate(date: Date): Moment {
   const utc = Math.floor(date.getTime() / MILLISECONDS_A_MINUTE);
   if (date.getTime() % (MINUTES_A_DAY * MILLISECONDS_A_MINUTE) === 0) return { day: utc / MINUTES_A_DAY };
   const local = utc - date.getTimezoneOffset();
-  const day = Math.floor(local / MINUTES_A_DAY);
+  const day = dayOfDate(date);
   return {
     day,
     time: { minutes: local - day * MINUTES_A_DAY, zone: Intl.DateTimeFormat().resolvedOptions().timeZone },

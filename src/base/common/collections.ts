@@ -20,18 +20,28 @@ export function sampleOf<T>(items: readonly T[], size = 400): T[] {
   return Array.from({ length: Math.min(items.length, size) }, (_, k) => items[Math.floor(k * stride)]);
 }
 
-/** A cache that forgets what was used least recently. */
+/** A cache that forgets what was used least recently, once its values weigh more than `most` together. */
 export class Recent<Key, Value> {
-  private readonly entries = new Map<Key, Value>();
+  private readonly entries = new Map<Key, { value: Value; weight: number }>();
+  private weight = 0;
 
   constructor(private readonly most: number) {}
 
-  get(key: Key, make: () => Value): Value {
+  get(key: Key, make: () => Value, weight = 1): Value {
     const { entries } = this;
-    const value = entries.get(key) ?? make();
+    let entry = entries.get(key);
+    if (!entry) {
+      entry = { value: make(), weight };
+      this.weight += weight;
+    }
     entries.delete(key);
-    entries.set(key, value);
-    if (entries.size > this.most) entries.delete(entries.keys().next().value as Key);
-    return value;
+    entries.set(key, entry);
+    if (this.weight > this.most)
+      for (const [oldest, old] of entries) {
+        if (this.weight <= this.most || oldest === key) break;
+        entries.delete(oldest);
+        this.weight -= old.weight;
+      }
+    return entry.value;
   }
 }

@@ -70,3 +70,14 @@ export function namingAllMissing<T>(missing: readonly string[], read: () => T): 
     throw Object.assign(error, { alsoMissing: missing.filter((field) => field !== error.field) });
   }
 }
+
+/** Runs `read`, and names the fields that it refuses by their whole path. */
+export function withFieldPath<T>(pathOf: (field: string) => string, read: () => T): T {
+  try {
+    return read();
+  } catch (error) {
+    throw error instanceof InputError
+      ? new InputError(pathOf(error.field), error.value, error.problem)
+      : error;
+  }
+}

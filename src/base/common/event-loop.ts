@@ -32,3 +32,22 @@ export const eventLoop = {
       }),
     )),
 };
+
+/** A long computation. It yields wherever the event loop may have a turn. */
+export type Work<Result> = Generator<void, Result>;
+
+export async function paced<Result>(work: Work<Result>, signal?: AbortSignal): Promise<Result> {
+  for (;;) {
+    while (eventLoop.isStarved()) await eventLoop.pause();
+    signal?.throwIfAborted();
+    const { done, value } = work.next();
+    if (done) return value;
+  }
+}
+
+export function atOnce<Result>(work: Work<Result>): Result {
+  for (;;) {
+    const { done, value } = work.next();
+    if (done) return value;
+  }
+}

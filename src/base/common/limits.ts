@@ -63,5 +63,3 @@ export const LIMITS = {
 
 /** A run that is expected to take longer says so first. */
 export const LONG_RUN_SECONDS = 10;
-/** A shorter piece of work says more about warming up than about the pace. */
-export const TELLING_SECONDS = 0.1;

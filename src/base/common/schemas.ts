@@ -99,3 +99,6 @@ export function parse<T>(schema: z.ZodMiniType<T>, input: unknown, name: string,
 export function isObject(value: unknown): value is Record<string, unknown> {
   return typeof value === "object" && value !== null && !Array.isArray(value);
 }
+
+/** For a field that takes several forms, and is checked once the form is known. */
+export const checkedLater = z.optional(z.unknown());

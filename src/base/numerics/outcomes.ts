@@ -30,7 +30,9 @@ const bits = new Int32Array(float.buffer);
 
 export class Outcomes {
   paths = 0;
-  private readonly counts = new Float64Array(2 * BINS_A_SIDE);
+  /** The bins from `firstBin` on, as far as any outcome has reached. Most runs need a small share of them. */
+  private counts = new Float64Array(0);
+  private firstBin = 0;
   /** The first four powers' sums, about `origin`; then the least and the greatest. */
   private readonly sums = Float64Array.of(0, 0, 0, 0, Infinity, -Infinity);
   /** For weighted paths: the sum of the weights, and then the sums of the powers 0 to 4 times the squared weights. */
@@ -43,7 +45,8 @@ export class Outcomes {
   /** Either all calls have `weights`, whose mean is 1, or none has. */
   add(profits: Float32Array, weights?: Float32Array): void {
     if (this.paths === 0) this.origin = profits[0];
-    const { counts, origin, sums } = this;
+    const { origin, sums } = this;
+    let { counts, firstBin } = this;
     const inverse = 1 / this.scale;
     // Destructuring would box these, and double the loop's time.
     let first = sums[0];
@@ -67,10 +70,22 @@ export class Outcomes {
       float[0] = 1 + Math.abs(profit) * inverse;
       const bin = Math.min(BINS_A_SIDE - 1, (bits[0] - BITS_OF_ONE) >> DROPPED_BITS);
       // All ones for a loss. A branch on the sign would be mispredicted half the time.
-      counts[BINS_A_SIDE + (bin ^ -Number(profit < 0))] += weight;
+      const index = BINS_A_SIDE + (bin ^ -Number(profit < 0));
+      if ((index - firstBin) >>> 0 >= counts.length) ({ counts, firstBin } = this.widenedTo(index));
+      counts[index - firstBin] += weight;
     }
     this.sums.set([first, second, third, fourth, least, most]);
     this.paths += profits.length;
+  }
+
+  private widenedTo(index: number): { counts: Float64Array<ArrayBuffer>; firstBin: number } {
+    const old = this.counts;
+    const [start, room] = [old.length > 0 ? this.firstBin : index, 256 + (old.length >> 1)];
+    const firstBin = Math.min(start, index - room);
+    const counts = new Float64Array(Math.max(start + old.length, index + room) - firstBin);
+    counts.set(old, start - firstBin);
+    [this.counts, this.firstBin] = [counts, firstBin];
+    return { counts, firstBin };
   }
 
   private weigh(gap: number, weight: number): void {
@@ -93,8 +108,8 @@ export class Outcomes {
     for (let index = 0, before = 0; index < counts.length; before += counts[index++]) {
       if (counts[index] > 0)
         bins.push({
-          from: unit * this.edgeOf(index),
-          to: unit * this.edgeOf(index + 1),
+          from: unit * this.edgeOf(this.firstBin + index),
+          to: unit * this.edgeOf(this.firstBin + index + 1),
           count: counts[index],
           before,
         });

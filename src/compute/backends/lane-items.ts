@@ -10,7 +10,7 @@ import {
   STRETCH,
 } from "../process/lanes.js";
 import { type Backend, collectItems } from "./backend.js";
-import { LANES } from "./cpu/tasks.js";
+import { LANE_TASK } from "./cpu/tasks.js";
 import { Struct } from "./gpu/struct.js";
 import { unroll } from "./gpu/unroll.js";
 
@@ -46,7 +46,7 @@ export function runLanes(backend: Backend, job: LaneJob, signal?: AbortSignal): 
       width: RESULT_FLOATS,
       cost: (lane) => nodes * stepsOfLane(job, lane),
       cpu: {
-        task: LANES,
+        task: LANE_TASK,
         shared: undefined,
         partOf: ({ first, count }) => someLanes(job, first, count),
         isPlain: job.isPrecise,

@@ -1,12 +1,8 @@
 // Writes programs as chains of method calls: `spot.mul(2).sub(strike).max(0)`.
-import {
-  type Instruction,
-  type Opcode,
-  type Program,
-  type Target,
-  type Type,
-  withoutDeadCode,
-} from "./program.js";
+import type { Instruction, Opcode, Program, Target, Type } from "./program.js";
+
+/** Beyond this, exp leaves the normal numbers of f32. */
+export const LARGEST_EXPONENT = 87;
 
 /** A plain number takes the type of the value that it meets. */
 export type Operand = Value | number;
@@ -96,6 +92,16 @@ export class Value {
   shr(bits: number): Value {
     return this.apply("shr", [], "u32", bits);
   }
+  /** In f32, for arguments up to `LARGEST_EXPONENT` in size. Beyond that it stays at its last value. */
+  exp(): Value {
+    return (this.kernel.target.isExact ? this : this.max(-LARGEST_EXPONENT).min(LARGEST_EXPONENT)).apply(
+      "exp",
+    );
+  }
+  /** For positive numbers. */
+  log(): Value {
+    return this.apply("log");
+  }
   /** Both conversions are for whole numbers from 0 to 2³¹. */
   toFloat(): Value {
     return this.apply("toFloat", [], "f32");
@@ -122,14 +128,25 @@ export interface Variable {
 }
 
 export class Kernel {
-  private readonly top: Instruction[] = [];
-  private block = this.top;
+  /** The whole program's, and then the bodies that are being written. */
+  protected readonly blocks: Instruction[][] = [[]];
   private size = 0;
   private readonly constants = new Map<string, Value>();
 
   constructor(readonly target: Target) {}
 
   emit(kind: Opcode, type: Type, args: Value[] = [], immediate = 0, isUniform?: boolean): Value {
+    return this.emitAt(this.blocks.length - 1, kind, type, args, immediate, isUniform);
+  }
+
+  protected emitAt(
+    depth: number,
+    kind: Opcode,
+    type: Type,
+    args: Value[],
+    immediate: number,
+    isUniform?: boolean,
+  ): Value {
     const instruction = {
       id: this.size++,
       kind,
@@ -138,7 +155,7 @@ export class Kernel {
       args: args.map((arg) => arg.instruction),
       immediate,
     };
-    this.block.push(instruction);
+    this.blocks[depth].push(instruction);
     return new Value(this, instruction);
   }
 
@@ -146,28 +163,8 @@ export class Kernel {
     if (operand instanceof Value) return operand;
     const name = `${type} ${Object.is(operand, -0) ? "-0" : operand}`;
     let constant = this.constants.get(name);
-    if (!constant)
-      this.constants.set(name, (constant = this.atTop(() => this.emit("constant", type, [], operand))));
+    if (!constant) this.constants.set(name, (constant = this.emitAt(0, "constant", type, [], operand)));
     return constant;
-  }
-
-  /** Writes code that runs once, before any open loop. */
-  atTop<T>(write: () => T): T {
-    return this.within(this.top, write);
-  }
-
-  /** The result writes code that runs here, before any loop that is opened later. */
-  here(): <T>(write: () => T) => T {
-    const { block } = this;
-    return (write) => this.within(block, write);
-  }
-
-  private within<T>(block: Instruction[], write: () => T): T {
-    const outer = this.block;
-    this.block = block;
-    const result = write();
-    this.block = outer;
-    return result;
   }
 
   lane(): Value {
@@ -223,6 +220,8 @@ export class Kernel {
 
   /** `times` is at least 1. */
   repeat(times: Value, write: (done: Value) => void): void {
+    if (times.instruction.kind === "constant" && times.instruction.immediate === 1)
+      return write(this.valueOf(0, "u32"));
     const count = this.counter();
     this.loop(() => {
       write(count.get());
@@ -231,14 +230,18 @@ export class Kernel {
   }
 
   private structure(kind: "if" | "loop", write: () => Value): void {
-    const body: Instruction[] = [];
-    const condition = this.within(body, write);
+    this.blocks.push([]);
+    this.close(kind, write());
+  }
+
+  protected close(kind: Opcode, condition: Value): void {
+    const body = this.blocks.pop();
     if (!condition.instruction.isUniform)
       throw new Error(`The lanes of an item must agree on every ${kind}.`);
-    this.emit(kind, "bool", [condition]).instruction.body = body;
+    this.emitAt(this.blocks.length - 1, kind, "bool", [condition], 0).instruction.body = body;
   }
 
   finish(): Program {
-    return withoutDeadCode({ body: this.top, size: this.size });
+    return { body: this.blocks[0], size: this.size };
   }
 }

@@ -1,18 +1,30 @@
 // A program as closures in f64. They judge the two printed forms, and run where there is no WebAssembly.
-import { type Instruction, type Opcode, LANES } from "./program.js";
+import type { Work } from "../../base/common/event-loop.js";
+import { sumOf } from "../../base/numerics/arrays.js";
+import { type Instruction, isDueToPause, LANES, type Opcode, type Type } from "./program.js";
 
-/** An instruction whose arguments are ids, so that a deep program can be sent to a thread. */
-export type FlatInstruction = Omit<Instruction, "args" | "body"> & {
+/** An instruction whose arguments are ids, so that a deep program can be sent to a thread. Its type is its first argument's. */
+export type FlatInstruction = Omit<Instruction, "args" | "body" | "isUniform"> & {
   args: number[];
   body?: FlatInstruction[];
 };
 
-export function flattened(body: readonly Instruction[]): FlatInstruction[] {
-  return body.map((each) => ({
-    ...each,
-    args: each.args.map(({ id }) => id),
-    body: each.body && flattened(each.body),
-  }));
+export function* flattened(body: readonly Instruction[]): Work<FlatInstruction[]> {
+  const flat: FlatInstruction[] = [];
+  for (const each of body) {
+    const { id, kind, args, immediate } = each;
+    const inner = each.body && (yield* flattened(each.body));
+    flat.push({
+      id,
+      kind,
+      type: (args[0] ?? each).type,
+      args: args.map((arg) => arg.id),
+      immediate,
+      body: inner,
+    });
+    if (isDueToPause(each)) yield;
+  }
+  return flat;
 }
 
 function reversed(word: number): number {
@@ -45,6 +57,10 @@ const LOOPS: Partial<Record<Opcode | `${Opcode} u32`, Loop>> = {
   "add u32": (out, a, b, _, n) => { for (let i = 0; i < n; i++) out[i] = (a[i] + b[i]) | 0; },
   "sub u32": (out, a, b, _, n) => { for (let i = 0; i < n; i++) out[i] = (a[i] - b[i]) | 0; },
   "mul u32": (out, a, b, _, n) => { for (let i = 0; i < n; i++) out[i] = Math.imul(a[i], b[i]); },
+  "lt u32": (out, a, b, _, n) => { for (let i = 0; i < n; i++) out[i] = +(a[i] >>> 0 < b[i] >>> 0); },
+  "le u32": (out, a, b, _, n) => { for (let i = 0; i < n; i++) out[i] = +(a[i] >>> 0 <= b[i] >>> 0); },
+  "min u32": (out, a, b, _, n) => { for (let i = 0; i < n; i++) out[i] = a[i] >>> 0 < b[i] >>> 0 ? a[i] : b[i]; },
+  "max u32": (out, a, b, _, n) => { for (let i = 0; i < n; i++) out[i] = a[i] >>> 0 < b[i] >>> 0 ? b[i] : a[i]; },
   neg: (out, a, _, __, n) => { for (let i = 0; i < n; i++) out[i] = -a[i]; },
   not: (out, a, _, __, n) => { for (let i = 0; i < n; i++) out[i] = 1 - a[i]; },
   abs: (out, a, _, __, n) => { for (let i = 0; i < n; i++) out[i] = Math.abs(a[i]); },
@@ -55,46 +71,69 @@ const LOOPS: Partial<Record<Opcode | `${Opcode} u32`, Loop>> = {
   toWhole: (out, a, _, __, n) => { for (let i = 0; i < n; i++) out[i] = a[i] | 0; },
   reverse: (out, a, _, __, n) => { for (let i = 0; i < n; i++) out[i] = reversed(a[i]); },
   shl: (out, a, _, __, n, bits) => { for (let i = 0; i < n; i++) out[i] = a[i] << bits; },
-  shr: (out, a, _, __, n, bits) => { for (let i = 0; i < n; i++) out[i] = a[i] >>> bits; },
+  shr: (out, a, _, __, n, bits) => { for (let i = 0; i < n; i++) out[i] = (a[i] >>> bits) | 0; },
   sar: (out, a, _, __, n, bits) => { for (let i = 0; i < n; i++) out[i] = a[i] >> bits; },
   select: (out, a, b, c, n) => { for (let i = 0; i < n; i++) out[i] = a[i] ? b[i] : c[i]; },
 };
 
-/** Runs one item, and writes its slots to `results`. */
-export type RunItem = (item: number, results: Float32Array) => void;
+const loopOf = (kind: Opcode, type: Type): Loop | undefined =>
+  (type === "u32" && LOOPS[`${kind} u32`]) || LOOPS[kind];
 
-export function closuresOf(body: FlatInstruction[], numbers: Float64Array, words: Uint32Array): RunItem {
+/** An operation on constants of this type. NaN for what is no such operation. */
+export function evaluated(kind: Opcode, type: Type, args: number[], immediate: number): number {
+  const [out, a, b = a, c = a] = [NaN, ...args.map((arg) => (type === "u32" ? arg | 0 : arg))].map((arg) =>
+    Float64Array.of(arg),
+  );
+  loopOf(kind, type)?.(out, a, b, c, 1, immediate);
+  return out[0];
+}
+
+/** What one item reads and writes. */
+export interface ItemMemory {
+  item: number;
+  numbers: Float32Array | Float64Array;
+  words: Uint32Array;
+  results: Float32Array;
+}
+
+export function closuresOf(body: FlatInstruction[]): (memory: ItemMemory) => void {
   const values = new Map<number, Lanes>();
-  let [item, results]: [number, Float32Array] = [0, new Float32Array(0)];
+  let memory: ItemMemory;
+  // One array for all: making a small one takes longer than running its closure.
+  const sizeOf = (block: FlatInstruction[] = []): number => sumOf(block, (each) => 1 + sizeOf(each.body));
+  const registers = new Float64Array(LANES * sizeOf(body));
 
   function closureOf({ id, kind, type, args, immediate, body: inner = [] }: FlatInstruction): () => unknown {
-    const out = new Float64Array(LANES);
+    const out = registers.subarray(LANES * values.size, LANES * (values.size + 1));
     values.set(id, out);
     const run = blockOf(inner);
     const [a, b = a, c = a] = args.map((arg) => values.get(arg) as Lanes);
-    const loop = (type === "u32" && LOOPS[`${kind} u32`]) || LOOPS[kind];
+    const loop = loopOf(kind, type);
     if (loop) return () => loop(out, a, b, c, LANES, immediate);
     switch (kind) {
       case "constant":
-        return () => out.fill(type === "u32" ? immediate | 0 : immediate);
+        out.fill(type === "u32" ? immediate | 0 : immediate);
+        return () => undefined;
       case "lane":
         return () => out.forEach((_, lane) => (out[lane] = lane));
       case "item":
-        return () => out.fill(item);
+        return () => out.fill(memory.item);
       case "number":
-      case "word": {
-        const table =
-          kind === "word" ? new Int32Array(words.buffer, words.byteOffset, words.length) : numbers;
         return () => {
-          for (let i = 0; i < LANES; i++) out[i] = table[a[i] + immediate];
+          const { numbers } = memory;
+          for (let i = 0; i < LANES; i++) out[i] = numbers[a[i] + immediate];
         };
-      }
+      case "word":
+        return () => {
+          const { words } = memory;
+          for (let i = 0; i < LANES; i++) out[i] = words[a[i] + immediate] | 0;
+        };
       case "any":
         return () => out.fill(Number(a.includes(1)));
       case "load":
-        return () => out.set(results.subarray(LANES * a[0], LANES * (a[0] + 1)));
+        return () => out.set(memory.results.subarray(LANES * a[0], LANES * (a[0] + 1)));
       case "store":
-        return () => results.set(b, LANES * a[0]);
+        return () => memory.results.set(b, LANES * a[0]);
       case "set":
         return () => a.set(b);
       case "if":
@@ -120,8 +159,8 @@ export function closuresOf(body: FlatInstruction[], numbers: Float64Array, words
   }
 
   const run = blockOf(body);
-  return (number, slots) => {
-    [item, results] = [number, slots];
+  return (given) => {
+    memory = given;
     run();
   };
 }

@@ -1,24 +1,35 @@
 // Runs a generated kernel's items on a thread of the CPU.
+
 import type { CpuTask } from "../backends/cpu/tasks.js";
 import type { Parcel } from "../backends/items.js";
-import { closuresOf, type FlatInstruction, type RunItem } from "./closures.js";
+import type { BoundTables } from "./binding.js";
+import { closuresOf, type FlatInstruction } from "./closures.js";
 import { LANES } from "./program.js";
 
-export interface CpuKernel {
-  code: { module: WebAssembly.Module; constants: Uint32Array } | { body: FlatInstruction[] };
-  numbers: Float64Array;
-  words: Uint32Array;
+export type CpuCode =
+  { module: WebAssembly.Module; constants: Uint32Array; lanes: number } | { body: FlatInstruction[] };
+
+export interface CpuKernel extends BoundTables {
+  code: CpuCode;
   slots: number;
 }
+
+/** Runs one item, and writes its slots to `results`. */
+type RunItem = (item: number, results: Float32Array) => void;
 
 const PAGE = 2 ** 16;
 
 /** A thread has one memory for all kernels, since each memory reserves gigabytes of addresses. */
 let memory: WebAssembly.Memory | undefined;
 let loaded: { kernel: CpuKernel; run: RunItem } | undefined;
+const closures = new WeakMap<CpuCode, ReturnType<typeof closuresOf>>();
 
 function load({ code, numbers, words, slots }: CpuKernel): RunItem {
-  if ("body" in code) return closuresOf(code.body, numbers, words);
+  if ("body" in code) {
+    const run = closures.get(code) ?? closuresOf(code.body);
+    closures.set(code, run);
+    return (item, results) => run({ item, numbers, words, results });
+  }
   const resultsAt = code.constants.byteLength;
   const numbersAt = resultsAt + 4 * LANES * slots;
   const wordsAt = numbersAt + 4 * numbers.length;
@@ -33,7 +44,8 @@ function load({ code, numbers, words, slots }: CpuKernel): RunItem {
     ...at: number[]
   ) => void;
   return (item, results) => {
-    for (let lane = 0; lane < LANES; lane += 4) run(numbersAt, wordsAt, resultsAt + 4 * lane, item, lane);
+    for (let lane = 0; lane < LANES; lane += code.lanes)
+      run(numbersAt, wordsAt, resultsAt + 4 * lane, item, lane);
     results.set(own);
   };
 }

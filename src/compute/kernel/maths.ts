@@ -16,8 +16,6 @@ const ROOT_OF_EXPONENTIAL = [
   -0.0169985797,
 ];
 
-/** Beyond this, exp leaves the normal numbers of f32. */
-export const LARGEST_EXPONENT = 87;
 const BITS_OF_ROOT_HALF = 0x3f3504f3;
 
 /** By Estrin's scheme, whose short chains let a processor overlap the work. */
@@ -30,12 +28,9 @@ function polynomial(x: Value, coefficients: readonly number[]): Value {
   return terms[0];
 }
 
-export function exp(x: Value): Value {
-  const { native, isExact } = x.kernel.target;
-  const bounded = isExact ? x : x.max(-LARGEST_EXPONENT).min(LARGEST_EXPONENT);
-  if (native.includes("exp")) return bounded.apply("exp");
-  const twos = bounded.mul(Math.LOG2E).add(0.5).floor();
-  const rest = bounded.sub(twos.mul(Math.LN2));
+export function expByPolynomial(x: Value): Value {
+  const twos = x.mul(Math.LOG2E).add(0.5).floor();
+  const rest = x.sub(twos.mul(Math.LN2));
   // Adding 2²³ leaves a small whole number in the lowest bits.
   const biased = twos.add(2 ** 23 + 127).apply("bits", [], "u32");
   return polynomial(rest, EXPM1)
@@ -44,9 +39,7 @@ export function exp(x: Value): Value {
     .mul(biased.shl(23).apply("fromBits", [], "f32"));
 }
 
-/** For positive numbers. */
-export function log(x: Value): Value {
-  if (x.kernel.target.native.includes("log")) return x.apply("log");
+export function logByPolynomial(x: Value): Value {
   const bits = x.apply("bits", [], "u32").sub(BITS_OF_ROOT_HALF);
   const rest = bits.and(0x7fffff).add(BITS_OF_ROOT_HALF).apply("fromBits", [], "f32").sub(1);
   return polynomial(rest, LOG1P)
@@ -64,7 +57,7 @@ export function uniformFrom(word: Value): Value {
 }
 
 export function exponentialFrom(word: Value): Value {
-  return log(uniformFrom(word)).neg();
+  return uniformFrom(word).log().neg();
 }
 
 /** The normal number at a word's place among all words, out to 6.3 deviations. It keeps Sobol's points in order. */
@@ -75,9 +68,7 @@ export function normalFrom(word: Value): Value {
     .toFloat()
     .mul(2 ** -31)
     .add(2 ** -32);
-  const root = log(tail.mul(tail.from(2)))
-    .from(1.5)
-    .sqrt();
+  const root = tail.mul(tail.from(2)).log().from(1.5).sqrt();
   const size = polynomial(root.sub(2.2), INVERSE_NORMAL).mul(tail.from(1));
   return word.shr(31).eq(0).select(size.neg(), size);
 }

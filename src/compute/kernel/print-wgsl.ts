@@ -1,5 +1,6 @@
 // A program as WGSL. An invocation takes one lane on a GPU, and up to four as a vector on an emulator.
-import { type Instruction, type Opcode, LANES, type Program, type Type } from "./program.js";
+import type { Work } from "../../base/common/event-loop.js";
+import { type Instruction, isDueToPause, LANES, type Opcode, type Program, type Type } from "./program.js";
 
 const SIGNS: Partial<Record<Opcode, string>> = {
   ...{ add: "+", sub: "-", mul: "*", div: "/", lt: "<", le: "<=", eq: "==" },
@@ -11,12 +12,7 @@ function literal({ type, immediate }: Instruction): string {
   return type === "u32" ? `${immediate >>> 0}u` : `${Math.fround(immediate).toExponential(8)}f`;
 }
 
-/** What fits a uniform binding in compatibility mode, beside the parcel. */
-const MOST_UNIFORMS = 4000;
-
-/** The first `uniforms` numbers of the table must come with each dispatch: they are read faster from there. */
-export function printWgsl({ body }: Program, lanes: number): { code: string; uniforms: number } {
-  let uniforms = 4;
+export function* printWgsl({ body }: Program, lanes: number): Work<string> {
   const vector = (type: Type | "i32", isUniform = false): string =>
     isUniform || lanes === 1 ? type : `vec${lanes}<${type}>`;
   const each = (write: (lane: number) => string): string =>
@@ -39,15 +35,6 @@ export function printWgsl({ body }: Program, lanes: number): { code: string; uni
         return "item";
       case "number":
       case "word":
-        if (
-          kind === "number" &&
-          args[0].kind === "constant" &&
-          args[0].immediate === 0 &&
-          immediate < MOST_UNIFORMS
-        ) {
-          uniforms = Math.max(uniforms, (immediate | 3) + 1);
-          return `given.numbers[${immediate >> 2}][${immediate & 3}]`;
-        }
         return isUniform || lanes === 1
           ? `${kind}s[${a} + ${immediate}u]`
           : `${as(type)}(${each((lane) => `${kind}s[${a}[${lane}] + ${immediate}u]`)})`;
@@ -77,28 +64,29 @@ export function printWgsl({ body }: Program, lanes: number): { code: string; uni
       case "fromBits":
         return `bitcast<${as(type)}>(${a})`;
       default:
-        return `${kind}(${b ? `${a}, ${b}` : a})`;
+        return `${kind}(${[a, b, c].slice(0, args.length).join()})`;
     }
   }
 
   function statement(instruction: Instruction): string {
-    const { id, kind, args, body: inner = [] } = instruction;
-    switch (kind) {
-      case "set":
-        return `v${args[0].id} = ${widened(args[1], args[0].isUniform)};`;
-      case "store":
-        return `${slot(args[0])} = ${widened(args[1], false)};`;
-      case "if":
-        return `if (v${args[0].id}) {\n${block(inner)}\n}`;
-      case "loop":
-        return `loop {\n${block(inner)}\nif (!v${args[0].id}) { break; }\n}`;
-      default:
-        return `${kind === "variable" ? "var" : "let"} v${id} = ${expression(instruction)};`;
-    }
+    const { id, kind, args } = instruction;
+    if (kind === "set") return `v${args[0].id} = ${widened(args[1], args[0].isUniform)};`;
+    if (kind === "store") return `${slot(args[0])} = ${widened(args[1], false)};`;
+    return `${kind === "variable" ? "var" : "let"} v${id} = ${expression(instruction)};`;
   }
-  const block = (instructions: Instruction[]): string => instructions.map(statement).join("\n");
 
-  const run = `fn run(item: u32, share: u32, base: u32) {\n${block(body)}\n}`;
-  const constants = `alias Floats = ${vector("f32")}; const SHARES = ${LANES / lanes}u; const QUADS = ${uniforms / 4};`;
-  return { code: `${constants}\n${run}`, uniforms };
+  const lines = [`alias Floats = ${vector("f32")}; const SHARES = ${LANES / lanes}u;`];
+  function* block(opening: string, instructions: Instruction[], closing: string): Work<void> {
+    lines.push(`${opening} {`);
+    for (const instruction of instructions) {
+      const { kind, args, body: inner } = instruction;
+      if (!inner) lines.push(statement(instruction));
+      else if (kind === "if") yield* block(`if (v${args[0].id})`, inner, "");
+      else yield* block("loop", inner, `if (!v${args[0].id}) { break; } `);
+      if (isDueToPause(instruction)) yield;
+    }
+    lines.push(`${closing}}`);
+  }
+  yield* block("fn run(item: u32, share: u32, base: u32)", body, "");
+  return lines.join("\n");
 }

@@ -1,5 +1,7 @@
 // The one typed form that scripts, models and generators are lowered to. It is plain data, and runs on 32 lanes at once.
 
+import type { Work } from "../../base/common/event-loop.js";
+
 /** An item of work is this many paths side by side. */
 export const LANES = 32;
 
@@ -10,8 +12,8 @@ export type Operation =
   | ("add" | "sub" | "mul" | "div" | "min" | "max" | "neg" | "abs" | "sqrt" | "floor")
   | ("lt" | "le" | "eq" | "and" | "or" | "xor" | "not" | "select")
   | ("shl" | "shr" | "sar" | "reverse" | "toFloat" | "toWhole" | "bits" | "fromBits")
-  // Only for targets that have these themselves; see maths.ts.
-  | ("exp" | "log" | "pow" | "rem");
+  // `optimize` writes the first two out for a target that lacks them. The others need a target that has them.
+  | ("exp" | "log" | "pow" | "rem" | "fma");
 
 /**
  * Besides operations: `number` and `word` read the two tables, `load` and `store` a slot of the item's results, and
@@ -42,28 +44,34 @@ export interface Program {
 
 /** What a program is built for. */
 export interface Target {
-  /** Which of exp, log, pow and rem it does itself. The others are written out as polynomials. */
+  name: string;
+  /** Which of exp, log, pow, rem and fma it does itself. */
   native: readonly Operation[];
   /** In f64, with JavaScript's NaN and infinities. */
   isExact: boolean;
-  /** Whether numbers are read once, before a loop. A GPU reads them again, to spare its registers. */
+  /** Whether what a loop does not change is worked out before it. A GPU does it again, to spare its registers. */
   hoists: boolean;
 }
 
-export function* instructionsIn(body: readonly Instruction[]): Generator<Instruction> {
+/** Each before those of its body. */
+export function instructionsIn(body: readonly Instruction[], all: Instruction[] = []): Instruction[] {
   for (const instruction of body) {
-    yield instruction;
-    if (instruction.body) yield* instructionsIn(instruction.body);
+    all.push(instruction);
+    if (instruction.body) instructionsIn(instruction.body, all);
   }
+  return all;
 }
 
+/** Passes over a program yield at these instructions. */
+export const isDueToPause = ({ id }: Instruction): boolean => id % 1024 === 1023;
+
 /** Keeps only what a `store` depends on. */
-export function withoutDeadCode({ body, size }: Program): Program {
+export function* withoutDeadCode({ body, size }: Program): Work<Program> {
   const writers = new Map<Instruction, Instruction[]>();
-  const parents = new Map<Instruction, Instruction>();
+  const parents = new Array<Instruction | undefined>(size);
   const waiting: Instruction[] = [];
   for (const instruction of instructionsIn(body)) {
-    for (const child of instruction.body ?? []) parents.set(child, instruction);
+    for (const child of instruction.body ?? []) parents[child.id] = instruction;
     if (instruction.kind === "store") waiting.push(instruction);
     if (instruction.kind === "variable") writers.set(instruction, []);
     if (instruction.kind === "set") writers.get(instruction.args[0])?.push(instruction);
@@ -72,8 +80,9 @@ export function withoutDeadCode({ body, size }: Program): Program {
   for (let next; (next = waiting.pop());) {
     if (isLive[next.id]) continue;
     isLive[next.id] = 1;
-    const parent = parents.get(next);
+    const parent = parents[next.id];
     waiting.push(...next.args, ...(writers.get(next) ?? []), ...(parent ? [parent] : []));
+    if (isDueToPause(next)) yield;
   }
   const kept = (block: Instruction[]): Instruction[] =>
     block

@@ -1,170 +1,163 @@
-// Builds a kernel for a back end, compiles it once, and runs its items.
-import compileWat from "watr/compile";
-import frameSource from "../../../shaders/kernel-frame.wgsl?raw";
+// Runs generated kernels for one call. Rows that wait for the same kernel go in one dispatch, whoever asked for them.
+
+import { eventLoop } from "../../base/common/event-loop.js";
+import { maxOf } from "../../base/numerics/arrays.js";
+import { intervalOf } from "../../base/numerics/interpolation.js";
 import type { Backend } from "../backends/backend.js";
-import type { CpuBackend } from "../backends/cpu/cpu-backend.js";
-import type { GpuBackend } from "../backends/gpu/gpu-backend.js";
-import type { Session } from "../backends/gpu/session.js";
-import { Struct } from "../backends/gpu/struct.js";
-import type { ItemJob, Parcel } from "../backends/items.js";
-import { Recent } from "../../base/common/collections.js";
-import { flattened } from "./closures.js";
-import { type CpuKernel, KERNEL } from "./kernel-task.js";
-import { printWat } from "./print-wat.js";
-import { printWgsl } from "./print-wgsl.js";
-import { instructionsIn, LANES, type Program, type Target } from "./program.js";
+import { CpuBackend } from "../backends/cpu/cpu-backend.js";
+import { GpuBackend } from "../backends/gpu/gpu-backend.js";
+import { Binding } from "./binding.js";
+import { type Compiled, compiled, type KernelWriter, TARGETS } from "./compiler.js";
+import { formOf, prepare } from "./dispatch.js";
+import { LANES, type Target } from "./program.js";
 
-const TARGETS = {
-  hardware: { native: ["exp", "log"], isExact: false, hoists: false },
-  emulator: { native: [], isExact: false, hoists: true },
-  simd: { native: [], isExact: false, hoists: true },
-  exact: { native: ["exp", "log", "pow", "rem"], isExact: true, hoists: true },
-} as const satisfies Record<string, Target>;
-
-/** llvmpipe ends an invocation's loops after 65,535 passes in all. */
-export const MOST_PASSES = 60_000;
-/** An emulator gains from four lanes an invocation, until that makes so many instructions that compiling takes too long. */
-const MOST_WIDE_INSTRUCTIONS = 5000;
 /** Sweep updates that one instruction costs in one lane. */
 const INSTRUCTION_COST = 0.3;
+/** A dispatch takes no more rows once its tables have so many entries. */
+const FULL_TABLES = 2 ** 21;
 
-const PARCEL = new Struct("Parcel", { first: "u32", count: "u32", slots: "u32", four: "u32" });
-
-const modules = new Recent<string, Promise<WebAssembly.Module>>(64);
-
-export interface KernelJob {
-  numbers: Float64Array;
-  words: Uint32Array;
+export interface KernelRow<Given> {
+  given: Given;
   items: number;
   /** Each holds a number for every lane. */
   slots: number;
   /** About how many instructions a lane runs in one item. */
   instructions: number;
+  /** Gets each item's slots in order, lane by lane within each. There may be more than were asked for. */
+  take(slots: Float32Array, item: number): void;
 }
 
-/** Gets an item's slots, lane by lane within each. */
-export type TakeItem = (slots: Float32Array, item: number) => void;
-/** Returns the name of what ran the job. */
-export type RunKernel = (job: KernelJob, take: TakeItem, signal?: AbortSignal) => Promise<string>;
+export interface ReadyKernel<Given, Facts> extends Pick<Compiled<Given, Facts>, "program" | "facts"> {
+  run(row: KernelRow<Given>): Promise<void>;
+}
 
-const sizeOf = ({ body }: Program): number => [...instructionsIn(body)].length;
+interface Waiting<Given> extends KernelRow<Given> {
+  resolve(): void;
+  reject(error: unknown): void;
+  hasFailed?: boolean;
+}
 
-const prepared = new WeakSet<GPUComputePipeline>();
-
-/** Some drivers finish compiling only at the first dispatch. An empty one keeps that out of the pacing. */
-async function prepare(session: Session, code: string, uniforms: Uint32Array<ArrayBuffer>): Promise<void> {
-  const pipeline = await session.pipeline(code, () => code);
-  if (prepared.has(pipeline)) return;
-  prepared.add(pipeline);
-  await session.submit((recorder) =>
-    recorder.dispatch({
-      pipeline,
-      uniforms,
-      buffers: [4, 4, 16].map((bytes) => recorder.scratch(bytes)),
-      invocations: 1,
-    }),
-  );
+export interface RunnerSetting {
+  /** Runs closures in f64, which needs the CPU's back end. */
+  isExact?: boolean;
+  signal?: AbortSignal;
+  /** Hears of the instructions that lanes have run. */
+  onWork?(instructions: number): void;
 }
 
 export class KernelRunner {
   readonly target: Target;
-  /** Milliseconds spent on printing and compiling. */
+  /** Milliseconds during which some kernel was being written or compiled. */
   compileTime = 0;
+  /** What ran the last rows. */
+  adapter = "";
+  private readonly ready = new Map<unknown, Promise<unknown>>();
+  private readonly compiling = { count: 0, since: 0 };
 
-  /** With `isExact` it runs closures in f64, which needs the CPU's back end. */
   constructor(
     readonly backend: Backend,
-    isExact = false,
+    private readonly setting: RunnerSetting = {},
   ) {
     if (backend.kind === "gpu")
       this.target = TARGETS[(backend as GpuBackend).session.isWide ? "emulator" : "hardware"];
-    else this.target = TARGETS[isExact || !(backend as CpuBackend).hasSimd ? "exact" : "simd"];
+    else this.target = TARGETS[setting.isExact || !(backend as CpuBackend).hasSimd ? "exact" : "simd"];
   }
 
-  get isForHardware(): boolean {
-    return this.target === TARGETS.hardware;
-  }
-
-  /** Counts the writing of a program as part of its compilation. */
-  timed<T>(write: () => T): T {
-    const started = performance.now();
-    const written = write();
-    this.compileTime += performance.now() - started;
-    return written;
-  }
-
-  async compile(program: Program): Promise<RunKernel> {
-    const started = performance.now();
-    const { backend } = this;
-    const on = await (backend.kind === "gpu" ? this.forGpu(program) : this.forCpu(program));
-    this.compileTime += performance.now() - started;
-    return (job, take, signal) => {
-      // The frame keeps the last slot for itself.
-      const slots = job.slots + 1;
-      const width = LANES * slots;
-      const cost = LANES * INSTRUCTION_COST * job.instructions;
-      const takeEach = (results: Float32Array, first: number): void => {
-        for (let at = 0; at < results.length; at += width)
-          take(results.subarray(at, at + width), first + at / width);
-      };
-      return backend.runItems({ items: job.items, width, cost, ...on({ ...job, slots }) }, takeEach, signal);
-    };
-  }
-
-  private async forGpu(program: Program): Promise<(job: KernelJob) => Pick<ItemJob, "gpu">> {
-    const { session } = this.backend as GpuBackend;
-    const size = sizeOf(program);
-    const lanes = [4, 2].find((count) => session.isWide && count * size <= MOST_WIDE_INSTRUCTIONS) ?? 1;
-    const { code: own, uniforms } = printWgsl(program, lanes);
-    const code = [PARCEL.wgsl, frameSource, own].join("\n");
-    const uniformsFor = (
-      parcel: Parcel,
-      slots: number,
-      numbers = new Float32Array(0),
-    ): Uint32Array<ArrayBuffer> => {
-      const head = PARCEL.pack({ ...parcel, slots, four: 4 });
-      const words = new Uint32Array(head.length + uniforms);
-      words.set(head);
-      new Float32Array(words.buffer).set(numbers.subarray(0, uniforms), head.length);
-      return words;
-    };
-    // A failure shows again when the items run, where it is retried.
-    await prepare(session, code, uniformsFor({ first: 0, count: 0 }, 1)).catch(() => undefined);
-    return ({ numbers, words, slots }) => {
-      const floats = Float32Array.from(numbers);
-      return {
-        gpu: {
-          name: code,
-          source: () => code,
-          tables: [floats, words as Uint32Array<ArrayBuffer>],
-          most: Math.floor((65_535 * session.workgroup * lanes) / LANES),
-          dispatch: (parcel) => ({
-            uniforms: uniformsFor(parcel, slots, floats),
-            invocations: (parcel.count * LANES) / lanes,
-          }),
-          isFinished(results, { count }) {
-            for (let end = LANES * slots; end <= count * LANES * slots; end += LANES * slots)
-              for (let at = end - LANES; at < end; at += lanes) if (results[at] !== 2) return false;
-            return true;
-          },
-        },
-      };
-    };
-  }
-
-  private async forCpu(program: Program): Promise<(job: KernelJob) => Pick<ItemJob, "cpu">> {
-    const isPlain = this.target.isExact;
-    let code: CpuKernel["code"];
-    if (isPlain) code = { body: flattened(program.body) };
-    else {
-      const { text, constants } = printWat(program);
-      const module = await modules.get(text, () =>
-        WebAssembly.compile(compileWat(text) as Uint8Array<ArrayBuffer>),
-      );
-      code = { module, constants };
+  async open<Given, Shape, Facts>(
+    write: KernelWriter<Given, Shape, Facts>,
+    shape: Shape,
+  ): Promise<ReadyKernel<Given, Facts>> {
+    const { compiling } = this;
+    if (compiling.count++ === 0) compiling.since = performance.now();
+    try {
+      const kernel = await compiled(write, shape, this.target);
+      if (!this.ready.has(kernel)) this.ready.set(kernel, this.readied(kernel));
+      return (await this.ready.get(kernel)) as ReadyKernel<Given, Facts>;
+    } finally {
+      if (--compiling.count === 0) this.compileTime += performance.now() - compiling.since;
     }
-    return ({ numbers, words, slots }) => ({
-      cpu: { task: KERNEL, shared: { code, numbers, words, slots }, partOf: (parcel) => parcel, isPlain },
-    });
+  }
+
+  private async readied<Given, Facts>(kernel: Compiled<Given, Facts>): Promise<ReadyKernel<Given, Facts>> {
+    this.setting.signal?.throwIfAborted();
+    // A failure shows again when the items run, where it is retried.
+    await prepare(this.backend, kernel.code).catch(() => undefined);
+    const queue: Waiting<Given>[] = [];
+    let isDraining = false;
+    const drain = async (): Promise<void> => {
+      isDraining = true;
+      while (queue.length > 0) {
+        // Those who were woken together ask again within this turn.
+        await eventLoop.pause();
+        await this.dispatch(kernel, queue);
+      }
+      isDraining = false;
+    };
+    const run = (row: KernelRow<Given>): Promise<void> =>
+      new Promise((resolve, reject) => {
+        queue.push({ ...row, resolve, reject });
+        if (!isDraining) void drain();
+      });
+    return { program: kernel.program, facts: kernel.facts, run };
+  }
+
+  /** Takes rows from the queue, and settles each. One that fails does so alone. */
+  private async dispatch<Given>(
+    { layout, code }: Compiled<Given, unknown>,
+    queue: Waiting<Given>[],
+  ): Promise<void> {
+    const { signal, onWork } = this.setting;
+    const binding = new Binding(layout);
+    const [rows, firsts]: [Waiting<Given>[], number[]] = [[], []];
+    const attempt = (row: Waiting<Given>, act: () => void): void => {
+      try {
+        if (!row.hasFailed) act();
+      } catch (error) {
+        row.hasFailed = true;
+        row.reject(error);
+      }
+    };
+    // All get as many slots as the one that has most, so they must be alike in that.
+    const [{ slots }] = queue;
+    for (let k = 0; k < queue.length && binding.size < FULL_TABLES;) {
+      if (queue[k].slots > 2 * slots || 2 * queue[k].slots < slots) {
+        k++;
+        continue;
+      }
+      const [[row], first] = [queue.splice(k, 1), binding.items];
+      attempt(row, () => {
+        binding.add(row.given, row.items);
+        rows.push(row);
+        firsts.push(first);
+      });
+      while (eventLoop.isStarved()) await eventLoop.pause();
+    }
+    if (rows.length === 0) return;
+    firsts.push(binding.items);
+    const ownSlots = 1 + maxOf(rows.map((row) => row.slots));
+    const width = LANES * ownSlots;
+    const take = (results: Float32Array, first: number): void => {
+      let work = 0;
+      for (let at = 0, item = first; at < results.length; at += width, item++) {
+        const k = intervalOf(firsts, item);
+        attempt(rows[k], () => rows[k].take(results.subarray(at, at + width), item - firsts[k]));
+        work += LANES * rows[k].instructions;
+      }
+      onWork?.(work);
+      if (rows.every(({ hasFailed }) => hasFailed)) throw new Error("No row is left to run.");
+    };
+    const cost = (item: number): number =>
+      LANES * INSTRUCTION_COST * rows[intervalOf(firsts, item)].instructions;
+    try {
+      const form = formOf(this.backend, code, binding.tables(this.target.isExact), ownSlots);
+      this.adapter = await this.backend.runItems(
+        { items: binding.items, width, cost, ...form },
+        take,
+        signal,
+      );
+      for (const row of rows) row.resolve();
+    } catch (error) {
+      for (const row of rows) row.reject(error);
+    }
   }
 }

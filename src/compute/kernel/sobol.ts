@@ -1,5 +1,6 @@
 // Sobol's sequence with the direction numbers of Joe and Kuo (2008), as tables that give any point in two reads.
 import directions from "sobol/dims161.txt?raw";
+import { Recent } from "../../base/common/collections.js";
 import type { Value } from "./builder.js";
 
 const HALF = 9;
@@ -21,13 +22,14 @@ function oddNumbers(dimension: number): number[] {
   return odd;
 }
 
-let built = new Uint32Array(0);
+const tables = new Recent<number, Uint32Array>(4 * SOBOL_DIMENSIONS);
 
 /** For each dimension, what the low and the high half of an index add to the point, with its bits reversed. */
-export function sobolTable(dimensions: number): Uint32Array {
-  const size = dimensions * WORDS_A_DIMENSION;
-  if (built.length >= size) return built.subarray(0, size);
-  built = new Uint32Array(size);
+export const sobolTable = (dimensions: number): Uint32Array =>
+  tables.get(dimensions, () => newTable(dimensions), dimensions);
+
+function newTable(dimensions: number): Uint32Array {
+  const built = new Uint32Array(dimensions * WORDS_A_DIMENSION);
   for (let dimension = 0; dimension < dimensions; dimension++) {
     oddNumbers(dimension).forEach((odd, k) => {
       let reversed = 0;
@@ -40,11 +42,11 @@ export function sobolTable(dimensions: number): Uint32Array {
   return built;
 }
 
-/** One coordinate of a point, with its bits reversed. The table starts at the word `offset`. */
-export function sobolPoint(index: Value, dimension: Value, offset: number): Value {
-  const start = dimension.mul(WORDS_A_DIMENSION);
+/** One coordinate of a point, with its bits reversed. */
+export function sobolPoint(index: Value, dimension: Value, table: Value): Value {
+  const start = dimension.mul(WORDS_A_DIMENSION).add(table);
   const [low, high] = [index, index.shr(HALF)].map((half, k) =>
-    index.kernel.word(start.add(half.and((1 << HALF) - 1)), offset + (k << HALF)),
+    index.kernel.word(start.add(half.and((1 << HALF) - 1)), k << HALF),
   );
   return low.xor(high);
 }

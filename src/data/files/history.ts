@@ -2,7 +2,7 @@
 import { groupBy, sampleOf } from "../../base/common/collections.js";
 import { describeValue, InputError, mustBe } from "../../base/common/errors.js";
 import type { Notice } from "../../base/common/notices.js";
-import { isMissing, parseNumber } from "../../finance/input/numbers.js";
+import { isMissing, parseNumber } from "../../base/common/number-text.js";
 import { maxOf } from "../../base/numerics/arrays.js";
 import { median } from "../../base/numerics/statistics.js";
 import { type Document, loadDocument, type Parsing } from "./formats/document.js";

@@ -3,7 +3,7 @@ import * as z from "zod/mini";
 import { InputError, mustBe } from "../../base/common/errors.js";
 import { LIMITS } from "../../base/common/limits.js";
 import { listOf, numberIn, oneOf, parse, positiveUpTo, record } from "../../base/common/schemas.js";
-import { overridden, parseMarket } from "../../finance/input/market.js";
+import { overridden, parseMarket } from "../../finance/market/market.js";
 import type { SheetOptions } from "./sheet.js";
 import { Meanings } from "./tables/synonyms.js";
 

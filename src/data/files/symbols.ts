@@ -1,5 +1,5 @@
 // Option symbols and descriptions that carry type, strike and expiry.
-import { parseNumber } from "../../finance/input/numbers.js";
+import { parseNumber } from "../../base/common/number-text.js";
 import { dayOf, findDate, type Readings, readingsOfDay } from "../../base/calendar/dates.js";
 import { parseType } from "./tables/synonyms.js";
 

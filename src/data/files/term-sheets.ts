@@ -3,8 +3,8 @@ import { InputError, mustBe } from "../../base/common/errors.js";
 import { LIMITS } from "../../base/common/limits.js";
 import type { Notice } from "../../base/common/notices.js";
 import { isObject } from "../../base/common/schemas.js";
+import { PRODUCT_MARKET_FIELDS } from "../../finance/market/stated-market.js";
 import { productFields, type TermSheet } from "../../finance/products/flat-fields.js";
-import { PRODUCT_MARKET_FIELDS } from "../../finance/products/parse-market.js";
 import { decode } from "./formats/decode.js";
 import { BadLine, parseJson } from "./formats/json-text.js";
 

@@ -3,13 +3,14 @@ import { CONCURRENT_CONTRACTS, mapConcurrently } from "../../base/common/concurr
 import { ImpliedVolatilityError, InputError } from "../../base/common/errors.js";
 import { eventLoop } from "../../base/common/event-loop.js";
 import { isSameNotice, type Notice } from "../../base/common/notices.js";
-import { greeksAtTheMoney, greekWarnings } from "../../finance/contract/greeks.js";
-import { priceWarnings } from "../../finance/contract/price-notices.js";
+import { metered, type Progress } from "../../base/common/progress.js";
+import { flag, parse } from "../../base/common/schemas.js";
 import type { Engine } from "../../engine/engine.js";
 import type { PriceResult } from "../../engine/result.js";
 import { withoutUnitWarnings } from "../../engine/warnings.js";
-import { flag, parse } from "../../base/common/schemas.js";
-import { parseOptions, type PriceOptions, type Progress } from "../../finance/input/options.js";
+import { greeksAtTheMoney, greekWarnings } from "../../finance/contract/greeks.js";
+import { priceWarnings } from "../../finance/contract/price-notices.js";
+import { parseOptions, type PriceOptions } from "../../finance/input/options.js";
 import type { Contract } from "../../finance/models/registry.js";
 import { overridesPlan } from "../../methods/lattice/plan/task.js";
 import { FILE_NOTICES } from "../files/notices.js";
@@ -86,11 +87,12 @@ function nothingValued(kind: Sheet["kind"], rows: ValuedRow[]): Notice {
 export async function* valueBlocks(
   engine: Engine,
   { kind, rows, size, notices }: OpenSheet,
-  { curves = true, onProgress, ...options }: ValueSheetOptions,
+  { curves = true, onProgress: given, ...options }: ValueSheetOptions,
 ): AsyncGenerator<ValuedRow[]> {
   parse(flag, curves, "curves");
-  const settings = parseOptions({ ...options, onProgress });
+  const settings = parseOptions({ ...options, onProgress: given });
   const isMean = kind === "chain" || settings.method === "mean";
+  const onProgress = metered(given, isMean ? undefined : "mean");
   const usesColumns = !curves && isMean && settings.process === "folded" && !overridesPlan(settings);
   const goesInColumns = ({ contract, quote }: SheetRow): boolean =>
     usesColumns &&

@@ -14,9 +14,11 @@ export interface LocalVolatility {
   rowAt?: (time: number) => number;
 }
 
+/** A function is searched for its abrupt changes, unless they are `known`. */
 export function localVolatilityOf(
   source: VolatilityTable | VolatilityFunction,
   { spot, strike, expiry, dividends = [], exerciseTimes = [], barrier }: ContractUnder,
+  known?: readonly number[],
 ): LocalVolatility {
   if (typeof source !== "function") {
     const { times } = source;
@@ -40,7 +42,7 @@ export function localVolatilityOf(
   };
   // A step of a function is found only to some digits, so one next to a date of the contract is taken to be on it.
   const dates = [...dividends.map(({ time }) => time), ...exerciseTimes, ...(barrier?.times ?? [])];
-  const knots = abruptTimes(at, spot / strike, expiry).map(nearTimesMerged(dates, SAME_TIME));
+  const knots = known ?? abruptTimes(at, spot / strike, expiry).map(nearTimesMerged(dates, SAME_TIME));
   return { along: (time) => (place) => at(place, time), knots };
 }
 
@@ -56,7 +58,11 @@ export function lookUp(spots: readonly number[], row: readonly number[], spot: n
 }
 
 /** `lookUp` for spots in `unit`s, which looks for each from where it found the last. */
-function rowReader(spots: readonly number[], row: readonly number[], unit: number): (spot: number) => number {
+export function rowReader(
+  spots: readonly number[],
+  row: readonly number[],
+  unit: number,
+): (spot: number) => number {
   const last = spots.length - 1;
   let [i, from, to, slope] = [0, Infinity, -Infinity, 0];
   return (inUnits) => {
@@ -72,12 +78,4 @@ function rowReader(spots: readonly number[], row: readonly number[], unit: numbe
     }
     return row[i] + slope * (spot - from);
   };
-}
-
-export function raised(local: LocalVolatility, change: number): LocalVolatility {
-  const along: LocalVolatility["along"] = (time) => {
-    const read = local.along(time);
-    return (spot) => Math.max(0, read(spot) + change);
-  };
-  return { ...local, along };
 }

@@ -1,15 +1,12 @@
 // What a price can warn of.
-import { roughDuration } from "../../base/common/format.js";
-import { LONG_RUN_SECONDS } from "../../base/common/limits.js";
 import {
   catalogue,
-  note,
-  warned,
-  warning,
-  wordingOf,
   type Notice,
   type Voice,
+  warned,
   type Warned,
+  warning,
+  wordingOf,
 } from "../../base/common/notices.js";
 
 /** What would help a run that missed its tolerance. `needed` is a number of realizations, or 0 if that is unknown. */
@@ -35,20 +32,7 @@ const PLURALS: Record<string, string> = {
   volatility: "volatilities",
 };
 
-const FASTER_WAYS = {
-  mean: (say: Voice) => `For the price and Greeks alone, ${say("method", "mean")} is many times faster.`,
-  planner: (say: Voice) => `Leave ${say("nodes")} and ${say("batches")} to the planner for a faster one.`,
-  tolerance: (say: Voice) => `A ${say("tolerance")} twice as wide takes a quarter to a half of the time.`,
-  paths: (say: Voice) => `Leave out ${say("paths")}, and it stops as soon as it meets the tolerance.`,
-};
-
-export type FasterWay = keyof typeof FASTER_WAYS;
-
 export const PRICE_NOTICES = catalogue({
-  longRun: note(
-    ({ seconds, way }: { seconds: number; way: FasterWay }, say) =>
-      `This run will take about ${roughDuration(seconds)}. ${FASTER_WAYS[way](say)}`,
-  ),
   missedTolerance: warning(
     ({ tolerance, error, remedy }: { tolerance: number; error: number; remedy?: Remedy }, say) =>
       `The tolerance of ${tolerance.toPrecision(2)} was not met: the error may be up to ${error.toPrecision(2)}.${remedy ? ` ${advice(remedy, say)}` : ""}`,
@@ -73,18 +57,3 @@ export const PRICE_NOTICES = catalogue({
 export const wordPriceNotice = wordingOf(PRICE_NOTICES);
 
 export const priceWarnings = (notices: Notice[]): Warned => warned(notices, wordPriceNotice);
-
-/** Takes forecasts of the seconds that a run has left. The first that makes it long goes on, as the fields of a report of progress. */
-export function longRunAnnouncer(
-  announce: (fields: { message: string; notice: Notice }) => void,
-): (secondsLeft: number, way: FasterWay) => void {
-  const started = performance.now();
-  let isAnnounced = false;
-  return (left, way) => {
-    const seconds = (performance.now() - started) / 1000 + left;
-    if (isAnnounced || seconds <= LONG_RUN_SECONDS) return;
-    isAnnounced = true;
-    const notice = PRICE_NOTICES.longRun({ seconds, way });
-    announce({ message: wordPriceNotice(notice), notice });
-  };
-}

@@ -23,6 +23,8 @@ export interface Rights {
 export interface Problem extends Rights, Paying {
   /** A contract's value is the sum of its problems' values times their weights. */
   weight: number;
+  /** What it was made from, with its dates merged. */
+  contract: ContractUnder;
   spot: number;
   expiry: number;
   rate: Rate;
@@ -129,25 +131,36 @@ function withDatesMerged(contract: ContractUnder): ContractUnder {
   };
 }
 
+/** The part of a problem that Greeks move. */
+export function marketPartOf(
+  contract: ContractUnder,
+  knots?: readonly number[],
+): Pick<Problem, "contract" | "rate" | "dividendYield" | "volatility" | "localVolatility" | "model"> {
+  const { rate, volatility, model } = contract;
+  return {
+    contract,
+    rate,
+    dividendYield: contract.underlying === "future" ? rate : (contract.dividendYield ?? 0),
+    volatility: typeof volatility === "number" ? volatility : 0,
+    localVolatility:
+      volatility === undefined || typeof volatility === "number"
+        ? undefined
+        : localVolatilityOf(volatility, contract, knots),
+    model,
+  };
+}
+
 function vanillaProblem(contract: ContractUnder): Problem {
-  const { strike, expiry, volatility, rate } = contract;
+  const { strike, expiry } = contract;
   const dividends = dividendsUntil(contract.dividends ?? [], expiry);
-  const isFuture = contract.underlying === "future";
   return {
     weight: 1,
     type: contract.type,
     pays: paymentOf(contract),
     spot: contract.spot / strike,
     expiry,
-    rate,
-    dividendYield: isFuture ? rate : (contract.dividendYield ?? 0),
-    isFuture,
-    volatility: typeof volatility === "number" ? volatility : 0,
-    localVolatility:
-      volatility === undefined || typeof volatility === "number"
-        ? undefined
-        : localVolatilityOf(volatility, contract),
-    model: contract.model,
+    ...marketPartOf(contract),
+    isFuture: contract.underlying === "future",
     american: contract.exercise === "american",
     exerciseTimes: contract.exerciseTimes ?? [],
     dividends: dividends.map(({ time, amount, fraction }) => ({ time, amount: amount / strike, fraction })),

@@ -20,6 +20,10 @@ export function accrued(rate: Rate, from: number, to: number): number {
   return sum;
 }
 
+export function mapped(rate: Rate, change: (value: number) => number): Rate {
+  return typeof rate === "number" ? change(rate) : { ...rate, values: rate.values.map(change) };
+}
+
 export function shifted(rate: Rate, by: number): Rate {
-  return typeof rate === "number" ? rate + by : { ...rate, values: rate.values.map((value) => value + by) };
+  return mapped(rate, (value) => value + by);
 }

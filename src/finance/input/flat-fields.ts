@@ -4,8 +4,8 @@ import { momentOf, momentOfDate, parseTenor, yearsOfMoments } from "../../base/c
 import { InputError, mustBe, namingAllMissing } from "../../base/common/errors.js";
 import { type Contract, MODELS } from "../models/registry.js";
 import { isObject } from "../../base/common/schemas.js";
-import { inMarket, type Market, overridden } from "./market.js";
-import { parseNumber } from "./numbers.js";
+import { inMarket, type Market, overridden } from "../market/market.js";
+import { plainNumber } from "../../base/common/number-text.js";
 import { parseContract } from "./parse-contract.js";
 
 export type FlatFields = Readonly<Record<string, string | number | undefined>>;
@@ -14,15 +14,14 @@ export type FlatFields = Readonly<Record<string, string | number | undefined>>;
 export type NumberReader = (text: string, field: string) => unknown;
 
 /** No thousands separators here: with no file around it, 1,500 could be read two ways. */
-export const plainNumber: NumberReader = (text) => (text.includes(",") ? text : (parseNumber(text) ?? text));
 
 /** Reads times too, with dates counted from `date`, or else from now. */
 export function readerFrom(date?: string | number): NumberReader {
   const start = date === undefined || date === "" ? undefined : momentOf(String(date), "date");
   return (text, field) => {
-    if (field !== "expiry" && !field.startsWith("time")) return plainNumber(text, field);
+    if (field !== "expiry" && !field.startsWith("time")) return plainNumber(text);
     const name = field.replace("time of ", "");
-    const years = parseTenor(text) ?? (/^(?:19|20)\d{6}$/.test(text) ? text : plainNumber(text, field));
+    const years = parseTenor(text) ?? (/^(?:19|20)\d{6}$/.test(text) ? text : plainNumber(text));
     if (typeof years === "number") return years;
     if (!findDate(text))
       throw mustBe(name, text, "years as in 0.5, a span such as 30d, 6w or 3m, or a date such as 2026-06-19");
@@ -141,7 +140,7 @@ export function contractFromFields(fields: FlatFields, market?: Market): Contrac
   const own = overridden(market, terms);
   // A parameter alone moves that of the market's model.
   const moved = Object.keys(terms.model ? {} : (own.model ?? {})).flatMap((name) =>
-    name === "kind" || fields[name] === undefined ? [] : [[name, plainNumber(String(fields[name]), name)]],
+    name === "kind" || fields[name] === undefined ? [] : [[name, plainNumber(String(fields[name]))]],
   );
   const isPlain = fields.model !== undefined && !terms.model;
   const model = isPlain ? undefined : own.model && { ...own.model, ...(Object.fromEntries(moved) as object) };

@@ -1,8 +1,7 @@
 import * as z from "zod/mini";
 import { InputError } from "../../base/common/errors.js";
 import { LIMITS } from "../../base/common/limits.js";
-import type { Notice } from "../../base/common/notices.js";
-import type { PaperProcessName } from "../models/paper-processes.js";
+import type { Progress } from "../../base/common/progress.js";
 import {
   flag,
   increasing,
@@ -13,19 +12,10 @@ import {
   record,
   wholeIn,
 } from "../../base/common/schemas.js";
+import type { PaperProcessName } from "../models/paper-processes.js";
 
 export type Method = "ensemble" | "mean";
 export type ProcessName = "folded" | PaperProcessName;
-
-/** What `onProgress` receives. */
-export interface Progress {
-  /** From 0 to 1; it never falls. */
-  fraction: number;
-  /** Once, if the run will take over ten seconds: how long, and the faster way. */
-  message?: string;
-  /** The same as data. */
-  notice?: Notice;
-}
 
 /** How to price. With none, the engine chooses whatever meets the default tolerance. */
 export interface PriceOptions {

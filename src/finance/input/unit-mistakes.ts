@@ -1,6 +1,6 @@
 // Typed values that are legal, but were probably meant as percentages or as days.
 import type { FlatFields } from "./flat-fields.js";
-import { parseNumber } from "./numbers.js";
+import { parseNumber } from "../../base/common/number-text.js";
 
 /** By field, the size from which a fraction is suspect. */
 const LIKELY_PERCENT = { volatility: 3, rate: 0.5, dividendYield: 0.5, drift: 1, cost: 0.05 };

@@ -1,6 +1,7 @@
 // Bates (1996): Heston's variance with Merton's jumps.
 import { sumOfExponents } from "./exponent.js";
-import { heston, HESTON_CALIBRATION, hestonExponent, hestonPaths, varianceFactor } from "./heston.js";
+import { hestonPaths } from "./heston-paths.js";
+import { heston, HESTON_CALIBRATION, hestonExponent, varianceFactor } from "./heston.js";
 import { merton, NORMAL_JUMP_RANGES, NORMAL_JUMP_STARTS, normalJumpExponent, normalJumps } from "./merton.js";
 import { defineModel } from "./model.js";
 import { withJumps } from "./path-jumps.js";

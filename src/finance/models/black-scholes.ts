@@ -1,20 +1,20 @@
-import type { KnockOut } from "../contract/barriers.js";
-import { carry, type Problem, continuousBarriersOf } from "../contract/problem.js";
-import { valuesOf } from "../contract/term-structure.js";
 import { maxOf, tabulate } from "../../base/numerics/arrays.js";
+import type { KnockOut } from "../contract/barriers.js";
+import { carry, continuousBarriersOf, type Problem } from "../contract/problem.js";
+import { valuesOf } from "../contract/term-structure.js";
 import { aroundSweeps, foldedMove, reuseBatches } from "./folded.js";
 import {
   centredShape,
+  type Frame,
   gaugeOf,
   gridSlideOf,
   movingFrame,
   nodeCount,
   ONLY_ROW,
   REACH,
-  type Frame,
 } from "./frame.js";
 import type { Dynamics, Grid, Lattice } from "./model.js";
-import type { PathAsset, PathModel } from "./path-model.js";
+import type { Carried, PathAsset, PathModel, Scheme } from "./path-model.js";
 
 export function blackScholes(problem: Problem): Dynamics {
   const deviation = problem.volatility * Math.sqrt(problem.expiry);
@@ -130,18 +130,23 @@ function barrierDynamics(
   };
 }
 
-export function blackScholesPaths({ volatility }: PathAsset): PathModel {
+export interface Lognormal extends Carried {
+  variance: number;
+}
+
+export const LOGNORMAL: Scheme<Lognormal> = {
+  name: "lognormal",
+  factors: 0,
+  write: () => ({
+    advance(span, [normal]) {
+      const deviation = span(({ variance }, { length }) => Math.sqrt(variance * length));
+      const drift = span(({ variance, carry }, step) => carry(step) - (variance * step.length) / 2);
+      return { move: normal.mul(deviation).add(drift), variance: deviation.mul(deviation) };
+    },
+  }),
+};
+
+export function blackScholesPaths({ volatility }: PathAsset): PathModel<Lognormal> {
   const variance = (volatility as number) ** 2;
-  return {
-    factors: 0,
-    exact: "extremes",
-    variance,
-    start: ({ carry }) => ({
-      advance(span, [normal]) {
-        const deviation = span((from, to) => Math.sqrt(variance * (to - from)));
-        const drift = span((from, to) => carry(from, to) - (variance * (to - from)) / 2);
-        return { move: normal.mul(deviation).add(drift), variance: deviation.mul(deviation) };
-      },
-    }),
-  };
+  return { scheme: LOGNORMAL, numbersOn: ({ carry }) => ({ carry, variance }), exact: "extremes", variance };
 }

@@ -1,18 +1,15 @@
 // Heston (1993): dv = κ(θ − v)dt + ξ√v dW. The lattice's level is v / m(t), with m near the mean of v,
 // so that the rows follow the variance however small ξ is. Rows are evenly spaced in √v.
-import { payoff } from "../contract/payoff.js";
-import { continuousBarriersOf, valueAtHit, type Problem } from "../contract/problem.js";
-import { TWO_FACTOR_TOLERANCE } from "../contract/tolerance.js";
-import type { Value, Variable } from "../../compute/kernel/builder.js";
 import { clamp, tabulate } from "../../base/numerics/arrays.js";
 import { decayed, integral } from "../../base/numerics/integrals.js";
+import { payoff } from "../contract/payoff.js";
+import { continuousBarriersOf, type Problem, valueAtHit } from "../contract/problem.js";
+import { TWO_FACTOR_TOLERANCE } from "../contract/tolerance.js";
 import type { Exponent } from "./exponent.js";
 import { gaugeOf } from "./frame.js";
+import { type HestonParameters, hestonPaths, LEAST_XI } from "./heston-paths.js";
 import { type Calibration, defineModel } from "./model.js";
-import type { PathModel, PathSite, StepNumber } from "./path-model.js";
 import { type SecondFactor, twoFactor } from "./two-factor.js";
-
-export type HestonParameters = Record<"v0" | "kappa" | "theta" | "xi" | "rho", number>;
 
 export const HESTON_CALIBRATION: Calibration = {
   ranges: { v0: [1e-4, 9], kappa: [0.01, 50], theta: [1e-4, 9], xi: [0.01, 8], rho: [-0.98, 0.98] },
@@ -44,8 +41,6 @@ export const heston = defineModel({
   calibration: HESTON_CALIBRATION,
 });
 
-/** Rows need some width; a ξ this small changes no price by 1e-6 of the strike. */
-const LEAST_XI = 1e-5;
 /** Standard deviations of √v that the rows cover. */
 const REACH = 4;
 /** As a share of the strike: the most that cutting the tails off costs at the default reach, where they dominate the variance. */
@@ -178,90 +173,5 @@ export function hestonExponent({ v0, kappa, theta, xi, rho }: HestonParameters, 
     sum[1] +=
       level * (gapIm * expiry - 2 * Math.atan2(divisorIm, divisorRe)) +
       today * (qIm * divisorRe - qRe * divisorIm);
-  };
-}
-
-/** Andersen's ratio of variance to squared mean, above which the next variance is drawn with a mass at 0. */
-const CRITICAL_SPREAD = 1.5;
-
-/** A step of the variance alone: its integral, and the part of ∫√v dW for the spot that its own noise explains. */
-export function varianceStep(
-  { tables, maths }: PathSite,
-  { v0, kappa, theta, xi: given, rho }: HestonParameters,
-): { level: Variable; advance: VarianceAdvance } {
-  const xi = Math.max(given, LEAST_XI);
-  const level = tables.kernel.variable(tables.constant(v0));
-  const [along, across] = [rho, Math.sqrt(1 - rho ** 2)].map((share) => tables.constant(share));
-  // Andersen's QE (2008), in terms that do not cancel in f32 however small ξ is.
-  const advance: VarianceAdvance = (span, [spots, own]) => {
-    const over = (of: (step: number) => number): Value => span((from, to) => of(to - from));
-    const linear = (slope: (step: number) => number, rest: (step: number) => number): Value =>
-      level.get().mul(over(slope)).add(over(rest));
-    const fade = (step: number): number => Math.exp(-kappa * step);
-    const pulled = (step: number): number => kappa * theta * decayed(kappa, step);
-    const endWeight = (step: number): number => decayed(kappa, step) / (1 + fade(step));
-
-    const normal = spots.mul(along).add(own.mul(across));
-    const mean = linear(fade, (step) => pulled(step) + 1e-15);
-    const scatter = linear(
-      (step) => fade(step) * decayed(kappa, step),
-      (step) => (pulled(step) * decayed(kappa, step)) / 2,
-    );
-    const spread = scatter.mul(tables.constant(xi ** 2)).div(mean.mul(mean));
-    const room = spread.min(CRITICAL_SPREAD).from(2);
-    const square = spread.min(CRITICAL_SPREAD).div(room.add(room.add(room).sqrt()));
-    const quadratic = square
-      .sqrt()
-      .mul(normal)
-      .mul(2)
-      .add(normal.mul(normal).sub(1).mul(square))
-      .div(square.add(1));
-    const stretch = spread.add(1).mul(0.5);
-    const exponential = maths.exponentialOf(normal).sub(maths.log(stretch)).max(0).mul(stretch).sub(1);
-    const surprise = spread.le(CRITICAL_SPREAD).select(quadratic, exponential).mul(mean);
-
-    const expected = linear(
-      (step) => decayed(kappa, step),
-      (step) => theta * (step - decayed(kappa, step)),
-    );
-    const variance = expected.add(surprise.mul(over(endWeight))).max(0);
-    level.set(mean.add(surprise).max(0));
-    // The end of a step does not tell all that the variance's noise did within it. The rest joins the spot's own.
-    const gain = over((step) => rho * (1 + kappa * endWeight(step)));
-    const untold = expected
-      .mul(tables.constant(rho ** 2))
-      .sub(scatter.mul(gain).mul(gain))
-      .max(0);
-    const free = variance
-      .mul(tables.constant(1 - rho ** 2))
-      .add(untold)
-      .sqrt();
-    const told = surprise.mul(gain).mul(tables.constant(1 / xi));
-    return { variance, noise: told.add(free.mul(spots.mul(across).sub(own.mul(along)))) };
-  };
-  return { level, advance };
-}
-
-type VarianceAdvance = (span: StepNumber, normals: readonly Value[]) => { variance: Value; noise: Value };
-
-export function hestonPaths(parameters: HestonParameters): PathModel {
-  const { v0, kappa, theta, xi } = parameters;
-  const variance = theta + (v0 - theta) * decayed(kappa, 1);
-  return {
-    factors: 1,
-    exact: "nothing",
-    variance,
-    // Within this time the variance moves by about its own size.
-    longestStep: Math.max(1 / 64, Math.min(1 / kappa, (2 * variance) / xi ** 2 || Infinity)),
-    start(site) {
-      const step = varianceStep(site, parameters);
-      return {
-        factors: [step.level],
-        advance(span, normals) {
-          const { variance: integrated, noise } = step.advance(span, normals);
-          return { move: noise.sub(integrated.mul(0.5)).add(span(site.carry)), variance: integrated };
-        },
-      };
-    },
   };
 }

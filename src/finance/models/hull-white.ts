@@ -1,12 +1,10 @@
 // Black-Scholes with a Hull-White (1990) short rate, fitted to the contract's `rate`:
 // r = rate + φ(t) + rateVolatility × u, where the lattice's level u follows du = −a·u dt + dW.
-import type { Value } from "../../compute/kernel/builder.js";
 import { tabulate } from "../../base/numerics/arrays.js";
-import { blackScholesPaths } from "./black-scholes.js";
-import { gaugeOf, REACH } from "./frame.js";
-import { defineModel } from "./model.js";
 import { decayed, integral } from "../../base/numerics/integrals.js";
-import type { PathAsset, PathModel } from "./path-model.js";
+import { gaugeOf, REACH } from "./frame.js";
+import { hullWhitePaths } from "./hull-white-paths.js";
+import { defineModel } from "./model.js";
 import { twoFactor } from "./two-factor.js";
 
 /** Standard deviations of u that the rows cover, and the gap between rows over the lattice's spacing. */
@@ -71,62 +69,3 @@ export const hullWhite = defineModel({
     });
   },
 });
-
-/** Exact: the level, its integral and ln S are jointly normal over any step. */
-function hullWhitePaths(
-  { meanReversion: speed, rateVolatility, rho }: Record<"meanReversion" | "rateVolatility" | "rho", number>,
-  asset: PathAsset,
-): PathModel {
-  const duration = (time: number): number => decayed(speed, time);
-  // The integrals of the duration and of its square. Their closed forms cancel over short times.
-  const isShort = (time: number): boolean => speed * Math.abs(time) < 1;
-  const loading = (time: number): number =>
-    isShort(time) ? integral(duration, time) : (time - duration(time)) / speed;
-  const scatter = (time: number): number =>
-    isShort(time)
-      ? integral((s) => duration(s) ** 2, time)
-      : (time - 2 * duration(time) + decayed(2 * speed, time)) / speed ** 2;
-  const fitted = (from: number, to: number): number =>
-    (rateVolatility ** 2 * (scatter(to) - scatter(from))) / 2;
-  const stock = blackScholesPaths(asset);
-  return {
-    factors: 2,
-    exact: "spots",
-    variance: stock.variance + rateVolatility ** 2,
-    start(site) {
-      const { tables, maths } = site;
-      const [level, accrual] = [tables.kernel.variable(0), tables.kernel.variable(0)];
-      const step = stock.start(site);
-      return {
-        factors: [level],
-        accruals: [accrual],
-        advance(span, [spots, own, inner], place) {
-          const over = (of: (step: number) => number): Value =>
-            span((from, to) => rateVolatility * of(to - from));
-          const normal = spots
-            .mul(tables.constant(rho))
-            .add(own.mul(tables.constant(Math.sqrt(1 - rho ** 2))));
-          const unseen = over((time) => Math.sqrt(Math.max(0, scatter(time) - loading(time) ** 2 / time)));
-          const surprise = normal.mul(over((time) => loading(time) / Math.sqrt(time))).add(inner.mul(unseen));
-          const summed = level
-            .get()
-            .mul(span((from, to) => duration(to - from)))
-            .add(surprise);
-          level.update((old) => old.add(normal.mul(over(Math.sqrt))).sub(summed.mul(tables.constant(speed))));
-          const extra = summed.add(span(fitted));
-          accrual.update((old) => old.add(extra));
-          const { move, variance } = step.advance(span, [spots], place);
-          return { move: asset.isFuture ? move : move.add(extra), variance };
-        },
-        discount(span) {
-          const ahead = level.get().mul(span((from, to) => duration(to - from)));
-          return maths.exp(
-            span((from, to) => fitted(0, to - from) - fitted(from, to))
-              .sub(ahead)
-              .sub(accrual.get()),
-          );
-        },
-      };
-    },
-  };
-}

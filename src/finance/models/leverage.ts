@@ -1,13 +1,14 @@
 // E[v | S, t] under local-stochastic volatility, from which the leverage follows: L² = σ²(S, t) / E[v | S, t].
 // The joint law is carried forward in time, and each step takes its leverage from the law so far.
 import { InputError } from "../../base/common/errors.js";
-import type { TermStructure, VolatilityTable } from "../contract/contract.js";
-import { lookUp, rowOf } from "../contract/local-volatility.js";
-import { accrued } from "../contract/term-structure.js";
+import type { Work } from "../../base/common/event-loop.js";
 import { clamp, maxOf, tabulate } from "../../base/numerics/arrays.js";
 import { decayed } from "../../base/numerics/integrals.js";
 import { intervalOf } from "../../base/numerics/interpolation.js";
-import type { HestonParameters } from "./heston.js";
+import type { TermStructure, VolatilityTable } from "../contract/contract.js";
+import { lookUp, rowOf } from "../contract/local-volatility.js";
+import { accrued } from "../contract/term-structure.js";
+import type { HestonParameters } from "./heston-paths.js";
 import { JointDensity } from "./joint-density.js";
 import type { Forward } from "./path-model.js";
 
@@ -38,7 +39,6 @@ export interface LeverageSetting {
   heston: HestonParameters;
   /** Of the level that diffuses. */
   spot: number;
-  carry(from: number, to: number): number;
   forward: Forward;
   isCoarse?: boolean;
 }
@@ -82,8 +82,8 @@ function blurred(values: Float64Array, xs: Float64Array, width: number): Float64
 }
 
 export class Leverage {
-  /** From the forward's start, as far as it has been asked for. */
-  readonly times: number[];
+  /** As far as it has been asked for. */
+  readonly times = [0];
   /** At each time: E[v | S] / E[v], on even nodes in ln(S / forward) / deviation. */
   readonly rows: Float64Array[] = [new Float64Array(ROW.nodes).fill(1)];
   private readonly density: JointDensity;
@@ -97,21 +97,17 @@ export class Leverage {
   private trends: Float64Array;
 
   constructor(private readonly setting: LeverageSetting) {
-    const { table, spot, heston, forward, isCoarse } = setting;
-    this.times = [forward.start];
+    const { table, spot, heston, isCoarse } = setting;
     this.coarseness = isCoarse ? COARSENING : 1;
     this.variance = {
       times: table.times,
       values: table.values.map((row) => Math.max(0.01, lookUp(table.spots, row, spot)) ** 2),
     };
-    this.gridDeviation = this.deviationAt(forward.start);
+    this.gridDeviation = this.deviationAt(0);
     const { kappa, theta, xi } = heston;
     const spreadAfter = (time: number): number => {
       const [kept, lost] = [Math.exp(-kappa * time), decayed(kappa, time)];
-      return (
-        (xi * Math.sqrt(lost * (this.meanAt(forward.start) * kept + (kappa * theta * lost) / 2))) /
-        this.meanAt(forward.start + time)
-      );
+      return (xi * Math.sqrt(lost * (heston.v0 * kept + (kappa * theta * lost) / 2))) / this.meanAt(time);
     };
     const spread = Math.min(30, maxOf([0.01, 0.1, 0.3, 1, 3, 10].map(spreadAfter)));
     this.density = new JointDensity(
@@ -123,28 +119,28 @@ export class Leverage {
   }
 
   private deviationAt(time: number): number {
-    return Math.sqrt(accrued(this.variance, this.setting.forward.start, time + TIME.first));
+    return Math.sqrt(accrued(this.variance, 0, time + TIME.first));
   }
 
   /** E[v]. */
   meanAt(time: number): number {
     const { v0, kappa, theta } = this.setting.heston;
-    return theta + (v0 - theta) * Math.exp(-kappa * (time - this.setting.forward.start));
+    return theta + (v0 - theta) * Math.exp(-kappa * time);
   }
 
   /** Of the level, after any dividend at this time. */
   private levelAt(time: number): number {
     const { spot, forward } = this.setting;
-    let [level, since] = [spot, forward.start];
+    let [level, since] = [spot, 0];
     for (const { time: paid, fraction, amount } of forward.drops) {
       if (paid > time) break;
       level = Math.max(
         1e-6 * spot,
-        level * Math.exp(this.setting.carry(since, paid)) * (1 - fraction) - amount,
+        level * Math.exp(forward.carry({ from: since, to: paid })) * (1 - fraction) - amount,
       );
       since = paid;
     }
-    return level * Math.exp(this.setting.carry(since, time));
+    return level * Math.exp(forward.carry({ from: since, to: time }));
   }
 
   /** Where a row's nodes are: the first, as ln(S / `spot`), and how many there are in a unit of that. */
@@ -160,10 +156,9 @@ export class Leverage {
 
   private nextTime(from: number): number {
     const { table, forward } = this.setting;
-    const gone = from - forward.start;
     const span =
       this.coarseness *
-      clamp(STEP.time * gone, TIME.first / 4, Math.max(TIME.longest, TIME.shareLater * gone));
+      clamp(STEP.time * from, TIME.first / 4, Math.max(TIME.longest, TIME.shareLater * from));
     const knots = [...table.times.slice(0, -1), ...forward.drops.map(({ time }) => time)];
     const knot = knots.reduce((first, time) => (time > from && time < first ? time : first), Infinity);
     return knot - from <= span ? knot : from + Math.min(span, (knot - from) / 2);
@@ -262,12 +257,13 @@ export class Leverage {
   }
 
   /** Its steps do not depend on how far it is asked to go, so what was found before stays. Returns the number of rows up to there. */
-  extendTo(time: number): number {
+  *extendTo(time: number): Work<number> {
     const { times } = this;
     while (times[times.length - 1] < time) {
       this.step(times[times.length - 1]);
       if (times.length > FAILURE.firstStep && !(this.density.negativeMass() < FAILURE.negativeMass))
         this.validUntil = Math.min(this.validUntil, times[times.length - 2]);
+      yield;
     }
     if (time > this.validUntil)
       throw new InputError(

@@ -1,14 +1,17 @@
 // Heston with a `volatility`: the spot's volatility is L(S, t)·√v, with L such that Europeans cost what they do under that
 // volatility alone.
 import { Recent } from "../../base/common/collections.js";
-import type { VolatilityTable } from "../contract/contract.js";
+import { paced } from "../../base/common/event-loop.js";
+import { contentKey } from "../../base/common/hash.js";
 import { clamp } from "../../base/numerics/arrays.js";
 import { decayed } from "../../base/numerics/integrals.js";
 import { intervalOf } from "../../base/numerics/interpolation.js";
-import { type HestonParameters, hestonPaths, varianceStep } from "./heston.js";
+import { Value } from "../../compute/kernel/builder.js";
+import type { VolatilityTable } from "../contract/contract.js";
+import { type HestonParameters, hestonPaths, varianceStep } from "./heston-paths.js";
 import { Leverage, ROW } from "./leverage.js";
-import { localVolatilityPaths, tableReader } from "./local-volatility.js";
-import type { PathAsset, PathModel } from "./path-model.js";
+import { type Local, localNumbers, localVolatilityAt, localVolatilityPaths } from "./local-paths.js";
+import type { PathAsset, PathModel, Scheme, StepNumber } from "./path-model.js";
 
 /** With less, the variance is as good as known, and the leverage only undoes it. */
 const LEAST_XI = 1e-4;
@@ -18,8 +21,63 @@ const LEAST_VARIANCE = 1e-4;
 /** Enough for the bumped markets of several assets' Greeks. */
 const leverages = new Recent<string, Leverage>(96);
 
+interface Levered extends Local, HestonParameters {
+  leverage: Leverage;
+  /** The row of the leverage at or before a time. */
+  rowAt: (time: number) => number;
+}
+
+/** E[v | S] / E[v] at the step's start, between two rows of the leverage. */
+function varianceRatioAt(span: StepNumber<Levered>, place: Value): Value {
+  const { kernel } = place;
+  const exact = place
+    .sub(span(({ leverage }, { from }) => leverage.placesAt(from).first))
+    .mul(span(({ leverage }, { from }) => leverage.placesAt(from).density));
+  const inside = exact.max(0).min(ROW.nodes - 1.001);
+  const [earlier, later] = [0, 1].map((next) => {
+    const at = span(({ leverage, rowAt }, { from }) => leverage.rows[rowAt(from) + next])
+      .toWhole()
+      .add(inside.toWhole());
+    const below = kernel.number(at);
+    return kernel.number(at, 1).sub(below).mul(inside.sub(inside.floor())).add(below);
+  });
+  const gone = span(({ leverage: { times }, rowAt }, { from }) =>
+    clamp((from - times[rowAt(from)]) / (times[rowAt(from) + 1] - times[rowAt(from)]), 0, 1),
+  );
+  return later.sub(earlier).mul(gone).add(earlier);
+}
+
+const LEVERED: Scheme<Levered> = {
+  name: "local-stochastic",
+  factors: 1,
+  write(site) {
+    const step = varianceStep(site);
+    return {
+      factors: [step.level],
+      advance(span, normals, place) {
+        // The variance that is expected over the whole step, given the spot at its start.
+        const expected = varianceRatioAt(span, place)
+          .mul(
+            span(
+              ({ leverage, kappa }, { from, length }) =>
+                (leverage.meanAt(from) * decayed(kappa, length)) / length,
+            ),
+          )
+          .add(
+            span(({ kappa, theta }, { length }) => theta * Math.max(0, 1 - decayed(kappa, length) / length)),
+          );
+        const lever = localVolatilityAt(site.tables, span, place).div(expected.sqrt());
+        const { variance, noise } = step.advance(span, normals);
+        const levered = variance.mul(lever).mul(lever);
+        const carried = span(({ carry }, period) => carry(period));
+        return { move: noise.mul(lever).sub(levered.mul(0.5)).add(carried), variance: levered };
+      },
+    };
+  },
+};
+
 export function localStochasticPaths(given: HestonParameters, asset: PathAsset): PathModel {
-  const { spot, volatility = 0, isCoarse } = asset;
+  const { spot, volatility = 0, isCoarse = false } = asset;
   const table: VolatilityTable =
     typeof volatility === "number" ? { spots: [spot], times: [1], values: [[volatility]] } : volatility;
   const local = localVolatilityPaths(table, asset);
@@ -29,63 +87,18 @@ export function localStochasticPaths(given: HestonParameters, asset: PathAsset):
     v0: Math.max(given.v0, LEAST_VARIANCE),
     theta: Math.max(given.theta, LEAST_VARIANCE),
   };
-  const { kappa, theta } = heston;
   return {
     ...local,
-    factors: 1,
+    scheme: LEVERED,
+    async numbersOn(forward, steps, signal): Promise<Levered> {
+      const key = JSON.stringify([contentKey(table), heston, spot, isCoarse, forward.key()]);
+      const leverage = leverages.get(key, () => new Leverage({ table, heston, spot, forward, isCoarse }));
+      const count = await paced(leverage.extendTo(steps[steps.length - 1].to), signal);
+      const rowAt = (time: number): number => Math.min(count - 2, intervalOf(leverage.times, time));
+      return { ...(await localNumbers(table, spot, forward)), ...heston, leverage, rowAt };
+    },
     longestStep: hestonPaths(heston).longestStep,
     leastSteps: 16,
     isApproximate: true,
-    start(site) {
-      const { tables, carry, forward } = site;
-      const key = JSON.stringify([table, heston, spot, isCoarse]) + forward.key();
-      const leverage = leverages.get(
-        key,
-        () => new Leverage({ table, heston, spot, carry, forward, isCoarse }),
-      );
-      const count = leverage.extendTo(site.times().at(-1) as number);
-      const { times } = leverage;
-      const rows = tables.blockOf(leverage.rows, () =>
-        leverage.rows.slice(0, count).flatMap((row) => [...row]),
-      );
-      const rowAt = (time: number): number => Math.min(count - 2, intervalOf(times, time));
-      const [volatilityAt, step] = [tableReader(table, spot, tables), varianceStep(site, heston)];
-      return {
-        factors: [step.level],
-        advance(span, normals, place) {
-          const exact = place
-            .sub(span((from) => leverage.placesAt(from).first))
-            .mul(span((from) => leverage.placesAt(from).density));
-          const inside = exact.max(0).min(ROW.nodes - 1.001);
-          const at = span((from) => ROW.nodes * rowAt(from))
-            .toWhole()
-            .add(rows)
-            .add(inside.toWhole());
-          const share = inside.sub(inside.floor());
-          const [earlier, later] = [0, ROW.nodes].map((offset) => {
-            const below = tables.kernel.number(at, offset);
-            return tables.kernel
-              .number(at, offset + 1)
-              .sub(below)
-              .mul(share)
-              .add(below);
-          });
-          const gone = span((from) =>
-            clamp((from - times[rowAt(from)]) / (times[rowAt(from) + 1] - times[rowAt(from)]), 0, 1),
-          );
-          // The variance that is expected over the whole step, given the spot at its start.
-          const expected = later
-            .sub(earlier)
-            .mul(gone)
-            .add(earlier)
-            .mul(span((from, to) => (leverage.meanAt(from) * decayed(kappa, to - from)) / (to - from)))
-            .add(span((from, to) => theta * Math.max(0, 1 - decayed(kappa, to - from) / (to - from))));
-          const lever = volatilityAt(span, place).div(expected.sqrt());
-          const { variance, noise } = step.advance(span, normals);
-          const levered = variance.mul(lever).mul(lever);
-          return { move: noise.mul(lever).sub(levered.mul(0.5)).add(span(carry)), variance: levered };
-        },
-      };
-    },
   };
 }

@@ -1,17 +1,13 @@
 // Volatility as a function of spot and time. The grid moves with the forward, and its nodes stand closer
 // where volatility is low, so that all of them need about the same number of steps.
-import type { VolatilityTable } from "../contract/contract.js";
-import { type LocalVolatility, lookUp, rowOf } from "../contract/local-volatility.js";
-import type { Problem } from "../contract/problem.js";
-import type { Value } from "../../compute/kernel/builder.js";
-import type { Tables } from "../../compute/kernel/tables.js";
 import { clamp, maxOf, sumOf, tabulate } from "../../base/numerics/arrays.js";
 import { lineSweep } from "../../compute/process/process.js";
+import type { LocalVolatility } from "../contract/local-volatility.js";
+import type { Problem } from "../contract/problem.js";
 import { scale } from "./folded.js";
 import { type Frame, gaugeOf, movingFrame, ONLY_ROW, REACH } from "./frame.js";
 import type { Dynamics, Grid, Lattice } from "./model.js";
 import { nodeVariances } from "./node-variances.js";
-import type { PathAsset, PathModel, StepNumber } from "./path-model.js";
 
 const SAMPLE_TIMES = 16;
 /** A second difference over a sixteenth of a deviation, as a share of the variance. */
@@ -184,77 +180,6 @@ function latticeOn(
       return {
         moves: [{ process: lineSweep(length, up, down), steps }],
         finish: (curves, offset) => scale(curves, offset, length, factor),
-      };
-    },
-  };
-}
-
-/** On paths a table is read on even nodes in ln S: this many within its narrowest gap, and within these limits. */
-const PATH_NODES = { aGap: 16, least: 512, most: 4096, inAll: 2 ** 20 };
-
-/** Each row holds a volatility and its rise to the next, node after node. */
-function onEvenNodes(table: VolatilityTable): {
-  first: number;
-  density: number;
-  count: number;
-  rows: Float32Array;
-} {
-  const places = table.spots.map(Math.log);
-  const [first, width] = [places[0], Math.max(1e-6, places[places.length - 1] - places[0])];
-  const wanted = maxOf(
-    places.map((place, i) => (i ? (PATH_NODES.aGap * width) / (place - places[i - 1]) : 0)),
-  );
-  const count = Math.ceil(
-    Math.min(clamp(wanted, PATH_NODES.least, PATH_NODES.most), PATH_NODES.inAll / table.times.length),
-  );
-  const density = (count - 1) / width;
-  const spots = tabulate(count + 1, (i) => Math.exp(first + i / density));
-  const rows = new Float32Array(2 * count * table.times.length);
-  table.values.forEach((row, j) => {
-    const values = spots.map((spot) => lookUp(table.spots, row, spot));
-    for (let i = 0, at = 2 * count * j; i < count; i++)
-      [rows[at++], rows[at++]] = [values[i], values[i + 1] - values[i]];
-  });
-  return { first, density, count, rows };
-}
-
-const evenTables = new WeakMap<VolatilityTable, ReturnType<typeof onEvenNodes>>();
-
-/** Reads a table inside a kernel, at ln(spot / today's spot), for the row of a step. */
-export function tableReader(
-  table: VolatilityTable,
-  spot: number,
-  tables: Tables,
-): (span: StepNumber, place: Value) => Value {
-  if (!evenTables.has(table)) evenTables.set(table, onEvenNodes(table));
-  const { first, density, count, rows } = evenTables.get(table) as ReturnType<typeof onEvenNodes>;
-  return (span, place) => {
-    const start = span((from, to) => 2 * count * rowOf(table, (from + to) / 2))
-      .toWhole()
-      .add(tables.blockOf(rows));
-    const exact = place.add(tables.constant(Math.log(spot) - first)).mul(tables.constant(density));
-    const inside = exact.max(0).min(tables.constant(count - 1));
-    const at = start.add(inside.toWhole().shl(1));
-    return tables.kernel.number(at, 1).mul(inside.sub(inside.floor())).add(tables.kernel.number(at));
-  };
-}
-
-/** Euler's scheme in ln S, which keeps the forward exactly. */
-export function localVolatilityPaths(table: VolatilityTable, { spot }: PathAsset): PathModel {
-  return {
-    factors: 0,
-    exact: "nothing",
-    variance: sumOf(table.values, (row) => lookUp(table.spots, row, spot) ** 2) / table.values.length,
-    isLocal: true,
-    knots: table.times.slice(0, -1),
-    start({ tables, carry }) {
-      const volatilityAt = tableReader(table, spot, tables);
-      return {
-        advance(span, [normal], place) {
-          const deviation = volatilityAt(span, place).mul(span((from, to) => Math.sqrt(to - from)));
-          const move = normal.sub(deviation.mul(0.5)).mul(deviation).add(span(carry));
-          return { move, variance: deviation.mul(deviation) };
-        },
       };
     },
   };

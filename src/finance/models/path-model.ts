@@ -1,12 +1,19 @@
-// What a model gives the path engine: its step, written in the kernels' form, so that it has no twin to keep equal.
+// What a model gives the path engine: its step, written in the kernels' form, and the numbers that the step reads.
+import type * as maths from "../../compute/kernel/maths.js";
+import { Value, type Variable } from "../../compute/kernel/builder.js";
+import { type Along, Tables } from "../../compute/kernel/tables.js";
 import type { VolatilityTable } from "../contract/contract.js";
 import type { Payment } from "../contract/dividends.js";
-import type { Value, Variable } from "../../compute/kernel/builder.js";
-import type * as maths from "../../compute/kernel/maths.js";
-import type { Tables } from "../../compute/kernel/tables.js";
 
-/** Gives a kernel a number that the host works out for each step, or for each payment from its event to its date. */
-export type StepNumber = (of: (from: number, to: number) => number) => Value;
+/** A step, or the wait from an event to its payment. */
+export interface Period {
+  from: number;
+  to: number;
+  length: number;
+}
+
+/** Gives a kernel a number that the host works out for each period. */
+export type StepNumber<Numbers> = Along<Numbers, Period>;
 
 export interface PathAsset {
   spot: number;
@@ -18,10 +25,13 @@ export interface PathAsset {
   isCoarse?: boolean;
 }
 
-/** How the forward runs besides its carry. */
-export interface Forward {
-  /** The time that stands for today. */
-  start: number;
+export interface Carried {
+  /** The growth of ln(forward). */
+  carry: (period: Pick<Period, "from" | "to">) => number;
+}
+
+/** How an asset's forward runs. */
+export interface Forward extends Carried {
   drops: readonly Payment[];
   /** What a spot holds besides the level that diffuses. */
   setAside(time: number): number;
@@ -29,16 +39,11 @@ export interface Forward {
   key(): string;
 }
 
-/** Where one copy of an asset's path is being written. */
-export interface PathSite {
-  tables: Tables;
+/** Where an asset's path is being written. */
+export interface PathSite<Numbers> {
+  tables: Tables<Numbers>;
   maths: typeof maths;
-  /** The growth of ln(forward). */
-  carry: (from: number, to: number) => number;
-  forward: Forward;
-  /** The ends of this copy's steps, from today on. */
-  times: () => readonly number[];
-  /** Words of the asset's own stream, the same in all copies of a path. */
+  /** Words of the asset's own stream. */
   word(count: Value): Value;
 }
 
@@ -49,36 +54,45 @@ export interface PathMove {
   jump?: Value;
 }
 
-export interface PathStep {
+export interface PathStep<Numbers> {
   /** What the future depends on besides the spot. A path that starts on a later date is given these. */
   factors?: readonly Variable[];
   /** What only discounts. */
   accruals?: readonly Variable[];
   /** `normals` are standard: the spot's own, then the model's factors. `place` is ln(spot / today's spot). */
-  advance(span: StepNumber, normals: readonly Value[], place: Value): PathMove;
+  advance(span: StepNumber<Numbers>, normals: readonly Value[], place: Value): PathMove;
   /** Under random rates: the discount of a payment, over that of today's curve. */
-  discount?(span: StepNumber): Value;
+  discount?(span: StepNumber<Numbers>): Value;
 }
 
-export interface PathModel {
+/** The code of a step. It holds no numbers, so one kernel serves all parameters. */
+export interface Scheme<Numbers = unknown> {
+  /** Equal names write equal code. */
+  name: string;
   /** Normal numbers that a step needs besides the spot's. */
   factors: number;
+  /** Declares a path's variables. */
+  write(site: PathSite<Numbers>): PathStep<Numbers>;
+}
+
+// eslint-disable-next-line @typescript-eslint/no-explicit-any -- Only its own scheme reads its numbers, whatever they are.
+export interface PathModel<Numbers = any> {
+  scheme: Scheme<Numbers>;
+  numbersOn(forward: Forward, steps: readonly Period[], signal?: AbortSignal): Numbers | Promise<Numbers>;
   /** What has the right law however long a step is. */
   exact: "nothing" | "spots" | "extremes";
   /** About the variance a year of ln(spot). It sizes steps and bumps. */
   variance: number;
-  /** Set if the law of returns depends on the spot. */
-  isLocal?: boolean;
   /** Times that a step must not cross. */
   knots?: readonly number[];
   /** In years. */
   longestStep?: number;
   /** Over a product's life. Fewer say little of their own bias. */
   leastSteps?: number;
+  /** The bias may fall as slowly as this power of the step. */
+  leastOrder?: number;
   /** Set if it rests on an approximation that shorter steps do not improve. */
   isApproximate?: boolean;
   /** A year. */
   jumps?: number;
-  /** Declares a path's variables. */
-  start(site: PathSite): PathStep;
 }

@@ -1,9 +1,9 @@
 // The model of an asset's paths. It stands apart from the registry, so that a price on a lattice does not load the leverage.
 import { numbersOf } from "../contract/contract.js";
 import { blackScholesPaths } from "./black-scholes.js";
-import type { HestonParameters } from "./heston.js";
+import type { HestonParameters } from "./heston-paths.js";
+import { localVolatilityPaths } from "./local-paths.js";
 import { localStochasticPaths } from "./local-stochastic.js";
-import { localVolatilityPaths } from "./local-volatility.js";
 import type { PathAsset, PathModel } from "./path-model.js";
 import { modelOf, type ModelParameters } from "./registry.js";
 

@@ -2,7 +2,6 @@ import { InputError } from "../../base/common/errors.js";
 import { LIMITS } from "../../base/common/limits.js";
 import { type ContractUnder, numbersOf } from "../contract/contract.js";
 import type { Problem } from "../contract/problem.js";
-import type { Rate } from "../contract/term-structure.js";
 import { bates } from "./bates.js";
 import { blackScholes } from "./black-scholes.js";
 import { escrowed } from "./escrowed.js";
@@ -58,29 +57,4 @@ export function needsPaths({ model, volatility }: Pick<Contract, "model" | "vola
   if (!model) return false;
   const { dynamics, takesLeverage } = modelOf(model) as Pick<Model, "takesLeverage"> & { dynamics?: unknown };
   return dynamics === undefined || (takesLeverage === true && volatility !== undefined);
-}
-
-/** The model's own variance, if that is what sets the level of volatility. */
-export function ownVarianceOf({
-  model,
-  volatility,
-}: Pick<Contract, "model" | "volatility">): Rate | undefined {
-  const name = model && volatility === undefined && modelOf(model).varianceParameter;
-  return name ? numbersOf(model)[name] : undefined;
-}
-
-/** With the root of that variance moved by `by`. */
-export function withOwnVolatility(
-  market: Pick<Contract, "model" | "volatility">,
-  by: number,
-): Contract["model"] {
-  const [{ model }, variance] = [market, ownVarianceOf(market)];
-  if (!model || variance === undefined) return model;
-  const moved = (value: number): number => Math.max(0, Math.sqrt(value) + by) ** 2;
-  const name = modelOf(model).varianceParameter as string;
-  return {
-    ...model,
-    [name]:
-      typeof variance === "number" ? moved(variance) : { ...variance, values: variance.values.map(moved) },
-  };
 }

@@ -1,14 +1,14 @@
 // Rough Bergomi (Bayer, Friz and Gatheral, 2016): v(t) = ξ(t)·exp(η·Y(t) − ½η²·t^2H), where Y(t) = √2H·∫(t − s)^(H − ½) dW.
 // A sum of exponentials stands in for the kernel, so a path holds a few factors and no history.
-import type { TermStructure } from "../contract/contract.js";
-import { accrued, type Rate, valuesOf } from "../contract/term-structure.js";
-import type { Value } from "../../compute/kernel/builder.js";
 import { maxOf, sumOf, tabulate } from "../../base/numerics/arrays.js";
 import { GramSchmidt } from "../../base/numerics/gram-schmidt.js";
 import { decayed } from "../../base/numerics/integrals.js";
 import { intervalOf } from "../../base/numerics/interpolation.js";
+import type { Value } from "../../compute/kernel/builder.js";
+import type { TermStructure } from "../contract/contract.js";
+import { accrued, type Rate, valuesOf } from "../contract/term-structure.js";
 import type { Model } from "./model.js";
-import type { PathAsset, PathModel } from "./path-model.js";
+import type { Carried, PathAsset, PathModel, Period, Scheme } from "./path-model.js";
 
 export interface RoughBergomi {
   kind: "rough-bergomi";
@@ -112,36 +112,37 @@ export function roughSteps(
 const meanOf = (term: Rate): number =>
   typeof term === "number" ? term : accrued(term, 0, 1) || maxOf(valuesOf(term));
 
-function roughPaths(parameters: RoughBergomi, { isAlone, isCoarse }: PathAsset): PathModel {
-  const { rho, forwardVariance } = parameters;
-  const count = EXPONENTIALS[isCoarse ? "coarse" : "fine"];
+interface Rough extends RoughBergomi, Carried {
+  over: (period: Period) => RoughStep;
+}
+
+function roughScheme(isAlone = false): Scheme<Rough> {
+  const count = EXPONENTIALS.fine;
   return {
+    name: isAlone ? "rough, alone" : "rough",
     factors: isAlone ? 1 : 2,
-    exact: "nothing",
-    variance: meanOf(forwardVariance),
-    leastSteps: 32,
-    isApproximate: true,
-    start({ tables, maths, carry, times: timesOf }) {
-      const times = timesOf();
-      const steps = roughSteps(parameters, times, count);
+    write({ tables }) {
       const factors = Array.from({ length: count + 1 }, () => tables.kernel.variable(0));
       return {
         factors,
         advance(span, [spots, own, fast]) {
-          const number = (of: (step: RoughStep) => number): Value =>
-            span((from, to) => of(steps[intervalOf(times, (from + to) / 2)]));
-          const mixed = (first: Value, second: Value, share: (step: RoughStep) => number): Value =>
-            first.mul(number(share)).add(second.mul(number((step) => Math.sqrt(1 - share(step) ** 2))));
+          type OfStep = (step: RoughStep, given: Rough) => number;
+          const number = (of: OfStep): Value => span((given, period) => of(given.over(period), given));
+          const mixed = (first: Value, second: Value, share: OfStep): Value =>
+            first
+              .mul(number(share))
+              .add(second.mul(number((step, given) => Math.sqrt(1 - share(step, given) ** 2))));
           // Alone, the lost coherence can come off ρ. Beside other assets it must also come off their correlations.
-          const normal = mixed(spots, own, ({ coherence }) => rho * (isAlone ? coherence : 1));
+          const normal = mixed(spots, own, ({ coherence }, { rho }) => rho * (isAlone ? coherence : 1));
           const noise = isAlone ? spots : mixed(spots, fast, ({ coherence }) => coherence);
           const exponent = factors
             .map((factor) => factor.get())
             .reduce((a, b) => a.add(b))
             .sub(number(({ compensator }) => compensator));
-          const deviation = maths
-            .exp(exponent.mul(0.5))
-            .mul(span((from, to) => Math.sqrt(accrued(forwardVariance, from, to))));
+          const deviation = exponent
+            .mul(0.5)
+            .exp()
+            .mul(span(({ forwardVariance }, { from, to }) => Math.sqrt(accrued(forwardVariance, from, to))));
           factors.forEach((factor, k) => {
             const gain = normal.mul(number(({ loads }) => loads[k]));
             factor.set(
@@ -154,11 +155,37 @@ function roughPaths(parameters: RoughBergomi, { isAlone, isCoarse }: PathAsset):
             );
           });
           return {
-            move: noise.sub(deviation.mul(0.5)).mul(deviation).add(span(carry)),
+            move: noise
+              .sub(deviation.mul(0.5))
+              .mul(deviation)
+              .add(span(({ carry }, period) => carry(period))),
             variance: deviation.mul(deviation),
           };
         },
       };
     },
+  };
+}
+
+function roughPaths(parameters: RoughBergomi, { isAlone, isCoarse }: PathAsset): PathModel<Rough> {
+  const count = EXPONENTIALS[isCoarse ? "coarse" : "fine"];
+  return {
+    // The coarse twin keeps the fine one's code, and leaves its first factors at 0.
+    scheme: roughScheme(isAlone),
+    numbersOn({ carry }, periods) {
+      const times = [0, ...periods.map(({ to }) => to)];
+      const unused = Array<number>(EXPONENTIALS.fine - count).fill(0);
+      const steps = roughSteps(parameters, times, count).map((step) => ({
+        ...step,
+        fades: [...unused, ...step.fades],
+        loads: [...unused, ...step.loads],
+      }));
+      return { ...parameters, carry, over: ({ from, to }) => steps[intervalOf(times, (from + to) / 2)] };
+    },
+    exact: "nothing",
+    variance: meanOf(parameters.forwardVariance),
+    leastSteps: 32,
+    leastOrder: 0.6,
+    isApproximate: true,
   };
 }

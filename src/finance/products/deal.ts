@@ -1,26 +1,29 @@
 // A product in its market, checked and taken up to today: all that the path engine needs.
+import { Dates } from "../../base/calendar/schedule.js";
 import { InputError, mustBe, namingAllMissing } from "../../base/common/errors.js";
 import { LIMITS } from "../../base/common/limits.js";
 import type { Notice } from "../../base/common/notices.js";
-import { afterPayment, escrowOf } from "../contract/dividends.js";
-import { valuesOf } from "../contract/term-structure.js";
 import { isObject } from "../../base/common/schemas.js";
-import { usesVolatility } from "../input/flat-fields.js";
-import { pathModelOf } from "../models/path-models.js";
 import { maxOf } from "../../base/numerics/arrays.js";
 import { nearTimesMerged, SAME_TIME } from "../../base/numerics/times.js";
+import { escrowOf } from "../contract/dividends.js";
+import { valuesOf } from "../contract/term-structure.js";
+import { usesVolatility } from "../input/flat-fields.js";
+import { type Asset, type MarketData, openingSpot, partOf } from "../market/market-data.js";
+import { parseStatedMarket, type StatedMarket } from "../market/stated-market.js";
+import { pathModelOf } from "../models/path-models.js";
 import { type CompiledScript, compileScript } from "../script/compile.js";
 import { NAMED_PRODUCTS } from "./catalogue.js";
 import type { ProductField } from "./named/definition.js";
-import { type Asset, type CheckedMarket, parseProductMarket } from "./parse-market.js";
 import { type CheckedProduct, parseProduct } from "./parse-product.js";
-import { Dates } from "./schedule.js";
 
 export interface Deal {
   product: CheckedProduct;
   script: CompiledScript;
-  /** Its dividends are those from today to the last event. */
-  market: CheckedMarket;
+  /** Only the assets that the script reads, with their dividends up to the last event. */
+  market: MarketData;
+  /** The whole market. */
+  stated: StatedMarket;
   /** Of the last event to come, or 0. */
   horizon: number;
   /** The money that errors are measured against. */
@@ -31,7 +34,8 @@ export interface Deal {
 /** |rate| × years. More would leave the range of f32. */
 const MOST_GROWTH = 40;
 
-function checkAsset(asset: Asset, { rate }: CheckedMarket, horizon: number, path: string): void {
+function checkAsset(asset: Asset, horizon: number, path: string): void {
+  const { rate } = asset;
   for (const [field, term] of [
     ["market.rate", rate],
     [`${path}.dividendYield`, asset.dividendYield],
@@ -50,7 +54,7 @@ function checkAsset(asset: Asset, { rate }: CheckedMarket, horizon: number, path
     );
   if (jumps * horizon > LIMITS.jumpsAPath)
     throw mustBe(`${field}.intensity`, jumps, `at most ${LIMITS.jumpsAPath} jumps by the last date`);
-  if (asset.isEscrowed && escrowOf(asset.dividends, rate)(0) >= asset.spot)
+  if (asset.isEscrowed && escrowOf(asset.dividends, rate)(0) >= openingSpot(asset))
     throw new InputError(
       `${path}.dividends`,
       asset.dividends,
@@ -78,21 +82,22 @@ export function dealOf(product: unknown, market: unknown, date?: unknown): Deal 
 function checkedDeal(productInput: unknown, marketInput: unknown, date: unknown): Deal {
   const warnings: Notice[] = [];
   const dates = new Dates(date);
-  const given = parseProductMarket(marketInput, dates);
-  const spots = given.assets.map(({ spot }) => spot);
-  const stated = parseProduct(productInput, spots, dates, (notice) => warnings.push(notice));
+  const stated = parseStatedMarket(marketInput, dates);
+  const { assets } = stated.data;
+  const spots = assets.map(({ spot }) => spot);
+  const given = parseProduct(productInput, spots, dates, (notice) => warnings.push(notice));
 
-  const eventTimes = stated.events.flatMap(({ times }) => times);
+  const eventTimes = given.events.flatMap(({ times }) => times);
   const merged = nearTimesMerged([0, ...eventTimes], SAME_TIME);
   if (new Set(eventTimes.map(merged)).size > LIMITS.productDates)
     throw new InputError(
       "events",
-      stated.events,
+      given.events,
       `have more than ${LIMITS.productDates} dates together: use fewer`,
     );
   const product = {
-    ...stated,
-    events: stated.events.map((event) => ({ ...event, times: event.times.map(merged) })),
+    ...given,
+    events: given.events.map((event) => ({ ...event, times: event.times.map(merged) })),
   };
   product.events.forEach(({ times }, k) => {
     const twice = times.find((time, i) => time === times[i - 1]);
@@ -105,37 +110,22 @@ function checkedDeal(productInput: unknown, marketInput: unknown, date: unknown)
   });
   const last = Math.max(0, maxOf(eventTimes.map(merged)));
 
-  const assets = given.assets.map((asset): Asset => {
-    const dividends = asset.dividends.map((dividend) => ({ ...dividend, time: merged(dividend.time) }));
-    const spot = dividends
-      .filter(({ time }) => time === 0)
-      .reduce((left, dividend) => afterPayment(dividend, left), asset.spot);
-    if (spot === 0)
-      throw new InputError("market.dividends", asset.dividends, "take the whole spot today: lower them");
-    return {
-      ...asset,
-      spot,
-      isAlone: given.assets.length === 1,
-      dividends: dividends.filter(({ time }) => time > 0 && time <= last),
-    };
-  });
-  const market = { ...given, assets };
-  assets.forEach((asset, k) =>
-    checkAsset(asset, market, last, market.isList ? `market.assets[${k}]` : "market"),
-  );
-
   const script = compileScript(product, assets.length, (time, asset) => {
-    const fixed = market.fixingAt(time)?.[asset] ?? (time === 0 ? assets[asset].spot : undefined);
+    const fixed = stated.fixingAt(time)?.[asset] ?? (time === 0 ? openingSpot(assets[asset]) : undefined);
     if (fixed !== undefined) return fixed;
-    const form = market.isList ? "spots" : "spot";
+    const form = stated.isList ? "spots" : "spot";
     throw new InputError(
       "market.fixings",
       time,
       `has no ${form} for ${dates.describe(time)}: add { time, ${form} } for that date`,
     );
   });
+  const market = partOf(stated.data, script.assets, last, merged);
+  script.assets.forEach((place, k) =>
+    checkAsset(market.assets[k], last, stated.isList ? `market.assets[${place}]` : "market"),
+  );
   const { strike } = product.terms;
   const size =
     Math.abs(product.notional ?? 0) || Math.max(...spots, typeof strike === "number" ? Math.abs(strike) : 0);
-  return { product, script, market, horizon: script.traces.length > 0 ? last : 0, size, warnings };
+  return { product, script, market, stated, horizon: script.traces.length > 0 ? last : 0, size, warnings };
 }

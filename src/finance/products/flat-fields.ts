@@ -1,7 +1,8 @@
 // A term sheet from flat named texts, as flags and a page's link have them.
 import { InputError, mustBe } from "../../base/common/errors.js";
+import { plainNumber } from "../../base/common/number-text.js";
 import { isObject } from "../../base/common/schemas.js";
-import { listItems, nestFields, plainNumber, usesVolatility, type FlatFields } from "../input/flat-fields.js";
+import { type FlatFields, listItems, nestFields, usesVolatility } from "../input/flat-fields.js";
 import { MODELS } from "../models/registry.js";
 import { NAMED_PRODUCTS } from "./catalogue.js";
 import type { ProductField } from "./named/definition.js";
@@ -25,7 +26,7 @@ export const productFields = (): Record<string, ProductField> =>
   >;
 
 const itemsOf = (text: string): string[] => listItems(text.replaceAll(",", ";"));
-const numberOrText = (text: string): unknown => (/^\d{8}$/.test(text) ? text : plainNumber(text, ""));
+const numberOrText = (text: string): unknown => (/^\d{8}$/.test(text) ? text : plainNumber(text));
 
 function fromText(name: string, text: string, form: ProductField["form"]): unknown {
   if (/^[[{]/.test(text)) {
@@ -39,11 +40,7 @@ function fromText(name: string, text: string, form: ProductField["form"]): unkno
   if (form === "times") return every ? { from, every, until } : itemsOf(text).map(numberOrText);
   if (form === "numbers") return /[,; ]/.test(text) ? itemsOf(text).map(numberOrText) : numberOrText(text);
   if (form === "flag") return { true: true, false: false }[text] ?? text;
-  return form === "choice"
-    ? text.toLowerCase()
-    : form === "time"
-      ? numberOrText(text)
-      : plainNumber(text, name);
+  return form === "choice" ? text.toLowerCase() : form === "time" ? numberOrText(text) : plainNumber(text);
 }
 
 function given(fields: FlatFields, forms: Record<string, ProductField["form"]>): Fields {
@@ -66,7 +63,7 @@ function assetWith(asset: Fields, own: Fields, fields: FlatFields): Fields {
     barrier: undefined,
   };
   const keepText = (text: string, field: string): unknown =>
-    field.startsWith("time") ? numberOrText(text) : plainNumber(text, field);
+    field.startsWith("time") ? numberOrText(text) : plainNumber(text);
   const { dividends, dividendModel, underlying, model } = nestFields(
     { ...flat, barrierTimes: undefined, exerciseTimes: undefined },
     keepText,

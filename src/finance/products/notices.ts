@@ -50,7 +50,11 @@ export const PRODUCT_NOTICES = catalogue({
   ),
   ranInF64: warning(
     () =>
-      "On some paths the script left the range of f32, so all paths ran in f64 on the CPU, which is much slower.",
+      "The script needs more range, precision or code than a kernel in f32 has, so all paths ran in f64 on the CPU, which is much slower.",
+  ),
+  notANumber: warning(
+    ({ field, line, column, text }: { field: string; line: number; column: number; text: string }) =>
+      `On some paths ${text} is not a number (${field}, line ${line}, column ${column}), as the log or root of a negative number is not. Every comparison with it counts as false, and all paths ran in f64, which is much slower. Guard it with a condition.`,
   ),
   ranOnCpu: warning(() => "One path is longer than this adapter can finish, so the paths ran on the CPU."),
   noCorrelationGreek: warning(

@@ -1,30 +1,39 @@
 // Checks a product from an untrusted source, and gives it as a script with its dates in years.
 import * as z from "zod/mini";
+import type { Dates } from "../../base/calendar/schedule.js";
+import { Recent } from "../../base/common/collections.js";
 import { InputError, mustBe } from "../../base/common/errors.js";
 import { LIMITS } from "../../base/common/limits.js";
 import type { Notice } from "../../base/common/notices.js";
-import { flag, isObject, listOf, numberIn, oneOf, parse, record } from "../../base/common/schemas.js";
+import {
+  checkedLater,
+  flag,
+  isObject,
+  listOf,
+  numberIn,
+  oneOf,
+  parse,
+  record,
+} from "../../base/common/schemas.js";
 import { BUILT_IN } from "../script/check.js";
-import type { ScriptValues, Script } from "../script/script.js";
+import type { Script, ScriptValues } from "../script/script.js";
 import { NAMED_PRODUCTS } from "./catalogue.js";
 import { FIELDS, type NamedProduct, type ProductField } from "./named/definition.js";
 import { PRODUCT_NOTICES } from "./notices.js";
-import type { Dates } from "./schedule.js";
 
 export interface CheckedProduct extends Script {
   notional?: number;
 }
 
-const anything = z.optional(z.unknown());
 const scriptError = `a text of up to ${LIMITS.scriptLength} characters`;
 const scriptSchema = record({
-  kind: anything,
+  kind: checkedLater,
   notional: z.optional(numberIn(FIELDS.notional.min, FIELDS.notional.max)),
-  terms: anything,
-  state: anything,
+  terms: checkedLater,
+  state: checkedLater,
   events: listOf(
     record({
-      times: anything,
+      times: checkedLater,
       script: z
         .string({ error: scriptError })
         .check(z.maxLength(LIMITS.scriptLength, { error: scriptError })),
@@ -82,6 +91,8 @@ function parseField(given: unknown, name: string, field: ProductField, dates: Da
   }
 }
 
+const schemas = new Recent<string, z.ZodMiniType>(NAMED_PRODUCTS.length);
+
 export function parseProduct(
   input: unknown,
   spots: readonly number[],
@@ -109,7 +120,9 @@ export function parseProduct(
   const named = NAMED_PRODUCTS.find((each) => each.kind === kind) as NamedProduct;
   const described = Object.entries<ProductField>(named.fields);
   parse(
-    record(Object.fromEntries([["kind"], ...described].map(([name]) => [name, anything]))),
+    schemas.get(kind, () =>
+      record(Object.fromEntries([["kind"], ...described].map(([name]) => [name, checkedLater]))),
+    ),
     input,
     "product",
   );

@@ -1,6 +1,6 @@
 // Products and their markets, as users write them.
 import type { Dividend, ProportionalDividend, TermStructure } from "../contract/contract.js";
-import type { Market } from "../input/market.js";
+import type { Market } from "../market/market.js";
 
 /** Years from today, a span such as "3m", or a date such as "2027-06-18". */
 export type When = number | string;

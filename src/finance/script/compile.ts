@@ -4,10 +4,10 @@ import { significant } from "../../base/common/format.js";
 import { LIMITS } from "../../base/common/limits.js";
 import { SAME_TIME } from "../../base/numerics/times.js";
 import { checkScript, type Meaning } from "./check.js";
-import type { ScriptValues, Script } from "./script.js";
-import { ScriptSource } from "./source.js";
+import { shaped, type ShapedEvent } from "./event-shape.js";
 import {
   eitherType,
+  type Expression,
   given,
   type Input,
   isKnown,
@@ -15,18 +15,21 @@ import {
   onDate,
   possibleOf,
   type ScriptType,
-  type Expression,
 } from "./expressions.js";
-import { type Effect, type TraceSetting, type Trace, traceScript } from "./trace.js";
+import type { Script, ScriptValues } from "./script.js";
+import { ScriptSource } from "./source.js";
+import { type Effect, type Trace, traceScript, type TraceSetting } from "./trace.js";
 
 export interface CompiledScript {
   /** Of the events that have dates to come, in their order. Empty if the product has ended. */
-  traces: Trace[];
+  traces: ShapedEvent[];
   /** As it stands after today. */
   state: number[];
   /** What was settled up to today, and is paid later. */
   owed: { time: number; amount: number }[];
-  /** For each asset, which extremes are read. */
+  /** The places in the market of the assets that they read, and at least one. */
+  assets: number[];
+  /** For each of those, which extremes are read. */
   extremes: { lows: boolean; highs: boolean }[];
 }
 
@@ -73,7 +76,9 @@ export function compileScript(
 
   const { state, owed, hasEnded } = replay(script, sources, { ...shared, state: first }, spotOn);
   const extremes = Array.from({ length: assets }, () => ({ lows: false, highs: false }));
+  const read = new Set<number>();
   const observe = (op: "spots" | "lows" | "highs", place: number): Input => {
+    read.add(place);
     if (op !== "spots") extremes[place][op] = true;
     return { op, type: "number", place };
   };
@@ -100,7 +105,14 @@ export function compileScript(
   };
   const traces = traceAll(state.map(({ type }) => type));
   for (const trace of traces) for (const effect of trace.effects) checkPayTime(trace, effect);
-  return { traces: hasEnded ? [] : traces, state: state.map(({ values }) => values[0]), owed, extremes };
+  const places = read.size > 0 ? [...read].sort((a, b) => a - b) : [0];
+  return {
+    traces: hasEnded ? [] : traces.map((trace) => shaped(trace, places)),
+    state: state.map(({ values }) => values[0]),
+    owed,
+    assets: places,
+    extremes: places.map((place) => extremes[place]),
+  };
 }
 
 function replay(

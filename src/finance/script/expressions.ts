@@ -12,6 +12,8 @@ export interface Known {
   values: readonly number[];
   /** Written in the script, so it may stand in the kernel's code. */
   isLiteral?: boolean;
+  /** It follows from the date. A kernel then reads it for each, even if all are equal, so that it serves other terms too. */
+  isDated?: boolean;
 }
 
 export interface Input {
@@ -67,6 +69,11 @@ export function known(values: readonly number[], type: ScriptType = "number", is
   };
 }
 
+export const dated = (values: readonly number[], type?: ScriptType): Known => ({
+  ...known(values, type),
+  isDated: true,
+});
+
 export function given(value: number | boolean, isLiteral = false): Known {
   return known([Number(value)], typeof value === "number" ? "number" : "boolean", isLiteral);
 }
@@ -115,6 +122,7 @@ export class Expressions {
       const values: number[] = [];
       for (let date = 0; date < length; date++)
         values.push(meaning(onDate(x, date), onDate(y, date), onDate(z, date)));
+      if (args.some(({ isDated }) => isDated)) return dated(values, type);
       return known(
         values,
         type,

@@ -1,5 +1,6 @@
 // A script's text as a syntax tree, and refusals that point into it. The text itself is never run or pasted anywhere.
 import { getLineInfo, type Node, parse, type Program } from "acorn";
+import { Recent } from "../../base/common/collections.js";
 import { InputError } from "../../base/common/errors.js";
 
 /** An `InputError` that knows its place, so that an editor can mark it. */
@@ -15,6 +16,9 @@ export class ScriptError extends InputError {
   }
 }
 
+/** The trades of a book share a few scripts. */
+const trees = new Recent<string, Program>(200_000);
+
 export class ScriptSource {
   readonly tree: Program;
 
@@ -24,7 +28,11 @@ export class ScriptSource {
     readonly text: string,
   ) {
     try {
-      this.tree = parse(text, { ecmaVersion: 2022, sourceType: "module" });
+      this.tree = trees.get(
+        text,
+        () => parse(text, { ecmaVersion: 2022, sourceType: "module" }),
+        text.length,
+      );
     } catch (error) {
       const { pos = 0, message } = error as SyntaxError & { pos?: number };
       const problem = /stack/.test(message)
@@ -34,9 +42,15 @@ export class ScriptSource {
     }
   }
 
-  refusal({ start }: Pick<Node, "start">, problem: string): ScriptError {
+  /** Both count from 1. */
+  placeOf({ start }: Pick<Node, "start">): { line: number; column: number } {
     const { line, column } = getLineInfo(this.text, start);
-    return new ScriptError(this.field, this.text, problem, line, column + 1);
+    return { line, column: column + 1 };
+  }
+
+  refusal(node: Pick<Node, "start">, problem: string): ScriptError {
+    const { line, column } = this.placeOf(node);
+    return new ScriptError(this.field, this.text, problem, line, column);
   }
 
   /** Short enough for a message. */

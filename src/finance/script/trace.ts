@@ -2,23 +2,23 @@
 // what remains is a list of effects and the new state. With known spots it is a plain interpreter.
 import type { AnyNode, CallExpression, ForStatement, Identifier, MemberExpression, Node } from "acorn";
 import { LIMITS } from "../../base/common/limits.js";
-import type { ScriptSource } from "./source.js";
 import {
   type Computed,
+  dated,
+  type Expression,
+  Expressions,
   FALSE,
   given,
   isFixed,
   isKnown,
-  known,
   type Known,
   onDate,
   possibleOf,
-  type Expression,
-  Expressions,
   TooMuchWork,
   TRUE,
   UNDEFINED,
 } from "./expressions.js";
+import type { ScriptSource } from "./source.js";
 
 export interface Effect {
   kind: "pay" | "stop" | "exercise" | "cancel";
@@ -34,6 +34,8 @@ export interface Trace {
   effects: Effect[];
   state: Expression[];
   computed: readonly Computed[];
+  /** Where each operation that can give NaN was written. */
+  sites: ReadonlyMap<Expression, Node>;
 }
 
 export interface TraceSetting {
@@ -68,9 +70,10 @@ export function traceScript(source: ScriptSource, setting: TraceSetting): Trace 
   const make = terms.make.bind(terms);
   const effects: Effect[] = [];
   const scopes = [new Map(setting.places)];
-  const dated = new Map([
-    ["time", known(times)],
-    ["index", known(setting.indices)],
+  const sites = new Map<Expression, Node>();
+  const ofDate = new Map([
+    ["time", dated(times)],
+    ["index", dated(setting.indices)],
   ]);
   /** The state, and then the local variables. */
   let cells = [...setting.state];
@@ -83,6 +86,11 @@ export function traceScript(source: ScriptSource, setting: TraceSetting): Trace 
     scopes.findLast((scope) => scope.has(name))?.get(name);
   const truth = (node: AnyNode): Expression => make("truth", value(node));
   const cannotHold = (condition: Expression): boolean => !possibleOf(condition).values.some(Boolean);
+
+  function placed(node: Node, expression: Expression): Expression {
+    if (!isKnown(expression)) sites.set(expression, node);
+    return expression;
+  }
 
   function branch(condition: Expression, yes: () => Expression, no: () => Expression): Expression {
     const [outer, before] = [active, cells];
@@ -128,10 +136,10 @@ export function traceScript(source: ScriptSource, setting: TraceSetting): Trace 
     if (isKnown(index)) {
       const items = new Map(places.map((place) => [place, list.at(place)]));
       const [first] = items.values();
-      if (items.size === 1) return first;
+      if (items.size === 1 && !(index.isDated && isFixed(first))) return first;
       terms.spend(times.length);
-      if ([...items.values()].every((item) => isFixed(item) && item.type === first.type))
-        return known(
+      if (first && [...items.values()].every((item) => isFixed(item) && item.type === first.type))
+        return dated(
           index.values.map((place) => ((items.get(place) ?? first) as Known).values[0]),
           first.type,
         );
@@ -174,7 +182,7 @@ export function traceScript(source: ScriptSource, setting: TraceSetting): Trace 
   function binary(node: Node, operator: string, left: Expression, right: Expression): Expression {
     if (operator[0] === ">") return binary(node, operator.replace(">", "<"), right, left);
     if (operator[0] === "!") return make("not", binary(node, operator.replace("!", "="), left, right));
-    if (operator !== "===") return make(ARITHMETIC[operator] as Computed["op"], left, right);
+    if (operator !== "===") return placed(node, make(ARITHMETIC[operator] as Computed["op"], left, right));
     if (left.type === "mixed" || right.type === "mixed")
       throw source.refusal(
         node,
@@ -187,7 +195,7 @@ export function traceScript(source: ScriptSource, setting: TraceSetting): Trace 
     const args = node.arguments.map(value);
     if (node.callee.type === "MemberExpression") {
       const op = (node.callee.property as Identifier).name as Computed["op"];
-      if (op !== "min" && op !== "max") return make(op, ...args);
+      if (op !== "min" && op !== "max") return placed(node, make(op, ...args));
       return args.length === 1 ? make("plus", args[0]) : args.reduce((a, b) => make(op, a, b));
     }
     const kind = (node.callee as Identifier).name as Effect["kind"];
@@ -236,7 +244,7 @@ export function traceScript(source: ScriptSource, setting: TraceSetting): Trace 
   function named(node: Identifier): Expression {
     const cell = cellOf(node);
     if (cell !== undefined) return cells[cell as number];
-    const fixed = (setting.terms.get(node.name) as Expression | undefined) ?? dated.get(node.name);
+    const fixed = (setting.terms.get(node.name) as Expression | undefined) ?? ofDate.get(node.name);
     return fixed ?? setting.observe(`${node.name}s` as "spots", 0, node);
   }
 
@@ -308,5 +316,5 @@ export function traceScript(source: ScriptSource, setting: TraceSetting): Trace 
       `with their loops written out, the scripts have more than ${limits}: shorten them`,
     );
   }
-  return { source, times, effects, state: cells, computed: terms.computed };
+  return { source, times, effects, state: cells, computed: terms.computed, sites };
 }

@@ -1,6 +1,6 @@
 import { markdownTable, significant } from "../../base/common/format.js";
+import type { Progress } from "../../base/common/progress.js";
 import type { EngineOptions } from "../../finance/input/engine-options.js";
-import type { Progress } from "../../finance/input/options.js";
 
 /** How long `runBenchmark` measures, and on which engine. */
 export interface BenchmarkOptions extends EngineOptions {

@@ -1,16 +1,17 @@
 // The benchmark that users run on their own hardware, from the command line or the page.
+import { BackendError } from "../../base/common/errors.js";
+import { metered } from "../../base/common/progress.js";
+import { flag, numberIn, parse } from "../../base/common/schemas.js";
+import { millisecondsOf } from "../../base/common/timing.js";
 import type { Backend } from "../../compute/backends/backend.js";
 import { GpuBackend } from "../../compute/backends/gpu/gpu-backend.js";
-import { BackendError } from "../../base/common/errors.js";
-import { millisecondsOf } from "../../base/common/timing.js";
+import { BATCH_STEPS } from "../../compute/process/strips.js";
 import type { Backends } from "../../engine/backends.js";
 import { openBackends, type Platform } from "../../engine/platform.js";
 import { value } from "../../engine/valuation.js";
 import { parseEngineOptions } from "../../finance/input/engine-options.js";
-import { flag, numberIn, parse } from "../../base/common/schemas.js";
 import { parseOptions, type PriceOptions } from "../../finance/input/options.js";
 import { parseContract } from "../../finance/input/parse-contract.js";
-import { BATCH_STEPS } from "../../compute/process/strips.js";
 import { AMERICAN_PUT, AMERICAN_PUT_VALUE, foldedBatch, moveThroughput } from "./measure.js";
 import { randomAmericans } from "./random-columns.js";
 import type { BackendReport, BenchmarkOptions, BenchmarkReport, ColumnRates, TimedPrice } from "./report.js";
@@ -157,10 +158,11 @@ export async function benchmarkOn(
   platform: Platform,
   options: BenchmarkOptions = {},
 ): Promise<BenchmarkReport> {
-  const { seconds = 30, workload, signal, onProgress, ...rest } = options;
+  const { seconds = 30, workload, signal, onProgress: given, ...rest } = options;
   parse(numberIn(0.1, 3600), seconds, "seconds");
   parse(flag, workload ?? false, "workload");
-  parseOptions({ signal, onProgress });
+  parseOptions({ signal, onProgress: given });
+  const onProgress = metered(given);
   const { backend: named, ...engineOptions } = parseEngineOptions(rest);
   const wanted = named === "gpu" || named === "cpu" ? named : "auto";
   const kinds = wanted === "auto" ? (["gpu", "cpu"] as const) : [wanted];

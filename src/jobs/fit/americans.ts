@@ -7,7 +7,7 @@ import { dividendsUntil } from "../../finance/contract/dividends.js";
 import { forwardOf } from "../../finance/contract/forward.js";
 import type { Engine } from "../../engine/engine.js";
 import { earlyPremium } from "../../data/parity/approximate-volatility.js";
-import type { Market } from "../../finance/input/market.js";
+import type { Market } from "../../finance/market/market.js";
 import type { PriceOptions } from "../../finance/input/options.js";
 import type { Contract } from "../../finance/models/registry.js";
 import { clamp } from "../../base/numerics/arrays.js";

@@ -4,7 +4,7 @@ import type { Notice } from "../../base/common/notices.js";
 import type { TermStructure } from "../../finance/contract/contract.js";
 import { dividendsUntil } from "../../finance/contract/dividends.js";
 import { keptShare } from "../../finance/contract/forward.js";
-import type { Market } from "../../finance/input/market.js";
+import type { Market } from "../../finance/market/market.js";
 import { FIT_NOTICES } from "./notices.js";
 import type { Expiry } from "./targets.js";
 

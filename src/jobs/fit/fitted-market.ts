@@ -4,7 +4,7 @@ import { findMoment } from "../../base/calendar/dates.js";
 import type { Warned } from "../../base/common/notices.js";
 import { decode } from "../../data/files/formats/decode.js";
 import { isObject } from "../../base/common/schemas.js";
-import { type Market, parseMarket } from "../../finance/input/market.js";
+import { type Market, parseMarket } from "../../finance/market/market.js";
 import type { LeftOut } from "./select.js";
 
 /** The latest. Version 2 adds dividends, and rough and local-stochastic volatility. It is written only for a market that has one of them. */

@@ -3,7 +3,7 @@ import { blackScholesFormula } from "../../finance/closed-form/black-scholes.js"
 import { sampleOf } from "../../base/common/collections.js";
 import type { Engine } from "../../engine/engine.js";
 import type { SheetRow } from "../../data/files/sheet.js";
-import type { Market } from "../../finance/input/market.js";
+import type { Market } from "../../finance/market/market.js";
 import type { FittedMarket, FittedSmile } from "./fitted-market.js";
 import { isLive } from "./select.js";
 import { deviationAtTheMoney, type Expiry } from "./targets.js";

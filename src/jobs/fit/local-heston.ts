@@ -1,6 +1,7 @@
 // A local-stochastic market: the table reprices the quotes, and Heston's variance says how the smile moves.
 import type { Notice } from "../../base/common/notices.js";
-import { heston, type HestonParameters } from "../../finance/models/heston.js";
+import type { HestonParameters } from "../../finance/models/heston-paths.js";
+import { heston } from "../../finance/models/heston.js";
 import type { FittableModel } from "./fourier.js";
 import { FIT_NOTICES } from "./notices.js";
 import { fitParameters, type Fitting, type Solved } from "./parametric.js";

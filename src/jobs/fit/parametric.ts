@@ -1,6 +1,6 @@
 // Fits a model's few parameters by least squares in volatility, from several starts.
 import { sampleOf } from "../../base/common/collections.js";
-import type { Market } from "../../finance/input/market.js";
+import type { Market } from "../../finance/market/market.js";
 import type { Numbers } from "../../finance/models/model.js";
 import type { ModelParameters } from "../../finance/models/registry.js";
 import { tabulate } from "../../base/numerics/arrays.js";

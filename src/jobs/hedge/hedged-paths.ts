@@ -1,19 +1,20 @@
 // Hedged paths as a kernel. Each gives its final profit.
-import type { Backend } from "../../compute/backends/backend.js";
-import { Kernel, type Value } from "../../compute/kernel/builder.js";
-import * as maths from "../../compute/kernel/maths.js";
-import { LANES } from "../../compute/kernel/program.js";
-import { streamFrom, threefry, wordAt } from "../../compute/kernel/random.js";
-import { KernelRunner, MOST_PASSES } from "../../compute/kernel/runner.js";
-import { Tables } from "../../compute/kernel/tables.js";
-import { jumpsOn } from "../../finance/models/path-jumps.js";
 import { clamp } from "../../base/numerics/arrays.js";
+import type { Backend } from "../../compute/backends/backend.js";
+import type { Value } from "../../compute/kernel/builder.js";
+import { MOST_PASSES } from "../../compute/kernel/compiler.js";
+import { LANES } from "../../compute/kernel/program.js";
+import { streamFrom, threefry, wordAt, type Words } from "../../compute/kernel/random.js";
+import { KernelRunner } from "../../compute/kernel/runner.js";
+import { type Block, Tables } from "../../compute/kernel/tables.js";
 import type { Key } from "../../compute/process/threefry.js";
+import { type JumpKind, jumpKindOf, jumpsOn } from "../../finance/models/path-jumps.js";
 import { CELLS } from "./cells.js";
 import type { Steps } from "./interval.js";
+import * as maths from "../../compute/kernel/maths.js";
 
 /** Prices are forwards in units of the strike, and money is in units of the discounted strike. */
-export interface Walk {
+export interface HedgedWalk {
   key: Key;
   count: number;
   steps: Steps;
@@ -39,37 +40,52 @@ const STEP_INSTRUCTIONS = 110;
 const STEERING = { from: 2.5, most: 7, lanes: 8 };
 
 /** What a steered path adds to each normal number, or 0. */
-function steeringOf({ start, count, steps: { drift, deviation, samples } }: Walk): number {
+function steeringOf({ start, count, steps: { drift, deviation, samples } }: HedgedWalk): number {
   const distance = -(start + count * drift) / (deviation * Math.sqrt(count));
   return samples || Math.abs(distance) < STEERING.from
     ? 0
     : clamp(distance, -STEERING.most, STEERING.most) / Math.sqrt(count);
 }
 
+/** What the kernel is given. */
+interface HedgedRun extends HedgedWalk {
+  steering: number;
+  pathsALane: number;
+}
+
+interface HedgedShape {
+  isSampled: boolean;
+  jumps?: JumpKind;
+  isSteered: boolean;
+}
+
 function writePath(
-  tables: Tables,
-  walk: Walk,
-  steering: number,
-  seed: readonly [Value, Value],
+  tables: Tables<HedgedRun>,
+  shape: HedgedShape,
+  seed: Words,
 ): Record<"profit" | "weight", Value> {
   const { kernel } = tables;
-  const { samples, sizes, ...steps } = walk.steps;
-  const given = (value: number): Value => tables.constant(value);
+  const given = (name: "start" | "capital" | "sign" | "cost" | "lean" | "density" | "steering"): Value =>
+    tables.constant((run) => run[name]);
+  const ofStep = (name: "drift" | "deviation" | "jumps"): Value =>
+    tables.constant(({ steps }) => steps[name]);
   const nextWord = streamFrom(seed);
+  const sizes = tables.part(({ steps }) => steps.sizes ?? {});
   const jumpsIn =
-    sizes && steps.jumps > 0 && jumpsOn({ tables, maths, word: (count) => wordAt(seed, count) }, sizes);
+    shape.jumps && jumpsOn({ tables: sizes, maths, word: (count) => wordAt(seed, count) }, shape.jumps);
   const [place, highest, price, wealth, held, traded] = [
-    walk.start,
-    walk.start,
-    Math.exp(walk.start),
-    walk.capital,
+    given("start"),
+    given("start"),
+    tables.constant(({ start }) => Math.exp(start)),
+    given("capital"),
     0,
     0,
-  ].map((first) => kernel.variable(given(first)));
-  const [dates, noise] = [tables.whole(walk.count), kernel.variable(0)];
-  const push = kernel.lane().lt(STEERING.lanes).select(given(steering), 0);
+  ].map((first) => kernel.variable(first));
+  const [dates, noise] = [tables.whole(({ count }) => count), kernel.variable(0)];
+  const push = kernel.lane().lt(STEERING.lanes).select(given("steering"), 0);
+  const samples = tables.part(({ steps }) => steps.samples as Block);
   const normalFrom = (word: Value): Value => {
-    if (steering === 0) return maths.normalFrom(word);
+    if (!shape.isSteered) return maths.normalFrom(word);
     const normal = maths.normalFrom(word).add(push);
     noise.update((sum) => sum.add(normal));
     return normal;
@@ -78,28 +94,28 @@ function writePath(
     const word = nextWord();
     const sampled = (count: Value): Value =>
       word.shr(16).mul(count).add(word.and(0xffff).mul(count).shr(16)).shr(16);
-    const ordinary = samples
-      ? kernel.number(tables.blockOf(samples).add(sampled(tables.whole(samples.length))))
-      : normalFrom(word).mul(given(steps.deviation)).add(given(steps.drift));
-    const step = jumpsIn ? ordinary.add(jumpsIn(given(steps.jumps))) : ordinary;
+    const ordinary = shape.isSampled
+      ? kernel.number(samples.whole((all) => all).add(sampled(samples.whole(({ length }) => length))))
+      : normalFrom(word).mul(ofStep("deviation")).add(ofStep("drift"));
+    const step = jumpsIn ? ordinary.add(jumpsIn(ofStep("jumps"))) : ordinary;
 
-    const distance = place.get().mul(given(1 / steps.deviation));
+    const distance = place.get().mul(tables.constant(({ steps }) => 1 / steps.deviation));
     const squeezed = distance.div(dates.sub(date).toFloat().add(distance.abs()).sqrt());
     const cell = squeezed
-      .mul(given(walk.density))
+      .mul(given("density"))
       .add(CELLS / 2)
       .max(0)
       .min(CELLS - 1)
       .toWhole();
     const at = tables
-      .blockOf(walk.cells)
+      .whole(({ cells }) => cells)
       .add(date.mul(2 * CELLS))
       .add(cell.shl(1));
     const holding = kernel
       .number(at)
       .add(kernel.number(at, 1).mul(price.get()))
-      .sub(wealth.get().mul(given(walk.lean)));
-    const growth = maths.exp(step);
+      .sub(wealth.get().mul(given("lean")));
+    const growth = step.exp();
     traded.update((sum) => sum.add(holding.sub(held.get()).abs()));
     held.set(holding.mul(growth));
     wealth.update((old) => old.add(holding.mul(growth.sub(1))));
@@ -110,15 +126,14 @@ function writePath(
   const owed = price
     .get()
     .sub(1)
-    .mul(given(walk.sign))
+    .mul(given("sign"))
     .max(0)
-    .add(traded.get().add(held.get().abs()).mul(given(walk.cost)));
-  const likelihood = maths.exp(
-    noise
-      .get()
-      .mul(given(steering))
-      .sub(given((walk.count * steering ** 2) / 2)),
-  );
+    .add(traded.get().add(held.get().abs()).mul(given("cost")));
+  const likelihood = noise
+    .get()
+    .mul(given("steering"))
+    .sub(tables.constant(({ count, steering }) => (count * steering ** 2) / 2))
+    .exp();
   return {
     profit: highest.get().lt(HIGHEST_PLACE).select(wealth.get().sub(owed), OVERFLOW),
     weight: likelihood
@@ -129,50 +144,49 @@ function writePath(
   };
 }
 
+function writeHedgedPaths(tables: Tables<HedgedRun>, shape: HedgedShape): void {
+  const { kernel } = tables;
+  const each = tables.whole(({ pathsALane }) => pathsALane);
+  const key = [tables.whole((run) => run.key[0]), tables.whole((run) => run.key[1])] as const;
+  const [first, lane] = [tables.item.mul(each), kernel.lane()];
+  kernel.repeat(each, (done) => {
+    const { profit, weight } = writePath(tables, shape, threefry(key, [lane, first.add(done)]));
+    kernel.store(done, profit);
+    if (shape.isSteered) kernel.store(done.add(each), weight);
+  });
+}
+
 /** Hands over the profits in order, and returns the name of what ran them. */
 export async function runHedgedPaths(
   backend: Backend,
-  walk: Walk,
+  walk: HedgedWalk,
   paths: number,
   take: (profits: Float32Array, weights?: Float32Array) => void,
   signal?: AbortSignal,
 ): Promise<string> {
-  const runner = new KernelRunner(backend);
-  const kernel = new Kernel(runner.target);
-  const tables = new Tables(kernel);
+  const runner = new KernelRunner(backend, { signal });
   const { count, steps } = walk;
   const passes = count * (2 + steps.jumps + 6 * Math.sqrt(steps.jumps));
   const pathsALane = clamp(Math.floor(Math.min(paths / LANES / 2048, MOST_PASSES / 8 / passes)), 1, 16);
-  const [each, lane, key] = [
-    tables.whole(pathsALane),
-    kernel.lane(),
-    [kernel.word(0), kernel.word(1)] as const,
-  ];
-  const first = kernel.item().mul(each);
-  const isWeighted = steeringOf(walk) !== 0 && paths >= LANES * LANES;
-  kernel.repeat(each, (done) => {
-    const { profit, weight } = writePath(
-      tables,
-      walk,
-      isWeighted ? steeringOf(walk) : 0,
-      threefry(key, [lane, first.add(done)]),
-    );
-    kernel.store(done, profit);
-    if (isWeighted) kernel.store(done.add(each), weight);
+  const steering = paths >= LANES * LANES ? steeringOf(walk) : 0;
+  const isSteered = steering !== 0;
+  const jumps = steps.sizes && steps.jumps > 0 ? jumpKindOf(steps.sizes) : undefined;
+  const kernel = await runner.open(writeHedgedPaths, {
+    isSampled: steps.samples !== undefined,
+    jumps,
+    isSteered,
   });
-  const run = await runner.compile(kernel.finish());
   const size = LANES * pathsALane;
-  const job = {
-    numbers: tables.numbers(),
-    words: Uint32Array.from(walk.key),
+  await kernel.run({
+    given: { ...walk, steering, pathsALane },
     items: Math.ceil(paths / size),
-    slots: isWeighted ? 2 * pathsALane : pathsALane,
+    slots: isSteered ? 2 * pathsALane : pathsALane,
     instructions: pathsALane * STEP_INSTRUCTIONS * (count * (1 + 4 * steps.jumps) + 2),
-  };
-  const takeItem = (slots: Float32Array, item: number): void =>
-    take(
-      slots.subarray(0, Math.min(size, paths - item * size)),
-      isWeighted ? slots.subarray(size) : undefined,
-    );
-  return run(job, takeItem, signal);
+    take: (slots, item) =>
+      take(
+        slots.subarray(0, Math.min(size, paths - item * size)),
+        isSteered ? slots.subarray(size) : undefined,
+      ),
+  });
+  return runner.adapter;
 }

@@ -5,8 +5,9 @@ import { isBeyond, knockOutsOf } from "../../finance/contract/barriers.js";
 import { afterPayment, dividendsUntil } from "../../finance/contract/dividends.js";
 import { along, paymentOf } from "../../finance/contract/payoff.js";
 import { accrued } from "../../finance/contract/term-structure.js";
+import { shift } from "../../finance/market/shift.js";
 import type { Contract } from "../../finance/models/registry.js";
-import { agedContract, movedContract, type Shift } from "./shifts.js";
+import { agedContract, type Shift } from "./shifts.js";
 
 /** A date on which the holder takes `payoff` if that beats holding on. The last stage is the scenario's end, and has none. */
 export interface Stage {
@@ -36,9 +37,9 @@ function payoffOf(contract: Contract): number {
     : 0;
 }
 
-export function stagesOf(original: Contract, shift: Shift): Stage[] {
-  let contract = movedContract(original, shift);
-  const years = Math.min(contract.expiry, shift.days / DAYS_A_YEAR);
+export function stagesOf(original: Contract, { spotShift, volatilityShift, days }: Shift): Stage[] {
+  let contract = shift(original, { spot: spotShift, volatility: volatilityShift });
+  const years = Math.min(contract.expiry, days / DAYS_A_YEAR);
   const payments = dividendsUntil(contract.dividends ?? [], contract.expiry);
   const { exercise, exerciseTimes = [] } = contract;
   const dates = [

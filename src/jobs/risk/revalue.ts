@@ -9,6 +9,7 @@ import { type Controls, internalsOf } from "../../engine/internals.js";
 import type { PriceResult } from "../../engine/result.js";
 import { parseOptions } from "../../finance/input/options.js";
 import { fitsColumns, termsOf } from "../../data/sheets/value-in-columns.js";
+import { MOVED } from "../../finance/market/shift.js";
 import { type Contract, needsPaths } from "../../finance/models/registry.js";
 import { maxOf } from "../../base/numerics/arrays.js";
 import type { Trouble } from "./notices.js";
@@ -71,12 +72,12 @@ async function inColumns(
     shifts.forEach((shift, s) => {
       const { spotShift, volatilityShift, days } = shiftFor(shift, options[k].underlying);
       const row = k * shifts.length + s;
-      spot[row] = contract.spot * (1 + spotShift);
+      spot[row] = MOVED.spot(contract.spot, spotShift);
       strike[row] = contract.strike;
       expiry[row] = Math.max(0, contract.expiry - days / DAYS_A_YEAR);
       rate[row] = contract.rate as number;
       dividendYield[row] = (contract.dividendYield ?? 0) as number;
-      volatility[row] = Math.max(0, (contract.volatility as number) + volatilityShift);
+      volatility[row] = MOVED.volatility(contract.volatility as number, volatilityShift);
     }),
   );
   const dividends = contracts.some((contract) => contract.dividends?.length)

@@ -1,19 +1,20 @@
 // What a set of positions is worth, and what it gains or loses when the market moves.
 import * as z from "zod/mini";
+import { DAYS_A_YEAR } from "../../base/calendar/day-count.js";
 import { groupBy } from "../../base/common/collections.js";
 import { InputError, mustBe } from "../../base/common/errors.js";
 import { shortList } from "../../base/common/format.js";
 import { LIMITS } from "../../base/common/limits.js";
 import { type Notice, warned, type Warned, wordingOf } from "../../base/common/notices.js";
-import { DAYS_A_YEAR } from "../../base/calendar/day-count.js";
-import type { Engine } from "../../engine/engine.js";
-import { type Controls, internalsOf } from "../../engine/internals.js";
+import type { Progress } from "../../base/common/progress.js";
+import { isObject, listOf, numberAbove, numberIn, parse, record } from "../../base/common/schemas.js";
+import { sumOf } from "../../base/numerics/arrays.js";
 import { tickerOf } from "../../data/files/listings.js";
 import type { Position, Sheet } from "../../data/files/sheet.js";
-import { isObject, listOf, numberAbove, numberIn, parse, record } from "../../base/common/schemas.js";
-import { optionFields, type Progress } from "../../finance/input/options.js";
+import type { Engine } from "../../engine/engine.js";
+import { type Controls, internalsOf } from "../../engine/internals.js";
+import { optionFields } from "../../finance/input/options.js";
 import type { Contract } from "../../finance/models/registry.js";
-import { sumOf } from "../../base/numerics/arrays.js";
 import { RISK_NOTICES, type Trouble } from "./notices.js";
 import { checkWork, revalue } from "./revalue.js";
 import { type Shift, shiftFor } from "./shifts.js";

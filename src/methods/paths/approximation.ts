@@ -1,25 +1,31 @@
 // The error of what shorter steps do not improve: a leverage's grid, or the exponentials that stand in for a rough kernel.
-import { pathModelOf } from "../../finance/models/path-models.js";
-import type { RunSetting } from "./compiled-paths.js";
-import type { PathPlan } from "./path-kernel.js";
-import { Sample } from "./sample.js";
+
+import { clamp } from "../../base/numerics/arrays.js";
+import { LANES } from "../../compute/kernel/program.js";
+import { powerBelow } from "./bound-paths.js";
+import { modelsOf } from "./models.js";
+import { combined, estimateOf, Sample } from "./sample.js";
 
 /** The coarse model's error is at least three times the fine one's, so their difference is at least twice it. */
 const EXCESS = 2;
+/** The two follow the same paths, so few show their difference. */
+const PATHS = { share: 1 / 8, most: 2 ** 16 };
 
-/** Runs the same paths under the model and under its coarse twin. Undefined if no model is approximate. */
-export async function approximationOf(
-  { deal, timeline, scenarios: [base], choosing }: PathPlan,
-  setting: RunSetting,
-): Promise<((paths: number) => Promise<number>) | undefined> {
-  if (!base.assets.some((asset) => pathModelOf(asset).isApproximate)) return undefined;
-  const coarse = { ...base, assets: base.assets.map((asset) => ({ ...asset, isCoarse: true })) };
-  const sample = await Sample.open(
-    { deal, timeline: { ...timeline, isStepped: false }, scenarios: [base, coarse], choosing },
-    setting,
-  );
-  return async (paths) => {
-    await sample.extendTo(paths);
-    return Math.abs(sample.estimate(sample.combined([1, -1]).values).mean) / EXCESS;
-  };
+export class Approximation {
+  private coarse?: Promise<Sample>;
+
+  constructor(private readonly sample: Sample) {}
+
+  /** Runs some of the sample's paths again under the model's coarse twin. 0 if no model is approximate. */
+  async error(): Promise<number> {
+    const { sample } = this;
+    const { data, setting } = sample.bound;
+    const { deal, market, timeline, choosing } = data;
+    if (!modelsOf(deal).some(({ isApproximate }) => isApproximate)) return 0;
+    this.coarse ??= Sample.open({ deal, market, timeline, choosing, isCoarse: true }, setting);
+    const paths = clamp(powerBelow(PATHS.share * sample.paths), LANES, PATHS.most);
+    return (
+      Math.abs(estimateOf(await combined([sample, await this.coarse], [1, -1], paths), paths).mean) / EXCESS
+    );
+  }
 }

@@ -3,9 +3,9 @@
 import type { Value, Variable } from "../../compute/kernel/builder.js";
 import { normalFrom } from "../../compute/kernel/maths.js";
 import { scrambled, streamFrom, type Words } from "../../compute/kernel/random.js";
-import { sobolPoint } from "../../compute/kernel/sobol.js";
-import { Rows, type Tables } from "../../compute/kernel/tables.js";
-import type { Split, Timeline } from "./timeline.js";
+import { sobolPoint, sobolTable } from "../../compute/kernel/sobol.js";
+import { type Tables, Walk } from "../../compute/kernel/tables.js";
+import { bridgeLevels, type Split, type Timeline } from "./timeline.js";
 
 export interface Randomness {
   /** The path's place in Sobol's sequence. */
@@ -13,45 +13,60 @@ export interface Randomness {
   scramble: Words;
   /** The path's own. */
   seed: Words;
-  /** Where Sobol's table starts among the words. */
-  tableAt: number;
 }
+
+export interface Drawing {
+  draws: number;
+  /** Whether any step lies between Sobol's points. */
+  fills: boolean;
+}
+
+export const drawingOn = ({ draws, steps, segments }: Timeline): Drawing => ({
+  draws,
+  fills: draws * steps > segments.length,
+});
 
 /** Write it at the start of a path. */
 export class Bridge {
   /** For each factor: what is left of its increment over this segment, and those over the intervals that wait. */
   private readonly stacks: Variable[][];
-  private readonly splits: Rows<Split>;
-  private readonly fill?: () => Value;
+  private readonly splits: Walk<Split>;
+  private readonly fill: () => Value;
 
   constructor(
-    private readonly tables: Tables,
-    { segments, factors, depth, isStepped }: Timeline,
+    private readonly tables: Tables<Timeline>,
+    factors: number,
     private readonly randomness: Randomness,
   ) {
+    const depth = bridgeLevels(factors) + 1;
     this.stacks = Array.from({ length: factors }, () =>
       Array.from({ length: depth }, () => tables.kernel.variable(0)),
     );
-    this.splits = new Rows(tables, () => segments.flatMap(({ splits }) => splits));
-    if (isStepped || segments.some(({ steps }) => steps.length > 1)) this.fill = streamFrom(randomness.seed);
+    this.splits = tables.walk(({ segments }) => segments.flatMap(({ splits }) => splits));
+    this.fill = streamFrom(randomness.seed);
   }
 
   /** Starts a segment, with `count` splits. */
   open(count: Value): void {
-    const { kernel } = this.tables;
-    const { stacks, splits } = this;
-    const { index, scramble, tableAt } = this.randomness;
+    const { stacks, splits, tables } = this;
+    const { kernel } = tables;
+    const { index, scramble } = this.randomness;
+    const dimensions = stacks.length << bridgeLevels(stacks.length);
+    const table = tables.whole(() => sobolTable(dimensions));
     for (const stack of stacks) stack.slice(1).forEach((below, k) => stack[k].set(below.get()));
     kernel.when(count.gt(0), () =>
       kernel.repeat(count, () => {
         const [share, deviation] = [
-          splits.column((split) => split.share),
-          splits.column((split) => split.deviation),
+          splits.own((split) => split.share),
+          splits.own((split) => split.deviation),
         ];
-        const first = splits.column(({ rank }) => rank * stacks.length).toWhole();
+        const first = splits
+          .own(({ rank }) => rank)
+          .toWhole()
+          .mul(stacks.length);
         stacks.forEach((stack, factor) => {
           const dimension = first.add(factor);
-          const normal = normalFrom(scrambled(sobolPoint(index, dimension, tableAt), scramble, dimension));
+          const normal = normalFrom(scrambled(sobolPoint(index, dimension, table), scramble, dimension));
           const [whole, ...waiting] = stack.map((variable) => variable.get());
           const part = whole.mul(share).add(normal.mul(deviation));
           const pushed = [part, whole.sub(part), ...waiting];
@@ -62,16 +77,26 @@ export class Bridge {
     );
   }
 
-  /** Standard normal numbers for a step whose length has this `root`, and is this `share` of what is left of the segment. */
-  draw(root: Value, share: Value): Value[] {
-    const { fill } = this;
-    const pull = (fill ? share : root.kernel.valueOf(1)).div(root);
-    const freedom = share.from(1).max(0).sqrt();
-    return this.stacks.map(([rest]) => {
-      if (!fill) return rest.get().mul(pull);
-      const normal = rest.get().mul(pull).add(normalFrom(fill()).mul(freedom));
-      rest.update((left) => left.sub(normal.mul(root)));
-      return normal;
+  /**
+   * Standard normal numbers for a step that has this `root` of its length, and is made of `draws` equal parts. `left` counts
+   * such parts to the end of the segment. The last takes what remains, and draws nothing.
+   */
+  draw(root: Value, draws: Value, left: Variable, fills = true): Value[] {
+    const { kernel } = this.tables;
+    const before = this.stacks.map(([rest]) => rest.get());
+    if (!fills) return before.map((rest) => rest.mul(root.into(1)));
+    const rootOfPart = root.div(draws.toFloat().sqrt());
+    kernel.repeat(draws, () => {
+      const parts = left.get();
+      const kept = parts.into(1).from(1).max(0);
+      left.set(parts.sub(1));
+      for (const [rest] of this.stacks) rest.update((old) => old.mul(kept));
+      kernel.when(parts.gt(1), () => {
+        const deviation = kept.sqrt().mul(rootOfPart);
+        for (const [rest] of this.stacks)
+          rest.update((old) => old.sub(normalFrom(this.fill()).mul(deviation)));
+      });
     });
+    return this.stacks.map(([rest], k) => before[k].sub(rest.get()).mul(root.into(1)));
   }
 }

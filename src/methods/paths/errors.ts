@@ -9,8 +9,16 @@ export const STOPPING_SHARE = 0.7;
 export const BIAS_SHARE = 0.35;
 /** Of the size and the price: the rounding of f32, and the errors of the polynomials for exp, log and the normal law. */
 export const ROUNDING = 1e-6;
+/** Of a price's first round. */
+export const FIRST_PATHS = 2 ** 14;
 /** With fewer effective paths, a standard error is itself unreliable. */
 export const LEAST_EFFECTIVE_PATHS = 30;
+
+/**
+ * Sobol's points are so even that all scrambles may count the same paths beyond a trigger, and all be a fraction of a path
+ * off. So a standard error is taken to be at least this many paths' jumps.
+ */
+export const COUNTING_ERROR = 1.3;
 
 /** Counts the paths that carry a price's variation, as (Σ|d|)² / Σd². For a rare payoff that is about the number that paid. */
 export class Rarity {
@@ -33,6 +41,11 @@ export class Rarity {
 
   get effectivePaths(): number {
     return this.squares > 0 ? this.sizes ** 2 / this.squares : 0;
+  }
+
+  /** The gap of a typical path that differs. For a digital it is the amount. */
+  get jump(): number {
+    return this.sizes > 0 ? this.squares / this.sizes : 0;
   }
 
   /**

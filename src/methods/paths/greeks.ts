@@ -1,15 +1,19 @@
-// Greeks on paths. Bumped scenarios share a path's random numbers, and a shorter run with twice the bumps shows their bias.
-import { pathModelOf } from "../../finance/models/path-models.js";
+// Greeks on paths. Shifted markets are rows that follow the price's own random numbers, steps and rule of exercise. A
+// shorter run with twice the bumps shows their bias.
+
 import { clamp, maxOf, sumOf } from "../../base/numerics/arrays.js";
+import type { Estimate } from "../../base/numerics/statistics.js";
+import { type Moves, shift } from "../../finance/market/shift.js";
 import type { Deal } from "../../finance/products/deal.js";
-import type { RunSetting } from "./compiled-paths.js";
+import { powerBelow } from "./bound-paths.js";
 import { type Difference, differencesOf } from "./differences.js";
-import { ROUNDING, STANDARD_ERRORS } from "./errors.js";
-import { FIRST_PATHS, type PathTarget, workAllowed } from "./price.js";
+import { FIRST_PATHS, ROUNDING, STANDARD_ERRORS } from "./errors.js";
+import type { PathTarget } from "./price.js";
+import { Pricing } from "./pricing.js";
 import type { ProductGreeks, ProductResult } from "./result.js";
-import { Sample } from "./sample.js";
-import type { Scenario } from "./scenario.js";
-import type { Timeline } from "./timeline.js";
+import { combined, estimateOf, Sample } from "./sample.js";
+import { StepProbe } from "./step-bias.js";
+import { workAllowed } from "./work.js";
 
 type Name = keyof ProductGreeks;
 
@@ -24,67 +28,9 @@ const AIMS: Record<Name, [own: number, typical: number]> = {
 };
 /** All Greeks together get this share of the work that a price may take. */
 const WORK_SHARE = 0.25;
-/** The run with doubled bumps has this share of the paths. */
-const WIDE_SHARE = 1 / 8;
+/** The runs that measure a bias have this share of the paths. */
+const BIAS_PATHS = 1 / 8;
 const NARROWING = { factor: 2.5, times: 4 };
-/** Numbers that the copies of one kernel may hold: few enough for 128 registers on a GPU. */
-const ROOM = { hardware: 44, other: 120 };
-
-interface Formula {
-  name: Name;
-  difference: Difference;
-  typical: number;
-  weights: number[];
-  /** Doubling the bump multiplies its bias by this much, plus one. */
-  gain: number;
-}
-
-/** Consecutive differences that fit one kernel. */
-function packed(
-  differences: Difference[],
-  { script, market }: Deal,
-  { isStepped }: Timeline,
-  room: number,
-): Difference[][] {
-  const walker =
-    1 + Math.max(...market.assets.map((asset) => pathModelOf(asset).factors)) + Number(isStepped);
-  const copy = 3 + script.state.length + sumOf(script.traces, ({ computed }) => computed.length) / 50;
-  const packs: Difference[][] = [];
-  let used = Infinity;
-  for (const difference of differences) {
-    const own = difference.sides.length * (isStepped ? 2 : 1) * (copy + walker * difference.walkers);
-    if (used + own > room) {
-      packs.push([]);
-      used = 0;
-    }
-    used += own;
-    packs[packs.length - 1].push(difference);
-  }
-  return packs;
-}
-
-function formulasOf(
-  pack: Difference[],
-  base: Scenario,
-  widening: number,
-): { scenarios: Scenario[]; formulas: Formula[] } {
-  const needsBase = pack.some(({ greek, sides }) => greek === "delta" || sides.length === 1);
-  const scenarios = needsBase ? [base] : [];
-  const formulas = pack.flatMap((difference) => {
-    const { greek, sides, typical } = difference;
-    const bump = widening * difference.bump;
-    const places = sides.map((side) => scenarios.push(difference.moved(side * bump)) - 1);
-    const formula = (name: Name, size: number, weightOf: (side: number) => number): Formula => {
-      const weights = Array<number>(scenarios.length).fill(0);
-      places.forEach((place, k) => (weights[place] = weightOf(sides[k])));
-      weights[0] -= sumOf(sides, weightOf);
-      return { name, difference, typical: size, weights, gain: sides.length === 2 ? 3 : 1 };
-    };
-    const slope = formula(greek, typical[0], (side) => side / (sides.length * bump));
-    return greek === "delta" ? [slope, formula("gamma", typical[1], () => bump ** -2)] : [slope];
-  });
-  return { scenarios, formulas };
-}
 
 export interface Found {
   name: Name;
@@ -96,125 +42,197 @@ export interface Found {
 }
 
 interface Job {
-  priced: Sample;
-  setting: RunSetting;
-  goal: PathTarget;
-  work: number;
+  pricing: Pricing;
+  /** The base market without its ledger, and its probe of the steps. */
+  base: Rows;
+  target: PathTarget;
+  /** Paths of each row. */
+  most: number;
   /** The tolerance over its default. */
   looseness: number;
 }
 
-async function solve(pack: Difference[], job: Job, narrowings = 0): Promise<Found[]> {
-  const { priced, setting, goal, work, looseness } = job;
-  const {
-    deal,
-    timeline,
-    choosing,
-    scenarios: [base],
-  } = priced.plan;
-  const [own, doubled] = [1, 2].map((widening) => formulasOf(pack, base, widening));
-  const narrow = await Sample.open({ deal, timeline, choosing, scenarios: own.scenarios }, setting);
-  const wide = await Sample.open({ deal, timeline, choosing, scenarios: doubled.scenarios }, setting);
-  const most =
-    goal.paths ?? Math.max(priced.paths, 2 ** Math.floor(Math.log2(work / narrow.compiled.instructions)));
-  /** The Greeks lane by lane, as they stood after each round. */
-  const rounds = new Map<number, Float64Array[]>();
-  const started = performance.now();
-  for (let paths = Math.min(most, FIRST_PATHS / 4); ; paths = Math.min(most, 2 * paths)) {
-    await narrow.extendTo(paths);
-    const combined = own.formulas.map(({ weights }) => narrow.combined(weights));
-    rounds.set(
-      paths,
-      combined.map(({ values }) => values),
-    );
-    if (paths < Math.min(most, FIRST_PATHS)) continue;
-    await wide.extendTo(
-      [...rounds.keys()].reduce((best, count) => (count <= WIDE_SHARE * paths ? count : best)),
-    );
-    const found = own.formulas.map(({ name, difference, typical, weights, gain }, k) => {
-      const { mean: value, standardError } = narrow.estimate(combined[k].values);
-      const earlier = (rounds.get(wide.paths) as Float64Array[])[k];
-      const bias = wide.estimate(
-        wide.combined(doubled.formulas[k].weights).values.map((each, lane) => (each - earlier[lane]) / gain),
-      );
-      const rounding = (ROUNDING / 8) * deal.size * sumOf(weights, Math.abs);
+/** One market's paths. */
+interface Rows {
+  sample: Sample;
+  probe?: StepProbe;
+}
+
+async function rowsOf({ sample, probe }: Pricing, moves?: Moves, isProbed = true): Promise<Rows> {
+  const { deal, timeline, choosing } = sample.bound.data;
+  const { setting } = sample.bound;
+  const scenario = { deal, market: moves ? shift(deal.market, moves) : deal.market, timeline, choosing };
+  const [own, probing] = await Promise.all([
+    Sample.open(moves ? scenario : sample.bound.data, setting),
+    probe && isProbed ? StepProbe.open({ ...scenario, timeline: probe.timeline }, setting) : undefined,
+  ]);
+  return { sample: own, probe: probing };
+}
+
+/** The weights of the base market and then of each side, for the slope and for the curvature. */
+function weightsOf({ sides }: Difference, bump: number): number[][] {
+  const slope = sides.map((side) => side / (sides.length * bump));
+  const both = sides.length === 2 ? [slope, sides.map(() => bump ** -2)] : [slope];
+  return both.map((weights) => [-sumOf(weights, (weight) => weight), ...weights]);
+}
+
+interface Derivative extends Estimate {
+  /** What doubling the bump shows of its bias, and what halving the steps does. */
+  bias: Estimate;
+  stepBias: number;
+  /** What rounding and counting leave. */
+  floor: number;
+}
+
+/** The slope, and for two sides also the curvature. */
+function derivativesOf(
+  difference: Difference,
+  narrow: Rows[],
+  wide: Rows[],
+  paths: number,
+  { pricing }: Job,
+): Promise<Derivative[]> {
+  const { deal, timeline } = pricing.sample.bound.data;
+  const few = paths < FIRST_PATHS / 4 ? paths : Math.max(FIRST_PATHS / 4, powerBelow(BIAS_PATHS * paths));
+  const [own, doubled] = [narrow, wide].map((rows) => rows.map(({ sample }) => sample));
+  // Doubling the bump multiplies its bias by this much, plus one.
+  const gain = difference.sides.length === 2 ? 3 : 1;
+  return Promise.all(
+    weightsOf(difference, difference.bump).map(async (weights, k) => {
+      const wideWeights = weightsOf(difference, 2 * difference.bump)[k];
+      const probes = narrow.flatMap(({ probe }) => probe?.samples ?? []);
+      const [values, change, stepChange] = await Promise.all([
+        combined(own, weights, paths),
+        combined(
+          [...doubled, ...own],
+          [...wideWeights, ...weights.map((weight) => -weight)].map((weight) => weight / gain),
+          few,
+        ),
+        probes.length > 0 &&
+          combined(
+            probes,
+            weights.flatMap((weight) => [weight, -weight]),
+            few,
+          ),
+      ]);
+      const gains = pricing.probe?.gainsOn(timeline) ?? { correction: 0, bound: 0 };
+      const { mean, standardError } = estimateOf(values, paths);
+      return {
+        mean,
+        standardError: Math.hypot(standardError, pricing.countingError(paths) * Math.hypot(...weights)),
+        bias: estimateOf(change, few),
+        stepBias: stepChange
+          ? (gains.correction + gains.bound / 2) * Math.abs(estimateOf(stepChange, few).mean)
+          : 0,
+        floor: (ROUNDING / 8) * deal.size * sumOf(weights, Math.abs),
+      };
+    }),
+  );
+}
+
+const beyondNoise = ({ mean, standardError }: Estimate): number =>
+  Math.max(0, Math.abs(mean) - 3 * standardError);
+
+interface Judged extends Found {
+  isMet: boolean;
+  /** The error over its aim that the last round would leave, with this bump and with a narrower one. */
+  kept: number;
+  narrowed: number;
+}
+
+function judged(
+  difference: Difference,
+  derivatives: Derivative[],
+  paths: number,
+  { most, looseness }: Job,
+): Judged[] {
+  const { greek, asset, bump, typical } = difference;
+  // A curvature that changes with the bump shows a kink within it, which the slopes of two bumps may both miss.
+  const kink = derivatives[1]
+    ? Math.max(0, beyondNoise(derivatives[1].bias) - derivatives[1].floor) * bump
+    : 0;
+  const isKinked = kink > 0.05 * Math.abs(derivatives[1]?.mean ?? 0) * bump;
+  return derivatives
+    .slice(0, typical.length)
+    .map(({ mean: value, standardError, bias, stepBias, floor }, k) => {
+      const name = k === 0 ? greek : "gamma";
+      const hidden = k === 0 && isKinked ? kink : 0;
       const noise = STANDARD_ERRORS * standardError + bias.standardError;
-      const error =
-        noise + Math.abs(bias.mean) + Math.abs(narrow.estimate(combined[k].corrections).mean) + rounding;
-      const aim = looseness * Math.max(AIMS[name][0] * Math.abs(value), AIMS[name][1] * typical);
+      const error = noise + Math.abs(bias.mean) + hidden + stepBias + floor;
+      const aim = looseness * Math.max(AIMS[name][0] * Math.abs(value), AIMS[name][1] * typical[k]);
       // Across a jump in the payoff, a difference's noise grows as the bump to this power shrinks.
-      const growth = NARROWING.factor ** (name === "gamma" ? 1.5 : 0.5);
-      const [lastNoise, sureBias] = [
-        noise * Math.sqrt(paths / most) + rounding,
-        Math.max(0, Math.abs(bias.mean) - 3 * bias.standardError),
-      ];
-      const outlook = {
+      const growth = NARROWING.factor ** (k + 0.5);
+      const [lastNoise, sureBias] = [noise * Math.sqrt(paths / most) + floor, beyondNoise(bias) + hidden];
+      return {
+        ...{ name, asset, value, error, typical: typical[k] },
+        isMet: error <= aim || noise < Math.max(aim, error) / 3,
         kept: (lastNoise + sureBias) / aim,
         narrowed: (growth * lastNoise + sureBias / NARROWING.factor ** 2) / aim,
       };
-      return {
-        name,
-        asset: difference.asset,
-        value,
-        error,
-        typical,
-        difference,
-        outlook,
-        isMet: error <= aim || noise < Math.max(aim, error) / 3,
-      };
     });
-    const tooWide = pack.filter((difference) => {
-      const outlooks = found.filter((each) => each.difference === difference).map(({ outlook }) => outlook);
-      return (
-        maxOf(outlooks.map(({ kept }) => kept)) >
-        Math.max(0.6, 1.3 * maxOf(outlooks.map(({ narrowed }) => narrowed)))
-      );
-    });
-    if (tooWide.length > 0 && narrowings < NARROWING.times && 4 * paths <= most) {
-      const narrowed = pack.map((each) =>
-        tooWide.includes(each) ? { ...each, bump: each.bump / NARROWING.factor } : each,
-      );
-      return solve(narrowed, job, narrowings + 1);
-    }
-    if (paths >= most || (!goal.paths && found.every(({ isMet }) => isMet))) return found;
-    // The next round doubles the paths.
-    goal.onForecast?.((performance.now() - started) / 1000);
+}
+
+async function solve(difference: Difference, job: Job, narrowings = 0): Promise<Found[]> {
+  const { pricing, base, target, most } = job;
+  const [narrow, wide] = await Promise.all(
+    [1, 2].map(async (widening) => [
+      base,
+      ...(await Promise.all(
+        difference.sides.map((side) =>
+          rowsOf(pricing, difference.moves(side * widening * difference.bump), widening === 1),
+        ),
+      )),
+    ]),
+  );
+  for (let paths = Math.min(most, FIRST_PATHS); ; paths = Math.min(most, 2 * paths)) {
+    const found = judged(difference, await derivativesOf(difference, narrow, wide, paths, job), paths, job);
+    const isTooWide =
+      maxOf(found.map(({ kept }) => kept)) >
+      Math.max(0.6, 1.3 * maxOf(found.map(({ narrowed }) => narrowed)));
+    if (isTooWide && narrowings < NARROWING.times && (4 * paths <= most || paths <= FIRST_PATHS))
+      return solve({ ...difference, bump: difference.bump / NARROWING.factor }, job, narrowings + 1);
+    if (paths >= most || (!target.paths && found.every(({ isMet }) => isMet))) return found;
   }
 }
 
+/** Assets that the product does not read have Greeks of 0. */
 export function gathered(
   found: readonly Found[],
-  isList: boolean,
+  { stated }: Deal,
 ): Required<Pick<ProductResult, "greeks" | "greekErrors">> {
   const [greeks, greekErrors] = (["value", "error"] as const).map((part) => {
     const entries = Object.keys(AIMS).flatMap((name) => {
       const own = found.filter((each) => each.name === name);
-      const values = own.map((each) => each[part] + 0);
-      return own.length > 0 ? [[name, isList && own[0].asset !== undefined ? values : values[0]]] : [];
+      if (own.length === 0) return [];
+      const perAsset = stated.data.assets.map(
+        (_, asset) => (own.find((each) => each.asset === asset)?.[part] ?? 0) + 0,
+      );
+      return [[name, stated.isList && own[0].asset !== undefined ? perAsset : own[0][part] + 0]];
     });
     return Object.fromEntries(entries) as ProductGreeks;
   });
   return { greeks, greekErrors };
 }
 
+/** About the work of all Greeks, over that of as many paths of the price. */
+export const costOfGreeks = ({ market }: Deal): number =>
+  2 * (1 + BIAS_PATHS) * (2 * market.assets.length + 3);
+
 export async function greeksOnPaths(
-  priced: Sample,
-  setting: RunSetting,
-  goal: PathTarget,
+  pricing: Pricing,
+  target: PathTarget,
   looseness: number,
   only?: readonly Name[],
 ): Promise<Found[]> {
-  const { deal, timeline, scenarios } = priced.plan;
-  const room = ROOM[setting.runner.isForHardware ? "hardware" : "other"];
-  const differences = differencesOf(deal, scenarios[0], timeline.firstDate).filter(
-    ({ greek }) => only?.includes(greek) ?? true,
-  );
-  const packs = packed(differences, deal, timeline, room);
-  const work = (WORK_SHARE * workAllowed(setting, goal.isAsked && looseness < 1)) / packs.length;
-  const found: Found[] = [];
-  for (const [k, pack] of packs.entries()) {
-    found.push(...(await solve(pack, { priced, setting, goal, work, looseness: clamp(looseness, 0.1, 10) })));
-    goal.onProgress({ fraction: (k + 1) / packs.length });
-  }
-  return found;
+  const { paths, bound } = pricing.sample;
+  const { deal } = bound.data;
+  const differences = differencesOf(deal).filter(({ greek }) => only?.includes(greek) ?? true);
+  const aPath = costOfGreeks(deal) * bound.instructions;
+  const work = WORK_SHARE * workAllowed(bound.setting, target.isAsked && looseness < 1);
+  const most = target.paths ?? Math.max(paths, powerBelow(work / aPath));
+  target.expect(paths * aPath);
+  const job = { pricing, base: await rowsOf(pricing), target, most, looseness: clamp(looseness, 0.1, 10) };
+  const found = (await Promise.all(differences.map((difference) => solve(difference, job)))).flat();
+  const hasIdlePairs = !only && deal.market.assets.length === 1 && deal.stated.data.assets.length > 1;
+  return hasIdlePairs ? [...found, { name: "correlation", value: 0, error: 0 }] : found;
 }

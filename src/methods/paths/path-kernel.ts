@@ -1,283 +1,187 @@
-// Writes the kernel of a product. A lane runs several paths in a row, each in all scenarios, and stores their sums.
-import { Kernel, type Value, type Variable } from "../../compute/kernel/builder.js";
+// Writes the kernel of a product. A lane runs several paths in a row, and stores their sum. A path is a loop over the
+// segments of its bridge; a segment, over stretches of equal steps, whose numbers are read once; and a stretch, over its steps.
+
+import { sumOf } from "../../base/numerics/arrays.js";
+import { Value } from "../../compute/kernel/builder.js";
 import { exponentialOf } from "../../compute/kernel/maths.js";
-import type { Program, Target } from "../../compute/kernel/program.js";
-import { threefry, wordAt, type Words } from "../../compute/kernel/random.js";
+import { threefry, wordAt } from "../../compute/kernel/random.js";
 import { SOBOL_BITS } from "../../compute/kernel/sobol.js";
-import { Rows, Tables } from "../../compute/kernel/tables.js";
-import type { StepNumber } from "../../finance/models/path-model.js";
-import { pathModelOf } from "../../finance/models/path-models.js";
-import type { Matrix } from "../../base/numerics/eigen.js";
-import type { Deal } from "../../finance/products/deal.js";
-import { knownValues } from "../../finance/script/emit.js";
-import { Bridge } from "./bridge.js";
-import type { Ledger } from "./ledger.js";
-import { type EventSite, PathCopy } from "./path-copy.js";
-import type { Chooser, Choosing } from "./rights.js";
-import type { Scenario } from "./scenario.js";
-import { Stretches } from "./stretches.js";
-import { DIVIDENDS, type Timeline } from "./timeline.js";
+import { Tables, Walk } from "../../compute/kernel/tables.js";
+import { Bridge, type Randomness } from "./bridge.js";
+import { LedgerWriter, SLOTS } from "./ledger.js";
+import type { PathShape } from "./path-shape.js";
+import { PathPayoff, type PayoffSite } from "./payoff.js";
+import type { PathRow, PlacedStep } from "./scenario.js";
+import { DIVIDENDS, type Step } from "./timeline.js";
 import { type Shocks, Walker } from "./walker.js";
 
-/** The words that a run sets, before Sobol's table. With `totals` at 1, each path's total gets a slot of its own. */
-export const HEADER = { key: 0, firstIndex: 2, pathsALane: 3, totals: 4, data: 5, size: 6 };
-/** The first slot tells of a fault, and the copies' sums follow. The ledger's come next, and then the totals. */
-export const FAULT_SLOT = 0;
 /** Flags in one number of a table, which f32 must hold exactly. */
 const FLAGS_A_NUMBER = 22;
-
-export interface PathPlan {
-  deal: Deal;
-  timeline: Timeline;
-  scenarios: readonly Scenario[];
-  /** For the first scenario. */
-  ledger?: Ledger;
-  choosing?: Choosing;
-}
-
-/** Where steps bias the price, each scenario has two copies: one in half steps, and then one in whole steps. */
-export const copiesOf = ({ scenarios, timeline }: PathPlan): number =>
-  scenarios.length * (timeline.isStepped ? 2 : 1);
-
-interface Walking {
-  walker: Walker;
-  asset: number;
-  scenario: Scenario;
-  isHalved: boolean;
-}
+/** It stands in the innermost loop, after the dividends, as it is most often the one that is watched daily. */
+const INNER_EVENT = 0;
 
 class PathWriter {
-  readonly copies: PathCopy[];
-  private readonly kernel: Kernel;
-  private readonly walking: Walking[] = [];
-  private readonly dates: Rows<number>[];
-  private readonly dividendDates: Rows<number>;
-  private readonly stretches: Stretches;
+  readonly payoff: PathPayoff;
+  private readonly walkers: Walker[];
+  private readonly bridge: Bridge;
+  private readonly steps: Walk<PlacedStep>;
+  private readonly dividendDates: Walk<PlacedStep>;
+  /** How many events stand inside the loops. */
+  private readonly looped: number;
 
   constructor(
-    private readonly tables: Tables,
-    private readonly plan: PathPlan,
-    private readonly bridge: Bridge,
-    private readonly fault: Variable,
-    seed: Words,
-    path: Value,
-    private readonly chooser?: Chooser,
+    private readonly site: Omit<PayoffSite, "walkers">,
+    randomness: Randomness,
   ) {
-    const { deal, timeline, scenarios, ledger } = plan;
-    this.kernel = tables.kernel;
-    this.stretches = new Stretches(tables, timeline);
-    this.dates = deal.script.traces.map(({ times }) => new Rows(tables, () => [...times.keys()]));
-    const steps = timeline.segments.flatMap((segment) => segment.steps);
-    this.dividendDates = new Rows(tables, () =>
-      steps.filter(({ actions }) => actions[0] === DIVIDENDS).map(({ to }) => to),
+    const { tables, shape } = site;
+    this.looped = shape.events.length - Number(shape.hasClosingEvent);
+    this.bridge = new Bridge(
+      tables.part(({ timeline }) => timeline),
+      shape.factors,
+      randomness,
     );
-    this.copies = scenarios
-      .flatMap((scenario) =>
-        (timeline.isStepped ? [true, false] : [false]).map((isHalved) => ({ scenario, isHalved })),
-      )
-      .map(({ scenario, isHalved }, k) => {
-        const walkers = scenario.assets.map((_, asset) => this.walkerOf(asset, scenario, isHalved, seed));
-        return new PathCopy(
-          tables,
-          deal.script,
-          scenario,
-          walkers,
-          ledger && k === 0 ? { ledger, path } : undefined,
-        );
-      });
-  }
-
-  private walkerOf(asset: number, scenario: Scenario, isHalved: boolean, seed: Words): Walker {
-    const isSame = (other: Walking): boolean =>
-      other.asset === asset &&
-      other.isHalved === isHalved &&
-      other.scenario.assets[asset] === scenario.assets[asset] &&
-      (["rate", "mixing", "start"] as const).every((part) => other.scenario[part] === scenario[part]);
-    const known = this.walking.find(isSame);
-    if (known) return known.walker;
-    const word = (count: Value): Value => wordAt(seed, count.add(asset * 2 ** 24));
-    const walker = new Walker(
-      this.tables,
-      scenario.assets[asset],
-      scenario,
-      this.plan.deal.script.extremes[asset],
-      { word, times: () => this.stretches.times(scenario.start, isHalved) },
+    this.steps = tables.walk(
+      ({ steps }) => steps,
+      ({ step, endsSegment }) => !endsSegment && step.actions.every((action) => action <= INNER_EVENT),
     );
-    this.walking.push({ walker, asset, scenario, isHalved });
-    return walker;
+    this.dividendDates = tables.walk(({ steps }) =>
+      steps.filter(({ step }) => step.actions[0] === DIVIDENDS),
+    );
+    this.walkers = shape.assets.map(
+      (asset, k) =>
+        new Walker(
+          tables.part(({ assets }) => assets[k]),
+          asset,
+          (count) => wordAt(randomness.seed, count.add(k * 2 ** 24)),
+        ),
+    );
+    this.payoff = new PathPayoff({ ...site, walkers: this.walkers });
   }
 
   /** Deals a step's independent numbers to the assets: first the spots', then the extremes', then the models' own. */
-  private shocksFrom(normals: Value[]): (mixing: Matrix) => Shocks[] {
-    const { market, script } = this.plan.deal;
-    const count = market.assets.length;
-    const hasExtremes = script.extremes.some(({ lows, highs }) => lows || highs);
-    const made = new Map<Matrix, Shocks[]>();
-    const deal = (mixing: Matrix): Shocks[] => {
-      let next = hasExtremes ? 2 * count : count;
-      return market.assets.map((asset, k) => {
-        const weights = mixing[k].map((weight) => this.tables.constant(weight));
-        const mixed = (first: number): Value =>
-          count === 1
-            ? normals[first]
-            : weights.map((weight, j) => normals[first + j].mul(weight)).reduce((a, b) => a.add(b));
-        const own = normals.slice(next, (next += pathModelOf(asset).factors));
-        const extreme = hasExtremes ? mixed(count) : undefined;
-        return {
-          normals: [mixed(0), ...own],
-          highs: extreme && exponentialOf(extreme),
-          lows: extreme && exponentialOf(extreme.neg()),
-        };
+  private shocksFrom(normals: Value[]): Shocks[] {
+    const { tables, shape } = this.site;
+    const count = shape.assets.length;
+    const hasExtremes = shape.assets.some(({ extremes }) => extremes.lows || extremes.highs);
+    let next = hasExtremes ? 2 * count : count;
+    return shape.assets.map(({ scheme }, k) => {
+      const weights = shape.assets.map((_, j) => tables.constant(({ mixing }) => mixing[k][j]));
+      const mixed = (first: number): Value =>
+        count === 1
+          ? normals[first]
+          : weights.map((weight, j) => normals[first + j].mul(weight)).reduce((a, b) => a.add(b));
+      const own = normals.slice(next, (next += scheme.factors));
+      const extreme = hasExtremes ? mixed(count) : undefined;
+      return {
+        normals: [mixed(0), ...own],
+        highs: extreme && exponentialOf(extreme),
+        lows: extreme && exponentialOf(extreme.neg()),
+      };
+    });
+  }
+
+  private innerActions(): void {
+    const { steps, dividendDates, walkers } = this;
+    const { tables, shape } = this.site;
+    const isDue = (action: number): Value =>
+      steps.own(({ step }) => Number(step.actions.includes(action))).gt(0);
+    if (shape.assets.some(({ dividends }) => dividends))
+      tables.kernel.when(isDue(DIVIDENDS), () => {
+        for (const walker of walkers)
+          walker.payDividend((of) => walker.tables.along(dividendDates)((asset, { to }) => of(asset, to)));
+        dividendDates.next();
       });
-    };
-    return (mixing) => made.get(mixing) ?? (made.set(mixing, deal(mixing)).get(mixing) as Shocks[]);
+    if (this.looped > INNER_EVENT) tables.kernel.when(isDue(INNER_EVENT), () => this.payoff.run(INNER_EVENT));
   }
 
-  private event(event: number, spots: EventSite["spots"]): void {
-    const { traces } = this.plan.deal.script;
-    const [trace, rows] = [traces[event], this.dates[event]];
-    const column: EventSite["column"] = (of) =>
-      trace.times.length > 1 ? rows.column(of) : this.tables.constant(of(0));
-    const report: EventSite["report"] = (condition, effect, isTime = false) => {
-      const place =
-        this.kernel.target.isExact && effect ? traces.flatMap(({ effects }) => effects).indexOf(effect) : 0;
-      this.fault.update((old) => condition.select(1 + 2 * place + Number(isTime), old));
-    };
-    const [{ chooser }, { choosing, deal }] = [this, this.plan];
-    const todaysSpots = deal.market.assets.map(({ spot }) => spot);
-    const choice = chooser && choosing && { rights: choosing.rights, chooser, todaysSpots };
-    const site = { trace, column, known: knownValues(this.tables, column), spots, choice, report };
-    for (const copy of this.copies) copy.run(site);
-    rows.next();
-  }
-
-  /** Writes the spots as they stand here. Those that no script reads are dropped later. */
-  private spots(spanOf: (walking: Walking) => StepNumber): EventSite["spots"] {
-    const write = (): ((walker: Walker) => Value) => {
-      const spots = new Map(this.walking.map((each) => [each.walker, each.walker.spot(spanOf(each))]));
-      return (walker) => spots.get(walker) as Value;
-    };
-    // A chooser that starts a path anew moves its spots between the events of one date.
-    if (this.chooser?.enter) return write;
-    const written = write();
-    return () => written;
+  private laterEvents(): void {
+    for (let first = INNER_EVENT + 1; first < this.looped; first += FLAGS_A_NUMBER) {
+      const end = Math.min(this.looped, first + FLAGS_A_NUMBER);
+      const flags = this.steps
+        .ofRun(({ last }) =>
+          sumOf(last.step.actions, (event) => (event >= first && event < end ? 2 ** (event - first) : 0)),
+        )
+        .toWhole();
+      for (let event = first; event < end; event++)
+        flags.kernel.when(flags.and(1 << (event - first)).gt(0), () => this.payoff.run(event));
+    }
   }
 
   private stretch(): void {
-    const { kernel, stretches, bridge } = this;
-    const { rows } = stretches;
-    const { timeline } = this.plan;
-    const outside = kernel.target.hoists ? kernel.here() : (write: () => Value): Value => write();
-    const spanOf = ({ scenario }: Walking, part = [0, 1]): StepNumber =>
-      stretches.span(outside, scenario.start, part);
-    const parts = timeline.isStepped ? 2 : 1;
-    const length = rows.column(({ first, last, count }) => (last.to - first.from) / count / parts);
-    const [root, timeLeft] = [length.sqrt(), rows.column((stretch) => stretch.timeLeft)];
-    const left = kernel.variable(
-      rows.column(({ count }) => count * parts),
-      true,
-    );
-    const isFrequent = rows.column(({ first }) => Number(stretches.isFrequent(first))).gt(0);
-    const advance = (normals: Value[], isHalved: boolean, part?: number[]): void => {
-      const shocksOf = this.shocksFrom(normals);
-      for (const each of this.walking)
-        if (each.isHalved === isHalved)
-          each.walker.advance(spanOf(each, part), shocksOf(each.scenario.mixing)[each.asset]);
-    };
-    const draw = (): Value[] => {
-      const share = length.div(left.get().mul(length).add(timeLeft));
-      left.update((count) => count.sub(1));
-      return bridge.draw(root, share);
-    };
-    kernel.loop(() => {
-      const first = draw();
-      if (timeline.isStepped) {
-        advance(first, true, [0, 0.5]);
-        const second = draw();
-        advance(second, true, [0.5, 1]);
-        advance(
-          first.map((normal, k) => normal.add(second[k]).mul(Math.SQRT1_2)),
-          false,
-        );
-      } else advance(first, false);
-      const { frequent } = timeline;
-      if (frequent !== undefined) kernel.when(isFrequent, () => this.event(frequent, this.spots(spanOf)));
-      return left.get().gt(0.5);
+    const { steps } = this;
+    const {
+      tables,
+      shape: { drawing },
+    } = this.site;
+    const { kernel } = tables;
+    const draws = drawing
+      ? kernel.valueOf(drawing.draws, "u32")
+      : tables.whole(({ timeline }) => timeline.draws);
+    // The draws follow the trade's own times, so that they stay the same when time has passed.
+    const root = steps.own(({ step }) => Math.sqrt(step.to - step.from));
+    const stepsLeft = steps.ofRun(({ first, last, count }) => {
+      const after = (first.segment.steps.at(-1) as Step).to - last.step.to;
+      return count + (count * after) / (last.step.to - first.step.from);
     });
-    this.laterActions(spanOf);
-    rows.next();
-  }
-
-  private laterActions(spanOf: (walking: Walking) => StepNumber): void {
-    const { kernel, stretches, dividendDates } = this;
-    const steps = this.plan.timeline.segments.flatMap((segment) => segment.steps);
-    const actions = [...new Set(steps.flatMap((step) => stretches.laterActions(step)))].sort((a, b) => a - b);
-    const flags = Array.from({ length: Math.ceil(actions.length / FLAGS_A_NUMBER) }, (_, k) => {
-      const own = actions.slice(k * FLAGS_A_NUMBER, (k + 1) * FLAGS_A_NUMBER);
-      const flagsOf = (due: readonly number[]): number =>
-        own.reduce((sum, action, bit) => sum | (Number(due.includes(action)) << bit), 0);
-      return stretches.rows.column(({ last }) => flagsOf(stretches.laterActions(last))).toWhole();
+    const left = kernel.variable(stepsLeft.mul(draws.toFloat()), true);
+    kernel.repeat(steps.ofRun(({ count }) => count).toWhole(), () => {
+      const shocks = this.shocksFrom(this.bridge.draw(root, draws, left, drawing?.fills));
+      this.walkers.forEach((walker, k) => walker.advance(steps, shocks[k]));
+      this.innerActions();
     });
-    const isDue = (k: number): Value =>
-      flags[Math.floor(k / FLAGS_A_NUMBER)].and(1 << (k % FLAGS_A_NUMBER)).gt(0);
-    if (actions[0] === DIVIDENDS)
-      kernel.when(isDue(0), () => {
-        for (const each of this.walking)
-          each.walker.payDividend((of) => dividendDates.column(of), spanOf(each));
-        dividendDates.next();
-      });
-    const spots = this.spots(spanOf);
-    actions.forEach(
-      (action, k) => action !== DIVIDENDS && kernel.when(isDue(k), () => this.event(action, spots)),
-    );
+    this.laterEvents();
   }
 
   /** Writes the walk from today to the last date. */
   walk(): void {
-    const { kernel, tables, stretches } = this;
-    const { segments } = this.plan.timeline;
-    const rows = new Rows(tables, () => segments);
-    kernel.repeat(tables.whole(segments.length), () => {
-      this.bridge.open(rows.column(({ splits }) => splits.length).toWhole());
-      kernel.repeat(rows.column((segment) => stretches.of(segment).length).toWhole(), () => this.stretch());
-      rows.next();
+    const { steps } = this;
+    const { kernel } = this.site.tables;
+    const goesOn = kernel.variable(kernel.valueOf(1, "bool"), true);
+    kernel.loop(() => {
+      this.bridge.open(steps.ofRun(({ first }) => first.segment.splits.length).toWhole());
+      kernel.loop(() => {
+        this.stretch();
+        const ends = steps.ofRun(({ last }) => Number(last.endsSegment) + Number(last.endsPath));
+        goesOn.set(ends.lt(2));
+        steps.next();
+        return ends.lt(1);
+      });
+      return goesOn.get();
     });
-    const spots = this.spots(
-      () => (of) => tables.constant(of(this.plan.deal.horizon, this.plan.deal.horizon)),
-    );
-    for (const event of this.plan.timeline.closing) this.event(event, spots);
+    if (this.site.shape.hasClosingEvent) this.payoff.run(this.looped);
   }
 }
 
-export function pathKernel(plan: PathPlan, target: Target): { program: Program; numbers: Float64Array } {
-  const kernel = new Kernel(target);
-  const tables = new Tables(kernel);
-  const { ledger } = plan;
-  const header = (name: keyof typeof HEADER, offset = 0): Value => kernel.word(0, HEADER[name] + offset);
-  const key = [header("key"), header("key", 1)] as const;
-  const [pathsALane, totals, lane] = [header("pathsALane"), header("totals"), kernel.lane()];
-  const firstIndex = kernel.item().mul(pathsALane).add(header("firstIndex"));
+/** Returns how many numbers its chooser records on each occasion. */
+export function writePaths(tables: Tables<PathRow>, shape: PathShape): { recorded: number } {
+  const { kernel } = tables;
+  const key = [tables.whole((row) => row.key[0]), tables.whole((row) => row.key[1])] as const;
+  const [pathsALane, totalsAt, lane] = [
+    tables.whole((row) => row.pathsALane),
+    tables.whole((row) => row.totalsAt),
+    kernel.lane(),
+  ];
+  const firstIndex = tables.item.mul(pathsALane).add(tables.whole((row) => row.firstIndex));
   // The two uses of the cipher differ in the top bit of a counter.
   const scramble = threefry(key, [lane.or(2 ** 31), firstIndex.shr(SOBOL_BITS)]);
-  const fault = kernel.variable(0);
-  const sums = Array.from({ length: copiesOf(plan) }, () => kernel.variable(0));
-  const chooser = plan.choosing?.write(tables, header("data"));
-  if (ledger)
-    kernel.repeat(tables.whole(ledger.slots), (done) => kernel.store(done.add(ledger.firstSlot), 0));
+  const [fault, sum] = [kernel.variable(0), kernel.variable(0)];
+  const chooser = shape.chooser?.write(tables);
+  const ledgerSlots = tables.whole(({ ledger }) => ledger?.slots ?? 0);
+  const hasLedger = ledgerSlots.gt(0);
+  kernel.when(hasLedger, () => kernel.repeat(ledgerSlots, (done) => kernel.store(done.add(SLOTS.own), 0)));
   kernel.repeat(pathsALane, (done) => {
     const index = firstIndex.add(done);
-    const seed = threefry(key, [lane, index]);
-    const bridge = new Bridge(tables, plan.timeline, { index, scramble, seed, tableAt: HEADER.size });
-    const writer = new PathWriter(tables, plan, bridge, fault, seed, done.add(1).toFloat(), chooser);
+    const ledger = new LedgerWriter(shape.ledger, hasLedger, done.add(1).toFloat());
+    const writer = new PathWriter(
+      { tables, shape, ledger, fault, chooser },
+      { index, scramble, seed: threefry(key, [lane, index]) },
+    );
     writer.walk();
-    writer.copies.forEach(({ total }, k) => sums[k].update((sum) => sum.add(total.get())));
-    if (ledger)
-      kernel.store(
-        done.mul(totals).add(tables.whole(ledger.firstSlot + ledger.slots)),
-        writer.copies[0].total.get(),
-      );
+    const total = writer.payoff.total.get();
+    sum.update((old) => old.add(total));
+    kernel.when(totalsAt.gt(0), () => kernel.store(totalsAt.add(done), total));
   });
-  kernel.store(FAULT_SLOT, fault.get());
-  sums.forEach((sum, k) => kernel.store(FAULT_SLOT + 1 + k, sum.get()));
-  return { program: kernel.finish(), numbers: tables.numbers() };
+  kernel.store(SLOTS.fault, fault.get());
+  kernel.store(SLOTS.sum, sum.get());
+  return { recorded: chooser?.recorded ?? 0 };
 }

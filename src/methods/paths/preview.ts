@@ -1,19 +1,18 @@
 // What a product looks like before it is priced: its script, and a few paths of its assets.
-import type { Backend } from "../../compute/backends/backend.js";
+import { Dates } from "../../base/calendar/schedule.js";
 import { isObject } from "../../base/common/schemas.js";
+import { SAME_TIME } from "../../base/numerics/times.js";
+import type { Backend } from "../../compute/backends/backend.js";
 import { LANES } from "../../compute/kernel/program.js";
 import { KernelRunner } from "../../compute/kernel/runner.js";
-import { SAME_TIME } from "../../base/numerics/times.js";
+import { openingSpot } from "../../finance/market/market-data.js";
 import { NAMED_PRODUCTS } from "../../finance/products/catalogue.js";
 import { type Deal, dealOf } from "../../finance/products/deal.js";
 import type { ProductField } from "../../finance/products/named/definition.js";
 import type { ScriptProduct, Times, When } from "../../finance/products/product.js";
-import { Dates } from "../../finance/products/schedule.js";
-import { CompiledPaths } from "./compiled-paths.js";
+import { BoundPaths } from "./bound-paths.js";
 import { Ledger } from "./ledger.js";
-import { FAULT_SLOT } from "./path-kernel.js";
 import type { PreviewOptions, ProductPreview } from "./result.js";
-import { baseScenario } from "./scenario.js";
 import { timelineOf } from "./timeline.js";
 
 const DATES = 120;
@@ -42,11 +41,12 @@ function scriptOf(given: Record<string, unknown>, { product }: Deal, dates: Date
 
 /** The spots are read off a product that pays each of them, a moment apart, on every date. */
 async function samplePaths(
-  { horizon, market: { assets } }: Deal,
+  { horizon, stated }: Deal,
   market: unknown,
   cpu: Backend,
   { seed = 1, signal, date }: PreviewOptions,
 ): Promise<Pick<ProductPreview, "times" | "paths">> {
+  const { assets } = stated.data;
   const apart = 10 * SAME_TIME;
   if (horizon < 2 * DATES * apart * assets.length) return { times: [], paths: [] };
   const times = Array.from({ length: DATES }, (_, k) => (horizon * (k + 1)) / DATES);
@@ -56,15 +56,15 @@ async function samplePaths(
     market,
     date ?? undefined,
   );
-  const timeline = timelineOf(deal);
-  const ledger = new Ledger(deal.script, FAULT_SLOT + (timeline.isStepped ? 3 : 2), false);
-  const plan = { deal, timeline, scenarios: [baseScenario(deal)], ledger };
-  const compiled = await CompiledPaths.open(plan, { runner: new KernelRunner(cpu, true), seed, signal });
+  const ledger = new Ledger(deal);
+  const runner = new KernelRunner(cpu, { isExact: true, signal });
+  const scenario = { deal, market: deal.market, timeline: timelineOf(deal, 2) };
+  const bound = await BoundPaths.open(scenario, { runner, host: runner, exact: runner, seed, signal });
   let paths: number[][][] = [];
-  await compiled.run({ firstIndex: 0, items: 1, pathsALane: 1 }, (slots) => {
+  await bound.run({ firstIndex: 0, items: 1, pathsALane: 1, ledger }, (slots) => {
     paths = Array.from({ length: LANES }, (_, lane) =>
-      assets.map(({ spot }, k) => [
-        spot,
+      assets.map((asset, k) => [
+        openingSpot(asset),
         ...times.map((time) => slots[LANES * ledger.slotOf(time + k * apart) + lane]),
       ]),
     );

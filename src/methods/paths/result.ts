@@ -1,6 +1,6 @@
 // The options and the result of a product's price.
 import type { Warned } from "../../base/common/notices.js";
-import type { Progress } from "../../finance/input/options.js";
+import type { Progress } from "../../base/common/progress.js";
 import type { OutcomeStatistics } from "../../base/numerics/outcomes.js";
 import type { ScriptProduct } from "../../finance/products/product.js";
 

@@ -2,9 +2,9 @@
 import type { Value, Variable } from "../../compute/kernel/builder.js";
 import type { Tables } from "../../compute/kernel/tables.js";
 import type { CompiledScript } from "../../finance/script/compile.js";
-import type { Effect, Trace } from "../../finance/script/trace.js";
+import type { Effect } from "../../finance/script/trace.js";
 
-export const isRight = ({ kind }: Effect): boolean => kind === "exercise" || kind === "cancel";
+export const isRight = ({ kind }: Pick<Effect, "kind">): boolean => kind === "exercise" || kind === "cancel";
 
 /** Occasions are numbered in the order in which a path meets them. */
 export class Occasions {
@@ -13,17 +13,17 @@ export class Occasions {
   readonly side: number;
   /** The most numbers that a call names, its amount included. */
   readonly named: number;
-  private readonly firsts = new Map<Trace, number[]>();
+  private readonly firsts: number[][];
 
   private constructor({ traces }: CompiledScript, calls: Effect[]) {
     this.side = calls[0].kind === "exercise" ? 1 : -1;
     this.named = Math.max(...calls.map(({ args }) => args.length));
-    const dates = traces.flatMap((trace) => trace.times.map((time, date) => ({ trace, time, date })));
-    for (const trace of traces) this.firsts.set(trace, []);
+    const dates = traces.flatMap(({ times }, event) => times.map((time, date) => ({ event, time, date })));
+    this.firsts = traces.map(() => []);
     this.count = 0;
-    for (const { trace, date } of dates.sort((a, b) => a.time - b.time)) {
-      (this.firsts.get(trace) as number[])[date] = this.count;
-      this.count += trace.effects.filter(isRight).length;
+    for (const { event, date } of dates.sort((a, b) => a.time - b.time)) {
+      this.firsts[event][date] = this.count;
+      this.count += traces[event].effects.filter(isRight).length;
     }
   }
 
@@ -46,8 +46,8 @@ export class Occasions {
   }
 
   /** The number of an event's first occasion on one of its dates. */
-  firstOn(trace: Trace, date: number): number {
-    return (this.firsts.get(trace) as number[])[date];
+  firstOn(event: number, date: number): number {
+    return this.firsts[event][date];
   }
 }
 
@@ -72,13 +72,28 @@ export interface Chooser {
   enter?(first: Value, end: Value, variables: Variable[], isAlive: Variable): void;
   /** Whether the right is used. It is not, where it is not open. */
   choose(occasion: Occasion): Value;
+  /** How many numbers it writes down on each occasion. */
+  recorded?: number;
+}
+
+/** The numbers of a chooser. */
+export interface ChoiceData {
+  /** A row of numbers for each occasion, and whose right it is. */
+  rule?: { rows: Float64Array; side: number };
+  /** Where each lane starts its paths. */
+  starts?: Float32Array;
+}
+
+export interface ChooserKind {
+  /** Equal names write equal code. */
+  name: string;
+  write(tables: Tables<ChoiceData>): Chooser;
 }
 
 /** How a kernel deals with a product's rights. */
-export interface Choosing {
+export interface Choosing extends Pick<ChoiceData, "rule"> {
   rights: Occasions;
-  /** `data` is where a run's own numbers start in the table. */
-  write(tables: Tables, data: Value): Chooser;
+  chooser: ChooserKind;
 }
 
 /** Of many spots in sorted order, so many are kept from the top and from the bottom. */
@@ -87,12 +102,15 @@ const RANKS = { top: 8, bottom: 4 };
 const COMPARABLE = 1.5;
 
 /** Which asset leads matters less than how far: the best and the worst of several are smooth functions of these. */
-export function ranked(tables: Tables, spots: Value[], todays: readonly number[]): Value[] {
+export function ranked(tables: Tables<readonly number[]>, spots: Value[]): Value[] {
   if (spots.length === 1) return [];
-  const areComparable = Math.max(...todays) < COMPARABLE * Math.min(...todays);
   const sorted: Value[] = [];
   spots.forEach((spot, k) => {
-    let rest = spot.mul(tables.constant(areComparable ? 1 : 1 / todays[k]));
+    let rest = spot.mul(
+      tables.constant((todays) =>
+        Math.max(...todays) < COMPARABLE * Math.min(...todays) ? 1 : 1 / todays[k],
+      ),
+    );
     sorted.forEach((other, place) => ([sorted[place], rest] = [other.max(rest), other.min(rest)]));
     sorted.push(rest);
   });

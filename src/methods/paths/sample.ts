@@ -1,105 +1,111 @@
-// Runs a product's kernel on more and more paths, and keeps their sums in f64, apart for each of the 32 scrambles.
-import { LIMITS } from "../../base/common/limits.js";
-import { LANES } from "../../compute/kernel/program.js";
+// Runs a scenario on more and more paths, and keeps their sums in f64, apart for each of the 32 scrambles.
+
 import { sumOf, tabulate } from "../../base/numerics/arrays.js";
-import { estimate, type Estimate } from "../../base/numerics/statistics.js";
-import { CompiledPaths, powerBelow, type RunSetting } from "./compiled-paths.js";
-import { copiesOf, FAULT_SLOT, type PathPlan } from "./path-kernel.js";
+import { type Estimate, estimate } from "../../base/numerics/statistics.js";
+import { LANES } from "../../compute/kernel/program.js";
+import { BoundPaths, powerBelow, type RunSetting, type Stream } from "./bound-paths.js";
+import { Ledger, SLOTS } from "./ledger.js";
+import type { Scenario, ScenarioData } from "./scenario.js";
 
 /** Some paths of each of `lanes` lanes. */
 export interface ItemSums {
   slots: Float32Array;
   lanes: number;
   pathsALane: number;
-  hasTotals: boolean;
+  /** Of single paths, in the order of their points. Empty once there have been enough. */
+  totals: Float32Array;
 }
 
-/** So many paths have their totals read back, for the distribution. */
-export const PATHS_WITH_TOTALS = 2 ** 18;
+export interface Sampling {
+  stream?: Stream;
+  ledger?: Ledger;
+  /** The totals of so many paths are read back. */
+  totals?: number;
+  onItem?(item: ItemSums): void;
+}
+
 /** Sums in f32 stay precise over this many. */
 const MOST_PATHS_A_LANE = 64;
 /** Items that keep a GPU busy, and the threads of a CPU. */
 const BUSY_ITEMS = { hardware: 4096, other: 32 };
 
+/** The mean over a number of paths, from its value in each lane. */
+export function estimateOf(values: Float64Array, paths: number): Estimate {
+  return estimate(
+    tabulate(LANES, (lane) => pathsIn(lane, paths) / paths),
+    values,
+  );
+}
+
+const pathsIn = (lane: number, paths: number): number => Math.ceil((paths - lane) / LANES);
+
+/** Lane by lane, a weighted sum of the means of samples that have the same random numbers. */
+export async function combined(
+  samples: readonly Sample[],
+  weights: readonly number[],
+  paths: number,
+): Promise<Float64Array> {
+  const means = await Promise.all(samples.map((sample) => sample.at(paths)));
+  return tabulate(LANES, (lane) => sumOf(weights.keys(), (k) => weights[k] * means[k][lane]));
+}
+
 export class Sample {
   paths = 0;
-  /** For each copy, and in it for each lane. */
-  private readonly sums: Float64Array;
-  private readonly counts = new Float64Array(LANES);
+  private readonly sums = new Float64Array(LANES);
+  /** The lanes' means, as they stood at each power of two and at each number that was asked for. */
+  private readonly earlier = new Map<number, Float64Array>();
+  private running: Promise<unknown> = Promise.resolve();
 
-  private constructor(readonly compiled: CompiledPaths) {
-    this.sums = new Float64Array(LANES * copiesOf(compiled.plan));
+  private constructor(
+    readonly bound: BoundPaths,
+    private readonly sampling: Sampling,
+  ) {}
+
+  static async open(
+    scenario: Scenario | ScenarioData,
+    setting: RunSetting,
+    sampling: Sampling = {},
+  ): Promise<Sample> {
+    return new Sample(await BoundPaths.open(scenario, setting), sampling);
   }
 
-  static async open(plan: PathPlan, setting: RunSetting): Promise<Sample> {
-    return new Sample(await CompiledPaths.open(plan, setting));
+  /** Each lane's mean over the first `paths`. That is a power of two, or else the most that will ever be asked for. */
+  async at(paths: number): Promise<Float64Array> {
+    await (this.running = this.running.then(() => this.extendTo(paths)));
+    // An item may have stepped over a small number.
+    return this.earlier.get(paths) ?? new Sample(this.bound, { stream: this.sampling.stream }).at(paths);
   }
 
-  get plan(): PathPlan {
-    return this.compiled.plan;
-  }
-
-  /** Goes on to this many paths in all. Only the last call may ask for a number that is no multiple of 32. */
-  async extendTo(paths: number, onBatch?: (batch: ItemSums) => void): Promise<void> {
-    const busy = BUSY_ITEMS[this.compiled.setting.runner.backend.isHardware ? "hardware" : "other"];
+  private async extendTo(paths: number): Promise<void> {
+    const { bound } = this;
+    const { stream, ledger, totals: withTotals = 0, onItem } = this.sampling;
+    const busy = BUSY_ITEMS[bound.setting.runner.backend.isHardware ? "hardware" : "other"];
     while (this.paths < paths) {
-      const hasTotals = this.plan.ledger !== undefined && this.paths < PATHS_WITH_TOTALS;
-      const first = this.paths / LANES;
-      const wanted = Math.min(paths, hasTotals ? PATHS_WITH_TOTALS : LIMITS.paths) - this.paths;
+      const [hasTotals, firstIndex] = [this.paths < withTotals, this.paths / LANES];
+      const wanted = Math.min(paths, hasTotals ? withTotals : Infinity) - this.paths;
       // An item starts on a multiple of its size, so that it never spans two scrambles.
       const pathsALane = Math.min(
         MOST_PATHS_A_LANE,
-        this.compiled.mostPathsALane,
+        bound.mostPathsALane(ledger),
         powerBelow(wanted / LANES / busy),
-        first & -first || Infinity,
+        firstIndex & -firstIndex || Infinity,
       );
-      const items = Math.floor(wanted / LANES / pathsALane);
-      await this.run(
-        first,
-        Math.max(1, items),
-        { pathsALane, hasTotals, lanes: items > 0 ? LANES : wanted },
-        onBatch,
+      const whole = Math.floor(wanted / LANES / pathsALane);
+      const lanes = whole > 0 ? LANES : wanted;
+      await bound.run(
+        { firstIndex, items: Math.max(1, whole), pathsALane, lanes, stream, ledger, hasTotals },
+        (slots, _, totals) => {
+          for (let lane = 0; lane < lanes; lane++) this.sums[lane] += slots[LANES * SLOTS.sum + lane];
+          const done = (this.paths += lanes * pathsALane);
+          if (done === paths || done === powerBelow(done))
+            this.earlier.set(
+              done,
+              this.sums.map((sum, lane) => sum / pathsIn(lane, done)),
+            );
+          ledger?.collect(slots, lanes, pathsALane);
+          onItem?.({ slots, lanes, pathsALane, totals });
+        },
       );
     }
-  }
-
-  private async run(
-    firstIndex: number,
-    items: number,
-    shape: Omit<ItemSums, "slots">,
-    onBatch?: (batch: ItemSums) => void,
-  ): Promise<void> {
-    const { sums, counts } = this;
-    const { pathsALane, lanes } = shape;
-    await this.compiled.run({ firstIndex, items, ...shape }, (results) => {
-      for (let lane = 0; lane < lanes; lane++) {
-        counts[lane] += pathsALane;
-        for (let at = lane; at < sums.length; at += LANES) sums[at] += results[LANES * (FAULT_SLOT + 1) + at];
-      }
-      this.paths += lanes * pathsALane;
-      onBatch?.({ ...shape, slots: results });
-    });
-  }
-
-  /** Lane by lane: a weighted sum of the scenarios' prices with the steps' bias taken out, and how much that changed. */
-  combined(weights: readonly number[]): Record<"values" | "corrections", Float64Array> {
-    const levels = this.plan.timeline.isStepped ? 2 : 1;
-    const atLevel = (level: number): Float64Array =>
-      tabulate(
-        LANES,
-        (lane) =>
-          sumOf(weights.keys(), (k) => weights[k] * this.sums[LANES * (levels * k + level) + lane]) /
-          this.counts[lane],
-      );
-    const [fine, coarse] = [atLevel(0), atLevel(levels - 1)];
-    const corrections = fine.map((value, lane) => value - coarse[lane]);
-    return { values: fine.map((value, lane) => value + corrections[lane]), corrections };
-  }
-
-  estimate(values: Float64Array): Estimate {
-    return estimate(
-      this.counts.map((count) => count / this.paths),
-      values,
-    );
   }
 }

@@ -1,27 +1,140 @@
-// One version of the market. A kernel runs several on the same random numbers, and those that hold the same objects
-// share the work.
-import type { Rate } from "../../finance/contract/term-structure.js";
+// One trade in one version of its market, and the data from which its row of a kernel's tables is filled.
+
+import { Recent } from "../../base/common/collections.js";
+import { contentKey, hashOf } from "../../base/common/hash.js";
+import { entryAt, sumOf } from "../../base/numerics/arrays.js";
 import type { Matrix } from "../../base/numerics/eigen.js";
-import { mixingOf } from "../../finance/products/correlation.js";
+import type { Key } from "../../compute/process/threefry.js";
+import type { Payment } from "../../finance/contract/dividends.js";
+import { accrued } from "../../finance/contract/term-structure.js";
+import { mixingOf } from "../../finance/market/correlation.js";
+import { type Asset, knotsOf, type MarketData, openingSpot } from "../../finance/market/market-data.js";
+import type { Forward, Period, Scheme } from "../../finance/models/path-model.js";
 import type { Deal } from "../../finance/products/deal.js";
-import type { Asset } from "../../finance/products/parse-market.js";
+import { Ledger } from "./ledger.js";
+import { diffusingSpot, escrowIn, modelsOf } from "./models.js";
+import type { ChoiceData, Choosing } from "./rights.js";
+import type { BridgeInterval, Step, Timeline } from "./timeline.js";
 
 export interface Scenario {
-  rate: Rate;
-  assets: readonly Asset[];
-  mixing: Matrix;
-  /** The time that stands for today. */
-  start: number;
-  /** By asset: a factor on all its spots, where a bumped spot changes nothing else. */
-  scales: Readonly<Record<number, number>>;
+  deal: Deal;
+  /** The trade's own, or one that was shifted from it. */
+  market: MarketData;
+  timeline: Timeline;
+  /** Asks for the rougher twin of a model that is approximate. */
+  isCoarse?: boolean;
+  /** How the product's rights are used, if it has any. */
+  choosing?: Choosing;
 }
 
-export function baseScenario({ market }: Deal): Scenario {
+export interface AssetData {
+  scheme: Scheme;
+  /** What the scheme reads. */
+  numbers: unknown;
+  forward: Forward;
+  spot: number;
+  /** Of the level that diffuses: the spot less any escrowed dividends. */
+  first: number;
+  dropOn(time: number): Payment | undefined;
+}
+
+/** A step in its place on the timeline. Its period counts from the market's own today. */
+export interface PlacedStep extends Period {
+  step: Step;
+  segment: BridgeInterval;
+  endsSegment: boolean;
+  endsPath: boolean;
+}
+
+export interface ScenarioData extends Scenario {
+  assets: AssetData[];
+  /** Row i holds the weights of asset i's normal number. */
+  mixing: Matrix;
+  steps: PlacedStep[];
+}
+
+/** What one run of a kernel is given. */
+export interface PathRow extends ScenarioData, ChoiceData {
+  key: Key;
+  /** Lane by lane, item k takes `pathsALane` of Sobol's points from `firstIndex + k * pathsALane` on. */
+  firstIndex: number;
+  pathsALane: number;
+  ledger?: Ledger;
+  /** The first of the slots that get each path's total, or 0. */
+  totalsAt: number;
+}
+
+/** Today's value of 1 that is paid at a time of the trade's. */
+export const discountOf = ({ discount, elapsed }: MarketData, time: number): number =>
+  Math.exp(-accrued(discount, 0, time - elapsed));
+
+export const owedValue = ({ deal, market }: Pick<Scenario, "deal" | "market">): number =>
+  sumOf(deal.script.owed, ({ time, amount }) => amount * discountOf(market, time));
+
+/** The first time at which anything happens to the trade or its market. Until then its value is smooth in time. */
+export const firstChangeOf = ({ script, market }: Deal): number =>
+  Math.min(
+    ...script.traces.map(({ times }) => times[0]),
+    ...market.assets.map(({ dividends }) => dividends[0]?.time ?? Infinity),
+    knotsOf(market)[0] ?? Infinity,
+  );
+
+/** If time has passed, the steps up to the first change shrink to fit. */
+function placed({ deal, market: { elapsed }, timeline: { segments } }: Scenario): PlacedStep[] {
+  const firstChange = elapsed === 0 ? 0 : firstChangeOf(deal);
+  const moved = (time: number): number =>
+    time - (time < firstChange ? (elapsed * time) / firstChange : elapsed);
+  return segments.flatMap((segment) =>
+    segment.steps.map((step, k) => {
+      const [from, to, endsSegment] = [moved(step.from), moved(step.to), k === segment.steps.length - 1];
+      return {
+        from,
+        to,
+        length: to - from,
+        step,
+        segment,
+        endsSegment,
+        endsPath: endsSegment && segment === segments.at(-1),
+      };
+    }),
+  );
+}
+
+function forwardOf(asset: Asset): Forward {
+  const { rate, dividendYield, dividends, isFuture, isEscrowed } = asset;
+  const escrow = escrowIn(asset);
   return {
-    rate: market.rate,
-    assets: market.assets,
-    mixing: mixingOf(market.correlation),
-    start: 0,
-    scales: {},
+    carry: ({ from, to }) => (isFuture ? 0 : accrued(rate, from, to) - accrued(dividendYield, from, to)),
+    drops: escrow
+      ? dividends.map((each) => ({ ...each, amount: each.fraction * escrow(each.time, true) }))
+      : dividends,
+    setAside: escrow ?? ((): number => 0),
+    key: () => hashOf([rate, dividendYield, dividends, isFuture, isEscrowed]) as string,
+  };
+}
+
+const mixings = new Recent<string, Matrix>(256);
+
+export async function dataOf(scenario: Scenario, signal?: AbortSignal): Promise<ScenarioData> {
+  const { deal, market, isCoarse } = scenario;
+  const [steps, models] = [placed(scenario), modelsOf(scenario, isCoarse)];
+  const assets: AssetData[] = [];
+  for (const [k, asset] of market.assets.entries()) {
+    const forward = forwardOf(asset);
+    assets.push({
+      scheme: models[k].scheme,
+      numbers: await models[k].numbersOn(forward, steps, signal),
+      forward,
+      spot: openingSpot(asset),
+      first: diffusingSpot(asset),
+      dropOn: (time) => entryAt(forward.drops, time, (drop) => drop.time),
+    });
+  }
+  const [own, base] = [market.correlation, deal.market.correlation];
+  return {
+    ...scenario,
+    assets,
+    steps,
+    mixing: mixings.get(contentKey(own) + contentKey(base), () => mixingOf(own, base)),
   };
 }

@@ -1,8 +1,11 @@
 // The steps of a path, and the order in which its Brownian bridge is built.
-import { pathModelOf } from "../../finance/models/path-models.js";
+
+import { sumOf } from "../../base/numerics/arrays.js";
 import { nearTimesMerged, SAME_TIME } from "../../base/numerics/times.js";
-import type { Deal } from "../../finance/products/deal.js";
 import { SOBOL_DIMENSIONS } from "../../compute/kernel/sobol.js";
+import { knotsOf } from "../../finance/market/market-data.js";
+import type { Deal } from "../../finance/products/deal.js";
+import { modelsOf } from "./models.js";
 
 export interface Step {
   from: number;
@@ -31,37 +34,47 @@ export interface BridgeInterval {
 export interface Timeline {
   segments: BridgeInterval[];
   steps: number;
-  /** The first date on which anything happens. */
-  firstDate: number;
-  /** Increments that a factor holds at once. */
-  depth: number;
-  /** Normal numbers a step. */
-  factors: number;
-  /** Whether the steps bias the price. Each path is then also run in half steps, and the two are compared. */
-  isStepped: boolean;
-  /** An event that follows most steps, and so goes in the innermost loop. */
-  frequent?: number;
-  /** Events that come once, after all else. They are no step's actions, and stand outside all loops. */
-  closing: number[];
+  /** A step adds up this many draws, and so follows the same Brownian motion as so many shorter ones. */
+  draws: number;
 }
 
 /** A path's first steps are at most this long, in years, and at most this share of its life. */
 const LONGEST_STEP = { years: 1 / 8, share: 1 / 8 };
-/** Registers for the bridge: fewer where each path has two copies. More than 16 points of a factor gain little. */
-const BRIDGE = { registers: 32, whenStepped: 18, levels: 4 };
-const FREQUENT_DATES = 24;
+/** Registers for the bridge. More than 16 points of a factor gain little. */
+const BRIDGE = { registers: 32, levels: 4 };
 
-export function needsSteps({ market, script }: Deal): boolean {
-  const extremes = script.extremes.map(({ lows, highs }) => Number(lows) + Number(highs));
+export const readsExtremes = ({ script }: Deal): boolean =>
+  script.extremes.some(({ lows, highs }) => lows || highs);
+
+/** Whether the length of the steps biases the price. */
+export function needsSteps(deal: Deal): boolean {
+  const extremes = deal.script.extremes.map(({ lows, highs }) => Number(lows) + Number(highs));
   // Each extreme is drawn with its right law, but two are drawn together with the right one only in short steps.
   if (extremes.reduce((a, b) => a + b) > 1) return true;
-  return market.assets.some((asset, k) => {
-    const { exact } = pathModelOf(asset);
-    return exact === "nothing" || (extremes[k] > 0 && (exact === "spots" || asset.isEscrowed));
-  });
+  return modelsOf(deal).some(
+    ({ exact }, k) =>
+      exact === "nothing" || (extremes[k] > 0 && (exact === "spots" || deal.market.assets[k].isEscrowed)),
+  );
 }
 
-function bridged(steps: Step[], levels: number): Pick<Timeline, "segments" | "depth"> {
+/** Normal numbers a step. */
+export const factorsOf = (deal: Deal): number =>
+  sumOf(modelsOf(deal), ({ scheme }) => 1 + scheme.factors + Number(readsExtremes(deal)));
+
+/** How often the bridge halves a path. */
+export function bridgeLevels(factors: number): number {
+  let { levels } = BRIDGE;
+  while (levels > 0 && (factors * (levels + 1) > BRIDGE.registers || factors << levels > SOBOL_DIMENSIONS))
+    levels--;
+  return levels;
+}
+
+/** Whether the last event comes once, after all else. It is then no step's action, and stands outside all loops. */
+export function hasClosingEvent({ script, horizon }: Deal): boolean {
+  return script.traces[script.traces.length - 1].times[0] === horizon;
+}
+
+function bridged(steps: Step[], levels: number): BridgeInterval[] {
   const segments: BridgeInterval[] = [];
   const root = { share: 0, deviation: Math.sqrt(steps[steps.length - 1].to), rank: 0 };
   const all = [{ split: root, level: -1 }];
@@ -79,63 +92,64 @@ function bridged(steps: Step[], levels: number): Pick<Timeline, "segments" | "de
   };
   visit(steps, 0, [root]);
   all.sort((a, b) => a.level - b.level).forEach(({ split }, rank) => (split.rank = rank));
-  return { segments, depth: all[all.length - 1].level + 2 };
+  return segments;
+}
+
+/** The dates at which a step must end, each with its actions. */
+function actionsByDate(deal: Deal): Map<number, number[]> {
+  const { market, script, horizon } = deal;
+  const actions = new Map<number, number[]>([[horizon, []]]);
+  const on = (time: number): number[] => actions.get(time) ?? (actions.set(time, []).get(time) as number[]);
+  for (const { dividends } of market.assets) for (const { time } of dividends) on(time)[0] = DIVIDENDS;
+  const looped = hasClosingEvent(deal) ? script.traces.slice(0, -1) : script.traces;
+  looped.forEach(({ times }, event) => times.forEach((time) => on(time).push(event)));
+  // An extreme is drawn from a bridge, which has its law only while the drift and the volatility stay as they are.
+  const knots = readsExtremes(deal) ? knotsOf(market) : modelsOf(deal).flatMap((model) => model.knots ?? []);
+  const merged = nearTimesMerged([...actions.keys()], SAME_TIME);
+  for (const time of knots.map(merged)) if (time > 0 && time < horizon) on(time);
+  return actions;
 }
 
 /** Steps that bias the price are `refinement` times as many as at first. */
 export function timelineOf(deal: Deal, refinement = 1): Timeline {
-  const { market, script, horizon } = deal;
-  const models = market.assets.map(pathModelOf);
-  const actions = new Map<number, number[]>();
-  const on = (time: number): number[] => actions.get(time) ?? (actions.set(time, []).get(time) as number[]);
-  for (const { dividends } of market.assets) for (const { time } of dividends) on(time)[0] = DIVIDENDS;
-  script.traces.forEach(({ times }, event) => times.forEach((time) => on(time).push(event)));
-  const merged = nearTimesMerged([...actions.keys()], SAME_TIME);
-  for (const { knots = [] } of models)
-    for (const time of knots.map(merged)) if (time > 0 && time < horizon) on(time);
+  const { horizon } = deal;
+  const actions = actionsByDate(deal);
   const dates = [...actions.keys()].sort((a, b) => a - b);
-
-  const last = on(horizon);
-  const closing = last.splice(
-    last.findLastIndex((action) => action === DIVIDENDS || script.traces[action].times.length > 1) + 1,
-  );
-
-  const isStepped = needsSteps(deal);
-  const longest = Math.min(
-    LONGEST_STEP.years,
-    LONGEST_STEP.share * horizon,
-    ...models.map(({ longestStep = Infinity, leastSteps = 1 }) =>
-      Math.min(longestStep, horizon / leastSteps),
-    ),
-  );
+  const longest = needsSteps(deal)
+    ? Math.min(
+        ...modelsOf(deal).map(({ longestStep = LONGEST_STEP.years, leastSteps = 1 / LONGEST_STEP.share }) =>
+          Math.min(LONGEST_STEP.years, longestStep, horizon / leastSteps),
+        ),
+      )
+    : Infinity;
   const steps = dates.flatMap((to, k) => {
     const from = dates[k - 1] ?? 0;
     // A gap that is short already is refined only once the others have caught up with it.
-    const count = isStepped ? Math.ceil((refinement * (to - from)) / longest - 1e-6) || 1 : 1;
-    const timeAt = (i: number): number => (i === count ? to : from + ((to - from) * i) / count);
-    return Array.from({ length: count }, (_, i) => ({
-      from: timeAt(i),
-      to: timeAt(i + 1),
-      actions: i + 1 === count ? on(to) : [],
-    }));
+    const count = Math.ceil((refinement * (to - from)) / longest - 1e-6) || 1;
+    return cut({ from, to, actions: actions.get(to) as number[] }, count);
   });
+  return { segments: bridged(steps, bridgeLevels(factorsOf(deal))), steps: steps.length, draws: 1 };
+}
 
-  const hasExtremes = script.extremes.some(({ lows, highs }) => lows || highs);
-  const factors = models.reduce((sum, model) => sum + 1 + model.factors + Number(hasExtremes), 0);
-  const registers = isStepped ? BRIDGE.whenStepped : BRIDGE.registers;
-  let levels = BRIDGE.levels;
-  while (levels > 0 && (factors * (levels + 1) > registers || factors << levels > SOBOL_DIMENSIONS)) levels--;
-  const frequent = script.traces.findIndex((_, event) => {
-    const count = steps.filter((step) => step.actions[0] === event).length;
-    return count >= FREQUENT_DATES && count > 0.7 * steps.length;
-  });
-  return {
-    ...bridged(steps, levels),
-    steps: steps.length,
-    firstDate: dates[0],
-    factors,
-    isStepped,
-    closing,
-    ...(frequent >= 0 && { frequent }),
-  };
+function cut({ from, to, actions }: Step, count: number): Step[] {
+  const timeAt = (i: number): number => (i === count ? to : from + ((to - from) * i) / count);
+  return Array.from({ length: count }, (_, i) => ({
+    from: timeAt(i),
+    to: timeAt(i + 1),
+    actions: i + 1 === count ? actions : [],
+  }));
+}
+
+export const stepsOf = ({ segments }: Timeline): Step[] => segments.flatMap(({ steps }) => steps);
+
+/** Two timelines whose paths follow the same Brownian motion: one in half steps, and one in whole steps. */
+export function coupled(timeline: Timeline): [fine: Timeline, coarse: Timeline] {
+  const segments = timeline.segments.map(({ splits, steps }) => ({
+    splits,
+    steps: steps.flatMap((step) => cut(step, 2)),
+  }));
+  return [
+    { segments, steps: 2 * timeline.steps, draws: 1 },
+    { ...timeline, draws: 2 },
+  ];
 }

@@ -1,13 +1,10 @@
 // One asset along a path: its model's steps, its dividends and its extremes.
-import { type Escrow, escrowOf, type Payment } from "../../finance/contract/dividends.js";
-import { accrued } from "../../finance/contract/term-structure.js";
 import type { Value, Variable } from "../../compute/kernel/builder.js";
+import { type Tables, Walk } from "../../compute/kernel/tables.js";
+import type { PathSite, PathStep } from "../../finance/models/path-model.js";
+import type { AssetShape } from "./path-shape.js";
+import type { AssetData, PlacedStep } from "./scenario.js";
 import * as maths from "../../compute/kernel/maths.js";
-import type { Tables } from "../../compute/kernel/tables.js";
-import type { PathSite, PathStep, StepNumber } from "../../finance/models/path-model.js";
-import { pathModelOf } from "../../finance/models/path-models.js";
-import type { Asset } from "../../finance/products/parse-market.js";
-import type { Scenario } from "./scenario.js";
 
 /** ln(spot / today's) of an asset that a dividend has left worthless. */
 const WORTHLESS = -1e4;
@@ -19,43 +16,25 @@ export interface Shocks {
   highs?: Value;
 }
 
+/** Gives a kernel a number of the asset's, for the time at which it stands. */
+export type AtTime = (of: (asset: AssetData, time: number) => number) => Value;
+
 export class Walker {
-  readonly step: PathStep;
+  readonly step: PathStep<unknown>;
   readonly extremes: Partial<Record<"lows" | "highs", Variable>> = {};
-  /** ln(level / `first`), where the level is the spot less any escrowed dividends. */
+  /** ln(level / its first value), where the level is the spot less any escrowed dividends. */
   private readonly place: Variable;
-  private readonly first: number;
-  private readonly escrow?: Escrow;
-  private readonly drops = new Map<number, Payment>();
 
   constructor(
-    private readonly tables: Tables,
-    asset: Asset,
-    { rate, start }: Scenario,
-    watched: Record<"lows" | "highs", boolean>,
-    site: Pick<PathSite, "word" | "times">,
+    readonly tables: Tables<AssetData>,
+    private readonly shape: AssetShape,
+    word: PathSite<unknown>["word"],
   ) {
     const { kernel } = tables;
-    const escrow = (this.escrow =
-      asset.isEscrowed && asset.dividends.length > 0 ? escrowOf(asset.dividends, rate) : undefined);
-    this.first = Math.max(1e-9 * asset.spot, asset.spot - (escrow?.(start) ?? 0));
-    for (const dividend of asset.dividends) {
-      const { time, fraction, amount } = dividend;
-      this.drops.set(time, { time, fraction, amount: escrow ? fraction * escrow(time, true) : amount });
-    }
-    const carry = (from: number, to: number): number =>
-      asset.isFuture ? 0 : accrued(rate, from, to) - accrued(asset.dividendYield, from, to);
-    const forward = {
-      start,
-      drops: [...this.drops.values()],
-      setAside: escrow ?? ((): number => 0),
-      key: (): string =>
-        JSON.stringify([start, rate, asset.dividendYield, asset.dividends, asset.isFuture, asset.isEscrowed]),
-    };
-    this.step = pathModelOf({ ...asset, spot: this.first }).start({ tables, maths, carry, forward, ...site });
+    this.step = shape.scheme.write({ tables: tables.part(({ numbers }) => numbers), maths, word });
     this.place = kernel.variable(0);
     for (const side of ["lows", "highs"] as const)
-      if (watched[side]) this.extremes[side] = kernel.variable(tables.constant(asset.spot));
+      if (shape.extremes[side]) this.extremes[side] = kernel.variable(tables.constant(({ spot }) => spot));
   }
 
   /** All that a path needs to go on from here. */
@@ -64,32 +43,36 @@ export class Walker {
     return [this.place, ...Object.values(this.extremes), ...factors, ...accruals];
   }
 
-  private spotAt(
-    place: Value,
-    span: StepNumber,
-    escrowAt: (escrow: Escrow, from: number, to: number) => number,
-  ): Value {
-    const { escrow } = this;
-    const level = maths.exp(place).mul(this.tables.constant(this.first));
-    return escrow ? level.add(span((from, to) => escrowAt(escrow, from, to))) : level;
+  private spotAt(place: Value, atTime: AtTime): Value {
+    const level = place.exp().mul(this.tables.constant(({ first }) => first));
+    return this.shape.isEscrowed ? level.add(atTime(({ forward }, time) => forward.setAside(time))) : level;
   }
 
-  /** At the end of the step, after any dividend. */
-  spot(span: StepNumber): Value {
-    return this.spotAt(this.place.get(), span, (escrow, _, to) => escrow(to));
+  /** After any dividend. */
+  spot(atTime: AtTime): Value {
+    return this.spotAt(this.place.get(), atTime);
   }
 
-  private watch(low: () => Value, high: () => Value): void {
+  private watch(low: () => Value, high = low): void {
     this.extremes.lows?.update((old) => old.min(low()));
     this.extremes.highs?.update((old) => old.max(high()));
   }
 
-  advance(span: StepNumber, { normals, lows, highs }: Shocks): void {
+  advance(steps: Walk<PlacedStep>, { normals, lows, highs }: Shocks): void {
+    const { tables } = this;
     const start = this.place.get();
     const within = (place: Value): Value =>
-      this.spotAt(place, span, (escrow, from, to) => escrow((from + to) / 2));
-    const seen = this.escrow ? maths.log(within(start).mul(this.tables.constant(1 / this.first))) : start;
-    const { move, variance, jump } = this.step.advance(span, normals, seen);
+      this.spotAt(place, (of) => tables.along(steps)((asset, { from, to }) => of(asset, (from + to) / 2)));
+    const seen = this.shape.isEscrowed
+      ? within(start)
+          .mul(tables.constant(({ first }) => 1 / first))
+          .log()
+      : start;
+    const { move, variance, jump } = this.step.advance(
+      tables.part(({ numbers }) => numbers).along(steps),
+      normals,
+      seen,
+    );
     // The extreme of a Brownian bridge, by inverting its law.
     const extreme = (exponential: Value | undefined, side: number): Value =>
       within(
@@ -108,28 +91,21 @@ export class Walker {
     );
     const end = start.add(jump ? move.add(jump) : move);
     this.place.set(end);
-    if (!jump || !(lows ?? highs)) return;
-    const spot = within(end);
-    this.watch(
-      () => spot,
-      () => spot,
-    );
+    if (jump) this.watch(() => within(end));
   }
 
-  /** `onDate` gives a number for the date on which some asset pays. */
-  payDividend(onDate: (of: (time: number) => number) => Value, span: StepNumber): void {
-    const { drops } = this;
-    if (drops.size === 0) return;
-    const kept = this.place.get().add(onDate((time) => Math.log1p(-(drops.get(time)?.fraction ?? 0))));
-    if ([...drops.values()].some(({ amount }) => amount > 0)) {
-      const cash = onDate((time) => (drops.get(time)?.amount ?? 0) / this.first);
-      const left = maths.exp(kept).sub(cash);
-      this.place.set(cash.gt(0).select(left.gt(1e-30).select(maths.log(left.max(1e-30)), WORTHLESS), kept));
+  /** On a date when some asset pays. */
+  payDividend(atTime: AtTime): void {
+    const { dividends } = this.shape;
+    if (!dividends) return;
+    const kept = this.place
+      .get()
+      .add(atTime((asset, time) => Math.log1p(-(asset.dropOn(time)?.fraction ?? 0))));
+    if (dividends === "cash") {
+      const cash = atTime((asset, time) => (asset.dropOn(time)?.amount ?? 0) / asset.first);
+      const left = kept.exp().sub(cash);
+      this.place.set(cash.gt(0).select(left.gt(1e-30).select(left.max(1e-30).log(), WORTHLESS), kept));
     } else this.place.set(kept);
-    const spot = this.spot(span);
-    this.watch(
-      () => spot,
-      () => spot,
-    );
+    this.watch(() => this.spot(atTime));
   }
 }

@@ -2,7 +2,7 @@ import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { describeProducts, InputError, priceProduct, termSheetFromFields } from "../../../src/node.js";
-import { Dates } from "../../../src/finance/products/schedule.js";
+import { Dates } from "../../../src/base/calendar/schedule.js";
 import { expectWithin, mesoprice, useEngine, useFolder } from "../../support/index.js";
 
 const cpu = useEngine({ backend: "cpu" });

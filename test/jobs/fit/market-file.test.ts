@@ -24,7 +24,7 @@ test.each([
   ["[1]", /no market file/],
   [text.replace('"version":1', '"version":3'), /version 3, which is newer.*upgrade/],
   [text.replace(/"spot":[\d.]+/, '"spot":null'), /damaged: market.spot must be/],
-  [text.replace('"spot"', '"strike":1,"spot"'), /market.strike is not a field/],
+  [text.replace('"spot"', '"strike":1,"spot"'), /market.strike is not a known field/],
   [text.replace(/"values":\[\[[\d.]+,/, '"values":[['), /market.volatility.values must be/],
 ])("a damaged or newer file is refused (%#)", (damaged, message) =>
   expect(() => readMarket(damaged)).toThrow(message),

@@ -1,5 +1,7 @@
-import { describe, expect, test } from "vitest";
+import { describe, expect, test, vi } from "vitest";
+import { nodePlatform } from "../../../src/apps/node/platform.js";
 import { closedFormPrice, createEngine, priceProduct } from "../../../src/node.js";
+import { asHardware } from "../../../tools/as-hardware.js";
 import { expectStandardNormal, expectWithin, MEAN, useEngine } from "../../support/index.js";
 
 const [gpu, cpu] = [useEngine({ backend: "gpu" }), useEngine({ backend: "cpu" })];
@@ -55,15 +57,50 @@ test("progress narrows the price, and a signal stops the run", async () => {
 });
 
 test("new terms, dates and markets need no new pipeline", async () => {
-  const { session } = gpu[Symbol.for("mesoprice")].backends.main;
-  await priceProduct(gpu, ASIAN, MARKET);
-  const before = session.profile.compile;
-  await priceProduct(
-    gpu,
-    { ...ASIAN, strike: 90, times: { every: "2w", until: "3y" } },
-    { spot: 80, rate: 0, volatility: 0.2 },
+  const [engine, session] = await asHardware((await nodePlatform.findGpu()).source, "gpu");
+  const pipelines = vi.spyOn(session, "pipeline");
+  for (let k = 0; k < 30; k++) {
+    const count = 2 + k;
+    const note = {
+      ...{ kind: "autocallable", notional: 100, coupon: 0.001 * k, couponBarrier: 0.7, barrier: 0.02 * k },
+      times: { every: 0.05 + 0.01 * (k % 7), until: count * (0.05 + 0.01 * (k % 7)) },
+      trigger: k % 2 ? 1 : Array.from({ length: count }, (_, date) => 1 - 0.01 * date),
+    };
+    const assets = [1, 2].map((own) => ({ spot: 50 * own + k, volatility: 0.2 + 0.01 * k }));
+    const rate = k % 3 ? 0.01 * k : { times: [0.1, 9], values: [0.01, 0.02] };
+    await priceProduct(engine, note, { rate, correlation: 0.03 * k, assets }, { paths: 64, greeks: k === 5 });
+  }
+  expect(
+    new Set(pipelines.mock.calls.map(([name]) => name).filter((name) => name.includes("fn run"))).size,
+  ).toBe(1);
+  engine.dispose();
+});
+
+test("a trade takes from the market only the assets that it reads", async () => {
+  const assets = [MARKET, { spot: 70, volatility: 0.2 }].map(({ spot, volatility }) => ({
+    spot,
+    volatility,
+  }));
+  const options = { greeks: true, paths: 1024, tolerance: 1 };
+  const among = await priceProduct(
+    cpu,
+    once("pay(Math.max(spots[1] - 70, 0))"),
+    { rate: 0.05, correlation: 0.5, assets },
+    options,
   );
-  expect(session.profile.compile).toBe(before);
+  const alone = await priceProduct(
+    cpu,
+    once("pay(Math.max(spot - 70, 0))"),
+    { rate: 0.05, ...assets[1] },
+    options,
+  );
+  expect([among.price, among.greeks.delta[0], among.greeks.vega[0], among.greeks.correlation]).toEqual([
+    alone.price,
+    0,
+    0,
+    0,
+  ]);
+  expectWithin(among.greeks.delta[1], alone.greeks.delta, 1e-3);
 });
 
 test.each([3000, 10_000])("%i uneven dates with jumps finish", async (count) => {

@@ -16,7 +16,7 @@ export const SLICES: CpuTask<Slice["process"], Omit<Slice, "process">[], Float64
   run: (process, slices, simd) => slices.map((slice) => (simd?.slice ?? plainKernel)({ ...slice, process })),
 };
 
-export const LANES: CpuTask<undefined, LaneJob, Float32Array> = {
+export const LANE_TASK: CpuTask<undefined, LaneJob, Float32Array> = {
   name: "lanes",
   run: (_, job, simd) => (simd && !job.isPrecise ? simd.lanes : plainLanes)(job),
 };

@@ -8,7 +8,7 @@ import {
   isCellError,
   isMissing,
   parseNumber,
-} from "../../../finance/input/numbers.js";
+} from "../../../base/common/number-text.js";
 import { contentOf } from "../formats/csv.js";
 import { type Conventions, conventionsOf } from "../listings.js";
 import { FILE_NOTICES } from "../notices.js";

@@ -6,7 +6,7 @@ import { findZone } from "../../../base/calendar/times.js";
 import { sampleOf } from "../../../base/common/collections.js";
 import { mustBe } from "../../../base/common/errors.js";
 import { isSameNotice, type Notice } from "../../../base/common/notices.js";
-import { type DecimalMark, isMissing, markShownBy, parseNumber } from "../../../finance/input/numbers.js";
+import { type DecimalMark, isMissing, markShownBy, parseNumber } from "../../../base/common/number-text.js";
 import { contentOf } from "../formats/csv.js";
 import { isCoinTicker } from "../listings.js";
 import type { SheetOptions } from "../sheet.js";

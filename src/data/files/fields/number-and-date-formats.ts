@@ -1,7 +1,7 @@
 // How one file writes numbers and dates. It is settled by evidence from the whole file, or by an option.
 import { InputError } from "../../../base/common/errors.js";
 import type { Notice } from "../../../base/common/notices.js";
-import { type DecimalMark, markShownBy, parseNumber } from "../../../finance/input/numbers.js";
+import { type DecimalMark, markShownBy, parseNumber } from "../../../base/common/number-text.js";
 import {
   type DateOrder,
   findDate,

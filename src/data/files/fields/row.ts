@@ -6,7 +6,7 @@ import { findTime } from "../../../base/calendar/times.js";
 import { InputError, mustBe } from "../../../base/common/errors.js";
 import { DAYS_A_YEAR } from "../../../base/calendar/day-count.js";
 import type { OptionType } from "../../../finance/contract/contract.js";
-import { type DecimalMark, parseNumber } from "../../../finance/input/numbers.js";
+import { type DecimalMark, parseNumber } from "../../../base/common/number-text.js";
 import type { Contract } from "../../../finance/models/registry.js";
 import { DAYS_FROM_OPEN_TO_CLOSE } from "../../parity/morning-series.js";
 import { FILE_NOTICES } from "../notices.js";

@@ -1,5 +1,5 @@
 // What a column's cells say about it. That confirms or corrects its header, and finds columns with unknown headers.
-import { isMissing, parseNumber } from "../../../finance/input/numbers.js";
+import { isMissing, parseNumber } from "../../../base/common/number-text.js";
 import { findDate, findMoment } from "../../../base/calendar/dates.js";
 import { wordsOf } from "./header-words.js";
 import { contentOf } from "../formats/csv.js";

@@ -1,17 +1,17 @@
 // The planner's own choice for the folded process. It climbs a ladder of resolutions, each rung with twice
 // the batches and 1/√2 the spacing, and stops where the exact means of three rungs show the error is small.
 // A mean costs a thousandth of an ensemble, so this measures the error instead of guessing it.
-import { LIMITS, TELLING_SECONDS } from "../../../base/common/limits.js";
+import { LIMITS } from "../../../base/common/limits.js";
+import { maxOf, tabulate } from "../../../base/numerics/arrays.js";
+import { extrapolationError } from "../../../base/numerics/convergence.js";
+import { BATCH_STEPS, filledLength } from "../../../compute/process/strips.js";
 import { hitBy, isContinuous } from "../../../finance/contract/barriers.js";
 import { continuousBarriersOf, type Problem } from "../../../finance/contract/problem.js";
 import type { Solution } from "../host/batch-loop.js";
 import type { Driver } from "../host/drivers.js";
 import type { Pass } from "../host/pass.js";
 import { combine, floorOf, readPrice } from "../host/readout.js";
-import { maxOf, tabulate } from "../../../base/numerics/arrays.js";
-import { extrapolationError } from "../../../base/numerics/convergence.js";
-import { BATCH_STEPS, filledLength } from "../../../compute/process/strips.js";
-import { ensembleCost, meanCost } from "./cost.js";
+import { ensembleCost, meanCost, overAllCurves } from "./cost.js";
 import type { Plan } from "./plan.js";
 import { extrapolate, passesAt, type Resolution } from "./resolution.js";
 import { type Task, withProblems } from "./task.js";
@@ -35,8 +35,8 @@ export interface Goal {
   meanWork: number;
   /** Realizations at which the noise should fit the tolerance. It shapes α, for the mean too. */
   typicalRealizations: number;
-  /** Hears how long the rungs that seem to be needed will take. */
-  onForecast?: (seconds: number) => void;
+  /** Hears what finer rungs are expected to cost, in the units of a driver's `onWork`. */
+  onFurtherWork?: (cost: number) => void;
 }
 
 /** The first fine pass. */
@@ -185,7 +185,7 @@ export async function climb(
   }
   const rungs: Solution[][] = [];
   for (let rung = 0; ; rung++) {
-    const [solutions, started] = [[] as Solution[], performance.now()];
+    const solutions: Solution[] = [];
     for (const pass of rung === 0 ? lowest : passesOn(task, base, rung))
       solutions.push(await driver.run(pass));
     rungs.push(solutions);
@@ -198,9 +198,8 @@ export async function climb(
     const gridError = gridErrorOf(rungs, resolution.spacing, task);
     // A pinned grid's error still swings, but within the wider estimate that it gets.
     const share = GRID_SHARE[isOrderly(task) || task.dynamics[0].isPinned ? "orderly" : "swinging"];
-    const seconds = (performance.now() - started) / 1000;
     const work = furtherWork(solutions, gridError, share * goal.tolerance, goal);
-    if (seconds > TELLING_SECONDS) goal.onForecast?.(work * seconds);
+    goal.onFurtherWork?.(work * overAllCurves(solutions, ensembleCost));
     if (work > 0) continue;
 
     const mean = paired(solutions, rungs[rung - 1]);

@@ -10,7 +10,11 @@ import { defaultsFor, overridesPlan, type Task, toleranceOf, withProblems } from
 /** As shares of the price: about two units in the last place of f32, and what f64 gathers over a long pass with a wide margin. */
 const ROUNDING = { ensemble: 2e-7, mean: 4e-9 };
 
-export async function makePlan(task: Task, mean: Driver, onForecast?: Goal["onForecast"]): Promise<Plan> {
+export async function makePlan(
+  task: Task,
+  mean: Driver,
+  onFurtherWork?: Goal["onFurtherWork"],
+): Promise<Plan> {
   const { contract, settings, stated, knots } = task;
   const { realizations } = defaultsFor(contract);
   const isPlanned = settings.process === "folded" && !overridesPlan(settings);
@@ -19,7 +23,7 @@ export async function makePlan(task: Task, mean: Driver, onForecast?: Goal["onFo
     affordFor: isPlanned && settings.method === "ensemble" ? realizations : 0,
     meanWork: LIMITS.plannedMeanWork,
     typicalRealizations: realizations,
-    onForecast,
+    onFurtherWork,
   };
   const climbed = await climb(task, goal, mean);
   const { base, rungs, reference } = climbed;

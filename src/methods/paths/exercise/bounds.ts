@@ -1,19 +1,18 @@
 // Prices a product with a right to end it: learns a rule, enriches it until the dual shows that little is lost, and follows
 // it on fresh paths.
 import { InputError } from "../../../base/common/errors.js";
-import type { KernelRunner } from "../../../compute/kernel/runner.js";
-import { LANES } from "../../../compute/kernel/program.js";
 import { clamp } from "../../../base/numerics/arrays.js";
+import { LANES } from "../../../compute/kernel/program.js";
 import type { Deal } from "../../../finance/products/deal.js";
 import { PRODUCT_NOTICES } from "../../../finance/products/notices.js";
-import { powerBelow, type RunSetting } from "../compiled-paths.js";
+import { powerBelow, type RunSetting, STREAMS } from "../bound-paths.js";
 import type { Found } from "../greeks.js";
-import { type PathTarget, type Priced, priceOnPaths, workAllowed } from "../price.js";
-import type { Occasions } from "../rights.js";
-import { baseScenario } from "../scenario.js";
+import { type PathTarget, type Priced, priceOnPaths } from "../price.js";
+import type { ChooserKind, Occasions } from "../rights.js";
 import { timelineOf } from "../timeline.js";
-import { DualityGap, STREAMS } from "./duality-gap.js";
-import { MOST_RECORDED, PathRecorder } from "./recording.js";
+import { workAllowed } from "../work.js";
+import { DualityGap } from "./duality-gap.js";
+import { MOST_RECORDED, PathRecorder, recording } from "./recording.js";
 import { Regression } from "./regression.js";
 import { following, type Richness, type Rule, RuleShape } from "./rule.js";
 import { trainedRule, TRAINING } from "./training.js";
@@ -35,8 +34,16 @@ const LEAST_WORK = 1e10;
 const RULE_ERROR = 0.25;
 /** For a forecast: about how many times as long a level takes as the one before, and how many times narrower its gap is. */
 const ENRICHMENT = { time: 3.5, narrowing: 3 };
-/** Of the progress. */
-const LEARNING = 0.5;
+
+const NOTING: ChooserKind = {
+  name: "noting",
+  write: (tables) =>
+    recording(tables, ({ isOpen, discount, total, features }) => [
+      isOpen.select(discount, 0),
+      total.get(),
+      ...features,
+    ]),
+};
 
 interface Learned {
   rule: Rule;
@@ -47,25 +54,18 @@ async function learned(
   deal: Deal,
   rights: Occasions,
   setting: RunSetting,
-  host: KernelRunner,
   goal: PathTarget,
 ): Promise<Learned> {
-  // A rule and its gap hardly depend on the steps' bias, so these paths have no twin in half steps.
-  const plan = { deal, timeline: { ...timelineOf(deal), isStepped: false }, scenarios: [baseScenario(deal)] };
-  const recorder = await PathRecorder.open(
-    plan,
-    rights,
-    setting,
-    () =>
-      ({ isOpen, discount, total, features }) => [isOpen.select(discount, 0), total.get(), ...features],
-  );
+  // A rule and its gap hardly depend on the steps' bias, so these paths take the longest steps.
+  const scenario = { deal, market: deal.market, timeline: timelineOf(deal) };
+  const recorder = await PathRecorder.open(scenario, { rights, chooser: NOTING }, setting);
   if (recorder.mostPaths < LEAST_TRAINING_PATHS)
     throw new InputError(
       "events",
       rights.count,
       `offer their right ${rights.count} times, and with these assets and this state the limit is ${Math.floor(MOST_RECORDED / LEAST_TRAINING_PATHS / recorder.width)}: use fewer dates`,
     );
-  const { instructions } = recorder.compiled;
+  const { instructions } = recorder.bound;
   const allowed = workAllowed(setting, goal.isAsked);
   let work =
     goal.paths && !goal.isAsked
@@ -74,7 +74,6 @@ async function learned(
   const aim = SHARES.gap * goal.tolerance;
   let best: Learned | undefined;
   for (const [number, level] of LEVELS.entries()) {
-    const started = performance.now();
     const shape = new RuleShape(recorder.width - TRAINING.features, level);
     const pathWork = instructions + rights.count * shape.terms ** 2;
     const paths = Math.min(
@@ -82,7 +81,8 @@ async function learned(
       recorder.mostPaths,
       Math.max(LEAST_TRAINING_PATHS, powerBelow(work / 4 / pathWork)),
     );
-    const regression = await Regression.open(shape, host, setting.signal);
+    if (number === 0) goal.expect(2 * paths * pathWork);
+    const regression = await Regression.open(shape, setting.host);
     const rule = await trainedRule(
       rights,
       shape,
@@ -92,7 +92,7 @@ async function learned(
     );
     work -= paths * pathWork;
 
-    const gap = await DualityGap.open(plan, rule, setting, number);
+    const gap = await DualityGap.open(scenario, rule, setting, number);
     const outerWork = 64 * rights.count * instructions;
     const first = clamp(LANES * Math.floor(work / outerWork / LANES), OUTER_PATHS.least, OUTER_PATHS.first);
     await gap.extend(first, level.inner, work / 2);
@@ -103,23 +103,20 @@ async function learned(
       await gap.extend(gap.paths, level.inner, work - gap.work);
     work -= gap.work;
     if (!best || gap.bound < best.gap.bound) best = { rule, gap };
-    goal.onProgress({ fraction: (LEARNING * (number + 1)) / LEVELS.length });
     if (gap.bound <= aim || work < 2 * (paths * pathWork + gap.work) || isLast) break;
     const levelsLeft = Math.min(LEVELS.length - 1 - number, gap.bound > ENRICHMENT.narrowing * aim ? 2 : 1);
-    goal.onForecast?.(((performance.now() - started) / 1000) * ENRICHMENT.time ** levelsLeft);
+    goal.expect(Math.min(work, (paths * pathWork + gap.work) * ENRICHMENT.time ** levelsLeft));
   }
   return best as Learned;
 }
 
-/** `host` runs the regressions. */
 export async function priceWithRights(
   deal: Deal,
   rights: Occasions,
   setting: RunSetting,
-  host: KernelRunner,
   goal: PathTarget,
 ): Promise<Priced & { gap: number }> {
-  const { rule, gap } = await learned(deal, rights, setting, host, goal);
+  const { rule, gap } = await learned(deal, rights, setting, goal);
   const { side } = rights;
   // The best rule's value lies between this rule's and the dual's, and the price takes the middle.
   const centred = (price: number, error: number): { price: number; errorEstimate: number } => ({
@@ -132,11 +129,8 @@ export async function priceWithRights(
     ...goal,
     tolerance: Math.max(left, SHARES.rule * tolerance),
     choosing: following(rule),
-    onProgress: ({ fraction, estimate }) =>
-      goal.onProgress({
-        fraction: LEARNING + (1 - LEARNING) * fraction,
-        estimate: estimate && { ...estimate, ...centred(estimate.price, estimate.errorEstimate) },
-      }),
+    onEstimate: (estimate) =>
+      goal.onEstimate({ ...estimate, ...centred(estimate.price, estimate.errorEstimate) }),
   });
   const { price, errorEstimate } = centred(priced.price, priced.errorEstimate);
   const [lower, upper] = [priced.price - side * priced.errorEstimate, price + side * errorEstimate].sort(

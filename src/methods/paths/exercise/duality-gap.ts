@@ -1,20 +1,20 @@
 // How much better than a rule the best one can be: Andersen and Broadie's dual bound, less the rule's own value.
 // Along each outer path, inner paths find what going on by the rule is worth. Their noise can only widen the gap.
-import { LANES } from "../../../compute/kernel/program.js";
 import { clamp } from "../../../base/numerics/arrays.js";
-import { CompiledPaths, powerBelow, type RunSetting } from "../compiled-paths.js";
+import { LANES } from "../../../compute/kernel/program.js";
+import { BoundPaths, powerBelow, type RunSetting, STREAMS } from "../bound-paths.js";
 import { STANDARD_ERRORS } from "../errors.js";
-import { FAULT_SLOT, type PathPlan } from "../path-kernel.js";
+import { SLOTS } from "../ledger.js";
 import type { Choosing } from "../rights.js";
-import { PathRecorder, type Records } from "./recording.js";
-import { judge, type Rule } from "./rule.js";
+import type { Scenario } from "../scenario.js";
+import { PathRecorder, recording, type Records } from "./recording.js";
+import { choosingBy, judge, type Rule } from "./rule.js";
 
 /** The numbers of an occasion on an outer path. The discount is 0 where the right is closed, or surely worthless. */
 const OUTER = { discount: 0, amount: 1, margin: 2, entry: 3 };
 /** Inner paths are so many that their noise is this many times less than the distance at which it would count. */
 const SAFETY = 3;
 const LEAST_INNER = 8;
-export const STREAMS = { training: 1, outer: 2, inner: 3 };
 
 /** An outer path on an occasion. Money is today's, and counts for the owner of the right. */
 interface Start {
@@ -30,31 +30,44 @@ interface Start {
 
 /** Each lane has a start in the data: the number of its occasion, and the variables. Its paths take that state when they get there. */
 function restarting(rule: Rule, variables: number): Choosing {
-  return {
-    rights: rule.rights,
-    write(tables, data) {
-      const { kernel } = tables;
-      const at = kernel
-        .item()
-        .mul(LANES)
-        .add(kernel.lane())
-        .mul(1 + variables)
-        .add(data);
-      const [start, ...entry] = Array.from({ length: 1 + variables }, (_, k) => kernel.number(at, k));
-      const verdictOn = judge(rule, tables);
-      return {
-        enter(first, end, own, isAlive) {
-          const isHere = start.ge(first).and(start.lt(end));
-          own.forEach((variable, k) => variable.update((old) => isHere.select(entry[k], old)));
-          isAlive.update((old) => old.or(isHere));
-        },
-        choose(occasion) {
-          occasion.total.update((old) => start.eq(occasion.number).select(0, old));
-          return verdictOn(occasion).isChosen.and(start.lt(occasion.number));
-        },
-      };
-    },
-  };
+  const { shape } = rule;
+  return choosingBy(rule, `restarting ${variables}`, (tables) => {
+    const { kernel } = tables;
+    const at = tables.item
+      .mul(LANES)
+      .add(kernel.lane())
+      .mul(1 + variables)
+      .add(tables.whole(({ starts }) => starts as Float32Array));
+    const [start, ...entry] = Array.from({ length: 1 + variables }, (_, k) => kernel.number(at, k));
+    const verdictOn = judge(shape, tables);
+    return {
+      enter(first, end, own, isAlive) {
+        const isHere = start.ge(first).and(start.lt(end));
+        own.forEach((variable, k) => variable.update((old) => isHere.select(entry[k], old)));
+        isAlive.update((old) => old.or(isHere));
+      },
+      choose(occasion) {
+        occasion.total.update((old) => start.eq(occasion.number).select(0, old));
+        return verdictOn(occasion).isChosen.and(start.lt(occasion.number));
+      },
+    };
+  });
+}
+
+function watching(rule: Rule): Choosing {
+  const { shape } = rule;
+  return choosingBy(rule, "watching", (tables) => {
+    const verdictOn = judge(shape, tables);
+    return recording(tables, (occasion) => {
+      const { isWorthALook, margin } = verdictOn(occasion);
+      return [
+        isWorthALook.and(occasion.isOpen).select(occasion.discount, 0),
+        occasion.amount,
+        margin,
+        ...occasion.entry,
+      ];
+    });
+  });
 }
 
 export class DualityGap {
@@ -67,26 +80,15 @@ export class DualityGap {
   private constructor(
     private readonly rule: Rule,
     private readonly outer: PathRecorder,
-    private readonly inner: CompiledPaths,
+    private readonly inner: BoundPaths,
     private readonly level: number,
   ) {}
 
   /** Gaps of different levels have different paths. */
-  static async open(plan: PathPlan, rule: Rule, setting: RunSetting, level: number): Promise<DualityGap> {
-    const outer = await PathRecorder.open(plan, rule.rights, setting, (tables) => {
-      const verdictOn = judge(rule, tables);
-      return (occasion) => {
-        const { isWorthALook, margin } = verdictOn(occasion);
-        return [
-          isWorthALook.and(occasion.isOpen).select(occasion.discount, 0),
-          occasion.amount,
-          margin,
-          ...occasion.entry,
-        ];
-      };
-    });
-    const inner = await CompiledPaths.open(
-      { ...plan, choosing: restarting(rule, outer.width - OUTER.entry) },
+  static async open(scenario: Scenario, rule: Rule, setting: RunSetting, level: number): Promise<DualityGap> {
+    const outer = await PathRecorder.open(scenario, watching(rule), setting);
+    const inner = await BoundPaths.open(
+      { ...scenario, choosing: restarting(rule, outer.width - OUTER.entry) },
       setting,
     );
     return new DualityGap(rule, outer, inner, level);
@@ -140,10 +142,10 @@ export class DualityGap {
       for (let j = 1; j < width; j++)
         data[k * width + j] = records.column(occasion, OUTER.entry + j - 1)[path];
     });
-    const job = { firstIndex: 0, items, pathsALane, data, stream: this.stream(STREAMS.inner) };
+    const job = { firstIndex: 0, items, pathsALane, starts: data, stream: this.stream(STREAMS.inner) };
     await this.inner.run(job, (slots, item) =>
       starts.slice(LANES * item, LANES * (item + 1)).forEach((start, lane) => {
-        start.continuation += side * slots[LANES * (FAULT_SLOT + 1) + lane];
+        start.continuation += side * slots[LANES * SLOTS.sum + lane];
         start.inner += pathsALane;
       }),
     );
@@ -163,7 +165,7 @@ export class DualityGap {
       this.inner.instructions * starts.reduce((sum, start) => sum + countOf(start), 0);
     while (most > LEAST_INNER && cost() > work) most /= 2;
     for (let count = LEAST_INNER; count <= most; count *= 2) {
-      const pathsALane = Math.min(count, this.inner.mostPathsALane);
+      const pathsALane = Math.min(count, this.inner.mostPathsALane());
       const lanes = starts.flatMap((start) =>
         countOf(start) === count ? Array<Start>(count / pathsALane).fill(start) : [],
       );
@@ -188,6 +190,6 @@ export class DualityGap {
       ];
     });
     this.paths += records.paths;
-    this.work += records.paths * this.outer.compiled.instructions;
+    this.work += records.paths * this.outer.bound.instructions;
   }
 }

@@ -2,11 +2,11 @@
 import type { Value } from "../../../compute/kernel/builder.js";
 import { LANES } from "../../../compute/kernel/program.js";
 import type { Tables } from "../../../compute/kernel/tables.js";
-import { CompiledPaths, type PathJob, type RunSetting } from "../compiled-paths.js";
-import { FAULT_SLOT, type PathPlan } from "../path-kernel.js";
-import type { Occasion, Occasions } from "../rights.js";
+import { BoundPaths, type RunSetting, type Stream } from "../bound-paths.js";
+import { SLOTS } from "../ledger.js";
+import type { ChoiceData, Chooser, Choosing, Occasion } from "../rights.js";
+import type { Scenario } from "../scenario.js";
 
-const TOTAL_SLOT = FAULT_SLOT + 1;
 /** Numbers that are held at once: 128 MiB. */
 export const MOST_RECORDED = 2 ** 25;
 
@@ -18,39 +18,37 @@ export interface Records {
   column(occasion: number, place: number): Float32Array;
 }
 
-export class PathRecorder {
-  private constructor(
-    readonly compiled: CompiledPaths,
-    private readonly occasions: number,
-    /** Numbers on each occasion. */
-    readonly width: number,
-  ) {}
+/** A chooser that writes down what `numbersOf` gives, and lets the path go on. */
+export function recording(
+  { kernel }: Tables<ChoiceData>,
+  numbersOf: (occasion: Occasion) => Value[],
+): Chooser {
+  const chooser: Chooser = {
+    choose(occasion) {
+      const numbers = numbersOf(occasion);
+      chooser.recorded = numbers.length;
+      const first = occasion.number.toWhole().mul(numbers.length).add(SLOTS.own);
+      numbers.forEach((number, k) => kernel.store(first.add(k), number));
+      return kernel.valueOf(0, "bool");
+    },
+  };
+  return chooser;
+}
 
-  /** `plan` has one copy of a path. */
-  static async open(
-    plan: PathPlan,
-    rights: Occasions,
-    setting: RunSetting,
-    noting: (tables: Tables) => (occasion: Occasion) => Value[],
-  ): Promise<PathRecorder> {
-    let width = 0;
-    const write = (tables: Tables): { choose: (occasion: Occasion) => Value } => {
-      const numbersOf = noting(tables);
-      return {
-        choose(occasion) {
-          const numbers = numbersOf(occasion);
-          width = numbers.length;
-          const first = occasion.number
-            .toWhole()
-            .mul(width)
-            .add(TOTAL_SLOT + 1);
-          numbers.forEach((number, k) => tables.kernel.store(first.add(k), number));
-          return tables.kernel.valueOf(0, "bool");
-        },
-      };
-    };
-    const compiled = await CompiledPaths.open({ ...plan, choosing: { rights, write } }, setting);
-    return new PathRecorder(compiled, rights.count, width);
+export class PathRecorder {
+  /** Numbers on each occasion. */
+  readonly width: number;
+
+  private constructor(
+    readonly bound: BoundPaths,
+    private readonly occasions: number,
+  ) {
+    this.width = bound.kernel.facts.recorded;
+  }
+
+  /** `choosing` has a chooser that is `recording`. */
+  static async open(scenario: Scenario, choosing: Choosing, setting: RunSetting): Promise<PathRecorder> {
+    return new PathRecorder(await BoundPaths.open({ ...scenario, choosing }, setting), choosing.rights.count);
   }
 
   /** The most paths whose records fit in memory. */
@@ -59,13 +57,13 @@ export class PathRecorder {
   }
 
   /** `paths` is a multiple of 32. */
-  async record(paths: number, stream: PathJob["stream"]): Promise<Records> {
+  async record(paths: number, stream: Stream): Promise<Records> {
     const ownSlots = this.occasions * this.width;
     const [totals, numbers] = [new Float64Array(paths), new Float32Array(paths * ownSlots)];
-    await this.compiled.run(
+    await this.bound.run(
       { firstIndex: 0, items: paths / LANES, pathsALane: 1, stream, ownSlots },
       (slots, item) => {
-        let from = LANES * TOTAL_SLOT;
+        let from = LANES * SLOTS.sum;
         for (let lane = 0; lane < LANES; lane++) totals[LANES * item + lane] = slots[from++];
         for (let to = LANES * item; to < numbers.length; to += paths)
           for (let lane = 0; lane < LANES; lane++) numbers[to + lane] = slots[from++];

@@ -1,7 +1,8 @@
 // The kernels of a regression. They run on the CPU's threads even beside a GPU, since a lane's sums outweigh its data.
-import { Kernel, type Value } from "../../../compute/kernel/builder.js";
-import { LANES, type Program, type Target } from "../../../compute/kernel/program.js";
-import type { KernelRunner, RunKernel, TakeItem } from "../../../compute/kernel/runner.js";
+import type { Value } from "../../../compute/kernel/builder.js";
+import { LANES } from "../../../compute/kernel/program.js";
+import type { KernelRow, KernelRunner, ReadyKernel } from "../../../compute/kernel/runner.js";
+import { Tables } from "../../../compute/kernel/tables.js";
 import type { Read, RuleShape } from "./rule.js";
 
 /** Sums in f32 stay precise over so many. */
@@ -32,30 +33,32 @@ export class Points {
 
 type Write = (point: { features: Value[]; target: Value; isReal: Value; turn: Value }, read: Read) => void;
 
-function overPoints(kernel: Kernel, shape: RuleShape, write: Write): Program {
+function overPoints(tables: Tables<Points>, shape: RuleShape, write: Write): void {
+  const { kernel } = tables;
+  const [start, count] = [tables.whole(({ numbers }) => numbers), tables.whole((points) => points.count)];
   kernel.repeat(kernel.valueOf(POINTS_A_LANE, "u32"), (turn) => {
-    const point = kernel.item().mul(POINTS_A_LANE).add(turn).mul(LANES).add(kernel.lane());
-    const at = point.mul(shape.features + 1).add(shape.width);
+    const point = tables.item.mul(POINTS_A_LANE).add(turn).mul(LANES).add(kernel.lane());
+    const at = point.mul(shape.features + 1).add(start.add(shape.width));
     const features = Array.from({ length: shape.features }, (_, k) => kernel.number(at, k));
-    const isReal = point.toFloat().lt(kernel.word(0).toFloat());
-    write({ features, target: kernel.number(at, shape.features), isReal, turn }, (offset) =>
-      kernel.number(0, offset),
+    write({ features, target: kernel.number(at, shape.features), isReal: point.lt(count), turn }, (offset) =>
+      kernel.number(start, offset),
     );
   });
-  return kernel.finish();
 }
 
 /** The first `size` slots hold a point's columns, and the sums of their products follow as a square, filled below its diagonal. */
-function productsKernel(
-  target: Target,
-  shape: RuleShape,
-  size: number,
-  columnsOf: (features: Value[], read: Read) => Value[],
-): Program {
-  const kernel = new Kernel(target);
+function writeProducts(
+  tables: Tables<Points>,
+  { shape, of }: { shape: RuleShape; of: "features" | "terms" },
+): void {
+  const { kernel } = tables;
+  const size = shape[of] + 1;
   kernel.repeat(kernel.valueOf(size * size, "u32"), (done) => kernel.store(done.add(size), 0));
-  return overPoints(kernel, shape, (point, read) => {
-    const columns = [...columnsOf(point.features, read), point.target];
+  overPoints(tables, shape, (point, read) => {
+    const columns = [
+      ...(of === "terms" ? shape.termsOf(point.features, read) : point.features),
+      point.target,
+    ];
     columns.forEach((column, k) => kernel.store(k, point.isReal.select(column, 0)));
     for (let first = 0; first < size; first += BAND) {
       const end = Math.min(size, first + BAND);
@@ -70,40 +73,36 @@ function productsKernel(
   });
 }
 
+function writeContinuations(tables: Tables<Points>, shape: RuleShape): void {
+  overPoints(tables, shape, ({ features, turn }, read) =>
+    tables.kernel.store(turn, shape.continuationOf(features, read)),
+  );
+}
+
+type PointsKernel = ReadyKernel<Points, void>;
+
 export class Regression {
   private constructor(
     private readonly shape: RuleShape,
-    private readonly kernels: Record<"features" | "terms" | "continuation", RunKernel>,
-    private readonly signal?: AbortSignal,
+    private readonly kernels: Record<"features" | "terms" | "continuation", PointsKernel>,
   ) {}
 
-  static async open(shape: RuleShape, runner: KernelRunner, signal?: AbortSignal): Promise<Regression> {
-    const { target } = runner;
-    const compiled = (write: () => Program): Promise<RunKernel> => runner.compile(runner.timed(write));
-    const kernels = {
-      features: await compiled(() =>
-        productsKernel(target, shape, shape.features + 1, (features) => features),
-      ),
-      terms: await compiled(() =>
-        productsKernel(target, shape, shape.terms + 1, (features, read) => shape.termsOf(features, read)),
-      ),
-      continuation: await compiled(() =>
-        overPoints(new Kernel(target), shape, ({ features, turn }, read) =>
-          turn.kernel.store(turn, shape.continuationOf(features, read)),
-        ),
-      ),
-    };
-    return new Regression(shape, kernels, signal);
+  static async open(shape: RuleShape, runner: KernelRunner): Promise<Regression> {
+    return new Regression(shape, {
+      features: await runner.open(writeProducts, { shape, of: "features" }),
+      terms: await runner.open(writeProducts, { shape, of: "terms" }),
+      continuation: await runner.open(writeContinuations, shape),
+    });
   }
 
-  private async run(
-    kernel: RunKernel,
-    { numbers, count, items }: Points,
+  private run(
+    kernel: PointsKernel,
+    given: Points,
     slots: number,
-    take: TakeItem,
+    take: KernelRow<Points>["take"],
   ): Promise<void> {
     const instructions = POINTS_A_LANE * (3 * slots + 3 * this.shape.width);
-    await kernel({ numbers, words: Uint32Array.of(count), items, slots, instructions }, take, this.signal);
+    return kernel.run({ given, items: given.items, slots, instructions, take });
   }
 
   /** The means of the products of the features, or of the rule's terms, with each other and last with the target. */

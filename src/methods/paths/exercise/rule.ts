@@ -3,7 +3,7 @@
 // for each occasion, so that one kernel serves every rule of a shape.
 import type { Value } from "../../../compute/kernel/builder.js";
 import type { Tables } from "../../../compute/kernel/tables.js";
-import type { Choosing, Occasion, Occasions } from "../rights.js";
+import type { ChoiceData, ChooserKind, Choosing, Occasion, Occasions } from "../rights.js";
 
 export interface Richness {
   /** For each degree from the second: how many of the directions its terms take. The first entry is the number of directions. */
@@ -47,6 +47,11 @@ export class RuleShape {
     this.weightsAt = this.knotsAt + richness.knots;
     this.terms = 1 + this.directions + this.products.length + richness.knots + this.crossKnots;
     this.width = this.weightsAt + this.terms;
+  }
+
+  get name(): string {
+    const { reach, knots, crossKnots } = this.richness;
+    return JSON.stringify([this.features, reach, knots, crossKnots]);
   }
 
   /** A constant, and then a weight for each feature. */
@@ -94,10 +99,11 @@ export interface Rule {
 
 /** `margin` is what using the right seems to gain for its owner. Where it is not `isWorthALook`, it surely gains nothing. */
 export function judge(
-  { rights: { side }, shape, rows }: Rule,
-  tables: Tables,
+  shape: RuleShape,
+  tables: Tables<ChoiceData>,
 ): (occasion: Occasion) => Record<"isWorthALook" | "margin" | "isChosen", Value> {
-  const [start, sign] = [tables.blockOf(rows), tables.constant(side)];
+  const ruled = tables.part(({ rule }) => rule as NonNullable<ChoiceData["rule"]>);
+  const [start, sign] = [ruled.whole(({ rows }) => rows), ruled.constant(({ side }) => side)];
   return ({ number, amount, features }) => {
     const row = number.toWhole().mul(shape.width).add(start);
     const read: Read = (offset) => tables.kernel.number(row, offset);
@@ -107,12 +113,19 @@ export function judge(
   };
 }
 
+/** `write` may use the rule's shape, and nothing else of it. */
+export function choosingBy(
+  { rights, shape, rows }: Rule,
+  purpose: string,
+  write: ChooserKind["write"],
+): Choosing {
+  return { rights, rule: { rows, side: rights.side }, chooser: { name: `${purpose} ${shape.name}`, write } };
+}
+
 export function following(rule: Rule): Choosing {
-  return {
-    rights: rule.rights,
-    write(tables) {
-      const verdictOn = judge(rule, tables);
-      return { choose: (occasion) => verdictOn(occasion).isChosen };
-    },
-  };
+  const { shape } = rule;
+  return choosingBy(rule, "following", (tables) => {
+    const verdictOn = judge(shape, tables);
+    return { choose: (occasion) => verdictOn(occasion).isChosen };
+  });
 }

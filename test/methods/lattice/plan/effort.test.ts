@@ -2,11 +2,7 @@
 import { readFileSync } from "node:fs";
 import { afterAll, describe, expect, onTestFinished, test } from "vitest";
 import { digitalPrice } from "../../../../bench/references.js";
-import { problemsOf } from "../../../../src/finance/contract/problem.js";
-import { RunProgress } from "../../../../src/engine/progress.js";
-import { parseContract } from "../../../../src/finance/input/parse-contract.js";
 import { createEngine, fitMarket, priceProduct, readSheet } from "../../../../src/node.js";
-import { lineSweep } from "../../../../src/compute/process/process.js";
 
 const cpu = await createEngine({ backend: "cpu" });
 afterAll(() => cpu.dispose());
@@ -104,11 +100,8 @@ describe("a long run says so first, with the faster way", () => {
     [{ ...MEAN, nodes: 8000, batches: 1e6 }, /to the planner/],
   ])("%j", async (options, way) => {
     const said = await announcement((controls) => cpu.price(PUT, { ...options, ...controls }));
-    expect(said).toMatchObject({
-      fraction: 0,
-      notice: { code: "longRun" },
-      message: expect.stringMatching(way),
-    });
+    expect(said).toMatchObject({ notice: { code: "longRun" }, message: expect.stringMatching(way) });
+    expect(said.fraction).toBeLessThan(0.05);
   });
 
   test("on paths", async () => {
@@ -125,27 +118,6 @@ describe("a long run says so first, with the faster way", () => {
     Object.defineProperty(performance, "now", { value: now, configurable: true });
     onTestFinished(() => delete performance.now);
   }
-
-  test.each([
-    [0.2, [{ fraction: 0.03, notice: { values: { seconds: expect.closeTo(22, 6) } } }]],
-    [0.05, []],
-  ])("from its own pace, at %f s for each hundredth, after 2 s of planning", (seconds, expected) => {
-    let now = 0;
-    useClock(() => 1000 * now);
-    const said = [];
-    const progress = new RunProgress((report) => report.message && said.push(report));
-    const lattice = { batch: () => ({ moves: [{ process: lineSweep(10, 0.1, 0.1), steps: 1 }] }) };
-    const onWork = progress.follow(
-      [{ problem: problemsOf(parseContract(PUT))[0], segments: [{ from: 0, to: 1, batches: 100, lattice }] }],
-      1,
-      "mean",
-    );
-    for (let batch = 1; batch <= 100; batch++) {
-      now = 2 + batch * seconds;
-      onWork(10);
-    }
-    expect(said).toMatchObject(expected);
-  });
 
   test("before it learns a richer rule of exercise, on a slow machine", async () => {
     const now = performance.now.bind(performance);

@@ -1,28 +1,27 @@
 // A product's dates as years from today.
 import * as z from "zod/mini";
-import type { Moment } from "../../base/calendar/clock.js";
-import { findDate, isoDate } from "../../base/calendar/dates.js";
-import { momentOf, momentOfDate, parseTenor, yearsOfMoments } from "../../base/calendar/spans.js";
-import { InputError, mustBe } from "../../base/common/errors.js";
-import { LIMITS } from "../../base/common/limits.js";
-import { DAYS_A_YEAR } from "../../base/calendar/day-count.js";
-import { isObject, listOf, parse, record } from "../../base/common/schemas.js";
-import { plainNumber } from "../input/flat-fields.js";
-import { SAME_TIME } from "../../base/numerics/times.js";
+import { InputError, mustBe } from "../common/errors.js";
+import { LIMITS } from "../common/limits.js";
+import { plainNumber } from "../common/number-text.js";
+import { checkedLater, isObject, listOf, parse, record } from "../common/schemas.js";
+import { SAME_TIME } from "../numerics/times.js";
+import type { Moment } from "./clock.js";
+import { findDate, isoDate } from "./dates.js";
+import { DAYS_A_YEAR } from "./day-count.js";
+import { dayOfDate, momentOf, parseTenor, yearsOfMoments } from "./spans.js";
 
 const WHEN = `years from -${LIMITS.expiry} to ${LIMITS.expiry}, a span such as "3m", or a date such as "2027-06-18"`;
 const MILLISECONDS_A_DAY = 86_400_000;
-const anything = z.optional(z.unknown());
 const scheduleSchema = record({
-  every: anything,
-  until: anything,
-  from: anything,
+  every: checkedLater,
+  until: checkedLater,
+  from: checkedLater,
   except: z.optional(listOf(z.unknown(), 0, LIMITS.productDates, "dates")),
 });
 
 const spanOf = (text: string): unknown => {
   const span = parseTenor(text.replace(/^-/, ""));
-  return span === undefined ? plainNumber(text, "time") : text[0] === "-" ? -span : span;
+  return span === undefined ? plainNumber(text) : text[0] === "-" ? -span : span;
 };
 
 export function isDate(given: unknown): given is string {
@@ -43,11 +42,11 @@ function monthsLater(day: number, months: number): number {
 }
 
 export class Dates {
-  private readonly today: Moment;
+  readonly today: Moment;
 
   /** Without a date, dates count in whole days from today's. */
   constructor(date?: unknown) {
-    this.today = date === undefined ? { day: momentOfDate(new Date()).day } : momentOf(date, "date");
+    this.today = date === undefined ? { day: dayOfDate(new Date()) } : momentOf(date, "date");
   }
 
   private onDay(day: number): number {

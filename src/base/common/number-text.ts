@@ -66,3 +66,7 @@ export function markShownBy(cell: string): DecimalMark | "either" | undefined {
   if (asPoint === undefined) return asComma === undefined ? undefined : "comma";
   return asComma === undefined ? "point" : "either";
 }
+
+/** The text itself, where it is no number or has a comma that could mean two things. */
+export const plainNumber = (text: string): number | string =>
+  text.includes(",") ? text : (parseNumber(text) ?? text);

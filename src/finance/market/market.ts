@@ -1,9 +1,9 @@
 // The part of a contract that is not the option.
-import { InputError, mustBe } from "../../base/common/errors.js";
+import { mustBe, withFieldPath } from "../../base/common/errors.js";
 import type { TermStructure, VolatilityTable } from "../contract/contract.js";
 import type { Contract, ModelParameters } from "../models/registry.js";
-import { isObject } from "../../base/common/schemas.js";
-import { parseContract } from "./parse-contract.js";
+import { isObject, parse, record } from "../../base/common/schemas.js";
+import { MARKET_SHAPE, parseCurvesAndModel, checkDividends } from "./fields.js";
 
 /** The part of a contract that is not the option. Spread it into a contract to price in it. */
 export interface Market extends Pick<Contract, "underlying" | "dividends" | "dividendModel"> {
@@ -19,20 +19,17 @@ export const MARKET_FIELDS = ["spot", "rate", "dividendYield", "volatility", "mo
 const DIVIDEND_FIELDS = ["dividends", "dividendModel"] as const;
 const ALL_FIELDS: readonly string[] = [...MARKET_FIELDS, ...DIVIDEND_FIELDS];
 
-/** Checks a market from an untrusted source. Errors name its fields as `market.spot` and the like. */
-export function parseMarket(input: unknown): Market {
+const marketSchema = record(MARKET_SHAPE);
+
+/** Checks one asset's market from an untrusted source. `pathOf` gives a field's name in errors. */
+export function parseMarket(input: unknown, pathOf = (field: string): string => `market.${field}`): Market {
   if (!isObject(input)) throw mustBe("market", input, "an object with spot, rate, and volatility or model");
-  try {
-    const stray = Object.keys(input).find((name) => !ALL_FIELDS.includes(name));
-    if (stray)
-      throw new InputError(stray, input[stray], `is not a field of a market: use ${ALL_FIELDS.join(", ")}`);
-    const contract = parseContract({ ...input, type: "call", strike: input.spot, expiry: 0 });
-    return definedIn(contract, ALL_FIELDS) as Market;
-  } catch (error) {
-    throw error instanceof InputError
-      ? new InputError(`market.${error.field}`, error.value, error.problem)
-      : error;
-  }
+  return withFieldPath(pathOf, () => {
+    const fields = parse(marketSchema, input, "market");
+    const market = { ...fields, ...parseCurvesAndModel(fields) } as Market;
+    checkDividends(market, 0);
+    return definedIn(market, ALL_FIELDS) as Market;
+  });
 }
 
 function definedIn(source: object, names: readonly string[]): object {

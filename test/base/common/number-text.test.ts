@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { parseNumber } from "../../../src/finance/input/numbers.js";
+import { parseNumber } from "../../../src/base/common/number-text.js";
 
 test.each([
   ["1,07,458", 107458],
