@@ -1,6 +1,7 @@
 // `npm run accuracy`: the tables of docs/accuracy.md.
 import { parseArgs } from "node:util";
 import { markdownTable } from "../src/base/common/format.js";
+import type { TermSheet } from "../src/finance/products/flat-fields.js";
 import { createEngine } from "../src/node.js";
 import { cliffRows, CLIFFS_HEADER } from "./cliffs.js";
 import { columnCoverage, COLUMNS_HEADER } from "./column-coverage.js";
@@ -10,6 +11,8 @@ import { factorTable } from "./error-factors.js";
 import { fitTable, hedgeTable } from "./job-accuracy.js";
 import { KINDS } from "./kinds.js";
 import { PRODUCT_COVERAGE_HEADER, productCoverage } from "./product-coverage.js";
+import { checkProducts, type Gap, PRODUCT_CHECKS } from "./product-cross-check.js";
+import { pairwiseSheets } from "./product-draws.js";
 import { REFERENCE_HEADER, referenceRows } from "./product-references.js";
 import { greekTable, priceTable, scoreTable } from "./reference-tables.js";
 
@@ -42,13 +45,17 @@ const sections: Record<string, () => Promise<string>> = {
     ]),
   factors: async () => factorTable(await createEngine({ backend: "cpu", threads: 0 }), seed, cases),
   cross: async () => {
-    const rows = [];
-    for (const name of Object.keys(CROSS_CHECKS).filter((kind) => new RegExp(flags.kinds).test(kind))) {
-      const findings = await crossCheck(cpu, name, seed, cases);
+    const [rows, sheets]: [string[][], TermSheet[]] = [[], pairwiseSheets(seed)];
+    for (const [name, [judge]] of Object.entries({ ...CROSS_CHECKS, ...PRODUCT_CHECKS })) {
+      if (!new RegExp(flags.kinds).test(name)) continue;
+      const findings: Gap[] =
+        name in CROSS_CHECKS
+          ? await crossCheck(cpu, name, seed, cases)
+          : await checkProducts(cpu, name, sheets, seed, cases);
       if (flags.misses)
         for (const finding of findings.filter(({ gap }) => !(gap <= 1)))
           console.error(JSON.stringify(finding));
-      rows.push(crossCheckRow(name, findings));
+      rows.push(crossCheckRow(name, judge, findings));
       console.error(rows[rows.length - 1].join(" | "));
     }
     return markdownTable(CROSS_CHECK_HEADER, rows);

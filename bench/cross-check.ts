@@ -7,7 +7,7 @@ import { drawn } from "./random-contracts.js";
 
 type Draw = ReturnType<typeof drawn>;
 
-const TERMS = ["rebate|", "dividends|dividend|escrowed|proportional|future|", "termStructure||"];
+const TERMS = ["rebate|", "dividends|dividend|escrowed|proportional|future|", "termStructure|steepCurves|"];
 const MODELS = "jumps|table|heston|bates|hullWhite||";
 const DATES = "coinciding|coinciding|";
 
@@ -38,6 +38,24 @@ const againstPaths: Check = async (engine, contract, seed) => {
     gap: Math.abs(price - paths.price) / (error + paths.errorEstimate),
     share: Math.abs(price - paths.price) / contract.strike,
   };
+};
+
+const greeksAgainstPaths: Check = async (engine, contract, seed) => {
+  const sheet = restated(contract);
+  // A script's rebate and its dates before a dividend are placed in ways that do not move with time or rates.
+  if (!sheet || contract.barrier?.rebate) return undefined;
+  const lattice = await engine.price(contract, { method: "mean", greeks: true });
+  const paths = await priceProduct(engine, sheet.product, sheet.market, {
+    seed,
+    greeks: true,
+    paths: 2 ** 15,
+  });
+  const gaps = (["delta", "gamma", "vega", "theta", "rho"] as const).map(
+    (name) =>
+      Math.abs(lattice.greeks[name] - (paths.greeks[name] as number)) /
+      (lattice.greekErrors[name] + (paths.greekErrors[name] as number)),
+  );
+  return { gap: Math.max(...gaps), share: Math.abs(lattice.price - paths.price) / contract.strike };
 };
 
 /** The weighted sum of the prices is 0, or with `isInequality` at least that. */
@@ -94,6 +112,11 @@ export const CROSS_CHECKS: Record<string, [judge: string, draw: Draw, check: Che
     "paths",
     drawn("bermudan", "digital|||", "barrier|||", "watched|", ...TERMS, MODELS, DATES),
     againstPaths,
+  ],
+  "All five Greeks": [
+    "paths",
+    drawn("bermudan|||", "digital|||", "barrier|double|||", "watched|", ...TERMS.slice(1), MODELS, DATES),
+    greeksAgainstPaths,
   ],
   "In plus out is the vanilla": [
     "identity",
@@ -180,16 +203,9 @@ export const CROSS_CHECK_HEADER = [
   "Worst gap",
 ];
 
-export function crossCheckRow(name: string, findings: Finding[]): string[] {
+export function crossCheckRow(name: string, judge: string, findings: Omit<Finding, "contract">[]): string[] {
   const worst = (part: "gap" | "share"): string =>
     significant(Math.max(...findings.map((finding) => finding[part])), 2);
   const within = findings.filter(({ gap }) => gap <= 1).length / findings.length;
-  return [
-    name,
-    CROSS_CHECKS[name][0],
-    String(findings.length),
-    percent(within, 0),
-    worst("gap"),
-    worst("share"),
-  ];
+  return [name, judge, String(findings.length), percent(within, 0), worst("gap"), worst("share")];
 }

@@ -1,8 +1,8 @@
 // Seeded random contracts. A new feature adds itself to FEATURES, and its corners to the kinds in kinds.ts.
-import type { seededUniform } from "../src/jobs/benchmark/random-columns.js";
-import type { Barrier, Payoff } from "../src/finance/contract/contract.js";
-import type { Contract } from "../src/finance/models/registry.js";
 import { clamp } from "../src/base/numerics/arrays.js";
+import type { Barrier, Payoff, TermStructure } from "../src/finance/contract/contract.js";
+import type { Contract } from "../src/finance/models/registry.js";
+import type { seededUniform } from "../src/jobs/benchmark/random-columns.js";
 
 type Uniform = ReturnType<typeof seededUniform>;
 export type Draw = (uniform: Uniform) => Contract;
@@ -148,6 +148,18 @@ const FEATURES: Record<string, Feature> = {
     ...contract,
     rate: { times: [uniform(0.1, 0.9) * contract.expiry, 9], values: [uniform(0, 0.08), uniform(0, 0.08)] },
   }),
+  /** Both curves change early, and far. */
+  steepCurves: (contract, uniform) => {
+    const curve = (): TermStructure => ({
+      times: [spread(uniform, 0.02, 0.6) * contract.expiry, 9],
+      values: [uniform(0, 0.1), uniform(0, 0.1)],
+    });
+    return {
+      ...contract,
+      rate: curve(),
+      ...(contract.underlying !== "future" && { dividendYield: curve() }),
+    };
+  },
   jumps: (contract, uniform) => {
     const intensity = spread(uniform, 0.2, 4);
     const merton = {

@@ -1,18 +1,18 @@
 // The two calls on columns: they deal runs of rows out to routers, which overlap the host's work with the lanes'.
-import { MOST_GPU_LANE_NODES, runLanes } from "../compute/backends/lane-items.js";
-import type { ColumnOptions, PricedColumns, SolvedColumns } from "../methods/columns/columns.js";
-import { ColumnResults } from "../methods/columns/column-results.js";
-import { RowRouter, type RouterOptions, type Services } from "../methods/columns/row-router.js";
-import { ColumnTable, type Given } from "../methods/columns/table.js";
 import { mapConcurrently } from "../base/common/concurrency.js";
 import { eventLoop } from "../base/common/event-loop.js";
+import { MOST_GPU_LANE_NODES, runLanes } from "../compute/backends/lane-items.js";
 import { PRICE_NOTICES } from "../finance/contract/price-notices.js";
+import { withoutUnitWarnings } from "../finance/contract/unit-warnings.js";
 import { parseOptions } from "../finance/input/options.js";
 import type { Contract } from "../finance/models/registry.js";
+import { ColumnResults } from "../methods/columns/column-results.js";
+import type { ColumnOptions, PricedColumns, SolvedColumns } from "../methods/columns/columns.js";
+import { type RouterOptions, RowRouter, type Services } from "../methods/columns/row-router.js";
+import { ColumnTable, type Given } from "../methods/columns/table.js";
 import type { Backends } from "./backends.js";
 import { impliedVolatility } from "./implied-volatility.js";
 import { value } from "./valuation.js";
-import { withoutUnitWarnings } from "./warnings.js";
 
 /** Rows in a run, and runs in progress. Real GPUs need many lanes in flight; the host is fastest on few. */
 const PACE = { hardware: { rows: 8192, runs: 4 }, other: { rows: 2048, runs: 4 } };

@@ -50,7 +50,7 @@ async function simulated(
     ...{ tolerance, seed, signal, onProgress, greeks: needsGreeks, isBrief: !settings.greeks },
     paths: realizations && clamp(realizations, LANES, LIMITS.paths),
   };
-  const deal = dealOf(sheet.product, sheet.market);
+  const deal = await dealOf(sheet.product, sheet.market);
   const { price, standardError, errorEstimate, greeks, greekErrors, run, warnings, notices } =
     await valueDeal(deal, backendsForPaths(backends, options), options);
   const { backend, adapter, paths, steps, milliseconds, compileMilliseconds } = run;

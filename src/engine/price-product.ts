@@ -60,7 +60,7 @@ export async function priceProduct(
   return supervised(checked, async (own) => {
     const { dealOf, valueDeal } = await import("../methods/paths/value-deal.js");
     return valueDeal(
-      dealOf(ownProduct, ownMarket, own.date ?? undefined),
+      await dealOf(ownProduct, ownMarket, own.date ?? undefined, own.signal),
       backendsForPaths(backends, own),
       own,
     );

@@ -8,6 +8,7 @@ import { greekWarnings } from "../finance/contract/greeks.js";
 import { priceWarnings } from "../finance/contract/price-notices.js";
 import { overflowIn, type Problem, problemsOf } from "../finance/contract/problem.js";
 import { LEAST_DEVIATION } from "../finance/contract/tolerance.js";
+import { unitWarnings } from "../finance/contract/unit-warnings.js";
 import type { Settings } from "../finance/input/options.js";
 import { type Contract, needsPaths } from "../finance/models/registry.js";
 import type { Observers, Solution } from "../methods/lattice/host/batch-loop.js";
@@ -30,7 +31,7 @@ import { type Task, taskOf } from "../methods/lattice/plan/task.js";
 import { type Backends, fasterBackend } from "./backends.js";
 import { bumpedGreeks, settleGreeks } from "./greeks.js";
 import type { PriceResult } from "./result.js";
-import { toleranceWarnings, unitWarnings } from "./warnings.js";
+import { toleranceWarnings } from "./warnings.js";
 import { zeroVolatilityResult } from "./zero-volatility-result.js";
 
 /** What a caller that wants more than the price can add to a run. */

@@ -1,11 +1,11 @@
 // One contract: from flags, and in words.
+import { DAYS_A_YEAR } from "../../base/calendar/day-count.js";
 import { digitsThatHold, significant } from "../../base/common/format.js";
 import type { Warned } from "../../base/common/notices.js";
 import { TRADER_UNITS } from "../../base/common/trader-units.js";
-import { DAYS_A_YEAR } from "../../base/calendar/day-count.js";
-import { GREEK_NAMES } from "../../finance/contract/greeks.js";
 import type { PriceResult } from "../../engine/result.js";
-import { withoutUnitWarnings } from "../../engine/warnings.js";
+import { GREEK_NAMES } from "../../finance/contract/greeks.js";
+import { withoutUnitWarnings } from "../../finance/contract/unit-warnings.js";
 import {
   checkStrayParameters,
   contractFromFields,

@@ -75,6 +75,7 @@ export function describeProduct(
           ],
         ]
       : []),
+    ...(result.dueToday ? [["due today", `${significant(result.dueToday, 8)}, beside the price`]] : []),
     ...greekRows(result, names),
     ["payout", `${quantiles.join(", ")}, in today's money`],
     ["as of", `${isoDate(calendar.dayOf(0))}${date ? "" : " (today; --date sets another)"}`],

@@ -1,7 +1,7 @@
 // `mesoprice product`: term sheets from a file or from flags.
 import { isoDate } from "../../base/calendar/dates.js";
 import { Dates } from "../../base/calendar/schedule.js";
-import { InputError, mustBe } from "../../base/common/errors.js";
+import { InputError, messageOf, mustBe } from "../../base/common/errors.js";
 import { LIMITS } from "../../base/common/limits.js";
 import { loadHistory } from "../../data/files/history.js";
 import { readTermSheets, type StoredTermSheet } from "../../data/files/term-sheets.js";
@@ -11,7 +11,7 @@ import { type TermSheet, termSheetFromFields } from "../../finance/products/flat
 import type { Fixing } from "../../finance/products/product.js";
 import type { ProductResult } from "../../methods/paths/result.js";
 import { readInput } from "./file-io.js";
-import { engineOptionsOf, type Flags, PATH_FLAGS, flagValuesOf } from "./flags.js";
+import { engineOptionsOf, type Flags, flagValuesOf, PATH_FLAGS } from "./flags.js";
 import { marketOf, sheetOptionsOf } from "./open-sheet.js";
 import { describeProduct } from "./product-text.js";
 import { note, noteAll, noteOnFile, withProgress } from "./terminal.js";
@@ -129,9 +129,9 @@ export async function productCommand(path: string | undefined, flags: Flags): Pr
         if (!flags.json)
           process.stdout.write(`${k > 0 ? "\n" : ""}${describeProduct(sheet, result, entry.name)}`);
       } catch (error) {
-        if (!isList || !(error instanceof InputError)) throw inFile(error, path, flags);
-        note(`error: product ${k + 1}: ${error.message}`);
-        results.push({ error: error.message });
+        if (!isList) throw inFile(error, path, flags);
+        note(`error: product ${k + 1}: ${messageOf(error)}`);
+        results.push({ error: messageOf(error) });
       }
     }
   });

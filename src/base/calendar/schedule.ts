@@ -11,6 +11,7 @@ import { DAYS_A_YEAR } from "./day-count.js";
 import { dayOfDate, momentOf, parseTenor, yearsOfMoments } from "./spans.js";
 
 const WHEN = `years from -${LIMITS.expiry} to ${LIMITS.expiry}, a span such as "3m", or a date such as "2027-06-18"`;
+const CUT_OFF_DATES = 14;
 const MILLISECONDS_A_DAY = 86_400_000;
 const scheduleSchema = record({
   every: checkedLater,
@@ -18,6 +19,7 @@ const scheduleSchema = record({
   from: checkedLater,
   except: z.optional(listOf(z.unknown(), 0, LIMITS.productDates, "dates")),
 });
+export const SCHEDULE_FIELDS = Object.keys(scheduleSchema.shape);
 
 const spanOf = (text: string): unknown => {
   const span = parseTenor(text.replace(/^-/, ""));
@@ -43,6 +45,8 @@ function monthsLater(day: number, months: number): number {
 
 export class Dates {
   readonly today: Moment;
+  /** For each schedule that was read and has no `from`: the last dates that it would have had before today. */
+  readonly cutOff: { field: string; times: number[] }[] = [];
 
   /** Without a date, dates count in whole days from today's. */
   constructor(date?: unknown) {
@@ -103,7 +107,13 @@ export class Dates {
 
     const counts = Array.from({ length: Math.max(0, count + 1) }, (_, k) => k);
     const closed = new Set(except.map((day, k) => this.dayOf(this.time(day, `${field}.except[${k}]`))));
+    const noteCutOff = (times: number[]): void => {
+      if (first === undefined)
+        this.cutOff.push({ field, times: times.filter((time) => this.dayOf(time) < this.today.day) });
+    };
+    const earlier = Array.from({ length: CUT_OFF_DATES }, (_, k) => k + 1);
     if (isDaily) {
+      noteCutOff(earlier.map((k) => this.onDay(this.today.day - k)));
       const isOpen = (day: number): boolean =>
         ![0, 6].includes(new Date(day * MILLISECONDS_A_DAY).getUTCDay()) && !closed.has(day);
       const days = counts.map((k) => (first === undefined ? this.today.day + 1 : this.dayOf(first)) + k);
@@ -119,9 +129,10 @@ export class Dates {
       Math.abs(12 * stride - months) < 1e-9 &&
       typeof every === "string" &&
       /[my]/i.test(every.replace(/days?/i, ""));
-    const all = counts.map((k) =>
-      isMonthly && k > 0 ? this.onDay(monthsLater(this.dayOf(start), k * months)) : start + k * stride,
-    );
+    const timeAt = (k: number): number =>
+      isMonthly && k > 0 ? this.onDay(monthsLater(this.dayOf(start), k * months)) : start + k * stride;
+    const all = counts.map(timeAt);
+    noteCutOff(earlier.map((k) => timeAt(isBackward ? count - 3 + k : -k)));
     const isAhead = (time: number): boolean =>
       time >= (first ?? SAME_TIME) && (!isBackward || this.dayOf(time) > this.today.day);
     const times = [

@@ -66,9 +66,13 @@ export function namingAllMissing<T>(missing: readonly string[], read: () => T): 
   try {
     return read();
   } catch (error) {
-    if (!(error instanceof InputError) || !missing.includes(error.field) || missing.length === 1) throw error;
-    throw Object.assign(error, { alsoMissing: missing.filter((field) => field !== error.field) });
+    throw withAllMissing(missing, error);
   }
+}
+
+export function withAllMissing(missing: readonly string[], error: unknown): unknown {
+  if (!(error instanceof InputError) || !missing.includes(error.field) || missing.length === 1) return error;
+  return Object.assign(error, { alsoMissing: missing.filter((field) => field !== error.field) });
 }
 
 /** Runs `read`, and names the fields that it refuses by their whole path. */

@@ -36,6 +36,8 @@ export const LIMITS = {
   assets: 50,
   events: 200,
   productDates: 10_000,
+  /** Dates of all events together, where each event counts its own. */
+  eventRuns: 100_000,
   fixings: 100_000,
   /** Standard deviation of ln S by the last date. Paths cannot reach what lies beyond. */
   pathDeviation: 10,

@@ -2,11 +2,11 @@
 import { InputError, mustBe } from "../../base/common/errors.js";
 import { LIMITS } from "../../base/common/limits.js";
 import type { Notice } from "../../base/common/notices.js";
-import { isObject } from "../../base/common/schemas.js";
+import { isObject, nearestName } from "../../base/common/schemas.js";
 import { PRODUCT_MARKET_FIELDS } from "../../finance/market/stated-market.js";
 import { productFields, type TermSheet } from "../../finance/products/flat-fields.js";
 import { decode } from "./formats/decode.js";
-import { BadLine, parseJson } from "./formats/json-text.js";
+import { BadLine, checkNoRepeats, parseJson, withRepeatsMarked } from "./formats/json-text.js";
 
 /** A term sheet as a file has it. Flags or a form may supply the rest, and its fields are checked when it is priced. */
 export interface StoredTermSheet extends Partial<TermSheet> {
@@ -14,16 +14,54 @@ export interface StoredTermSheet extends Partial<TermSheet> {
 }
 
 const SHEET = "a term sheet, { product, market }";
-const MEANS_DATE = /^(?:(?:e?valuation|pricing|value|quote|reference).?date|as.?of(?:.?date)?|date|today)$/i;
+const MEANS_DATE =
+  /^(?:(?:e?val(?:uation)?|pricing|value|quote|reference).?date|as.?of(?:.?date)?|date|today)$/i;
 
-/** Other keys only label a sheet. These would change its price, so they must not be passed over. */
+/** Short forms that people use, which no likeness of letters would find. */
+const SHORT_FORMS: Partial<Record<string, string>> = {
+  ...{
+    vol: "volatility",
+    vols: "volatility",
+    sigma: "volatility",
+    iv: "volatility",
+    r: "rate",
+    q: "dividendYield",
+  },
+  ...{
+    div: "dividends",
+    divs: "dividends",
+    divyield: "dividendYield",
+    yield: "dividendYield",
+    corr: "correlation",
+  },
+};
+const LEAST_LIKENESS = 0.7;
+
+/** Other keys only label a sheet. These would change its price, so they must not be passed over, even when misspelt. */
 function checkKeys(sheet: Record<string, unknown>): void {
+  const ofMarket = PRODUCT_MARKET_FIELDS.filter((name) => name !== "name");
   const ofProduct = ["terms", "state", "events", ...Object.keys(productFields())];
-  for (const key of Object.keys(sheet).filter((each) => each !== "name")) {
-    const home = PRODUCT_MARKET_FIELDS.includes(key) ? "market" : ofProduct.includes(key) && "product";
-    if (home) throw new InputError(key, sheet[key], `belongs to the ${home}: move it inside "${home}"`);
-    if (sheet.date === undefined && MEANS_DATE.test(key))
+  for (const key of Object.keys(sheet).filter(
+    (each) => !["name", "product", "market", "date"].includes(each),
+  )) {
+    const letters = key.toLowerCase().replace(/[^a-z]/g, "");
+    if (MEANS_DATE.test(key)) {
+      if (sheet.date !== undefined) continue;
       throw new InputError(key, sheet[key], 'is not a known field: name it "date" if dates count from it');
+    }
+    const meant =
+      (Object.hasOwn(SHORT_FORMS, letters) && SHORT_FORMS[letters]) ||
+      nearestName(letters, [...ofMarket, ...ofProduct, "market"], LEAST_LIKENESS);
+    if (!meant) continue;
+    const home = ofMarket.includes(meant) ? "market" : "product";
+    if (meant === key)
+      throw new InputError(key, sheet[key], `belongs to the ${home}: move it inside "${home}"`);
+    const remedy = meant === "market" ? 'name it "market"' : `move it inside "${home}" as ${meant}`;
+    throw new InputError(
+      key,
+      sheet[key],
+      `looks like the field ${meant}: ${remedy}, or rename it if it is a label`,
+    );
   }
 }
 
@@ -31,6 +69,7 @@ function sheetIn(entry: unknown): StoredTermSheet | InputError {
   try {
     if (entry instanceof BadLine) throw mustBe("line", entry.text, "valid JSON");
     if (!isObject(entry)) throw mustBe("entry", entry, SHEET);
+    checkNoRepeats(entry);
     const sheet = entry.product === undefined && entry.kind !== undefined ? { product: entry } : entry;
     const { product, market, date, name } = sheet;
     checkKeys(sheet);
@@ -57,7 +96,7 @@ export function readTermSheets(
   notices: Notice[];
 } {
   const notices: Notice[] = [];
-  const content = parseJson(decode(data, encoding, notices));
+  const content = parseJson(withRepeatsMarked(decode(data, encoding, notices)));
   const entries: unknown[] = Array.isArray(content) ? content : [content];
   if (entries.length === 0 || entries.length > LIMITS.contracts)
     throw mustBe("file", entries, `${SHEET}, or a list of 1 to ${LIMITS.contracts} of them`);

@@ -1,17 +1,17 @@
 // Values many rows of a sheet in one call on columns.
-import type { ContractColumns, PricedColumns, SolvedColumns } from "../../methods/columns/columns.js";
-import type { RouterOptions } from "../../methods/columns/row-router.js";
-import type { Greeks } from "../../finance/contract/greeks.js";
-import { priceWarnings } from "../../finance/contract/price-notices.js";
-import { DEFAULT_TOLERANCE } from "../../finance/contract/tolerance.js";
+import { tabulate } from "../../base/numerics/arrays.js";
 import type { Engine } from "../../engine/engine.js";
 import { internalsOf } from "../../engine/internals.js";
 import type { PriceResult, Run } from "../../engine/result.js";
-import { unitWarnings } from "../../engine/warnings.js";
-import type { Curve } from "../../methods/lattice/host/readout.js";
+import type { Greeks } from "../../finance/contract/greeks.js";
+import { priceWarnings } from "../../finance/contract/price-notices.js";
+import { DEFAULT_TOLERANCE } from "../../finance/contract/tolerance.js";
+import { unitWarnings } from "../../finance/contract/unit-warnings.js";
 import type { PriceOptions } from "../../finance/input/options.js";
 import type { Contract } from "../../finance/models/registry.js";
-import { tabulate } from "../../base/numerics/arrays.js";
+import type { ContractColumns, PricedColumns, SolvedColumns } from "../../methods/columns/columns.js";
+import type { RouterOptions } from "../../methods/columns/row-router.js";
+import type { Curve } from "../../methods/lattice/host/readout.js";
 import type { SheetRow, ValuedRow } from "../files/sheet.js";
 import type { SheetKind } from "../files/tables/synonyms.js";
 

@@ -3,6 +3,7 @@
 import { Dates } from "../../base/calendar/schedule.js";
 import { Recent } from "../../base/common/collections.js";
 import { InputError, mustBe, withFieldPath } from "../../base/common/errors.js";
+import { paced, type Work } from "../../base/common/event-loop.js";
 import { hashOf } from "../../base/common/hash.js";
 import { LIMITS } from "../../base/common/limits.js";
 import { checkedLater, isObject, listOf, parse, record } from "../../base/common/schemas.js";
@@ -11,7 +12,7 @@ import { dividendsUntil } from "../contract/dividends.js";
 import { modelOf } from "../models/registry.js";
 import { parseCorrelation } from "./correlation.js";
 import { MARKET_SHAPE } from "./fields.js";
-import { type FixingAt, FIXINGS, parseFixings } from "./fixings.js";
+import { Fixings, parseFixings } from "./fixings.js";
 import { type Asset, type MarketData, openingSpot } from "./market-data.js";
 import { parseMarket } from "./market.js";
 
@@ -19,7 +20,7 @@ export interface StatedMarket {
   data: MarketData;
   /** Whether it was given with `assets`, so that Greeks are lists. */
   isList: boolean;
-  fixingAt: FixingAt;
+  fixings: Fixings;
 }
 
 const assetFields = Object.fromEntries(
@@ -28,7 +29,7 @@ const assetFields = Object.fromEntries(
     checkedLater,
   ]),
 );
-const common = { rate: checkedLater, fixings: FIXINGS };
+const common = { rate: checkedLater, fixings: checkedLater };
 const singleSchema = record({ ...assetFields, ...common });
 const listSchema = record({
   assets: listOf(record(assetFields), 1, LIMITS.assets, "assets"),
@@ -77,22 +78,27 @@ function parseAsset({ name, ...fields }: Record<string, unknown>, key: string, d
   return asset;
 }
 
-function parsed(input: Record<string, unknown>, dates: Dates, hash: string): StatedMarket {
+function* parsed(input: Record<string, unknown>, dates: Dates, hash: string): Work<StatedMarket> {
   const isList = input.assets !== undefined;
-  const {
-    rate,
-    fixings = [],
-    ...rest
-  } = parse(isList ? listSchema : singleSchema, input, "market", "market") as Record<string, unknown>;
+  const { rate, fixings, ...rest } = parse(
+    isList ? listSchema : singleSchema,
+    input,
+    "market",
+    "market",
+  ) as Record<string, unknown>;
   const given = isList ? (rest.assets as Record<string, unknown>[]) : [rest];
-  const assets = given.map((fields, k) => {
+  const assets: Asset[] = [];
+  for (const [k, fields] of given.entries()) {
     const { name } = fields;
     const isOwn = typeof name === "string" && given.filter((other) => other.name === name).length === 1;
-    return withFieldPath(
-      (field) => `${isList && !field.startsWith("rate") ? `market.assets[${k}]` : "market"}.${field}`,
-      () => parseAsset({ ...fields, rate }, isOwn ? name : `#${k}`, dates),
+    assets.push(
+      withFieldPath(
+        (field) => `${isList && !field.startsWith("rate") ? `market.assets[${k}]` : "market"}.${field}`,
+        () => parseAsset({ ...fields, rate }, isOwn ? name : `#${k}`, dates),
+      ),
     );
-  });
+    yield;
+  }
   const withRates = assets.findIndex(({ model }) => model && modelOf(model).randomRates);
   if (withRates >= 0 && assets.length > 1)
     throw new InputError(
@@ -104,14 +110,14 @@ function parsed(input: Record<string, unknown>, dates: Dates, hash: string): Sta
   return {
     data: { hash, discount: assets[0].rate, assets, correlation, elapsed: 0 },
     isList,
-    fixingAt: parseFixings(fixings as Record<string, unknown>[], assets.length, dates),
+    fixings: yield* parseFixings(fixings, assets.length, dates),
   };
 }
 
-const seen = new Recent<string, StatedMarket>(16);
+const seen = new Recent<string, Promise<StatedMarket>>(16);
 let unhashed = 0;
 
-export function parseStatedMarket(input: unknown, dates: Dates): StatedMarket {
+export async function parseStatedMarket(input: unknown, dates: Dates): Promise<StatedMarket> {
   if (!isObject(input))
     throw mustBe(
       "market",
@@ -119,5 +125,5 @@ export function parseStatedMarket(input: unknown, dates: Dates): StatedMarket {
       "an object with spot, rate and volatility, or with rate, assets and correlation",
     );
   const hash = hashOf([input, dates.today]) ?? `no plain data ${unhashed++}`;
-  return seen.get(hash, () => parsed(input, dates, hash));
+  return seen.get(hash, () => paced(parsed(input, dates, hash)));
 }

@@ -88,6 +88,15 @@ const QUADRATIC_EXPONENTIAL: Scheme<HestonParameters & Carried> = {
   },
 };
 
+/** When the spot's mean to this power becomes infinite (Andersen and Piterbarg, 2007). */
+function explosionTime({ kappa, xi, rho }: HestonParameters, power: number): number {
+  const pull = rho * xi * power - kappa;
+  const square = pull ** 2 - xi ** 2 * (power ** 2 - power);
+  const root = Math.sqrt(Math.abs(square));
+  if (square < 0) return (2 * Math.atan2(root, pull)) / root;
+  return pull <= 0 ? Infinity : Math.log((pull + root) / (pull - root)) / root || 2 / pull;
+}
+
 export function hestonPaths(parameters: HestonParameters): PathModel<HestonParameters & Carried> {
   const { v0, kappa, theta, xi } = parameters;
   const variance = theta + (v0 - theta) * decayed(kappa, 1);
@@ -96,6 +105,7 @@ export function hestonPaths(parameters: HestonParameters): PathModel<HestonParam
     numbersOn: ({ carry }) => ({ ...parameters, carry }),
     exact: "nothing",
     variance,
+    hasMoment: (power, time) => time < explosionTime(parameters, power),
     // Within this time the variance moves by about its own size.
     longestStep: Math.max(1 / 64, Math.min(1 / kappa, (2 * variance) / xi ** 2 || Infinity)),
   };

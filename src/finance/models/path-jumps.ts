@@ -58,6 +58,8 @@ export function withJumps<Numbers>(
     exact: diffusion.exact === "nothing" ? "nothing" : "spots",
     variance: diffusion.variance + law.intensity * law.meanSquare,
     jumps: law.intensity,
+    hasMoment: (power, time) =>
+      (law.intensity === 0 || law.moment(power) < Infinity) && diffusion.hasMoment?.(power, time) !== false,
   };
 }
 

@@ -186,6 +186,9 @@ function roughPaths(parameters: RoughBergomi, { isAlone, isCoarse }: PathAsset):
     variance: meanOf(parameters.forwardVariance),
     leastSteps: 32,
     leastOrder: 0.6,
+    // In theory few moments are finite (Gassiat, 2019). Paths feel it only where the variance rises with the spot.
+    hasMoment: (power, time) =>
+      parameters.eta * time ** parameters.hurst * (parameters.rho + power / 2 - 1) < 0.1,
     isApproximate: true,
   };
 }

@@ -1,13 +1,15 @@
 // A product in its market, checked and taken up to today: all that the path engine needs.
 import { Dates } from "../../base/calendar/schedule.js";
-import { InputError, mustBe, namingAllMissing } from "../../base/common/errors.js";
+import { InputError, mustBe, withAllMissing } from "../../base/common/errors.js";
+import { paced, type Work } from "../../base/common/event-loop.js";
 import { LIMITS } from "../../base/common/limits.js";
-import type { Notice } from "../../base/common/notices.js";
+import { isSameNotice, type Notice } from "../../base/common/notices.js";
 import { isObject } from "../../base/common/schemas.js";
 import { maxOf } from "../../base/numerics/arrays.js";
 import { nearTimesMerged, SAME_TIME } from "../../base/numerics/times.js";
 import { escrowOf } from "../contract/dividends.js";
 import { valuesOf } from "../contract/term-structure.js";
+import { unitWarnings } from "../contract/unit-warnings.js";
 import { usesVolatility } from "../input/flat-fields.js";
 import { type Asset, type MarketData, openingSpot, partOf } from "../market/market-data.js";
 import { parseStatedMarket, type StatedMarket } from "../market/stated-market.js";
@@ -15,7 +17,9 @@ import { pathModelOf } from "../models/path-models.js";
 import { type CompiledScript, compileScript } from "../script/compile.js";
 import { NAMED_PRODUCTS } from "./catalogue.js";
 import type { ProductField } from "./named/definition.js";
+import { PRODUCT_NOTICES } from "./notices.js";
 import { type CheckedProduct, parseProduct } from "./parse-product.js";
+import { ProductPast } from "./past.js";
 
 export interface Deal {
   product: CheckedProduct;
@@ -24,6 +28,10 @@ export interface Deal {
   market: MarketData;
   /** The whole market. */
   stated: StatedMarket;
+  /** By asset: those of its fixings. */
+  pastExtremes: Record<"lows" | "highs", number>[];
+  /** By asset, for one whose tail is heavy: the units of it that the product pays when it is very high. */
+  controls?: number[];
   /** Of the last event to come, or 0. */
   horizon: number;
   /** The money that errors are measured against. */
@@ -75,18 +83,27 @@ function missingIn(product: unknown, market: unknown): string[] {
   ];
 }
 
-export function dealOf(product: unknown, market: unknown, date?: unknown): Deal {
-  return namingAllMissing(missingIn(product, market), () => checkedDeal(product, market, date));
+export function dealOf(
+  product: unknown,
+  market: unknown,
+  date?: unknown,
+  signal?: AbortSignal,
+): Promise<Deal> {
+  const made = async (): Promise<Deal> => {
+    const dates = new Dates(date);
+    return paced(dealIn(product, await parseStatedMarket(market, dates), dates), signal);
+  };
+  return made().catch((error: unknown) => {
+    throw withAllMissing(missingIn(product, market), error);
+  });
 }
 
-function checkedDeal(productInput: unknown, marketInput: unknown, date: unknown): Deal {
-  const warnings: Notice[] = [];
-  const dates = new Dates(date);
-  const stated = parseStatedMarket(marketInput, dates);
-  const { assets } = stated.data;
-  const spots = assets.map(({ spot }) => spot);
-  const given = parseProduct(productInput, spots, dates, (notice) => warnings.push(notice));
-
+/** With times that differ only by rounding made one. */
+function withMergedDates(given: CheckedProduct): {
+  product: CheckedProduct;
+  merged: (time: number) => number;
+  last: number;
+} {
   const eventTimes = given.events.flatMap(({ times }) => times);
   const merged = nearTimesMerged([0, ...eventTimes], SAME_TIME);
   if (new Set(eventTimes.map(merged)).size > LIMITS.productDates)
@@ -108,24 +125,42 @@ function checkedDeal(productInput: unknown, marketInput: unknown, date: unknown)
         `has ${twice} twice, within ${SAME_TIME} years: keep one`,
       );
   });
-  const last = Math.max(0, maxOf(eventTimes.map(merged)));
+  return { product, merged, last: Math.max(0, maxOf(eventTimes.map(merged))) };
+}
 
-  const script = compileScript(product, assets.length, (time, asset) => {
-    const fixed = stated.fixingAt(time)?.[asset] ?? (time === 0 ? openingSpot(assets[asset]) : undefined);
-    if (fixed !== undefined) return fixed;
-    const form = stated.isList ? "spots" : "spot";
-    throw new InputError(
-      "market.fixings",
-      time,
-      `has no ${form} for ${dates.describe(time)}: add { time, ${form} } for that date`,
-    );
-  });
+function* dealIn(input: unknown, stated: StatedMarket, dates: Dates): Work<Deal> {
+  const warnings: Notice[] = [];
+  const spots = stated.data.assets.map(({ spot }) => spot);
+  const given = yield* parseProduct(input, spots, dates, (notice) => warnings.push(notice));
+  const { product, merged, last } = withMergedDates(given);
+  yield;
+  const past = new ProductPast(stated, product, dates);
+  const script = yield* compileScript(product, spots.length, past);
+  past.checkCutOff(script.assets);
   const market = partOf(stated.data, script.assets, last, merged);
   script.assets.forEach((place, k) =>
     checkAsset(market.assets[k], last, stated.isList ? `market.assets[${place}]` : "market"),
   );
+  const pastExtremes = script.assets.map((place, k) => {
+    const [lows, highs] = (["lows", "highs"] as const).map((side) =>
+      script.extremes[k][side] ? past.fixedExtreme(0, place, side) : undefined,
+    );
+    return { lows: lows ?? Infinity, highs: highs ?? 0 };
+  });
+  if (past.hasGuessedExtremes) warnings.push(PRODUCT_NOTICES.extremesFromFixings());
+  for (const slip of market.assets.flatMap(unitWarnings))
+    if (!warnings.some((other) => isSameNotice(slip, other))) warnings.push(slip);
   const { strike } = product.terms;
   const size =
     Math.abs(product.notional ?? 0) || Math.max(...spots, typeof strike === "number" ? Math.abs(strike) : 0);
-  return { product, script, market, stated, horizon: script.traces.length > 0 ? last : 0, size, warnings };
+  return {
+    product,
+    script,
+    market,
+    stated,
+    pastExtremes,
+    horizon: script.traces.length > 0 ? last : 0,
+    size,
+    warnings,
+  };
 }

@@ -16,6 +16,20 @@ export const PRODUCT_NOTICES = catalogue({
   levelIsShare: warning(
     ({ field }: { field: string }, say) => `${say(field)} is very large for a share, where 0.7 means 70%.`,
   ),
+  extremesFromFixings: warning(
+    (_: void, say) =>
+      `All past fixings count among the extremes. If the product began later, or its terms hold them already, set ${say("extremesFrom")}.`,
+    "extremesFrom",
+  ),
+  rightToday: warning(({ kind, amount }: { kind: "exercise" | "cancel"; amount: number }) =>
+    kind === "exercise"
+      ? `Exercise today pays ${significant(amount, 6)}, which is more than the price. The price is that of holding on.`
+      : `The issuer can cancel today for ${significant(amount, 6)}, which is less than the price. The price is that of a product that goes on.`,
+  ),
+  neverPays: warning(
+    () => "Nothing is paid on any date to come: no pay, exercise or cancel can be reached with an amount.",
+    "events",
+  ),
   productIsOver: warning(() => "The product has ended by today, so its price is only what it still owes."),
   productTolerance: warning(
     (

@@ -3,6 +3,7 @@ import * as z from "zod/mini";
 import type { Dates } from "../../base/calendar/schedule.js";
 import { Recent } from "../../base/common/collections.js";
 import { InputError, mustBe } from "../../base/common/errors.js";
+import type { Work } from "../../base/common/event-loop.js";
 import { LIMITS } from "../../base/common/limits.js";
 import type { Notice } from "../../base/common/notices.js";
 import {
@@ -18,7 +19,7 @@ import {
 import { BUILT_IN } from "../script/check.js";
 import type { Script, ScriptValues } from "../script/script.js";
 import { NAMED_PRODUCTS } from "./catalogue.js";
-import { FIELDS, type NamedProduct, type ProductField } from "./named/definition.js";
+import { checkedStart, FIELDS, type NamedProduct, type ProductField } from "./named/definition.js";
 import { PRODUCT_NOTICES } from "./notices.js";
 
 export interface CheckedProduct extends Script {
@@ -31,6 +32,7 @@ const scriptSchema = record({
   notional: z.optional(numberIn(FIELDS.notional.min, FIELDS.notional.max)),
   terms: checkedLater,
   state: checkedLater,
+  extremesFrom: checkedLater,
   events: listOf(
     record({
       times: checkedLater,
@@ -43,6 +45,7 @@ const scriptSchema = record({
     "events such as { times, script }",
   ),
 });
+export const SCRIPT_FIELDS = Object.keys(scriptSchema.shape);
 const MOST_NUMBERS = { terms: 10 * LIMITS.productDates, state: LIMITS.stateNumbers };
 
 function parseNumbers(given: unknown, field: "terms" | "state", taken: ScriptValues = {}): ScriptValues {
@@ -68,7 +71,13 @@ function parseNumbers(given: unknown, field: "terms" | "state", taken: ScriptVal
   return Object.fromEntries(entries) as ScriptValues;
 }
 
-function parseField(given: unknown, name: string, field: ProductField, dates: Dates): unknown {
+function parseField(
+  given: unknown,
+  name: string,
+  field: ProductField,
+  dates: Dates,
+  warn: (notice: Notice) => void,
+): unknown {
   if (given === undefined && field.isOptional) return undefined;
   switch (field.form) {
     case "choice":
@@ -81,41 +90,54 @@ function parseField(given: unknown, name: string, field: ProductField, dates: Da
     default: {
       const number = numberIn(field.min, field.max);
       const isList = field.form === "numbers" && Array.isArray(given);
-      return parse<unknown>(
+      const value = parse<number | number[]>(
         isList ? listOf(number, 1, LIMITS.productDates, "numbers") : number,
         given,
         name,
         name,
       );
+      if ([value].flat().some((each) => Math.abs(each) >= (field.suspect ?? Infinity)))
+        warn(PRODUCT_NOTICES.levelIsShare({ field: name }));
+      return value;
     }
   }
 }
 
 const schemas = new Recent<string, z.ZodMiniType>(NAMED_PRODUCTS.length);
 
-export function parseProduct(
+export function* parseProduct(
   input: unknown,
   spots: readonly number[],
   dates: Dates,
   warn: (notice: Notice) => void,
-): CheckedProduct {
+): Work<CheckedProduct> {
   if (!isObject(input)) throw mustBe("product", input, 'an object such as { kind: "asian", … }');
   const kind = parse(oneOf([...NAMED_PRODUCTS.map((named) => named.kind), "script"]), input.kind, "kind");
   if (kind === "script") {
     const { notional, events, ...given } = parse(scriptSchema, input, "product");
     const terms = parseNumbers(given.terms, "terms");
     let runs = 0;
-    const dated = events.map(({ times: when, script }, k) => {
+    const dated: Script["events"][number][] = [];
+    for (const [k, { times: when, script }] of events.entries()) {
       const times = dates.times(when, `events[${k}].times`);
-      if ((runs += times.length) > 10 * LIMITS.productDates)
+      if ((runs += times.length) > LIMITS.eventRuns)
         throw new InputError(
           "events",
           events,
-          `run more than ${10 * LIMITS.productDates} times in all: join those that share their dates`,
+          `run more than ${LIMITS.eventRuns} times in all: join those that share their dates`,
         );
-      return { times, script };
-    });
-    return { notional, terms, state: parseNumbers(given.state, "state", terms), events: dated };
+      dated.push({ times, script });
+      yield;
+    }
+    const extremesFrom = parseField(given.extremesFrom, "extremesFrom", FIELDS.extremesFrom, dates, warn) as
+      number | undefined;
+    return {
+      notional,
+      extremesFrom: checkedStart(extremesFrom),
+      terms,
+      state: parseNumbers(given.state, "state", terms),
+      events: dated,
+    };
   }
   const named = NAMED_PRODUCTS.find((each) => each.kind === kind) as NamedProduct;
   const described = Object.entries<ProductField>(named.fields);
@@ -127,7 +149,7 @@ export function parseProduct(
     "product",
   );
   const fields = Object.fromEntries(
-    described.map(([name, field]) => [name, parseField(input[name], name, field, dates)]),
+    described.map(([name, field]) => [name, parseField(input[name], name, field, dates, warn)]),
   );
   if (named.isSingle && spots.length > 1) warn(PRODUCT_NOTICES.firstAssetOnly({ kind }));
   return { notional: fields.notional as number | undefined, ...named.script(fields as never, spots, warn) };

@@ -29,6 +29,8 @@ export interface ScriptProduct {
   terms?: Values;
   /** A path's variables, with their first values. */
   state?: Values;
+  /** Since when the market's fixings count among `low` and `high`. By default all do. */
+  extremesFrom?: When;
   events: readonly { times: Times; script: string }[];
 }
 
@@ -54,6 +56,8 @@ export interface Lookback extends Option {
   strike?: number;
   /** Without them, the spot is watched continuously. */
   times?: Times;
+  /** Then, since when the market's fixings count. By default all do. */
+  extremesFrom?: When;
 }
 
 export interface Basket extends Option {

@@ -2,7 +2,7 @@
 import type { AnyNode, CallExpression, MemberExpression, VariableDeclaration } from "acorn";
 import { LIMITS } from "../../base/common/limits.js";
 import { nearestName } from "../../base/common/schemas.js";
-import type { ScriptSource } from "./source.js";
+import { chainOf, type ScriptSource } from "./source.js";
 
 export type Meaning =
   "constant" | "variable" | "list" | "variable list" | "action" | "Math" | "not yet declared";
@@ -114,6 +114,12 @@ export function checkScript(source: ScriptSource, names: ReadonlyMap<string, Mea
     for (const argument of node.arguments) visit(argument);
   }
 
+  function checkOperator(node: AnyNode): void {
+    if (!("operator" in node) || node.type === "UpdateExpression") return;
+    const operator = node.type === "AssignmentExpression" ? node.operator.slice(0, -1) : node.operator;
+    if (operator && !OPERATORS.has(operator)) throw unknown(node);
+  }
+
   /** `isStatement` where the value is not used. */
   function visit(node: AnyNode | null | undefined, isStatement = false): void {
     if (!node) return;
@@ -122,10 +128,7 @@ export function checkScript(source: ScriptSource, names: ReadonlyMap<string, Mea
         node,
         `it is nested more than ${LIMITS.scriptNesting} deep: name some parts with const`,
       );
-    if ("operator" in node && node.type !== "UpdateExpression") {
-      const operator = node.type === "AssignmentExpression" ? node.operator.slice(0, -1) : node.operator;
-      if (operator && !OPERATORS.has(operator)) throw unknown(node);
-    }
+    checkOperator(node);
     check(node, isStatement);
     depth--;
   }
@@ -149,11 +152,21 @@ export function checkScript(source: ScriptSource, names: ReadonlyMap<string, Mea
       case "IfStatement":
       case "ConditionalExpression":
         visit(node.test);
-        return [node.consequent, node.alternate].forEach((each) => visit(each, isStatement));
+        visit(node.consequent, isStatement);
+        // A row of `else if` is no nesting to its author.
+        return node.alternate?.type === "IfStatement"
+          ? check(node.alternate, isStatement)
+          : visit(node.alternate, isStatement);
       case "BinaryExpression":
-      case "LogicalExpression":
-        visit(node.left);
-        return visit(node.right, isStatement && node.type === "LogicalExpression");
+      case "LogicalExpression": {
+        const links = chainOf(node);
+        visit(links[0].left);
+        for (const link of links) {
+          checkOperator(link);
+          visit(link.right, isStatement && link === node && node.type === "LogicalExpression");
+        }
+        return;
+      }
       case "UnaryExpression":
         return visit(node.argument);
       case "UpdateExpression":

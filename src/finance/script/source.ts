@@ -1,5 +1,12 @@
 // A script's text as a syntax tree, and refusals that point into it. The text itself is never run or pasted anywhere.
-import { getLineInfo, type Node, parse, type Program } from "acorn";
+import {
+  type BinaryExpression,
+  getLineInfo,
+  type LogicalExpression,
+  type Node,
+  parse,
+  type Program,
+} from "acorn";
 import { Recent } from "../../base/common/collections.js";
 import { InputError } from "../../base/common/errors.js";
 
@@ -58,4 +65,18 @@ export class ScriptSource {
     const text = this.text.slice(start, end).replace(/\s+/g, " ");
     return `"${text.length > 30 ? `${text.slice(0, 30)}…` : text}"`;
   }
+}
+
+type Link = BinaryExpression | LogicalExpression;
+
+/** The operations of `a + b + c`, from the left. The tree nests them, but a long sum must not count as deep. */
+export function chainOf(last: Link): Link[] {
+  const links = [last];
+  for (
+    let { left } = last;
+    left.type === "BinaryExpression" || left.type === "LogicalExpression";
+    { left } = left
+  )
+    links.push(left);
+  return links.reverse();
 }

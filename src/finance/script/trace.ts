@@ -1,6 +1,7 @@
 // Follows a checked script on an event's dates. Loops are unrolled, both sides of a branch are taken and merged, and
 // what remains is a list of effects and the new state. With known spots it is a plain interpreter.
 import type { AnyNode, CallExpression, ForStatement, Identifier, MemberExpression, Node } from "acorn";
+import type { Work } from "../../base/common/event-loop.js";
 import { LIMITS } from "../../base/common/limits.js";
 import {
   type Computed,
@@ -18,7 +19,7 @@ import {
   TRUE,
   UNDEFINED,
 } from "./expressions.js";
-import type { ScriptSource } from "./source.js";
+import { chainOf, type ScriptSource } from "./source.js";
 
 export interface Effect {
   kind: "pay" | "stop" | "exercise" | "cancel";
@@ -64,7 +65,10 @@ interface List {
   cells?: readonly number[];
 }
 
-export function traceScript(source: ScriptSource, setting: TraceSetting): Trace {
+/** Statements are followed between two pauses until so much has been spent. */
+const WORK_A_TURN = 20_000;
+
+export function* traceScript(source: ScriptSource, setting: TraceSetting): Work<Trace> {
   const { times } = setting;
   const terms = new Expressions(setting.spent);
   const make = terms.make.bind(terms);
@@ -79,7 +83,7 @@ export function traceScript(source: ScriptSource, setting: TraceSetting): Trace 
   let cells = [...setting.state];
   let active: Expression = TRUE;
   let hasStopped = false;
-  let passes = 0;
+  let [passes, lastPause] = [0, setting.spent.numbers];
   let current: Node = source.tree;
 
   const cellOf = ({ name }: Identifier): number | readonly number[] | undefined =>
@@ -92,16 +96,24 @@ export function traceScript(source: ScriptSource, setting: TraceSetting): Trace 
     return expression;
   }
 
-  function branch(condition: Expression, yes: () => Expression, no: () => Expression): Expression {
+  /** Stands on each side that can be taken, in turn, and then merges the variables of the two. */
+  function* sidesOf(condition: Expression): Generator<boolean> {
     const [outer, before] = [active, cells];
     const sides = [condition, make("not", condition)].map((side) => make("and", outer, side));
-    if (sides.some(cannotHold)) return cannotHold(sides[0]) ? no() : yes();
-    const [[first, firstCells], [second, secondCells]] = [yes, no].map((take, k) => {
-      [active, cells] = [sides[k], [...before]];
-      return [take(), cells] as const;
-    });
+    if (sides.some(cannotHold)) return yield !cannotHold(sides[0]);
+    [active, cells] = [sides[0], [...before]];
+    yield true;
+    const first = cells;
+    [active, cells] = [sides[1], [...before]];
+    yield false;
+    const second = cells;
     terms.spend(before.length);
-    [active, cells] = [outer, before.map((_, k) => make("select", condition, firstCells[k], secondCells[k]))];
+    [active, cells] = [outer, before.map((_, k) => make("select", condition, first[k], second[k]))];
+  }
+
+  function branch(condition: Expression, yes: () => Expression, no: () => Expression): Expression {
+    const [first, second] = Array.from(sidesOf(condition), (holds) => (holds ? yes() : no()));
+    if (!second) return first;
     if (first === condition && second.type === "boolean") return make("or", condition, second);
     if (second === condition && first.type === "boolean") return make("and", condition, first);
     return make("select", condition, first, second);
@@ -204,8 +216,8 @@ export function traceScript(source: ScriptSource, setting: TraceSetting): Trace 
     return UNDEFINED;
   }
 
-  function unroll(node: ForStatement): void {
-    if (node.init) value(node.init);
+  function* unroll(node: ForStatement): Work<void> {
+    if (node.init) yield* follow(node.init);
     for (let going: Expression = TRUE; !hasStopped;) {
       going = make(
         "and",
@@ -224,21 +236,36 @@ export function traceScript(source: ScriptSource, setting: TraceSetting): Trace 
       if (cannotHold(make("and", possibleOf(active), going))) return;
       if (++passes > LIMITS.scriptPasses)
         throw source.refusal(node, `its loops make more than ${LIMITS.scriptPasses} passes in all`);
-      branch(
-        going,
-        () => (value(node.body), node.update && value(node.update), UNDEFINED),
-        () => UNDEFINED,
-      );
+      for (const goesOn of sidesOf(going))
+        if (goesOn)
+          for (const part of node.update ? [node.body, node.update] : [node.body]) yield* follow(part);
     }
   }
 
-  function scoped(run: () => void): Expression {
-    const { length } = cells;
-    scopes.push(new Map());
-    run();
-    scopes.pop();
-    cells.length = length;
-    return UNDEFINED;
+  function* follow(node: AnyNode): Work<void> {
+    terms.spend(4);
+    if (setting.spent.numbers > lastPause + WORK_A_TURN) {
+      lastPause = setting.spent.numbers;
+      yield;
+    }
+    if (node.type === "IfStatement") {
+      for (const holds of sidesOf(truth(node.test))) {
+        const side = holds ? node.consequent : node.alternate;
+        if (side) yield* follow(side);
+      }
+    } else if (node.type === "Program" || node.type === "BlockStatement" || node.type === "ForStatement") {
+      const { length } = cells;
+      scopes.push(new Map());
+      if (node.type === "ForStatement") yield* unroll(node);
+      else for (const each of node.body) if (!hasStopped) yield* follow(each);
+      scopes.pop();
+      cells.length = length;
+    } else if (node.type === "VariableDeclaration")
+      for (const { id, init } of node.declarations) {
+        const first = init ? value(init) : UNDEFINED;
+        scopes[scopes.length - 1].set((id as Identifier).name, cells.push(first) - 1);
+      }
+    else value(node.type === "ExpressionStatement" ? node.expression : node);
   }
 
   function named(node: Identifier): Expression {
@@ -248,34 +275,24 @@ export function traceScript(source: ScriptSource, setting: TraceSetting): Trace 
     return fixed ?? setting.observe(`${node.name}s` as "spots", 0, node);
   }
 
-  /** Statements give undefined. */
   function value(node: AnyNode): Expression {
     current = node;
     terms.spend(4);
     switch (node.type) {
-      case "Program":
-      case "BlockStatement":
-        return scoped(() => node.body.forEach((each) => hasStopped || value(each)));
-      case "ForStatement":
-        return scoped(() => unroll(node));
-      case "ExpressionStatement":
-        return (value(node.expression), UNDEFINED);
-      case "VariableDeclaration":
-        for (const { id, init } of node.declarations) {
-          const first = init ? value(init) : UNDEFINED;
-          scopes[scopes.length - 1].set((id as Identifier).name, cells.push(first) - 1);
-        }
-        return UNDEFINED;
-      case "IfStatement":
       case "ConditionalExpression":
         return branch(
           truth(node.test),
           () => value(node.consequent),
-          () => (node.alternate ? value(node.alternate) : UNDEFINED),
+          () => value(node.alternate),
         );
       case "BinaryExpression":
-      case "LogicalExpression":
-        return operate(node, node.operator, value(node.left), node.right);
+      case "LogicalExpression": {
+        const links = chainOf(node);
+        return links.reduce(
+          (left, link) => operate(link, link.operator, left, link.right),
+          value(links[0].left),
+        );
+      }
       case "UnaryExpression":
         if (node.operator === "!") return make("not", truth(node.argument));
         return make(node.operator === "-" ? "neg" : "plus", value(node.argument));
@@ -307,7 +324,7 @@ export function traceScript(source: ScriptSource, setting: TraceSetting): Trace 
   }
 
   try {
-    value(source.tree);
+    yield* follow(source.tree);
   } catch (error) {
     if (!(error instanceof TooMuchWork)) throw error;
     const limits = `${LIMITS.scriptOperations} operations on a path, or ${LIMITS.scriptWork} over all dates`;

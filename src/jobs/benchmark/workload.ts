@@ -23,7 +23,7 @@ export async function measureWorkload(
   { paths, dates } = SIZE,
 ): Promise<WorkloadReport> {
   const { dealOf, valueDeal } = await import("../../methods/paths/value-deal.js");
-  const deal = dealOf({ ...PRODUCT, exerciseTimes: { every: 1 / dates, until: 1 } }, MARKET);
+  const deal = await dealOf({ ...PRODUCT, exerciseTimes: { every: 1 / dates, until: 1 } }, MARKET);
   const { price, bounds, greeks, run } = await valueDeal(deal, backends, {
     ...controls,
     paths,

@@ -1,9 +1,10 @@
 // What a fit returns, which is also what market.json holds.
-import { InputError, messageOf, mustBe } from "../../base/common/errors.js";
 import { findMoment } from "../../base/calendar/dates.js";
+import { InputError, messageOf, mustBe } from "../../base/common/errors.js";
 import type { Warned } from "../../base/common/notices.js";
-import { decode } from "../../data/files/formats/decode.js";
 import { isObject } from "../../base/common/schemas.js";
+import { decode } from "../../data/files/formats/decode.js";
+import { checkNoRepeats, withRepeatsMarked } from "../../data/files/formats/json-text.js";
 import { type Market, parseMarket } from "../../finance/market/market.js";
 import type { LeftOut } from "./select.js";
 
@@ -67,7 +68,7 @@ export function readMarket(
   const refusal = (problem: string): InputError => new InputError("market", undefined, problem);
   let stored: unknown;
   try {
-    stored = JSON.parse(decode(data, undefined, []));
+    stored = JSON.parse(withRepeatsMarked(decode(data, undefined, [])));
   } catch (error) {
     throw refusal(`is damaged, or is no market file: ${messageOf(error).slice(0, 120)}. ${REMEDY}`);
   }
@@ -78,6 +79,7 @@ export function readMarket(
       `has version ${stored.version as number}, which is newer than the version ${MARKET_VERSION} that this mesoprice reads: upgrade mesoprice`,
     );
   try {
+    checkNoRepeats(stored);
     const { date = null } = stored;
     if (date !== null && (typeof date !== "string" || !findMoment(date)))
       throw mustBe("date", date, "a date or null");

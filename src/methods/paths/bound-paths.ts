@@ -8,7 +8,7 @@ import { type Instruction, instructionsIn, LANES, type Program } from "../../com
 import { KernelRunner, type ReadyKernel } from "../../compute/kernel/runner.js";
 import { deriveKey } from "../../compute/process/threefry.js";
 import { valuesOf } from "../../finance/contract/term-structure.js";
-import { NOT_FINITE } from "../../finance/script/compile.js";
+import { NOT_FINITE } from "../../finance/script/replay.js";
 import { ScriptSource } from "../../finance/script/source.js";
 import { hasOwnPayTime, Ledger, SLOTS } from "./ledger.js";
 import { modelsOf } from "./models.js";

@@ -11,7 +11,7 @@ import { Bridge, type Randomness } from "./bridge.js";
 import { LedgerWriter, SLOTS } from "./ledger.js";
 import type { PathShape } from "./path-shape.js";
 import { PathPayoff, type PayoffSite } from "./payoff.js";
-import type { PathRow, PlacedStep } from "./scenario.js";
+import { discountOf, lastForward, type PathRow, type PlacedStep } from "./scenario.js";
 import { DIVIDENDS, type Step } from "./timeline.js";
 import { type Shocks, Walker } from "./walker.js";
 
@@ -132,6 +132,22 @@ class PathWriter {
     this.laterEvents();
   }
 
+  /** What the deal's controls gained on this path, in today's money. Its mean is 0. */
+  controlled(): Value {
+    const { tables } = this.site;
+    return this.walkers
+      .map((walker, k) => {
+        const units = tables.constant(
+          ({ deal, market }) => (deal.controls?.[k] ?? 0) * discountOf(market, deal.horizon),
+        );
+        return walker
+          .spot(() => tables.kernel.valueOf(0))
+          .sub(tables.constant((row) => lastForward(row, k)))
+          .mul(units);
+      })
+      .reduce((a, b) => a.add(b));
+  }
+
   /** Writes the walk from today to the last date. */
   walk(): void {
     const { steps } = this;
@@ -178,7 +194,7 @@ export function writePaths(tables: Tables<PathRow>, shape: PathShape): { recorde
     );
     writer.walk();
     const total = writer.payoff.total.get();
-    sum.update((old) => old.add(total));
+    sum.update((old) => old.add(shape.hasControls ? total.sub(writer.controlled()) : total));
     kernel.when(totalsAt.gt(0), () => kernel.store(totalsAt.add(done), total));
   });
   kernel.store(SLOTS.fault, fault.get());

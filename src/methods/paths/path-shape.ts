@@ -21,6 +21,7 @@ export interface AssetShape {
 export interface PathShape {
   events: EventShape[];
   hasClosingEvent: boolean;
+  hasControls: boolean;
   /** Numbers in the script's state. */
   state: number;
   assets: AssetShape[];
@@ -37,6 +38,7 @@ export function shapeOf({ deal, assets, choosing, timeline }: ScenarioData, targ
   return {
     events: script.traces.map(({ shape }) => shape),
     hasClosingEvent: hasClosingEvent(deal),
+    hasControls: deal.controls !== undefined,
     state: script.state.length,
     assets: assets.map(({ scheme }, k) => {
       // The whole market's, so that a trade which ends before the first dividend needs no kernel of its own.

@@ -35,6 +35,7 @@ function scriptOf(given: Record<string, unknown>, { product }: Deal, dates: Date
     ...(notional !== undefined && { notional }),
     terms,
     state,
+    ...(product.extremesFrom !== undefined && { extremesFrom: product.extremesFrom }),
     events: events.map(({ times, script }) => ({ times: asWritten(times), script })),
   };
 }
@@ -51,7 +52,7 @@ async function samplePaths(
   if (horizon < 2 * DATES * apart * assets.length) return { times: [], paths: [] };
   const times = Array.from({ length: DATES }, (_, k) => (horizon * (k + 1)) / DATES);
   const script = "for (let k = 0; k < spots.length; k++) pay(spots[k], time + k * apart);";
-  const deal = dealOf(
+  const deal = await dealOf(
     { kind: "script", terms: { apart }, events: [{ times, script }] },
     market,
     date ?? undefined,
@@ -79,7 +80,7 @@ export async function preview(
   options: PreviewOptions,
 ): Promise<ProductPreview> {
   const date = options.date ?? undefined;
-  const deal = dealOf(product, market, date);
+  const deal = await dealOf(product, market, date, options.signal);
   const script = scriptOf(product as Record<string, unknown>, deal, new Dates(date));
   return { script, ...(await samplePaths(deal, market, cpu, options)) };
 }

@@ -82,7 +82,7 @@ export async function priceOnPaths(deal: Deal, setting: RunSetting, target: Path
         price,
         standardError,
         errorEstimate,
-        ...pricing.details(),
+        ...pricing.details(price),
         pricing,
         warnings: shortfallsOf(measured, target),
       };

@@ -1,7 +1,7 @@
 // A price's paths, and what they show so far: the price with the parts of its error, the cash flows and the distribution.
 
 import { InputError } from "../../base/common/errors.js";
-import { maxOf } from "../../base/numerics/arrays.js";
+import { maxOf, sumOf } from "../../base/numerics/arrays.js";
 import { Outcomes } from "../../base/numerics/outcomes.js";
 import { LANES } from "../../compute/kernel/program.js";
 import type { Deal } from "../../finance/products/deal.js";
@@ -133,12 +133,19 @@ export class Pricing {
     };
   }
 
-  details(): Pick<ProductResult, "cashFlows" | "distribution"> {
+  details(price: number): Pick<ProductResult, "cashFlows" | "distribution"> {
     const { ledger, outcomes } = this.seen;
     const { deal, market } = this.sample.bound.data;
     const { mean, standardDeviation, quantiles, histogram } = outcomes.statistics(1);
+    const cashFlows = ledger.cashFlows((time) => discountOf(market, time));
+    const last = cashFlows.at(-1);
+    if (deal.controls && last) {
+      // The paths alone miss the tail.
+      last.presentValue += price - sumOf(cashFlows, ({ presentValue }) => presentValue);
+      last.expected = last.presentValue / discountOf(market, last.time);
+    }
     return {
-      cashFlows: ledger.cashFlows((time) => discountOf(market, time)),
+      cashFlows,
       distribution: {
         paths: outcomes.paths,
         mean,

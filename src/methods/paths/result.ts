@@ -67,6 +67,8 @@ export interface ProductRun {
 /** A product's price with its error, its cash flows and, if asked for, its Greeks. */
 export interface ProductResult<PerAsset = number | number[]> extends Warned {
   price: number;
+  /** What is paid today. It is no part of `price`. Always present in a result. */
+  dueToday?: number;
   standardError: number;
   /** Covers sampling, time steps, rounding and the gap between `bounds`, in at least 95 of 100 runs. */
   errorEstimate: number;

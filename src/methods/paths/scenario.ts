@@ -32,7 +32,8 @@ export interface AssetData {
   /** What the scheme reads. */
   numbers: unknown;
   forward: Forward;
-  spot: number;
+  /** Where its extremes stand today. */
+  extremes: Record<"lows" | "highs", number>;
   /** Of the level that diffuses: the spot less any escrowed dividends. */
   first: number;
   dropOn(time: number): Payment | undefined;
@@ -120,12 +121,12 @@ export async function dataOf(scenario: Scenario, signal?: AbortSignal): Promise<
   const [steps, models] = [placed(scenario), modelsOf(scenario, isCoarse)];
   const assets: AssetData[] = [];
   for (const [k, asset] of market.assets.entries()) {
-    const forward = forwardOf(asset);
+    const [forward, spot, { lows, highs }] = [forwardOf(asset), openingSpot(asset), deal.pastExtremes[k]];
     assets.push({
       scheme: models[k].scheme,
       numbers: await models[k].numbersOn(forward, steps, signal),
       forward,
-      spot: openingSpot(asset),
+      extremes: { lows: Math.min(spot, lows), highs: Math.max(spot, highs) },
       first: diffusingSpot(asset),
       dropOn: (time) => entryAt(forward.drops, time, (drop) => drop.time),
     });
@@ -137,4 +138,11 @@ export async function dataOf(scenario: Scenario, signal?: AbortSignal): Promise<
     steps,
     mixing: mixings.get(contentKey(own) + contentKey(base), () => mixingOf(own, base)),
   };
+}
+
+/** An asset's mean at the end of the paths. It counts no dividends in cash, unless they are escrowed. */
+export function lastForward({ assets, steps }: ScenarioData, asset: number): number {
+  const { first, forward } = assets[asset];
+  const grown = first * Math.exp(forward.carry({ from: 0, to: steps[steps.length - 1].to }));
+  return forward.drops.reduce((level, { fraction }) => level * (1 - fraction), grown);
 }

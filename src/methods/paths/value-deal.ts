@@ -7,14 +7,17 @@ import { sumOf } from "../../base/numerics/arrays.js";
 import type { Backend } from "../../compute/backends/backend.js";
 import { KernelRunner } from "../../compute/kernel/runner.js";
 import { SOBOL_DIMENSIONS } from "../../compute/kernel/sobol.js";
+import { PRICE_NOTICES } from "../../finance/contract/price-notices.js";
 import { valuesOf } from "../../finance/contract/term-structure.js";
 import type { Deal } from "../../finance/products/deal.js";
 import { PRODUCT_NOTICES } from "../../finance/products/notices.js";
 import { NeedsCpu, NeedsF64, type RunSetting } from "./bound-paths.js";
 import { priceWithRights, withRuleError } from "./exercise/bounds.js";
 import { costOfGreeks, gathered, greeksOnPaths } from "./greeks.js";
+import { withTailsControlled } from "./heavy-tails.js";
 import { hasOwnPayTime, hasRandomRates } from "./ledger.js";
 import { type PathTarget, priceOnPaths } from "./price.js";
+import { canPay } from "./pricing.js";
 import type { ProductOptions, ProductProgress, ProductResult } from "./result.js";
 import { Occasions } from "./rights.js";
 import { settled } from "./settled.js";
@@ -31,7 +34,7 @@ export interface DealOptions extends ProductOptions {
   isBrief?: boolean;
 }
 
-const inWords = (notices: Notice[]): Warned => warned(notices, wordingOf(PRODUCT_NOTICES));
+const inWords = (notices: Notice[]): Warned => warned(notices, wordingOf(PRODUCT_NOTICES, PRICE_NOTICES));
 
 function checkSupport(deal: Deal): void {
   const { market, script } = deal;
@@ -53,12 +56,13 @@ function checkSupport(deal: Deal): void {
 type Valued = Omit<ProductResult, keyof Warned> & { notices: Notice[] };
 
 async function simulated(
-  deal: Deal,
+  given: Deal,
   setting: RunSetting,
   options: DealOptions,
   counter: WorkCounter<ProductProgress>,
 ): Promise<Valued> {
   const started = performance.now();
+  const deal = await withTailsControlled(given, setting);
   const { runner, host, exact, seed } = setting;
   const { paths, greeks, tolerance = DEFAULT_TOLERANCE * deal.size } = options;
   const target: PathTarget = {
@@ -145,14 +149,32 @@ async function onBackends(
   }
 }
 
+/** What a script says of today, and of a product that cannot pay. */
+function noticesOnScript(deal: Deal, price: number): Notice[] {
+  const { traces, rightToday } = deal.script;
+  if (traces.length === 0) return [PRODUCT_NOTICES.productIsOver()];
+  const isBetterToday =
+    rightToday && (rightToday.kind === "exercise" ? 1 : -1) * (rightToday.amount - price) > 0;
+  return [
+    ...(isBetterToday ? [PRODUCT_NOTICES.rightToday(rightToday)] : []),
+    ...(canPay(deal) ? [] : [PRODUCT_NOTICES.neverPays()]),
+  ];
+}
+
 export async function valueDeal(
   deal: Deal,
   backends: Record<"main" | "cpu", Backend>,
   options: DealOptions,
 ): Promise<ProductResult> {
-  if (deal.script.traces.length === 0)
-    return { ...settled(deal, options), ...inWords([...deal.warnings, PRODUCT_NOTICES.productIsOver()]) };
-  checkSupport(deal);
-  const { notices, ...result } = await onBackends(deal, backends, options);
-  return { ...result, ...inWords([...deal.warnings, ...notices]) };
+  const isOver = deal.script.traces.length === 0;
+  if (!isOver) checkSupport(deal);
+  const { notices, price, ...result } = isOver
+    ? { ...settled(deal, options), notices: [] }
+    : await onBackends(deal, backends, options);
+  return {
+    price,
+    dueToday: deal.script.dueToday,
+    ...result,
+    ...inWords([...deal.warnings, ...noticesOnScript(deal, price), ...notices]),
+  };
 }

@@ -34,7 +34,8 @@ export class Walker {
     this.step = shape.scheme.write({ tables: tables.part(({ numbers }) => numbers), maths, word });
     this.place = kernel.variable(0);
     for (const side of ["lows", "highs"] as const)
-      if (shape.extremes[side]) this.extremes[side] = kernel.variable(tables.constant(({ spot }) => spot));
+      if (shape.extremes[side])
+        this.extremes[side] = kernel.variable(tables.constant(({ extremes }) => extremes[side]));
   }
 
   /** All that a path needs to go on from here. */

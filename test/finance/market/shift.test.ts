@@ -17,12 +17,12 @@ const TABLE = {
 const HESTON = { kind: "heston", v0: 0.04, kappa: 2, theta: 0.05, xi: 0.4, rho: -0.5 };
 const PUT = { type: "put", strike: 105, expiry: 1 };
 
-test("a key moves one risk factor, and the market stays as it was", () => {
+test("a key moves one risk factor, and the market stays as it was", async () => {
   const assets = [
     { name: "A/B", spot: 100, volatility: TABLE, dividends: [{ time: 0.3, amount: 1 }] },
     { spot: 50, model: HESTON },
   ];
-  const { data } = parseStatedMarket({ rate: 0.03, correlation: 0.5, assets }, new Dates());
+  const { data } = await parseStatedMarket({ rate: 0.03, correlation: 0.5, assets }, new Dates());
   const before = structuredClone(data);
   const moves = {
     spot: 0.1,
@@ -53,13 +53,15 @@ test("a key moves one risk factor, and the market stays as it was", () => {
   expect(new Set([data.hash, moved.hash, shift(data, moves).hash]).size).toBe(2);
 });
 
-test("an equal market is not checked again, and a changed one is", () => {
+test("an equal market is not checked again, and a changed one is", async () => {
   const given = { spot: 100, rate: 0.03, volatility: structuredClone(TABLE) };
-  const first = parseStatedMarket(given, new Dates());
-  expect(parseStatedMarket(structuredClone(given), new Dates())).toBe(first);
+  const first = await parseStatedMarket(given, new Dates());
+  expect(await parseStatedMarket(structuredClone(given), new Dates())).toBe(first);
   given.volatility.values[1][1] = 0.5;
   expect(
-    [first, parseStatedMarket(given, new Dates())].map(({ data }) => data.assets[0].volatility.values[1][1]),
+    [first, await parseStatedMarket(given, new Dates())].map(
+      ({ data }) => data.assets[0].volatility.values[1][1],
+    ),
   ).toEqual([0.22, 0.5]);
 });
 

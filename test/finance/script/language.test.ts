@@ -140,16 +140,23 @@ const productOf = (script) => ({
   state: { a: 0, b: 1, kept: [2, 0] },
   events: [{ times: TIMES, script }],
 });
-const marketAt = (volatility) => ({
+const marketAt = (volatility, level) => ({
   rate: 0,
   correlation: 0.3,
   assets: [
-    { spot: 1.03, volatility, dividendYield: 0.2 },
-    { spot: 0.71, volatility, dividendYield: -0.3 },
+    { spot: 1.03 * level, volatility, dividendYield: 0.2 },
+    { spot: 0.71 * level, volatility, dividendYield: -0.3 },
   ],
 });
-const outcomeOf = (engine, script, volatility) =>
-  priceProduct(engine, productOf(script), marketAt(volatility), { paths: 64 }).catch((error) => {
+const longProductOf = (script) => ({
+  ...productOf(script),
+  terms: { strike: 110, list: Array.from({ length: 40 }, (_, k) => [0.5, 0, 3][k % 3]) },
+  events: [{ times: Array.from({ length: 40 }, (_, k) => (k + 1) / 40), script }],
+});
+const outcomeOf = (engine, script, volatility, isLong = false) =>
+  priceProduct(engine, (isLong ? longProductOf : productOf)(script), marketAt(volatility, isLong ? 100 : 1), {
+    paths: 64,
+  }).catch((error) => {
     if (!/not a finite number|beyond 1e38/.test(error.message)) throw error;
     return { price: NaN };
   });
@@ -193,3 +200,14 @@ test.each([
     { seed: 24, numRuns, endOnFailure: true },
   ),
 );
+
+test("over many dates and at ordinary spots, what f32 loses is within the bound", () =>
+  fc.assert(
+    fc.asyncProperty(program, async (script) => {
+      // With no volatility, the bound has nothing but rounding in it.
+      const [own, right] = await Promise.all([simd, exact].map((each) => outcomeOf(each, script, 0, true)));
+      if (Number.isNaN(right.price)) expect(own.price).toBeNaN();
+      else expectWithin(own.price, right.price, own.errorEstimate);
+    }),
+    { seed: 25, numRuns: 100, endOnFailure: true },
+  ));

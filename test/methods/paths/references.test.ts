@@ -16,7 +16,7 @@ describe.each([
   test.each(ROWS)("reference $place, $kind", async ({ product, market, price, size, slack }) => {
     const result = await priceProduct(engine, product, market);
     expectWithin(result.price, price, 5e-4 * size + slack);
-    expectWithin(result.price, price, 2 * result.errorEstimate + slack);
+    expectWithin(result.price, price, result.errorEstimate + slack);
     expect([result.run.method, result.run.backend, result.warnings]).toEqual(["paths", engine.backend, []]);
   });
 });
@@ -39,7 +39,7 @@ test.each(ROWS.filter(({ greeks }) => greeks))(
       expect(Array.isArray(result.greeks[name])).toBe("assets" in market);
       greeks[name].forEach((right, k) => {
         const [value, bound] = [result.greeks, result.greekErrors].map((each) => [each[name]].flat()[k]);
-        expectWithin(value, right, Math.min(share * Math.abs(right), 2 * bound), name);
+        expectWithin(value, right, Math.min(share * Math.abs(right), bound + 0.003 * Math.abs(right)), name);
       });
     }
   },

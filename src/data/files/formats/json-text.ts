@@ -78,3 +78,30 @@ export function parseJson(text: string): unknown {
     throw new InputError("file", undefined, `is not valid JSON: ${messageOf(error)}`);
   }
 }
+
+const REPEATED = "\u0000";
+const TOKENS = /("[^"\\\n]*(?:\\.[^"\\\n]*)*")(\s*:)?|(?:\/\/|#).*|\/\*[^]*?\*\/|[{}]/g;
+
+/** A parser keeps only the last of two equal keys. This renames the later ones, so that `checkNoRepeats` can find them. */
+export function withRepeatsMarked(text: string): string {
+  const open: Set<string>[] = [];
+  return text.replace(TOKENS, (token, key: string, colon?: string) => {
+    if (token === "{") open.push(new Set());
+    if (token === "}") open.pop();
+    const keys = open.at(-1);
+    if (!colon || !keys) return token;
+    return keys.size < keys.add(key).size ? token : `"\\u0000${token.slice(1)}`;
+  });
+}
+
+export function checkNoRepeats(value: unknown, path = ""): void {
+  if (typeof value !== "object" || value === null) return;
+  for (const [key, part] of Object.entries(value)) {
+    if (typeof part !== "object" && key[0] !== REPEATED) continue;
+    const own = Array.isArray(value)
+      ? `${path}[${key}]`
+      : `${path}${path && "."}${key.replace(REPEATED, "")}`;
+    if (key[0] === REPEATED) throw new InputError(own, part, "is given twice: keep one");
+    checkNoRepeats(part, own);
+  }
+}

@@ -28,19 +28,20 @@ export const autocallable: NamedProduct<Autocallable> = {
       form: "numbers",
       min: 0,
       max: 1e9,
+      suspect: 10,
       about: "the share of initial from which it ends: one, or one for each date; by default 1",
       isOptional: true,
       example: 1,
     },
-    coupon: share("for each date, as a share of the notional", 0.025),
-    couponBarrier: share("the share of initial below which no coupon is paid", 0.7),
+    coupon: share("for each date, as a share of the notional", 1, 0.025),
+    couponBarrier: share("the share of initial below which no coupon is paid", 10, 0.7),
     memory: {
       form: "flag",
       about: "missed coupons are paid with the next one",
       isOptional: true,
       example: true,
     },
-    barrier: share("the share of initial below which the notional is no longer protected", 0.6),
+    barrier: share("the share of initial below which the notional is no longer protected", 10, 0.6),
     barrierTimes: {
       form: "times",
       about: "when the barrier is watched; by default on the last date",
@@ -72,13 +73,6 @@ export const autocallable: NamedProduct<Autocallable> = {
       throw mustBe("barrier", undefined, "the level to watch on barrierTimes");
     if (fields.initial === undefined && Math.min(times[0], barrierTimes[0]) < 0)
       warn(PRODUCT_NOTICES.initialIsToday());
-    for (const [field, level] of Object.entries({
-      barrier,
-      couponBarrier,
-      trigger: triggers[0],
-      coupon: 10 * coupon,
-    }))
-      if (level >= 10) warn(PRODUCT_NOTICES.levelIsShare({ field }));
     const ending = callable
       ? "if (time < expiry) cancel(notional, worst);"
       : "if (worst >= trigger[index]) {\n  pay(notional);\n  stop();\n}";

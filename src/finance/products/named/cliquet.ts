@@ -13,10 +13,10 @@ export const cliquet: NamedProduct<Cliquet> = {
       about: "the first starts it, and each other ends a return",
       example: { from: 0, every: "3m", until: "2y" },
     },
-    localFloor: share("the least that one return counts for", -0.04, -100),
-    localCap: share("the most that one return counts for", 0.05, -100),
-    globalFloor: share("the least that their sum counts for", 0, -100),
-    globalCap: share("the most that their sum counts for", undefined, -100),
+    localFloor: share("the least that one return counts for", 2, -0.04, -100),
+    localCap: share("the most that one return counts for", 2, 0.05, -100),
+    globalFloor: share("the least that their sum counts for", 5, 0, -100),
+    globalCap: share("the most that their sum counts for", 5, undefined, -100),
   },
   script({ notional, times, localFloor, localCap, globalFloor, globalCap }) {
     if (times.length < 2) throw mustBe("times", times, "at least two dates, of which the first starts it");

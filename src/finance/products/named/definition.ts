@@ -1,15 +1,16 @@
 // How a named product states its fields, from which its checks, flags and form follow.
+import { DAYS_A_YEAR } from "../../../base/calendar/day-count.js";
 import { mustBe } from "../../../base/common/errors.js";
 import { LIMITS } from "../../../base/common/limits.js";
 import type { Notice } from "../../../base/common/notices.js";
 import { SAME_TIME } from "../../../base/numerics/times.js";
-import { type Script } from "../../script/script.js";
+import type { Script } from "../../script/script.js";
 import type { Product, Times, When } from "../product.js";
 
 export type ProductField = { about: string; isOptional?: boolean; example?: unknown } & (
   | { form: "choice"; choices: readonly string[] }
-  /** `numbers` is a list, or one number where `about` says so. */
-  | { form: "number" | "numbers"; min: number; max: number }
+  /** `numbers` is a list, or one number where `about` says so. A share from `suspect` on was probably meant in percent. */
+  | { form: "number" | "numbers"; min: number; max: number; suspect?: number }
   | { form: "time" | "times" | "flag" }
 );
 
@@ -44,6 +45,11 @@ export const FIELDS = {
     about: "the amount that returns apply to",
     example: 1000,
   },
+  extremesFrom: {
+    form: "time",
+    about: "since when the market's fixings count among the extremes; by default all do",
+    isOptional: true,
+  },
   exerciseTimes: {
     form: "times",
     about: "when the holder may end it early, for what it would pay then",
@@ -56,10 +62,11 @@ export const optional = (field: ProductField, about: string): ProductField => ({
   about,
   isOptional: true,
 });
-export const share = (about: string, example?: number, min = 0): ProductField => ({
+export const share = (about: string, suspect: number, example?: number, min = 0): ProductField => ({
   form: "number",
   min,
   max: 100,
+  suspect,
   about,
   isOptional: true,
   example,
@@ -68,6 +75,11 @@ export const share = (about: string, example?: number, min = 0): ProductField =>
 export function checkNotAfter(field: string, times: readonly number[] | undefined, last: number): void {
   const late = times?.find((time) => time > last + SAME_TIME);
   if (late !== undefined) throw mustBe(field, late, `no later than the product's end, ${last}`);
+}
+
+export function checkedStart(extremesFrom?: number): number | undefined {
+  if (extremesFrom === undefined || extremesFrom <= 1 / DAYS_A_YEAR) return extremesFrom;
+  throw mustBe("extremesFrom", extremesFrom, "today or earlier");
 }
 
 /** The events of an option: `prepare` sets `gain`, whose positive part is paid at expiry, or on exercise before it. */

@@ -1,6 +1,8 @@
+import { InputError, mustBe } from "../../../base/common/errors.js";
 import { SAME_TIME } from "../../../base/numerics/times.js";
 import type { Lookback } from "../product.js";
 import {
+  checkedStart,
   checkNotAfter,
   FIELDS,
   gainOf,
@@ -9,7 +11,6 @@ import {
   optionEvents,
   termsOf,
 } from "./definition.js";
-import { mustBe } from "../../../base/common/errors.js";
 
 export const lookback: NamedProduct<Lookback> = {
   kind: "lookback",
@@ -21,12 +22,19 @@ export const lookback: NamedProduct<Lookback> = {
     strike: { ...optional(FIELDS.strike, "without it, the extreme is the strike"), example: undefined },
     times: {
       form: "times",
-      about: "when the spot is watched; by default always, from today",
+      about: "when the spot is watched; by default always",
       isOptional: true,
     },
+    extremesFrom: FIELDS.extremesFrom,
     exerciseTimes: FIELDS.exerciseTimes,
   },
-  script({ type, expiry, strike, times, exerciseTimes }) {
+  script({ type, expiry, strike, times, extremesFrom, exerciseTimes }) {
+    if (times && extremesFrom !== undefined)
+      throw new InputError(
+        "extremesFrom",
+        extremesFrom,
+        "does not apply when times are listed: leave it out",
+      );
     checkNotAfter("times", times, expiry);
     if (times && exerciseTimes && exerciseTimes[0] < times[0] - SAME_TIME)
       throw mustBe(
@@ -41,6 +49,7 @@ export const lookback: NamedProduct<Lookback> = {
       ? [{ times, script: `extreme = Math.${isHigh ? "max" : "min"}(extreme, spot);` }]
       : [];
     return {
+      extremesFrom: checkedStart(extremesFrom),
       terms: termsOf({ strike }),
       state: termsOf({ extreme: times && (isHigh ? 0 : 1e20) }),
       events: [...watching, ...optionEvents(gain, { expiry, exerciseTimes })],

@@ -13,8 +13,8 @@ const swapOf = (measure: "variance" | "volatility"): NamedProduct<VarianceSwap> 
       about: "the first starts it, and each other ends a return",
       example: { from: 0, every: "1w", until: "1y" },
     },
-    strike: { ...share("a volatility, as a fraction", 0.25), isOptional: false },
-    cap: share("the most that the realized volatility counts for, as a fraction"),
+    strike: { ...share("a volatility, as a fraction", 3, 0.25), isOptional: false },
+    cap: share("the most that the realized volatility counts for, as a fraction", 5),
   },
   script({ notional, times, strike, cap }) {
     if (times.length < 2) throw mustBe("times", times, "at least two dates, of which the first starts it");

@@ -1,0 +1,82 @@
+// What a live product knows of the time up to today. A fixing that bears on it is used, or else refused.
+
+import { isoDate } from "../../base/calendar/dates.js";
+import { Dates } from "../../base/calendar/schedule.js";
+import { InputError } from "../../base/common/errors.js";
+import { maxOf } from "../../base/numerics/arrays.js";
+import { openingSpot } from "../market/market-data.js";
+import type { StatedMarket } from "../market/stated-market.js";
+import type { Past } from "../script/replay.js";
+import type { Script } from "../script/script.js";
+
+/** A fixing so many days from a date of a schedule may be that date's, moved off a holiday. */
+const NEAR_DAYS = 4;
+
+export class ProductPast implements Past {
+  /** Set once a fixing has moved an extreme though the product does not say since when they count. */
+  hasGuessedExtremes = false;
+
+  constructor(
+    private readonly market: StatedMarket,
+    private readonly product: Script,
+    private readonly dates: Dates,
+  ) {}
+
+  isToday(time: number): boolean {
+    return this.dates.dayOf(time) === this.dates.dayOf(0);
+  }
+
+  spotOn(time: number, asset: number): number {
+    const { data, fixings, isList } = this.market;
+    const fixed = fixings.at(time, asset) ?? (time === 0 ? openingSpot(data.assets[asset]) : undefined);
+    if (fixed !== undefined) return fixed;
+    const form = isList ? "spots" : "spot";
+    throw new InputError(
+      "market.fixings",
+      time,
+      `has no ${form} for ${this.dates.describe(time)}: add { time, ${form} } for that date`,
+    );
+  }
+
+  /** Of the fixings alone. */
+  fixedExtreme(time: number, asset: number, side: "lows" | "highs"): number | undefined {
+    const { extremesFrom } = this.product;
+    const spots = this.market.fixings.between(extremesFrom ?? -Infinity, time, asset).map(({ spot }) => spot);
+    if (spots.length === 0) return undefined;
+    const sign = side === "highs" ? 1 : -1;
+    const extreme = sign * maxOf(spots.map((spot) => sign * spot));
+    this.hasGuessedExtremes ||=
+      extremesFrom === undefined && (time < 0 || sign * (extreme - this.spotOn(0, asset)) > 0);
+    return extreme;
+  }
+
+  extremeOn(time: number, asset: number, side: "lows" | "highs"): number | undefined {
+    const fixed = this.fixedExtreme(time, asset, side);
+    if (time < 0) return fixed;
+    const spot = this.spotOn(0, asset);
+    return (side === "highs" ? Math.max : Math.min)(spot, fixed ?? spot);
+  }
+
+  /** A schedule with no `from` starts after today, which would pass over the fixings of its earlier dates. */
+  checkCutOff(assets: readonly number[]): void {
+    const { dates, product, market } = this;
+    if (dates.cutOff.length === 0) return;
+    const read = new Set(
+      product.events.flatMap(({ times }) =>
+        times.filter((time) => time <= 0).map((time) => dates.dayOf(time)),
+      ),
+    );
+    const unread = assets
+      .flatMap((asset) => market.fixings.between(-Infinity, 0, asset))
+      .map(({ time }) => dates.dayOf(time));
+    const days = new Set(unread.filter((day) => day < dates.dayOf(0) && !read.has(day)));
+    for (const { field, times } of dates.cutOff)
+      for (const day of days)
+        if (times.some((time) => Math.abs(dates.dayOf(time) - day) <= NEAR_DAYS))
+          throw new InputError(
+            `${field}.from`,
+            undefined,
+            `is missing, so the schedule would start after today and pass over the fixing of ${isoDate(day)}: give its first date, past or future`,
+          );
+  }
+}
