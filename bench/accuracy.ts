@@ -66,7 +66,8 @@ const sections: Record<string, () => Promise<string>> = {
       REFERENCE_HEADER,
       await referenceRows(cpu, ({ kind }) => /rough|local-stochastic/.test(kind)),
     ),
-  products: async () => markdownTable(PRODUCT_COVERAGE_HEADER, await productCoverage(cpu, seed, cases)),
+  products: async () =>
+    markdownTable(PRODUCT_COVERAGE_HEADER, await productCoverage(cpu, seed, cases, new RegExp(flags.kinds))),
   cliffs: async () => {
     const sweep = { chain: flags.chains.split(",")[0], kinds: new RegExp(flags.kinds), seed, cases };
     return markdownTable(

@@ -1,12 +1,12 @@
 // `npm run bench`: mesoprice beside its peers. Every ratio is measured within this one run.
 import { cpus } from "node:os";
 import { parseArgs } from "node:util";
-import { GpuBackend } from "../src/compute/backends/gpu/gpu-backend.js";
+import { nodePlatform } from "../src/apps/node/platform.js";
 import { markdownTable } from "../src/base/common/format.js";
+import { GpuBackend } from "../src/compute/backends/gpu/gpu-backend.js";
 import { engineOn } from "../src/engine/engine.js";
 import { openBackends } from "../src/engine/platform.js";
-import { nodePlatform } from "../src/apps/node/platform.js";
-import { useSwiftShader } from "../tools/chromium.ts";
+import { useSwiftShader } from "../tools/chromium.js";
 import {
   americanChain,
   americanPrices,
@@ -20,6 +20,7 @@ import { hedgedPaths } from "./hedging.js";
 import { hostCosts, jumpCost, slowReadBacks } from "./host.js";
 import { againstC, againstStorage, paperProcesses, twoFactors, webAssembly, wholePrice } from "./kernels.js";
 import { againstOptionPricing, againstOwnMonteCarlo } from "./monte-carlo.js";
+import { compileOnce, fittedNotes } from "./notes.js";
 import { positionRisk } from "./positions.js";
 import { pathProducts } from "./products.js";
 import { againstBook, againstHeston, againstLeastSquares, HESTON_PUT } from "./quantlib.js";
@@ -53,6 +54,8 @@ async function runAll(): Promise<void> {
     fit: async () => [...(await hestonFit()), ...(await localFit(flags.chain))],
     hedge: () => hedgedPaths(engine),
     products: () => pathProducts(engine),
+    kernels: () => compileOnce(flags.chain),
+    notes: () => fittedNotes(engine, flags.chain),
     exercise: () => earlyExercise(engine),
     volatility: () => volatilityModels(engine),
     risk: positionRisk,

@@ -1,6 +1,12 @@
 // How often a product's error estimate holds, on fresh random products.
-import { seededUniform } from "../src/jobs/benchmark/random-columns.js";
 import { percent, significant } from "../src/base/common/format.js";
+import { clamp, sumOf } from "../src/base/numerics/arrays.js";
+import { integral } from "../src/base/numerics/integrals.js";
+import { normalCdf, normalDensity } from "../src/base/numerics/normal.js";
+import { median } from "../src/base/numerics/statistics.js";
+import type { VolatilityTable } from "../src/finance/contract/contract.js";
+import { restated } from "../src/finance/products/restate.js";
+import { seededUniform } from "../src/jobs/benchmark/random-columns.js";
 import {
   closedFormPrice,
   type Contract,
@@ -9,10 +15,7 @@ import {
   type Product,
   type ProductMarket,
 } from "../src/node.js";
-import { sumOf } from "../src/base/numerics/arrays.js";
-import { integral } from "../src/base/numerics/integrals.js";
-import { normalCdf, normalDensity } from "../src/base/numerics/normal.js";
-import { median } from "../src/base/numerics/statistics.js";
+import { plainPrice } from "./plain-paths.js";
 import { drawn } from "./random-contracts.js";
 import { fourierPrice } from "./references.js";
 
@@ -23,7 +26,70 @@ interface Case {
   market: ProductMarket;
   size: number;
   /** Absent where only a longer run can judge. */
-  exact?: number;
+  exact?: number | ((engine: Engine) => Promise<[value: number, error: number]>);
+}
+
+/** Steep, and steeper at short times, as fitted tables are. */
+function skewed(uniform: Uniform): VolatilityTable {
+  const [level, skew, times] = [uniform(0.14, 0.35), uniform(0.4, 1.2), [0.1, 0.3, 0.6, 1, 3]];
+  const spots = Array.from({ length: 40 }, (_, i) => 20 * 1.07 ** i);
+  const values = times.map((time) => {
+    const own = level * uniform(0.85, 1.15);
+    return spots.map((spot) => own * clamp((spot / 100) ** (-skew / time ** 0.3), 0.6, 4));
+  });
+  return { spots, times, values };
+}
+
+function inTable(uniform: Uniform): Case {
+  const drawnContract = drawn(
+    "digital|",
+    "barrier||",
+    "watched",
+    "dividends|proportional|",
+    "termStructure|",
+  )(uniform);
+  const contract = { ...drawnContract, volatility: skewed(uniform) };
+  const sheet = restated(contract);
+  if (!sheet) return inTable(uniform);
+  const exact = async (engine: Engine): Promise<[number, number]> => {
+    const { price } = await engine.price(contract, { method: "mean", tolerance: 1e-5 * contract.strike });
+    return [price, 0];
+  };
+  return { ...sheet, size: sheet.product.notional as number, exact };
+}
+
+function noteInTables(uniform: Uniform): Case {
+  const assets = Array.from({ length: Math.ceil(uniform(1, 3)) }, () => ({
+    spot: 100,
+    volatility: skewed(uniform),
+  }));
+  const market = { rate: uniform(0, 0.06), correlation: uniform(0, 0.9), assets };
+  const [times, coupon, barrier] = [
+    [0.25, 0.5, 0.75, 1].slice(0, Math.ceil(uniform(1, 4))),
+    uniform(0, 4),
+    uniform(60, 85),
+  ];
+  const payoff = (spots: number[][]): number => {
+    const worst = spots.map((each) => Math.min(...each));
+    const end = worst.findIndex((level, k) => level >= 100 || k === times.length - 1);
+    const paid = (k: number): number =>
+      (worst[k] >= 75 ? coupon : 0) + (k < end ? 0 : worst[k] < barrier ? worst[k] : 100);
+    return sumOf(times.slice(0, end + 1).keys(), (k) => Math.exp(-market.rate * times[k]) * paid(k));
+  };
+  const seed = Math.floor(uniform(0, 1e6));
+  const exact = (): Promise<[number, number]> => {
+    const { mean, standardError } = plainPrice(market, times, payoff, 40_000, seed);
+    return Promise.resolve([mean, 2 * standardError]);
+  };
+  const product = {
+    kind: "autocallable",
+    notional: 100,
+    times,
+    coupon: coupon / 100,
+    couponBarrier: 0.75,
+    barrier: barrier / 100,
+  } as const;
+  return { product, market, size: 100, exact };
 }
 
 const option = (terms: Omit<Contract, "rate">): number => closedFormPrice({ rate: 0, ...terms }) as number;
@@ -189,6 +255,8 @@ export const PRODUCT_KINDS: Record<string, [judge: string, draw: (uniform: Unifo
   ],
   "European with jumps": ["Fourier", european("jumps")],
   "European, Heston or Bates": ["Fourier", european("heston|bates")],
+  "Digitals and barriers in a table": ["lattice", inTable],
+  "Autocallable in tables": ["plain steps", noteInTables],
   "Arithmetic Asian": [
     "a longer run",
     (uniform) => ({
@@ -237,21 +305,27 @@ export const PRODUCT_COVERAGE_HEADER = [
   "Median paths",
 ];
 
-export async function productCoverage(engine: Engine, seed: number, cases: number): Promise<string[][]> {
+export async function productCoverage(
+  engine: Engine,
+  seed: number,
+  cases: number,
+  kinds: RegExp,
+): Promise<string[][]> {
   const rows: string[][] = [];
-  for (const [name, [judge, draw]] of Object.entries(PRODUCT_KINDS)) {
+  for (const [name, [judge, draw]] of Object.entries(PRODUCT_KINDS).filter(([kind]) => kinds.test(kind))) {
     const uniform = seededUniform(seed);
     const found: { share: number; isCovered: boolean; paths: number }[] = [];
     for (let k = 0; k < cases; k++) {
       const { product, market, size, exact } = draw(uniform);
       const { price, errorEstimate, run } = await priceProduct(engine, product, market, { seed: seed + k });
-      const right =
-        exact ??
-        (await priceProduct(engine, product, market, { seed: seed + cases + k, paths: 32 * run.paths }))
-          .price;
+      const longer = { seed: seed + cases + k, paths: 32 * run.paths };
+      const [right, doubt] =
+        typeof exact === "function"
+          ? await exact(engine)
+          : [exact ?? (await priceProduct(engine, product, market, longer)).price, 0];
       found.push({
         share: Math.abs(price - right) / size,
-        isCovered: Math.abs(price - right) <= errorEstimate,
+        isCovered: Math.abs(price - right) <= Math.hypot(errorEstimate, doubt),
         paths: run.paths,
       });
     }

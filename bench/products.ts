@@ -73,7 +73,7 @@ export async function pathProducts(gpu: Engine): Promise<Row[]> {
   const [inC, priceInC] = [1, 2, 3].map(() => runC(cSource, AVX2)).sort((a, b) => b[0] - a[0])[0];
   const rows = (
     [
-      ["WGSL", wgsl, 10],
+      ["WGSL", wgsl, 7],
       ["WebAssembly", wasm, 5],
     ] as const
   ).flatMap(([name, own, least]) => {

@@ -74,6 +74,7 @@ async function leverageRow(cpu: Engine): Promise<Row> {
   }
   const forward: Forward = {
     carry: ({ from, to }) => (LOCAL.rate - LOCAL.dividendYield) * (to - from),
+    elapsed: 0,
     drops: [],
     setAside: () => 0,
     key: () => "",

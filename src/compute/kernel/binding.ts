@@ -1,6 +1,5 @@
 // Fills a kernel's two tables with the rows of one dispatch.
 
-import { tabulate } from "../../base/numerics/arrays.js";
 import type { Block, Entry, RowLayout } from "./tables.js";
 
 export interface BoundTables {
@@ -48,8 +47,8 @@ export class Binding<Given> {
 
   add(given: Given, items: number): void {
     const { layout, place } = this;
-    const numbers = tabulate(layout.numbers.length, (k) => layout.numbers[k](given));
-    const words = Uint32Array.from([place(numbers), ...layout.words.map((of) => place(of(given, place)))]);
+    const { numbers, starts } = layout.ownNumbers(given, place);
+    const words = Uint32Array.from([place(numbers), ...layout.words.map((of) => place(of(given, starts)))]);
     this.rows.push({ start: place(words), items });
     this.items += items;
   }

@@ -102,6 +102,10 @@ export class Value {
   log(): Value {
     return this.apply("log");
   }
+  /** The same value, whose derivative counts as 0. */
+  detach(): Value {
+    return this.apply("detach");
+  }
   /** Both conversions are for whole numbers from 0 to 2³¹. */
   toFloat(): Value {
     return this.apply("toFloat", [], "f32");

@@ -1,7 +1,7 @@
 // A program as closures in f64. They judge the two printed forms, and run where there is no WebAssembly.
 import type { Work } from "../../base/common/event-loop.js";
 import { sumOf } from "../../base/numerics/arrays.js";
-import { type Instruction, isDueToPause, LANES, type Opcode, type Type } from "./program.js";
+import { type Instruction, isDueToPause, LANES, ON_TAPE, type Opcode, type Type } from "./program.js";
 
 /** An instruction whose arguments are ids, so that a deep program can be sent to a thread. Its type is its first argument's. */
 export type FlatInstruction = Omit<Instruction, "args" | "body" | "isUniform"> & {
@@ -94,6 +94,7 @@ export interface ItemMemory {
   numbers: Float32Array | Float64Array;
   words: Uint32Array;
   results: Float32Array;
+  tape: Float64Array;
 }
 
 export function closuresOf(body: FlatInstruction[]): (memory: ItemMemory) => void {
@@ -110,6 +111,7 @@ export function closuresOf(body: FlatInstruction[]): (memory: ItemMemory) => voi
     const [a, b = a, c = a] = args.map((arg) => values.get(arg) as Lanes);
     const loop = loopOf(kind, type);
     if (loop) return () => loop(out, a, b, c, LANES, immediate);
+    const slots = (): Float32Array | Float64Array => (immediate === ON_TAPE ? memory.tape : memory.results);
     switch (kind) {
       case "constant":
         out.fill(type === "u32" ? immediate | 0 : immediate);
@@ -131,9 +133,9 @@ export function closuresOf(body: FlatInstruction[]): (memory: ItemMemory) => voi
       case "any":
         return () => out.fill(Number(a.includes(1)));
       case "load":
-        return () => out.set(memory.results.subarray(LANES * a[0], LANES * (a[0] + 1)));
+        return () => out.set(slots().subarray(LANES * a[0], LANES * (a[0] + 1)));
       case "store":
-        return () => memory.results.set(b, LANES * a[0]);
+        return () => slots().set(b, LANES * a[0]);
       case "set":
         return () => a.set(b);
       case "if":

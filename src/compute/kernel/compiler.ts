@@ -2,6 +2,7 @@
 
 import { Recent } from "../../base/common/collections.js";
 import { eventLoop, paced } from "../../base/common/event-loop.js";
+import { withAdjoints } from "./adjoints.js";
 import { Kernel } from "./builder.js";
 import { flattened } from "./closures.js";
 import type { CpuCode } from "./kernel-task.js";
@@ -41,6 +42,8 @@ export interface Compiled<Given, Facts> {
   program: Program;
   layout: RowLayout<Given>;
   facts: Facts;
+  /** With adjoints: what one pass through each of its bodies puts on the tape. */
+  records: number[];
   code: CpuCode | { wgsl: string; lanes: number };
 }
 
@@ -74,8 +77,9 @@ export function compiled<Given, Shape, Facts>(
     const kernel = new Kernel(target);
     const { tables, layout } = Tables.open<Given>(kernel);
     const facts = write(tables, shape);
-    const program = await paced(optimized(kernel.finish(), target));
-    return { program, layout, facts, code: await codeOf(program, target) };
+    const { program: whole, records } = await paced(withAdjoints(kernel.finish(), target));
+    const program = await paced(optimized(whole, target));
+    return { program, layout, facts, records, code: await codeOf(program, target) };
   };
   return kept.get(`${writers.get(write)} ${target.name} ${JSON.stringify(shape)}`, compile) as ReturnType<
     typeof compile

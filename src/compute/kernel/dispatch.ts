@@ -9,14 +9,17 @@ import type { Compiled } from "./compiler.js";
 import { KERNEL } from "./kernel-task.js";
 import { LANES } from "./program.js";
 
-const PARCEL = new Struct("Parcel", { first: "u32", count: "u32", slots: "u32", four: "u32" });
+const PARCEL = new Struct("Parcel", { first: "u32", count: "u32", slots: "u32", tape: "u32", four: "u32" });
+
+/** Numbers in a dispatch: half of what WebGPU's default limits allow. */
+const MOST_TAPE = 2 ** 24;
 
 type Code = Compiled<never, unknown>["code"];
 type Wgsl = Extract<Code, { wgsl: string }>;
 
 const sourceOf = ({ wgsl }: Wgsl): string => [PARCEL.wgsl, frameSource, wgsl].join("\n");
-const uniformsFor = (parcel: Parcel, slots: number): Uint32Array<ArrayBuffer> =>
-  PARCEL.pack({ ...parcel, slots, four: 4 });
+const uniformsFor = (parcel: Parcel, slots: number, tape: number): Uint32Array<ArrayBuffer> =>
+  PARCEL.pack({ ...parcel, slots, tape, four: 4 });
 
 const prepared = new WeakMap<GPUComputePipeline, Promise<unknown>>();
 
@@ -31,8 +34,8 @@ export async function prepare(backend: Backend, code: Code): Promise<void> {
       session.submit((recorder) =>
         recorder.dispatch({
           pipeline,
-          uniforms: uniformsFor({ first: 0, count: 0 }, 1),
-          buffers: [4, 4, 16].map((bytes) => recorder.scratch(bytes)),
+          uniforms: uniformsFor({ first: 0, count: 0 }, 1, 0),
+          buffers: [4, 4, 16, 16].map((bytes) => recorder.scratch(bytes)),
           invocations: 1,
         }),
       ),
@@ -46,12 +49,13 @@ export function formOf(
   code: Code,
   tables: BoundTables,
   slots: number,
+  tape: number,
 ): Pick<ItemJob, "gpu" | "cpu"> {
   if (!("wgsl" in code))
     return {
       cpu: {
         task: KERNEL,
-        shared: { code, ...tables, slots },
+        shared: { code, ...tables, slots, tape },
         partOf: (parcel) => parcel,
         isPlain: "body" in code,
       },
@@ -62,9 +66,12 @@ export function formOf(
       name: code.wgsl,
       source: () => sourceOf(code),
       tables: [tables.numbers, tables.words],
-      most: Math.floor((65_535 * (backend as GpuBackend).session.workgroup * lanes) / LANES),
+      most: Math.floor(
+        Math.min(65_535 * (backend as GpuBackend).session.workgroup * lanes, MOST_TAPE / tape) / LANES,
+      ),
       dispatch: (parcel) => ({
-        uniforms: uniformsFor(parcel, slots),
+        uniforms: uniformsFor(parcel, slots, tape),
+        buffers: [16 + 4 * LANES * tape * parcel.count],
         invocations: (parcel.count * LANES) / lanes,
       }),
       isFinished(results, { count }) {

@@ -12,6 +12,7 @@ export type CpuCode =
 export interface CpuKernel extends BoundTables {
   code: CpuCode;
   slots: number;
+  tape: number;
 }
 
 /** Runs one item, and writes its slots to `results`. */
@@ -24,14 +25,16 @@ let memory: WebAssembly.Memory | undefined;
 let loaded: { kernel: CpuKernel; run: RunItem } | undefined;
 const closures = new WeakMap<CpuCode, ReturnType<typeof closuresOf>>();
 
-function load({ code, numbers, words, slots }: CpuKernel): RunItem {
+function load({ code, numbers, words, slots, tape }: CpuKernel): RunItem {
   if ("body" in code) {
     const run = closures.get(code) ?? closuresOf(code.body);
     closures.set(code, run);
-    return (item, results) => run({ item, numbers, words, results });
+    const own = { numbers, words, tape: new Float64Array(LANES * tape) };
+    return (item, results) => run({ ...own, item, results });
   }
   const resultsAt = code.constants.byteLength;
-  const numbersAt = resultsAt + 4 * LANES * slots;
+  const tapeAt = resultsAt + 4 * LANES * slots;
+  const numbersAt = tapeAt + 4 * LANES * tape;
   const wordsAt = numbersAt + 4 * numbers.length;
   memory ??= new WebAssembly.Memory({ initial: 1 });
   memory.grow(Math.max(0, Math.ceil((wordsAt + words.byteLength - memory.buffer.byteLength) / PAGE)));
@@ -45,7 +48,7 @@ function load({ code, numbers, words, slots }: CpuKernel): RunItem {
   ) => void;
   return (item, results) => {
     for (let lane = 0; lane < LANES; lane += code.lanes)
-      run(numbersAt, wordsAt, resultsAt + 4 * lane, item, lane);
+      run(numbersAt, wordsAt, resultsAt + 4 * lane, tapeAt + 4 * lane, item, lane);
     results.set(own);
   };
 }

@@ -73,6 +73,15 @@ export function normalFrom(word: Value): Value {
   return word.shr(31).eq(0).select(size.neg(), size);
 }
 
+/** The same on the host: the normal number that has this chance of not being reached. */
+export function normalScoreOf(chance: number): number {
+  const tail = 2 * Math.max(1e-10, Math.min(chance, 1 - chance));
+  const root = Math.sqrt(1.5 - Math.log(tail * (2 - tail))) - 2.2;
+  let size = 0;
+  for (let k = INVERSE_NORMAL.length - 1; k >= 0; k--) size = size * root + INVERSE_NORMAL[k];
+  return (chance < 0.5 ? -size : size) * (1 - tail);
+}
+
 /** −ln P(Z > normal), which is exponential and rises with the normal number. */
 export function exponentialOf(normal: Value): Value {
   const root = polynomial(

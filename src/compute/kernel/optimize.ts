@@ -9,20 +9,21 @@ import {
   instructionsIn,
   isDueToPause,
   type Opcode,
-  type Operation,
   type Program,
   type Target,
   type Type,
   withoutDeadCode,
 } from "./program.js";
 
-const WRITTEN_OUT: Partial<Record<Opcode, (x: Value) => Value>> = {
+const WRITTEN_OUT: Partial<Record<Opcode, (x: Value, immediate: number) => Value>> = {
   exp: expByPolynomial,
   log: logByPolynomial,
+  parameter: (at, offset) => at.kernel.number(at, offset),
+  detach: (x) => x,
 };
 const COMMUTATIVE = new Set<Opcode>(["add", "mul", "eq", "and", "or", "xor"]);
 /** These depend on when they run. */
-const IMPURE = new Set<Opcode>(["load", "variable", "get", "set", "store"]);
+const IMPURE = new Set<Opcode>(["load", "variable", "get", "set", "store", "seed"]);
 /** The second argument that leaves the first as it is. */
 const NEUTRAL: Partial<Record<Opcode, number>> = { add: 0, sub: 0, mul: 1, div: 1, or: 0, xor: 0 };
 
@@ -110,7 +111,7 @@ class Rewriter extends Kernel {
     if (second !== undefined && second === NEUTRAL[kind] && !(this.target.isExact && type === "f32"))
       return args[0];
     if (kind === "add" && type === "f32" && this.target.native.includes("fma")) return this.fused(args);
-    return this.target.native.includes(kind as Operation) ? undefined : WRITTEN_OUT[kind]?.(args[0]);
+    return this.target.native.includes(kind) ? undefined : WRITTEN_OUT[kind]?.(args[0], immediate);
   }
 
   /** Unless the product has left a loop that the sum is in. */

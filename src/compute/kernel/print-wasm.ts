@@ -4,10 +4,10 @@
 
 import type { Work } from "../../base/common/event-loop.js";
 import { type Locals, localsOf } from "./locals.js";
-import { type Instruction, isDueToPause, LANES, type Opcode, type Program } from "./program.js";
+import { type Instruction, isDueToPause, LANES, ON_TAPE, type Opcode, type Program } from "./program.js";
 import { Bytes, CONTROL, I32, moduleOf, SCALAR, V128, VECTOR, VOID } from "./wasm-encoding.js";
 
-const PARAMETERS = { numbers: 0, words: 1, results: 2, item: 3, lane: 4 };
+const PARAMETERS = { numbers: 0, words: 1, results: 2, tape: 3, item: 4, lane: 5 };
 const FIRST_LOCAL = Object.keys(PARAMETERS).length;
 
 /** The first constants in memory: lane numbers, then a nibble's reversal as the low and the high one of a byte, and a mask. */
@@ -107,7 +107,7 @@ class WasmPrinter {
 
   private pushAddress(table: keyof typeof PARAMETERS, index: Instruction, lane = 0): void {
     this.pushScalar(index, lane);
-    this.whole(Math.log2(table === "results" ? 4 * LANES : 4)).put(
+    this.whole(Math.log2(table === "results" || table === "tape" ? 4 * LANES : 4)).put(
       SCALAR.shl,
       CONTROL.get,
       PARAMETERS[table],
@@ -175,7 +175,7 @@ class WasmPrinter {
       case "word":
         return this.gather(instruction);
       case "load":
-        this.pushAddress("results", args[0]);
+        this.pushAddress(immediate === ON_TAPE ? "tape" : "results", args[0]);
         return void code.vector(VECTOR.any.load).offset(16 * this.group);
       case "reverse":
         return this.reverse(args[0]);
@@ -194,10 +194,10 @@ class WasmPrinter {
   }
 
   private statement(instruction: Instruction): void {
-    const { kind, type, args } = instruction;
+    const { kind, type, args, immediate } = instruction;
     if (kind === "constant") return;
     if (kind === "store") {
-      this.pushAddress("results", args[0]);
+      this.pushAddress(immediate === ON_TAPE ? "tape" : "results", args[0]);
       this.pushVector(args[1]);
       return void this.code.vector(VECTOR.any.store).offset(16 * this.group);
     }

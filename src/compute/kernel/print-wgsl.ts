@@ -1,6 +1,14 @@
 // A program as WGSL. An invocation takes one lane on a GPU, and up to four as a vector on an emulator.
 import type { Work } from "../../base/common/event-loop.js";
-import { type Instruction, isDueToPause, LANES, type Opcode, type Program, type Type } from "./program.js";
+import {
+  type Instruction,
+  isDueToPause,
+  LANES,
+  ON_TAPE,
+  type Opcode,
+  type Program,
+  type Type,
+} from "./program.js";
 
 const SIGNS: Partial<Record<Opcode, string>> = {
   ...{ add: "+", sub: "-", mul: "*", div: "/", lt: "<", le: "<=", eq: "==" },
@@ -19,7 +27,8 @@ export function* printWgsl({ body }: Program, lanes: number): Work<string> {
     Array.from({ length: lanes }, (_, k) => write(k)).join();
   const widened = ({ id, type, isUniform }: Instruction, toUniform: boolean): string =>
     isUniform && !toUniform && lanes > 1 ? `${vector(type)}(v${id})` : `v${id}`;
-  const slot = ({ id }: Instruction): string => `results[base + v${id} * SHARES]`;
+  const slot = ({ args: [{ id }], immediate }: Instruction): string =>
+    immediate === ON_TAPE ? `tape[tapeBase + v${id} * SHARES]` : `results[base + v${id} * SHARES]`;
 
   function expression(instruction: Instruction): string {
     const { kind, type, isUniform, args, immediate } = instruction;
@@ -39,7 +48,7 @@ export function* printWgsl({ body }: Program, lanes: number): Work<string> {
           ? `${kind}s[${a} + ${immediate}u]`
           : `${as(type)}(${each((lane) => `${kind}s[${a}[${lane}] + ${immediate}u]`)})`;
       case "load":
-        return slot(args[0]);
+        return isUniform && lanes > 1 ? `${slot(instruction)}[0]` : slot(instruction);
       case "get":
       case "variable":
         return a;
@@ -71,7 +80,7 @@ export function* printWgsl({ body }: Program, lanes: number): Work<string> {
   function statement(instruction: Instruction): string {
     const { id, kind, args } = instruction;
     if (kind === "set") return `v${args[0].id} = ${widened(args[1], args[0].isUniform)};`;
-    if (kind === "store") return `${slot(args[0])} = ${widened(args[1], false)};`;
+    if (kind === "store") return `${slot(instruction)} = ${widened(args[1], false)};`;
     return `${kind === "variable" ? "var" : "let"} v${id} = ${expression(instruction)};`;
   }
 
@@ -87,6 +96,6 @@ export function* printWgsl({ body }: Program, lanes: number): Work<string> {
     }
     lines.push(`${closing}}`);
   }
-  yield* block("fn run(item: u32, share: u32, base: u32)", body, "");
+  yield* block("fn run(item: u32, share: u32, base: u32, tapeBase: u32)", body, "");
   return lines.join("\n");
 }

@@ -22,7 +22,12 @@ export type Operation =
 export type Opcode =
   | Operation
   | ("constant" | "lane" | "item" | "number" | "word" | "load" | "any")
-  | ("variable" | "get" | "set" | "store" | "if" | "loop");
+  | ("variable" | "get" | "set" | "store" | "if" | "loop")
+  // Only for adjoints.ts. A `parameter` reads as `number` does, and its second argument is the slot for its derivative.
+  | ("parameter" | "detach" | "seed");
+
+/** As the immediate of a `load` or a `store`: the slot is on the item's tape, which the host never sees. */
+export const ON_TAPE = 1;
 
 export interface Instruction {
   id: number;
@@ -46,7 +51,7 @@ export interface Program {
 export interface Target {
   name: string;
   /** Which of exp, log, pow, rem and fma it does itself. */
-  native: readonly Operation[];
+  native: readonly Opcode[];
   /** In f64, with JavaScript's NaN and infinities. */
   isExact: boolean;
   /** Whether what a loop does not change is worked out before it. A GPU does it again, to spare its registers. */
@@ -72,7 +77,7 @@ export function* withoutDeadCode({ body, size }: Program): Work<Program> {
   const waiting: Instruction[] = [];
   for (const instruction of instructionsIn(body)) {
     for (const child of instruction.body ?? []) parents[child.id] = instruction;
-    if (instruction.kind === "store") waiting.push(instruction);
+    if (instruction.kind === "store" || instruction.kind === "seed") waiting.push(instruction);
     if (instruction.kind === "variable") writers.set(instruction, []);
     if (instruction.kind === "set") writers.get(instruction.args[0])?.push(instruction);
   }

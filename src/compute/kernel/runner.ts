@@ -21,13 +21,18 @@ export interface KernelRow<Given> {
   items: number;
   /** Each holds a number for every lane. */
   slots: number;
+  /** Slots on the tape of a kernel with adjoints. */
+  tape?: number;
   /** About how many instructions a lane runs in one item. */
   instructions: number;
   /** Gets each item's slots in order, lane by lane within each. There may be more than were asked for. */
   take(slots: Float32Array, item: number): void;
 }
 
-export interface ReadyKernel<Given, Facts> extends Pick<Compiled<Given, Facts>, "program" | "facts"> {
+export interface ReadyKernel<Given, Facts> extends Pick<
+  Compiled<Given, Facts>,
+  "program" | "facts" | "layout" | "records"
+> {
   run(row: KernelRow<Given>): Promise<void>;
 }
 
@@ -98,7 +103,7 @@ export class KernelRunner {
         queue.push({ ...row, resolve, reject });
         if (!isDraining) void drain();
       });
-    return { program: kernel.program, facts: kernel.facts, run };
+    return { ...kernel, run };
   }
 
   /** Takes rows from the queue, and settles each. One that fails does so alone. */
@@ -149,7 +154,13 @@ export class KernelRunner {
     const cost = (item: number): number =>
       LANES * INSTRUCTION_COST * rows[intervalOf(firsts, item)].instructions;
     try {
-      const form = formOf(this.backend, code, binding.tables(this.target.isExact), ownSlots);
+      const form = formOf(
+        this.backend,
+        code,
+        binding.tables(this.target.isExact),
+        ownSlots,
+        maxOf(rows.map(({ tape = 0 }) => tape)),
+      );
       this.adapter = await this.backend.runItems(
         { items: binding.items, width, cost, ...form },
         take,

@@ -7,11 +7,34 @@ import { Kernel, Value, type Variable } from "./builder.js";
 export type Block = Float32Array | Float64Array | Uint32Array;
 export type Entry = number | Block;
 
-/** How to fill a row. */
-export interface RowLayout<Root> {
-  numbers: ((root: Root) => number)[];
-  words: ((root: Root, place: (entry: Entry) => number) => Entry)[];
+type Place = (entry: Entry) => number;
+
+/** How to fill a row. Its own numbers are the constants and then the walks, one after the other. */
+export class RowLayout<Root> {
+  readonly constants: ((root: Root) => number)[] = [];
+  readonly walks: ((root: Root, place: Place) => Float64Array)[] = [];
+  /** Each also gets where each walk starts among the row's own numbers, and last where those end. */
+  readonly words: ((root: Root, starts: number[]) => Entry)[] = [];
+
+  /** `place` tells where a block is put. */
+  ownNumbers(
+    root: Root,
+    place: Place = (entry) => (typeof entry === "number" ? entry : 0),
+  ): { numbers: Float64Array; starts: number[] } {
+    const walks = this.walks.map((of) => of(root, place));
+    const starts = [this.constants.length];
+    for (const { length } of walks) starts.push(starts[starts.length - 1] + length);
+    const numbers = new Float64Array(starts[walks.length]);
+    this.constants.forEach((of, k) => (numbers[k] = of(root)));
+    walks.forEach((walk, k) => numbers.set(walk, starts[k]));
+    return { numbers, starts };
+  }
 }
+
+/** Reads a number of the table. */
+type Reader = (at: Value, offset: number) => Value;
+
+const plainly: Reader = (at, offset) => at.kernel.number(at, offset);
 
 /** Consecutive rows of a walk that are stored as one. */
 export interface RowRun<Row> {
@@ -44,14 +67,14 @@ export class Walk<Row> {
     return this.width;
   }
 
-  private read(): Value {
-    return this.stride.kernel.number(this.cursor.get(), this.width++);
+  private read(reader = plainly): Value {
+    return reader(this.cursor.get(), this.width++);
   }
 
   /** Use `Tables.along`, unless the row alone tells the number. */
-  column(of: (root: unknown) => (row: Row) => Entry): Value {
+  column(of: (root: unknown) => (row: Row) => Entry, reader?: Reader): Value {
     this.ofRows.push({ at: this.width, of });
-    return this.read();
+    return this.read(reader);
   }
 
   own(of: (row: Row) => number): Value {
@@ -68,12 +91,7 @@ export class Walk<Row> {
   }
 
   /** Neighbours that `canJoin`, and whose columns agree, make one run. */
-  filled(
-    root: unknown,
-    rows: readonly Row[],
-    place: (entry: Entry) => number,
-    canJoin?: (row: Row) => boolean,
-  ): Float64Array {
+  filled(root: unknown, rows: readonly Row[], place: Place, canJoin?: (row: Row) => boolean): Float64Array {
     const { width } = this;
     const columns = this.ofRows.map(({ at, of }) => ({ at, of: of(root) }));
     // An emulator runs the body of a false `if` with its effects masked, and may so read one row past the end.
@@ -106,11 +124,12 @@ export class Tables<Given> {
     readonly item: Value,
     private readonly row: { layout: RowLayout<unknown>; numbers: Value; words: Value },
     private readonly view: (root: unknown) => Given,
+    private readonly read = plainly,
   ) {}
 
   /** The first word tells where the items are listed, each with its row and its count. A row's first word finds its numbers. */
   static open<Root>(kernel: Kernel): { tables: Tables<Root>; layout: RowLayout<Root> } {
-    const layout = { numbers: [], words: [] };
+    const layout = new RowLayout<unknown>();
     const listed = kernel.item().shl(1).add(kernel.word(0));
     const words = kernel.word(listed);
     const row = { layout, words, numbers: kernel.word(words) };
@@ -119,12 +138,24 @@ export class Tables<Given> {
 
   /** The same tables, for code that needs only a part of what is given. */
   part<Part>(of: (given: Given) => Part): Tables<Part> {
-    return new Tables(this.kernel, this.item, this.row, (root) => of(this.view(root)));
+    return new Tables(this.kernel, this.item, this.row, (root) => of(this.view(root)), this.read);
+  }
+
+  /** The same tables, whose constants and columns are parameters: from `firstSlot` on, each of the row's own numbers has a slot for its adjoint. */
+  withParameters(firstSlot: Value): Tables<Given> {
+    const read: Reader = (at, offset) =>
+      this.kernel.emit("parameter", "f32", [at, at.sub(this.row.numbers).add(firstSlot)], offset);
+    return new Tables(this.kernel, this.item, this.row, this.view, read);
+  }
+
+  /** How many own numbers the row has. */
+  size(): Value {
+    return this.word((_, starts) => starts[starts.length - 1]);
   }
 
   constant(of: (given: Given) => number): Value {
     const { layout, numbers } = this.row;
-    return this.kernel.number(numbers, layout.numbers.push((root) => of(this.view(root))) - 1);
+    return this.read(numbers, layout.constants.push((root) => of(this.view(root))) - 1);
   }
 
   /** A word, or the start of a block. */
@@ -138,8 +169,12 @@ export class Tables<Given> {
 
   /** It starts on its first row, here. `canJoin` tells whether a row may make a run with the next. */
   walk<Row>(rowsOf: (given: Given) => readonly Row[], canJoin?: (row: Row) => boolean): Walk<Row> {
+    const number =
+      this.row.layout.walks.push((root, place) =>
+        walk.filled(root, rowsOf(this.view(root)), place, canJoin),
+      ) - 1;
     const walk: Walk<Row> = new Walk(
-      this.word((root, place) => walk.filled(root, rowsOf(this.view(root)), place, canJoin)),
+      this.word((_, starts) => starts[number]).add(this.row.numbers),
       this.word(() => walk.columns),
     );
     return walk;
@@ -151,6 +186,6 @@ export class Tables<Given> {
       walk.column((root) => {
         const given = this.view(root);
         return (row) => of(given, row);
-      });
+      }, this.read);
   }
 }

@@ -14,7 +14,7 @@ import type { MarketData } from "./market-data.js";
  */
 export type RiskFactor = "spot" | "volatility" | "yield" | "rate" | "spread" | "correlation" | "time";
 
-/** By key. `spot` moves all assets, and `spot/SPX` one, which outranks it. A pair is `correlation/SPX/SX5E`. */
+/** By key. `spot` moves all assets, and `spot/SPX` one, which outranks it. A pair is `correlation/SPX/SX5E`, and the third row of a table `volatility/SPX/2`. */
 export type Moves = Readonly<Partial<Record<RiskFactor | `${RiskFactor}/${string}`, number>>>;
 
 export const factorKey = (factor: RiskFactor, ...assets: string[]): keyof Moves =>
@@ -45,6 +45,10 @@ export function volatilityLevel(market: OneAsset, time: number): number {
     ? volatility
     : lookUp(volatility.spots, volatility.values[rowOf(volatility, time)], spot);
 }
+
+/** A row that stays is the same object, which is what caches know it by. */
+const movedRow = (row: readonly number[], by = 0): readonly number[] =>
+  by ? row.map((value) => MOVED.volatility(value, by)) : row;
 
 function withVolatility(market: OneAsset, by: number): Partial<OneAsset> {
   const { volatility = 0, model } = market;
@@ -104,6 +108,16 @@ function shiftedAsset<Own extends OneAsset>(asset: Own, moves: Moves, key?: stri
   const moved = { ...asset };
   if (spot) moved.spot = MOVED.spot(asset.spot, spot);
   if (volatility) Object.assign(moved, withVolatility(asset, volatility));
+  const table = moved.volatility;
+  if (
+    key !== undefined &&
+    typeof table === "object" &&
+    Object.keys(moves).some((name) => name.startsWith(`${factorKey("volatility", key)}/`))
+  )
+    moved.volatility = {
+      ...table,
+      values: table.values.map((row, k) => movedRow(row, moves[factorKey("volatility", key, String(k))])),
+    };
   if (income) moved.dividendYield = shifted(asset.dividendYield ?? 0, income);
   if (moves.rate) moved.rate = shifted(asset.rate, moves.rate);
   return moves.time ? { ...moved, ...aged(moved, moves.time) } : moved;

@@ -137,6 +137,7 @@ export interface Lognormal extends Carried {
 export const LOGNORMAL: Scheme<Lognormal> = {
   name: "lognormal",
   factors: 0,
+  isDifferentiable: true,
   write: () => ({
     advance(span, [normal]) {
       const deviation = span(({ variance }, { length }) => Math.sqrt(variance * length));

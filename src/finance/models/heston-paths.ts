@@ -107,6 +107,6 @@ export function hestonPaths(parameters: HestonParameters): PathModel<HestonParam
     variance,
     hasMoment: (power, time) => time < explosionTime(parameters, power),
     // Within this time the variance moves by about its own size.
-    longestStep: Math.max(1 / 64, Math.min(1 / kappa, (2 * variance) / xi ** 2 || Infinity)),
+    longestStep: Math.max(1 / 64, Math.min(1 / 8, 1 / kappa, (2 * variance) / xi ** 2 || Infinity)),
   };
 }

@@ -3,10 +3,10 @@
 import { decayed, integral } from "../../base/numerics/integrals.js";
 import { Value } from "../../compute/kernel/builder.js";
 import { type Lognormal, LOGNORMAL } from "./black-scholes.js";
-import type { PathAsset, PathModel, Period, Scheme } from "./path-model.js";
+import type { Forward, PathAsset, PathModel, Period, Scheme } from "./path-model.js";
 
 type Rates = Record<"meanReversion" | "rateVolatility" | "rho", number>;
-type Numbers = Rates & Lognormal & Pick<PathAsset, "isFuture">;
+type Numbers = Rates & Lognormal & Pick<PathAsset, "isFuture"> & Pick<Forward, "elapsed">;
 
 // The integrals of the duration and of its square. Their closed forms cancel over short times.
 const loading = (speed: number, time: number): number =>
@@ -21,6 +21,9 @@ const fitted = (
   { meanReversion, rateVolatility }: Rates,
   { from, to }: Pick<Period, "from" | "to">,
 ): number => (rateVolatility ** 2 * (scatter(meanReversion, to) - scatter(meanReversion, from))) / 2;
+/** When time passes, the rate keeps the drift that was fitted before, as on the lattice. */
+const fittedOver = (given: Numbers, { from, to }: Period): number =>
+  fitted(given, { from: from + given.elapsed, to: to + given.elapsed });
 const duration = ({ meanReversion }: Rates, { length }: Period): number => decayed(meanReversion, length);
 
 const RANDOM_RATES: Scheme<Numbers> = {
@@ -33,7 +36,7 @@ const RANDOM_RATES: Scheme<Numbers> = {
     return {
       factors: [level],
       accruals: [accrual],
-      advance(span, [spots, own, inner], place) {
+      advance(span, [spots, own, inner], ...rest) {
         const over = (of: (speed: number, step: number) => number): Value =>
           span(({ meanReversion, rateVolatility }, { length }) => rateVolatility * of(meanReversion, length));
         const normal = spots
@@ -48,13 +51,13 @@ const RANDOM_RATES: Scheme<Numbers> = {
         const summed = level.get().mul(span(duration)).add(surprise);
         const pull = summed.mul(tables.constant(({ meanReversion }) => meanReversion));
         level.update((old) => old.add(normal.mul(over((_, time) => Math.sqrt(time)))).sub(pull));
-        const extra = summed.add(span(fitted));
+        const extra = summed.add(span(fittedOver));
         accrual.update((old) => old.add(extra));
-        const { move, variance } = stock.advance(span, [spots], place);
+        const { move, variance } = stock.advance(span, [spots], ...rest);
         return { move: move.add(extra.mul(tables.constant(({ isFuture }) => Number(!isFuture)))), variance };
       },
       discount: (span) =>
-        span((given, wait) => fitted(given, { from: 0, to: wait.length }) - fitted(given, wait))
+        span((given, wait) => fitted(given, { from: 0, to: wait.length }) - fittedOver(given, wait))
           .sub(level.get().mul(span(duration)))
           .sub(accrual.get())
           .exp(),
@@ -66,7 +69,7 @@ export function hullWhitePaths(rates: Rates, { volatility, isFuture }: PathAsset
   const variance = (volatility as number) ** 2;
   return {
     scheme: RANDOM_RATES,
-    numbersOn: ({ carry }) => ({ ...rates, carry, variance, isFuture }),
+    numbersOn: ({ carry, elapsed }) => ({ ...rates, carry, elapsed, variance, isFuture }),
     exact: "spots",
     variance: variance + rates.rateVolatility ** 2,
   };

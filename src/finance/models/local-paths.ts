@@ -8,11 +8,13 @@ import { Value } from "../../compute/kernel/builder.js";
 import { Tables } from "../../compute/kernel/tables.js";
 import type { VolatilityTable } from "../contract/contract.js";
 import { lookUp, rowOf, rowReader } from "../contract/local-volatility.js";
-import type { Carried, PathAsset, PathModel, Scheme, StepNumber } from "./path-model.js";
+import type { Carried, PathAsset, PathModel, Scheme, StepBlock } from "./path-model.js";
 
 /** It is read on even nodes in ln S: this many within its narrowest gap, and within these limits. */
 const NODES = { aGap: 16, least: 512, most: 4096, inAll: 2 ** 20 };
-const KEPT_NUMBERS = 2 ** 23;
+
+/** By content, so that a market with one row moved shares the others. */
+const evenRows = new Recent<string, Float32Array>(2 ** 23);
 
 interface EvenTable {
   first: number;
@@ -28,21 +30,31 @@ function* onEvenNodes(table: VolatilityTable): Work<EvenTable> {
   const wanted = maxOf(places.map((place, i) => (i ? (NODES.aGap * width) / (place - places[i - 1]) : 0)));
   const count = Math.ceil(Math.min(clamp(wanted, NODES.least, NODES.most), NODES.inAll / table.times.length));
   const density = (count - 1) / width;
-  const spots = tabulate(count + 1, (i) => Math.exp(first + i / density));
-  const rows: Float32Array[] = [];
-  for (const given of table.values) {
+  let spots: Float64Array | undefined;
+  const evened = (given: readonly number[]): Float32Array => {
+    spots ??= tabulate(count + 1, (i) => Math.exp(first + i / density));
     const [values, row] = [spots.map(rowReader(table.spots, given, 1)), new Float32Array(2 * count)];
     for (let i = 0; i < count; i++) {
       row[2 * i] = values[i];
       row[2 * i + 1] = values[i + 1] - values[i];
     }
-    rows.push(row);
+    return row;
+  };
+  const rows: Float32Array[] = [];
+  for (const given of table.values) {
+    rows.push(
+      evenRows.get(
+        `${count} ${contentKey(table.spots)} ${contentKey(given)}`,
+        () => evened(given),
+        2 * count,
+      ),
+    );
     yield;
   }
   return { first, density, count, rows };
 }
 
-const evenTables = new Recent<string, Promise<EvenTable>>(KEPT_NUMBERS);
+const evenTables = new WeakMap<VolatilityTable, EvenTable>();
 
 export interface Local extends Carried {
   table: VolatilityTable;
@@ -51,33 +63,55 @@ export interface Local extends Carried {
 }
 
 export async function localNumbers(table: VolatilityTable, spot: number, { carry }: Carried): Promise<Local> {
-  const weight = Math.min(2 * NODES.inAll, 2 * NODES.most * table.times.length);
-  return {
-    table,
-    even: await evenTables.get(contentKey(table), () => paced(onEvenNodes(table)), weight),
-    spot,
-    carry,
+  const even = evenTables.get(table) ?? (await paced(onEvenNodes(table)));
+  evenTables.set(table, even);
+  return { table, even, spot, carry };
+}
+
+/** Reads a row on the host, at a ln(spot) that is `ahead` of the one that it is given. */
+export function evenReader(
+  { first, density, count, rows }: EvenTable,
+  row: number,
+  ahead: number,
+): (place: number) => number {
+  const values = rows[row];
+  return (place) => {
+    const inside = clamp((place + ahead - first) * density, 0, count - 1);
+    const node = inside | 0;
+    return values[2 * node] + (inside - node) * values[2 * node + 1];
   };
 }
 
 /** The volatility at ln(spot / today's spot), in the row of a step. */
-export function localVolatilityAt(tables: Tables<Local>, span: StepNumber<Local>, place: Value): Value {
-  const start = span(({ table, even }, { from, to }) => even.rows[rowOf(table, (from + to) / 2)]).toWhole();
+export function localVolatilityAt(tables: Tables<Local>, read: StepBlock<Local>, place: Value): Value {
+  const { kernel } = tables;
   const exact = place
     .add(tables.constant(({ spot, even }) => Math.log(spot) - even.first))
     .mul(tables.constant(({ even }) => even.density));
   const inside = exact.max(0).min(tables.constant(({ even }) => even.count - 1));
-  const at = start.add(inside.toWhole().shl(1));
-  return tables.kernel.number(at, 1).mul(inside.sub(inside.floor())).add(tables.kernel.number(at));
+  const node = inside.toWhole().shl(1);
+  return read(
+    ({ table, even }, { from, to }) => even.rows[rowOf(table, (from + to) / 2)],
+    (first) =>
+      kernel
+        .number(first.add(node), 1)
+        .mul(inside.sub(inside.floor()))
+        .add(kernel.number(first.add(node))),
+  );
 }
+
+/** About the variance a year near a spot. */
+export const localVarianceAt = ({ spots, values }: VolatilityTable, spot: number): number =>
+  sumOf(values, (row) => lookUp(spots, row, spot) ** 2) / values.length;
 
 /** Euler's scheme in ln S, which keeps the forward exactly. */
 const EULER: Scheme<Local> = {
   name: "local",
   factors: 0,
+  isDifferentiable: true,
   write: ({ tables }) => ({
-    advance(span, [normal], place) {
-      const deviation = localVolatilityAt(tables, span, place).mul(
+    advance(span, [normal], place, read) {
+      const deviation = localVolatilityAt(tables, read, place).mul(
         span((_, { length }) => Math.sqrt(length)),
       );
       const move = normal
@@ -94,7 +128,7 @@ export function localVolatilityPaths(table: VolatilityTable, { spot }: PathAsset
     scheme: EULER,
     numbersOn: (forward) => localNumbers(table, spot, forward),
     exact: "nothing",
-    variance: sumOf(table.values, (row) => lookUp(table.spots, row, spot) ** 2) / table.values.length,
+    variance: localVarianceAt(table, spot),
     knots: table.times.slice(0, -1),
   };
 }

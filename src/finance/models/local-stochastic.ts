@@ -54,7 +54,7 @@ const LEVERED: Scheme<Levered> = {
     const step = varianceStep(site);
     return {
       factors: [step.level],
-      advance(span, normals, place) {
+      advance(span, normals, place, read) {
         // The variance that is expected over the whole step, given the spot at its start.
         const expected = varianceRatioAt(span, place)
           .mul(
@@ -66,7 +66,7 @@ const LEVERED: Scheme<Levered> = {
           .add(
             span(({ kappa, theta }, { length }) => theta * Math.max(0, 1 - decayed(kappa, length) / length)),
           );
-        const lever = localVolatilityAt(site.tables, span, place).div(expected.sqrt());
+        const lever = localVolatilityAt(site.tables, read, place).div(expected.sqrt());
         const { variance, noise } = step.advance(span, normals);
         const levered = variance.mul(lever).mul(lever);
         const carried = span(({ carry }, period) => carry(period));

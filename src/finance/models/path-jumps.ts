@@ -72,8 +72,8 @@ function jumping<Numbers>(diffusion: Scheme<Numbers>, kind: JumpKind): Scheme<Nu
       const jumpsIn = jumpsOn({ ...site, tables: site.tables.part(({ law }) => law.sizes) }, kind);
       return {
         ...step,
-        advance: (span, normals, place) => ({
-          ...step.advance(span, normals, place),
+        advance: (span, ...rest) => ({
+          ...step.advance(span, ...rest),
           jump: jumpsIn(span(({ law }, { length }) => law.intensity * length)),
         }),
       };

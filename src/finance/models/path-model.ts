@@ -10,12 +10,29 @@ export interface Period {
   from: number;
   to: number;
   length: number;
+  /** Its start in the trade's own time, which stays as it is when time passes. */
+  nominalFrom: number;
 }
 
 /** Gives a kernel a number that the host works out for each period. */
 export type StepNumber<Numbers> = Along<Numbers, Period>;
 
+/** Gives what `read` makes of a block of numbers for each step, from the block's start. It must be linear in the numbers. */
+export type StepBlock<Numbers> = (
+  of: (numbers: Numbers, step: Period) => Float32Array,
+  read: (start: Value) => Value,
+) => Value;
+
+export interface LargeSteps {
+  /** The spot that tables are laid out around. It stays as it is in a shifted market. */
+  anchor: number;
+  /** 1 for the default tolerance. The tables' error falls with its square. */
+  fineness: number;
+}
+
 export interface PathAsset {
+  /** Set if local volatility may take about one step a date. */
+  largeSteps?: LargeSteps;
   spot: number;
   volatility?: number | VolatilityTable;
   isFuture: boolean;
@@ -32,6 +49,8 @@ export interface Carried {
 
 /** How an asset's forward runs. */
 export interface Forward extends Carried {
+  /** Years by which the market has been moved on. */
+  elapsed: number;
   drops: readonly Payment[];
   /** What a spot holds besides the level that diffuses. */
   setAside(time: number): number;
@@ -60,7 +79,12 @@ export interface PathStep<Numbers> {
   /** What only discounts. */
   accruals?: readonly Variable[];
   /** `normals` are standard: the spot's own, then the model's factors. `place` is ln(spot / today's spot). */
-  advance(span: StepNumber<Numbers>, normals: readonly Value[], place: Value): PathMove;
+  advance(
+    span: StepNumber<Numbers>,
+    normals: readonly Value[],
+    place: Value,
+    read: StepBlock<Numbers>,
+  ): PathMove;
   /** Under random rates: the discount of a payment, over that of today's curve. */
   discount?(span: StepNumber<Numbers>): Value;
 }
@@ -71,6 +95,8 @@ export interface Scheme<Numbers = unknown> {
   name: string;
   /** Normal numbers that a step needs besides the spot's. */
   factors: number;
+  /** Set if a path moves smoothly with all the numbers, so that adjoints give its derivatives. */
+  isDifferentiable?: boolean;
   /** Declares a path's variables. */
   write(site: PathSite<Numbers>): PathStep<Numbers>;
 }
@@ -85,7 +111,7 @@ export interface PathModel<Numbers = any> {
   variance: number;
   /** Times that a step must not cross. */
   knots?: readonly number[];
-  /** In years. */
+  /** In years. It holds even where steps have no bias. */
   longestStep?: number;
   /** Over a product's life. Fewer say little of their own bias. */
   leastSteps?: number;

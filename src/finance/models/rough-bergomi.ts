@@ -185,7 +185,7 @@ function roughPaths(parameters: RoughBergomi, { isAlone, isCoarse }: PathAsset):
     exact: "nothing",
     variance: meanOf(parameters.forwardVariance),
     leastSteps: 32,
-    leastOrder: 0.6,
+    leastOrder: 0.7,
     // In theory few moments are finite (Gassiat, 2019). Paths feel it only where the variance rises with the spot.
     hasMoment: (power, time) =>
       parameters.eta * time ** parameters.hurst * (parameters.rho + power / 2 - 1) < 0.1,

@@ -32,6 +32,8 @@ export interface Deal {
   pastExtremes: Record<"lows" | "highs", number>[];
   /** By asset, for one whose tail is heavy: the units of it that the product pays when it is very high. */
   controls?: number[];
+  /** Of the tables, if local volatility takes large steps. */
+  fineness?: number;
   /** Of the last event to come, or 0. */
   horizon: number;
   /** The money that errors are measured against. */

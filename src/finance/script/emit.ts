@@ -6,6 +6,7 @@ import { Kernel, LARGEST_EXPONENT, Value } from "../../compute/kernel/builder.js
 import type { Target } from "../../compute/kernel/program.js";
 import { type ComputedShape, type EventShape, type KnownShape, LARGEST, SMALLEST } from "./event-shape.js";
 import type { Input } from "./expressions.js";
+import { asNumber, both, canHold, chosen, either, negated } from "./smoothing.js";
 
 export interface Emitted {
   value: Value;
@@ -20,6 +21,8 @@ export interface EventInputs {
   input: (input: Input) => Value;
   /** The first node's code. */
   firstCode: number;
+  /** Set if conditions are smoothed. It gives the degree of a comparison that needs a ramp, from its second side less its first. */
+  smoothed?: (place: number, gap: () => Value) => Value | undefined;
 }
 
 const CAN_GIVE_NAN = new Set(["div", "rem", "pow", "sqrt", "log"]);
@@ -33,8 +36,7 @@ export function anyOf(...troubles: (Value | undefined)[]): Value | undefined {
 }
 
 export const onlyIf = (condition: Value, trouble?: Value): Value | undefined =>
-  trouble && condition.select(trouble, 0);
-export const asNumber = (value: Value): Value => (value.type === "bool" ? value.select(1, 0) : value);
+  trouble && canHold(condition).select(trouble, 0);
 const isOutside = (size: Value, least: number): Value => size.gt(least).and(size.lt(LARGEST)).not();
 
 function wholePowerOf(base: Value, power: number): Value {
@@ -83,22 +85,23 @@ function logical({ op, type }: ComputedShape, [first, second, third]: Emitted[])
   const { value: condition, trouble } = first;
   switch (op) {
     case "not":
-      return { value: condition.not(), trouble };
+      return { value: negated(condition), trouble };
     case "and":
       return {
-        value: condition.and(second.value),
+        value: both(condition, second.value),
         trouble: anyOf(trouble, onlyIf(condition, second.trouble)),
       };
     case "or":
       return {
-        value: condition.or(second.value),
-        trouble: anyOf(trouble, onlyIf(condition.not(), second.trouble)),
+        value: either(condition, second.value),
+        trouble: anyOf(trouble, onlyIf(negated(condition), second.trouble)),
       };
     case "select": {
       const [yes, no] = [second, third].map(({ value }) => (type === "boolean" ? value : asNumber(value)));
-      const chosen =
-        (second.trouble ?? third.trouble) && condition.select(second.trouble ?? 0, third.trouble ?? 0);
-      return { value: condition.select(yes, no), trouble: anyOf(trouble, chosen) };
+      return {
+        value: chosen(condition, yes, no),
+        trouble: anyOf(trouble, onlyIf(condition, second.trouble), onlyIf(negated(condition), third.trouble)),
+      };
     }
   }
 }
@@ -143,8 +146,18 @@ export function emitEvent(kernel: Kernel, { nodes }: EventShape, inputs: EventIn
     if (node.op === "known") values.push(knownValue(kernel, node, place, inputs));
     else if ("args" in node) {
       const args = node.args.map((arg) => values[arg]);
-      values.push(logical(node, args) ?? arithmetic(node, args, inputs.firstCode + place));
-    } else values.push({ value: node.type === "boolean" ? inputs.input(node).gt(0) : inputs.input(node) });
+      const [a, b] = args.map(
+        ({ value }) =>
+          () =>
+            asNumber(value),
+      );
+      const degree = inputs.smoothed?.(place, () => (b ? b().sub(a()) : a()));
+      if (degree) values.push({ value: degree, trouble: anyOf(...args.map(({ trouble }) => trouble)) });
+      else values.push(logical(node, args) ?? arithmetic(node, args, inputs.firstCode + place));
+    } else
+      values.push({
+        value: node.type === "boolean" && !inputs.smoothed ? inputs.input(node).gt(0) : inputs.input(node),
+      });
   });
   return values;
 }

@@ -9,6 +9,7 @@ import { KernelRunner, type ReadyKernel } from "../../compute/kernel/runner.js";
 import { deriveKey } from "../../compute/process/threefry.js";
 import { valuesOf } from "../../finance/contract/term-structure.js";
 import { NOT_FINITE } from "../../finance/script/replay.js";
+import { rampsOf } from "../../finance/script/smoothing.js";
 import { ScriptSource } from "../../finance/script/source.js";
 import { hasOwnPayTime, Ledger, SLOTS } from "./ledger.js";
 import { modelsOf } from "./models.js";
@@ -16,6 +17,7 @@ import { writePaths } from "./path-kernel.js";
 import { shapeOf } from "./path-shape.js";
 import { faultOfEffect } from "./payoff.js";
 import { dataOf, type PathRow, type Scenario, type ScenarioData } from "./scenario.js";
+import { RAMP_SLOTS } from "./sweep-site.js";
 
 /** Thrown when the paths must start again: in f64, or on the CPU. */
 export class NeedsF64 extends Error {}
@@ -46,13 +48,11 @@ export interface PathJob extends Pick<PathRow, "firstIndex" | "pathsALane" | "le
   hasTotals?: boolean;
   /** The lanes that count, if not all. */
   lanes?: number;
-  /** That a chooser writes. */
-  ownSlots?: number;
 }
 
 /** Passes of loops that one path makes at most. An emulator enters each loop, even under a false condition. */
 function passesOf({ deal, market, timeline, steps }: ScenarioData): number {
-  const jumps = sumOf(modelsOf({ market }), ({ jumps: rate }) =>
+  const jumps = sumOf(modelsOf(deal), ({ jumps: rate }) =>
     rate === undefined ? 0 : sumOf(steps, ({ length }) => 2 + rate * length + 6 * Math.sqrt(rate * length)),
   );
   const ownPayTimes = deal.script.traces.flatMap(({ effects }) => effects.filter(hasOwnPayTime)).length;
@@ -92,6 +92,9 @@ function instructionsOf(program: Program, { timeline, steps }: ScenarioData): nu
 export class BoundPaths {
   /** Of one path. */
   readonly instructions: number;
+  /** That its chooser or its adjoints write, and that those need on the tape. */
+  readonly ownSlots: number;
+  readonly tape: number = 0;
   /** The first operation whose NaN a path has used, in f64. */
   usedNaN?: { source: ScriptSource; node: Node };
 
@@ -100,7 +103,24 @@ export class BoundPaths {
     readonly setting: RunSetting,
     readonly kernel: ReadyKernel<PathRow, ReturnType<typeof writePaths>>,
   ) {
-    this.instructions = instructionsOf(kernel.program, data);
+    const { program, facts, records } = kernel;
+    const { deal, steps, sweep, choosing } = data;
+    this.instructions = instructionsOf(program, data);
+    this.ownSlots = facts.recorded * (choosing?.rights.count ?? 0);
+    if (!sweep) return;
+    const ramps = sumOf(rampsOf(deal.script.traces.map(({ shape }) => shape)) ?? [], ({ size }) => size);
+    this.ownSlots = RAMP_SLOTS * ramps + this.ownNumbers(data).length;
+    // A tangent's pass keeps its value, and where its parameter and that one's slot are.
+    this.tape =
+      steps.length * sumOf(records, (size) => size) + 3 * [...sweep.tangents.values()].flat(2).length;
+    // The sweep stands beside the loops that were counted, and a tangent is one more read.
+    this.instructions *= 3;
+  }
+
+  /** The numbers that have adjoints, in the order of their slots, for this scenario or one that is shifted from it. */
+  ownNumbers(data: ScenarioData): Float64Array {
+    return this.kernel.layout.ownNumbers({ ...data, key: [0, 0], firstIndex: 0, pathsALane: 1, totalsAt: 0 })
+      .numbers;
   }
 
   static async open(scenario: Scenario | ScenarioData, setting: RunSetting): Promise<BoundPaths> {
@@ -117,7 +137,10 @@ export class BoundPaths {
 
   mostPathsALane(ledger?: Ledger): number {
     const isOnGpu = this.setting.runner.backend.kind === "gpu";
-    const room = isOnGpu ? (MOST_PASSES - (ledger?.slots ?? 0)) / passesOf(this.data) : Infinity;
+    const room = isOnGpu
+      ? (MOST_PASSES - (ledger?.slots ?? 0) - (this.tape && this.ownSlots)) /
+        (passesOf(this.data) + this.tape)
+      : Infinity;
     if (room < 1) throw new NeedsCpu();
     return powerBelow(Math.min(room, ITEM_INSTRUCTIONS / this.instructions));
   }
@@ -125,16 +148,8 @@ export class BoundPaths {
   /** `take` also gets the totals of single paths, if they were asked for. */
   run(job: PathJob, take: (slots: Float32Array, item: number, totals: Float32Array) => void): Promise<void> {
     const { data, setting } = this;
-    const {
-      items,
-      pathsALane,
-      ledger,
-      stream = [STREAMS.price, 0],
-      hasTotals,
-      lanes = LANES,
-      ownSlots = 0,
-    } = job;
-    const totalsAt = SLOTS.own + ownSlots + (ledger?.slots ?? 0);
+    const { items, pathsALane, ledger, stream = [STREAMS.price, 0], hasTotals, lanes = LANES } = job;
+    const totalsAt = SLOTS.own + this.ownSlots + (ledger?.slots ?? 0);
     const slots = totalsAt + (hasTotals ? pathsALane : 0);
     return this.kernel.run({
       given: {
@@ -146,6 +161,7 @@ export class BoundPaths {
       },
       items,
       slots,
+      tape: this.tape,
       instructions: pathsALane * this.instructions + 4 * slots,
       take: (results, item) => {
         for (let at = LANES * SLOTS.fault, end = at + lanes; at < end; at++)

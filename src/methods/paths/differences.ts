@@ -11,6 +11,8 @@ import { firstChangeOf } from "./scenario.js";
 /** One risk factor, moved either way. */
 export interface Difference {
   greek: Exclude<keyof ProductGreeks, "gamma">;
+  /** Of its risk factor. */
+  key: string;
   /** Its place in the whole market. */
   asset?: number;
   /** Wide, so that a trigger's jump is crossed by many paths. The bias that this brings is measured. */
@@ -19,7 +21,7 @@ export interface Difference {
   typical: number[];
   /** Both, unless the factor is at the end of its range. */
   sides: readonly number[];
-  moves(by: number): Moves;
+  moves: (by: number) => Moves;
 }
 
 /** As shares of a deviation up to the first date, of the volatility, of the time to the first change; and as it stands. */
@@ -39,6 +41,7 @@ function correlationDifference({ market }: Deal, typical: number): Difference | 
   return bump
     ? {
         greek: "correlation",
+        key: "correlation",
         sides: sidesFor(bump),
         bump,
         typical: [typical],
@@ -60,6 +63,7 @@ export function differencesOf(deal: Deal): Difference[] {
     return [
       {
         greek: "delta",
+        key: factorKey("spot", key),
         asset: script.assets[k],
         bump: spot * clamp(BUMPS.spot * spread, 1e-4, 0.1),
         typical: [size / spot, size / spot ** 2 / deviation],
@@ -68,6 +72,7 @@ export function differencesOf(deal: Deal): Difference[] {
       },
       {
         greek: "vega",
+        key: factorKey("volatility", key),
         asset: script.assets[k],
         bump,
         typical: [size * Math.sqrt(horizon)],
@@ -81,6 +86,7 @@ export function differencesOf(deal: Deal): Difference[] {
     ...perAsset,
     {
       greek: "theta",
+      key: "time",
       sides: BOTH,
       bump: BUMPS.time * firstChangeOf(deal),
       typical: [(size * deviation) / horizon],
@@ -88,6 +94,7 @@ export function differencesOf(deal: Deal): Difference[] {
     },
     {
       greek: "rho",
+      key: "rate",
       sides: BOTH,
       bump: Math.min(BUMPS.spot * deviation, 0.02) / horizon,
       typical: [size * horizon],

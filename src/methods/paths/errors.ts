@@ -5,8 +5,6 @@ import { normalCdf } from "../../base/numerics/normal.js";
 export const STANDARD_ERRORS = 2.5;
 /** A run stops at this share of its tolerance, so that the tolerance itself is missed in under one run of a thousand. */
 export const STOPPING_SHARE = 0.7;
-/** Steps are refined while their bias takes more than this share of the tolerance. */
-export const BIAS_SHARE = 0.35;
 /** Of the size and the price: the rounding of f32, and the errors of the polynomials for exp, log and the normal law. */
 export const ROUNDING = 1e-6;
 /** Of a price's first round. */

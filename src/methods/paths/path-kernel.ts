@@ -7,11 +7,14 @@ import { exponentialOf } from "../../compute/kernel/maths.js";
 import { threefry, wordAt } from "../../compute/kernel/random.js";
 import { SOBOL_BITS } from "../../compute/kernel/sobol.js";
 import { Tables, Walk } from "../../compute/kernel/tables.js";
+import { LOGNORMAL } from "../../finance/models/black-scholes.js";
+import type { StepBlock } from "../../finance/models/path-model.js";
 import { Bridge, type Randomness } from "./bridge.js";
 import { LedgerWriter, SLOTS } from "./ledger.js";
 import type { PathShape } from "./path-shape.js";
 import { PathPayoff, type PayoffSite } from "./payoff.js";
 import { discountOf, lastForward, type PathRow, type PlacedStep } from "./scenario.js";
+import { SweepSite } from "./sweep-site.js";
 import { DIVIDENDS, type Step } from "./timeline.js";
 import { type Shocks, Walker } from "./walker.js";
 
@@ -23,6 +26,7 @@ const INNER_EVENT = 0;
 class PathWriter {
   readonly payoff: PathPayoff;
   private readonly walkers: Walker[];
+  private readonly tangents: (StepBlock<unknown> | undefined)[];
   private readonly bridge: Bridge;
   private readonly steps: Walk<PlacedStep>;
   private readonly dividendDates: Walk<PlacedStep>;
@@ -33,7 +37,7 @@ class PathWriter {
     private readonly site: Omit<PayoffSite, "walkers">,
     randomness: Randomness,
   ) {
-    const { tables, shape } = site;
+    const { tables, market, shape, sweep } = site;
     this.looped = shape.events.length - Number(shape.hasClosingEvent);
     this.bridge = new Bridge(
       tables.part(({ timeline }) => timeline),
@@ -42,7 +46,9 @@ class PathWriter {
     );
     this.steps = tables.walk(
       ({ steps }) => steps,
-      ({ step, endsSegment }) => !endsSegment && step.actions.every((action) => action <= INNER_EVENT),
+      // Each step needs its own adjoints.
+      ({ step, endsSegment }) =>
+        !sweep && !endsSegment && step.actions.every((action) => action <= INNER_EVENT),
     );
     this.dividendDates = tables.walk(({ steps }) =>
       steps.filter(({ step }) => step.actions[0] === DIVIDENDS),
@@ -50,22 +56,23 @@ class PathWriter {
     this.walkers = shape.assets.map(
       (asset, k) =>
         new Walker(
-          tables.part(({ assets }) => assets[k]),
+          market.part(({ assets }) => assets[k]),
           asset,
           (count) => wordAt(randomness.seed, count.add(k * 2 ** 24)),
         ),
     );
+    this.tangents = shape.assets.map((_, k) => sweep?.tangentsOf(k, this.steps));
     this.payoff = new PathPayoff({ ...site, walkers: this.walkers });
   }
 
   /** Deals a step's independent numbers to the assets: first the spots', then the extremes', then the models' own. */
   private shocksFrom(normals: Value[]): Shocks[] {
-    const { tables, shape } = this.site;
+    const { market, shape, sweep } = this.site;
     const count = shape.assets.length;
     const hasExtremes = shape.assets.some(({ extremes }) => extremes.lows || extremes.highs);
     let next = hasExtremes ? 2 * count : count;
     return shape.assets.map(({ scheme }, k) => {
-      const weights = shape.assets.map((_, j) => tables.constant(({ mixing }) => mixing[k][j]));
+      const weights = shape.assets.map((_, j) => market.constant(({ mixing }) => mixing[k][j]));
       const mixed = (first: number): Value =>
         count === 1
           ? normals[first]
@@ -74,6 +81,7 @@ class PathWriter {
       const extreme = hasExtremes ? mixed(count) : undefined;
       return {
         normals: [mixed(0), ...own],
+        nudge: scheme === LOGNORMAL ? sweep?.curvature(k, this.steps, normals) : undefined,
         highs: extreme && exponentialOf(extreme),
         lows: extreme && exponentialOf(extreme.neg()),
       };
@@ -126,7 +134,7 @@ class PathWriter {
     const left = kernel.variable(stepsLeft.mul(draws.toFloat()), true);
     kernel.repeat(steps.ofRun(({ count }) => count).toWhole(), () => {
       const shocks = this.shocksFrom(this.bridge.draw(root, draws, left, drawing?.fills));
-      this.walkers.forEach((walker, k) => walker.advance(steps, shocks[k]));
+      this.walkers.forEach((walker, k) => walker.advance(steps, shocks[k], this.tangents[k]));
       this.innerActions();
     });
     this.laterEvents();
@@ -183,17 +191,19 @@ export function writePaths(tables: Tables<PathRow>, shape: PathShape): { recorde
   const [fault, sum] = [kernel.variable(0), kernel.variable(0)];
   const chooser = shape.chooser?.write(tables);
   const ledgerSlots = tables.whole(({ ledger }) => ledger?.slots ?? 0);
-  const hasLedger = ledgerSlots.gt(0);
+  const sweep = shape.hasAdjoints ? new SweepSite(tables, shape) : undefined;
+  const hasLedger = sweep ? kernel.valueOf(0, "bool") : ledgerSlots.gt(0);
   kernel.when(hasLedger, () => kernel.repeat(ledgerSlots, (done) => kernel.store(done.add(SLOTS.own), 0)));
   kernel.repeat(pathsALane, (done) => {
     const index = firstIndex.add(done);
     const ledger = new LedgerWriter(shape.ledger, hasLedger, done.add(1).toFloat());
     const writer = new PathWriter(
-      { tables, shape, ledger, fault, chooser },
+      { tables, market: sweep?.parameters ?? tables, shape, ledger, fault, chooser, sweep },
       { index, scramble, seed: threefry(key, [lane, index]) },
     );
     writer.walk();
     const total = writer.payoff.total.get();
+    if (sweep) total.apply("seed");
     sum.update((old) => old.add(shape.hasControls ? total.sub(writer.controlled()) : total));
     kernel.when(totalsAt.gt(0), () => kernel.store(totalsAt.add(done), total));
   });

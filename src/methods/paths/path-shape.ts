@@ -22,6 +22,7 @@ export interface PathShape {
   events: EventShape[];
   hasClosingEvent: boolean;
   hasControls: boolean;
+  hasAdjoints: boolean;
   /** Numbers in the script's state. */
   state: number;
   assets: AssetShape[];
@@ -33,12 +34,16 @@ export interface PathShape {
   chooser?: ChooserKind;
 }
 
-export function shapeOf({ deal, assets, choosing, timeline }: ScenarioData, target: Target): PathShape {
+export function shapeOf(
+  { deal, assets, choosing, timeline, sweep }: ScenarioData,
+  target: Target,
+): PathShape {
   const { script, stated } = deal;
   return {
     events: script.traces.map(({ shape }) => shape),
     hasClosingEvent: hasClosingEvent(deal),
     hasControls: deal.controls !== undefined,
+    hasAdjoints: sweep !== undefined,
     state: script.state.length,
     assets: assets.map(({ scheme }, k) => {
       // The whole market's, so that a trade which ends before the first dividend needs no kernel of its own.

@@ -7,20 +7,15 @@ import { Tables, Walk } from "../../compute/kernel/tables.js";
 import type { TermStructure } from "../../finance/contract/contract.js";
 import { valuesOf } from "../../finance/contract/term-structure.js";
 import { type MarketData, openingSpot } from "../../finance/market/market-data.js";
-import {
-  anyOf,
-  asNumber,
-  emitEvent,
-  type EventInputs,
-  forTarget,
-  onlyIf,
-} from "../../finance/script/emit.js";
+import { anyOf, emitEvent, type EventInputs, forTarget, onlyIf } from "../../finance/script/emit.js";
 import { LARGEST } from "../../finance/script/event-shape.js";
 import { type Known, onDate } from "../../finance/script/expressions.js";
+import { asNumber, both, canHold, chosen, negated } from "../../finance/script/smoothing.js";
 import { LedgerWriter, timeOfEffect } from "./ledger.js";
 import type { PathShape } from "./path-shape.js";
 import { type Chooser, type Choosing, isRight, type Occasion, ranked } from "./rights.js";
 import { discountOf, owedValue, type PathRow } from "./scenario.js";
+import { SweepSite } from "./sweep-site.js";
 import { Walker } from "./walker.js";
 
 /** Numbers that a choice may rest on. */
@@ -31,12 +26,15 @@ export const faultOfEffect = (effect: number, isTime: boolean): number => 1 + 2 
 
 export interface PayoffSite {
   tables: Tables<PathRow>;
+  /** The same, for numbers that move with the market. */
+  market: Tables<PathRow>;
   shape: PathShape;
   walkers: readonly Walker[];
   ledger: LedgerWriter;
   /** Above 0 if a path cannot go on. Below 0 it holds the code of an operation whose NaN was used. */
   fault: Variable;
   chooser?: Chooser;
+  sweep?: SweepSite;
 }
 
 /** An effect where it is being written. */
@@ -82,14 +80,14 @@ export class PathPayoff {
 
   /** Write it at the start of a path. */
   constructor(private readonly site: PayoffSite) {
-    const { tables, shape } = site;
+    const { tables, market, shape, sweep } = site;
     const { kernel } = tables;
     const { target } = kernel;
-    this.total = kernel.variable(tables.constant(owedValue));
+    this.total = kernel.variable(market.constant(owedValue));
     this.state = Array.from({ length: shape.state }, (_, k) =>
       kernel.variable(tables.constant(({ deal }) => forTarget(target, deal.script.state[k]))),
     );
-    this.isAlive = kernel.variable(kernel.valueOf(1, "bool"));
+    this.isAlive = kernel.variable(kernel.valueOf(1, sweep ? "f32" : "bool"));
     this.dates = shape.events.map((_, event) =>
       tables.walk(({ deal }) => [...deal.script.traces[event].times.keys()]),
     );
@@ -122,12 +120,13 @@ export class PathPayoff {
   }
 
   private inputsOf(event: number): EventInputs {
-    const { tables, shape, walkers } = this.site;
+    const { tables, market, shape, walkers, sweep } = this.site;
     const column = tables.along(this.dates[event]);
     const known = ({ deal }: PathRow, place: number): Known =>
       deal.script.traces[event].expressions[place] as Known;
     return {
       firstCode: 1 + sumOf(shape.events.slice(0, event), ({ nodes }) => nodes.length),
+      smoothed: sweep && ((place, gap) => sweep.smoothed(event, place, gap)),
       known: (place, isDated, of) =>
         isDated
           ? column((row, date) => of(onDate(known(row, place), date)))
@@ -136,8 +135,8 @@ export class PathPayoff {
         if (op === "state") return this.state[place].get();
         if (op !== "spots") return (walkers[place].extremes[op] as Variable).get();
         return walkers[place].spot((of) =>
-          column(({ assets, deal, market }, date) =>
-            of(assets[place], deal.script.traces[event].times[date] - market.elapsed),
+          market.along(this.dates[event])(({ assets, deal, market: { elapsed } }, date) =>
+            of(assets[place], deal.script.traces[event].times[date] - elapsed),
           ),
         );
       },
@@ -145,11 +144,11 @@ export class PathPayoff {
   }
 
   private effectSite(event: number, place: number): EffectSite {
-    const { tables, shape } = this.site;
+    const { market, shape } = this.site;
     return {
       number: place + sumOf(shape.events.slice(0, event), ({ effects }) => effects.length),
       column: (of) =>
-        tables.along(this.dates[event])((row, date) => {
+        market.along(this.dates[event])((row, date) => {
           const trace = row.deal.script.traces[event];
           return of(row, timeOfEffect(trace, trace.effects[place], date), trace.times[date]);
         }),
@@ -175,13 +174,13 @@ export class PathPayoff {
       const at = this.effectSite(event, place);
       const [when, ...args] = [effect.when, ...effect.args].map((node) => values[node]);
       const isAlive = this.isAlive.get();
-      const happens = when.value.and(isAlive);
+      const happens = both(when.value, isAlive);
       this.notice(anyOf(onlyIf(isAlive, when.trouble), ...args.map((arg) => onlyIf(happens, arg.trouble))));
       if (effect.kind === "stop") {
-        this.isAlive.set(isAlive.and(when.value.not()));
-        return ledger.stop(this.rowOf(at), happens);
+        this.isAlive.set(both(isAlive, negated(when.value)));
+        return ledger.stop(this.rowOf(at), canHold(happens));
       }
-      const amount = happens.select(asNumber(args[0].value), 0);
+      const amount = chosen(happens, asNumber(args[0].value), kernel.valueOf(0));
       this.refuse(
         amount
           .abs()
@@ -259,7 +258,12 @@ export class PathPayoff {
     const random = this.site.walkers[0].step.discount?.((of) =>
       column(
         ({ assets, market: { elapsed } }, to, from) =>
-          of(assets[0].numbers, { from: from - elapsed, to: to - elapsed, length: to - from }) as number,
+          of(assets[0].numbers, {
+            from: from - elapsed,
+            to: to - elapsed,
+            length: to - from,
+            nominalFrom: from,
+          }) as number,
       ),
     );
     return random ? discount.mul(random) : discount;

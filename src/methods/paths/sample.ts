@@ -22,6 +22,8 @@ export interface Sampling {
   /** The totals of so many paths are read back. */
   totals?: number;
   onItem?(item: ItemSums): void;
+  /** How many slots are summed, from that of the price on. By default only that. */
+  summed?: number;
 }
 
 /** Sums in f32 stay precise over this many. */
@@ -51,15 +53,17 @@ export async function combined(
 
 export class Sample {
   paths = 0;
-  private readonly sums = new Float64Array(LANES);
+  private readonly sums: Float64Array;
   /** The lanes' means, as they stood at each power of two and at each number that was asked for. */
   private readonly earlier = new Map<number, Float64Array>();
   private running: Promise<unknown> = Promise.resolve();
 
-  private constructor(
+  constructor(
     readonly bound: BoundPaths,
     private readonly sampling: Sampling,
-  ) {}
+  ) {
+    this.sums = new Float64Array(LANES * (sampling.summed ?? 1));
+  }
 
   static async open(
     scenario: Scenario | ScenarioData,
@@ -69,15 +73,16 @@ export class Sample {
     return new Sample(await BoundPaths.open(scenario, setting), sampling);
   }
 
-  /** Each lane's mean over the first `paths`. That is a power of two, or else the most that will ever be asked for. */
+  /** Slot by slot, each lane's mean over the first `paths`. That is a power of two, or else the most that will ever be asked for. */
   async at(paths: number): Promise<Float64Array> {
     await (this.running = this.running.then(() => this.extendTo(paths)));
+    const { stream, summed } = this.sampling;
     // An item may have stepped over a small number.
-    return this.earlier.get(paths) ?? new Sample(this.bound, { stream: this.sampling.stream }).at(paths);
+    return this.earlier.get(paths) ?? new Sample(this.bound, { stream, summed }).at(paths);
   }
 
   private async extendTo(paths: number): Promise<void> {
-    const { bound } = this;
+    const { bound, sums } = this;
     const { stream, ledger, totals: withTotals = 0, onItem } = this.sampling;
     const busy = BUSY_ITEMS[bound.setting.runner.backend.isHardware ? "hardware" : "other"];
     while (this.paths < paths) {
@@ -95,12 +100,13 @@ export class Sample {
       await bound.run(
         { firstIndex, items: Math.max(1, whole), pathsALane, lanes, stream, ledger, hasTotals },
         (slots, _, totals) => {
-          for (let lane = 0; lane < lanes; lane++) this.sums[lane] += slots[LANES * SLOTS.sum + lane];
+          for (let first = 0; first < sums.length; first += LANES)
+            for (let at = first; at < first + lanes; at++) sums[at] += slots[LANES * SLOTS.sum + at];
           const done = (this.paths += lanes * pathsALane);
           if (done === paths || done === powerBelow(done))
             this.earlier.set(
               done,
-              this.sums.map((sum, lane) => sum / pathsIn(lane, done)),
+              sums.map((sum, at) => sum / pathsIn(at % LANES, done)),
             );
           ledger?.collect(slots, lanes, pathsALane);
           onItem?.({ slots, lanes, pathsALane, totals });

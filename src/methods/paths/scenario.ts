@@ -41,6 +41,8 @@ export interface AssetData {
 
 /** A step in its place on the timeline. Its period counts from the market's own today. */
 export interface PlacedStep extends Period {
+  /** Its place among the steps. */
+  number: number;
   step: Step;
   segment: BridgeInterval;
   endsSegment: boolean;
@@ -52,6 +54,28 @@ export interface ScenarioData extends Scenario {
   /** Row i holds the weights of asset i's normal number. */
   mixing: Matrix;
   steps: PlacedStep[];
+  /** Set if its kernel is to give adjoints. */
+  sweep?: SweepData;
+}
+
+/** How a block of a step changes along one of the directions that are asked for. */
+export interface Tangent {
+  direction: number;
+  change: Float32Array;
+}
+
+/** The numbers of a row that has adjoints. */
+export interface SweepData {
+  /** For each ramp: one over its width. */
+  steepness: readonly number[];
+  /** Each direction's market, moved either way by a distance. */
+  moved: readonly { up: ScenarioData; down: ScenarioData; distance: number }[];
+  /** Set only where the host asks how a row changes: how far it is moved, and along which direction. */
+  along?: { direction: number; by: number };
+  /** By asset: the direction that stands for its curvature, and the weights of the first step's normal numbers in that. */
+  curvatures: readonly ({ direction: number; weights: readonly number[] } | undefined)[];
+  /** By step: its tangents, for each asset. */
+  tangents: Map<number, Tangent[][]>;
 }
 
 /** What one run of a kernel is given. */
@@ -85,6 +109,7 @@ function placed({ deal, market: { elapsed }, timeline: { segments } }: Scenario)
   const firstChange = elapsed === 0 ? 0 : firstChangeOf(deal);
   const moved = (time: number): number =>
     time - (time < firstChange ? (elapsed * time) / firstChange : elapsed);
+  let number = 0;
   return segments.flatMap((segment) =>
     segment.steps.map((step, k) => {
       const [from, to, endsSegment] = [moved(step.from), moved(step.to), k === segment.steps.length - 1];
@@ -92,6 +117,8 @@ function placed({ deal, market: { elapsed }, timeline: { segments } }: Scenario)
         from,
         to,
         length: to - from,
+        nominalFrom: step.from,
+        number: number++,
         step,
         segment,
         endsSegment,
@@ -101,7 +128,7 @@ function placed({ deal, market: { elapsed }, timeline: { segments } }: Scenario)
   );
 }
 
-function forwardOf(asset: Asset): Forward {
+function forwardOf(asset: Asset, elapsed: number): Forward {
   const { rate, dividendYield, dividends, isFuture, isEscrowed } = asset;
   const escrow = escrowIn(asset);
   return {
@@ -109,6 +136,7 @@ function forwardOf(asset: Asset): Forward {
     drops: escrow
       ? dividends.map((each) => ({ ...each, amount: each.fraction * escrow(each.time, true) }))
       : dividends,
+    elapsed,
     setAside: escrow ?? ((): number => 0),
     key: () => hashOf([rate, dividendYield, dividends, isFuture, isEscrowed]) as string,
   };
@@ -118,10 +146,14 @@ const mixings = new Recent<string, Matrix>(256);
 
 export async function dataOf(scenario: Scenario, signal?: AbortSignal): Promise<ScenarioData> {
   const { deal, market, isCoarse } = scenario;
-  const [steps, models] = [placed(scenario), modelsOf(scenario, isCoarse)];
+  const [steps, models] = [placed(scenario), modelsOf(deal, market, isCoarse)];
   const assets: AssetData[] = [];
   for (const [k, asset] of market.assets.entries()) {
-    const [forward, spot, { lows, highs }] = [forwardOf(asset), openingSpot(asset), deal.pastExtremes[k]];
+    const [forward, spot, { lows, highs }] = [
+      forwardOf(asset, market.elapsed),
+      openingSpot(asset),
+      deal.pastExtremes[k],
+    ];
     assets.push({
       scheme: models[k].scheme,
       numbers: await models[k].numbersOn(forward, steps, signal),

@@ -5,16 +5,16 @@ import { sumOf } from "../../base/numerics/arrays.js";
 import type { Estimate } from "../../base/numerics/statistics.js";
 import type { Deal } from "../../finance/products/deal.js";
 import { powerBelow, type RunSetting, STREAMS } from "./bound-paths.js";
-import { BIAS_SHARE, FIRST_PATHS, ROUNDING, STANDARD_ERRORS, STOPPING_SHARE } from "./errors.js";
+import { FIRST_PATHS, STANDARD_ERRORS, STOPPING_SHARE } from "./errors.js";
 import { modelsOf } from "./models.js";
 import { combined, estimateOf, Sample } from "./sample.js";
 import type { Scenario } from "./scenario.js";
-import { coupled, needsSteps, stepsOf, type Timeline, timelineOf } from "./timeline.js";
+import { coarsestRefinement, coupled, needsSteps, stepsOf, type Timeline, timelineOf } from "./timeline.js";
 
 /** Of a path. */
-const MOST_STEPS = 16_384;
+const MOST_STEPS = { plain: 16_384, tabulated: 512 };
 /** The price's steps may be so many times as many as those that measured the bias. */
-const GROWTHS = [1, 2, 4, 8];
+const GROWTHS = [1, 2, 4, 8, 16, 32];
 const PILOT_PATHS = 2 ** 12;
 /** Unless a model says less: the bias falls about as the step does, and at least as this power of it. */
 const LEAST_ORDER = 0.8;
@@ -63,7 +63,7 @@ export class StepProbe {
   /** As multiples of the probe's change: the correction for a price on this timeline, and a bound on what that leaves. */
   gainsOn(timeline: Timeline): { correction: number; bound: number } {
     const order = Math.min(
-      ...modelsOf(this.samples[0].bound.data).map(({ leastOrder = LEAST_ORDER }) => leastOrder),
+      ...modelsOf(this.samples[0].bound.data.deal).map(({ leastOrder = LEAST_ORDER }) => leastOrder),
     );
     const shorter = meanStep(timeline) / meanStep(this.timeline);
     const correction = 2 * shorter;
@@ -96,30 +96,39 @@ function refined(deal: Deal, from: { timeline: Timeline; refinement: number }, g
   }
 }
 
-/** What a price on this timeline would take, if its paths and the probe's share the sampling error at the least cost. */
-function outlook(
-  probe: StepProbe,
+interface Outlook {
+  timeline: Timeline;
+  /** To meet the tolerance. */
+  work: number;
+  /** That is left when all the allowed work is spent. */
+  error: number;
+  probePaths: number;
+}
+
+/** For a price on this timeline, if its paths and the probe's share the sampling error at the least cost. */
+function outlookOn(
   timeline: Timeline,
-  allowed: number,
-  { tolerance, paths }: StepTarget,
-): Record<"sureBias" | "work" | "probePaths", number> {
+  probe: StepProbe,
+  { tolerance, paths, work: allowed }: StepTarget,
+): Outlook {
   const { mean, standardError } = probe.change;
   const gains = probe.gainsOn(timeline);
   const aPath = (probe.samples[0].bound.instructions * timeline.steps) / probe.timeline.steps / 2;
-  const bias = Math.min(allowed, gains.bound * Math.max(0, Math.abs(mean) - standardError));
-  const room = Math.max(STOPPING_SHARE * tolerance - bias, allowed / 2) / STANDARD_ERRORS;
+  const bias = gains.bound * Math.max(0, Math.abs(mean) - standardError);
+  const own = probe.standardError * Math.sqrt(aPath);
   // The probe's noise counts twice: in the correction, and in the bound on the bias.
-  const [own, probing] = [
-    probe.standardError * Math.sqrt(aPath),
-    (gains.correction + gains.bound / 4) * standardError * Math.sqrt(probe.instructions),
-  ];
-  const scale = (probe.paths * (own + probing)) / room ** 2;
-  const ownPaths = paths ?? Math.max(FIRST_PATHS, (scale * own) / aPath);
-  const probePaths = Math.min(paths ?? Infinity, (scale * probing) / probe.instructions);
+  const probing = (gains.correction + gains.bound / 2) * standardError * Math.sqrt(probe.instructions);
+  /** The square of the sampling error's bound, times the work. */
+  const scale = probe.paths * (STANDARD_ERRORS * (own + probing)) ** 2;
+  const room = STOPPING_SHARE * tolerance - bias;
+  const work = room > 0 ? Math.max(scale / room ** 2, FIRST_PATHS * aPath) : Infinity;
+  const probePaths =
+    (Math.min(scale / Math.max(0, room) ** 2, allowed) * probing) / (own + probing) / probe.instructions || 0;
   return {
-    sureBias: gains.bound * (Math.abs(mean) - (probePaths > probe.paths ? 2 : 0) * standardError),
-    work: ownPaths * aPath + Math.max(probe.paths, probePaths) * probe.instructions,
-    probePaths,
+    timeline,
+    work,
+    error: bias + Math.sqrt(scale / allowed),
+    probePaths: Math.min(paths ?? Infinity, probePaths),
   };
 }
 
@@ -129,37 +138,42 @@ export async function chooseSteps(
   target: StepTarget,
 ): Promise<ChosenSteps> {
   const { deal } = scenario;
-  let level = { timeline: timelineOf(deal), refinement: 1 };
-  if (!needsSteps(deal)) return level;
-  const allowed = Math.max(BIAS_SHARE * target.tolerance, ROUNDING * deal.size);
+  const longest = timelineOf(deal);
+  if (!needsSteps(deal)) return { timeline: longest };
+  const mostSteps =
+    MOST_STEPS[
+      deal.fineness && modelsOf(deal).some(({ isApproximate }) => isApproximate) ? "tabulated" : "plain"
+    ];
+  let level = { refinement: coarsestRefinement(deal), timeline: timelineOf(deal, coarsestRefinement(deal)) };
   let probe = await StepProbe.open({ ...scenario, timeline: level.timeline }, setting);
   for (let paths = Math.min(PILOT_PATHS, target.paths ?? Infinity); ;) {
     await probe.extendTo(paths);
-    const mostSteps = Math.min(
-      MOST_STEPS,
-      (probe.timeline.steps * target.work) / probe.instructions / FIRST_PATHS,
+    const finer = GROWTHS.filter((growth) => growth * level.timeline.steps <= mostSteps).map(
+      (growth) => refined(deal, level, growth).timeline,
     );
-    const options = GROWTHS.filter(
-      (growth) => growth === 1 || growth * level.timeline.steps <= mostSteps,
-    ).map((growth) => {
-      const { timeline } = refined(deal, level, growth);
-      return { timeline, ...outlook(probe, timeline, allowed, target) };
-    });
-    const [best] = options.filter(({ sureBias }) => sureBias <= allowed).sort((a, b) => a.work - b.work);
-    if (!best && 2 * GROWTHS[GROWTHS.length - 1] * level.timeline.steps <= mostSteps) {
+    const timelines = [
+      ...(longest.steps >= level.timeline.steps ? [longest] : []),
+      ...finer.filter(({ steps }) => steps > longest.steps),
+    ];
+    const outlooks = timelines.map((timeline) => outlookOn(timeline, probe, target));
+    const affordable = outlooks.filter(({ work }) => work <= target.work);
+    const [best] =
+      affordable.length > 0
+        ? affordable.sort((a, b) => a.work - b.work)
+        : outlooks.sort((a, b) => a.error - b.error);
+    const wanted = Math.min(
+      8 * paths,
+      powerBelow(1.5 * best.probePaths),
+      powerBelow(target.work / 3 / probe.instructions),
+    );
+    target.expect(Math.min(target.work, best.work));
+    if (wanted > paths) paths = wanted;
+    else if (best.timeline !== finer[GROWTHS.length - 1]) return { timeline: best.timeline, probe };
+    else {
+      // These paths cannot speak for steps that are so much shorter.
       level = refined(deal, level, 4);
       probe = await StepProbe.open({ ...scenario, timeline: level.timeline }, setting);
       paths = Math.min(PILOT_PATHS, paths);
-      continue;
     }
-    const { timeline, work, probePaths } = best ?? options[options.length - 1];
-    const wanted = Math.min(
-      8 * paths,
-      powerBelow(1.5 * probePaths),
-      powerBelow(target.work / 3 / probe.instructions),
-    );
-    if (wanted <= paths) return { timeline, probe };
-    target.expect(Math.min(target.work, work - paths * probe.instructions));
-    paths = wanted;
   }
 }

@@ -1,9 +1,10 @@
 // The steps of a path, and the order in which its Brownian bridge is built.
 
-import { sumOf } from "../../base/numerics/arrays.js";
+import { clamp, sumOf } from "../../base/numerics/arrays.js";
 import { nearTimesMerged, SAME_TIME } from "../../base/numerics/times.js";
 import { SOBOL_DIMENSIONS } from "../../compute/kernel/sobol.js";
 import { knotsOf } from "../../finance/market/market-data.js";
+import type { PathModel } from "../../finance/models/path-model.js";
 import type { Deal } from "../../finance/products/deal.js";
 import { modelsOf } from "./models.js";
 
@@ -38,7 +39,7 @@ export interface Timeline {
   draws: number;
 }
 
-/** A path's first steps are at most this long, in years, and at most this share of its life. */
+/** Unless a model says otherwise, a path's first steps are at most this long, in years, and at most this share of its life. */
 const LONGEST_STEP = { years: 1 / 8, share: 1 / 8 };
 /** Registers for the bridge. More than 16 points of a factor gain little. */
 const BRIDGE = { registers: 32, levels: 4 };
@@ -110,18 +111,29 @@ function actionsByDate(deal: Deal): Map<number, number[]> {
   return actions;
 }
 
+function longestStepOf(deal: Deal): number {
+  const limitOf = ({
+    longestStep = LONGEST_STEP.years,
+    leastSteps = 1 / LONGEST_STEP.share,
+  }: Partial<PathModel>): number => Math.min(longestStep, deal.horizon / leastSteps);
+  const limiting = modelsOf(deal).filter(({ exact, longestStep }) => exact === "nothing" || longestStep);
+  return Math.min(...limiting.map(limitOf), readsExtremes(deal) && needsSteps(deal) ? limitOf({}) : Infinity);
+}
+
+/** Where a model asks for very short steps, their bias shows better, and for less, in steps up to four times as long. */
+export function coarsestRefinement(deal: Deal): number {
+  const usual = Math.min(
+    ...modelsOf(deal).map(({ leastSteps = 1 / LONGEST_STEP.share }) => deal.horizon / leastSteps),
+    LONGEST_STEP.years,
+  );
+  return clamp(longestStepOf(deal) / usual, 1 / 4, 1);
+}
+
 /** Steps that bias the price are `refinement` times as many as at first. */
 export function timelineOf(deal: Deal, refinement = 1): Timeline {
-  const { horizon } = deal;
   const actions = actionsByDate(deal);
   const dates = [...actions.keys()].sort((a, b) => a - b);
-  const longest = needsSteps(deal)
-    ? Math.min(
-        ...modelsOf(deal).map(({ longestStep = LONGEST_STEP.years, leastSteps = 1 / LONGEST_STEP.share }) =>
-          Math.min(LONGEST_STEP.years, longestStep, horizon / leastSteps),
-        ),
-      )
-    : Infinity;
+  const longest = longestStepOf(deal);
   const steps = dates.flatMap((to, k) => {
     const from = dates[k - 1] ?? 0;
     // A gap that is short already is refined only once the others have caught up with it.

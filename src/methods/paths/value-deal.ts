@@ -12,10 +12,12 @@ import { valuesOf } from "../../finance/contract/term-structure.js";
 import type { Deal } from "../../finance/products/deal.js";
 import { PRODUCT_NOTICES } from "../../finance/products/notices.js";
 import { NeedsCpu, NeedsF64, type RunSetting } from "./bound-paths.js";
+import { type Difference, differencesOf } from "./differences.js";
 import { priceWithRights, withRuleError } from "./exercise/bounds.js";
 import { costOfGreeks, gathered, greeksOnPaths } from "./greeks.js";
 import { withTailsControlled } from "./heavy-tails.js";
 import { hasOwnPayTime, hasRandomRates } from "./ledger.js";
+import { withLargeSteps } from "./models.js";
 import { type PathTarget, priceOnPaths } from "./price.js";
 import { canPay } from "./pricing.js";
 import type { ProductOptions, ProductProgress, ProductResult } from "./result.js";
@@ -32,6 +34,10 @@ const MOST_KNOTS_FOR_OWN_TIMES = 256;
 export interface DealOptions extends ProductOptions {
   /** With `greeks`: only delta, gamma and theta, from few paths. */
   isBrief?: boolean;
+  /** With `greeks`: no adjoints, so that the two ways can be compared. */
+  isByBumps?: boolean;
+  /** With `greeks`: others than the usual ones. */
+  differences?: (deal: Deal) => Difference[];
 }
 
 const inWords = (notices: Notice[]): Warned => warned(notices, wordingOf(PRODUCT_NOTICES, PRICE_NOTICES));
@@ -62,15 +68,18 @@ async function simulated(
   counter: WorkCounter<ProductProgress>,
 ): Promise<Valued> {
   const started = performance.now();
-  const deal = await withTailsControlled(given, setting);
   const { runner, host, exact, seed } = setting;
-  const { paths, greeks, tolerance = DEFAULT_TOLERANCE * deal.size } = options;
+  const { paths, greeks, tolerance = DEFAULT_TOLERANCE * given.size } = options;
+  const deal = await withTailsControlled(
+    withLargeSteps(given, tolerance / (DEFAULT_TOLERANCE * given.size)),
+    setting,
+  );
   const target: PathTarget = {
     tolerance,
     paths,
     isAsked: options.tolerance !== undefined,
     expect(own, ofPaths = 0) {
-      const left = own + (greeks ? costOfGreeks(deal) * ofPaths : 0);
+      const left = own + (greeks ? costOfGreeks(deal, setting) * ofPaths : 0);
       // While the end is not known, most of the bar is left for what may follow.
       counter.expect(left, paths ? 0 : 3 * left);
     },
@@ -87,9 +96,16 @@ async function simulated(
     : { ...(await priceOnPaths(deal, setting, target)), gap: 0 };
   const { bound, paths: pathsRun } = pricing.sample;
   const looseness = options.isBrief ? Infinity : tolerance / (DEFAULT_TOLERANCE * deal.size);
+  const differences = !greeks
+    ? undefined
+    : (options.differences ?? differencesOf)(deal).filter(
+        ({ greek }) => !options.isBrief || greek === "delta" || greek === "theta",
+      );
   const found =
-    greeks &&
-    (await greeksOnPaths(pricing, target, looseness, options.isBrief ? ["delta", "theta"] : undefined));
+    differences &&
+    (await greeksOnPaths(pricing, differences, target, { looseness, isByBumps: options.isByBumps }));
+  if (deal.market.assets.length === 1 && deal.stated.data.assets.length > 1)
+    found?.push({ name: "correlation", value: 0, error: 0 });
   const reported =
     found &&
     gathered(

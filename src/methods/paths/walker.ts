@@ -1,7 +1,7 @@
 // One asset along a path: its model's steps, its dividends and its extremes.
 import type { Value, Variable } from "../../compute/kernel/builder.js";
 import { type Tables, Walk } from "../../compute/kernel/tables.js";
-import type { PathSite, PathStep } from "../../finance/models/path-model.js";
+import type { PathSite, PathStep, StepBlock } from "../../finance/models/path-model.js";
 import type { AssetShape } from "./path-shape.js";
 import type { AssetData, PlacedStep } from "./scenario.js";
 import * as maths from "../../compute/kernel/maths.js";
@@ -11,6 +11,8 @@ const WORTHLESS = -1e4;
 
 export interface Shocks {
   normals: readonly Value[];
+  /** Added to the move of ln(spot). */
+  nudge?: Value;
   /** Exponential numbers that place the step's extremes. */
   lows?: Value;
   highs?: Value;
@@ -59,7 +61,11 @@ export class Walker {
     this.extremes.highs?.update((old) => old.max(high()));
   }
 
-  advance(steps: Walk<PlacedStep>, { normals, lows, highs }: Shocks): void {
+  advance(
+    steps: Walk<PlacedStep>,
+    { normals, nudge, lows, highs }: Shocks,
+    tangents?: StepBlock<unknown>,
+  ): void {
     const { tables } = this;
     const start = this.place.get();
     const within = (place: Value): Value =>
@@ -69,11 +75,12 @@ export class Walker {
           .mul(tables.constant(({ first }) => 1 / first))
           .log()
       : start;
-    const { move, variance, jump } = this.step.advance(
-      tables.part(({ numbers }) => numbers).along(steps),
-      normals,
-      seen,
-    );
+    const span = tables.part(({ numbers }) => numbers).along(steps);
+    const read: StepBlock<unknown> = (of, from) => {
+      const value = from(span(of).toWhole());
+      return tangents ? value.add(tangents(of, from)) : value;
+    };
+    const { move, variance, jump } = this.step.advance(span, normals, seen, read);
     // The extreme of a Brownian bridge, by inverting its law.
     const extreme = (exponential: Value | undefined, side: number): Value =>
       within(
@@ -90,7 +97,7 @@ export class Walker {
       () => extreme(lows, -1),
       () => extreme(highs, 1),
     );
-    const end = start.add(jump ? move.add(jump) : move);
+    const end = [move, jump, nudge].reduce<Value>((sum, part) => (part ? sum.add(part) : sum), start);
     this.place.set(end);
     if (jump) this.watch(() => within(end));
   }

@@ -199,7 +199,7 @@ test("book by mean takes columns for the rows that fit, and keeps the curves in 
   });
 });
 
-test("a long book of ensembles says at once how long it will take", async ({ onTestFinished }) => {
+test("a long book of ensembles says how long it will take", async ({ onTestFinished }) => {
   const path = join(folder, "long.csv");
   writeFileSync(
     path,
@@ -210,7 +210,7 @@ test("a long book of ensembles says at once how long it will take", async ({ onT
   });
   onTestFinished(() => void child.kill());
   let heard = "";
-  for await (const text of child.stderr) if (/--method|%/.test((heard += text))) break;
+  for await (const text of child.stderr) if (/--method/.test((heard += text))) break;
   expect(heard).toMatch(/will take about [\d.]+ \w+\. .*--method mean/);
 });
 

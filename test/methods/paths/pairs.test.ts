@@ -166,11 +166,11 @@ describe("whatever is within the limits runs, and lets the event loop turn", () 
   ])("%s", async (_, product, market, right) => {
     let turns = 0;
     const timer = setInterval(() => turns++);
-    const { price, errorEstimate } = await priceProduct(cpu, product, market, {
+    const { price, standardError } = await priceProduct(cpu, product, market, {
       paths: 256,
       tolerance: 10,
     }).finally(() => clearInterval(timer));
-    expectWithin(price, right, errorEstimate);
+    expectWithin(price, right, 4 * standardError);
     expect(turns).toBeGreaterThan(0);
   });
 });

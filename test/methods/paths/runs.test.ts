@@ -362,3 +362,29 @@ describe("what happened up to today is settled", () => {
     );
   });
 });
+
+test("local volatility takes one step a date, and a steep table's digitals are the lattice's", async () => {
+  const spots = Array.from({ length: 30 }, (_, i) => 30 * 1.07 ** i);
+  const times = [0.02, 0.1, 0.6, 2];
+  const values = times.map((time) =>
+    spots.map((spot) => 0.2 * Math.min(4, Math.max(0.5, (spot / 100) ** (-1 / time ** 0.3)))),
+  );
+  const market = {
+    spot: 100,
+    rate: 0.03,
+    volatility: { spots, times, values },
+    dividends: [{ time: 0.5, amount: 3 }],
+  };
+  for (const strike of [70, 100, 115]) {
+    const digital = { ...CALL, ...market, strike, payoff: { kind: "cash", amount: 100 } };
+    const lattice = await cpu.price(digital, { ...MEAN, tolerance: 2e-3 });
+    const { price, errorEstimate, run } = await priceProduct(
+      gpu,
+      once(`pay(spot > ${strike} ? 100 : 0)`),
+      market,
+      { tolerance: 0.02 },
+    );
+    expectWithin(price, lattice.price, errorEstimate + lattice.errorEstimate);
+    expect([run.steps, errorEstimate < 0.02]).toEqual([2, true]);
+  }
+});

@@ -6,7 +6,7 @@ import { LANES } from "../../../compute/kernel/program.js";
 import type { Deal } from "../../../finance/products/deal.js";
 import { PRODUCT_NOTICES } from "../../../finance/products/notices.js";
 import { powerBelow, type RunSetting, STREAMS } from "../bound-paths.js";
-import type { Found } from "../greeks.js";
+import type { Found } from "../greek-errors.js";
 import { type PathTarget, type Priced, priceOnPaths } from "../price.js";
 import type { ChooserKind, Occasions } from "../rights.js";
 import { timelineOf } from "../timeline.js";

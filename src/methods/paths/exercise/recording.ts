@@ -60,15 +60,12 @@ export class PathRecorder {
   async record(paths: number, stream: Stream): Promise<Records> {
     const ownSlots = this.occasions * this.width;
     const [totals, numbers] = [new Float64Array(paths), new Float32Array(paths * ownSlots)];
-    await this.bound.run(
-      { firstIndex: 0, items: paths / LANES, pathsALane: 1, stream, ownSlots },
-      (slots, item) => {
-        let from = LANES * SLOTS.sum;
-        for (let lane = 0; lane < LANES; lane++) totals[LANES * item + lane] = slots[from++];
-        for (let to = LANES * item; to < numbers.length; to += paths)
-          for (let lane = 0; lane < LANES; lane++) numbers[to + lane] = slots[from++];
-      },
-    );
+    await this.bound.run({ firstIndex: 0, items: paths / LANES, pathsALane: 1, stream }, (slots, item) => {
+      let from = LANES * SLOTS.sum;
+      for (let lane = 0; lane < LANES; lane++) totals[LANES * item + lane] = slots[from++];
+      for (let to = LANES * item; to < numbers.length; to += paths)
+        for (let lane = 0; lane < LANES; lane++) numbers[to + lane] = slots[from++];
+    });
     const column = (occasion: number, place: number): Float32Array => {
       const at = paths * (occasion * this.width + place);
       return numbers.subarray(at, at + paths);

@@ -1,0 +1,174 @@
+// All first derivatives of a price from one run: the kernel gives the adjoint of every number in its row, and the host knows
+// how each of those numbers changes along a direction.
+
+import { eventLoop } from "../../base/common/event-loop.js";
+import { sumOf, tabulate } from "../../base/numerics/arrays.js";
+import { TARGETS } from "../../compute/kernel/compiler.js";
+import { LANES } from "../../compute/kernel/program.js";
+import { type Moves, shift } from "../../finance/market/shift.js";
+import { LOGNORMAL } from "../../finance/models/black-scholes.js";
+import type { Deal } from "../../finance/products/deal.js";
+import { rampsOf, type Variation } from "../../finance/script/smoothing.js";
+import { BoundPaths, NeedsCpu, NeedsF64, type RunSetting, type Stream } from "./bound-paths.js";
+import { hasOwnPayTime, SLOTS } from "./ledger.js";
+import { modelsOf } from "./models.js";
+import { isRight } from "./rights.js";
+import { Sample } from "./sample.js";
+import { dataOf, type Scenario, type ScenarioData, type SweepData } from "./scenario.js";
+import { NO_GAP, RAMP_SLOTS } from "./sweep-site.js";
+import { readsExtremes } from "./timeline.js";
+
+/** A risk factor, and a distance over which the kernel's numbers are as good as linear in it. */
+export interface Direction {
+  moves: (by: number) => Moves;
+  distance: number;
+}
+
+/** Beyond these a row's adjoints and tape would be too large for a dispatch. */
+const MOST_SLOTS = { adjoints: 20_000, tape: 30_000 };
+const PILOT_PATHS = 1024;
+/** A curvature from the first step is noisy if that is a smaller share of the life, or if the assets are nearly one. */
+const CURVATURE = { leastStep: 1 / 16, leastEigenvalue: 0.05 };
+
+export function hasAdjoints(deal: Deal, { runner }: RunSetting): boolean {
+  const { traces } = deal.script;
+  return (
+    // An emulator is so slow at a tape that bumps beat it.
+    (runner.target === TARGETS.hardware || runner.target === TARGETS.simd) &&
+    modelsOf(deal).every(({ scheme }) => scheme.isDifferentiable) &&
+    !traces.some(({ effects }) => effects.some((effect) => isRight(effect) || hasOwnPayTime(effect))) &&
+    rampsOf(traces.map(({ shape }) => shape)) !== undefined
+  );
+}
+
+/** The weights that turn the first step's normal numbers into the score of one asset's ln(spot), where its price depends on that only through the step's end. */
+function scoreWeights(
+  { deal, market, assets, mixing, steps: [{ length }] }: ScenarioData,
+  asset: number,
+): number[] | undefined {
+  const { volatility, dividendToday, isEscrowed } = market.assets[asset];
+  const eigenvalues = mixing.map((_, j) => sumOf(mixing, (row) => row[j] ** 2));
+  const isFit =
+    assets[asset].scheme === LOGNORMAL &&
+    !(dividendToday ?? (isEscrowed || readsExtremes(deal))) &&
+    length >= CURVATURE.leastStep * deal.horizon &&
+    Math.min(...eigenvalues) > CURVATURE.leastEigenvalue &&
+    (volatility as number) > 0.01;
+  return isFit
+    ? mixing[asset].map((weight, j) => weight / eigenvalues[j] / (volatility as number) / Math.sqrt(length))
+    : undefined;
+}
+
+export class Sweep {
+  private constructor(
+    private readonly sample: Sample,
+    /** By direction: the numbers that change along it, and how fast. */
+    private readonly changes: { slot: number; rate: number }[][],
+  ) {}
+
+  /**
+   * Its directions are the given ones, and then each asset's curvature in ln(spot), which has no changes where it cannot be
+   * had. Undefined if it would be too large.
+   */
+  static async open(
+    scenario: Scenario,
+    directions: readonly Direction[],
+    setting: RunSetting,
+    stream?: Stream,
+  ): Promise<Sweep | undefined> {
+    const { deal, timeline } = scenario;
+    if (timeline.steps * deal.market.assets.length > MOST_SLOTS.tape / 16) return undefined;
+    const shifted = (moves: Moves): Promise<ScenarioData> =>
+      dataOf({ ...scenario, market: shift(scenario.market, moves) }, setting.signal);
+    const base = await dataOf(scenario, setting.signal);
+    const moved = [];
+    for (const { moves, distance } of directions)
+      moved.push({ up: await shifted(moves(distance)), down: await shifted(moves(-distance)), distance });
+    const curvatures = base.assets.map((_, asset) => {
+      const weights = scoreWeights(base, asset);
+      return weights && { direction: directions.length + asset, weights };
+    });
+    const sweep: SweepData = { steepness: [], moved, curvatures, tangents: new Map() };
+    const bound = await BoundPaths.open({ ...base, sweep }, setting).catch((error: unknown) => {
+      if (!(error instanceof NeedsCpu || error instanceof NeedsF64)) throw error;
+    });
+    if (!bound || bound.ownSlots > MOST_SLOTS.adjoints || bound.tape > MOST_SLOTS.tape) return undefined;
+    const changes = [];
+    for (const [direction, { up, down, distance }] of [
+      ...moved,
+      ...curvatures.map(() => ({ up: base, down: base, distance: 1 })),
+    ].entries()) {
+      const [high, low] = [up, down].map((data, side) =>
+        bound.ownNumbers({
+          ...data,
+          sweep: { ...sweep, along: { direction, by: side ? -distance : distance } },
+        }),
+      );
+      const first = 1 + bound.ownSlots - high.length;
+      changes.push(
+        Array.from(high, (value, k) => ({ slot: first + k, rate: (value - low[k]) / (2 * distance) })).filter(
+          ({ rate }) => rate,
+        ),
+      );
+      while (eventLoop.isStarved()) await eventLoop.pause();
+    }
+    return new Sweep(new Sample(bound, { stream, summed: 1 + bound.ownSlots }), changes);
+  }
+
+  get instructions(): number {
+    return this.sample.bound.instructions;
+  }
+
+  has(direction: number): boolean {
+    return this.changes[direction].length > 0;
+  }
+
+  /**
+   * The scale of each ramp, from a few paths with none: its mean gap, or for separate values the least. Undefined if a
+   * continuous quantity often stands exactly on its level, where a ramp would answer ½.
+   */
+  async scales(): Promise<{ scale: number; variation: Variation }[] | undefined> {
+    const { bound } = this.sample;
+    const variations = (rampsOf(bound.data.deal.script.traces.map(({ shape }) => shape)) ?? []).flatMap(
+      (own) => [...own.values()],
+    );
+    const seen = variations.map(() => ({ sum: 0, count: 0, least: NO_GAP, ties: 0 }));
+    await bound.run({ firstIndex: 0, items: PILOT_PATHS / LANES, pathsALane: 1 }, (slots) =>
+      seen.forEach((own, number) => {
+        for (let at = LANES * (SLOTS.own + RAMP_SLOTS * number), end = at + LANES; at < end; at++) {
+          own.sum += slots[at];
+          own.count += slots[at + LANES];
+          own.least = Math.min(own.least, slots[at + 2 * LANES]);
+          own.ties += slots[at + 3 * LANES];
+        }
+      }),
+    );
+    if (seen.some(({ ties, count }, k) => variations[k] === "continuous" && ties > 1e-3 * count))
+      return undefined;
+    return seen.map(({ sum, count, least }, k) => ({
+      variation: variations[k],
+      scale: variations[k] === "continuous" ? sum / count : count > 0 ? least : 1,
+    }));
+  }
+
+  /** The same paths, with ramps of these widths. */
+  async smoothed(widths: readonly number[], stream?: Stream): Promise<Sweep> {
+    const { data, setting, ownSlots } = this.sample.bound;
+    const bound = await BoundPaths.open(
+      { ...data, sweep: { ...(data.sweep as SweepData), steepness: widths.map((width) => 1 / width) } },
+      setting,
+    );
+    return new Sweep(new Sample(bound, { stream, summed: 1 + ownSlots }), this.changes);
+  }
+
+  /** Lane by lane: the smoothed price, and the derivative along each direction. */
+  async at(paths: number): Promise<{ price: Float64Array; derivatives: Float64Array[] }> {
+    const means = await this.sample.at(paths);
+    return {
+      price: means.slice(0, LANES),
+      derivatives: this.changes.map((own) =>
+        tabulate(LANES, (lane) => sumOf(own, ({ slot, rate }) => rate * means[LANES * slot + lane])),
+      ),
+    };
+  }
+}
