@@ -91,6 +91,8 @@ class Differentiator extends Kernel {
   private readonly homes = new Map<Instruction, Instruction[]>();
   /** By the ids of the old program: its values going forward, and then as the sweep has found them again. */
   private readonly values: Value[] = [];
+  /** Where the record of each body's present pass starts. */
+  private readonly starts = new Map<Instruction[], Value>();
   /** Of variables, and of values that an inner body uses. */
   private readonly sums = new Map<Instruction, Variable>();
 
@@ -118,26 +120,55 @@ class Differentiator extends Kernel {
     }
   }
 
-  private push(record: Instruction[] = []): void {
-    if (record.length === 0) return;
-    const at = this.top.get();
-    record.forEach(({ id }, k) => {
-      const value = this.values[id];
-      const number =
-        value.type === "bool" ? value.select(1, 0) : value.type === "u32" ? value.toFloat() : value;
-      this.emit("store", "f32", [at.add(k), number], ON_TAPE);
-    });
-    this.top.set(at.add(record.length));
+  /** Values are stored as soon as they are made, and loaded only where they are used, which spares registers. */
+  private tape(value: Instruction): void {
+    const home = this.homes.get(value);
+    const place = (home && this.records.get(home)?.indexOf(value)) ?? -1;
+    if (!home || place < 0) return;
+    const own = this.values[value.id];
+    const number = own.type === "bool" ? own.select(1, 0) : own.type === "u32" ? own.toFloat() : own;
+    this.emit("store", "f32", [(this.starts.get(home) as Value).add(place), number], ON_TAPE);
   }
 
-  private pop(record: Instruction[] = []): void {
-    if (record.length === 0) return;
-    const at = this.top.update((old) => old.sub(record.length));
-    for (const [k, { id, kind, type, isUniform }] of record.entries()) {
-      const number = this.emit("load", "f32", [at.add(k)], ON_TAPE, isUniform);
-      this.values[id] =
-        kind === "loop" || type === "u32" ? number.toWhole() : type === "bool" ? number.gt(0) : number;
-    }
+  private untaped(value: Instruction, home: Instruction[]): Value {
+    const at = (this.starts.get(home) as Value).add((this.records.get(home) as Instruction[]).indexOf(value));
+    const number = this.emit("load", "f32", [at], ON_TAPE, value.isUniform);
+    return value.kind === "loop" || value.type === "u32"
+      ? number.toWhole()
+      : value.type === "bool"
+        ? number.gt(0)
+        : number;
+  }
+
+  /** A pass's record comes first on the tape, then those of its inner bodies, and last where it started. */
+  private *pass(body: Instruction[]): Work<void> {
+    const { top } = this;
+    const size = this.records.get(body)?.length ?? 0;
+    if (size === 0) return yield* this.forward(body);
+    const start = top.get();
+    this.starts.set(body, start);
+    top.set(start.add(size));
+    yield* this.forward(body);
+    if (!this.hasInnerPasses(body)) return;
+    this.emit("store", "f32", [top.get(), start.toFloat()], ON_TAPE);
+    top.update((end) => end.add(1));
+  }
+
+  private hasInnerPasses(body: Instruction[]): boolean {
+    return body.some((each) => each.body && this.active.has(each));
+  }
+
+  private passBack(body: Instruction[]): void {
+    const { top } = this;
+    const record = this.records.get(body);
+    if (!record) return this.sweep(body);
+    const start = this.hasInnerPasses(body)
+      ? this.emit("load", "f32", [top.update((end) => end.sub(1))], ON_TAPE, true).toWhole()
+      : top.get().sub(record.length);
+    this.starts.set(body, start);
+    for (const value of record) if (value.isUniform) this.values[value.id] = this.untaped(value, body);
+    this.sweep(body);
+    top.set(start);
   }
 
   *forward(block: Instruction[]): Work<void> {
@@ -159,26 +190,28 @@ class Differentiator extends Kernel {
       else {
         const passes = kind === "loop" && this.active.has(each) ? this.counter() : undefined;
         this.blocks.push([]);
-        yield* this.forward(body);
+        yield* this.pass(body);
         passes?.update((count) => count.add(1));
-        this.push(this.records.get(body));
         this.close(kind, this.values[args[0].id]);
         if (passes) this.values[id] = passes.get();
       }
+      this.tape(each);
       if (isDueToPause(each)) yield;
     }
   }
 
-  /** A table is read again, which is cheaper than the tape. */
-  private readonly primal = (value: Instruction): Value =>
-    isRead(value) && this.homes.has(value)
-      ? this.emit(
-          value.kind === "word" ? "word" : "number",
-          value.type,
-          [this.primal(value.args[0])],
-          value.immediate,
-        )
-      : this.values[value.id];
+  private readonly primal = (value: Instruction): Value => {
+    const home = this.homes.get(value);
+    // Reading a table again is cheaper than the tape.
+    if (home && isRead(value))
+      return this.emit(
+        value.kind === "word" ? "word" : "number",
+        value.type,
+        [this.primal(value.args[0])],
+        value.immediate,
+      );
+    return home && !value.isUniform ? this.untaped(value, home) : this.values[value.id];
+  };
 
   private sweep(block: Instruction[], adjoints = new Map<Instruction, Value>()): void {
     const { active, sums, primal } = this;
@@ -186,7 +219,6 @@ class Differentiator extends Kernel {
       if (sums.has(value)) sums.get(value)?.update((sum) => sum.add(amount));
       else if (active.has(value)) adjoints.set(value, adjoints.get(value)?.add(amount) ?? amount);
     };
-    this.pop(this.records.get(block));
     for (const each of block)
       if (each.kind === "variable" && active.has(each)) sums.set(each, this.variable(0));
     for (const each of block.filter((instruction) => active.has(instruction)).reverse()) {
@@ -198,8 +230,8 @@ class Differentiator extends Kernel {
           (arg) => active.has(arg) && !sums.has(arg) && !inner.includes(arg),
         );
         for (const value of borrowed) sums.set(value, this.variable(0));
-        if (kind === "if") this.when(primal(args[0]), () => this.sweep(body));
-        else this.repeat(primal(each), () => this.sweep(body));
+        if (kind === "if") this.when(primal(args[0]), () => this.passBack(body));
+        else this.repeat(primal(each), () => this.passBack(body));
         for (const value of borrowed) {
           const sum = (sums.get(value) as Variable).get();
           sums.delete(value);
@@ -234,5 +266,5 @@ export function* withAdjoints(
   });
   const writer = new Differentiator(target);
   yield* writer.forward(plain.body);
-  return { program: writer.finish(), records: [...writer.records.values()].map(({ length }) => length) };
+  return { program: writer.finish(), records: [...writer.records.values()].map(({ length }) => length + 1) };
 }

@@ -67,8 +67,7 @@ const kept = new Recent<string, Float32Array>(2 ** 24);
 function tableFor(
   { table, even, spot, carry }: Local,
   step: Period,
-  { anchor, fineness }: LargeSteps,
-  volatility: number,
+  { anchor, volatility, fineness }: LargeSteps,
 ): StepTable {
   const { from, to, nominalFrom } = step;
   const since = 2 ** (Math.ceil(2 * Math.log2(nominalFrom)) / 2);
@@ -172,11 +171,10 @@ export function largeStepPaths(
 ): PathModel<Tabulated> {
   const { spot, isAlone, isCoarse } = asset;
   const steps = { ...given, fineness: given.fineness * (isCoarse ? COARSENESS : 1) };
-  const volatility = Math.max(0.02, Math.sqrt(localVarianceAt(table, given.anchor)));
   function* tablesOn(local: Local, periods: readonly Period[]): Work<Tabulated> {
     const tables = new Map<Period, StepTable>();
     for (const period of periods) {
-      tables.set(period, tableFor(local, period, steps, volatility));
+      tables.set(period, tableFor(local, period, steps));
       yield;
     }
     return { spot, carry: local.carry, tables };

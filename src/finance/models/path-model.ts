@@ -24,8 +24,9 @@ export type StepBlock<Numbers> = (
 ) => Value;
 
 export interface LargeSteps {
-  /** The spot that tables are laid out around. It stays as it is in a shifted market. */
+  /** The spot and the volatility that tables are laid out by. They stay as they are in a shifted market. */
   anchor: number;
+  volatility: number;
   /** 1 for the default tolerance. The tables' error falls with its square. */
   fineness: number;
 }

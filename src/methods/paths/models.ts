@@ -3,6 +3,7 @@
 import { clamp } from "../../base/numerics/arrays.js";
 import { type Escrow, escrowOf } from "../../finance/contract/dividends.js";
 import { type Asset, openingSpot } from "../../finance/market/market-data.js";
+import { localVarianceAt } from "../../finance/models/local-paths.js";
 import type { PathModel } from "../../finance/models/path-model.js";
 import { pathModelOf } from "../../finance/models/path-models.js";
 import type { Deal } from "../../finance/products/deal.js";
@@ -36,8 +37,11 @@ export function modelsOf(deal: Deal, market = deal.market, isCoarse = false): Pa
   const { fineness } = deal;
   const make = (): PathModel[] =>
     market.assets.map((asset, k) => {
+      const { spot: anchor, volatility } = deal.market.assets[k];
       const largeSteps =
-        fineness === undefined ? undefined : { fineness, anchor: deal.market.assets[k].spot };
+        fineness && typeof volatility === "object"
+          ? { fineness, anchor, volatility: Math.max(0.02, Math.sqrt(localVarianceAt(volatility, anchor))) }
+          : undefined;
       return pathModelOf({
         ...asset,
         spot: diffusingSpot(asset),

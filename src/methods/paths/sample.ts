@@ -22,8 +22,8 @@ export interface Sampling {
   /** The totals of so many paths are read back. */
   totals?: number;
   onItem?(item: ItemSums): void;
-  /** How many slots are summed, from that of the price on. By default only that. */
-  summed?: number;
+  /** What is summed in place of the price: so many numbers for each lane, from an item's slots. */
+  measures?: { count: number; of(slots: Float32Array): Float64Array };
 }
 
 /** Sums in f32 stay precise over this many. */
@@ -62,7 +62,7 @@ export class Sample {
     readonly bound: BoundPaths,
     private readonly sampling: Sampling,
   ) {
-    this.sums = new Float64Array(LANES * (sampling.summed ?? 1));
+    this.sums = new Float64Array(LANES * (sampling.measures?.count ?? 1));
   }
 
   static async open(
@@ -73,17 +73,17 @@ export class Sample {
     return new Sample(await BoundPaths.open(scenario, setting), sampling);
   }
 
-  /** Slot by slot, each lane's mean over the first `paths`. That is a power of two, or else the most that will ever be asked for. */
+  /** Measure by measure, each lane's mean over the first `paths`. That is a power of two, or else the most that will ever be asked for. */
   async at(paths: number): Promise<Float64Array> {
     await (this.running = this.running.then(() => this.extendTo(paths)));
-    const { stream, summed } = this.sampling;
+    const { stream, measures } = this.sampling;
     // An item may have stepped over a small number.
-    return this.earlier.get(paths) ?? new Sample(this.bound, { stream, summed }).at(paths);
+    return this.earlier.get(paths) ?? new Sample(this.bound, { stream, measures }).at(paths);
   }
 
   private async extendTo(paths: number): Promise<void> {
     const { bound, sums } = this;
-    const { stream, ledger, totals: withTotals = 0, onItem } = this.sampling;
+    const { stream, ledger, totals: withTotals = 0, onItem, measures } = this.sampling;
     const busy = BUSY_ITEMS[bound.setting.runner.backend.isHardware ? "hardware" : "other"];
     while (this.paths < paths) {
       const [hasTotals, firstIndex] = [this.paths < withTotals, this.paths / LANES];
@@ -100,8 +100,9 @@ export class Sample {
       await bound.run(
         { firstIndex, items: Math.max(1, whole), pathsALane, lanes, stream, ledger, hasTotals },
         (slots, _, totals) => {
+          const own = measures?.of(slots) ?? slots.subarray(LANES * SLOTS.sum);
           for (let first = 0; first < sums.length; first += LANES)
-            for (let at = first; at < first + lanes; at++) sums[at] += slots[LANES * SLOTS.sum + at];
+            for (let at = first; at < first + lanes; at++) sums[at] += own[at];
           const done = (this.paths += lanes * pathsALane);
           if (done === paths || done === powerBelow(done))
             this.earlier.set(

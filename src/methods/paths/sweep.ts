@@ -2,14 +2,14 @@
 // how each of those numbers changes along a direction.
 
 import { eventLoop } from "../../base/common/event-loop.js";
-import { sumOf, tabulate } from "../../base/numerics/arrays.js";
+import { sumOf } from "../../base/numerics/arrays.js";
 import { TARGETS } from "../../compute/kernel/compiler.js";
 import { LANES } from "../../compute/kernel/program.js";
 import { type Moves, shift } from "../../finance/market/shift.js";
 import { LOGNORMAL } from "../../finance/models/black-scholes.js";
 import type { Deal } from "../../finance/products/deal.js";
 import { rampsOf, type Variation } from "../../finance/script/smoothing.js";
-import { BoundPaths, NeedsCpu, NeedsF64, type RunSetting, type Stream } from "./bound-paths.js";
+import { BoundPaths, NeedsCpu, NeedsF64, type RunSetting } from "./bound-paths.js";
 import { hasOwnPayTime, SLOTS } from "./ledger.js";
 import { modelsOf } from "./models.js";
 import { isRight } from "./rights.js";
@@ -59,12 +59,32 @@ function scoreWeights(
     : undefined;
 }
 
+/** By direction: the slots of the numbers that change along it, and how fast. */
+type Changes = { slot: number; rate: number }[][];
+
+/** Lane by lane: the price, and then the derivative along each direction. */
+function measuresIn(slots: Float32Array, changes: Changes): Float64Array {
+  const measures = new Float64Array(LANES * (1 + changes.length));
+  measures.set(slots.subarray(LANES * SLOTS.sum, LANES * (SLOTS.sum + 1)));
+  changes.forEach((own, direction) => {
+    for (const { slot, rate } of own)
+      for (let lane = 0; lane < LANES; lane++)
+        measures[LANES * (1 + direction) + lane] += rate * slots[LANES * slot + lane];
+  });
+  return measures;
+}
+
 export class Sweep {
+  private readonly sample: Sample;
+
   private constructor(
-    private readonly sample: Sample,
-    /** By direction: the numbers that change along it, and how fast. */
-    private readonly changes: { slot: number; rate: number }[][],
-  ) {}
+    bound: BoundPaths,
+    private readonly changes: Changes,
+  ) {
+    this.sample = new Sample(bound, {
+      measures: { count: 1 + changes.length, of: (slots) => measuresIn(slots, changes) },
+    });
+  }
 
   /**
    * Its directions are the given ones, and then each asset's curvature in ln(spot), which has no changes where it cannot be
@@ -74,7 +94,6 @@ export class Sweep {
     scenario: Scenario,
     directions: readonly Direction[],
     setting: RunSetting,
-    stream?: Stream,
   ): Promise<Sweep | undefined> {
     const { deal, timeline } = scenario;
     if (timeline.steps * deal.market.assets.length > MOST_SLOTS.tape / 16) return undefined;
@@ -104,15 +123,16 @@ export class Sweep {
           sweep: { ...sweep, along: { direction, by: side ? -distance : distance } },
         }),
       );
-      const first = 1 + bound.ownSlots - high.length;
-      changes.push(
-        Array.from(high, (value, k) => ({ slot: first + k, rate: (value - low[k]) / (2 * distance) })).filter(
-          ({ rate }) => rate,
-        ),
+      const first = SLOTS.own + bound.ownSlots - high.length;
+      const own: Changes[number] = [];
+      high.forEach(
+        (value, k) =>
+          value !== low[k] && own.push({ slot: first + k, rate: (value - low[k]) / (2 * distance) }),
       );
+      changes.push(own);
       while (eventLoop.isStarved()) await eventLoop.pause();
     }
-    return new Sweep(new Sample(bound, { stream, summed: 1 + bound.ownSlots }), changes);
+    return new Sweep(bound, changes);
   }
 
   get instructions(): number {
@@ -152,23 +172,21 @@ export class Sweep {
   }
 
   /** The same paths, with ramps of these widths. */
-  async smoothed(widths: readonly number[], stream?: Stream): Promise<Sweep> {
-    const { data, setting, ownSlots } = this.sample.bound;
+  async smoothed(widths: readonly number[]): Promise<Sweep> {
+    const { data, setting } = this.sample.bound;
     const bound = await BoundPaths.open(
       { ...data, sweep: { ...(data.sweep as SweepData), steepness: widths.map((width) => 1 / width) } },
       setting,
     );
-    return new Sweep(new Sample(bound, { stream, summed: 1 + ownSlots }), this.changes);
+    return new Sweep(bound, this.changes);
   }
 
   /** Lane by lane: the smoothed price, and the derivative along each direction. */
   async at(paths: number): Promise<{ price: Float64Array; derivatives: Float64Array[] }> {
     const means = await this.sample.at(paths);
-    return {
-      price: means.slice(0, LANES),
-      derivatives: this.changes.map((own) =>
-        tabulate(LANES, (lane) => sumOf(own, ({ slot, rate }) => rate * means[LANES * slot + lane])),
-      ),
-    };
+    const [price, ...derivatives] = [0, ...this.changes].map((_, k) =>
+      means.subarray(LANES * k, LANES * (k + 1)),
+    );
+    return { price, derivatives };
   }
 }
