@@ -4,6 +4,7 @@
 import { Recent } from "../../base/common/collections.js";
 import { paced, type Work } from "../../base/common/event-loop.js";
 import { contentKey } from "../../base/common/hash.js";
+import { sumOf, tabulate } from "../../base/numerics/arrays.js";
 import { SAME_TIME } from "../../base/numerics/times.js";
 import { Value } from "../../compute/kernel/builder.js";
 import type { VolatilityTable } from "../contract/contract.js";
@@ -22,6 +23,10 @@ const WIDTH = 2.5;
 const LONGEST_STEP = { alone: 0.5, several: 0.26 };
 /** The first step has one start, so it can afford nodes this many times closer, for the narrow smiles of short expiries. */
 const FIRST_STEP_GAIN = 3;
+
+/** At a fineness of 1. The errors of nodes, starts and scores have either sign, so a twin's may add up to the same. */
+const LEAST_ERROR = 1e-5;
+const CARRY = { samples: 8, longPart: 0.11 };
 
 interface StepTable {
   /** Of the starts, as ln(spot). */
@@ -61,6 +66,19 @@ function tabulated(pieces: VolatilityPiece[], { centre, width, side }: Starts, g
   return straightened(alongScores, SCORES.count, (at) => at < last);
 }
 
+/**
+ * The chain holds the carry still. Over a long part it takes two levels, one after the other, which have the carry's own mean
+ * and tilt in time, whatever knots its curves have there.
+ */
+function steadyLevels(carryTo: (time: number) => number, from: number, to: number): number[] {
+  const places = tabulate(CARRY.samples, (k) => (k + 0.5) / CARRY.samples - 0.5);
+  const carries = places.map((place) => carryTo(from + (place + 0.5) * (to - from)));
+  const mean = sumOf(carries, (each) => each) / CARRY.samples;
+  if (to - from < CARRY.longPart) return [mean];
+  const tilt = (4 * sumOf(places.keys(), (k) => places[k] * carries[k])) / CARRY.samples;
+  return [mean - tilt, mean + tilt];
+}
+
 const kept = new Recent<string, Float32Array>(2 ** 24);
 
 /** Equal steps in equal rows of volatilities share a table, whatever trade or market they come from. */
@@ -84,12 +102,13 @@ function tableFor(
     ...table.times.slice(0, -1).filter((time) => time > from + SAME_TIME && time < to - SAME_TIME),
     to,
   ];
-  const parts = cuts.slice(1).map((end, k) => {
-    const middle = (cuts[k] + end) / 2;
-    return { row: rowOf(table, middle), length: end - cuts[k], carried: carry({ from, to: middle }) };
+  const parts = cuts.slice(1).flatMap((end, k) => {
+    const levels = steadyLevels((time) => carry({ from, to: time }), cuts[k], end);
+    const [row, length] = [rowOf(table, (cuts[k] + end) / 2), (end - cuts[k]) / levels.length];
+    return levels.map((carried) => ({ row, length, carried }));
   });
   const gap =
-    RESOLUTION.gap / fineness / (starts.side === 0 ? Math.min(FIRST_STEP_GAIN, 1 + parts.length / 2) : 1);
+    RESOLUTION.gap / fineness / (starts.side === 0 ? Math.min(FIRST_STEP_GAIN, (1 + cuts.length) / 2) : 1);
   const numbers = [
     gap,
     ...Object.values(starts),
@@ -188,5 +207,6 @@ export function largeStepPaths(
     longestStep: LONGEST_STEP[isAlone ? "alone" : "several"],
     leastSteps: isAlone ? 1 : 2,
     isApproximate: true,
+    leastError: LEAST_ERROR / given.fineness ** 2,
   };
 }

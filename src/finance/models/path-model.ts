@@ -120,6 +120,8 @@ export interface PathModel<Numbers = any> {
   leastOrder?: number;
   /** Set if it rests on an approximation that shorter steps do not improve. */
   isApproximate?: boolean;
+  /** As a share of a product's size: what to allow for that approximation, even where its coarse twin agrees. */
+  leastError?: number;
   /** False if the spot's mean to this power is infinite by then, or as good as that. Absent if it never is. */
   hasMoment?(power: 2 | 3, time: number): boolean;
   /** A year. */

@@ -24,8 +24,10 @@ export class Approximation {
     if (!modelsOf(deal).some(({ isApproximate }) => isApproximate)) return 0;
     this.coarse ??= Sample.open({ deal, market, timeline, choosing, isCoarse: true }, setting);
     const paths = clamp(powerBelow(PATHS.share * sample.paths), LANES, PATHS.most);
-    return (
-      Math.abs(estimateOf(await combined([sample, await this.coarse], [1, -1], paths), paths).mean) / EXCESS
+    const { mean } = estimateOf(await combined([sample, await this.coarse], [1, -1], paths), paths);
+    return Math.max(
+      Math.abs(mean) / EXCESS,
+      ...modelsOf(deal).map(({ leastError = 0 }) => leastError * deal.size),
     );
   }
 }

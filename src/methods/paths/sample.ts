@@ -28,8 +28,23 @@ export interface Sampling {
 
 /** Sums in f32 stay precise over this many. */
 const MOST_PATHS_A_LANE = 64;
-/** Items that keep a GPU busy, and the threads of a CPU. */
-const BUSY_ITEMS = { hardware: 4096, other: 32 };
+/** Items that keep the threads of a CPU busy. */
+const BUSY_ITEMS = 32;
+
+/**
+ * A GPU runs all items at once, so its time is that of one lane, while the host's grows with the slots that it reads back.
+ * A slot takes about as long as an instruction, and the sum of the two times is least where they are equal.
+ */
+function quickestShare(
+  { setting, instructions, ownSlots }: BoundPaths,
+  paths: number,
+  ledger?: Ledger,
+): number {
+  const slots = SLOTS.own + ownSlots + (ledger?.slots ?? 0);
+  return setting.runner.backend.isHardware
+    ? 2 * Math.sqrt((paths * slots) / instructions)
+    : paths / LANES / BUSY_ITEMS;
+}
 
 /** The mean over a number of paths, from its value in each lane. */
 export function estimateOf(values: Float64Array, paths: number): Estimate {
@@ -84,7 +99,6 @@ export class Sample {
   private async extendTo(paths: number): Promise<void> {
     const { bound, sums } = this;
     const { stream, ledger, totals: withTotals = 0, onItem, measures } = this.sampling;
-    const busy = BUSY_ITEMS[bound.setting.runner.backend.isHardware ? "hardware" : "other"];
     while (this.paths < paths) {
       const [hasTotals, firstIndex] = [this.paths < withTotals, this.paths / LANES];
       const wanted = Math.min(paths, hasTotals ? withTotals : Infinity) - this.paths;
@@ -92,7 +106,7 @@ export class Sample {
       const pathsALane = Math.min(
         MOST_PATHS_A_LANE,
         bound.mostPathsALane(ledger),
-        powerBelow(wanted / LANES / busy),
+        powerBelow(Math.min(wanted / LANES, quickestShare(bound, wanted, ledger))),
         firstIndex & -firstIndex || Infinity,
       );
       const whole = Math.floor(wanted / LANES / pathsALane);

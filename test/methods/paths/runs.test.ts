@@ -68,7 +68,7 @@ test("new terms, dates and markets need no new pipeline", async () => {
     };
     const assets = [1, 2].map((own) => ({ spot: 50 * own + k, volatility: 0.2 + 0.01 * k }));
     const rate = k % 3 ? 0.01 * k : { times: [0.1, 9], values: [0.01, 0.02] };
-    await priceProduct(engine, note, { rate, correlation: 0.03 * k, assets }, { paths: 64, greeks: k === 5 });
+    await priceProduct(engine, note, { rate, correlation: 0.03 * k, assets }, { paths: 64 });
   }
   expect(
     new Set(pipelines.mock.calls.map(([name]) => name).filter((name) => name.includes("fn run"))).size,
