@@ -77,6 +77,7 @@ const QUADRATIC_EXPONENTIAL: Scheme<HestonParameters & Carried> = {
     const step = varianceStep(site);
     return {
       factors: [step.level],
+      features: () => [step.level.get()],
       advance(span, normals) {
         const { variance, noise } = step.advance(span, normals);
         return {

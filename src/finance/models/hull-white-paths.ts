@@ -35,6 +35,7 @@ const RANDOM_RATES: Scheme<Numbers> = {
     const stock = LOGNORMAL.write(site);
     return {
       factors: [level],
+      features: () => [level.get()],
       accruals: [accrual],
       advance(span, [spots, own, inner], ...rest) {
         const over = (of: (speed: number, step: number) => number): Value =>

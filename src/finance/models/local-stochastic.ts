@@ -54,6 +54,7 @@ const LEVERED: Scheme<Levered> = {
     const step = varianceStep(site);
     return {
       factors: [step.level],
+      features: () => [step.level.get()],
       advance(span, normals, place, read) {
         // The variance that is expected over the whole step, given the spot at its start.
         const expected = varianceRatioAt(span, place)

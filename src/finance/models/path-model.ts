@@ -77,6 +77,8 @@ export interface PathMove {
 export interface PathStep<Numbers> {
   /** What the future depends on besides the spot. A path that starts on a later date is given these. */
   factors?: readonly Variable[];
+  /** What a rule of exercise may rest on. A rule is followed in other steps than it was learnt in, so these must not depend on the steps. */
+  features?(): Value[];
   /** What only discounts. */
   accruals?: readonly Variable[];
   /** `normals` are standard: the spot's own, then the model's factors. `place` is ln(spot / today's spot). */

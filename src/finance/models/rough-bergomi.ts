@@ -114,7 +114,12 @@ const meanOf = (term: Rate): number =>
 
 interface Rough extends RoughBergomi, Carried {
   over: (period: Period) => RoughStep;
+  life: number;
+  first: Period;
 }
+
+/** As shares of the life. A factor's rate depends on the steps, but what all of them foretell so far ahead does not. */
+const LOOKS_AHEAD = [1 / 16, 1 / 4, 1];
 
 function roughScheme(isAlone = false): Scheme<Rough> {
   const count = EXPONENTIALS.fine;
@@ -125,6 +130,21 @@ function roughScheme(isAlone = false): Scheme<Rough> {
       const factors = Array.from({ length: count + 1 }, () => tables.kernel.variable(0));
       return {
         factors,
+        features: () =>
+          LOOKS_AHEAD.map((ahead) =>
+            factors
+              .slice(0, count)
+              .map((factor, k) =>
+                factor
+                  .get()
+                  .mul(
+                    tables.constant(
+                      ({ over, first, life }) => over(first).fades[k] ** ((ahead * life) / first.length),
+                    ),
+                  ),
+              )
+              .reduce((a, b) => a.add(b)),
+          ),
         advance(span, [spots, own, fast]) {
           type OfStep = (step: RoughStep, given: Rough) => number;
           const number = (of: OfStep): Value => span((given, period) => of(given.over(period), given));
@@ -180,7 +200,13 @@ function roughPaths(parameters: RoughBergomi, { isAlone, isCoarse }: PathAsset):
         fades: [...unused, ...step.fades],
         loads: [...unused, ...step.loads],
       }));
-      return { ...parameters, carry, over: ({ from, to }) => steps[intervalOf(times, (from + to) / 2)] };
+      return {
+        ...parameters,
+        carry,
+        life: times[times.length - 1],
+        first: periods[0],
+        over: ({ from, to }) => steps[intervalOf(times, (from + to) / 2)],
+      };
     },
     exact: "nothing",
     variance: meanOf(parameters.forwardVariance),

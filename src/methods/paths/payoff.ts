@@ -232,9 +232,10 @@ export class PathPayoff {
         spots,
       ),
       ...spots,
-      ...walkers.flatMap(({ extremes, step }) =>
-        [...Object.values(extremes), ...(step.factors ?? [])].map((each) => each.get()),
-      ),
+      ...walkers.flatMap(({ extremes, step }) => [
+        ...Object.values(extremes).map((each) => each.get()),
+        ...(step.features?.() ?? []),
+      ]),
     ].slice(0, MOST_FEATURES);
   }
 

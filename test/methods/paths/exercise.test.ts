@@ -179,3 +179,24 @@ test("more occasions than memory holds are refused", async () => {
   const market = { rate: 0, correlation: 0, assets: Array(3).fill({ spot: 100, volatility: 0.2 }) };
   await expect(priceProduct(cpu, product, market)).rejects.toThrow(/4999 times.*use fewer dates/);
 });
+
+test("under rough volatility a rule serves in other steps than it was learnt in", async () => {
+  const model = { kind: "rough-bergomi", hurst: 0.15, eta: 1, rho: -0.7, forwardVariance: 0.046 };
+  const call = { kind: "asian", type: "call", strike: 100, times: [0.04, 0.2], expiry: 0.3 };
+  const [held, ...free] = await Promise.all(
+    [undefined, [0.04], [0.04]].map((exerciseTimes, seed) =>
+      priceProduct(
+        cpu,
+        { ...call, exerciseTimes },
+        { spot: 106, rate: 0.03, model },
+        { seed, paths: 2 ** 14 },
+      ),
+    ),
+  );
+  for (const { price, run } of free) {
+    expect(price).toBeGreaterThan(held.price - held.errorEstimate);
+    // A rule that falls apart in half steps looks like a bias, for which the steps are cut again and again.
+    expect(run.steps).toBeLessThan(4 * held.run.steps);
+  }
+  expectWithin(free[0].price, free[1].price, free[0].errorEstimate + free[1].errorEstimate);
+});
