@@ -48,7 +48,7 @@ export { TRADER_UNITS } from "./base/common/trader-units.js";
 export { unitMistakesIn as slipsIn } from "./finance/input/unit-mistakes.js";
 export type { Notice } from "./base/common/notices.js";
 export { describeNotice } from "./apps/wording/describe-notice.js";
-export { previewProduct, priceProduct } from "./engine/price-product.js";
+export { previewProduct, priceProduct, solveProduct } from "./engine/price-product.js";
 export type {
   CashFlow,
   ProductGreeks,
@@ -56,9 +56,20 @@ export type {
   ProductPreview,
   ProductProgress,
   ProductResult,
+  Solved,
+  SolveOptions,
 } from "./methods/paths/result.js";
 export { describeProducts, type ProductDescription } from "./finance/products/catalogue.js";
 export type { Product, ProductMarket, Schedule, ScriptProduct } from "./finance/products/product.js";
 export { readTermSheets, type StoredTermSheet } from "./data/files/term-sheets.js";
 export { type TermSheet, termSheetFromFields } from "./finance/products/flat-fields.js";
 export type { Progress } from "./base/common/progress.js";
+export type {
+  ImpliedGrid,
+  NamedAsset,
+  NamedMarket,
+  QuotedContract,
+  QuotedCurve,
+} from "./finance/market/named-market.js";
+export type { AnyProduct, Note } from "./finance/products/product.js";
+export { scheduleDates } from "./engine/schedule-dates.js";

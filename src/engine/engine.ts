@@ -3,7 +3,7 @@ import { CONCURRENT_CONTRACTS, mapConcurrently, Turnstile } from "../base/common
 import { InputError, mustBe } from "../base/common/errors.js";
 import { LIMITS } from "../base/common/limits.js";
 import { metered } from "../base/common/progress.js";
-import { listOf, numberIn, parse, record, wholeIn } from "../base/common/schemas.js";
+import { listOf, numberIn, parse, record, snapshotOf, wholeIn } from "../base/common/schemas.js";
 import type { AllGreeks, Greeks } from "../finance/contract/greeks.js";
 import {
   type Method,
@@ -13,6 +13,7 @@ import {
   type Settings,
 } from "../finance/input/options.js";
 import { parseContract, parseQuote } from "../finance/input/parse-contract.js";
+import type { QuotedContract } from "../finance/market/named-market.js";
 import type { Contract } from "../finance/models/registry.js";
 import type {
   ColumnOptions,
@@ -60,29 +61,29 @@ export interface Engine {
    * await engine.price({ type: "put", exercise: "american", spot: 36, strike: 40, expiry: 1, rate: 0.06, volatility: 0.2 });
    */
   price<Asked extends true>(
-    contract: Contract,
+    contract: Contract | QuotedContract,
     options: Asking<PriceOptions, Asked>,
   ): Promise<PriceResult<GreeksFor<Asked>>>;
   price<Asked extends true>(
-    contract: Contract,
+    contract: Contract | QuotedContract,
     options?: PriceOptions | Asking<PriceOptions, Asked>,
   ): Promise<PriceResult>;
   /** Each result is what `price` would give. Contracts share dispatches and read-backs. */
   priceAll<Asked extends true>(
-    contracts: readonly Contract[],
+    contracts: readonly (Contract | QuotedContract)[],
     options: Asking<PriceOptions, Asked>,
   ): Promise<PriceResult<GreeksFor<Asked>>[]>;
   priceAll<Asked extends true>(
-    contracts: readonly Contract[],
+    contracts: readonly (Contract | QuotedContract)[],
     options?: PriceOptions | Asking<PriceOptions, Asked>,
   ): Promise<PriceResult[]>;
   /** A price with curves at chosen times, single realizations and the early-exercise boundary. */
   simulate<Asked extends true>(
-    contract: Contract,
+    contract: Contract | QuotedContract,
     options: Asking<SimulateOptions, Asked>,
   ): Promise<SimulationResult<GreeksFor<Asked>>>;
   simulate<Asked extends true>(
-    contract: Contract,
+    contract: Contract | QuotedContract,
     options?: SimulateOptions | Asking<SimulateOptions, Asked>,
   ): Promise<SimulationResult>;
   /** The Black-Scholes volatility that gives `price`. Rejects with an `ImpliedVolatilityError` if none does. */
@@ -139,6 +140,17 @@ function located(error: unknown, index: number): unknown {
   return error instanceof InputError
     ? new InputError(error.field, error.value, `${error.problem} (in contracts[${index}])`)
     : error;
+}
+
+const hasGrid = (contract?: QuotedContract): boolean => contract?.impliedVolatility !== undefined;
+
+/** The fit of a grid loads when first needed. */
+async function inTables<Result extends PriceResult>(
+  contracts: readonly QuotedContract[],
+  price: (contracts: Contract[]) => Promise<Result[]>,
+): Promise<Result[]> {
+  const own = contracts.map(snapshotOf);
+  return (await import("./quoted-contracts.js")).pricedInTables(own, price);
 }
 
 export function engineOn(backends: Backends): Engine {
@@ -210,6 +222,8 @@ export function engineOn(backends: Backends): Engine {
     },
 
     async price(input, options) {
+      if (hasGrid(input))
+        return (await inTables([input], async ([own]) => [await engine.price(own, options)]))[0];
       const [contract, settings] = [parseContract(input), parseOptions(options)];
       const result = await supervised(
         settings,
@@ -225,6 +239,8 @@ export function engineOn(backends: Backends): Engine {
     async priceAll(inputs, options) {
       if (!Array.isArray(inputs) || inputs.length > LIMITS.contracts)
         throw mustBe("contracts", inputs, `a list of at most ${LIMITS.contracts} contracts`);
+      if (inputs.some(hasGrid))
+        return inTables(inputs as QuotedContract[], (own) => engine.priceAll(own, options));
       const settings = parseOptions(options);
       const contracts = Array.from(inputs, (input, index) => {
         try {
@@ -239,6 +255,8 @@ export function engineOn(backends: Backends): Engine {
     },
 
     async simulate(input, options = {}) {
+      if (hasGrid(input))
+        return (await inTables([input], async ([own]) => [await engine.simulate(own, options)]))[0];
       const contract = parseContract(input);
       const { times = [0], paths = 0, ...rest } = parse(simulateSchema, options, "options");
       const late = times.findIndex((time) => time > contract.expiry);

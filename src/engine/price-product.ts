@@ -1,31 +1,39 @@
 import * as z from "zod/mini";
 import { LIMITS } from "../base/common/limits.js";
-import { parse, record, wholeIn } from "../base/common/schemas.js";
+import { numberIn, parse, record, snapshotOf, wholeIn } from "../base/common/schemas.js";
 import { optionFields } from "../finance/input/options.js";
-import {
-  type PreviewOptions,
-  type ProductOptions,
-  type ProductPreview,
-  type ProductResult,
+import type { NamedMarket } from "../finance/market/named-market.js";
+import type { AnyProduct, ProductMarket } from "../finance/products/product.js";
+import type {
+  PreviewOptions,
+  ProductOptions,
+  ProductPreview,
+  ProductResult,
+  Solved,
+  SolveOptions,
 } from "../methods/paths/result.js";
-import type { Product, ProductMarket } from "../finance/products/product.js";
 import { backendsForPaths } from "./backends.js";
 import type { Engine } from "./engine.js";
 import { internalsOf } from "./internals.js";
 
 const { tolerance, seed, greeks, signal, onProgress } = optionFields;
-const optionsSchema = record({
+const productOptionFields = {
   ...{ tolerance, seed, greeks, signal, onProgress },
   // One for each scramble.
   paths: z.optional(wholeIn(32, LIMITS.paths)),
   date: z.optional(z.unknown()),
-});
+};
+const optionsSchema = record(productOptionFields);
 
 export function parseProductOptions(options: unknown): ProductOptions {
   return parse(optionsSchema, options, "options") as ProductOptions;
 }
 
-type PerAsset<Market> = Market extends { assets: unknown } ? number[] : number;
+type PerAsset<Market> = Market extends { assets: unknown }
+  ? number[]
+  : NamedMarket extends Market
+    ? number | number[]
+    : number;
 type WithGreeks<Result extends ProductResult> = Result & Required<Pick<Result, "greeks" | "greekErrors">>;
 
 /**
@@ -35,27 +43,26 @@ type WithGreeks<Result extends ProductResult> = Result & Required<Pick<Result, "
  * const asian = { kind: "asian", type: "call", strike: 100, times: { every: "1m", until: "1y" } } as const;
  * const { price, errorEstimate } = await priceProduct(engine, asian, { spot: 100, rate: 0.04, volatility: 0.25 });
  */
-export function priceProduct<Market extends ProductMarket>(
+export function priceProduct<Market extends ProductMarket | NamedMarket>(
   engine: Engine,
-  product: Product,
+  product: AnyProduct,
   market: Market,
   options: ProductOptions & { greeks: true },
 ): Promise<WithGreeks<ProductResult<PerAsset<Market>>>>;
-export function priceProduct<Market extends ProductMarket>(
+export function priceProduct<Market extends ProductMarket | NamedMarket>(
   engine: Engine,
-  product: Product,
+  product: AnyProduct,
   market: Market,
   options?: ProductOptions,
 ): Promise<ProductResult<PerAsset<Market>>>;
 export async function priceProduct(
   engine: Engine,
-  product: Product,
-  market: ProductMarket,
+  product: AnyProduct,
+  market: ProductMarket | NamedMarket,
   options: ProductOptions = {},
 ): Promise<ProductResult> {
   const { backends, supervised } = internalsOf(engine);
   const checked = parseProductOptions(options);
-  // The caller may change its objects while the compiler loads.
   const [ownProduct, ownMarket] = [product, market].map(snapshotOf);
   return supervised(checked, async (own) => {
     const { dealOf, valueDeal } = await import("../methods/paths/value-deal.js");
@@ -67,13 +74,42 @@ export async function priceProduct(
   });
 }
 
+const solveSchema = record({
+  ...productOptionFields,
+  field: z.string({ error: 'the path of a term, such as "coupon.amount"' }),
+  price: numberIn(-LIMITS.money, LIMITS.money),
+});
+
+/**
+ * Finds the term at which a product is worth `price`.
+ *
+ * @example
+ * const { value } = await solveProduct(engine, note, market, { field: "coupon.amount", price: 985 });
+ */
+export async function solveProduct<Market extends ProductMarket | NamedMarket>(
+  engine: Engine,
+  product: AnyProduct,
+  market: Market,
+  options: SolveOptions,
+): Promise<Solved<PerAsset<Market>>> {
+  const { backends, supervised } = internalsOf(engine);
+  const checked = parse(solveSchema, options, "options") as SolveOptions;
+  const [ownProduct, ownMarket] = [product, market].map(snapshotOf);
+  return supervised(checked, async (own) => {
+    const { solveDeal } = await import("../methods/paths/solve.js");
+    return (await solveDeal(ownProduct, ownMarket, backendsForPaths(backends, own), own)) as Solved<
+      PerAsset<Market>
+    >;
+  });
+}
+
 const previewSchema = record({ seed, signal, date: z.optional(z.unknown()) });
 
 /** Checks a product, and gives its script and sample paths of its assets, as for an editor and a chart. */
 export async function previewProduct(
   engine: Engine,
-  product: Product,
-  market: ProductMarket,
+  product: AnyProduct,
+  market: ProductMarket | NamedMarket,
   options: PreviewOptions = {},
 ): Promise<ProductPreview> {
   const { backends, supervised } = internalsOf(engine);
@@ -82,13 +118,4 @@ export async function previewProduct(
   return supervised(checked, async (own) =>
     (await import("../methods/paths/preview.js")).preview(ownProduct, ownMarket, backends.cpu, own),
   );
-}
-
-/** What cannot be copied, such as a function, is left for the checks to refuse by name. */
-function snapshotOf(input: unknown): unknown {
-  try {
-    return structuredClone(input);
-  } catch {
-    return input;
-  }
 }

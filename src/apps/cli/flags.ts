@@ -1,6 +1,6 @@
 // Flags are the library's fields in kebab case. Their values stay text until the library checks them.
 import { type Command, Option } from "commander";
-import { parseTenor } from "../../base/calendar/spans.js";
+import { parseTenor } from "../../base/calendar/tenor.js";
 import { mustBe } from "../../base/common/errors.js";
 import { kebab } from "../../base/common/format.js";
 import { DAYS_A_YEAR } from "../../base/calendar/day-count.js";

@@ -5,7 +5,7 @@ import { TRADER_UNITS } from "../../base/common/trader-units.js";
 import { clamp, sumOf } from "../../base/numerics/arrays.js";
 import type { CashFlow, ProductGreeks, ProductResult } from "../../methods/paths/result.js";
 import type { TermSheet } from "../../finance/products/flat-fields.js";
-import { Dates } from "../../base/calendar/schedule.js";
+import { Dates } from "../../base/calendar/years.js";
 import { withRows } from "./contract.js";
 import { printable } from "./terminal.js";
 

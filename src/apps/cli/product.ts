@@ -1,6 +1,6 @@
 // `mesoprice product`: term sheets from a file or from flags.
 import { isoDate } from "../../base/calendar/dates.js";
-import { Dates } from "../../base/calendar/schedule.js";
+import { Dates } from "../../base/calendar/years.js";
 import { InputError, messageOf, mustBe } from "../../base/common/errors.js";
 import { LIMITS } from "../../base/common/limits.js";
 import { loadHistory } from "../../data/files/history.js";

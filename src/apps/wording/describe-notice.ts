@@ -2,6 +2,7 @@
 import { type Notice, type Voice, wordingOf } from "../../base/common/notices.js";
 import { PROGRESS_NOTICES } from "../../base/common/progress.js";
 import { READER_CATALOGUES } from "../../data/files/notices.js";
+import { MARKET_NOTICES } from "../../finance/market/notices.js";
 import { PRODUCT_NOTICES } from "../../finance/products/notices.js";
 import { FIT_NOTICES } from "../../jobs/fit/notices.js";
 import { HEDGE_NOTICES } from "../../jobs/hedge/notices.js";
@@ -11,6 +12,7 @@ export const allCatalogues = (): Parameters<typeof wordingOf> => [
   ...READER_CATALOGUES,
   FIT_NOTICES,
   HEDGE_NOTICES,
+  MARKET_NOTICES,
   PRODUCT_NOTICES,
   PROGRESS_NOTICES,
   RISK_NOTICES,

@@ -110,3 +110,18 @@ export function momentOfSerial(text: string, value: number): Readings | undefine
   const [date, minutes] = [readingsOfDay(text, Math.floor(total / MINUTES_A_DAY)), total % MINUTES_A_DAY];
   return date && minutes > 0 ? { ...date, time: { minutes, zone: unit > 0 ? 0 : undefined } } : date;
 }
+
+export const isWeekday = (day: number): boolean => ![2, 3].includes(((day % 7) + 7) % 7);
+
+export function partsOf(day: number): Record<"year" | "month" | "day", number> {
+  const date = new Date(day * MILLISECONDS_A_DAY);
+  return { year: date.getUTCFullYear(), month: date.getUTCMonth() + 1, day: date.getUTCDate() };
+}
+
+/** The same day of another month, or that month's last. */
+export function monthsLater(day: number, months: number): number {
+  const date = partsOf(day);
+  const dayIn = (later: number, ofMonth: number): number =>
+    Date.UTC(date.year, date.month - 1 + later, ofMonth);
+  return Math.min(dayIn(months, date.day), dayIn(months + 1, 0)) / MILLISECONDS_A_DAY;
+}

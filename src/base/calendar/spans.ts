@@ -1,30 +1,12 @@
-// Times as people write them: 30d, 6w, 3m, or a date.
+// Dates as people write them, and the years between them.
 import { mustBe } from "../common/errors.js";
 import { DAYS_A_YEAR } from "./day-count.js";
 import { Clock, type Moment } from "./clock.js";
 import { daysOf, findMoment } from "./dates.js";
 import { findTime, MINUTES_A_DAY } from "./times.js";
 
-const UNITS_A_YEAR: Record<string, number> = {
-  h: 24 * DAYS_A_YEAR,
-  d: DAYS_A_YEAR,
-  w: DAYS_A_YEAR / 7,
-  m: 12,
-  y: 1,
-};
-const TENOR =
-  /^(\d+(?:[.,]\d+)?|\.\d+) ?(h(?:ours?)?|d(?:ays?|te)?|w(?:eeks?|ks?)?|m(?:onths?|os?)?|y(?:ears?|rs?)?)$/i;
 const CLOSE = { minutes: 16 * 60 };
 const MILLISECONDS_A_MINUTE = 60_000;
-
-/** Years. A month is a twelfth of one. */
-export function parseTenor(text: string): number | undefined {
-  const [, count, unit] = TENOR.exec(text) ?? [];
-  // 1,000d could be read two ways.
-  return unit && !/,\d{3}$/.test(count)
-    ? Number(count.replace(",", ".")) / UNITS_A_YEAR[unit[0].toLowerCase()]
-    : undefined;
-}
 
 /** On this machine's clock. */
 export const dayOfDate = (date: Date): number =>

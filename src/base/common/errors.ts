@@ -80,8 +80,9 @@ export function withFieldPath<T>(pathOf: (field: string) => string, read: () => 
   try {
     return read();
   } catch (error) {
-    throw error instanceof InputError
-      ? new InputError(pathOf(error.field), error.value, error.problem)
-      : error;
+    throw underPath(pathOf, error);
   }
 }
+
+export const underPath = (pathOf: (field: string) => string, error: unknown): unknown =>
+  error instanceof InputError ? new InputError(pathOf(error.field), error.value, error.problem) : error;

@@ -34,7 +34,7 @@ export const eventLoop = {
 };
 
 /** A long computation. It yields wherever the event loop may have a turn. */
-export type Work<Result> = Generator<void, Result>;
+export type Work<Result> = Generator<unknown, Result>;
 
 export async function paced<Result>(work: Work<Result>, signal?: AbortSignal): Promise<Result> {
   for (;;) {

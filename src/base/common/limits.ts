@@ -34,6 +34,10 @@ export const LIMITS = {
   paths: 1_000_000_000,
   /** Of a product. Its dates are the distinct ones of all its events. */
   assets: 50,
+  /** Of a market, from which each product takes its own. */
+  marketAssets: 2000,
+  gridExpiries: 60,
+  gridStrikes: 200,
   events: 200,
   productDates: 10_000,
   /** Dates of all events together, where each event counts its own. */

@@ -1,6 +1,7 @@
 // Field schemas that carry their own description, so that every refusal can say what is allowed.
 import * as z from "zod/mini";
-import { InputError, mustBe } from "./errors.js";
+import { describeValue, InputError, mustBe } from "./errors.js";
+import { shortList } from "./format.js";
 
 const short = (limit: number): string => (Math.abs(limit) >= 1e9 ? limit.toExponential() : String(limit));
 
@@ -102,3 +103,22 @@ export function isObject(value: unknown): value is Record<string, unknown> {
 
 /** For a field that takes several forms, and is checked once the form is known. */
 export const checkedLater = z.optional(z.unknown());
+
+/** For a name that is not among the `known` ones, which stand in `home`. */
+export function unknownName(field: string, name: string, known: string[], home: string): InputError {
+  const nearest = nearestName(name, known);
+  const remedy =
+    known.length > 0
+      ? `${nearest ? `did you mean ${nearest}? It` : "it"} has ${shortList(known, 12)}`
+      : "add it there";
+  return new InputError(field, name, `names ${describeValue(name)}, which is not in ${home}: ${remedy}`);
+}
+
+/** A caller may change its objects while code loads. What cannot be copied, such as a function, is left for the checks to refuse by name. */
+export function snapshotOf<T>(input: T): T {
+  try {
+    return structuredClone(input);
+  } catch {
+    return input;
+  }
+}

@@ -25,9 +25,13 @@ export interface Stopping {
   rounds: number;
   /** A step that gains less than this share of the sum is the last. */
   gain: number;
+  /** A step may raise the sum by this share. */
+  slack?: number;
 }
 
 const TRIES = 12;
+/** Of the sum: no more than rounding leaves. */
+const NEGLIGIBLE = 1e-20;
 
 function dot(a: Float64Array, b: Float64Array): number {
   let sum = 0;
@@ -58,14 +62,14 @@ function solve(matrix: Float64Array[], right: Float64Array): Float64Array {
 export function* leastSquares(
   problem: Squares,
   start: Float64Array,
-  { rounds, gain }: Stopping,
+  { rounds, gain, slack = 0 }: Stopping,
 ): Generator<void, Minimum> {
   const { lower, upper } = problem;
   let point: Float64Array = start.map((value, i) => clamp(value, lower[i], upper[i]));
   let residuals = problem.residuals(point);
   let sum = dot(residuals, residuals);
   let damping = 1e-3;
-  for (let round = 0; round < rounds && sum > 0; round++) {
+  for (let round = 0; round < rounds && sum > NEGLIGIBLE; round++) {
     yield;
     const { columns, residuals: misses } = problem.linearized(point, residuals);
     const descent = tabulate(point.length, (i) => -dot(columns[i], misses));
@@ -89,7 +93,7 @@ export function* leastSquares(
       free.forEach((i, k) => (trial[i] = clamp(point[i] + (step[k] || 0), lower[i], upper[i])));
       yield;
       const tried = problem.residuals(trial);
-      if (dot(tried, tried) < sum)
+      if (dot(tried, tried) < sum * (1 + slack))
         [point, residuals, sum, damping] = [trial, tried, dot(tried, tried), damping / 5];
       else damping = Math.max(6 * damping, 1e-6);
     }

@@ -1,4 +1,5 @@
 // Discrete dividends: their dates, their drops, and what the escrowed model sets aside for them.
+import { LIMITS } from "../../base/common/limits.js";
 import { intervalOf } from "../../base/numerics/interpolation.js";
 import type { AnyDividend } from "./contract.js";
 import { datesMerged } from "./dates.js";
@@ -49,4 +50,29 @@ export function escrowOf(dividends: readonly Payment[], rate: Rate): Escrow {
     const paid = intervalOf(dates, time);
     return left[isBefore && dates[paid] === time ? paid - 1 : paid] * Math.exp(accrued(rate, 0, time));
   };
+}
+
+/** In years. */
+const LONGEST_DECREMENT = 1 / 24;
+
+/**
+ * With index points a year that are taken off evenly, as drops of cash midway between `dates`, which increase from after 0.
+ * On each of those dates just the right sum is then gone.
+ */
+export function withDecrement(
+  dividends: readonly Payment[],
+  decrement: number | undefined,
+  dates: readonly number[],
+): readonly Payment[] {
+  if (!decrement) return dividends;
+  const drops = dates.flatMap((to, k) => {
+    const from = dates[k - 1] ?? 0;
+    const count = Math.ceil((to - from) / LONGEST_DECREMENT);
+    const step = (to - from) / count;
+    return Array.from({ length: count }, (_, i) => ({
+      time: from + (i + 0.5) * step,
+      amount: decrement * step,
+    }));
+  });
+  return dividendsUntil([...dividends, ...drops], LIMITS.expiry);
 }

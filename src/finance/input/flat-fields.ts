@@ -1,6 +1,7 @@
 // A contract as flat named texts: the form that flags, book columns and a page's URL have in common.
 import { findDate } from "../../base/calendar/dates.js";
-import { momentOf, momentOfDate, parseTenor, yearsOfMoments } from "../../base/calendar/spans.js";
+import { momentOf, momentOfDate, yearsOfMoments } from "../../base/calendar/spans.js";
+import { parseTenor } from "../../base/calendar/tenor.js";
 import { InputError, mustBe, namingAllMissing } from "../../base/common/errors.js";
 import { type Contract, MODELS } from "../models/registry.js";
 import { isObject } from "../../base/common/schemas.js";

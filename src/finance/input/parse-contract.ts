@@ -4,13 +4,8 @@ import { LIMITS } from "../../base/common/limits.js";
 import type { AnyBarrier, Payoff } from "../contract/contract.js";
 import { nearness } from "../contract/dates.js";
 import { valuesOf } from "../contract/term-structure.js";
-import {
-  NUMBER_FIELDS,
-  MARKET_SHAPE,
-  parseCurvesAndModel,
-  checkDividends,
-  FRACTION,
-} from "../market/fields.js";
+import { NUMBER_FIELDS, MARKET_SHAPE, parseCurvesAndModel, checkDividends } from "../market/fields.js";
+import { FRACTION } from "../market/curves.js";
 import type { Contract } from "../models/registry.js";
 import { checkedLater, isObject, listOf, numberIn, oneOf, parse, record } from "../../base/common/schemas.js";
 

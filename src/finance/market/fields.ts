@@ -19,12 +19,12 @@ import { type Payment, escrowOf, dividendsUntil } from "../contract/dividends.js
 import { valuesOf } from "../contract/term-structure.js";
 import { type Contract, type ModelParameters, modelOf, MODELS } from "../models/registry.js";
 
+import { FRACTION, parseCurve, type TimeOf } from "./curves.js";
+
 export const NOT_FOR_A_FUTURE = "cannot apply to a future, whose price has no drift: leave it out";
-export const FRACTION = " (a fraction: 0.05 is 5%)";
 const money = positiveUpTo(LIMITS.money);
 const amount = numberIn(0, LIMITS.money);
 const time = numberIn(0, LIMITS.expiry, " (years)");
-const rate = numberIn(-LIMITS.rate, LIMITS.rate, FRACTION);
 const volatility = numberIn(0, LIMITS.volatility, FRACTION);
 const times = increasing(listOf(time, 1, LIMITS.dates, "times"));
 export const NUMBER_FIELDS = { money, amount, time };
@@ -47,7 +47,6 @@ export const MARKET_SHAPE = {
   model: checkedLater,
 };
 
-const termSchema = record({ times, values: listOf(rate, 1, LIMITS.dates, "rates") });
 const tableSchema = record({
   spots: increasing(listOf(money, 1, LIMITS.dates, "spots")),
   times,
@@ -59,22 +58,20 @@ type OfSeveralForms = "rate" | "dividendYield" | "volatility" | "model";
 /** The fields that `MARKET_SHAPE` leaves for later. */
 export function parseCurvesAndModel(
   fields: Partial<Record<OfSeveralForms, unknown>>,
+  timeOf?: TimeOf,
 ): Pick<Contract, OfSeveralForms> {
   const model = fields.model === undefined ? undefined : parseModel(fields.model);
   return {
-    rate: parseRate(fields.rate, "rate"),
-    dividendYield: fields.dividendYield === undefined ? 0 : parseRate(fields.dividendYield, "dividendYield"),
+    rate: parseCurve(fields.rate, "rate", timeOf),
+    dividendYield:
+      fields.dividendYield === undefined ? 0 : parseCurve(fields.dividendYield, "dividendYield", timeOf),
     volatility: parseVolatility(fields.volatility, model),
     model,
   };
 }
 
-function parseRate(input: unknown, field: string): number | TermStructure {
-  return isObject(input) ? parseTerm(input, field) : parse(rate, input, field);
-}
-
-function parseTerm(input: unknown, field: string, value?: typeof rate): TermStructure {
-  const schema = value ? record({ times, values: listOf(value, 1, LIMITS.dates, "values") }) : termSchema;
+function parseTerm(input: unknown, field: string, value: typeof amount): TermStructure {
+  const schema = record({ times, values: listOf(value, 1, LIMITS.dates, "values") });
   const term = parse(schema, input, field, field);
   if (term.values.length !== term.times.length) {
     throw mustBe(`${field}.values`, term.values, `a list of ${term.times.length}, one for each time`);

@@ -3,6 +3,7 @@ import { mustBe, withFieldPath } from "../../base/common/errors.js";
 import type { TermStructure, VolatilityTable } from "../contract/contract.js";
 import type { Contract, ModelParameters } from "../models/registry.js";
 import { isObject, parse, record } from "../../base/common/schemas.js";
+import type { TimeOf } from "./curves.js";
 import { MARKET_SHAPE, parseCurvesAndModel, checkDividends } from "./fields.js";
 
 /** The part of a contract that is not the option. Spread it into a contract to price in it. */
@@ -22,11 +23,15 @@ const ALL_FIELDS: readonly string[] = [...MARKET_FIELDS, ...DIVIDEND_FIELDS];
 const marketSchema = record(MARKET_SHAPE);
 
 /** Checks one asset's market from an untrusted source. `pathOf` gives a field's name in errors. */
-export function parseMarket(input: unknown, pathOf = (field: string): string => `market.${field}`): Market {
+export function parseMarket(
+  input: unknown,
+  pathOf = (field: string): string => `market.${field}`,
+  timeOf?: TimeOf,
+): Market {
   if (!isObject(input)) throw mustBe("market", input, "an object with spot, rate, and volatility or model");
   return withFieldPath(pathOf, () => {
     const fields = parse(marketSchema, input, "market");
-    const market = { ...fields, ...parseCurvesAndModel(fields) } as Market;
+    const market = { ...fields, ...parseCurvesAndModel(fields, timeOf) } as Market;
     checkDividends(market, 0);
     return definedIn(market, ALL_FIELDS) as Market;
   });

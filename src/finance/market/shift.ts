@@ -4,17 +4,21 @@ import { type ContractUnder, numbersOf, type VolatilityTable } from "../contract
 import { lookUp, rowOf } from "../contract/local-volatility.js";
 import { valuesOf, mapped, type Rate, shifted } from "../contract/term-structure.js";
 import { modelOf } from "../models/registry.js";
-import type { MarketData } from "./market-data.js";
+import type { QuotedGrid } from "../surface/quoted-grid.js";
+import type { Asset, MarketData, Sticky } from "./market-data.js";
 
 /**
  * - `spot` moves by a share of itself, and all others by a difference.
- * - `volatility` is a number, every entry of a table, or else the root of a model's own variance.
+ * - `volatility` is a number, every entry of a grid or a table, or else the root of a model's own variance.
  * - `rate` moves forwards and discounts, and `spread` only discounts.
  * - `time` lets years pass: curves roll on, and dividends come nearer.
  */
 export type RiskFactor = "spot" | "volatility" | "yield" | "rate" | "spread" | "correlation" | "time";
 
-/** By key. `spot` moves all assets, and `spot/SPX` one, which outranks it. A pair is `correlation/SPX/SX5E`, and the third row of a table `volatility/SPX/2`. */
+/**
+ * By key. `spot` moves all assets but no exchange rate, and `spot/SPX` one, which outranks it. So do `rate/EUR`, `spread/North Bank` and
+ * `correlation/SPX/SX5E`. The third row of a grid or a table is `volatility/SPX/2`.
+ */
 export type Moves = Readonly<Partial<Record<RiskFactor | `${RiskFactor}/${string}`, number>>>;
 
 export const factorKey = (factor: RiskFactor, ...assets: string[]): keyof Moves =>
@@ -28,8 +32,8 @@ export const MOVED = {
 
 /** What a contract and an asset have in common. */
 type OneAsset = Pick<ContractUnder, "spot" | "rate" | "dividendYield" | "volatility" | "model"> & {
-  dividends?: readonly { time: number }[];
-};
+  dividends?: readonly { time: number; amount?: number }[];
+} & Partial<Pick<Asset, "key" | "currency" | "grid" | "decrement" | "pair" | "quanto">>;
 
 /** The name of the model's own variance, if that is what sets the level of volatility. */
 const ownVarianceOf = ({ model, volatility }: OneAsset): string | undefined =>
@@ -71,7 +75,7 @@ function withVolatility(market: OneAsset, by: number): Partial<OneAsset> {
 }
 
 /** What is left of values that hold up to each of their times. The last goes on for ever. */
-function rolled<Curve extends Rate | VolatilityTable>(curve: Curve, years: number): Curve {
+export function rolled<Curve extends Rate | VolatilityTable>(curve: Curve, years: number): Curve {
   if (typeof curve === "number" || years === 0) return curve;
   const { times, values } = curve;
   const first = Math.min(times.length - 1, times.filter((time) => time <= Math.max(0, years)).length);
@@ -83,7 +87,7 @@ function rolled<Curve extends Rate | VolatilityTable>(curve: Curve, years: numbe
 }
 
 function aged(
-  { rate, dividendYield = 0, volatility, model, dividends }: OneAsset,
+  { rate, dividendYield = 0, volatility, model, dividends, decrement, grid }: OneAsset,
   years: number,
 ): Partial<OneAsset> {
   const name = model && modelOf(model).termParameter;
@@ -97,48 +101,121 @@ function aged(
     model: model && name ? { ...model, [name]: rolled(numbersOf(model)[name], years) } : model,
     dividends: dividends
       ?.filter(({ time }) => time >= years)
-      .map((dividend) => ({ ...dividend, time: dividend.time - years })),
+      .map((dividend, k) => ({
+        ...dividend,
+        time: dividend.time - years,
+        ...(k === 0 && decrement && { amount: (dividend.amount ?? 0) - decrement * years }),
+      })),
+    ...(grid && { grid: { ...grid, elapsed: grid.elapsed + years } }),
   };
 }
 
-function shiftedAsset<Own extends OneAsset>(asset: Own, moves: Moves, key?: string): Own {
-  const [spot, volatility, income] = (["spot", "volatility", "yield"] as const).map(
-    (factor) => (key === undefined ? undefined : moves[factorKey(factor, key)]) ?? moves[factor],
+/** What one asset gets of the moves. */
+interface OwnMoves extends Record<"spot" | "volatility" | "income" | "rate", number> {
+  /** Absent if no row of its volatilities moves alone. */
+  ofRow?: (row: number) => number | undefined;
+}
+
+const moveOf = (moves: Moves, factor: RiskFactor, name?: string): number =>
+  (name === undefined ? undefined : moves[factorKey(factor, name)]) ?? moves[factor] ?? 0;
+
+function ownMoves({ key, currency, pair }: OneAsset, moves: Moves): OwnMoves {
+  const names = [key, pair?.inverseOf].filter((name) => name !== undefined);
+  const named = (factor: RiskFactor, ...rest: string[]): (number | undefined)[] =>
+    names.map((name) => moves[factorKey(factor, name, ...rest)]);
+  const own = (factor: RiskFactor): number | undefined =>
+    named(factor).find((move) => move !== undefined) ?? (pair ? undefined : moves[factor]);
+  const [direct, inverse] = named("spot");
+  const hasRows = Object.keys(moves).some((each) =>
+    names.some((name) => each.startsWith(`${factorKey("volatility", name)}/`)),
   );
-  const moved = { ...asset };
+  return {
+    spot: direct === undefined && inverse ? 1 / (1 + inverse) - 1 : (own("spot") ?? 0),
+    volatility: own("volatility") ?? 0,
+    income: (own("yield") ?? 0) + (pair ? moveOf(moves, "rate", pair.foreign) : 0),
+    rate: moveOf(moves, "rate", currency),
+    ofRow: hasRows ? (row) => named("volatility", String(row)).find((move) => move !== undefined) : undefined,
+  };
+}
+
+/** Its table follows later, as that takes a fit. */
+function movedGrid(
+  grid: QuotedGrid,
+  { spot, volatility, income, rate, ofRow }: OwnMoves,
+  sticky: Sticky,
+  isFuture?: boolean,
+): QuotedGrid {
+  const followed = sticky === "table" ? 0 : spot;
+  const [ownRate, ownIncome] = isFuture ? [0, 0] : [rate, income];
+  if (!(followed || volatility || ownIncome || ownRate || ofRow)) return grid;
+  const { carry } = grid;
+  return {
+    ...grid,
+    carry: {
+      ...carry,
+      spot: MOVED.spot(carry.spot, followed),
+      rate: shifted(carry.rate, ownRate),
+      dividendYield: shifted(carry.dividendYield ?? 0, ownIncome),
+    },
+    scale: sticky === "moneyness" ? MOVED.spot(grid.scale, spot) : grid.scale,
+    rises: grid.rises.map((rise, row) => rise + volatility + (ofRow?.(row) ?? 0)),
+    isStale: true,
+  };
+}
+
+export function shiftedAsset<Own extends OneAsset>(asset: Own, moves: Moves, sticky: Sticky = "strike"): Own {
+  const own = ownMoves(asset, moves);
+  const { spot, volatility, income, rate, ofRow } = own;
+  const { grid, quanto } = asset;
+  const moved: { -readonly [Field in keyof Own]: Own[Field] } = { ...asset };
   if (spot) moved.spot = MOVED.spot(asset.spot, spot);
-  if (volatility) Object.assign(moved, withVolatility(asset, volatility));
-  const table = moved.volatility;
-  if (
-    key !== undefined &&
-    typeof table === "object" &&
-    Object.keys(moves).some((name) => name.startsWith(`${factorKey("volatility", key)}/`))
-  )
-    moved.volatility = {
-      ...table,
-      values: table.values.map((row, k) => movedRow(row, moves[factorKey("volatility", key, String(k))])),
-    };
+  if (grid) moved.grid = movedGrid(grid, own, sticky, (asset as Partial<Asset>).isFuture);
+  else {
+    if (volatility) Object.assign(moved, withVolatility(asset, volatility));
+    const table = moved.volatility;
+    if (ofRow && typeof table === "object")
+      moved.volatility = { ...table, values: table.values.map((row, k) => movedRow(row, ofRow(k))) };
+  }
   if (income) moved.dividendYield = shifted(asset.dividendYield ?? 0, income);
-  if (moves.rate) moved.rate = shifted(asset.rate, moves.rate);
+  if (rate) moved.rate = shifted(asset.rate, rate);
+  if (quanto)
+    moved.quanto = {
+      ...quanto,
+      pair: shiftedAsset(quanto.pair, moves, sticky),
+      correlation:
+        quanto.correlation + (correlationMove(moves, asset as OneAsset as Asset, quanto.pair) ?? 0),
+    };
   return moves.time ? { ...moved, ...aged(moved, moves.time) } : moved;
+}
+
+/** An inverse pair's correlations move against those of the pair that is stated. */
+function correlationMove(moves: Moves, ...assets: [Asset, Asset]): number | undefined {
+  const [first, second] = assets.map(({ key, pair }) => pair?.inverseOf ?? key);
+  const move =
+    moves[factorKey("correlation", first, second)] ?? moves[factorKey("correlation", second, first)];
+  return move === undefined ? move : assets.reduce((own, { pair }) => (pair?.inverseOf ? -own : own), move);
 }
 
 /** A contract keeps its own terms, dates included. The correlations that come out may be no correlation matrix. */
 export function shift<Own extends OneAsset | MarketData>(market: Own, moves: Moves): Own;
 export function shift(market: OneAsset | MarketData, moves: Moves): OneAsset | MarketData {
   if (!("assets" in market)) return shiftedAsset(market, moves);
-  const { assets } = market;
-  const { rate = 0, spread = 0, time = 0, correlation: ofAll = 0 } = moves;
-  const ofPair = (i: number, j: number): number | undefined =>
-    moves[factorKey("correlation", assets[i].key, assets[j].key)];
+  const { assets, currency, issuer, sticky } = market;
+  const { time = 0, correlation: ofAll = 0 } = moves;
   const movesPairs = Object.keys(moves).some((key) => key.startsWith("correlation"));
   return {
+    ...market,
     hash: hashOf([market.hash, moves]) as string,
-    discount: rolled(shifted(market.discount, rate + spread), time),
-    assets: assets.map((asset) => shiftedAsset(asset, moves, asset.key)),
+    discount: rolled(
+      shifted(market.discount, moveOf(moves, "rate", currency) + moveOf(moves, "spread", issuer)),
+      time,
+    ),
+    assets: assets.map((asset) => shiftedAsset(asset, moves, sticky)),
     correlation: movesPairs
       ? market.correlation.map((row, i) =>
-          row.map((value, j) => (i === j ? 1 : value + (ofPair(i, j) ?? ofPair(j, i) ?? ofAll))),
+          row.map((value, j) =>
+            i === j ? 1 : value + (correlationMove(moves, assets[i], assets[j]) ?? ofAll),
+          ),
         )
       : market.correlation,
     elapsed: market.elapsed + time,

@@ -37,7 +37,7 @@ export interface PathAsset {
   spot: number;
   volatility?: number | VolatilityTable;
   isFuture: boolean;
-  /** Whether no other asset is correlated with it. */
+  /** Whether no other asset or exchange rate is correlated with it. */
   isAlone?: boolean;
   /** Asks a model that `isApproximate` for a rougher approximation, whose error is at least three times as large. */
   isCoarse?: boolean;

@@ -5,8 +5,10 @@ import { basket } from "./named/basket.js";
 import { cliquet } from "./named/cliquet.js";
 import type { NamedProduct, ProductField } from "./named/definition.js";
 import { lookback } from "./named/lookback.js";
+import { note } from "./named/note.js";
 import { bestOf, worstOf } from "./named/rainbow.js";
 import { varianceSwap, volatilitySwap } from "./named/variance-swap.js";
+import type { CommonTerms } from "./product.js";
 
 export const NAMED_PRODUCTS = [
   asian,
@@ -18,7 +20,17 @@ export const NAMED_PRODUCTS = [
   varianceSwap,
   volatilitySwap,
   autocallable,
-] as readonly NamedProduct[];
+  note,
+] as unknown as readonly NamedProduct[];
+
+/** What every product may say, and what each field is about. */
+export const COMMON_FIELDS: Record<keyof CommonTerms, string> = {
+  underlyings: "its assets, by their names in the market; by default all",
+  currency: "what it pays in; by default the market's",
+  issuer: "whose spread discounts it",
+  calendar: "for its schedules and its lag, such as XNYS; by default those of its underlyings",
+  paymentLag: "business days from a date to what it pays",
+};
 
 /** A named product and its fields. */
 export interface ProductDescription {

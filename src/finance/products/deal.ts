@@ -1,11 +1,10 @@
 // A product in its market, checked and taken up to today: all that the path engine needs.
-import { Dates } from "../../base/calendar/schedule.js";
+import { Schedules } from "../../base/calendar/schedule.js";
 import { InputError, mustBe, withAllMissing } from "../../base/common/errors.js";
 import { paced, type Work } from "../../base/common/event-loop.js";
 import { LIMITS } from "../../base/common/limits.js";
 import { isSameNotice, type Notice } from "../../base/common/notices.js";
 import { isObject } from "../../base/common/schemas.js";
-import { maxOf } from "../../base/numerics/arrays.js";
 import { nearTimesMerged, SAME_TIME } from "../../base/numerics/times.js";
 import { escrowOf } from "../contract/dividends.js";
 import { valuesOf } from "../contract/term-structure.js";
@@ -13,21 +12,22 @@ import { unitWarnings } from "../contract/unit-warnings.js";
 import { usesVolatility } from "../input/flat-fields.js";
 import { type Asset, type MarketData, openingSpot, partOf } from "../market/market-data.js";
 import { parseStatedMarket, type StatedMarket } from "../market/stated-market.js";
+import { type TradeMarket, tradeMarketOf } from "../market/trade-market.js";
 import { pathModelOf } from "../models/path-models.js";
 import { type CompiledScript, compileScript } from "../script/compile.js";
 import { NAMED_PRODUCTS } from "./catalogue.js";
 import type { ProductField } from "./named/definition.js";
 import { PRODUCT_NOTICES } from "./notices.js";
-import { type CheckedProduct, parseProduct } from "./parse-product.js";
-import { ProductPast } from "./past.js";
+import { type CheckedProduct, type Common, parseCommon, parseProduct } from "./parse-product.js";
+import { fixedSpot, ProductPast } from "./past.js";
 
 export interface Deal {
   product: CheckedProduct;
   script: CompiledScript;
   /** Only the assets that the script reads, with their dividends up to the last event. */
   market: MarketData;
-  /** The whole market. */
-  stated: StatedMarket;
+  /** All its underlyings. */
+  stated: TradeMarket;
   /** By asset: those of its fixings. */
   pastExtremes: Record<"lows" | "highs", number>[];
   /** By asset, for one whose tail is heavy: the units of it that the product pays when it is very high. */
@@ -76,35 +76,44 @@ function checkAsset(asset: Asset, horizon: number, path: string): void {
 function missingIn(product: unknown, market: unknown): string[] {
   if (!isObject(product) || !isObject(market)) return [];
   const { fields = {} } = NAMED_PRODUCTS.find(({ kind }) => kind === product.kind) ?? {};
-  const ofAsset = market.assets ? [] : ["spot", ...(usesVolatility(market.model) ? ["volatility"] : [])];
+  const ofAsset =
+    (market.assets ?? market.fx)
+      ? []
+      : ["spot", ...(usesVolatility(market.model) && !market.impliedVolatility ? ["volatility"] : [])];
   return [
-    ...[...ofAsset, "rate"].filter((name) => market[name] === undefined).map((name) => `market.${name}`),
+    ...[...ofAsset, ...(market.rates ? [] : ["rate"])]
+      .filter((name) => market[name] === undefined)
+      .map((name) => `market.${name}`),
     ...Object.entries<ProductField>(fields).flatMap(([name, { isOptional }]) =>
       isOptional || product[name] !== undefined ? [] : name,
     ),
   ];
 }
 
-export function dealOf(
+export async function dealIn(whole: StatedMarket, product: unknown, signal?: AbortSignal): Promise<Deal> {
+  const common = parseCommon(product);
+  return paced(dealt(product, common, await tradeMarketOf(whole, common)), signal);
+}
+
+export async function dealOf(
   product: unknown,
   market: unknown,
   date?: unknown,
   signal?: AbortSignal,
 ): Promise<Deal> {
-  const made = async (): Promise<Deal> => {
-    const dates = new Dates(date);
-    return paced(dealIn(product, await parseStatedMarket(market, dates), dates), signal);
-  };
-  return made().catch((error: unknown) => {
+  try {
+    return await dealIn(parseStatedMarket(market, date), product, signal);
+  } catch (error) {
     throw withAllMissing(missingIn(product, market), error);
-  });
+  }
 }
 
 /** With times that differ only by rounding made one. */
 function withMergedDates(given: CheckedProduct): {
   product: CheckedProduct;
   merged: (time: number) => number;
-  last: number;
+  /** Those to come, in order. */
+  dates: number[];
 } {
   const eventTimes = given.events.flatMap(({ times }) => times);
   const merged = nearTimesMerged([0, ...eventTimes], SAME_TIME);
@@ -127,22 +136,31 @@ function withMergedDates(given: CheckedProduct): {
         `has ${twice} twice, within ${SAME_TIME} years: keep one`,
       );
   });
-  return { product, merged, last: Math.max(0, maxOf(eventTimes.map(merged))) };
+  return {
+    product,
+    merged,
+    dates: [...new Set(eventTimes.map(merged))].filter((time) => time > 0).sort((a, b) => a - b),
+  };
 }
 
-function* dealIn(input: unknown, stated: StatedMarket, dates: Dates): Work<Deal> {
-  const warnings: Notice[] = [];
+function* dealt(input: unknown, common: Common, stated: TradeMarket): Work<Deal> {
+  const warnings = [...stated.warnings];
+  const schedules = new Schedules(stated.whole.dates, common.calendar ?? stated.calendar);
   const spots = stated.data.assets.map(({ spot }) => spot);
-  const given = yield* parseProduct(input, spots, dates, (notice) => warnings.push(notice));
-  const { product, merged, last } = withMergedDates(given);
+  const given = yield* parseProduct(input, common, schedules, {
+    spots,
+    spotsOn: (time) => spots.map((_, asset) => fixedSpot(stated, time, asset)),
+    dayOf: (time) => schedules.dates.dayOf(time),
+    warn: (notice) => warnings.push(notice),
+  });
+  const { product, merged, dates } = withMergedDates(given);
+  const last = dates.at(-1) ?? 0;
   yield;
-  const past = new ProductPast(stated, product, dates);
+  const past = new ProductPast(stated, product);
   const script = yield* compileScript(product, spots.length, past);
-  past.checkCutOff(script.assets);
-  const market = partOf(stated.data, script.assets, last, merged);
-  script.assets.forEach((place, k) =>
-    checkAsset(market.assets[k], last, stated.isList ? `market.assets[${place}]` : "market"),
-  );
+  past.checkCutOff(schedules.cutOff, script.assets, (input as { initial?: unknown }).initial !== undefined);
+  const market = partOf(stated.data, script.assets, dates, merged);
+  script.assets.forEach((place, k) => checkAsset(market.assets[k], last, stated.paths[place]));
   const pastExtremes = script.assets.map((place, k) => {
     const [lows, highs] = (["lows", "highs"] as const).map((side) =>
       script.extremes[k][side] ? past.fixedExtreme(0, place, side) : undefined,
@@ -150,8 +168,7 @@ function* dealIn(input: unknown, stated: StatedMarket, dates: Dates): Work<Deal>
     return { lows: lows ?? Infinity, highs: highs ?? 0 };
   });
   if (past.hasGuessedExtremes) warnings.push(PRODUCT_NOTICES.extremesFromFixings());
-  for (const slip of market.assets.flatMap(unitWarnings))
-    if (!warnings.some((other) => isSameNotice(slip, other))) warnings.push(slip);
+  warnings.push(...market.assets.flatMap(unitWarnings));
   const { strike } = product.terms;
   const size =
     Math.abs(product.notional ?? 0) || Math.max(...spots, typeof strike === "number" ? Math.abs(strike) : 0);
@@ -163,6 +180,6 @@ function* dealIn(input: unknown, stated: StatedMarket, dates: Dates): Work<Deal>
     pastExtremes,
     horizon: script.traces.length > 0 ? last : 0,
     size,
-    warnings,
+    warnings: warnings.filter((own, k) => warnings.findIndex((other) => isSameNotice(own, other)) === k),
   };
 }

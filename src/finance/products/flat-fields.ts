@@ -1,10 +1,11 @@
 // A term sheet from flat named texts, as flags and a page's link have them.
 import { InputError, mustBe } from "../../base/common/errors.js";
+import { withValueAt } from "../../base/common/field-paths.js";
 import { plainNumber } from "../../base/common/number-text.js";
 import { isObject } from "../../base/common/schemas.js";
 import { type FlatFields, listItems, nestFields, usesVolatility } from "../input/flat-fields.js";
 import { MODELS } from "../models/registry.js";
-import { NAMED_PRODUCTS } from "./catalogue.js";
+import { COMMON_FIELDS, NAMED_PRODUCTS } from "./catalogue.js";
 import type { ProductField } from "./named/definition.js";
 import type { Product, ProductMarket } from "./product.js";
 
@@ -37,6 +38,8 @@ function fromText(name: string, text: string, form: ProductField["form"]): unkno
     }
   }
   const [, from, every, until] = /^(?:from (\S+) )?every (\S+) until (\S+)$/.exec(text) ?? [];
+  if (form === "times" && text === "continuous") return text;
+  if (form === "choice" && /^[-\d.]+[%,; ]/.test(text)) return itemsOf(text).map(numberOrText);
   if (form === "times") return every ? { from, every, until } : itemsOf(text).map(numberOrText);
   if (form === "numbers") return /[,; ]/.test(text) ? itemsOf(text).map(numberOrText) : numberOrText(text);
   if (form === "flag") return { true: true, false: false }[text] ?? text;
@@ -88,6 +91,8 @@ function assetWith(asset: Fields, own: Fields, fields: FlatFields): Fields {
   return {
     ...asset,
     ...(!usesVolatility(model) && { volatility: undefined }),
+    ...((own.volatility ?? model) !== undefined &&
+      asset.impliedVolatility !== undefined && { impliedVolatility: undefined }),
     ...Object.fromEntries(stated),
     ...own,
     model: isObject(base) ? { ...base, ...parameters } : base,
@@ -97,7 +102,22 @@ function assetWith(asset: Fields, own: Fields, fields: FlatFields): Fields {
 function marketWith(market: Fields, fields: FlatFields): Fields {
   const whole = given(fields, { rate: "number", correlation: "number", assets: "number", fixings: "number" });
   const each = given(fields, { spot: "numbers", volatility: "numbers", dividendYield: "numbers" });
-  const { rate, fixings, correlation, assets, ...single } = { ...market, ...whole };
+  const { rate, fixings, correlation, assets, ...rest } = { ...market, ...whole };
+  const ofAll = ([name]: [string, unknown]): boolean =>
+    ["date", "currency", "rates", "fx", "issuers"].includes(name);
+  const [shared, single] = [true, false].map((wanted) =>
+    Object.fromEntries(Object.entries(rest).filter((entry) => ofAll(entry) === wanted)),
+  );
+  // A rate that is typed takes the place of the curve of the market's own currency.
+  if (whole.rate !== undefined && isObject(shared.rates)) {
+    const codes = Object.keys(shared.rates);
+    shared.currency ??= codes.length === 1 ? codes[0] : undefined;
+    shared.rates = Object.fromEntries(
+      Object.entries(shared.rates).filter(([code]) => code !== shared.currency),
+    );
+  }
+  if (shared.fx !== undefined && assets === undefined && { ...single, ...each }.spot === undefined)
+    return { ...shared, rate, fixings, correlation };
   const count = Array.isArray(assets) ? assets.length : Array.isArray(each.spot) ? each.spot.length : 1;
   const ownOf = (k: number): Fields =>
     Object.fromEntries(
@@ -109,6 +129,7 @@ function marketWith(market: Fields, fields: FlatFields): Fields {
     );
   if (assets === undefined && count === 1)
     return {
+      ...shared,
       rate,
       fixings,
       ...(correlation !== undefined && { correlation }),
@@ -118,6 +139,7 @@ function marketWith(market: Fields, fields: FlatFields): Fields {
     return { ...market, ...whole };
   const listed = assets ?? Array<Fields>(count).fill(single);
   return {
+    ...shared,
     ...(assets && single),
     rate,
     fixings,
@@ -136,7 +158,17 @@ export function termSheetFromFields(
 ): TermSheet {
   const forms = Object.fromEntries(Object.entries(productFields()).map(([name, { form }]) => [name, form]));
   const own = given(fields, { kind: "choice", ...forms, terms: "number", state: "number", events: "number" });
-  const merged: Fields = { ...product, ...own };
+  const common = Object.keys(COMMON_FIELDS).flatMap((name): [string, unknown][] => {
+    const text = String(fields[name] ?? "").trim();
+    const isList = name === "underlyings" || name === "calendar";
+    return text === ""
+      ? []
+      : [[name, isList ? text.split(/\s*[,;]\s*/) : name === "paymentLag" ? plainNumber(text) : text]];
+  });
+  const merged = [...Object.entries(own), ...common].reduce<Fields>(
+    (all, [name, value]) => withValueAt(all, name, value),
+    { ...product },
+  );
   // A flag for one of a script's terms sets that term.
   for (const name of Object.keys(own).filter(
     (each) => isObject(merged.terms) && Object.hasOwn(merged.terms, each),

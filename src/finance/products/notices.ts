@@ -13,6 +13,15 @@ export const PRODUCT_NOTICES = catalogue({
       `The note began in the past, and its levels are shares of today's spots. Give its own with ${say("initial")}.`,
     "initial",
   ),
+  weightsAreNotWhole: warning(
+    ({ total }: { total: number }) => `The weights add up to ${significant(total, 4)}, and not to 1.`,
+    "performance",
+  ),
+  barrierFromFixings: warning(
+    () =>
+      "The barrier is continuous, and only the fixings tell whether it was breached before today. Say so with redemption.breached.",
+    "redemption.breached",
+  ),
   levelIsShare: warning(
     ({ field }: { field: string }, say) => `${say(field)} is very large for a share, where 0.7 means 70%.`,
   ),

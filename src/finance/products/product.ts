@@ -1,19 +1,37 @@
 // Products and their markets, as users write them.
 import type { Dividend, ProportionalDividend, TermStructure } from "../contract/contract.js";
 import type { Market } from "../market/market.js";
+import type { Fixing, When } from "../market/named-market.js";
 
-/** Years from today, a span such as "3m", or a date such as "2027-06-18". */
-export type When = number | string;
+export type { Fixing, When };
 
 /** Dates at even steps, in place of a list of them. */
 export interface Schedule {
-  /** A span such as "3m", or "weekday". */
+  /** A span such as "3m", "business-day" or "weekday". */
   every: When;
   until: When;
   /** The first date. Without it the schedule starts after today. */
   from?: When;
-  /** Days to leave out, such as holidays. */
+  /** Further days on which the market is closed. */
   except?: readonly When[];
+  /** A market identifier code such as "XNYS", "TARGET", or a list of which all must be open. */
+  calendar?: string | readonly string[];
+  /** Where a date on a closed day goes. Default `following`. */
+  roll?: "following" | "modified-following" | "preceding" | "none";
+}
+
+/** What every product may say. */
+export interface CommonTerms {
+  /** Names in the market, in the order of `spots` and `initial`. By default all its assets. */
+  underlyings?: readonly string[];
+  /** What it pays in. An asset of another currency is a quanto. */
+  currency?: string;
+  /** A name in the market's `issuers`. */
+  issuer?: string;
+  /** For its schedules and its lag. By default those of its underlyings. */
+  calendar?: Schedule["calendar"];
+  /** Business days from a date to what it pays. */
+  paymentLag?: number;
 }
 
 export type Times = readonly When[] | Schedule;
@@ -21,7 +39,7 @@ export type Times = readonly When[] | Schedule;
 type Values = Readonly<Record<string, number | boolean | readonly (number | boolean)[]>>;
 
 /** A payoff of your own. docs/products.md describes the language. */
-export interface ScriptProduct {
+export interface ScriptProduct extends CommonTerms {
   kind: "script";
   /** Sets the default tolerance, and nothing else. */
   notional?: number;
@@ -31,10 +49,16 @@ export interface ScriptProduct {
   state?: Values;
   /** Since when the market's fixings count among `low` and `high`. By default all do. */
   extremesFrom?: When;
-  events: readonly { times: Times; script: string }[];
+  /** `paymentDates` has one for each of `times`, in place of the lag. */
+  events: readonly { times: Times; script: string; paymentDates?: Times }[];
 }
 
-interface Option {
+/** A script with dates among its terms. It reads them as years, like `time`. */
+export interface DatedScript extends Omit<ScriptProduct, "terms"> {
+  terms?: Readonly<Record<string, When | boolean | readonly (When | boolean)[]>>;
+}
+
+interface Option extends CommonTerms {
   type: "call" | "put";
   /** The holder may also end it on these dates, for what it would pay then. */
   exerciseTimes?: Times;
@@ -73,15 +97,14 @@ export interface Rainbow extends Option {
   expiry: When;
 }
 
-export interface Cliquet extends Partial<
-  Record<"localFloor" | "localCap" | "globalFloor" | "globalCap", number>
-> {
+export interface Cliquet
+  extends CommonTerms, Partial<Record<"localFloor" | "localCap" | "globalFloor" | "globalCap", number>> {
   kind: "cliquet";
   notional: number;
   times: Times;
 }
 
-export interface VarianceSwap {
+export interface VarianceSwap extends CommonTerms {
   kind: "variance-swap" | "volatility-swap";
   notional: number;
   times: Times;
@@ -90,7 +113,7 @@ export interface VarianceSwap {
   cap?: number;
 }
 
-export interface Autocallable {
+export interface Autocallable extends CommonTerms {
   kind: "autocallable";
   notional: number;
   times: Times;
@@ -108,13 +131,53 @@ export interface Autocallable {
 export type Product =
   ScriptProduct | Asian | Lookback | Basket | Rainbow | Cliquet | VarianceSwap | Autocallable;
 
+type OneADate = number | readonly number[];
+
+interface Paying {
+  times: Times;
+  /** One for each of `times`, in place of the lag. */
+  paymentDates?: Times;
+}
+
+/** A structured note. Levels and amounts are shares of `initial` and of `notional`. docs/notes.md describes each term. */
+export interface Note extends CommonTerms {
+  kind: "note";
+  notional: number;
+  initial?: number | readonly number[];
+  strikeDate?: When;
+  performance?: "worst" | "best" | readonly number[];
+  bearish?: boolean;
+  assetFloor?: number;
+  assetCap?: number;
+  coupon?: Paying & {
+    amount?: OneADate;
+    rate?: number;
+    dayCount?: "30/360" | "act/360" | "act/365";
+    barrier?: OneADate;
+    memory?: boolean;
+    accrual?: Times;
+  };
+  autocall?: Paying & { trigger?: OneADate; premium?: OneADate; participation?: number };
+  call?: Paying & { premium?: OneADate };
+  redemption?: Partial<
+    Record<"digital" | "participation" | "cap" | "floor" | "buffer" | "strike" | "barrier" | "bonus", number>
+  > & {
+    time?: When;
+    paymentDates?: Times;
+    averaging?: Times;
+    barrierTimes?: Times | "continuous";
+    breached?: boolean;
+    absolute?: boolean;
+  };
+}
+
+/** All that `priceProduct` takes. */
+export type AnyProduct = Product | DatedScript | Note;
+
 export interface ProductAsset extends Omit<Market, "rate" | "dividends"> {
   name?: string;
   dividends?: readonly ((Omit<Dividend, "time"> | Omit<ProportionalDividend, "time">) & { time: When })[];
 }
-
-/** The spots on a date in the past. */
-export type Fixing = { time: When; spot: number } | { time: When; spots: readonly number[] };
 
 /** The market of one asset, or of several with their correlation. */
 export type ProductMarket = {

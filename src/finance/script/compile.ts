@@ -30,6 +30,7 @@ export function* compileScript(script: Script, assets: number, past: Past): Work
     );
   const shared = {
     assets,
+    elapsed: script.elapsed,
     terms: eachOf(script.terms, (value) => given(value)),
     places: eachOf(script.state, placeOf),
   };
@@ -61,11 +62,12 @@ export function* compileScript(script: Script, assets: number, past: Past): Work
     const spent = { operations: 0, numbers: 0 };
     const inputs = types.map((type, place): Input => ({ op: "state", type, place }));
     traces.length = 0;
-    for (const [k, { times }] of script.events.entries()) {
+    for (const [k, { times, paymentDates }] of script.events.entries()) {
       const indices = [...times.keys()].filter((index) => times[index] > 0);
       const setting = {
         ...shared,
         indices,
+        paymentDates,
         times: indices.map((index) => times[index]),
         state: inputs,
         observe,

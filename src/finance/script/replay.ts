@@ -41,7 +41,7 @@ export function checkPayTime({ source, times }: Trace, { kind, when, args: [, ti
 export function* replay(
   { events }: Script,
   sources: ScriptSource[],
-  setting: Pick<TraceSetting, "assets" | "terms" | "places"> & { state: Known[] },
+  setting: Pick<TraceSetting, "assets" | "elapsed" | "terms" | "places"> & { state: Known[] },
   past: Past,
 ): Work<Settlement & { state: Known[]; hasEnded: boolean }> {
   const runs = events
@@ -67,6 +67,7 @@ export function* replay(
       state,
       times: [time],
       indices: [index],
+      paymentDates: events[event].paymentDates,
       observe,
       spent,
     });
@@ -74,7 +75,7 @@ export function* replay(
     for (const effect of trace.effects) {
       const { kind } = effect;
       if (kind === "stop") return { ...settlement, state, hasEnded: true };
-      const [amount, paid = time] = effect.args.map((term) => (term as Known).values[0]);
+      const [amount, paid = trace.paymentDates[0]] = effect.args.map((term) => (term as Known).values[0]);
       // A right that was not used before today has lapsed.
       if (kind !== "pay") {
         if (past.isToday(time) && Number.isFinite(amount)) settlement.rightToday = { kind, amount };

@@ -32,6 +32,8 @@ export interface Effect {
 export interface Trace {
   source: ScriptSource;
   times: readonly number[];
+  /** For each of `times`: when a payment that names no time arrives. */
+  paymentDates: readonly number[];
   effects: Effect[];
   state: Expression[];
   computed: readonly Computed[];
@@ -40,6 +42,10 @@ export interface Trace {
 }
 
 export interface TraceSetting {
+  /** Of all the event's dates. */
+  paymentDates?: readonly number[];
+  /** By which the script's own `time` is ahead. */
+  elapsed?: number;
   times: readonly number[];
   /** The places of `times` among all the event's. */
   indices: readonly number[];
@@ -69,14 +75,14 @@ interface List {
 const WORK_A_TURN = 20_000;
 
 export function* traceScript(source: ScriptSource, setting: TraceSetting): Work<Trace> {
-  const { times } = setting;
+  const { times, elapsed = 0 } = setting;
   const terms = new Expressions(setting.spent);
   const make = terms.make.bind(terms);
   const effects: Effect[] = [];
   const scopes = [new Map(setting.places)];
   const sites = new Map<Expression, Node>();
   const ofDate = new Map([
-    ["time", dated(times)],
+    ["time", dated(times.map((time) => time + elapsed))],
     ["index", dated(setting.indices)],
   ]);
   /** The state, and then the local variables. */
@@ -211,6 +217,7 @@ export function* traceScript(source: ScriptSource, setting: TraceSetting): Work<
       return args.length === 1 ? make("plus", args[0]) : args.reduce((a, b) => make(op, a, b));
     }
     const kind = (node.callee as Identifier).name as Effect["kind"];
+    if (elapsed && kind === "pay" && args[1]) args[1] = make("sub", args[1], given(elapsed));
     if (!hasStopped) effects.push({ kind, when: active, args, node });
     hasStopped ||= kind === "stop" && isFixed(active);
     return UNDEFINED;
@@ -333,5 +340,8 @@ export function* traceScript(source: ScriptSource, setting: TraceSetting): Work<
       `with their loops written out, the scripts have more than ${limits}: shorten them`,
     );
   }
-  return { source, times, effects, state: cells, computed: terms.computed, sites };
+  const paymentDates = times.map((time, k) =>
+    Math.max(time, setting.paymentDates?.[setting.indices[k]] ?? time),
+  );
+  return { source, times, paymentDates, effects, state: cells, computed: terms.computed, sites };
 }

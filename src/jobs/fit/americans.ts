@@ -13,7 +13,7 @@ import type { Contract } from "../../finance/models/registry.js";
 import { clamp } from "../../base/numerics/arrays.js";
 import { intervalOf } from "../../base/numerics/interpolation.js";
 import { yieldOf } from "./carry.js";
-import { deviationAtTheMoney, type Expiry, type FitTarget } from "./targets.js";
+import { deviationAtTheMoney, type Expiry, type FitTarget } from "../../finance/surface/targets.js";
 
 /** Deviations out of the money at which it is measured. It is straight between them. */
 const ANCHORS = [0, 0.6, 1.5];

@@ -6,7 +6,7 @@ import { dividendsUntil } from "../../finance/contract/dividends.js";
 import { keptShare } from "../../finance/contract/forward.js";
 import type { Market } from "../../finance/market/market.js";
 import { FIT_NOTICES } from "./notices.js";
-import type { Expiry } from "./targets.js";
+import type { Expiry } from "../../finance/surface/targets.js";
 
 /** A carry a year beyond this, up to the first expiry, means that the spot was noted at another time than the quotes. */
 const LARGEST_CARRY = 1;

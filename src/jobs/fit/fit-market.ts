@@ -23,7 +23,7 @@ import { FIT_NOTICES } from "./notices.js";
 import { fitParameters, type Fitting, type Solved } from "./parametric.js";
 import { fitRoughBergomi, ROUGH_RANGES } from "./rough.js";
 import { type LeftOut, selectQuotes, snapshotOf } from "./select.js";
-import type { Expiry } from "./targets.js";
+import type { Expiry } from "../../finance/surface/targets.js";
 
 /** Which model `fitMarket` fits, and to which underlying. */
 export interface FitOptions extends Pick<PriceOptions, "signal" | "onProgress"> {

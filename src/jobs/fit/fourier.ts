@@ -3,7 +3,7 @@
 import { timeValue } from "../../finance/closed-form/time-value.js";
 import type { Model, Numbers } from "../../finance/models/model.js";
 import { maxOf, tabulate } from "../../base/numerics/arrays.js";
-import { deviationAtTheMoney, deviationOf, type Expiry } from "./targets.js";
+import { deviationAtTheMoney, deviationOf, type Expiry } from "../../finance/surface/targets.js";
 
 const MOST_POINTS = 8192;
 /** The integral ends where its terms stay below this share of the forward. */

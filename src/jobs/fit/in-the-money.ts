@@ -6,7 +6,7 @@ import type { SheetRow } from "../../data/files/sheet.js";
 import type { Market } from "../../finance/market/market.js";
 import type { FittedMarket, FittedSmile } from "./fitted-market.js";
 import { isLive } from "./select.js";
-import { deviationAtTheMoney, type Expiry } from "./targets.js";
+import { deviationAtTheMoney, type Expiry } from "../../finance/surface/targets.js";
 
 /** Deviations from the forward. Further in, spreads are too wide to tell anything. */
 const REACH = 1;

@@ -5,7 +5,7 @@ import { heston } from "../../finance/models/heston.js";
 import type { FittableModel } from "./fourier.js";
 import { FIT_NOTICES } from "./notices.js";
 import { fitParameters, type Fitting, type Solved } from "./parametric.js";
-import type { Expiry } from "./targets.js";
+import type { Expiry } from "../../finance/surface/targets.js";
 
 /**
  * The most that the variance may scatter within a month or in the long run, in deviations over its mean. Beyond that it sits

@@ -3,7 +3,7 @@ import { timeValue } from "../../finance/closed-form/time-value.js";
 import { clamp, maxOf, sumOf } from "../../base/numerics/arrays.js";
 import { intervalOf, valueStencil } from "../../base/numerics/interpolation.js";
 import { median } from "../../base/numerics/statistics.js";
-import type { Expiry, FitTarget } from "./targets.js";
+import type { Expiry, FitTarget } from "../../finance/surface/targets.js";
 
 /** A price with no spread may be this far off before it counts against its neighbours: in points, and as a share. */
 const LEEWAY = { points: 0.015, share: 0.05 };

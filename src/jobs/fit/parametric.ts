@@ -11,7 +11,7 @@ import {
   type Squares,
 } from "../../base/numerics/least-squares.js";
 import { type FittableModel, fourierVolatilities } from "./fourier.js";
-import { type Expiry, nearestTheMoney } from "./targets.js";
+import { type Expiry, nearestTheMoney } from "../../finance/surface/targets.js";
 
 export interface Solved {
   dynamics: Pick<Market, "volatility" | "model">;

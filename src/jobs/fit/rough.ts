@@ -8,7 +8,13 @@ import { forwardDifferences, leastSquares, type Squares } from "../../base/numer
 import { normalCdf } from "../../base/numerics/normal.js";
 import { threefry } from "../../compute/process/threefry.js";
 import { type Fitting, thinned } from "./parametric.js";
-import { deviationAtTheMoney, deviationOf, type Expiry, nearestTheMoney, type FitTarget } from "./targets.js";
+import {
+  deviationAtTheMoney,
+  deviationOf,
+  type Expiry,
+  nearestTheMoney,
+  type FitTarget,
+} from "../../finance/surface/targets.js";
 
 export const ROUGH_RANGES = { hurst: [0.01, 0.5], eta: [0.05, 5], rho: [-0.99, 0.99] };
 const START = [0.12, 1.8, -0.6];

@@ -13,7 +13,7 @@ import type { Contract } from "../../finance/models/registry.js";
 import { median } from "../../base/numerics/statistics.js";
 import { scatterOf, withoutArbitrage, withoutCalendarArbitrage } from "./neighbours.js";
 import { FIT_NOTICES } from "./notices.js";
-import type { Expiry, FitTarget } from "./targets.js";
+import type { Expiry, FitTarget } from "../../finance/surface/targets.js";
 
 export interface LeftOut {
   /** Of another underlying or quote time. */

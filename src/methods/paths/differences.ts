@@ -81,6 +81,7 @@ export function differencesOf(deal: Deal): Difference[] {
       },
     ];
   });
+  const rateKey = market.currency ? factorKey("rate", market.currency) : "rate";
   const correlation = market.assets.length > 1 && correlationDifference(deal, size * deviation);
   return [
     ...perAsset,
@@ -94,11 +95,11 @@ export function differencesOf(deal: Deal): Difference[] {
     },
     {
       greek: "rho",
-      key: "rate",
+      key: rateKey,
       sides: BOTH,
       bump: Math.min(BUMPS.spot * deviation, 0.02) / horizon,
       typical: [size * horizon],
-      moves: (rate) => ({ rate }),
+      moves: (rate) => ({ [rateKey]: rate }),
     },
     ...(correlation ? [correlation] : []),
   ];

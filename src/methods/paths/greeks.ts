@@ -29,7 +29,7 @@ export function gathered(
       const perAsset = stated.data.assets.map(
         (_, asset) => (own.find((each) => each.asset === asset)?.[part] ?? 0) + 0,
       );
-      return [[name, stated.isList && own[0].asset !== undefined ? perAsset : own[0][part] + 0]];
+      return [[name, stated.whole.isList && own[0].asset !== undefined ? perAsset : own[0][part] + 0]];
     });
     return Object.fromEntries(entries) as ProductGreeks;
   });

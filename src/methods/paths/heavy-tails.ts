@@ -52,14 +52,15 @@ export async function withTailsControlled(deal: Deal, setting: RunSetting): Prom
   const controls = market.assets.map(() => 0);
   for (const [k, model] of modelsOf(deal).entries()) {
     if (model.hasMoment?.(3, horizon) !== false) continue;
-    const { dividends, isEscrowed } = market.assets[k];
+    const { dividends, isEscrowed, quanto } = market.assets[k];
     const [near, far] = await Promise.all(FAR.map((factor) => unitsPaid(deal, k, factor, setting)));
     if (Math.abs(far) <= Math.abs(near) / 30) continue;
-    const hasKnownForward = dividends.every(({ amount, fraction }) => (isEscrowed ? fraction : amount) === 0);
+    const hasKnownForward =
+      !quanto && dividends.every(({ amount, fraction }) => (isEscrowed ? fraction : amount) === 0);
     if (isEuropean && hasKnownForward && Math.abs(far / near - 1) < 0.01) controls[k] = far;
     else if (!model.hasMoment(2, horizon))
       throw new InputError(
-        `${stated.isList ? `market.assets[${script.assets[k]}]` : "market"}.model`,
+        `${stated.paths[script.assets[k]]}.model`,
         market.assets[k].model,
         "gives the spot so heavy an upper tail by the last date that this payoff, which grows with it, has no finite variance, and paths would miss much of its value: cap the payoff, or lower the model's rho or its volatility of variance",
       );

@@ -17,10 +17,16 @@ const COUNT_UNIT = 1024;
 /** An item's first slots. The ledger's follow, or a chooser's, and then the totals of single paths. */
 export const SLOTS = { fault: 0, sum: 1, own: 2 };
 
-/** A payment whose time depends on the path is listed under its event. */
-export function timeOfEffect({ times }: Trace, { kind, args: [, time], when }: Effect, date: number): number {
-  const isLater = kind === "pay" && time && isKnown(time) && onDate(possibleOf(when), date);
-  return isLater ? Math.max(times[date], onDate(time, date)) : times[date];
+/** A payment whose time depends on the path is listed under its event, and an early end with the payment that it brings. */
+export function timeOfEffect(
+  { times, paymentDates }: Trace,
+  { kind, args: [, time], when }: Effect,
+  date: number,
+): number {
+  if (kind !== "pay" || !time) return paymentDates[date];
+  return isKnown(time) && onDate(possibleOf(when), date)
+    ? Math.max(times[date], onDate(time, date))
+    : times[date];
 }
 
 export const hasOwnPayTime = ({ kind, args }: Effect): boolean =>

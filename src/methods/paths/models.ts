@@ -45,7 +45,7 @@ export function modelsOf(deal: Deal, market = deal.market, isCoarse = false): Pa
       return pathModelOf({
         ...asset,
         spot: diffusingSpot(asset),
-        isAlone: market.assets.length === 1,
+        isAlone: market.assets.length === 1 && !asset.quanto,
         isCoarse,
         largeSteps,
       });

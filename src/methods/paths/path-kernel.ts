@@ -7,6 +7,7 @@ import { exponentialOf } from "../../compute/kernel/maths.js";
 import { threefry, wordAt } from "../../compute/kernel/random.js";
 import { SOBOL_BITS } from "../../compute/kernel/sobol.js";
 import { Tables, Walk } from "../../compute/kernel/tables.js";
+import { accrued } from "../../finance/contract/term-structure.js";
 import { LOGNORMAL } from "../../finance/models/black-scholes.js";
 import type { StepBlock } from "../../finance/models/path-model.js";
 import { Bridge, type Randomness } from "./bridge.js";
@@ -79,8 +80,13 @@ class PathWriter {
           : weights.map((weight, j) => normals[first + j].mul(weight)).reduce((a, b) => a.add(b));
       const own = normals.slice(next, (next += scheme.factors));
       const extreme = hasExtremes ? mixed(count) : undefined;
+      const drift =
+        shape.hasQuanto &&
+        market.along(this.steps)(
+          ({ assets }, { from, to, length }) => accrued(assets[k].quantoDrift, from, to) / Math.sqrt(length),
+        );
       return {
-        normals: [mixed(0), ...own],
+        normals: [drift ? mixed(0).add(drift) : mixed(0), ...own],
         nudge: scheme === LOGNORMAL ? sweep?.curvature(k, this.steps, normals) : undefined,
         highs: extreme && exponentialOf(extreme),
         lows: extreme && exponentialOf(extreme.neg()),

@@ -23,6 +23,7 @@ export interface PathShape {
   hasClosingEvent: boolean;
   hasControls: boolean;
   hasAdjoints: boolean;
+  hasQuanto: boolean;
   /** Numbers in the script's state. */
   state: number;
   assets: AssetShape[];
@@ -44,15 +45,16 @@ export function shapeOf(
     hasClosingEvent: hasClosingEvent(deal),
     hasControls: deal.controls !== undefined,
     hasAdjoints: sweep !== undefined,
+    hasQuanto: deal.market.assets.some(({ quanto }) => quanto),
     state: script.state.length,
     assets: assets.map(({ scheme }, k) => {
       // The whole market's, so that a trade which ends before the first dividend needs no kernel of its own.
-      const { dividends, isEscrowed } = stated.data.assets[script.assets[k]];
-      const kind = dividends.some(({ amount }) => amount > 0) ? "cash" : "shares";
+      const { dividends, isEscrowed, decrement } = stated.data.assets[script.assets[k]];
+      const kind = decrement || dividends.some(({ amount }) => amount > 0) ? "cash" : "shares";
       return {
         scheme,
         extremes: script.extremes[k],
-        dividends: dividends.length > 0 ? kind : undefined,
+        dividends: decrement || dividends.length > 0 ? kind : undefined,
         isEscrowed,
       };
     }),

@@ -86,6 +86,22 @@ export interface ProductResult<PerAsset = number | number[]> extends Warned {
   run: ProductRun;
 }
 
+/** What `solveProduct` looks for. */
+export interface SolveOptions extends ProductOptions {
+  /** A path such as `coupon.amount`, `redemption.barrier` or `terms.strike`. */
+  field: string;
+  price: number;
+}
+
+/** The term at which a product has the price that was asked for. */
+export interface Solved<PerAsset = number | number[]> {
+  value: number;
+  /** Of `value`. */
+  errorEstimate: number;
+  /** The product at that value. */
+  result: ProductResult<PerAsset>;
+}
+
 export type PreviewOptions = Pick<ProductOptions, "seed" | "date" | "signal">;
 
 /** A product as a script, and some paths of its assets. */

@@ -6,9 +6,16 @@ import { entryAt, sumOf } from "../../base/numerics/arrays.js";
 import type { Matrix } from "../../base/numerics/eigen.js";
 import type { Key } from "../../compute/process/threefry.js";
 import type { Payment } from "../../finance/contract/dividends.js";
-import { accrued } from "../../finance/contract/term-structure.js";
+import { accrued, type Rate } from "../../finance/contract/term-structure.js";
 import { mixingOf } from "../../finance/market/correlation.js";
-import { type Asset, knotsOf, type MarketData, openingSpot } from "../../finance/market/market-data.js";
+import { followingItsGrids } from "../../finance/market/follow-grids.js";
+import {
+  type Asset,
+  knotsOf,
+  type MarketData,
+  openingSpot,
+  quantoDrift,
+} from "../../finance/market/market-data.js";
 import type { Forward, Period, Scheme } from "../../finance/models/path-model.js";
 import type { Deal } from "../../finance/products/deal.js";
 import { Ledger } from "./ledger.js";
@@ -37,6 +44,7 @@ export interface AssetData {
   /** Of the level that diffuses: the spot less any escrowed dividends. */
   first: number;
   dropOn(time: number): Payment | undefined;
+  quantoDrift: Rate;
 }
 
 /** A step in its place on the timeline. Its period counts from the market's own today. */
@@ -145,7 +153,8 @@ function forwardOf(asset: Asset, elapsed: number): Forward {
 const mixings = new Recent<string, Matrix>(256);
 
 export async function dataOf(scenario: Scenario, signal?: AbortSignal): Promise<ScenarioData> {
-  const { deal, market, isCoarse } = scenario;
+  const { deal, isCoarse } = scenario;
+  const market = await followingItsGrids(scenario.market);
   const [steps, models] = [placed(scenario), modelsOf(deal, market, isCoarse)];
   const assets: AssetData[] = [];
   for (const [k, asset] of market.assets.entries()) {
@@ -160,12 +169,14 @@ export async function dataOf(scenario: Scenario, signal?: AbortSignal): Promise<
       forward,
       extremes: { lows: Math.min(spot, lows), highs: Math.max(spot, highs) },
       first: diffusingSpot(asset),
+      quantoDrift: quantoDrift(asset),
       dropOn: (time) => entryAt(forward.drops, time, (drop) => drop.time),
     });
   }
   const [own, base] = [market.correlation, deal.market.correlation];
   return {
     ...scenario,
+    market,
     assets,
     steps,
     mixing: mixings.get(contentKey(own) + contentKey(base), () => mixingOf(own, base)),

@@ -9,6 +9,7 @@ import { KernelRunner } from "../../compute/kernel/runner.js";
 import { SOBOL_DIMENSIONS } from "../../compute/kernel/sobol.js";
 import { PRICE_NOTICES } from "../../finance/contract/price-notices.js";
 import { valuesOf } from "../../finance/contract/term-structure.js";
+import { MARKET_NOTICES } from "../../finance/market/notices.js";
 import type { Deal } from "../../finance/products/deal.js";
 import { PRODUCT_NOTICES } from "../../finance/products/notices.js";
 import { NeedsCpu, NeedsF64, type RunSetting } from "./bound-paths.js";
@@ -28,7 +29,7 @@ import { factorsOf } from "./timeline.js";
 export { dealOf } from "../../finance/products/deal.js";
 
 /** As a share of the product's size. */
-const DEFAULT_TOLERANCE = 5e-4;
+export const DEFAULT_TOLERANCE = 5e-4;
 const MOST_KNOTS_FOR_OWN_TIMES = 256;
 
 export interface DealOptions extends ProductOptions {
@@ -40,7 +41,8 @@ export interface DealOptions extends ProductOptions {
   differences?: (deal: Deal) => Difference[];
 }
 
-const inWords = (notices: Notice[]): Warned => warned(notices, wordingOf(PRODUCT_NOTICES, PRICE_NOTICES));
+const inWords = (notices: Notice[]): Warned =>
+  warned(notices, wordingOf(PRODUCT_NOTICES, MARKET_NOTICES, PRICE_NOTICES));
 
 function checkSupport(deal: Deal): void {
   const { market, script } = deal;

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { Dates } from "../../../src/base/calendar/schedule.js";
+import { Dates } from "../../../src/base/calendar/years.js";
 import { factorKey, shift } from "../../../src/finance/market/shift.js";
 import { parseStatedMarket } from "../../../src/finance/market/stated-market.js";
 import { priceProduct } from "../../../src/node.js";

@@ -1,8 +1,8 @@
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
+import { Dates } from "../../../src/base/calendar/years.js";
 import { describeProducts, InputError, priceProduct, termSheetFromFields } from "../../../src/node.js";
-import { Dates } from "../../../src/base/calendar/schedule.js";
 import { expectWithin, mesoprice, useEngine, useFolder } from "../../support/index.js";
 
 const cpu = useEngine({ backend: "cpu" });

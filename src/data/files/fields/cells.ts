@@ -1,6 +1,6 @@
 // One option's cells in a row, by their roles, as text, numbers and dates.
 import { type Readings, thirdFriday } from "../../../base/calendar/dates.js";
-import { parseTenor } from "../../../base/calendar/spans.js";
+import { parseTenor } from "../../../base/calendar/tenor.js";
 import { InputError, mustBe } from "../../../base/common/errors.js";
 import {
   type DecimalMark,

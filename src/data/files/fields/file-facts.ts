@@ -1,7 +1,8 @@
 // What holds for a whole file: how it writes numbers and dates, and what its margins and its name state.
 import { Clock, type Moment } from "../../../base/calendar/clock.js";
 import { daysOf, type Readings, thirdFriday } from "../../../base/calendar/dates.js";
-import { momentOfDate, parseTenor } from "../../../base/calendar/spans.js";
+import { momentOfDate } from "../../../base/calendar/spans.js";
+import { parseTenor } from "../../../base/calendar/tenor.js";
 import { findZone } from "../../../base/calendar/times.js";
 import { sampleOf } from "../../../base/common/collections.js";
 import { mustBe } from "../../../base/common/errors.js";

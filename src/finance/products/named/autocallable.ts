@@ -1,11 +1,8 @@
-import { InputError, mustBe } from "../../../base/common/errors.js";
+import { InputError, mustBe, withFieldPath } from "../../../base/common/errors.js";
 import { LIMITS } from "../../../base/common/limits.js";
-import { PRODUCT_NOTICES } from "../notices.js";
 import type { Autocallable } from "../product.js";
-import { checkNotAfter, FIELDS, type NamedProduct, share, termsOf } from "./definition.js";
-
-const WORST = `let worst = spots[0] / initial[0];
-for (let k = 1; k < spots.length; k++) worst = Math.min(worst, spots[k] / initial[k]);`;
+import { FIELDS, type NamedProduct, share } from "./definition.js";
+import { noteScript } from "./note-script.js";
 
 export const autocallable: NamedProduct<Autocallable> = {
   kind: "autocallable",
@@ -53,52 +50,38 @@ export const autocallable: NamedProduct<Autocallable> = {
       isOptional: true,
     },
   },
-  script(fields, spots, warn) {
-    const { notional, times, coupon = 0, couponBarrier = 0, memory, barrier = 0, callable } = fields;
-    const end = times.slice(-1);
-    const { barrierTimes = end } = fields;
-    const [initial, triggers] = [[fields.initial ?? spots].flat(), [fields.trigger ?? 1].flat()];
-    checkNotAfter("barrierTimes", barrierTimes, end[0]);
-    if (initial.length !== spots.length)
-      throw mustBe("initial", fields.initial, `a list of ${spots.length}, one for each asset`);
-    if (triggers.length > 1 && triggers.length !== times.length)
-      throw mustBe("trigger", fields.trigger, `one number, or a list of ${times.length}, one for each date`);
-    if (callable && fields.trigger !== undefined)
+  script(fields, drafting) {
+    const {
+      notional,
+      times,
+      initial,
+      trigger,
+      coupon = 0,
+      couponBarrier = 0,
+      memory,
+      barrier = 0,
+      barrierTimes,
+      callable,
+    } = fields;
+    if (callable && trigger !== undefined)
       throw new InputError(
         "trigger",
-        fields.trigger,
+        trigger,
         "does not apply when the issuer chooses: leave out trigger or callable",
       );
-    if (fields.barrierTimes && fields.barrier === undefined)
+    if (barrierTimes && fields.barrier === undefined)
       throw mustBe("barrier", undefined, "the level to watch on barrierTimes");
-    if (fields.initial === undefined && Math.min(times[0], barrierTimes[0]) < 0)
-      warn(PRODUCT_NOTICES.initialIsToday());
     const ending = callable
-      ? "if (time < expiry) cancel(notional, worst);"
-      : "if (worst >= trigger[index]) {\n  pay(notional);\n  stop();\n}";
-    const coupons = `${WORST}
-owed ${memory ? "+=" : "="} notional * coupon;
-if (worst >= couponBarrier) {
-  pay(owed);
-  owed = 0;
-}
-${ending}`;
-    const trigger = times.map((_, k) => triggers[k] ?? triggers[0]);
-    return {
-      terms: termsOf({
-        notional,
-        initial,
-        coupon,
-        couponBarrier,
-        barrier,
-        ...(callable ? { expiry: end[0] } : { trigger }),
-      }),
-      state: { hit: 0, owed: 0 },
-      events: [
-        { times: barrierTimes, script: `${WORST}\nif (worst < barrier) hit = 1;` },
-        { times, script: coupons },
-        { times: end, script: `${WORST}\npay(hit ? notional * Math.min(worst, 1) : notional);` },
-      ],
+      ? times.length > 1 && { call: { times: times.slice(0, -1) } }
+      : { autocall: { times, trigger } };
+    const note = {
+      ...{ notional, initial, ...ending },
+      coupon: { times, amount: coupon, barrier: couponBarrier, memory },
+      redemption: { time: times[times.length - 1], barrier, barrierTimes },
     };
+    return withFieldPath(
+      (field) => field.replace(/^\w+\./, ""),
+      () => noteScript(note, drafting),
+    );
   },
 };

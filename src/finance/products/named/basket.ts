@@ -19,7 +19,7 @@ export const basket: NamedProduct<Basket> = {
     },
     exerciseTimes: FIELDS.exerciseTimes,
   },
-  script({ type, strike, weights: given, ...dates }, spots) {
+  script({ type, strike, weights: given, ...dates }, { spots }) {
     const weights = given === undefined ? spots.map(() => 1 / spots.length) : [given].flat();
     if (weights.length !== spots.length)
       throw mustBe("weights", given, `a list of ${spots.length}, one for each asset`);

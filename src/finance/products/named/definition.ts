@@ -5,31 +5,60 @@ import { LIMITS } from "../../../base/common/limits.js";
 import type { Notice } from "../../../base/common/notices.js";
 import { SAME_TIME } from "../../../base/numerics/times.js";
 import type { Script } from "../../script/script.js";
-import type { Product, Times, When } from "../product.js";
+import type { CommonTerms, Note, Product, Times, When } from "../product.js";
 
-export type ProductField = { about: string; isOptional?: boolean; example?: unknown } & (
-  | { form: "choice"; choices: readonly string[] }
-  /** `numbers` is a list, or one number where `about` says so. A share from `suspect` on was probably meant in percent. */
-  | { form: "number" | "numbers"; min: number; max: number; suspect?: number }
-  | { form: "time" | "times" | "flag" }
-);
+export type ProductField = { about: string; isOptional?: boolean; example?: unknown } &
+  /** With `orNumbers`, a list of numbers will do too. */
+  (
+    | { form: "choice"; choices: readonly string[]; orNumbers?: boolean }
+    /** `numbers` is a list, or one number where `about` says so. A share from `suspect` on was probably meant in percent. */
+    | { form: "number" | "numbers"; min: number; max: number; suspect?: number; unit?: string }
+    /** `orWord` may stand in place of times. */
+    | { form: "time" | "times" | "flag"; orWord?: string }
+  );
 
 /** With its dates in years. */
 export type Checked<P> = {
   [Name in keyof P]: Times extends P[Name]
-    ? number[] | Extract<P[Name], undefined>
+    ? number[] | Extract<P[Name], undefined | "continuous">
     : When extends P[Name]
       ? number | Extract<P[Name], undefined>
-      : P[Name];
+      : NonNullable<P[Name]> extends { paymentDates?: Times }
+        ? Checked<NonNullable<P[Name]>> | Extract<P[Name], undefined>
+        : P[Name];
 };
 
-export interface NamedProduct<P extends Product = Product> {
+/** A field of a group is named as `coupon.amount`. */
+type FieldNames<P> = {
+  [Name in Exclude<keyof P & string, "kind" | keyof CommonTerms>]: "paymentDates" extends keyof NonNullable<
+    P[Name]
+  >
+    ? `${Name}.${keyof NonNullable<P[Name]> & string}`
+    : Name;
+}[Exclude<keyof P & string, "kind" | keyof CommonTerms>];
+
+/** What a named product may know while it writes its script. */
+export interface Drafting {
+  /** Today's. */
+  spots: readonly number[];
+  /** It refuses a past time that has no fixing. */
+  spotsOn(time: number): number[];
+  dayOf(time: number): number;
+  warn(notice: Notice): void;
+}
+
+export interface Draft extends Script {
+  /** The share by which a note's performance may fall from today before it reaches a barrier that still counts. */
+  barrierDistance?: number;
+}
+
+export interface NamedProduct<P extends Product | Note = Product> {
   kind: P["kind"];
   about: string;
   /** Set if it reads only the first asset. */
   isSingle?: boolean;
-  fields: Record<Exclude<keyof P, "kind">, ProductField>;
-  script(fields: Checked<P>, spots: readonly number[], warn: (notice: Notice) => void): Script;
+  fields: Record<FieldNames<P>, ProductField>;
+  script(fields: Checked<P>, drafting: Drafting): Draft;
 }
 
 const { money } = LIMITS;

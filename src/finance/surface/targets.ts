@@ -1,6 +1,7 @@
 // What every fit aims at: European volatilities by expiry, in units of each forward.
-import { impliedDeviation, unitVega } from "../../finance/closed-form/time-value.js";
-import type { OptionType } from "../../finance/contract/contract.js";
+import { impliedDeviation, unitVega } from "../closed-form/time-value.js";
+import type { Payment } from "../contract/dividends.js";
+import type { OptionType } from "../contract/contract.js";
 import { clamp } from "../../base/numerics/arrays.js";
 
 export interface FitTarget {
@@ -16,6 +17,13 @@ export interface FitTarget {
   offset: number;
   /** How far off a volatility can be expected to lie: half its spread, or one value for all. */
   noise: number;
+}
+
+/** How the forward runs up to an expiry, where that is known. */
+export interface Course {
+  /** After any dividend at that time. */
+  forwardAt(time: number): number;
+  payments: readonly Payment[];
 }
 
 export interface Expiry {

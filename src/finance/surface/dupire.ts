@@ -1,6 +1,7 @@
 // Dupire's equation, which carries the calls of all strikes forward in time: ∂c/∂t = ½·σ²·x²·∂²c/∂x², with x the
 // strike and c the undiscounted call, both over the forward.
 import { tabulate } from "../../base/numerics/arrays.js";
+import { type Stencil, valueStencil } from "../../base/numerics/interpolation.js";
 
 /** Nodes at ln x = width × sinh(j × step), which resolve a day at the money and years in the wings. */
 export function stretchedNodes(width: number, below: number, above: number, step: number): Float64Array {
@@ -29,6 +30,25 @@ export class DupireGrid {
 
   payoff(): Float64Array {
     return this.strikes.map((x) => Math.max(0, 1 - x));
+  }
+
+  /** What cash of this share of the forward does to the calls: each is worth what one with a strike so much higher was. */
+  dropOf(share: number): Stencil[] {
+    return Array.from(this.strikes, (x) => {
+      const { first, weights } = valueStencil(this.strikes, x * (1 - share) + share);
+      return { first, weights: weights.map((weight) => weight / (1 - share)) };
+    });
+  }
+
+  /** Applies that in place, to `count` curves that are interleaved. */
+  drop(stencils: readonly Stencil[], curves: Float64Array, count = 1): void {
+    const before = curves.slice();
+    curves.fill(0);
+    stencils.forEach(({ first, weights }, i) =>
+      weights.forEach((weight, k) => {
+        for (let j = 0; j < count; j++) curves[i * count + j] += weight * before[(first + k) * count + j];
+      }),
+    );
   }
 
   /** Readies an implicit step, over which each node gains `span` times its entry of `variances`. */

@@ -5,7 +5,14 @@ import { clamp, tabulate } from "../../base/numerics/arrays.js";
 import { applyStencil, intervalOf, type Stencil, valueStencil } from "../../base/numerics/interpolation.js";
 import type { Linear, Squares } from "../../base/numerics/least-squares.js";
 import type { DupireGrid } from "./dupire.js";
-import { deviationAtTheMoney, deviationOf, type Expiry, type FitTarget, vegaOf } from "./targets.js";
+import {
+  type Course,
+  deviationAtTheMoney,
+  deviationOf,
+  type Expiry,
+  type FitTarget,
+  vegaOf,
+} from "./targets.js";
 
 /** Between knots, in asinh(moneyness / deviation); and the most knots. */
 const KNOT_GAP = 0.2;
@@ -51,8 +58,23 @@ export interface SliceStart {
   time: number;
   forward: number;
   calls: Float64Array;
-  /** The row before, if there is one. */
-  row?: Float64Array;
+}
+
+export interface SliceOptions {
+  /** Expiries whose quotes the row leaves room for. */
+  later?: Expiry[];
+  /** Without it the forward grows evenly, and nothing is paid in cash. */
+  course?: Course;
+  /** A row that was fitted before. This one keeps its knots, and is charged only for how it bends away from it. */
+  near?: { expiry: Expiry; point: Float64Array };
+}
+
+interface Stage {
+  span: number;
+  /** Where each node stands among the table's spots, as an index with a fraction. */
+  places: Float64Array;
+  /** For cash that is paid at its end. */
+  drop?: Stencil[];
 }
 
 export class LocalSlice implements Squares {
@@ -68,14 +90,13 @@ export class LocalSlice implements Squares {
   /** The targets, and then the ceilings. */
   private readonly aims: FitTarget[];
   private readonly knots: number;
-  private readonly steps: number;
   private readonly deviation: number;
   private readonly firstKnot: number;
   private readonly gap: number;
   private readonly atSpots: Stencil[];
   private readonly atTargets: Stencil[];
-  /** For each step: where each node stands among the table's spots, as an index with a fraction. */
-  private readonly places: Float64Array[];
+  private readonly stages: Stage[];
+  private readonly anchor?: Float64Array;
   private variances: Float64Array[] = [];
 
   constructor(
@@ -83,11 +104,12 @@ export class LocalSlice implements Squares {
     private readonly spots: Float64Array,
     private readonly start: SliceStart,
     private readonly expiry: Expiry,
-    later: Expiry[],
+    { later = [], course, near }: SliceOptions,
   ) {
     this.aims = [...expiry.targets, ...ceilingsFor(expiry, later)];
-    const { targets, forward } = expiry;
-    this.deviation = deviationAtTheMoney(expiry);
+    this.anchor = near?.point;
+    const { targets, forward } = near?.expiry ?? expiry;
+    this.deviation = deviationAtTheMoney(near?.expiry ?? expiry);
     const [low, high] = [targets[0], targets[targets.length - 1]].map(({ moneyness }) =>
       Math.asinh(moneyness / this.deviation),
     );
@@ -99,16 +121,30 @@ export class LocalSlice implements Squares {
     this.lower = new Float64Array(this.knots).fill(level + Math.log(RANGE.low));
     this.upper = new Float64Array(this.knots).fill(Math.min(level + Math.log(RANGE.high), Math.log(50)));
     this.atSpots = Array.from(spots, (spot) => this.splineAt(Math.log(spot / forward)));
-    this.atTargets = this.aims.map(({ strike }) => valueStencil(grid.strikes, strike / forward));
-    this.steps = Math.max(2, Math.ceil(STEPS * (1 - start.time / expiry.expiry) ** 0.75));
-    this.places = Array.from({ length: this.steps }, (_, k) => {
-      const now = start.forward * (forward / start.forward) ** ((k + 0.5) / this.steps);
-      return grid.strikes.map((x) => {
+    this.atTargets = this.aims.map(({ strike }) => valueStencil(grid.strikes, strike / expiry.forward));
+    this.stages = this.stagesOn(course);
+    this.row = this.calls = this.volatilities = start.calls;
+  }
+
+  private stagesOn(course?: Course): Stage[] {
+    const { grid, spots, start } = this;
+    const { expiry, forward } = this.expiry;
+    const steps = Math.max(2, Math.ceil(STEPS * (1 - start.time / expiry) ** 0.75));
+    const length = expiry - start.time;
+    const payments = course?.payments.filter(({ time }) => time > start.time && time <= expiry) ?? [];
+    const evenEnds = Array.from({ length: steps }, (_, k) => expiry - (k * length) / steps);
+    const ends = [...new Set([...evenEnds, ...payments.map(({ time }) => time)])].sort((a, b) => a - b);
+    const forwardAt = (time: number): number =>
+      course?.forwardAt(time) ?? start.forward * (forward / start.forward) ** ((time - start.time) / length);
+    return ends.map((end, k) => {
+      const span = end - (ends[k - 1] ?? start.time);
+      const [now, cash] = [forwardAt(end - span / 2), payments.find(({ time }) => time === end)?.amount];
+      const places = grid.strikes.map((x) => {
         const i = intervalOf(spots, x * now);
         return i + clamp((x * now - spots[i]) / (spots[i + 1] - spots[i]), 0, 1 - 1e-9);
       });
+      return { span, places, drop: cash ? grid.dropOf(cash / (forwardAt(end) + cash)) : undefined };
     });
-    this.row = this.calls = this.volatilities = start.calls;
   }
 
   /** The quoted smile with twice its slope, as local volatility roughly has. */
@@ -136,17 +172,13 @@ export class LocalSlice implements Squares {
     return { first, weights: [far(1 - t), near(t), near(1 - t), far(t)] };
   }
 
-  private get span(): number {
-    return (this.expiry.expiry - this.start.time) / this.steps;
-  }
-
   residuals(point: Float64Array): Float64Array {
-    const { grid, span, aims: targets } = this;
+    const { grid, stages, anchor, aims: targets } = this;
     const { expiry } = this.expiry;
     const row = (this.row = tabulate(this.spots.length, (i) =>
       Math.exp(applyStencil(this.atSpots[i], point)),
     ));
-    this.variances = this.places.map((places) =>
+    this.variances = stages.map(({ places }) =>
       tabulate(places.length, (n) => {
         const i = places[n] | 0;
         return (row[i] + (places[n] - i) * (row[i + 1] - row[i])) ** 2;
@@ -154,12 +186,14 @@ export class LocalSlice implements Squares {
     );
     // Whole steps and half steps, extrapolated: second order, and without the ripples of Crank and Nicolson.
     const [coarse, fine] = [this.start.calls.slice(), this.start.calls.slice()];
-    for (const variances of this.variances) {
+    for (const [k, variances] of this.variances.entries()) {
+      const { span, drop } = stages[k];
       grid.prepare(variances, span);
       grid.step(coarse);
       grid.prepare(variances, span / 2);
       grid.step(fine);
       grid.step(fine);
+      if (drop) for (const curve of [coarse, fine]) grid.drop(drop, curve);
     }
     const calls = (this.calls = tabulate(fine.length, (i) => 2 * fine[i] - coarse[i]));
     this.volatilities = tabulate(targets.length, (q) => {
@@ -169,7 +203,7 @@ export class LocalSlice implements Squares {
     });
     const residuals = new Float64Array(targets.length + 2 * this.knots);
     for (let q = 0; q < targets.length; q++) residuals[q] = this.loss(this.missAt(q));
-    this.addPenalties(point, residuals);
+    this.addPenalties(anchor ? point.map((value, j) => value - anchor[j]) : point, residuals);
     return residuals;
   }
 
@@ -196,20 +230,24 @@ export class LocalSlice implements Squares {
   /** From the whole steps alone, which is close enough to steer by. */
   linearized(_: Float64Array, losses: Float64Array): Linear {
     const residuals = losses.slice();
-    const { grid, knots, span, aims: targets } = this;
+    const { grid, knots, aims: targets } = this;
     const { expiry } = this.expiry;
     const calls = this.start.calls.slice();
     const slopes = new Float64Array(calls.length * knots);
     this.variances.forEach((variances, k) => {
+      const { span, places, drop } = this.stages[k];
       const before = calls.slice();
       grid.prepare(variances, span);
       grid.step(calls);
       // What a node gains in a step is in proportion to its variance.
       for (let n = 1; n < calls.length - 1; n++) {
-        const { first, weights } = this.atSpots[Math.round(this.places[k][n])];
+        const { first, weights } = this.atSpots[Math.round(places[n])];
         for (let j = 0; j < 4; j++) slopes[n * knots + first + j] += 2 * weights[j] * (calls[n] - before[n]);
       }
       grid.stepAll(slopes, knots);
+      if (!drop) return;
+      grid.drop(drop, calls);
+      grid.drop(drop, slopes, knots);
     });
     const root = Math.sqrt(expiry);
     const columns = Array.from({ length: knots }, () => new Float64Array(residuals.length));
