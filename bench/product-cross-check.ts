@@ -8,6 +8,7 @@ import { priceProduct } from "../src/engine/price-product.js";
 import { dealOf } from "../src/finance/products/deal.js";
 import type { TermSheet } from "../src/finance/products/flat-fields.js";
 import type { ScriptProduct } from "../src/finance/products/product.js";
+import { scriptOf } from "../src/methods/paths/preview.js";
 import type { ProductGreeks, ProductOptions, ProductResult } from "../src/methods/paths/result.js";
 
 export interface Gap {
@@ -53,7 +54,7 @@ async function asScript({
   market,
   date,
 }: TermSheet): Promise<TermSheet & { product: ScriptProduct }> {
-  return { product: { kind: "script", ...(await dealOf(product, market, date)).product }, market, date };
+  return { product: scriptOf(product, await dealOf(product, market, date)), market, date };
 }
 
 const idleEvent: Check = async (engine, sheet, seed) => {
@@ -92,7 +93,7 @@ const remainder: Check = async (engine, sheet, seed) => {
   if (
     !Array.isArray(fixings) ||
     fixings.length === 0 ||
-    "underlyings" in product ||
+    product.underlyings?.[0].match(/[^0]$/) ||
     product.events.some(({ script }) => /\b(low|high)s?\b/.test(script))
   )
     return undefined;
@@ -100,25 +101,32 @@ const remainder: Check = async (engine, sheet, seed) => {
   const owed: ScriptProduct["events"][number][] = [];
   let hasStopped = false;
   const actions = {
-    pay: (amount: number, time = -1) =>
+    pay: (amount: number, time = scope.paidAt as number) =>
       !hasStopped && time > 0 && owed.push({ times: [1e-6], script: `pay(${amount}, ${time});` }),
     ...{ stop: () => (hasStopped = true), exercise: () => 0, cancel: () => 0 },
   };
   for (const { time, spots } of fixings)
-    for (const { times, script } of product.events) {
+    for (const { times, script, paymentDates = times } of product.events) {
       const index = (times as number[]).findIndex((each) => Math.abs(each - time) < 1e-9);
       if (index >= 0)
         runInNewContext(
           `{${script}\n}`,
-          Object.assign(scope, actions, { time, index, spots, spot: spots[0] }),
+          Object.assign(scope, actions, {
+            time,
+            index,
+            spots,
+            spot: spots[0],
+            paidAt: (paymentDates as number[])[index],
+          }),
         );
     }
   if (hasStopped) return undefined;
-  const events = product.events.flatMap(({ times, script }) => {
+  const events = product.events.flatMap(({ times, script, paymentDates = times }) => {
     const ahead = (times as number[]).filter((time) => time > 0);
     return ahead.length > 0
       ? {
           times: ahead,
+          paymentDates: (paymentDates as number[]).slice(-ahead.length),
           script: script.replace(/\bindex\b/g, `(index + ${(times as number[]).length - ahead.length})`),
         }
       : [];
@@ -151,19 +159,22 @@ const MOVES: Partial<Record<keyof ProductGreeks, [bump: number, move: Move]>> = 
         : value;
     },
   ],
-  rho: [0.01, (value, path, by) => (/^.market.rate(.values)?$/.test(path) ? value + by : value)],
+  rho: [0.01, (value, path, by) => (/^.market.rate(s.USD)?(.values)?$/.test(path) ? value + by : value)],
   correlation: [
     0.03,
-    (value, path, by) => (path === ".market.correlation" && value !== 1 ? value + by : value),
+    (value, path, by) => (/^.market.correlation(.others)?$/.test(path) && value !== 1 ? value + by : value),
   ],
-  theta: [0.001, (value, path, by) => (/times?$/.test(path) && value !== 0 ? value - by : value)],
+  theta: [
+    0.001,
+    (value, path, by) => (/(times?|paymentDates)$/.test(path) && value !== 0 ? value - by : value),
+  ],
 };
 
 const everyGreek: Check = async (engine, given, seed) => {
   const sheet = await asScript(given);
   const text = sheet.product.events.map(({ script }) => script).join();
   // Each price would learn its own rule. The lattice judges those Greeks.
-  if (/exercise|cancel/.test(text) || "underlyings" in sheet.product) return undefined;
+  if (/exercise|cancel/.test(text) || sheet.product.underlyings?.[0].match(/[^0]$/)) return undefined;
   const [first] = "assets" in sheet.market ? sheet.market.assets : [sheet.market];
   const { paths, tolerance, seeds } = GREEKS;
   const { greeks, greekErrors } = await priced(engine, given, {
@@ -174,7 +185,12 @@ const everyGreek: Check = async (engine, given, seed) => {
   });
   let gap = 0;
   for (const [name, [bump, move]] of Object.entries(MOVES) as [keyof ProductGreeks, [number, Move]][]) {
-    if (greeks?.[name] === undefined || (name === "theta" && /\btime\b|pay\([^()]*,|paid/i.test(text)))
+    if (
+      greeks?.[name] === undefined ||
+      (name === "theta" &&
+        (/\btime\b|pay\([^()]*,|paid/i.test(text) ||
+          /impliedVolatility|"rates"/.test(JSON.stringify(sheet.market))))
+    )
       continue;
     const isIdle = (path: string): boolean =>
       name === "vega" && first.volatility !== undefined && path.includes(".model.");

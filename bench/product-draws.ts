@@ -1,6 +1,8 @@
 // Random products in random markets, drawn until every pair of their fields has occurred.
 
+import { Dates } from "../src/base/calendar/years.js";
 import { isObject } from "../src/base/common/schemas.js";
+import { COMMON_FIELDS } from "../src/finance/products/catalogue.js";
 import type { TermSheet } from "../src/finance/products/flat-fields.js";
 import { seededUniform } from "../src/jobs/benchmark/random-columns.js";
 
@@ -15,12 +17,15 @@ export class Chance {
   readonly times: number[];
   readonly isLive: boolean;
   readonly assets: number;
+  /** Whether its market has names, currencies and issuers. */
+  readonly isNamed: boolean;
 
   constructor(readonly uniform: Uniform) {
-    const [count, step] = [this.pick([3, 4, 6]), this.pick([1, 2, 3]) / 12];
+    const [count, step] = [this.pick([3, 4, 6]), (28 * this.pick([1, 2, 3])) / 365];
     this.isLive = this.pick([true, false]);
     this.times = Array.from({ length: count }, (_, k) => (k + (this.isLive ? -0.75 : 1)) * step);
     this.assets = this.pick([1, 1, 2, 3]);
+    this.isNamed = this.pick([true, false]);
   }
 
   get end(): number {
@@ -46,7 +51,7 @@ export class Chance {
     const schedule = {
       every: times[1] - times[0],
       until: this.end,
-      ...this.some({ except: [this.end + 1] }),
+      ...this.some({ except: [this.end + 1], calendar: "XNYS", roll: "preceding" }),
     };
     return this.pick([times, { ...schedule, from: times[0] }, this.isLive ? times : schedule]);
   }
@@ -75,6 +80,69 @@ const swap = (chance: Chance): Fields => ({
   strike: 0.2,
   ...chance.some({ cap: 0.4 }),
 });
+
+/** Terms that go together, each of which the note then may have. */
+export function drawnNote(chance: Chance): Fields {
+  const { uniform, times, end } = chance;
+  const paid = (dates: number[]): Fields => chance.some({ paymentDates: dates.map((time) => time + 0.05) });
+  const stepped = (first: number, step: number): unknown =>
+    chance.pick([first, times.map((_, k) => first + step * k)]);
+  const strikeDate = chance.isLive ? times[0] - 28 / 365 : chance.pick([0, times[0] / 2]);
+  const start = chance.pick<Fields>([
+    { strikeDate },
+    { strikeDate, initial: chance.each(() => uniform(95, 110)) },
+    chance.isLive ? { strikeDate } : {},
+  ]);
+  const performance = chance.pick([undefined, "worst", "best", chance.each(() => 1 / chance.assets)]);
+  const mayBeContinuous =
+    !((start.strikeDate as number) > 0) && (chance.assets === 1 || performance === undefined);
+  const coupon = {
+    times: chance.dates(),
+    ...chance.pick([
+      { amount: stepped(0.02, 0.002) },
+      { rate: 0.08, ...chance.some({ dayCount: "act/360" }) },
+    ]),
+    ...chance.pick([
+      {},
+      { barrier: stepped(0.97, -0.01), ...chance.pick([{}, { memory: true }, { accrual: times }]) },
+    ]),
+    ...paid(times),
+  };
+  const autocall = {
+    times: chance.dates(),
+    ...chance.some({ trigger: stepped(1.1, -0.02), premium: stepped(0.02, 0.02), participation: 1.5 }),
+    ...paid(times),
+  };
+  const call = {
+    times: times.slice(-2, -1),
+    ...chance.some({ premium: 0.01 }),
+    ...paid(times.slice(-2, -1)),
+  };
+  const watched = chance.some({
+    barrierTimes: mayBeContinuous ? chance.pick([times, "continuous"]) : times,
+    breached: chance.pick([true, false]),
+    bonus: 0.07,
+  });
+  return {
+    ...{ notional: 100, ...start, ...(performance && { performance }) },
+    ...chance.some({ bearish: true, assetFloor: 0.82, assetCap: 1.13, coupon }),
+    ...chance.pick([{}, { autocall }, { call }]),
+    redemption: {
+      time: end,
+      ...chance.some({
+        averaging: times.slice(-2),
+        digital: 0.06,
+        floor: 0.9,
+        buffer: 0.04,
+        strike: 0.93,
+        absolute: true,
+      }),
+      ...chance.pick([{}, { participation: 1.4, ...chance.some({ cap: 0.1 }) }]),
+      ...chance.pick([{}, { barrier: 0.88, ...watched }, { barrier: 0.95, ...watched }]),
+      ...paid([end]),
+    },
+  };
+}
 
 const PRODUCTS: Record<string, (chance: Chance) => Fields> = {
   asian: (chance) => ({
@@ -113,6 +181,7 @@ const PRODUCTS: Record<string, (chance: Chance) => Fields> = {
     ...chance.pick([{}, { barrier: 0.85 }, { barrier: 0.8, barrierTimes: chance.dates() }]),
     ...chance.pick([{}, { trigger: chance.times.map((_, k) => 1.1 - 0.03 * k) }, { callable: true }]),
   }),
+  note: drawnNote,
   script: (chance) => ({
     terms: { strike: chance.uniform(90, 110) },
     state: { sum: 0 },
@@ -124,6 +193,7 @@ const PRODUCTS: Record<string, (chance: Chance) => Fields> = {
       },
       {
         times: [chance.end],
+        ...chance.some({ paymentDates: [chance.end + 0.2] }),
         script: `pay(${chance.pick(["spot", "low", "high"])} > 0.95 * strike ? sum : strike / 5);`,
       },
     ],
@@ -150,6 +220,13 @@ function dynamicsOf(chance: Chance): Fields {
   return chance.pick<Fields>([
     { volatility: level },
     { volatility: table },
+    {
+      impliedVolatility: {
+        expiries: table.times.with(1, 2),
+        strikes: [80, 100, 120],
+        values: [1, 1.05].map((rise) => [1.15, 1, 0.92].map((skew) => level * rise * skew)),
+      },
+    },
     { volatility: level, model: { kind: "merton", ...jumps } },
     { volatility: level, model: { kind: "kou", intensity: 1, upProbability: 0.3, upRate: 20, downRate: 10 } },
     { model: { kind: "heston", ...heston } },
@@ -186,14 +263,24 @@ function assetOf(chance: Chance, place: number): Fields {
       { time: 0.7 * chance.end, fraction: 0.02 },
     ]),
   ];
+  const dynamics = dynamicsOf(chance);
+  const isEscrowable = !dynamics.impliedVolatility;
+  const movesRates = (dynamics.model as Fields | undefined)?.kind === "hull-white";
   return {
     spot: chance.uniform(92, 108),
-    ...dynamicsOf(chance),
-    ...chance.some({ name: `A${place}` }),
+    ...dynamics,
+    ...(chance.isNamed
+      ? { name: `A${place}`, ...chance.some({ calendar: "XEUR", currency: movesRates ? "USD" : "EUR" }) }
+      : chance.some({ name: `A${place}` })),
     ...chance.pick([
       { underlying: "future" },
+      { decrement: 4, ...chance.some({ dividends }) },
       ...[1, 2, 3].map(() =>
-        chance.some({ dividendYield: chance.curve(0, 0.06), dividends, dividendModel: "escrowed" }),
+        chance.some({
+          dividendYield: chance.curve(0, 0.06),
+          dividends,
+          ...(isEscrowable && { dividendModel: "escrowed" }),
+        }),
       ),
     ]),
   };
@@ -203,22 +290,64 @@ function marketOf(chance: Chance): Fields {
   const assets = chance.each((place) => assetOf(chance, place));
   const pairs = chance.uniform(-0.3, 0.9);
   const correlation = chance.pick([pairs, chance.each((i) => chance.each((j) => (i === j ? 1 : pairs)))]);
-  const fixings = chance.times
-    .filter((time) => time < 0)
-    .map((time) => ({ time, spots: chance.each(() => chance.uniform(85, 105)) }));
-  return {
-    rate: chance.curve(0, 0.07),
-    ...(assets.length > 1 || chance.pick([true, false]) ? { assets, correlation } : assets[0]),
-    ...(chance.isLive && { fixings }),
+  const fixings = [chance.times[0] - 28 / 365, chance.times[0]].map((time) => ({
+    time,
+    spots: chance.each(() => chance.uniform(85, 105)),
+  }));
+  if (!chance.isNamed)
+    return {
+      rate: chance.curve(0, 0.07),
+      ...(assets.length > 1 || chance.pick([true, false]) ? { assets, correlation } : assets[0]),
+      ...(chance.isLive && { fixings }),
+    };
+  const dates = new Dates(TODAY);
+  const byName = chance.each((k) => [
+    `A${k}`,
+    Object.fromEntries(fixings.map(({ time, spots }) => [dates.dateOf(time), spots[k]])),
+  ]);
+  const euros = {
+    times: ["3m", "2y"],
+    ...chance.pick([
+      { zeros: [0.01, 0.03] },
+      { par: [0.01, 0.03], frequency: 2 },
+      { discounts: [0.99, 0.95] },
+    ]),
   };
+  return {
+    ...{ date: TODAY, currency: "USD", assets },
+    ...chance.pick([
+      { rate: chance.curve(0, 0.07), rates: { EUR: euros } },
+      { rates: { USD: chance.curve(0, 0.07), EUR: euros } },
+    ]),
+    fx: chance.pick([
+      { EURUSD: { spot: 1.1, volatility: 0.15 } },
+      { USDEUR: { spot: 0.9, volatility: 0.15 } },
+    ]),
+    issuers: { Bank: chance.curve(0, 0.03) },
+    correlation: { pairs: chance.each((k) => [`A${k}`, "EURUSD", chance.uniform(-0.5, 0.5)]), others: pairs },
+    ...(chance.isLive && { fixings: chance.pick([fixings, Object.fromEntries(byName)]) }),
+  };
+}
+
+function commonOf(chance: Chance): Fields {
+  const names = chance.each((k) => `A${k}`);
+  return chance.some({
+    ...{ paymentLag: 20, calendar: "TARGET" },
+    ...(chance.isNamed && {
+      underlyings: chance.pick([names, names.toReversed()]),
+      currency: "USD",
+      issuer: "Bank",
+    }),
+  });
 }
 
 export function drawnSheet(uniform: Uniform): TermSheet {
   const chance = new Chance(uniform);
-  const kind = chance.pick(Object.keys(PRODUCTS));
+  const kind = chance.pick([...Object.keys(PRODUCTS), "note", "note", "note"]);
   const product = {
     kind,
     ...PRODUCTS[kind](chance),
+    ...commonOf(chance),
     ...(kind === "script" && chance.some({ notional: 100 })),
   };
   return { product, market: marketOf(chance), date: TODAY } as unknown as TermSheet;
@@ -228,6 +357,7 @@ export function drawnSheet(uniform: Uniform): TermSheet {
 export function fieldsOf({ product, market }: TermSheet): Record<"product" | "market", string[]> {
   const named = (prefix: string, fields: object): string[] =>
     Object.entries(fields).flatMap(([name, value]: [string, unknown]) => {
+      if (prefix === product.kind && Object.hasOwn(COMMON_FIELDS, name)) return `common.${name}`;
       if (!isObject(value)) return `${prefix}.${name}`;
       const inner =
         "every" in value ? "schedule" : name === "model" ? String(value.kind) : `${prefix}.${name}`;
@@ -249,12 +379,26 @@ export function fieldsOf({ product, market }: TermSheet): Record<"product" | "ma
   };
 }
 
-export function pairsOf(sheet: TermSheet): string[] {
-  const all = Object.values(fieldsOf(sheet)).flat().sort();
-  return all.flatMap((first, k) => all.slice(k + 1).map((second) => `${first} ${second}`));
+const numbers = new Map<string, number>();
+const numberOf = (field: string): number => numbers.get(field) ?? numbers.set(field, numbers.size).size - 1;
+
+/** A number for two fields, whichever comes first. */
+export function pairNumber(...fields: [string, string]): number {
+  const [first, second] = fields.map(numberOf);
+  return 1024 * Math.max(first, second) + Math.min(first, second);
 }
 
-const CANDIDATES = 6000;
+export function pairsOf(sheet: TermSheet): number[] {
+  const all = Object.values(fieldsOf(sheet))
+    .flat()
+    .map(numberOf)
+    .sort((a, b) => a - b);
+  const pairs: number[] = [];
+  for (let k = 0; k < all.length; k++) for (let j = 0; j < k; j++) pairs.push(1024 * all[k] + all[j]);
+  return pairs;
+}
+
+const CANDIDATES = 9000;
 
 /** Few cases that have every pair of fields that any of many draws has. Those that add most come first. */
 export function pairwiseSheets(seed: number): TermSheet[] {
@@ -263,7 +407,7 @@ export function pairwiseSheets(seed: number): TermSheet[] {
     sheet,
     pairs: pairsOf(sheet),
   }));
-  const [seen, chosen] = [new Set<string>(), [] as TermSheet[]];
+  const [seen, chosen] = [new Set<number>(), [] as TermSheet[]];
   for (let least = 512; least >= 1; least /= 2)
     for (const each of waiting) {
       each.pairs = each.pairs.filter((pair) => !seen.has(pair));

@@ -14,6 +14,7 @@ export type {
   Barrier,
   Dividend,
   DoubleBarrier,
+  ImpliedGrid,
   Payoff,
   ProportionalDividend,
   TermStructure,
@@ -56,7 +57,7 @@ export type {
   ProductPreview,
   ProductProgress,
   ProductResult,
-  Solved,
+  SolvedTerm,
   SolveOptions,
 } from "./methods/paths/result.js";
 export { describeProducts, type ProductDescription } from "./finance/products/catalogue.js";
@@ -64,12 +65,6 @@ export type { Product, ProductMarket, Schedule, ScriptProduct } from "./finance/
 export { readTermSheets, type StoredTermSheet } from "./data/files/term-sheets.js";
 export { type TermSheet, termSheetFromFields } from "./finance/products/flat-fields.js";
 export type { Progress } from "./base/common/progress.js";
-export type {
-  ImpliedGrid,
-  NamedAsset,
-  NamedMarket,
-  QuotedContract,
-  QuotedCurve,
-} from "./finance/market/named-market.js";
+export type { NamedAsset, NamedMarket, QuotedCurve } from "./finance/market/named-market.js";
 export type { AnyProduct, Note } from "./finance/products/product.js";
 export { scheduleDates } from "./engine/schedule-dates.js";

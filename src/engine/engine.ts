@@ -13,7 +13,6 @@ import {
   type Settings,
 } from "../finance/input/options.js";
 import { parseContract, parseQuote } from "../finance/input/parse-contract.js";
-import type { QuotedContract } from "../finance/market/named-market.js";
 import type { Contract } from "../finance/models/registry.js";
 import type {
   ColumnOptions,
@@ -61,29 +60,29 @@ export interface Engine {
    * await engine.price({ type: "put", exercise: "american", spot: 36, strike: 40, expiry: 1, rate: 0.06, volatility: 0.2 });
    */
   price<Asked extends true>(
-    contract: Contract | QuotedContract,
+    contract: Contract,
     options: Asking<PriceOptions, Asked>,
   ): Promise<PriceResult<GreeksFor<Asked>>>;
   price<Asked extends true>(
-    contract: Contract | QuotedContract,
+    contract: Contract,
     options?: PriceOptions | Asking<PriceOptions, Asked>,
   ): Promise<PriceResult>;
   /** Each result is what `price` would give. Contracts share dispatches and read-backs. */
   priceAll<Asked extends true>(
-    contracts: readonly (Contract | QuotedContract)[],
+    contracts: readonly Contract[],
     options: Asking<PriceOptions, Asked>,
   ): Promise<PriceResult<GreeksFor<Asked>>[]>;
   priceAll<Asked extends true>(
-    contracts: readonly (Contract | QuotedContract)[],
+    contracts: readonly Contract[],
     options?: PriceOptions | Asking<PriceOptions, Asked>,
   ): Promise<PriceResult[]>;
   /** A price with curves at chosen times, single realizations and the early-exercise boundary. */
   simulate<Asked extends true>(
-    contract: Contract | QuotedContract,
+    contract: Contract,
     options: Asking<SimulateOptions, Asked>,
   ): Promise<SimulationResult<GreeksFor<Asked>>>;
   simulate<Asked extends true>(
-    contract: Contract | QuotedContract,
+    contract: Contract,
     options?: SimulateOptions | Asking<SimulateOptions, Asked>,
   ): Promise<SimulationResult>;
   /** The Black-Scholes volatility that gives `price`. Rejects with an `ImpliedVolatilityError` if none does. */
@@ -142,11 +141,11 @@ function located(error: unknown, index: number): unknown {
     : error;
 }
 
-const hasGrid = (contract?: QuotedContract): boolean => contract?.impliedVolatility !== undefined;
+const hasGrid = (contract?: Contract): boolean => contract?.impliedVolatility !== undefined;
 
 /** The fit of a grid loads when first needed. */
 async function inTables<Result extends PriceResult>(
-  contracts: readonly QuotedContract[],
+  contracts: readonly Contract[],
   price: (contracts: Contract[]) => Promise<Result[]>,
 ): Promise<Result[]> {
   const own = contracts.map(snapshotOf);
@@ -239,8 +238,7 @@ export function engineOn(backends: Backends): Engine {
     async priceAll(inputs, options) {
       if (!Array.isArray(inputs) || inputs.length > LIMITS.contracts)
         throw mustBe("contracts", inputs, `a list of at most ${LIMITS.contracts} contracts`);
-      if (inputs.some(hasGrid))
-        return inTables(inputs as QuotedContract[], (own) => engine.priceAll(own, options));
+      if (inputs.some(hasGrid)) return inTables(inputs as Contract[], (own) => engine.priceAll(own, options));
       const settings = parseOptions(options);
       const contracts = Array.from(inputs, (input, index) => {
         try {

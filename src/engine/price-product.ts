@@ -9,7 +9,7 @@ import type {
   ProductOptions,
   ProductPreview,
   ProductResult,
-  Solved,
+  SolvedTerm,
   SolveOptions,
 } from "../methods/paths/result.js";
 import { backendsForPaths } from "./backends.js";
@@ -91,13 +91,13 @@ export async function solveProduct<Market extends ProductMarket | NamedMarket>(
   product: AnyProduct,
   market: Market,
   options: SolveOptions,
-): Promise<Solved<PerAsset<Market>>> {
+): Promise<SolvedTerm<PerAsset<Market>>> {
   const { backends, supervised } = internalsOf(engine);
   const checked = parse(solveSchema, options, "options") as SolveOptions;
   const [ownProduct, ownMarket] = [product, market].map(snapshotOf);
   return supervised(checked, async (own) => {
     const { solveDeal } = await import("../methods/paths/solve.js");
-    return (await solveDeal(ownProduct, ownMarket, backendsForPaths(backends, own), own)) as Solved<
+    return (await solveDeal(ownProduct, ownMarket, backendsForPaths(backends, own), own)) as SolvedTerm<
       PerAsset<Market>
     >;
   });

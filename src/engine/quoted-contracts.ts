@@ -5,12 +5,11 @@ import { dividendsUntil } from "../finance/contract/dividends.js";
 import { parseContract } from "../finance/input/parse-contract.js";
 import { spanInYears } from "../finance/market/curves.js";
 import { checkAloneInGrid, parseGrid } from "../finance/market/implied-grid.js";
-import type { QuotedContract } from "../finance/market/named-market.js";
 import { MARKET_NOTICES } from "../finance/market/notices.js";
 import type { Contract } from "../finance/models/registry.js";
 
-async function withTable(given: QuotedContract): Promise<{ contract: Contract; warnings: Notice[] }> {
-  if (given?.impliedVolatility === undefined) return { contract: given as Contract, warnings: [] };
+async function withTable(given: Contract): Promise<{ contract: Contract; warnings: Notice[] }> {
+  if (given?.impliedVolatility === undefined) return { contract: given, warnings: [] };
   const { impliedVolatility, ...rest } = given;
   checkAloneInGrid(rest);
   const contract = parseContract({ ...rest, volatility: 0 });
@@ -25,7 +24,7 @@ async function withTable(given: QuotedContract): Promise<{ contract: Contract; w
 
 /** Each result gets the warnings of its grid. */
 export async function pricedInTables<Result extends Warned>(
-  given: readonly QuotedContract[],
+  given: readonly Contract[],
   price: (contracts: Contract[]) => Promise<Result[]>,
 ): Promise<Result[]> {
   const fitted: Awaited<ReturnType<typeof withTable>>[] = [];

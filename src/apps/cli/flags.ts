@@ -1,4 +1,5 @@
 // Flags are the library's fields in kebab case. Their values stay text until the library checks them.
+import type { EventEmitter } from "node:events";
 import { type Command, Option } from "commander";
 import { parseTenor } from "../../base/calendar/tenor.js";
 import { mustBe } from "../../base/common/errors.js";
@@ -9,7 +10,7 @@ import { type EngineOptions, parseEngineOptions } from "../../finance/input/engi
 import { listItems } from "../../finance/input/flat-fields.js";
 import { parseOptions, type PriceOptions } from "../../finance/input/options.js";
 import { MODELS } from "../../finance/models/registry.js";
-import { NAMED_PRODUCTS } from "../../finance/products/catalogue.js";
+import { COMMON_FIELDS, NAMED_PRODUCTS } from "../../finance/products/catalogue.js";
 import { productFields } from "../../finance/products/flat-fields.js";
 
 export type Flags = Record<string, string | boolean | undefined>;
@@ -42,7 +43,8 @@ export const CONTRACT_FLAGS = {
   barrierRebate: ["<price>", "paid on a knock-out, or if never knocked in"],
   barrier: ["<json>", "the barrier as one object"],
   model: ["<kind|json>", `${MODELS.map(({ kind }) => kind).join(", ")}; default Black-Scholes`],
-  market: ["<file>", "a market from `fit`; flags outrank it"],
+  market: ["<file>", "a market from `fit` or `market`, or a bare one; flags outrank it"],
+  asset: ["<name>", "which of that market's assets, if it has several"],
 } as const satisfies FlagSet;
 
 export function modelFlags(models: typeof MODELS): FlagSet {
@@ -92,6 +94,12 @@ export const HEDGE_FLAGS: FlagSet = {
 export const PRODUCT_FLAGS: FlagSet = {
   kind: ["<name>", NAMED_PRODUCTS.map(({ kind }) => kind).join(", ")],
   ...Object.fromEntries(
+    Object.entries(COMMON_FIELDS).map(([name, about]) => [
+      name,
+      [name === "paymentLag" ? "<days>" : "<name>", about],
+    ]),
+  ),
+  ...Object.fromEntries(
     Object.entries(productFields()).map(([name, { form, about }]) => {
       const users = NAMED_PRODUCTS.filter(({ fields }) => name in fields).map(({ kind }) => kind);
       const placeholder = {
@@ -117,6 +125,30 @@ export const PRODUCT_MARKET_FLAGS: FlagSet = {
   assets: ["<json>", "a list of assets, each with its own model"],
   fixings: ["<json>", "past spots, as a list of { time, spot }"],
   date: ["<date>", "what dates count from (default: today)"],
+};
+
+export const SOURCE_FLAGS: FlagSet = {
+  date: ["<date>", "the market's date (default: today)"],
+  currency: ["<code>", "its own currency (default: that of the first curve)"],
+  curve: ["<currency=file>", "a yield curve; may be repeated, as may all that take a name"],
+  surface: ["<asset=file>", "a grid of implied volatilities, a chain of quotes, or a market from `fit`"],
+  dividends: ["<asset=file>", "ex-dates and amounts"],
+  correlation: ["<file>", "a matrix, or a row for each pair"],
+  history: ["<[asset=]file>", "closes: they give spots, fixings, and the correlations that are not given"],
+  spot: ["<asset=price>", "as in ABC=100,EURUSD=1.08"],
+  rate: ["<currency=fraction>", "a flat rate, in place of a curve"],
+  volatility: ["<asset=fraction>", "a flat volatility, in place of a surface"],
+  dividendYield: ["<asset=fraction>", "a continuous yield"],
+  issuer: ["<name=fraction>", 'a spread, as in "North Bank=0.8%"'],
+  calendar: ["<asset=code>", "as in ABC=XNYS"],
+  assetCurrency: ["<asset=code>", "for an asset in another currency"],
+};
+
+export const QUOTE_FLAGS: FlagSet = {
+  curveKind: ["<kind>", "par, zero, discount or forward"],
+  compounding: ["<name>", "of zero rates: continuous, annual, semiannual or simple"],
+  frequency: ["<count>", "payments a year of par rates"],
+  gridAxis: ["<kind>", "strike or moneyness"],
 };
 
 export const PATH_FLAGS: FlagSet = {
@@ -180,7 +212,9 @@ export function addFlags(command: Command, heading: string, flags: FlagSet): Com
     if (field === "volatility")
       command
         .addOption(new Option(`--vol ${placeholder}`).hideHelp())
-        .on("option:vol", (value: string) => command.setOptionValue(field, value));
+        .on("option:vol", (value: string) =>
+          (command as Command & EventEmitter).emit(`option:${field}`, value),
+        );
     if (placeholder[0] === "[") command.addOption(new Option(`--no-${kebab(field)}`).hideHelp());
   }
   return command;

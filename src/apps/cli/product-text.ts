@@ -53,9 +53,11 @@ export function describeProduct(
   { product, market, date }: TermSheet,
   result: ProductResult,
   name?: string,
+  firstRows: string[][] = [],
 ): string {
   const { price, errorEstimate, standardError, bounds, distribution, run } = result;
-  const assets = "assets" in market ? market.assets : [market];
+  const assets =
+    product.underlyings?.map((each) => ({ name: each })) ?? ("assets" in market ? market.assets : [market]);
   const names = assets.map((asset, k) => printable(asset.name ?? `asset ${k + 1}`));
   const kind = `${product.kind}${"type" in product ? ` ${product.type}` : ""}${assets.length > 1 ? ` on ${assets.length} assets` : ""}`;
   const quantiles = [2, 4, 6]
@@ -63,6 +65,7 @@ export function describeProduct(
     .map(({ probability, value }) => `${percent(probability, 0)} below ${significant(value, 4)}`);
   const calendar = new Dates(date ?? undefined);
   const summary = withRows(name ? `${printable(name)} (${kind})` : kind[0].toUpperCase() + kind.slice(1), [
+    ...firstRows,
     [
       "price",
       `${digitsThatHold(price, errorEstimate)} ± ${significant(errorEstimate, 2)} (standard error ${significant(standardError, 2)})`,

@@ -2,19 +2,27 @@
 import { isoDate } from "../../base/calendar/dates.js";
 import { Dates } from "../../base/calendar/years.js";
 import { InputError, messageOf, mustBe } from "../../base/common/errors.js";
+import { digitsThatHold, significant } from "../../base/common/format.js";
 import { LIMITS } from "../../base/common/limits.js";
+import { plainNumber } from "../../base/common/number-text.js";
+import { isObject } from "../../base/common/schemas.js";
 import { loadHistory } from "../../data/files/history.js";
+import { QuoteTable } from "../../data/files/market/quote-table.js";
+import { readCloses } from "../../data/files/market/read-closes.js";
 import { readTermSheets, type StoredTermSheet } from "../../data/files/term-sheets.js";
-import { parseProductOptions, priceProduct } from "../../engine/price-product.js";
+import { parseProductOptions, priceProduct, solveProduct } from "../../engine/price-product.js";
 import type { FlatFields } from "../../finance/input/flat-fields.js";
+import type { NamedMarket } from "../../finance/market/named-market.js";
 import { type TermSheet, termSheetFromFields } from "../../finance/products/flat-fields.js";
-import type { Fixing } from "../../finance/products/product.js";
-import type { ProductResult } from "../../methods/paths/result.js";
+import type { Fixing, ProductMarket } from "../../finance/products/product.js";
+import { fixingsBefore } from "../../jobs/market/closes.js";
+import type { ProductResult, SolvedTerm } from "../../methods/paths/result.js";
 import { readInput } from "./file-io.js";
 import { engineOptionsOf, type Flags, flagValuesOf, PATH_FLAGS } from "./flags.js";
-import { marketOf, sheetOptionsOf } from "./open-sheet.js";
+import { historyFiles } from "./market.js";
+import { sheetOptionsOf, storedMarketOf } from "./open-sheet.js";
 import { describeProduct } from "./product-text.js";
-import { note, noteAll, noteOnFile, withProgress } from "./terminal.js";
+import { note, noteAll, noteOnFile, printable, withProgress } from "./terminal.js";
 import { withEngine } from "./with-engine.js";
 
 /** One history for each asset, or one file with a column for each asset's name. Days that some asset lacks are left out. */
@@ -63,16 +71,44 @@ async function fixingsFrom(
     .map((day) => ({ time: isoDate(day), spots: closes.map((each) => each.get(day) as number) }));
 }
 
+async function withDatedFixings(sheet: TermSheet, flags: Flags): Promise<TermSheet> {
+  const { underlyings = [] } = sheet.product;
+  const [files, today] = [await historyFiles(flags), new Dates(sheet.date ?? undefined).today.day];
+  const own = sheet.market.fixings as NamedMarket["fixings"];
+  if (Array.isArray(own))
+    throw new InputError(
+      "history",
+      undefined,
+      "cannot be added to a list of fixings when underlyings are named: give the fixings by name",
+    );
+  const fixings = { ...own } as Record<string, object | undefined>;
+  for (const [k, file] of files.entries()) {
+    const table = await QuoteTable.load(file, sheetOptionsOf(undefined, file.name, flags), []);
+    for (const [name, closes] of readCloses(
+      table,
+      file.asset ?? (files.length === underlyings.length ? underlyings[k] : undefined),
+    ))
+      fixings[name] = { ...fixingsBefore(closes, today), ...fixings[name] };
+    noteOnFile(table.notices);
+  }
+  return { ...sheet, market: { ...sheet.market, fixings } as unknown as ProductMarket };
+}
+
 async function sheetOf(own: StoredTermSheet, flags: Flags): Promise<TermSheet> {
-  const stored = await marketOf(flags);
+  const stored = await storedMarketOf(flags);
   const fitted = stored && {
-    market: { ...stored.market, fixings: own.market?.fixings },
+    market: {
+      ...stored.market,
+      ...(own.market?.fixings && { fixings: own.market.fixings }),
+    } as ProductMarket,
     date: stored.date ?? own.date,
   };
-  const sheet = termSheetFromFields(flags as FlatFields, { ...own, ...fitted });
+  const given = termSheetFromFields(flags as FlatFields, { ...own, ...fitted });
+  const sheet = { ...given, date: given.date ?? (given.market as NamedMarket).date };
   const histories = flags.history as unknown as string[] | undefined;
   if (!histories) return sheet;
   // The sheet's own fixings outrank a history's.
+  if (isObject(sheet.market.fixings) || sheet.product.underlyings) return withDatedFixings(sheet, flags);
   const listed = Array.isArray(sheet.market.fixings) ? (sheet.market.fixings as Fixing[]) : [];
   const calendar = new Dates(sheet.date ?? undefined);
   const dayOf = ({ time }: Fixing, k: number): number =>
@@ -90,10 +126,12 @@ function inFile(error: unknown, path: string | undefined, flags: Flags): unknown
   const name = error.field.replace(/^market\.(?:assets\[\d+\]\.)?/, "");
   const head = name.replace(/^model\.(?!kind)/, "").split(/[.[]/)[0];
   const isFlag =
-    path === undefined || flags[head] !== undefined || ["file", "history", "columns"].includes(head);
+    path === undefined ||
+    (flags[head] ?? flags[name]) !== undefined ||
+    ["file", "history", "columns", "field"].includes(head);
   const { value, problem, message, alsoMissing } = error;
   return isFlag
-    ? Object.assign(new InputError(name, value, problem), { alsoMissing })
+    ? Object.assign(new InputError(name === "field" ? "solve" : name, value, problem), { alsoMissing })
     : new InputError(
         "file",
         path,
@@ -106,28 +144,44 @@ export async function productCommand(path: string | undefined, flags: Flags): Pr
     throw mustBe("kind", undefined, "a named product such as asian, or else a file with a term sheet");
   const options = parseProductOptions(flagValuesOf(flags, PATH_FLAGS));
   const engineOptions = engineOptionsOf(flags);
+  const { solve: field, price } = flags as Partial<Record<string, string>>;
+  if ((field === undefined) !== (price === undefined))
+    throw mustBe(field ? "price" : "solve", undefined, "both, as in --solve coupon.amount --price 985");
   const { sheets, isList, notices }: ReturnType<typeof readTermSheets> =
     path === undefined
       ? { sheets: [{}], isList: false, notices: [] }
       : readTermSheets(await readInput(path), { encoding: flags.encoding as string | undefined });
   noteAll(notices);
-  const results: (ProductResult | { error: string })[] = [];
+  const results: (ProductResult | SolvedTerm | { error: string })[] = [];
   await withEngine(engineOptions, async (engine) => {
     for (const [k, entry] of sheets.entries()) {
       try {
         if (entry instanceof InputError) throw entry;
         const sheet = await sheetOf(entry, flags);
-        const result = await withProgress("Pricing", (show) =>
-          priceProduct(engine, sheet.product, sheet.market, {
-            ...options,
-            date: sheet.date,
-            onProgress: show,
-          }),
-        );
+        const found = await withProgress("Pricing", (onProgress): Promise<ProductResult | SolvedTerm> => {
+          const own = { ...options, date: sheet.date, onProgress };
+          return field
+            ? solveProduct(engine, sheet.product, sheet.market, {
+                ...own,
+                field,
+                price: plainNumber(price as string) as number,
+              })
+            : priceProduct(engine, sheet.product, sheet.market, own);
+        });
+        const result = "result" in found ? found.result : found;
+        const term =
+          "result" in found
+            ? [
+                [
+                  printable(field as string),
+                  `${digitsThatHold(found.value, found.errorEstimate)} ± ${significant(found.errorEstimate, 2)}`,
+                ],
+              ]
+            : [];
         noteAll(result.notices);
-        results.push(result);
+        results.push(found);
         if (!flags.json)
-          process.stdout.write(`${k > 0 ? "\n" : ""}${describeProduct(sheet, result, entry.name)}`);
+          process.stdout.write(`${k > 0 ? "\n" : ""}${describeProduct(sheet, result, entry.name, term)}`);
       } catch (error) {
         if (!isList) throw inFile(error, path, flags);
         note(`error: product ${k + 1}: ${messageOf(error)}`);

@@ -18,7 +18,9 @@ import {
   pick,
   PRODUCT_FLAGS,
   PRODUCT_MARKET_FLAGS,
+  QUOTE_FLAGS,
   READING_FLAGS,
+  SOURCE_FLAGS,
   RUN_FLAGS,
   SHIFT_FLAGS,
   UNIT_FLAGS,
@@ -36,7 +38,7 @@ function buildProgram(finish: (exitCode: number) => void): Command {
     .exitOverride()
     .hook("preAction", (_, chosen) => {
       setVerbose(chosen.opts().verbose === true);
-      for (const { field, problem } of unitMistakesIn(chosen.opts()))
+      for (const { field, problem } of chosen.name() === "market" ? [] : unitMistakesIn(chosen.opts()))
         note(`warning: --${kebab(field)} ${problem}.`);
     });
   const command = (name: string, about: string, groups: Record<string, FlagSet>): Command => {
@@ -71,7 +73,7 @@ function buildProgram(finish: (exitCode: number) => void): Command {
       price: ["<price>", "the quoted price"],
       ...pick(
         CONTRACT_FLAGS,
-        "type exercise spot strike expiry date rate dividendYield exerciseTimes dividends dividendModel underlying market",
+        "type exercise spot strike expiry date rate dividendYield exerciseTimes dividends dividendModel underlying market asset",
       ),
     },
     "Run, for the Greeks": { ...RUN_FLAGS, method: ["<name>", "mean (default) or ensemble"] },
@@ -82,6 +84,10 @@ function buildProgram(finish: (exitCode: number) => void): Command {
     Market: PRODUCT_MARKET_FLAGS,
     "Model parameters": MODEL_FLAGS,
     "Reading files": pick(READING_FLAGS, "dateOrder decimal encoding column"),
+    Solving: {
+      solve: ["<field>", "find this term, such as coupon.amount, at which the product is worth --price"],
+      price: ["<price>", "with --solve"],
+    },
     Run: PATH_FLAGS,
     Engine: ENGINE_FLAGS,
   })
@@ -100,7 +106,10 @@ function buildProgram(finish: (exitCode: number) => void): Command {
     );
   command("book", "price every row of a CSV, JSON or .xlsx file", {
     Output: OUTPUT_FLAGS,
-    "Override the file": { ...OVERRIDE_FLAGS, ...pick(CONTRACT_FLAGS, "volatility dividendModel market") },
+    "Override the file": {
+      ...OVERRIDE_FLAGS,
+      ...pick(CONTRACT_FLAGS, "volatility dividendModel market asset"),
+    },
     Reading: READING_FLAGS,
     Run: RUN_FLAGS,
     Engine: ENGINE_FLAGS,
@@ -133,11 +142,26 @@ function buildProgram(finish: (exitCode: number) => void): Command {
     .action(async (file: string, flags: Flags) =>
       finish(await (await import("./fit.js")).fitCommand(file, flags)),
     );
+  command("market", "build one market from curves, grids, correlations, dividends and histories", {
+    Sources: SOURCE_FLAGS,
+    "Where a file does not say": {
+      ...QUOTE_FLAGS,
+      ...pick(READING_FLAGS, "percent dateOrder decimal encoding expiryUnit"),
+    },
+    Output: { out: ["<file.json>", "write the market to this file"] },
+    Engine: ENGINE_FLAGS,
+  })
+    .addHelpText(
+      "after",
+      "\nExample:\n  mesoprice market --date 2026-06-18 --curve USD=treasury.csv --surface ABC=grid.csv --history closes.csv --out market.json",
+    )
+    .action(async (flags: Flags) => finish(await (await import("./market.js")).marketCommand(flags)));
   command("hedge", "the hedge of least risk for a European, beside the Black-Scholes delta", {
     Contract: {
       ...pick(CONTRACT_FLAGS, "type spot strike expiry date rate dividendYield volatility underlying"),
       model: ["<kind|json>", `${JUMP_MODELS.map(({ kind }) => kind).join(" or ")}; default Black-Scholes`],
       market: ["<file>", "a market from `fit` under one of those models; flags outrank it"],
+      asset: CONTRACT_FLAGS.asset,
     },
     "Model parameters": modelFlags(JUMP_MODELS),
     Hedge: { ...HEDGE_FLAGS, plot: ["<file.svg>", "draw the profits and the hedges"] },
@@ -156,7 +180,7 @@ function buildProgram(finish: (exitCode: number) => void): Command {
       ...pick(OVERRIDE_FLAGS, "rate dividendYield dividends exercise underlying date close"),
       spot: ["<price>", "or by ticker, as in ABC=100,XYZ=50"],
       multiplier: ["<number>", "of all options and futures, or by ticker, as in ES=50"],
-      ...pick(CONTRACT_FLAGS, "volatility dividendModel market"),
+      ...pick(CONTRACT_FLAGS, "volatility dividendModel market asset"),
     },
     Reading: READING_FLAGS,
     Engine: ENGINE_FLAGS,

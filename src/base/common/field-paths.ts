@@ -22,3 +22,12 @@ export function withValueAt<Data>(data: Data, path: string, value: unknown): Dat
   };
   return set(data, stepsOf(path)) as Data;
 }
+
+/** A key such as `coupon.amount` goes where it points. Data with no such key stays as it is. */
+export function nested(data: unknown): unknown {
+  if (!hasParts(data) || !Object.keys(data).some((key) => key.includes("."))) return data;
+  return Object.entries(data).reduce(
+    (all, [key, value]) => (value === undefined ? all : withValueAt(all, key, value)),
+    {},
+  );
+}

@@ -56,12 +56,12 @@ const CLOSES = [
   "price",
   "value",
 ];
-const NOT_CLOSES = /open|high|low|volum|chang|return|dividend|split/i;
+export const NOT_CLOSES = /open|high|low|volum|chang|return|dividend|split/i;
 
 const refusal = (problem: string): InputError => new InputError("history", undefined, problem);
 
 /** The lower, the better a header names the closes. Adjusted ones come first, as a split or a dividend is no loss. */
-function rankOf(header: string, isAsTraded = false): number {
+export function closeRank(header: string, isAsTraded = false): number {
   if (/^(?:\d\. ?)?adj(?:usted)?[ ._]*(?:close|closing|price)|close[ ._]*adj/i.test(header))
     return isAsTraded ? CLOSES.length : -1;
   const rank = CLOSES.indexOf(signatureOf(wordsOf(header.replace(/^\d\. |[._]\d$|\(.*\)/g, ""))));
@@ -115,7 +115,7 @@ function closeColumn(
   const numeric = [...rows[0].keys()].filter(
     (index) => index !== date && rows.some((row) => isNumber(contentOf(row[index]))),
   );
-  const ranks = numeric.map((index) => rankOf(names[index] ?? "", isAsTraded));
+  const ranks = numeric.map((index) => closeRank(names[index] ?? "", isAsTraded));
   const best = numeric.filter(
     (index, k) =>
       ranks[k] === Math.min(...ranks) && (ranks[k] < Infinity || !NOT_CLOSES.test(names[index] ?? "")),
@@ -137,7 +137,7 @@ function tableOf(records: TextRecord[], options: HistoryOptions): Table {
   const isData = ({ cells }: TextRecord): boolean =>
     !/^\s*(?:#|\/\/)/.test(cells[0]) && cells.some((cell) => isNumber(contentOf(cell)));
   const isHeader = ({ cells }: TextRecord): boolean =>
-    cells.some((cell) => rankOf(contentOf(cell)) < Infinity || contentOf(cell) === chosen.close);
+    cells.some((cell) => closeRank(contentOf(cell)) < Infinity || contentOf(cell) === chosen.close);
   const firstData = records.findIndex(isData);
   const named = records.slice(0, 150).findIndex((record) => isHeader(record) && !isData(record));
   const at = named < 0 ? firstData - 1 : named;

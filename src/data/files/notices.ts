@@ -17,6 +17,7 @@ import {
 import { PRICE_NOTICES } from "../../finance/contract/price-notices.js";
 import { PARITY_NOTICES } from "../parity/notices.js";
 import { CHAIN_NOTICES } from "./chain/notices.js";
+import { QUOTE_NOTICES } from "./market/notices.js";
 import { POSITION_NOTICES } from "./positions/notices.js";
 
 type Lines = { lines: number[] };
@@ -142,6 +143,7 @@ export const READER_CATALOGUES = [
   FILE_NOTICES,
   CHAIN_NOTICES,
   POSITION_NOTICES,
+  QUOTE_NOTICES,
   PARITY_NOTICES,
   CLOCK_NOTICES,
   PRICE_NOTICES,

@@ -10,7 +10,16 @@ import { Meanings } from "./tables/synonyms.js";
 const text = z.optional(z.string({ error: "text" }));
 const rate = z.optional(numberIn(-LIMITS.rate, LIMITS.rate));
 const when = z.union([numberIn(-LIMITS.expiry, LIMITS.expiry), z.string()]);
+/** How any file is written. */
+export const readingFields = {
+  dateOrder: z.optional(oneOf(["day-first", "month-first"])),
+  decimal: z.optional(oneOf(["point", "comma"])),
+  percent: z.optional(listOf(oneOf(["rate", "dividendYield", "volatility"]), 0, 3, "columns")),
+  encoding: text,
+  expiryUnit: z.optional(oneOf(["days", "years"])),
+};
 const optionsSchema = record({
+  ...readingFields,
   kind: z.optional(oneOf(["book", "chain", "positions"])),
   name: text,
   type: z.optional(oneOf(["call", "put"])),
@@ -28,10 +37,6 @@ const optionsSchema = record({
   market: z.optional(z.unknown()),
   date: text,
   expiry: text,
-  dateOrder: z.optional(oneOf(["day-first", "month-first"])),
-  decimal: z.optional(oneOf(["point", "comma"])),
-  percent: z.optional(listOf(oneOf(["rate", "dividendYield", "volatility"]), 0, 3, "columns")),
-  encoding: text,
   close: text,
   underlying: z.optional(oneOf(["spot", "future"])),
   dividends: z.optional(
@@ -52,7 +57,6 @@ const optionsSchema = record({
   ),
   dividendModel: z.optional(oneOf(["spot", "escrowed"])),
   columns: z.optional(z.record(z.string(), z.string({ error: "a header" }), { error: "headers by field" })),
-  expiryUnit: z.optional(oneOf(["days", "years"])),
   strikeScale: z.optional(positiveUpTo(LIMITS.moneyness)),
   priceScale: z.optional(
     z.union([z.literal("spot"), positiveUpTo(LIMITS.moneyness)], { error: 'a number above 0, or "spot"' }),

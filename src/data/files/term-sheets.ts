@@ -35,12 +35,20 @@ const SHORT_FORMS: Partial<Record<string, string>> = {
     corr: "correlation",
   },
 };
+/** Fields of a product or a market that stored sheets may also carry as mere labels. */
+const LABELS = ["currency", "issuers", "calendar", "performance", "call", "redemption", "strikeDate"];
 const LEAST_LIKENESS = 0.7;
 
 /** Other keys only label a sheet. These would change its price, so they must not be passed over, even when misspelt. */
 function checkKeys(sheet: Record<string, unknown>): void {
-  const ofMarket = PRODUCT_MARKET_FIELDS.filter((name) => name !== "name");
-  const ofProduct = ["terms", "state", "events", ...Object.keys(productFields())];
+  const ofMarket = PRODUCT_MARKET_FIELDS.filter((name) => !["name", "date", ...LABELS].includes(name));
+  const ofProduct = [
+    "terms",
+    "state",
+    "events",
+    "paymentLag",
+    ...Object.keys(productFields()).map((name) => name.split(".")[0]),
+  ].filter((name) => !LABELS.includes(name));
   for (const key of Object.keys(sheet).filter(
     (each) => !["name", "product", "market", "date"].includes(each),
   )) {

@@ -51,6 +51,12 @@ export interface VolatilityTable {
   values: readonly (readonly number[])[];
 }
 
+/** European volatilities: a row for each expiry, by strike or by share of today's spot. */
+export type ImpliedGrid = {
+  expiries: readonly (number | string)[];
+  values: readonly (readonly (number | null)[])[];
+} & ({ strikes: readonly number[] } | { moneyness: readonly number[] });
+
 /** The local volatility at a spot, and at a time in years from now. */
 export type VolatilityFunction = (spot: number, time: number) => number;
 
@@ -72,6 +78,8 @@ export interface ContractUnder<Model extends ModelChoice = ModelChoice> {
   dividendYield?: number | TermStructure;
   /** Required, except under a model that has its own variance. */
   volatility?: number | VolatilityTable | VolatilityFunction;
+  /** In place of `volatility`. Its expiries are years, or spans such as "3m". */
+  impliedVolatility?: ImpliedGrid;
   /** For `bermudan`. The option can always be exercised at expiry too. */
   exerciseTimes?: readonly number[];
   /** Absent for a vanilla. */

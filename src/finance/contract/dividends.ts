@@ -76,3 +76,7 @@ export function withDecrement(
   });
   return dividendsUntil([...dividends, ...drops], LIMITS.expiry);
 }
+
+export function asDividends({ time, amount, fraction }: Payment): AnyDividend[] {
+  return [...(fraction > 0 ? [{ time, fraction }] : []), ...(amount > 0 ? [{ time, amount }] : [])];
+}

@@ -4,9 +4,10 @@ import { isObject } from "../../base/common/schemas.js";
 import type { Matrix } from "../../base/numerics/eigen.js";
 import { SAME_TIME } from "../../base/numerics/times.js";
 import { numbersOf, type VolatilityTable } from "../contract/contract.js";
-import { afterPayment, type Payment, withDecrement } from "../contract/dividends.js";
+import { afterPayment, asDividends, type Payment, withDecrement } from "../contract/dividends.js";
 import { lookUp } from "../contract/local-volatility.js";
 import { mapped, type Rate } from "../contract/term-structure.js";
+import type { Market } from "./market.js";
 import type { QuotedGrid } from "../surface/quoted-grid.js";
 import type { ModelParameters } from "../models/registry.js";
 
@@ -116,4 +117,19 @@ export function quantoDrift({ quanto }: Asset): Rate {
           values: volatility.values.map((row) => lookUp(volatility.spots, row, spot)),
         };
   return mapped(atTheMoney, (value) => -quanto.side * quanto.correlation * value);
+}
+
+/** As a contract that ends by `horizon` takes it. */
+export function plainMarketOf(asset: Asset, horizon: number): Market {
+  const { spot, rate, dividendYield, dividendToday, volatility, model, isEscrowed, isFuture } = asset;
+  const later = withDecrement(asset.dividends, asset.decrement, [horizon]).filter(
+    ({ time }) => time <= horizon,
+  );
+  const dividends = [...(dividendToday ? [dividendToday] : []), ...later].flatMap(asDividends);
+  return {
+    ...{ spot, rate, dividendYield, volatility, model },
+    ...(dividends.length > 0 && { dividends }),
+    ...(isEscrowed && { dividendModel: "escrowed" }),
+    ...(isFuture && { underlying: "future" }),
+  };
 }

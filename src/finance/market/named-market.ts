@@ -1,6 +1,5 @@
 // A market for many trades, as users write it.
-import type { Dividend, ProportionalDividend, TermStructure } from "../contract/contract.js";
-import type { Contract } from "../models/registry.js";
+import type { Dividend, ImpliedGrid, ProportionalDividend, TermStructure } from "../contract/contract.js";
 import type { Market } from "./market.js";
 
 /** Years from today, a span such as "3m", or a date such as "2027-06-18". */
@@ -17,22 +16,13 @@ export type QuotedCurve =
       | { par: readonly number[]; frequency: number }
     ));
 
-/** European volatilities: a row for each expiry, by strike or by share of today's spot. */
-export type ImpliedGrid = {
-  expiries: readonly When[];
-  values: readonly (readonly (number | null)[])[];
-} & ({ strikes: readonly number[] } | { moneyness: readonly number[] });
-
 /** The fields that may be given as they are quoted. */
-export interface Quotes {
+interface Quotes {
   rate?: QuotedCurve;
   dividendYield?: QuotedCurve;
   /** In place of `volatility`. */
   impliedVolatility?: ImpliedGrid;
 }
-
-/** A contract whose curves and volatilities are given as they are quoted. Their times are years or spans. */
-export type QuotedContract = Omit<Contract, keyof Quotes> & Quotes & { rate: QuotedCurve };
 
 export interface NamedAsset extends Omit<Market, keyof Quotes | "dividends">, Quotes {
   name?: string;

@@ -2,6 +2,7 @@
 import { Schedules } from "../../base/calendar/schedule.js";
 import { InputError, mustBe, withAllMissing } from "../../base/common/errors.js";
 import { paced, type Work } from "../../base/common/event-loop.js";
+import { nested } from "../../base/common/field-paths.js";
 import { LIMITS } from "../../base/common/limits.js";
 import { isSameNotice, type Notice } from "../../base/common/notices.js";
 import { isObject } from "../../base/common/schemas.js";
@@ -90,7 +91,9 @@ function missingIn(product: unknown, market: unknown): string[] {
   ];
 }
 
-export async function dealIn(whole: StatedMarket, product: unknown, signal?: AbortSignal): Promise<Deal> {
+export async function dealIn(whole: StatedMarket, given: unknown, signal?: AbortSignal): Promise<Deal> {
+  // A form that is built from `describeProducts` has its fields side by side.
+  const product = nested(given);
   const common = parseCommon(product);
   return paced(dealt(product, common, await tradeMarketOf(whole, common)), signal);
 }

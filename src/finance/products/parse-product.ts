@@ -25,7 +25,7 @@ import { checkedPayments, type ScriptEvent, type ScriptValues } from "../script/
 import { COMMON_FIELDS, NAMED_PRODUCTS } from "./catalogue.js";
 import {
   checkedStart,
-  type Draft,
+  type NamedScript,
   type Drafting,
   FIELDS,
   type NamedProduct,
@@ -33,7 +33,7 @@ import {
 } from "./named/definition.js";
 import { PRODUCT_NOTICES } from "./notices.js";
 
-export interface CheckedProduct extends Draft {
+export interface CheckedProduct extends NamedScript {
   notional?: number;
 }
 

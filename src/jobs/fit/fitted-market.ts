@@ -6,10 +6,15 @@ import { isObject } from "../../base/common/schemas.js";
 import { decode } from "../../data/files/formats/decode.js";
 import { checkNoRepeats, withRepeatsMarked } from "../../data/files/formats/json-text.js";
 import { type Market, parseMarket } from "../../finance/market/market.js";
+import type { NamedMarket } from "../../finance/market/named-market.js";
+import { parseStatedMarket } from "../../finance/market/stated-market.js";
 import type { LeftOut } from "./select.js";
 
-/** The latest. Version 2 adds dividends, and rough and local-stochastic volatility. It is written only for a market that has one of them. */
-const MARKET_VERSION = 2;
+/**
+ * The latest. Version 2 adds dividends, and rough and local-stochastic volatility. Version 3 holds a market of named assets.
+ * A fit is written in the earliest that can hold it.
+ */
+const MARKET_VERSION = 3;
 export const FIT_MODELS = [
   "local",
   "heston",
@@ -59,12 +64,15 @@ export interface FittedMarket {
   smiles?: FittedSmile[];
 }
 
-const REMEDY = "Make it again with mesoprice fit";
+const REMEDY = "Make it again with mesoprice fit or mesoprice market";
 
-/** Reads a market.json. Only `version`, `date` and `market` are checked, as prices need nothing else. */
-export function readMarket(
+/**
+ * Reads a market.json, or a bare market. Only `version`, `date` and `market` are checked, as prices need nothing else. Version 3
+ * holds a `NamedMarket`, whose parts are checked when a trade needs them.
+ */
+export function readMarket<Held extends Market | NamedMarket = Market>(
   data: Uint8Array | string,
-): Pick<FittedMarket, "version" | "date" | "market"> & Partial<FittedMarket> {
+): Pick<FittedMarket, "version" | "date"> & { market: Held } & Partial<Omit<FittedMarket, "market">> {
   const refusal = (problem: string): InputError => new InputError("market", undefined, problem);
   let stored: unknown;
   try {
@@ -72,6 +80,12 @@ export function readMarket(
   } catch (error) {
     throw refusal(`is damaged, or is no market file: ${messageOf(error).slice(0, 120)}. ${REMEDY}`);
   }
+  if (
+    isObject(stored) &&
+    !("version" in stored) &&
+    ["spot", "assets", "rates", "fx"].some((field) => field in (stored as object))
+  )
+    stored = { version: MARKET_VERSION, market: stored };
   if (!isObject(stored) || !Number.isInteger(stored.version) || (stored.version as number) < 1)
     throw refusal(`is no market file, as it has no version of 1 or more. ${REMEDY}`);
   if ((stored.version as number) > MARKET_VERSION)
@@ -80,14 +94,16 @@ export function readMarket(
     );
   try {
     checkNoRepeats(stored);
-    const { date = null } = stored;
+    const { market, date = (isObject(market) && market.date) || null } = stored;
     if (date !== null && (typeof date !== "string" || !findMoment(date)))
       throw mustBe("date", date, "a date or null");
     return {
       ...stored,
       version: stored.version,
       date,
-      market: parseMarket(stored.market),
+      market: (stored.version === MARKET_VERSION
+        ? parseStatedMarket(market, date).given
+        : parseMarket(market)) as Held,
     };
   } catch (error) {
     throw error instanceof InputError ? refusal(`is damaged: ${error.message}. ${REMEDY}`) : error;

@@ -2,7 +2,7 @@
 import { DAYS_A_YEAR } from "../../base/calendar/day-count.js";
 import type { AnyBarrier } from "../../finance/contract/contract.js";
 import { isBeyond, knockOutsOf } from "../../finance/contract/barriers.js";
-import { afterPayment, dividendsUntil } from "../../finance/contract/dividends.js";
+import { afterPayment, asDividends, dividendsUntil } from "../../finance/contract/dividends.js";
 import { along, paymentOf } from "../../finance/contract/payoff.js";
 import { accrued } from "../../finance/contract/term-structure.js";
 import { shift } from "../../finance/market/shift.js";
@@ -74,12 +74,4 @@ export function stagesOf(original: Contract, { spotShift, volatilityShift, days 
     if (payoff > 0) stages.push({ held: heldFrom(time, true), payoff });
   }
   return [...stages, { held: heldFrom(years, false) }];
-}
-
-function asDividends({
-  time,
-  amount,
-  fraction,
-}: ReturnType<typeof dividendsUntil>[number]): NonNullable<Contract["dividends"]> {
-  return [...(fraction > 0 ? [{ time, fraction }] : []), ...(amount > 0 ? [{ time, amount }] : [])];
 }

@@ -1,6 +1,6 @@
 // What a product looks like before it is priced: its script, and a few paths of its assets.
 import { Schedules } from "../../base/calendar/schedule.js";
-import { valueAt } from "../../base/common/field-paths.js";
+import { nested, valueAt } from "../../base/common/field-paths.js";
 import { isObject } from "../../base/common/schemas.js";
 import { SAME_TIME } from "../../base/numerics/times.js";
 import type { Backend } from "../../compute/backends/backend.js";
@@ -41,7 +41,7 @@ function writtenScript(given: Record<string, unknown>, deal: Deal): ScriptProduc
   const named = NAMED_PRODUCTS.find(({ kind }) => kind === given.kind);
   if (!named) return given as unknown as ScriptProduct;
   const written = Object.entries<ProductField>(named.fields).flatMap(([name, { form }]): Times[] => {
-    const value = valueAt(given, name);
+    const value = valueAt(nested(given), name);
     if (value === undefined || value === "continuous" || !form.startsWith("time")) return [];
     const last = isObject(value) ? value.until : [value].flat().at(-1);
     return form === "time" ? [[value as When]] : [value as Times, [last as When]];

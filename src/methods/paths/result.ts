@@ -94,7 +94,7 @@ export interface SolveOptions extends ProductOptions {
 }
 
 /** The term at which a product has the price that was asked for. */
-export interface Solved<PerAsset = number | number[]> {
+export interface SolvedTerm<PerAsset = number | number[]> {
   value: number;
   /** Of `value`. */
   errorEstimate: number;

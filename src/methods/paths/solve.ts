@@ -1,6 +1,6 @@
 // Finds the term at which a product has a given price. Few paths find the place and the slope there, and full prices finish.
 import { InputError, mustBe } from "../../base/common/errors.js";
-import { valueAt, withValueAt } from "../../base/common/field-paths.js";
+import { nested, valueAt, withValueAt } from "../../base/common/field-paths.js";
 import { significant } from "../../base/common/format.js";
 import { unknownName } from "../../base/common/schemas.js";
 import { clamp } from "../../base/numerics/arrays.js";
@@ -11,7 +11,7 @@ import { NAMED_PRODUCTS } from "../../finance/products/catalogue.js";
 import { dealIn } from "../../finance/products/deal.js";
 import type { ProductField } from "../../finance/products/named/definition.js";
 import { parseCommon } from "../../finance/products/parse-product.js";
-import type { ProductOptions, ProductResult, Solved, SolveOptions } from "./result.js";
+import type { ProductOptions, ProductResult, SolvedTerm, SolveOptions } from "./result.js";
 import { DEFAULT_TOLERANCE, valueDeal } from "./value-deal.js";
 
 const ROUGH_PATHS = 2 ** 12;
@@ -55,12 +55,13 @@ function rangeOf(product: unknown, field: string): Omit<Search, "near"> {
 }
 
 export async function solveDeal(
-  product: unknown,
+  given: unknown,
   market: unknown,
   backends: Record<"main" | "cpu", Backend>,
   { field, price, ...options }: SolveOptions,
-): Promise<Solved> {
+): Promise<SolvedTerm> {
   const { seed, signal, onProgress } = options;
+  const product = nested(given);
   const [whole, range] = [parseStatedMarket(market, options.date), rangeOf(product, field)];
   const dealAt = (at: number): ReturnType<typeof dealIn> =>
     dealIn(whole, withValueAt(product, field, at), signal);

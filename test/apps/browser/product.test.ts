@@ -88,7 +88,7 @@ test("a term sheet is loaded, edited, saved, and kept in its link; its script ha
   await page.waitForURL(/kind=script/);
   await page.reload();
   await expectPriceOf(edited);
-  expect(await page.locator(".cm-editor").count()).toBe(3);
+  expect(await page.locator(".cm-editor").count()).toBe(2);
   await expectPriceOf(JSON.parse(await saved("#save-sheet")));
 });
 

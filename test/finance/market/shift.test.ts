@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
-import { Dates } from "../../../src/base/calendar/years.js";
 import { factorKey, shift } from "../../../src/finance/market/shift.js";
 import { parseStatedMarket } from "../../../src/finance/market/stated-market.js";
+import { tradeMarketOf } from "../../../src/finance/market/trade-market.js";
 import { priceProduct } from "../../../src/node.js";
 import { expectWithin, MEAN, useEngine } from "../../support/index.js";
 
@@ -22,7 +22,7 @@ test("a key moves one risk factor, and the market stays as it was", async () => 
     { name: "A/B", spot: 100, volatility: TABLE, dividends: [{ time: 0.3, amount: 1 }] },
     { spot: 50, model: HESTON },
   ];
-  const { data } = await parseStatedMarket({ rate: 0.03, correlation: 0.5, assets }, new Dates());
+  const { data } = await tradeMarketOf(parseStatedMarket({ rate: 0.03, correlation: 0.5, assets }), {});
   const before = structuredClone(data);
   const moves = {
     spot: 0.1,
@@ -55,14 +55,11 @@ test("a key moves one risk factor, and the market stays as it was", async () => 
 
 test("an equal market is not checked again, and a changed one is", async () => {
   const given = { spot: 100, rate: 0.03, volatility: structuredClone(TABLE) };
-  const first = await parseStatedMarket(given, new Dates());
-  expect(await parseStatedMarket(structuredClone(given), new Dates())).toBe(first);
+  const first = parseStatedMarket(given);
+  const lastOf = async (market) => (await market.asset("#0")).asset.volatility.values[1][1];
+  expect([parseStatedMarket(structuredClone(given)) === first, await lastOf(first)]).toEqual([true, 0.22]);
   given.volatility.values[1][1] = 0.5;
-  expect(
-    [first, await parseStatedMarket(given, new Dates())].map(
-      ({ data }) => data.assets[0].volatility.values[1][1],
-    ),
-  ).toEqual([0.22, 0.5]);
+  expect([await lastOf(first), await lastOf(parseStatedMarket(given))]).toEqual([0.22, 0.5]);
 });
 
 test.each([{ volatility: 0.25 }, { volatility: TABLE }, { model: HESTON }])(

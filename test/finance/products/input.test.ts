@@ -1,6 +1,7 @@
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
+import { Schedules } from "../../../src/base/calendar/schedule.js";
 import { Dates } from "../../../src/base/calendar/years.js";
 import { describeProducts, InputError, priceProduct, termSheetFromFields } from "../../../src/node.js";
 import { expectWithin, mesoprice, useEngine, useFolder } from "../../support/index.js";
@@ -93,9 +94,9 @@ test.each([
 ])("the schedule %j", (schedule, dates) => {
   for (const today of ["2026-06-18", "2026-06-18 10:30"].slice(0, Array.isArray(schedule) ? 1 : 2)) {
     const calendar = new Dates(today);
-    expect(calendar.times(schedule, "times").map((time) => calendar.describe(time).slice(0, 10))).toEqual(
-      dates.split(" "),
-    );
+    expect(
+      new Schedules(calendar).times(schedule, "times").map((time) => calendar.describe(time).slice(0, 10)),
+    ).toEqual(dates.split(" "));
   }
 });
 

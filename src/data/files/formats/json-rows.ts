@@ -182,3 +182,44 @@ export function optionsIn(root: unknown, meanings: Meanings): TextRecord[] {
   visit(root, new Map(), 0);
   return options.length > 0 ? recordsOf(options) : [];
 }
+
+/** A frame that pandas has written by column or split, as a list of rows that begin with their index. */
+export function frameRows(json: unknown): JsonObject[] | undefined {
+  if (!isObject(json)) return undefined;
+  const { columns, index, data } = json;
+  if (Array.isArray(columns) && Array.isArray(data) && data.every(Array.isArray))
+    return data.map((row: unknown[], k) => ({
+      ...(Array.isArray(index) && { "": index[k] as unknown }),
+      ...Object.fromEntries(columns.map((name, i) => [textOf(name), row[i]])),
+    }));
+  const lists = Object.entries(json) as [string, JsonObject][];
+  if (lists.length === 0 || lists.some(([, list]) => isScalar(list))) return undefined;
+  const places = Object.keys(lists[0][1]);
+  const isFrame =
+    places.length > 0 &&
+    lists.every(([, list]) => String(Object.keys(list)) === String(places)) &&
+    Object.values(lists[0][1]).every(isScalar);
+  return isFrame
+    ? places.map((at) => ({ "": at, ...Object.fromEntries(lists.map(([name, list]) => [name, list[at]])) }))
+    : undefined;
+}
+
+/** Any table: a frame, numbers by name, or the longest list of objects. */
+export function tableIn(json: unknown): TextRecord[] {
+  const rows = frameRows(json);
+  if (!rows)
+    return isObject(json) && Object.values(json).every(isScalar)
+      ? flattened(Object.entries(json).map(([name, value]) => ({ name, value })))
+      : closesIn(json);
+  const isCounted = rows.every((row, k) => String(row[""]) === String(k));
+  // An object puts keys that are whole numbers first.
+  return recordsOf(
+    rows.map(
+      ({ "": index, ...row }) =>
+        new Map([
+          ...(isCounted || index === undefined ? [] : [["", textOf(index)] as const]),
+          ...fieldsOf(row),
+        ]),
+    ),
+  );
+}

@@ -47,7 +47,7 @@ export interface Drafting {
   warn(notice: Notice): void;
 }
 
-export interface Draft extends Script {
+export interface NamedScript extends Script {
   /** The share by which a note's performance may fall from today before it reaches a barrier that still counts. */
   barrierDistance?: number;
 }
@@ -58,7 +58,7 @@ export interface NamedProduct<P extends Product | Note = Product> {
   /** Set if it reads only the first asset. */
   isSingle?: boolean;
   fields: Record<FieldNames<P>, ProductField>;
-  script(fields: Checked<P>, drafting: Drafting): Draft;
+  script(fields: Checked<P>, drafting: Drafting): NamedScript;
 }
 
 const { money } = LIMITS;

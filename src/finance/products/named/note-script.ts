@@ -2,7 +2,7 @@
 import { maxOf, sumOf } from "../../../base/numerics/arrays.js";
 import { nearTimesMerged, SAME_TIME } from "../../../base/numerics/times.js";
 import { checkedPayments, type Script } from "../../script/script.js";
-import { type Draft, type Drafting, termsOf } from "./definition.js";
+import { type NamedScript, type Drafting, termsOf } from "./definition.js";
 import { accrualCounts, checkNote, couponsOf, endOf, type NoteTerms, oneADate } from "./note-terms.js";
 
 type Event = Script["events"][number];
@@ -279,7 +279,7 @@ function redemptionPart(note: NoteTerms): Part {
   };
 }
 
-export function noteScript(note: NoteTerms, drafting: Drafting): Draft {
+export function noteScript(note: NoteTerms, drafting: Drafting): NamedScript {
   checkNote(note, drafting);
   const {
     notional,
