@@ -3,6 +3,7 @@ import { parseArgs } from "node:util";
 import { markdownTable } from "../src/base/common/format.js";
 import type { TermSheet } from "../src/finance/products/flat-fields.js";
 import { createEngine } from "../src/node.js";
+import { BOOK_COVERAGE_HEADER, bookCoverage } from "./book-coverage.js";
 import { cliffRows, CLIFFS_HEADER } from "./cliffs.js";
 import { columnCoverage, COLUMNS_HEADER } from "./column-coverage.js";
 import { COVERAGE_HEADER, coverageOf } from "./coverage.js";
@@ -68,6 +69,7 @@ const sections: Record<string, () => Promise<string>> = {
     ),
   products: async () =>
     markdownTable(PRODUCT_COVERAGE_HEADER, await productCoverage(cpu, seed, cases, new RegExp(flags.kinds))),
+  book: async () => markdownTable(BOOK_COVERAGE_HEADER, await bookCoverage(cpu, seed, Math.min(40, cases))),
   cliffs: async () => {
     const sweep = { chain: flags.chains.split(",")[0], kinds: new RegExp(flags.kinds), seed, cases };
     return markdownTable(

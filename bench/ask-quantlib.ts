@@ -1,6 +1,6 @@
 import { spawnSync } from "node:child_process";
-import quantLibScript from "./peers/quantlib.py?raw";
 import { significant } from "../src/base/common/format.js";
+import quantLibScript from "./peers/quantlib.py?raw";
 import { MissingPeer, time } from "./rows.js";
 
 export interface Timed {
@@ -18,13 +18,17 @@ export function askQuantLib<Answer>(request: object): Answer {
   );
 }
 
-export function askPython<Answer>(module: string, remedy: string, script: string, request: object): Answer {
+export function pythonWith(module: string, remedy: string): string {
   // Debian's packages install for the system's Python, which need not be the first on the path.
   const python = ["python3", "/usr/bin/python3"].find(
     (name) => spawnSync(name, ["-c", `import ${module}`]).status === 0,
   );
   if (!python) throw new MissingPeer(`${module} is missing: ${remedy}.`);
-  const { status, stdout, stderr } = spawnSync(python, ["-c", script], {
+  return python;
+}
+
+export function askPython<Answer>(module: string, remedy: string, script: string, request: object): Answer {
+  const { status, stdout, stderr } = spawnSync(pythonWith(module, remedy), ["-c", script], {
     input: JSON.stringify(request),
     encoding: "utf8",
     maxBuffer: 2 ** 28,

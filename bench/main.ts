@@ -21,6 +21,7 @@ import { hostCosts, jumpCost, slowReadBacks } from "./host.js";
 import { againstC, againstStorage, paperProcesses, twoFactors, webAssembly, wholePrice } from "./kernels.js";
 import { againstOptionPricing, againstOwnMonteCarlo } from "./monte-carlo.js";
 import { compileOnce, fittedNotes } from "./notes.js";
+import { bookOfNotes, measureBook, tenfoldBook } from "./portfolio.js";
 import { positionRisk } from "./positions.js";
 import { pathProducts } from "./products.js";
 import { againstBook, againstHeston, againstLeastSquares, HESTON_PUT } from "./quantlib.js";
@@ -31,7 +32,15 @@ import { volatilityModels } from "./volatility.js";
 
 const text = { type: "string" } as const;
 const { values: flags } = parseArgs({
-  options: { only: text, chain: text, adapter: text, measure: text, json: { type: "boolean" } },
+  options: {
+    only: text,
+    chain: text,
+    adapter: text,
+    measure: text,
+    notes: text,
+    peer: text,
+    json: { type: "boolean" },
+  },
 });
 
 async function onSwiftShader(): Promise<Row[]> {
@@ -59,6 +68,8 @@ async function runAll(): Promise<void> {
     exercise: () => earlyExercise(engine),
     volatility: () => volatilityModels(engine),
     risk: positionRisk,
+    portfolio: () => bookOfNotes(Number(flags.notes ?? 1000), flags.peer, flags.adapter),
+    tenfold: () => tenfoldBook(Number(flags.notes ?? 1000), flags.peer, flags.adapter),
     host: hostCosts,
     jumps: () => jumpCost(engine),
     latency: () => slowReadBacks(flags.adapter),
@@ -104,5 +115,11 @@ async function runAll(): Promise<void> {
 
 if (flags.measure) {
   const [what, size] = flags.measure.split(":");
-  console.log(JSON.stringify(await measureSize(what, Number(size), flags.adapter)));
+  console.log(
+    JSON.stringify(
+      await (what === "book" && !Number(size)
+        ? measureBook(size, flags.adapter)
+        : measureSize(what, Number(size), flags.adapter)),
+    ),
+  );
 } else await runAll();

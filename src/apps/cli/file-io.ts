@@ -5,7 +5,7 @@ import { basename, dirname, join, resolve } from "node:path";
 import { InputError, messageOf } from "../../base/common/errors.js";
 import { checkFileSize } from "../../data/files/formats/decode.js";
 
-export type Write = (text: string) => Promise<void>;
+export type Write = (text: string | Uint8Array) => Promise<void>;
 
 /** "ENOENT: no such file or directory, open 'x'" without its code and path. */
 export function reasonOf(error: unknown): string {
@@ -67,16 +67,16 @@ export async function checkOutput(field: string, path: string, others: readonly 
 
 /** Gathers small writes into large ones. */
 async function buffered(
-  sink: (text: string) => Promise<unknown>,
+  sink: (text: string | Uint8Array) => Promise<unknown>,
   produce: (write: Write) => Promise<void>,
 ): Promise<void> {
   let pending = "";
   await produce(async (text) => {
-    pending += text;
-    if (pending.length < 2 ** 16) return;
+    if (typeof text === "string" && (pending += text).length < 2 ** 16) return;
     const full = pending;
     pending = "";
     await sink(full);
+    if (typeof text !== "string") await sink(text);
   });
   await sink(pending);
 }

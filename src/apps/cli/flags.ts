@@ -1,10 +1,10 @@
 // Flags are the library's fields in kebab case. Their values stay text until the library checks them.
-import type { EventEmitter } from "node:events";
 import { type Command, Option } from "commander";
+import type { EventEmitter } from "node:events";
+import { DAYS_A_YEAR } from "../../base/calendar/day-count.js";
 import { parseTenor } from "../../base/calendar/tenor.js";
 import { mustBe } from "../../base/common/errors.js";
 import { kebab } from "../../base/common/format.js";
-import { DAYS_A_YEAR } from "../../base/calendar/day-count.js";
 import { plainNumber } from "../../base/common/number-text.js";
 import { type EngineOptions, parseEngineOptions } from "../../finance/input/engine-options.js";
 import { listItems } from "../../finance/input/flat-fields.js";
@@ -164,6 +164,13 @@ export const SHIFT_FLAGS: FlagSet = {
   days: ["<count,…>", "days that pass, as in 0,7 or 0,1w"],
 };
 
+export const BOOK_FLAGS: FlagSet = {
+  tolerance: ["<share>", "for each product's price, of its notional (default 1e-3)"],
+  sticky: ["<name>", "what stays when a spot moves: strike (default), moneyness or table"],
+  confidence: ["<share>", "of value at risk (default 99%)"],
+  seed: RUN_FLAGS.seed,
+};
+
 export const ENGINE_FLAGS: FlagSet = {
   backend: ["<name>", "auto (default), prefer-gpu, gpu or cpu"],
   adapter: ["<text>", "take the adapter with this in its name"],
@@ -192,7 +199,7 @@ export const UNIT_FLAGS: FlagSet = {
   priceScale: ["<factor|spot>", "multiply prices by this, or by the spot"],
 };
 export const OUTPUT_FLAGS: FlagSet = {
-  out: ["<file>", "write to this file: JSON if it ends in .json, else CSV"],
+  out: ["<file>", "write to this file: JSON for .json, a workbook for .xlsx, else CSV"],
   format: ["<name>", "table (default on a terminal), csv or json"],
 };
 

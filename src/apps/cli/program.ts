@@ -4,11 +4,15 @@ import { version } from "../../../package.json";
 import { InputError, messageOf } from "../../base/common/errors.js";
 import { kebab } from "../../base/common/format.js";
 import { unitMistakesIn } from "../../finance/input/unit-mistakes.js";
+import { SENSITIVITIES } from "../../finance/market/factors.js";
 import { MODELS } from "../../finance/models/registry.js";
 import {
   addFlags,
+  BOOK_FLAGS,
   CONTRACT_FLAGS,
   ENGINE_FLAGS,
+  type Flags,
+  type FlagSet,
   HEDGE_FLAGS,
   MODEL_FLAGS,
   modelFlags,
@@ -20,12 +24,10 @@ import {
   PRODUCT_MARKET_FLAGS,
   QUOTE_FLAGS,
   READING_FLAGS,
-  SOURCE_FLAGS,
   RUN_FLAGS,
   SHIFT_FLAGS,
+  SOURCE_FLAGS,
   UNIT_FLAGS,
-  type Flags,
-  type FlagSet,
 } from "./flags.js";
 import { note, setVerbose } from "./terminal.js";
 
@@ -173,21 +175,35 @@ function buildProgram(finish: (exitCode: number) => void): Command {
   })
     .addOption(new Option("--exercise <style>").hideHelp())
     .action(async (flags: Flags) => finish(await (await import("./hedge.js")).hedgeCommand(flags)));
-  command("risk", "value positions, and their profit when the market moves", {
+  command("risk", "value a book of notes, options and shares, with its risks", {
+    Book: {
+      market: ["<file>", "a market from `market` or `fit`, or a bare one; it outranks the files'"],
+      history: ["<[asset=]file>", "closes, for value at risk; may be repeated"],
+      previous: ["<file>", "the market of an earlier day, to explain the profit since"],
+      greeks: ["[false|name,…]", `all by default, or some of ${SENSITIVITIES.join(", ")}`],
+      ...BOOK_FLAGS,
+    },
     Scenarios: SHIFT_FLAGS,
     Output: { ...OUTPUT_FLAGS, format: ["<name>", "table (default), csv or json"] },
     "Override the file": {
       ...pick(OVERRIDE_FLAGS, "rate dividendYield dividends exercise underlying date close"),
       spot: ["<price>", "or by ticker, as in ABC=100,XYZ=50"],
       multiplier: ["<number>", "of all options and futures, or by ticker, as in ES=50"],
-      ...pick(CONTRACT_FLAGS, "volatility dividendModel market asset"),
+      ...pick(CONTRACT_FLAGS, "volatility dividendModel asset"),
     },
     Reading: READING_FLAGS,
     Engine: ENGINE_FLAGS,
   })
-    .argument("<file>", "a book with quantities, or a broker's positions; - for standard input")
-    .action(async (file: string, flags: Flags) =>
-      finish(await (await import("./risk.js")).riskCommand(file, flags)),
+    .argument(
+      "<file...>",
+      "portfolios, term sheets, sheets of notes or brokers' positions; - for standard input",
+    )
+    .addHelpText(
+      "after",
+      "\nExample:\n  mesoprice risk examples/portfolio.json --spot-shifts -10%,10% --out risk.xlsx",
+    )
+    .action(async (files: string[], flags: Flags) =>
+      finish(await (await import("./risk.js")).riskCommand(files, flags)),
     );
   command("paper", "run the paper's experiments, and draw its figures", { Engine: ENGINE_FLAGS })
     .option("--out <folder>", "where to write", "paper-figures")

@@ -1,22 +1,27 @@
-// The three forms in which `book` and `chain` write their rows, one row at a time.
+// The forms in which `book` and `chain` write their rows, one row at a time.
 import { digitsThatHold } from "../../base/common/format.js";
 import { TRADER_UNITS } from "../../base/common/trader-units.js";
-import { GREEK_NAMES } from "../../finance/contract/greeks.js";
+import type { OpenSheet, ValuedRow } from "../../data/files/sheet.js";
 import {
+  type CellValue,
   csvHeader,
   csvRow,
-  type CellValue,
+  headerOf,
   jsonRow,
   RESULT_COLUMNS,
+  typedRow,
   withoutControls,
 } from "../../data/sheets/output.js";
-import type { OpenSheet, ValuedRow } from "../../data/files/sheet.js";
+import { checkWorkbookRows, toWorkbook } from "../../data/sheets/workbook-output.js";
+import { GREEK_NAMES } from "../../finance/contract/greeks.js";
 import { printable } from "./terminal.js";
 
 export interface Format {
   head: string;
   row(row: ValuedRow, index: number): string;
   foot: string;
+  /** For a format that is written in one piece, at the end. */
+  whole?(): Promise<Uint8Array>;
 }
 
 type TableColumn = [title: string, width: number, figure: (row: ValuedRow) => CellValue];
@@ -90,12 +95,23 @@ function table(sheet: OpenSheet, hasAllGreeks: boolean): Format {
   };
 }
 
+function xlsx(sheet: OpenSheet): Format {
+  const rows: CellValue[][] = [headerOf(sheet)];
+  return {
+    head: "",
+    row: (row) => (checkWorkbookRows(rows.push(typedRow(sheet, row))), ""),
+    foot: "",
+    whole: () => toWorkbook([{ name: sheet.kind, rows }]),
+  };
+}
+
 export const FORMATS = {
   table,
+  xlsx,
   csv: (sheet: OpenSheet): Format => ({ head: csvHeader(sheet), row: (row) => csvRow(sheet, row), foot: "" }),
-  json: (): Format => ({
+  json: (sheet: OpenSheet): Format => ({
     head: "[",
-    row: (row, index) => `${index > 0 ? "," : ""}\n${withoutControls(JSON.stringify(jsonRow(row)))}`,
+    row: (row, index) => `${index > 0 ? "," : ""}\n${withoutControls(JSON.stringify(jsonRow(sheet, row)))}`,
     foot: "\n]\n",
   }),
 };

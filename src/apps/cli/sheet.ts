@@ -18,6 +18,7 @@ const MOST_REPORTED = 50;
 export function formatOf({ format, json, out }: Flags): keyof typeof FORMATS {
   if (json && format !== undefined && format !== "json")
     throw mustBe("format", format, "json, or left out, when --json is given");
+  if (format === undefined && typeof out === "string" && /\.xlsx$/i.test(out)) return "xlsx";
   if (format !== undefined) return parse(oneOf(["table", "csv", "json"]), format, "format");
   if (json || (typeof out === "string" && /\.json$/i.test(out))) return "json";
   return out === undefined && process.stdout.isTTY ? "table" : "csv";
@@ -86,7 +87,8 @@ export async function sheetCommand(kind: Sheet["kind"], path: string, flags: Fla
   const tally = new Tally();
   const solved: SmileRow[] = [];
   // Rows on a terminal wait for the end, or they would be mixed up with the progress bar.
-  const held: string[] | undefined = out === undefined && process.stdout.isTTY ? [] : undefined;
+  const held: (string | Uint8Array)[] | undefined =
+    out === undefined && process.stdout.isTTY ? [] : undefined;
   await withEngine(engineOptions, async (engine) => {
     await withProgress(kind === "book" ? "Pricing" : "Solving", (show) => {
       const produce = async (write: Write): Promise<void> => {
@@ -111,7 +113,7 @@ export async function sheetCommand(kind: Sheet["kind"], path: string, flags: Fla
                 .join(""),
             );
         }
-        await write(format.foot);
+        await write((await format.whole?.()) ?? format.foot);
       };
       if (held) return produce((text) => Promise.resolve(void held.push(text)));
       return out === undefined ? writeToStandardOutput(produce) : writeWhole(out, produce);

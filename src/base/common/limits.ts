@@ -24,9 +24,12 @@ export const LIMITS = {
   fitQuotes: 100_000,
   fitExpiries: 200,
   positions: 100_000,
+  scenarios: 100_000,
+  historyDays: 5000,
   /** Positions × scenarios: through columns, and one by one. */
   revaluations: 20_000_000,
   slowRevaluations: 100_000,
+  productRevaluations: 10_000_000,
   rebalances: 2000,
   returns: 50_000,
   /** Expected jumps in a hedged path. */

@@ -26,6 +26,7 @@ const optionsSchema = record({
   exercise: z.optional(oneOf(["european", "american", "bermudan"])),
   spot: z.optional(positiveUpTo(LIMITS.money)),
   spots: z.optional(z.record(z.string(), positiveUpTo(LIMITS.money), { error: "spots by ticker" })),
+  marketSpots: z.optional(z.record(z.string(), positiveUpTo(LIMITS.money), { error: "spots by name" })),
   multiplier: z.optional(
     z.union([positiveUpTo(1e9), z.record(z.string(), positiveUpTo(1e9))], {
       error: "a number above 0, or those by ticker",

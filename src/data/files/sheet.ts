@@ -1,12 +1,12 @@
 // What the reader makes of a file.
+import type { DateOrder } from "../../base/calendar/dates.js";
 import { mustBe } from "../../base/common/errors.js";
 import type { Notice } from "../../base/common/notices.js";
-import type { Exercise, OptionType } from "../../finance/contract/contract.js";
-import type { PriceResult } from "../../engine/result.js";
-import type { Market } from "../../finance/market/market.js";
 import type { DecimalMark } from "../../base/common/number-text.js";
+import type { PriceResult } from "../../engine/result.js";
+import type { Exercise, OptionType } from "../../finance/contract/contract.js";
+import type { Market } from "../../finance/market/market.js";
 import type { Contract } from "../../finance/models/registry.js";
-import type { DateOrder } from "../../base/calendar/dates.js";
 import { noteOf } from "./notices.js";
 import type { SheetKind } from "./tables/synonyms.js";
 
@@ -25,6 +25,8 @@ export interface SheetOptions {
   spot?: number;
   /** For positions: spots by ticker. */
   spots?: Readonly<Record<string, number>>;
+  /** For positions in a market of named assets: its spots. Rows on those assets then need no spot and no volatility. */
+  marketSpots?: Readonly<Record<string, number>>;
   /** For positions: that of all options and futures, or by ticker. */
   multiplier?: number | Readonly<Record<string, number>>;
   rate?: number;
@@ -120,6 +122,10 @@ export interface Position {
   /** What was paid for all of it, if the file says; negative for what was sold. */
   cost?: number;
   currency?: string;
+  /** The row's own price and market value, and the ISIN, CUSIP or other codes that it carries. */
+  statedPrice?: number;
+  statedValue?: number;
+  identifiers?: string[];
   /** As in a `Listing`. */
   date?: string;
   expiryDate?: string;

@@ -40,7 +40,7 @@ const LABELS = ["currency", "issuers", "calendar", "performance", "call", "redem
 const LEAST_LIKENESS = 0.7;
 
 /** Other keys only label a sheet. These would change its price, so they must not be passed over, even when misspelt. */
-function checkKeys(sheet: Record<string, unknown>): void {
+export function checkSheetKeys(sheet: Record<string, unknown>): void {
   const ofMarket = PRODUCT_MARKET_FIELDS.filter((name) => !["name", "date", ...LABELS].includes(name));
   const ofProduct = [
     "terms",
@@ -80,7 +80,7 @@ function sheetIn(entry: unknown): StoredTermSheet | InputError {
     checkNoRepeats(entry);
     const sheet = entry.product === undefined && entry.kind !== undefined ? { product: entry } : entry;
     const { product, market, date, name } = sheet;
-    checkKeys(sheet);
+    checkSheetKeys(sheet);
     for (const [field, part] of Object.entries({ product, market }))
       if (part !== undefined && !isObject(part)) throw mustBe(field, part, "an object of named fields");
     return { product, market, date, name: typeof name === "string" ? name : undefined } as StoredTermSheet;

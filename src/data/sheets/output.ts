@@ -59,9 +59,26 @@ export function csvCell(cell: CellValue): string {
   return HARMLESS.test(cell) ? cell : Papa.unparse([[withoutControls(cell)]], { escapeFormulae: FORMULA });
 }
 
-export function csvHeader({ kind, columns }: Pick<Sheet, "kind" | "columns">): string {
+export function headerOf({ kind, columns }: Pick<Sheet, "kind" | "columns">): string[] {
   const unique = (name: string): string => (columns.includes(name) ? unique(`mesoprice.${name}`) : name);
-  return `${[...columns, ...Object.keys(RESULT_COLUMNS[kind]).map(unique)].map(csvCell).join(",")}\n`;
+  return [...columns, ...Object.keys(RESULT_COLUMNS[kind]).map(unique)];
+}
+
+export const csvLine = (cells: readonly CellValue[]): string => `${cells.map(csvCell).join(",")}\n`;
+export const csvHeader = (sheet: Pick<Sheet, "kind" | "columns">): string => csvLine(headerOf(sheet));
+
+/** With no zeros in front and no more digits than a spreadsheet keeps, which would make it a code. */
+const PLAIN_NUMBER = /^-?(?:0|[1-9]\d{0,14})(?:\.\d+)?(?:e[-+]?\d\d?)?$/i;
+
+/** For a workbook. Beside decimal commas, a point may stand between thousands, so such a row's input stays text. */
+export function typedRow({ kind }: Pick<Sheet, "kind">, row: ValuedRow): CellValue[] {
+  const hasCommas = row.cells.some((cell) => /^-?[\d.]+,\d+%?$/.test(cell));
+  return [
+    ...row.cells.map((cell) =>
+      PLAIN_NUMBER.test(cell) && !(hasCommas && cell.includes(".")) ? Number(cell) : cell,
+    ),
+    ...Object.values(RESULT_COLUMNS[kind]).map((figure) => figure(row)),
+  ];
 }
 
 /** Remembers its last answer: the two sides of a line share its cells, and an expiry's rows their market. */
@@ -88,9 +105,14 @@ export function sheetToCsv(sheet: Sheet, rows: readonly ValuedRow[]): string {
   return csvHeader(sheet) + rows.map((row) => csvRow(sheet, row)).join("");
 }
 
-export function jsonRow({ line, quote, result, impliedVolatility, error }: ValuedRow): object {
-  if (!result) return { line, ...quote, error };
+/** `input` is the row as it was written, so that the user's own columns come back. */
+export function jsonRow(
+  { columns }: Pick<Sheet, "columns">,
+  { line, cells, quote, result, impliedVolatility, error }: ValuedRow,
+): object {
+  const input = Object.fromEntries(columns.flatMap((name, k) => (cells[k] ? [[name, cells[k]]] : [])));
+  if (!result) return { line, ...quote, error, input };
   return quote
-    ? { line, ...quote, impliedVolatility, greeks: result.greeks, greekErrors: result.greekErrors }
-    : { line, ...result };
+    ? { line, ...quote, impliedVolatility, greeks: result.greeks, greekErrors: result.greekErrors, input }
+    : { line, ...result, input };
 }

@@ -72,13 +72,16 @@ export class Currencies {
   }
 
   discountIn(currency?: string, issuer?: string): Rate {
-    if (issuer === undefined) return this.rateIn(currency);
+    return issuer === undefined ? this.rateIn(currency) : added(this.rateIn(currency), this.spreadOf(issuer));
+  }
+
+  spreadOf(issuer: string): Rate {
     if (!Object.hasOwn(this.issuers, issuer))
       throw unknownName("issuer", issuer, Object.keys(this.issuers), "market.issuers");
     const [given, field] = [this.issuers[issuer], `market.issuers.${issuer}`];
     if (typeof given === "number" && Math.abs(given) >= 1)
       throw mustBe(field, given, "a fraction: 0.008 is 80 basis points");
-    return added(this.rateIn(currency), this.curve(given, field));
+    return this.curve(given, field);
   }
 
   /** The pair as the market states it, and 1 if `name` is that or −1 if it is its inverse. */

@@ -21,6 +21,7 @@ import { type Correlations, parseCorrelations } from "./correlation.js";
 import { Currencies, parseCurrency } from "./currencies.js";
 import { NUMBER_FIELDS } from "./fields.js";
 import { Fixings, parseDatedFixings, parseFixingList } from "./fixings.js";
+import type { Asset } from "./market-data.js";
 import { ASSET_FIELDS, inverted, PAIR_FIELDS, parseAsset, type StatedAsset } from "./stated-asset.js";
 
 type Fields = Record<string, unknown>;
@@ -140,6 +141,26 @@ export class StatedMarket {
         dates,
         path,
       );
+    } catch (error) {
+      throw underPath((field) => `${path}.${field}`, error);
+    }
+  }
+
+  /** For one who only holds it, and so needs neither its volatility nor a rate. */
+  async heldAsset(key: string): Promise<Asset> {
+    const [spot, place, [name, power]] = [
+      this.spotOf(key),
+      this.places.get(key),
+      this.stated(key, "underlying"),
+    ];
+    const { dividends, underlying } = place === undefined ? ({} as Fields) : this.listed[place];
+    const pair =
+      place === undefined ? { foreign: key.slice(0, 3), inverseOf: power < 0 ? name : undefined } : undefined;
+    const path = this.isList ? `market.assets[${place}]` : "market";
+    const fields = { spot, dividends, underlying, rate: 0, volatility: 0 };
+    try {
+      return (await parseAsset(fields, { key, currency: this.currencyOf(key), pair }, this.dates, path))
+        .asset;
     } catch (error) {
       throw underPath((field) => `${path}.${field}`, error);
     }

@@ -16,6 +16,7 @@ import { parseStatedMarket, type StatedMarket } from "../market/stated-market.js
 import { type TradeMarket, tradeMarketOf } from "../market/trade-market.js";
 import { pathModelOf } from "../models/path-models.js";
 import { type CompiledScript, compileScript } from "../script/compile.js";
+import type { Past } from "../script/replay.js";
 import { NAMED_PRODUCTS } from "./catalogue.js";
 import type { ProductField } from "./named/definition.js";
 import { PRODUCT_NOTICES } from "./notices.js";
@@ -156,12 +157,34 @@ function* dealt(input: unknown, common: Common, stated: TradeMarket): Work<Deal>
     dayOf: (time) => schedules.dates.dayOf(time),
     warn: (notice) => warnings.push(notice),
   });
+  const past = new ProductPast(stated, given);
+  const deal = yield* takenUp(given, stated, past);
+  past.checkCutOff(
+    schedules.cutOff,
+    deal.script.assets,
+    (input as { initial?: unknown }).initial !== undefined,
+  );
+  if (past.hasGuessedExtremes) warnings.push(PRODUCT_NOTICES.extremesFromFixings());
+  warnings.push(...deal.market.assets.flatMap(unitWarnings));
+  const { strike } = given.terms;
+  return {
+    ...deal,
+    size:
+      Math.abs(given.notional ?? 0) || Math.max(...spots, typeof strike === "number" ? Math.abs(strike) : 0),
+    warnings: warnings.filter((own, k) => warnings.findIndex((other) => isSameNotice(own, other)) === k),
+  };
+}
+
+/** Replays its past, and cuts the market down to what is still to come. */
+export function* takenUp(
+  given: CheckedProduct,
+  stated: TradeMarket,
+  past: Past & Pick<ProductPast, "fixedExtreme">,
+): Work<Omit<Deal, "size" | "warnings">> {
   const { product, merged, dates } = withMergedDates(given);
   const last = dates.at(-1) ?? 0;
   yield;
-  const past = new ProductPast(stated, product);
-  const script = yield* compileScript(product, spots.length, past);
-  past.checkCutOff(schedules.cutOff, script.assets, (input as { initial?: unknown }).initial !== undefined);
+  const script = yield* compileScript(product, stated.data.assets.length, past);
   const market = partOf(stated.data, script.assets, dates, merged);
   script.assets.forEach((place, k) => checkAsset(market.assets[k], last, stated.paths[place]));
   const pastExtremes = script.assets.map((place, k) => {
@@ -170,19 +193,5 @@ function* dealt(input: unknown, common: Common, stated: TradeMarket): Work<Deal>
     );
     return { lows: lows ?? Infinity, highs: highs ?? 0 };
   });
-  if (past.hasGuessedExtremes) warnings.push(PRODUCT_NOTICES.extremesFromFixings());
-  warnings.push(...market.assets.flatMap(unitWarnings));
-  const { strike } = product.terms;
-  const size =
-    Math.abs(product.notional ?? 0) || Math.max(...spots, typeof strike === "number" ? Math.abs(strike) : 0);
-  return {
-    product,
-    script,
-    market,
-    stated,
-    pastExtremes,
-    horizon: script.traces.length > 0 ? last : 0,
-    size,
-    warnings: warnings.filter((own, k) => warnings.findIndex((other) => isSameNotice(own, other)) === k),
-  };
+  return { product, script, market, stated, pastExtremes, horizon: script.traces.length > 0 ? last : 0 };
 }

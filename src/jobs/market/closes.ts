@@ -43,9 +43,12 @@ export function correlationsOf(all: Closes, today: number): [string, string, num
 }
 
 /** On the days that all assets have, as `riskOf` takes it. */
-export function historyOf(all: Closes): { dates: string[]; spots: Record<string, number[]> } {
+export function historyOf(
+  all: Closes,
+  lastDay: number,
+): { dates: string[]; spots: Record<string, number[]> } {
   const lists = [...all.values()];
-  const days = daysUpTo(lists[0] ?? new Map<number, number>(), Infinity).filter((day) =>
+  const days = daysUpTo(lists[0] ?? new Map<number, number>(), lastDay).filter((day) =>
     lists.every((closes) => closes.has(day)),
   );
   const spots = [...all].map(

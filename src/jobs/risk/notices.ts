@@ -1,5 +1,5 @@
 // What a risk report can warn of.
-import { percent } from "../../base/common/format.js";
+import { percent, shortList } from "../../base/common/format.js";
 import { catalogue, type Notice, warning } from "../../base/common/notices.js";
 import { wordPriceNotice } from "../../finance/contract/price-notices.js";
 
@@ -14,12 +14,26 @@ export const RISK_NOTICES = catalogue({
     },
   ),
   troubleInScenarios: warning(
-    ({ count, line, trouble }: { count: number; line: number; trouble: Trouble }, say) =>
-      `${count} of the positions had a problem in some scenario, as on line ${line}: ${typeof trouble === "string" ? trouble : wordPriceNotice(trouble, say)}`,
+    ({ count, line, trouble }: { count: number; line: number | string; trouble: Trouble }, say) =>
+      `${count} of the positions had a problem in some scenario, as ${typeof line === "number" ? "on line" : "for"} ${line}: ${typeof trouble === "string" ? trouble : wordPriceNotice(trouble, say)}`,
   ),
   severalCurrencies: warning(
     ({ currencies }: { currencies: string[] }) =>
       `The positions are in ${currencies.join(", ")}, which are not converted: read each currency's profit apart, and not their sum.`,
+  ),
+  quantityFromRow: warning(
+    ({ names }: { names: (string | number)[] }) =>
+      `A broker's row carries the id of ${shortList(names)}, so the row's quantity counts, and the trade's own does not.`,
+  ),
+  notInHistory: warning(
+    ({ names }: { names: string[] }) =>
+      `The history lacks ${shortList(names)}, so value at risk holds ${names.length === 1 ? "it" : "them"} still.`,
+    "history",
+  ),
+  shortHistory: warning(
+    ({ days, confidence }: { days: number; confidence: number }) =>
+      `${days} days are too few for a confidence of ${percent(confidence)}: value at risk is only the worst of them.`,
+    "history",
   ),
   statedVolatility: warning(
     ({ volatility }: { volatility: number }, say) =>

@@ -1,19 +1,19 @@
 // Prices every contract under every shift: through columns where it fits, and else by the exact mean.
+import { DAYS_A_YEAR } from "../../base/calendar/day-count.js";
 import { InputError } from "../../base/common/errors.js";
 import { eventLoop } from "../../base/common/event-loop.js";
 import { LIMITS } from "../../base/common/limits.js";
-import { DAYS_A_YEAR } from "../../base/calendar/day-count.js";
-import { PRICE_NOTICES } from "../../finance/contract/price-notices.js";
+import { maxOf } from "../../base/numerics/arrays.js";
+import { fitsColumns, termsOf, valueInColumns } from "../../data/sheets/value-in-columns.js";
 import type { Engine } from "../../engine/engine.js";
 import { type Controls, internalsOf } from "../../engine/internals.js";
 import type { PriceResult } from "../../engine/result.js";
+import { PRICE_NOTICES } from "../../finance/contract/price-notices.js";
 import { parseOptions } from "../../finance/input/options.js";
-import { fitsColumns, termsOf } from "../../data/sheets/value-in-columns.js";
 import { MOVED } from "../../finance/market/shift.js";
 import { type Contract, needsPaths } from "../../finance/models/registry.js";
-import { maxOf } from "../../base/numerics/arrays.js";
 import type { Trouble } from "./notices.js";
-import { hasDatesWithin, stagesOf } from "./play-out.js";
+import { hasDatesWithin, type Stage, stagesOf } from "./play-out.js";
 import { type Shift, shiftFor } from "./shifts.js";
 
 /** Gets each price once. `problem` says why it is NaN, or that it misses its tolerance. */
@@ -117,7 +117,7 @@ async function inColumns(
     );
 }
 
-type Priced = [price: number, error: number, problem?: Trouble];
+export type PricedOption = [price: number, error: number, problem?: Trouble];
 
 /** A scenario needs no Greeks, which on paths cost several times the price. */
 function priceOnPaths(engine: Engine, contract: Contract, signal?: AbortSignal): Promise<PriceResult> {
@@ -132,22 +132,38 @@ function priceOnPaths(engine: Engine, contract: Contract, signal?: AbortSignal):
   );
 }
 
-async function priceEach(engine: Engine, contracts: Contract[], signal?: AbortSignal): Promise<Priced[]> {
+export async function withGreeks(
+  engine: Engine,
+  contract: Contract,
+  signal?: AbortSignal,
+): Promise<PriceResult> {
+  const options = { method: needsPaths(contract) ? "ensemble" : "mean", greeks: true, signal } as const;
+  if (!fitsColumns(contract)) return engine.price(contract, options);
+  const [{ result }] = await valueInColumns(engine, [{ line: 1, cells: [], contract }], "book", options);
+  return result ?? engine.price(contract, options);
+}
+
+export async function priceEach(
+  engine: Engine,
+  contracts: Contract[],
+  signal?: AbortSignal,
+  tolerance?: number,
+): Promise<PricedOption[]> {
   if (contracts.length > 0 && contracts.every(fitsColumns)) {
     const volatility = contracts.map((contract) => contract.volatility as number);
     const { price, errorEstimate, problems } = await engine.priceColumns(
       { ...termsOf(contracts), volatility },
-      { signal },
+      { signal, tolerance },
     );
     const troubles = new Map(problems.map(({ index, message, notices }) => [index, notices?.[0] ?? message]));
     return contracts.map((_, k) => [price[k], errorEstimate[k], troubles.get(k)]);
   }
-  const priced: Priced[] = [];
+  const priced: PricedOption[] = [];
   for (const contract of contracts) {
     try {
       const { price, errorEstimate, notices } = await (needsPaths(contract)
         ? priceOnPaths(engine, contract, signal)
-        : engine.price(contract, { method: "mean", greeks: false, signal }));
+        : engine.price(contract, { method: "mean", greeks: false, signal, tolerance }));
       priced.push([
         price,
         errorEstimate,
@@ -163,19 +179,17 @@ async function priceEach(engine: Engine, contracts: Contract[], signal?: AbortSi
   return priced;
 }
 
-/** One option's value under each shift, with the dates that pass played out. */
-async function playedOut(
+/** An option's value in each scenario, from the stages that its dates make. */
+export async function playedOut(
   engine: Engine,
-  { contract, underlying }: Held,
-  shifts: Shift[],
+  all: Stage[][],
   signal?: AbortSignal,
-): Promise<Priced[]> {
-  const all = shifts.map((shift) => stagesOf(contract, shiftFor(shift, underlying)));
+): Promise<PricedOption[]> {
   const contracts = all.flat().flatMap(({ held }) => (typeof held === "number" ? [] : held));
   const prices = (await priceEach(engine, contracts, signal)).values();
   return all.map((stages) => {
     const values = stages.map(({ held }) =>
-      typeof held === "number" ? ([held, 0] as Priced) : (prices.next().value as Priced),
+      typeof held === "number" ? ([held, 0] as PricedOption) : (prices.next().value as PricedOption),
     );
     const taken = stages.findIndex(({ payoff = -Infinity }, k) => payoff >= values[k][0]);
     return taken < 0 ? values[values.length - 1] : [stages[taken].payoff as number, values[taken][1]];
@@ -214,9 +228,10 @@ export async function revalue(
   for (const [done, k] of slow.entries())
     for (let from = 0; from < shifts.length; from += SHIFTS_A_CALL) {
       const block = shifts.slice(from, from + SHIFTS_A_CALL);
-      (await playedOut(engine, options[k], block, signal)).forEach((priced, s) =>
-        take(k, from + s, ...priced),
+      const stages = block.map((shift) =>
+        stagesOf(options[k].contract, shiftFor(shift, options[k].underlying)),
       );
+      (await playedOut(engine, stages, signal)).forEach((priced, s) => take(k, from + s, ...priced));
       onProgress?.({
         fraction: (fast.length + SLOW_WEIGHT * (done + (from + block.length) / shifts.length)) / total,
       });

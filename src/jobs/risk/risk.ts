@@ -1,265 +1,215 @@
-// What a set of positions is worth, and what it gains or loses when the market moves.
+// What a book is worth, and what it gains or loses when the market moves.
 import * as z from "zod/mini";
-import { DAYS_A_YEAR } from "../../base/calendar/day-count.js";
-import { groupBy } from "../../base/common/collections.js";
 import { InputError, mustBe } from "../../base/common/errors.js";
-import { shortList } from "../../base/common/format.js";
 import { LIMITS } from "../../base/common/limits.js";
-import { type Notice, warned, type Warned, wordingOf } from "../../base/common/notices.js";
-import type { Progress } from "../../base/common/progress.js";
-import { isObject, listOf, numberAbove, numberIn, parse, record } from "../../base/common/schemas.js";
+import { warned, wordingOf } from "../../base/common/notices.js";
+import { parse, snapshotOf } from "../../base/common/schemas.js";
 import { sumOf } from "../../base/numerics/arrays.js";
-import { tickerOf } from "../../data/files/listings.js";
-import type { Position, Sheet } from "../../data/files/sheet.js";
+import { LANES } from "../../compute/kernel/program.js";
+import type { Sheet } from "../../data/files/sheet.js";
 import type { Engine } from "../../engine/engine.js";
 import { type Controls, internalsOf } from "../../engine/internals.js";
-import { optionFields } from "../../finance/input/options.js";
-import type { Contract } from "../../finance/models/registry.js";
-import { RISK_NOTICES, type Trouble } from "./notices.js";
-import { checkWork, revalue } from "./revalue.js";
-import { type Shift, shiftFor } from "./shifts.js";
+import { SENSITIVITIES } from "../../finance/market/factors.js";
+import type { NamedMarket } from "../../finance/market/named-market.js";
+import { boundOf } from "../../methods/paths/amount.js";
+import { valueBook, weightOf } from "./book.js";
+import { type BookEntry, entriesOf } from "./entries.js";
+import { RISK_NOTICES } from "./notices.js";
+import type { Portfolio, PortfolioRisk, Risk, RiskOptions } from "./portfolio.js";
+import { boundsIn, noticesOn, reportOf } from "./report.js";
+import { checkWork } from "./revalue.js";
 import {
-  type Exposure,
-  EXPOSURES,
-  NO_EXPOSURE,
-  type Valued,
-  type ValuedPosition,
-  valuePositions,
-} from "./value-positions.js";
+  hasShifts,
+  historicalDays,
+  riskOptionsSchema,
+  scenariosOf,
+  Underlyings,
+  USUAL_SHIFTS,
+} from "./risk-options.js";
+import { valueRows } from "./row-block.js";
+import { addPart, type BookPart, type BookPlan, emptyPart, emptySum, type Sum } from "./sums.js";
+import { valueAtRisk } from "./value-at-risk.js";
 
-/** Every combination is a scenario. With none of the three given there is a usual set; else one that is left out is [0]. */
-export interface RiskOptions extends Controls {
-  /** Each is one number for all underlyings, or numbers by ticker, as in `{ ABC: -0.1, XYZ: 0.05 }`; others then stay. */
-  spotShifts?: readonly (number | Readonly<Record<string, number>>)[];
-  volatilityShifts?: RiskOptions["spotShifts"];
-  days?: readonly number[];
-}
+/** For all products of a book together, and the least for one: on a difference, and on a day of history. A total needs few from each. */
+const PATHS = { difference: [2 ** 22, 2 ** 12], day: [2 ** 16, 2 ** 8] };
+const USUAL = { tolerance: 1e-3, confidence: 0.99 };
+/** Of the progress, with a history: the share of the first look at it. */
+const FIRST_LOOK = 0.75;
 
-interface Lacking {
-  /** The lines of the positions that are not in this figure. A scenario lists the first hundred, and `totals` all. */
-  missing: number[];
-}
-
-/** Values and Greeks by position and by underlying, and the profit in each scenario. */
-export interface Risk extends Warned {
-  positions: ValuedPosition[];
-  totals: (Exposure & Lacking & { underlying: string; currency?: string; profit?: number })[];
-  /** Of all positions together. With several currencies, `profit` adds them as they stand, and `profits` keeps them apart. */
-  scenarios: (Shift &
-    Lacking & { profit: number; errorEstimate: number; profits?: Record<string, number> })[];
-}
-
-const USUAL_SHIFTS = {
-  spotShifts: [-0.2, -0.1, -0.05, 0, 0.05, 0.1, 0.2],
-  volatilityShifts: [-0.05, 0, 0.05],
-  days: [0, 7],
-};
-const MOST_SCENARIOS = 100_000;
-const UNMOVED: Shift = { spotShift: 0, volatilityShift: 0, days: 0 };
-
-const shiftsOf = <T>(item: z.ZodMiniType<T>): z.ZodMiniOptional<z.ZodMiniType<T[]>> =>
-  z.optional(listOf(item, 1, LIMITS.dates, "numbers"));
-const SHIFTS = {
-  spotShifts: numberAbove(-1, 1000, " (a fraction: -0.1 is a fall of 10%)"),
-  volatilityShifts: numberIn(-3, 3, " (a fraction: 0.05 is five points)"),
-};
-const MOST_LISTED = 100;
-const optionsSchema = record({
-  spotShifts: shiftsOf(z.unknown()),
-  volatilityShifts: shiftsOf(z.unknown()),
-  days: shiftsOf(numberIn(0, LIMITS.expiry * DAYS_A_YEAR)),
-  signal: optionFields.signal,
-  onProgress: optionFields.onProgress,
+const portfolioSchema = z.object({
+  trades: z.optional(
+    z.custom<unknown[]>((list) => Array.isArray(list) && list.length <= LIMITS.positions, {
+      error: `a list of up to ${LIMITS.positions} trades`,
+    }),
+  ),
+  positions: z.optional(z.custom<unknown[]>(Array.isArray, { error: "the positions of a sheet" })),
 });
 
-/** The part of a scenario that each item of an option sets. */
-function movesOf(
-  field: keyof typeof SHIFTS,
-  given: readonly unknown[],
-  tickers: ReadonlySet<string>,
-): Partial<Shift>[] {
-  const all = field === "spotShifts" ? "spotShift" : "volatilityShift";
-  return given.map((item, k) => {
-    const name = `${field}[${k}]`;
-    if (!isObject(item)) return { [all]: parse(SHIFTS[field], item, name) };
-    const own = Object.entries(item).map(([ticker, shift]) => {
-      if (tickers.has(tickerOf(ticker)))
-        return [tickerOf(ticker), parse(SHIFTS[field], shift, `${name}.${ticker}`)];
-      throw mustBe(name, ticker, `for the positions' underlyings: ${shortList([...tickers], 20)}`);
-    });
-    return { [all]: 0, [field]: Object.fromEntries(own) as Shift["spotShifts"] };
-  });
-}
-
-function scenariosOf(options: RiskOptions, tickers: ReadonlySet<string>): Shift[] {
-  const {
-    spotShifts = [0],
-    volatilityShifts = [0],
-    days = [0],
-  } = (options.spotShifts ?? options.volatilityShifts ?? options.days) ? options : USUAL_SHIFTS;
-  const count = spotShifts.length * volatilityShifts.length * days.length;
-  if (count > MOST_SCENARIOS)
-    throw new InputError(
-      "spotShifts",
-      count,
-      `with the other shifts gives ${count} scenarios, and the limit is ${MOST_SCENARIOS}: use fewer`,
-    );
-  const volatilities = movesOf("volatilityShifts", volatilityShifts, tickers);
-  return movesOf("spotShifts", spotShifts, tickers).flatMap((spot) =>
-    volatilities.flatMap((volatility) =>
-      days.map((each) => ({ ...UNMOVED, ...spot, ...volatility, days: each })),
-    ),
-  );
-}
-
-const linesOfFailed = (positions: ValuedPosition[]): number[] =>
-  positions.flatMap(({ line, error }) => (error === undefined ? [] : line));
-
-const currenciesOf = (positions: ValuedPosition[]): string[] => [
-  ...new Set(positions.flatMap(({ currency }) => currency ?? [])),
-];
-
-function totalsOf(positions: ValuedPosition[]): Risk["totals"] {
-  const isMixed = currenciesOf(positions).length > 1;
-  return groupBy(positions, ({ underlying, currency }) =>
-    isMixed ? `${underlying} ${currency}` : underlying,
-  ).map((group) => ({
-    underlying: group[0].underlying,
-    ...(isMixed && { currency: group[0].currency }),
-    ...NO_EXPOSURE,
-    ...Object.fromEntries(EXPOSURES.map((name) => [name, sumOf(group, (position) => position[name] ?? 0)])),
-    ...(group.every(({ profit, quantity }) => profit !== undefined || quantity === 0) && {
-      profit: sumOf(group, ({ profit = 0 }) => profit),
-    }),
-    missing: linesOfFailed(group),
-  }));
-}
-
-async function profitsOf(
-  engine: Engine,
-  valued: Valued[],
-  shifts: Shift[],
-  controls: Controls,
-  warnings: Notice[],
-): Promise<Risk["scenarios"]> {
-  const options = valued.filter(({ contract }) => contract);
-  const linear = groupBy(
-    valued.filter(({ contract }) => !contract),
-    ({ position }) => position.underlying,
-  ).map((group) => ({
-    underlying: group[0].position.underlying,
-    money: sumOf(group, ({ position }) => (position.delta ?? 0) * (position.price ?? 0)),
-  }));
-  const allLinear = sumOf(linear, ({ money }) => money);
-  const missing = linesOfFailed(valued.map(({ position }) => position)).slice(0, MOST_LISTED);
-  const scenarios = shifts.map((shift) => ({
-    ...shift,
-    profit:
-      (shift.spotShifts
-        ? sumOf(linear, ({ underlying, money }) => money * shiftFor(shift, underlying).spotShift)
-        : allLinear * shift.spotShift) + 0,
-    errorEstimate: 0,
-    missing,
-  }));
-  const troubled = new Map<number, Trouble>();
-  const before = { price: 0, error: 0 };
-  // Today's price is made again in the same way, so that most of its error cancels and no move gives no profit.
-  const take = (k: number, s: number, price: number, error: number, problem?: Trouble): void => {
-    const { line, quantity, multiplier } = options[k].position;
-    if (problem !== undefined && !troubled.has(line)) troubled.set(line, problem);
-    if (s === 0) return void Object.assign(before, { price, error });
-    const scenario = scenarios[s - 1];
-    if (Number.isNaN(price - before.price))
-      return void (scenario.missing = [...scenario.missing, line].slice(0, MOST_LISTED));
-    scenario.profit += quantity * multiplier * (price - before.price);
-    if (price !== before.price)
-      scenario.errorEstimate += Math.abs(quantity * multiplier) * (error + before.error);
-  };
-  await revalue(
-    engine,
-    options.map(({ contract, position }) => ({
-      contract: contract as Contract,
-      underlying: position.underlying,
-    })),
-    [UNMOVED, ...shifts],
-    take,
-    controls,
-  );
-  const [first] = troubled;
-  if (first)
-    warnings.push(
-      RISK_NOTICES.troubleInScenarios({ count: troubled.size, line: first[0], trouble: first[1] }),
-    );
-  return scenarios;
-}
-
 /**
- * Values positions, and revalues them in full under shifts of spot, volatility and time.
+ * Values a book of trades in one market, or a sheet of positions, and values it again in full under shifts of spot,
+ * volatility and time.
  *
  * @example
- * const sheet = await loadSheet(bytes, { kind: "positions", rate: 0.04 });
- * const { totals, scenarios } = await riskOf(engine, sheet, { spotShifts: [-0.1, 0, 0.1], days: [0, 7] });
+ * const { summary, sensitivities } = await riskOf(engine, { trades, market }, { spotShifts: [-0.1, 0.1] });
+ * const { totals, scenarios } = await riskOf(engine, await loadSheet(bytes, { kind: "positions", rate: 0.04 }));
  */
-export async function riskOf(
+export function riskOf(
   engine: Engine,
-  sheet: Pick<Sheet, "positions">,
+  book: Portfolio & { market: NamedMarket },
+  options?: RiskOptions,
+): Promise<PortfolioRisk>;
+export function riskOf(engine: Engine, sheet: Pick<Sheet, "positions">, options?: RiskOptions): Promise<Risk>;
+export function riskOf(
+  engine: Engine,
+  book: Portfolio,
   options: RiskOptions = {},
-): Promise<Risk> {
-  const checked = parse(optionsSchema, options, "options") as RiskOptions;
-  if (!Array.isArray(sheet?.positions))
+): Promise<Risk | PortfolioRisk> {
+  return portfolioRisk(engine, book, options);
+}
+
+export async function portfolioRisk(
+  engine: Engine,
+  book: Portfolio,
+  options: RiskOptions,
+): Promise<PortfolioRisk> {
+  const checked = parse(riskOptionsSchema, options, "options") as RiskOptions;
+  if (book?.trades === undefined && !Array.isArray(book?.positions))
     throw new InputError(
       "sheet",
-      sheet,
+      book,
       'has no positions: it needs a column of quantities. Read it with kind "positions" to see what else it lacks',
     );
-  const { positions } = sheet;
-  const shifts = scenariosOf(checked, new Set(positions.map(({ underlying }) => underlying)));
-  checkWork(
-    positions.flatMap(({ contract }) => contract ?? []),
-    shifts.length,
-  );
-  return internalsOf(engine).supervised(checked, (controls) =>
-    riskUnder(engine, positions, shifts, controls),
+  const { trades, positions } = parse(portfolioSchema, book, "portfolio") as Portfolio;
+  const market = snapshotOf(book.market);
+  if (trades && market === undefined) throw mustBe("market", market, "the market of the trades");
+  if (checked.previous && !market)
+    throw mustBe("market", market, "today's market, to set beside the earlier one");
+  const own = { trades: trades?.slice(), positions, market };
+  return internalsOf(engine).supervised(checked, (controls) => riskUnder(engine, own, controls));
+}
+
+function checkSize(entries: readonly BookEntry[], { scenarios, days }: BookPlan): void {
+  const [markets, products] = [
+    scenarios.length + days.length,
+    entries.filter(({ product }) => product).length,
+  ];
+  if (entries.length * markets <= LIMITS.revaluations && products * markets <= LIMITS.productRevaluations)
+    return;
+  const limits = `${LIMITS.revaluations} prices, or ${LIMITS.productRevaluations} of products`;
+  throw new InputError(
+    days.length > scenarios.length ? "history" : "spotShifts",
+    markets,
+    `gives ${markets} markets for ${entries.length} trades, and the limit is ${limits}: use fewer`,
   );
 }
 
-async function riskUnder(
-  engine: Engine,
-  held: Position[],
-  shifts: Shift[],
-  { signal, onProgress: report }: Controls,
-): Promise<Risk> {
-  const valued = await valuePositions(engine, held, { signal });
-  const positions = valued.map(({ position }) => position);
-  const failed = positions.filter(({ error }) => error !== undefined);
-  const first = failed.slice(0, 10).map(({ line, name }) => ({ line, name }));
-  const warnings =
-    failed.length > 0
-      ? [RISK_NOTICES.positionsLacking({ failed: failed.length, all: positions.length, first })]
-      : [];
-  const large = shifts.find(({ volatilityShift }) => volatilityShift >= 1);
-  if (large) warnings.push(RISK_NOTICES.largeVolatilityShift({ shift: large.volatilityShift }));
-  const currencies = currenciesOf(positions);
-  const parts = currencies.length > 1 ? groupBy(valued, ({ position }) => position.currency) : [valued];
-  const each: Risk["scenarios"][] = [];
-  for (const part of parts) {
-    const onProgress = ({ fraction }: Progress): void =>
-      report?.({ fraction: (each.length + fraction) / parts.length });
-    each.push(await profitsOf(engine, part, shifts, { signal, onProgress }, warnings));
-  }
-  if (parts.length > 1) warnings.push(RISK_NOTICES.severalCurrencies({ currencies }));
-  const scenarios =
-    parts.length === 1
-      ? each[0]
-      : shifts.map((shift, s) => ({
-          ...shift,
-          profit: sumOf(each, (own) => own[s].profit),
-          errorEstimate: sumOf(each, (own) => own[s].errorEstimate),
-          profits: Object.fromEntries(
-            parts.map(([{ position }], k) => [position.currency ?? "", each[k][s].profit]),
+async function riskUnder(engine: Engine, portfolio: Portfolio, options: RiskOptions): Promise<PortfolioRisk> {
+  const { market, trades } = portfolio;
+  const {
+    signal,
+    onProgress,
+    history,
+    previous,
+    tolerance,
+    greeks = true,
+    seed = 1,
+    sticky = "strike",
+    confidence = USUAL.confidence,
+  } = options;
+  const whole =
+    market === undefined
+      ? undefined
+      : (await import("../../finance/market/stated-market.js")).parseStatedMarket(market, options.date);
+  if (previous && whole) (await import("./explain.js")).twoDaysOf(previous, whole);
+  const { entries, rows, notices } = await entriesOf(portfolio, whole);
+  const underlyings = new Underlyings(new Set(rows.map(({ underlying }) => underlying)), whole);
+  const past = history && historicalDays(history, underlyings);
+  const products = entries.filter(({ product }) => product).length;
+  const [paths, dayPaths] = [PATHS.difference, PATHS.day].map(
+    ([inAll, least]) =>
+      2 **
+      Math.floor(
+        Math.log2(
+          Math.max(
+            LANES,
+            Math.max(least, inAll / (products || 1)) *
+              (USUAL.tolerance / (tolerance ?? USUAL.tolerance)) ** 2,
           ),
-          missing: each.flatMap((own) => own[s].missing).slice(0, MOST_LISTED),
-        }));
-  report?.({ fraction: 1 });
-  return { positions, totals: totalsOf(positions), scenarios, ...warned(warnings, wordingOf(RISK_NOTICES)) };
+        ),
+      ),
+  );
+  const plan: BookPlan = {
+    ...{ market, previous, tolerance, seed, sticky, paths, dayPaths },
+    // Not the clock's, which may move on while the book is valued.
+    date: options.date ?? market?.date ?? whole?.dates.dateOf(0),
+    greeks: greeks === true ? SENSITIVITIES : greeks || [],
+    scenarios: scenariosOf(trades || hasShifts(options) ? options : USUAL_SHIFTS, underlyings),
+    days: past?.shifts ?? [],
+  };
+  checkWork(
+    rows.flatMap(({ contract }) => contract ?? []),
+    plan.scenarios.length + plan.days.length,
+  );
+  checkSize(entries, plan);
+
+  const stage = (from: number, to: number): Controls => ({
+    signal,
+    onProgress: ({ fraction }) => onProgress?.({ fraction: from + (to - from) * fraction }),
+  });
+  const firstLook = past && products > 0 ? FIRST_LOOK : 1;
+  const ofRows = (firstLook * rows.length) / (rows.length + sumOf(entries, weightOf) || 1);
+  const byCurrency =
+    rows.length > 0
+      ? await valueRows(engine, plan, rows, stage(0, ofRows), whole)
+      : new Map<string, BookPart>();
+  const book = [...byCurrency.values()].reduce(
+    addPart,
+    await valueBook(engine, plan, entries, stage(ofRows, firstLook)),
+  );
+  const report = reportOf(book, plan, byCurrency, whole);
+  notices.push(...noticesOn(book, plan));
+  if (byCurrency.size > 1)
+    notices.push(RISK_NOTICES.severalCurrencies({ currencies: [...byCurrency.keys()].filter(Boolean) }));
+
+  if (past) {
+    let reached = firstLook;
+    const look = async (some: number[], more: number): Promise<Sum[]> => {
+      const again = {
+        ...plan,
+        scenarios: [],
+        previous: undefined,
+        days: some.map((day) => plan.days[day]),
+        dayPaths: more,
+        isTail: true,
+      };
+      const part = await valueBook(engine, again, entries, stage(reached, (reached += 0.8 * (1 - reached))));
+      const ofTheRows = [...byCurrency.values()].map(({ days }) => ({
+        ...emptyPart(again),
+        days: some.map((day) => days[day]),
+      }));
+      return ofTheRows.reduce(addPart, part).days;
+    };
+    const { days, ...tail } = await valueAtRisk(
+      book.days,
+      { confidence, paths: dayPaths, isRough: book.isRough },
+      look,
+    );
+    const missing = [...new Set(days.flatMap((day) => day.missing))];
+    report.valueAtRisk = {
+      ...boundsIn(book)({ ...emptySum(), missing }),
+      ...tail,
+      confidence,
+      days: days.map((day, k) => ({
+        date: past.dates[k],
+        profit: day.value + 0,
+        errorEstimate: boundOf(day),
+      })),
+    };
+    const still = book.moved.filter((name) => !Object.hasOwn(past.shifts[0].spotShifts ?? {}, name));
+    if (still.length > 0) notices.push(RISK_NOTICES.notInHistory({ names: still }));
+    if (days.length * (1 - confidence) < 1 - 1e-9)
+      notices.push(RISK_NOTICES.shortHistory({ days: days.length, confidence }));
+  }
+  onProgress?.({ fraction: 1 });
+  return { ...report, ...warned(notices, wordingOf(RISK_NOTICES)) };
 }

@@ -13,6 +13,8 @@ export interface Shift {
   volatilityShifts?: Readonly<Record<string, number>>;
 }
 
+export const UNMOVED: Shift = { spotShift: 0, volatilityShift: 0, days: 0 };
+
 /** The shift that one underlying gets. */
 export function shiftFor(scenario: Shift, underlying: string): Shift {
   const { spotShifts, volatilityShifts, days } = scenario;

@@ -3,13 +3,13 @@ import { groupBy, sampleOf } from "../../base/common/collections.js";
 import { InputError } from "../../base/common/errors.js";
 import { eventLoop } from "../../base/common/event-loop.js";
 import { type Warned, warned, wordingOf } from "../../base/common/notices.js";
+import type { Position, SheetRow, ValuedRow } from "../../data/files/sheet.js";
+import { valueBlocks } from "../../data/sheets/value-sheet.js";
+import type { Engine } from "../../engine/engine.js";
+import type { Controls } from "../../engine/internals.js";
 import type { OptionType } from "../../finance/contract/contract.js";
 import { type AllGreeks, GREEK_NAMES } from "../../finance/contract/greeks.js";
 import { PRICE_NOTICES } from "../../finance/contract/price-notices.js";
-import type { Engine } from "../../engine/engine.js";
-import type { Controls } from "../../engine/internals.js";
-import type { Position, SheetRow, ValuedRow } from "../../data/files/sheet.js";
-import { valueBlocks } from "../../data/sheets/value-sheet.js";
 import { type Contract, needsPaths } from "../../finance/models/registry.js";
 import { RISK_NOTICES } from "./notices.js";
 
@@ -33,7 +33,10 @@ export const NO_EXPOSURE: Exposure = {
 
 /** One that cannot be valued has an `error` in place of the figures. */
 export interface ValuedPosition
-  extends Omit<Position, "contract" | "mark">, Partial<Exposure>, Partial<Warned> {
+  extends
+    Omit<Position, "contract" | "mark" | "statedPrice" | "identifiers">,
+    Partial<Exposure>,
+    Partial<Warned> {
   type?: OptionType;
   exercise?: Contract["exercise"];
   expiry?: number;
@@ -52,6 +55,8 @@ export interface Valued {
   position: ValuedPosition;
   /** An option's, with its volatility. */
   contract?: Contract;
+  /** Of one share's Greeks. */
+  greekErrors?: Partial<AllGreeks>;
 }
 
 async function valuedRows(
@@ -183,7 +188,7 @@ export async function valuePositions(
   const rows = await valuedRows(engine, positions.map(checked), controls);
   const bare = await valueWithoutTimeValue(engine, rows, controls);
   const valuedOf = (each: Position): Valued => {
-    const { contract, mark, error, ...held } = each;
+    const { contract, mark, error, statedPrice: _, identifiers: __, ...held } = each;
     const { kind, quantity, multiplier, spot = contract?.spot } = held;
     const shares = quantity * multiplier;
     const profitOf = (worth: number): { profit?: number } =>
@@ -241,7 +246,7 @@ export async function valuePositions(
         wordingOf(RISK_NOTICES, PRICE_NOTICES),
       ),
     };
-    return { position, contract: { ...contract, volatility } };
+    return { position, contract: { ...contract, volatility }, greekErrors: result.greekErrors };
   };
   const valued: Valued[] = [];
   for (const each of positions)

@@ -89,15 +89,16 @@ async function solved(
     const found = greeks.map(({ lanes, ...greek }, k) => {
       const derivative = {
         ...estimateOf(lanes, paths),
+        lanes,
         bias: estimateOf(apart(widened[k].lanes, early[k].lanes, BIAS_GAIN), few),
         stepBias:
           fine?.[k] && coarse[k]
             ? (gains.correction + gains.bound / 2) *
-              Math.abs(estimateOf(apart(fine[k].lanes, coarse[k].lanes), few).mean)
+              estimateOf(apart(fine[k].lanes, coarse[k].lanes), few).mean
             : 0,
         floor: 10 * ROUNDING * (greek.typical ?? 0),
       };
-      return { ...greek, lanes, ...judged(greek, derivative, paths / most, job) };
+      return { ...greek, ...judged(greek, derivative, paths / most, job) };
     });
     if (!found.every(({ error }) => Number.isFinite(error))) return undefined;
     if (

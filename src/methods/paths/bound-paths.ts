@@ -29,6 +29,8 @@ export interface RunSetting {
   host: KernelRunner;
   exact: KernelRunner;
   seed: number;
+  /** Set where many trades run side by side, so that none need keep the back end busy alone. */
+  isInBook?: boolean;
   signal?: AbortSignal;
 }
 

@@ -1,6 +1,7 @@
 // Greeks as differences. Shifted markets are rows that follow the price's own random numbers, steps and rule of exercise. A
 // shorter run with twice the bumps shows their bias.
 
+import { eventLoop } from "../../base/common/event-loop.js";
 import { sumOf } from "../../base/numerics/arrays.js";
 import { type Moves, shift } from "../../finance/market/shift.js";
 import type { Difference } from "./differences.js";
@@ -29,7 +30,12 @@ interface MarketRows {
   probe?: StepProbe;
 }
 
-async function rowsOf({ sample, probe }: Pricing, moves?: Moves, isProbed = true): Promise<MarketRows> {
+export async function rowsOf(
+  { sample, probe }: Pricing,
+  moves?: Moves,
+  isProbed = true,
+): Promise<MarketRows> {
+  while (eventLoop.isStarved()) await eventLoop.pause();
   const { deal, timeline, choosing } = sample.bound.data;
   const { setting } = sample.bound;
   const scenario = { deal, market: moves ? shift(deal.market, moves) : deal.market, timeline, choosing };
@@ -53,7 +59,7 @@ function derivativesOf(
   [narrow, wide]: MarketRows[][],
   paths: number,
   pricing: Pricing,
-): Promise<(Derivative & { lanes: Float64Array })[]> {
+): Promise<Derivative[]> {
   const { deal, timeline } = pricing.sample.bound.data;
   const few = fewOf(paths);
   const [own, doubled] = [narrow, wide].map((rows) => rows.map(({ sample }) => sample));
@@ -84,9 +90,7 @@ function derivativesOf(
         lanes: values,
         standardError: Math.hypot(standardError, pricing.countingError(paths) * Math.hypot(...weights)),
         bias: estimateOf(change, few),
-        stepBias: stepChange
-          ? (gains.correction + gains.bound / 2) * Math.abs(estimateOf(stepChange, few).mean)
-          : 0,
+        stepBias: stepChange ? (gains.correction + gains.bound / 2) * estimateOf(stepChange, few).mean : 0,
         floor: (ROUNDING / 8) * deal.size * sumOf(weights, Math.abs),
       };
     }),
@@ -120,7 +124,7 @@ async function solved(
         { name: k === 0 ? greek : ("gamma" as const), asset, key, typical: size },
         k === 0 ? slope : bend,
       ];
-      return { ...own, lanes: derivative.lanes, ...judged(own, derivative, paths / most, job) };
+      return { ...own, ...judged(own, derivative, paths / most, job) };
     });
     if (isTooWide(found) && narrowings < NARROWING.times && job.mayNarrow(paths, most))
       return solved({ ...difference, bump: bump / NARROWING.factor }, base, most, job, narrowings + 1);

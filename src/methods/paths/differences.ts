@@ -31,9 +31,13 @@ const LEAST_LIFE = 1 / 8;
 const BOTH = [1, -1];
 
 /** Near the edge of the correlation matrices a price bends on the scale of the distance to it. On the edge, one side is left. */
-function correlationDifference({ market }: Deal, typical: number): Difference | undefined {
+export function correlationDifference(
+  { market }: Deal,
+  typical: number,
+  key: keyof Moves = "correlation",
+): Difference | undefined {
   const sidesFor = (bump: number): number[] =>
-    BOTH.filter((side) => isCorrelation(shift(market, { correlation: 2 * side * bump }).correlation));
+    BOTH.filter((side) => isCorrelation(shift(market, { [key]: 2 * side * bump }).correlation));
   const halved = Array.from({ length: 16 }, (_, k) => BUMPS.correlation / 2 ** k);
   const bump =
     halved.find((each) => sidesFor(2 * each).length === 2) ??
@@ -41,11 +45,11 @@ function correlationDifference({ market }: Deal, typical: number): Difference | 
   return bump
     ? {
         greek: "correlation",
-        key: "correlation",
+        key,
         sides: sidesFor(bump),
         bump,
         typical: [typical],
-        moves: (by) => ({ correlation: by }),
+        moves: (by) => ({ [key]: by }),
       }
     : undefined;
 }

@@ -2,6 +2,7 @@
 
 import { maxOf } from "../../base/numerics/arrays.js";
 import type { Estimate } from "../../base/numerics/statistics.js";
+import { type Amount, sampled } from "./amount.js";
 import { powerBelow } from "./bound-paths.js";
 import { FIRST_PATHS, STANDARD_ERRORS } from "./errors.js";
 import type { PathTarget } from "./price.js";
@@ -32,9 +33,8 @@ export interface Found {
   error: number;
   /** Its size for a plain option at the money. */
   typical?: number;
-  /** Its value in each scramble, and the part of `error` that more paths would not take away. */
-  lanes?: Float64Array;
-  bias?: number;
+  /** The parts of its error, for sums over trades. */
+  figure?: Amount;
 }
 
 export interface GreekJob {
@@ -48,6 +48,8 @@ export interface GreekJob {
 }
 
 export interface Derivative extends Estimate {
+  /** Its value in each scramble. */
+  lanes: Float64Array;
   /** What doubling the bump or the ramps shows of their bias, and what halving the steps does. */
   bias: Estimate;
   stepBias: number;
@@ -57,7 +59,7 @@ export interface Derivative extends Estimate {
   hidden?: number;
 }
 
-export interface Judgement extends Required<Pick<Found, "value" | "error" | "bias">> {
+export interface Judgement extends Required<Pick<Found, "value" | "error" | "figure">> {
   isMet: boolean;
   /** The error over its aim that the last round would leave, as it is and with a narrower bump. */
   kept: number;
@@ -79,7 +81,7 @@ export function judged(
 ): Judgement {
   const { mean: value, standardError, bias, stepBias, floor, hidden = 0 } = derivative;
   const noise = STANDARD_ERRORS * standardError + bias.standardError;
-  const error = noise + Math.abs(bias.mean) + hidden + stepBias + floor;
+  const error = noise + Math.abs(bias.mean) + hidden + Math.abs(stepBias) + floor;
   const aim = looseness * Math.max(AIMS[name][0] * Math.abs(value), AIMS[name][1] * typical);
   // Across a jump in the payoff, the noise grows as the bump to this power shrinks.
   const growth = NARROWING.factor ** (name === "gamma" ? 1.5 : 0.5);
@@ -87,7 +89,7 @@ export function judged(
   return {
     value,
     error,
-    bias: Math.max(0, Math.abs(bias.mean) - bias.standardError) + hidden + stepBias + floor,
+    figure: sampled(derivative.lanes, [stepBias, bias.mean], noise),
     isMet: error <= aim || noise < Math.max(aim, error) / 3,
     kept: (lastNoise + sureBias) / aim,
     narrowed: (growth * lastNoise + sureBias / NARROWING.factor ** 2) / aim,

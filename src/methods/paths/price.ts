@@ -27,6 +27,8 @@ export type Priced = Pick<
   "price" | "standardError" | "errorEstimate" | "bounds" | "cashFlows" | "distribution"
 > & {
   pricing: Pricing;
+  /** The part of the error that comes from the model's approximation and from f32. */
+  inexactness: number;
   warnings: Notice[];
 };
 
@@ -84,6 +86,7 @@ export async function priceOnPaths(deal: Deal, setting: RunSetting, target: Path
         errorEstimate,
         ...pricing.details(price),
         pricing,
+        inexactness: measured.ofModel + measured.rounding,
         warnings: shortfallsOf(measured, target),
       };
   }

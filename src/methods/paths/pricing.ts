@@ -89,7 +89,11 @@ export class Pricing {
       outcomes.add(totals);
       shadow.keep(totals);
     };
-    const sample = await Sample.open(scenario, setting, { ledger, totals: PATHS_WITH_TOTALS, onItem });
+    const sample = await Sample.open(scenario, setting, {
+      ledger,
+      totals: setting.isInBook ? FIRST_PATHS : PATHS_WITH_TOTALS,
+      onItem,
+    });
     return new Pricing(sample, probe, { ledger, rarity, jumps, outcomes, shadow });
   }
 

@@ -30,6 +30,8 @@ export interface Sampling {
 const MOST_PATHS_A_LANE = 64;
 /** Items that keep the threads of a CPU busy. */
 const BUSY_ITEMS = 32;
+/** In a book, an item is so many times as large. */
+const COMPANY = 16;
 
 /**
  * A GPU runs all items at once, so its time is that of one lane, while the host's grows with the slots that it reads back.
@@ -41,9 +43,10 @@ function quickestShare(
   ledger?: Ledger,
 ): number {
   const slots = SLOTS.own + ownSlots + (ledger?.slots ?? 0);
-  return setting.runner.backend.isHardware
+  const share = setting.runner.backend.isHardware
     ? 2 * Math.sqrt((paths * slots) / instructions)
     : paths / LANES / BUSY_ITEMS;
+  return setting.isInBook ? COMPANY * share : share;
 }
 
 /** The mean over a number of paths, from its value in each lane. */

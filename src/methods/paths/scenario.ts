@@ -1,6 +1,7 @@
 // One trade in one version of its market, and the data from which its row of a kernel's tables is filled.
 
 import { Recent } from "../../base/common/collections.js";
+import { eventLoop } from "../../base/common/event-loop.js";
 import { contentKey, hashOf } from "../../base/common/hash.js";
 import { entryAt, sumOf } from "../../base/numerics/arrays.js";
 import type { Matrix } from "../../base/numerics/eigen.js";
@@ -155,6 +156,7 @@ const mixings = new Recent<string, Matrix>(256);
 export async function dataOf(scenario: Scenario, signal?: AbortSignal): Promise<ScenarioData> {
   const { deal, isCoarse } = scenario;
   const market = await followingItsGrids(scenario.market);
+  while (eventLoop.isStarved()) await eventLoop.pause();
   const [steps, models] = [placed(scenario), modelsOf(deal, market, isCoarse)];
   const assets: AssetData[] = [];
   for (const [k, asset] of market.assets.entries()) {

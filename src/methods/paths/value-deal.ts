@@ -4,25 +4,24 @@ import { InputError } from "../../base/common/errors.js";
 import { type Notice, type Warned, warned, wordingOf } from "../../base/common/notices.js";
 import { WorkCounter } from "../../base/common/progress.js";
 import { sumOf } from "../../base/numerics/arrays.js";
-import type { Backend } from "../../compute/backends/backend.js";
-import { KernelRunner } from "../../compute/kernel/runner.js";
 import { SOBOL_DIMENSIONS } from "../../compute/kernel/sobol.js";
 import { PRICE_NOTICES } from "../../finance/contract/price-notices.js";
 import { valuesOf } from "../../finance/contract/term-structure.js";
 import { MARKET_NOTICES } from "../../finance/market/notices.js";
 import type { Deal } from "../../finance/products/deal.js";
 import { PRODUCT_NOTICES } from "../../finance/products/notices.js";
-import { NeedsCpu, NeedsF64, type RunSetting } from "./bound-paths.js";
+import { BoundPaths, type RunSetting } from "./bound-paths.js";
 import { type Difference, differencesOf } from "./differences.js";
-import { priceWithRights, withRuleError } from "./exercise/bounds.js";
+import { type PricedByRule, priceWithRights, withRuleError } from "./exercise/bounds.js";
 import { costOfGreeks, gathered, greeksOnPaths } from "./greeks.js";
 import { withTailsControlled } from "./heavy-tails.js";
 import { hasOwnPayTime, hasRandomRates } from "./ledger.js";
 import { withLargeSteps } from "./models.js";
-import { type PathTarget, priceOnPaths } from "./price.js";
+import { type PathTarget, type Priced, priceOnPaths } from "./price.js";
 import { canPay } from "./pricing.js";
 import type { ProductOptions, ProductProgress, ProductResult } from "./result.js";
 import { Occasions } from "./rights.js";
+import { type PathBackends, Runners } from "./runners.js";
 import { settled } from "./settled.js";
 import { factorsOf } from "./timeline.js";
 
@@ -61,6 +60,27 @@ function checkSupport(deal: Deal): void {
     );
 }
 
+/** Chooses its steps, learns its rule of exercise if it has rights, and prices it. */
+export async function priceDeal(
+  given: Deal,
+  setting: RunSetting,
+  target: PathTarget,
+): Promise<Priced & Partial<PricedByRule>> {
+  checkSupport(given);
+  const looseness = target.tolerance / (DEFAULT_TOLERANCE * given.size);
+  const deal = await withTailsControlled(withLargeSteps(given, looseness), setting);
+  const rights = Occasions.of(deal.script);
+  return rights ? priceWithRights(deal, rights, setting, target) : priceOnPaths(deal, setting, target);
+}
+
+export function noticesOnNaN({ usedNaN }: BoundPaths): Notice[] {
+  if (!usedNaN) return [];
+  const { source, node } = usedNaN;
+  return [
+    PRODUCT_NOTICES.notANumber({ field: source.field, ...source.placeOf(node), text: source.quote(node) }),
+  ];
+}
+
 type Valued = Omit<ProductResult, keyof Warned> & { notices: Notice[] };
 
 async function simulated(
@@ -72,30 +92,26 @@ async function simulated(
   const started = performance.now();
   const { runner, host, exact, seed } = setting;
   const { paths, greeks, tolerance = DEFAULT_TOLERANCE * given.size } = options;
-  const deal = await withTailsControlled(
-    withLargeSteps(given, tolerance / (DEFAULT_TOLERANCE * given.size)),
-    setting,
-  );
   const target: PathTarget = {
     tolerance,
     paths,
     isAsked: options.tolerance !== undefined,
     expect(own, ofPaths = 0) {
-      const left = own + (greeks ? costOfGreeks(deal, setting) * ofPaths : 0);
+      const left = own + (greeks ? costOfGreeks(given, setting) * ofPaths : 0);
       // While the end is not known, most of the bar is left for what may follow.
       counter.expect(left, paths ? 0 : 3 * left);
     },
     onEstimate: (estimate) => counter.tell({ estimate }),
   };
-  const rights = Occasions.of(deal.script);
   const {
     pricing,
     warnings: notices,
-    gap,
+    loss,
+    lossIn: _,
+    inexactness: __,
     ...priced
-  } = rights
-    ? await priceWithRights(deal, rights, setting, target)
-    : { ...(await priceOnPaths(deal, setting, target)), gap: 0 };
+  } = await priceDeal(given, setting, target);
+  const { deal } = pricing.sample.bound.data;
   const { bound, paths: pathsRun } = pricing.sample;
   const looseness = options.isBrief ? Infinity : tolerance / (DEFAULT_TOLERANCE * deal.size);
   const differences = !greeks
@@ -111,17 +127,12 @@ async function simulated(
   const reported =
     found &&
     gathered(
-      found.map((greek) => withRuleError(greek, gap, deal.size)),
+      found.map((greek) => withRuleError(greek, loss?.bound ?? 0, deal.size)),
       deal,
     );
   if (reported && deal.market.assets.length > 1 && reported.greeks.correlation === undefined)
     notices.push(PRODUCT_NOTICES.noCorrelationGreek());
-  if (bound.usedNaN) {
-    const { source, node } = bound.usedNaN;
-    notices.push(
-      PRODUCT_NOTICES.notANumber({ field: source.field, ...source.placeOf(node), text: source.quote(node) }),
-    );
-  }
+  notices.push(...noticesOnNaN(bound));
   counter.tell({ fraction: 1 });
   const compileMilliseconds = sumOf([runner, host, exact], ({ compileTime }) => compileTime);
   const run = {
@@ -137,38 +148,21 @@ async function simulated(
   return { ...priced, ...reported, run, notices };
 }
 
-async function onBackends(
-  deal: Deal,
-  { main, cpu }: Record<"main" | "cpu", Backend>,
-  options: DealOptions,
-  isExact = false,
-): Promise<Valued> {
+async function onBackends(deal: Deal, backends: PathBackends, options: DealOptions): Promise<Valued> {
   const { seed = 1, signal, paths, onProgress } = options;
   const counter = new WorkCounter(onProgress, paths ? "paths" : "tolerance");
-  const setting = {
-    runner: new KernelRunner(main, { isExact, signal, onWork: counter.add }),
-    host: new KernelRunner(cpu, { signal, onWork: counter.add }),
-    exact: new KernelRunner(cpu, { isExact: true, signal }),
-    seed,
-    signal,
+  const { result, moved } = await new Runners(backends, signal, counter.add).run({ seed }, (setting) =>
+    simulated(deal, setting, options, counter),
+  );
+  const { notices } = result;
+  return {
+    ...result,
+    notices: notices.some(PRODUCT_NOTICES.notANumber.is) ? notices : [...moved, ...notices],
   };
-  try {
-    return await simulated(deal, setting, options, counter);
-  } catch (error) {
-    if (!(error instanceof NeedsCpu || error instanceof NeedsF64)) throw error;
-    const { notices, ...again } = await onBackends(
-      deal,
-      { main: cpu, cpu },
-      options,
-      error instanceof NeedsF64,
-    );
-    const cause = error instanceof NeedsF64 ? PRODUCT_NOTICES.ranInF64() : PRODUCT_NOTICES.ranOnCpu();
-    return { ...again, notices: notices.some(PRODUCT_NOTICES.notANumber.is) ? notices : [cause, ...notices] };
-  }
 }
 
 /** What a script says of today, and of a product that cannot pay. */
-function noticesOnScript(deal: Deal, price: number): Notice[] {
+export function noticesOnScript(deal: Deal, price: number): Notice[] {
   const { traces, rightToday } = deal.script;
   if (traces.length === 0) return [PRODUCT_NOTICES.productIsOver()];
   const isBetterToday =
@@ -181,11 +175,10 @@ function noticesOnScript(deal: Deal, price: number): Notice[] {
 
 export async function valueDeal(
   deal: Deal,
-  backends: Record<"main" | "cpu", Backend>,
+  backends: PathBackends,
   options: DealOptions,
 ): Promise<ProductResult> {
   const isOver = deal.script.traces.length === 0;
-  if (!isOver) checkSupport(deal);
   const { notices, price, ...result } = isOver
     ? { ...settled(deal, options), notices: [] }
     : await onBackends(deal, backends, options);

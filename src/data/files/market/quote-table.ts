@@ -63,7 +63,7 @@ export class QuoteTable {
   readonly rows: QuoteLine[];
   /** The file's name, titles, headers and first words, in which it may say what its numbers are. */
   readonly words: string;
-  private readonly mark: DecimalMark;
+  readonly mark: DecimalMark;
   private readonly calendar: DateReader;
 
   private constructor(

@@ -3,6 +3,7 @@
 import { InputError } from "../../../base/common/errors.js";
 import { clamp } from "../../../base/numerics/arrays.js";
 import { LANES } from "../../../compute/kernel/program.js";
+import type { MarketData } from "../../../finance/market/market-data.js";
 import type { Deal } from "../../../finance/products/deal.js";
 import { PRODUCT_NOTICES } from "../../../finance/products/notices.js";
 import { powerBelow, type RunSetting, STREAMS } from "../bound-paths.js";
@@ -110,14 +111,28 @@ async function learned(
   return best as Learned;
 }
 
+/** What the rule loses against the best one. */
+export interface RuleLoss {
+  /** What the price adds for it, and a bound on the whole loss. */
+  allowance: number;
+  bound: number;
+}
+
+export interface PricedByRule extends Priced {
+  loss: RuleLoss;
+  /** The same rule's loss in a shifted market. */
+  lossIn(market: MarketData): Promise<RuleLoss>;
+}
+
 export async function priceWithRights(
   deal: Deal,
   rights: Occasions,
   setting: RunSetting,
   goal: PathTarget,
-): Promise<Priced & { gap: number }> {
+): Promise<PricedByRule> {
   const { rule, gap } = await learned(deal, rights, setting, goal);
   const { side } = rights;
+  const lossOf = ({ mean, bound }: DualityGap): RuleLoss => ({ allowance: (side * mean) / 2, bound });
   // The best rule's value lies between this rule's and the dual's, and the price takes the middle.
   const centred = (price: number, error: number): { price: number; errorEstimate: number } => ({
     price: price + (side * gap.mean) / 2,
@@ -151,7 +166,12 @@ export async function priceWithRights(
     errorEstimate,
     bounds: { lower, upper },
     warnings,
-    gap: gap.bound,
+    loss: lossOf(gap),
+    async lossIn(market) {
+      const own = await DualityGap.open({ deal, market, timeline: timelineOf(deal) }, rule, setting, 0);
+      await own.extend(OUTER_PATHS.first, LEVELS[0].inner, LEAST_WORK / 10);
+      return lossOf(own);
+    },
   };
 }
 
