@@ -101,7 +101,7 @@ const lacks = ({ missing }: { missing: TradeName[] }): string =>
 function headlines({ summary, positions, scenarios, valueAtRisk, explain }: PortfolioRisk): string {
   const [worst] = scenarios.toSorted((a, b) => a.profit - b.profit);
   const lines = [
-    `Value of ${positions.length - summary.missing.length} positions on ${summary.date}: ${withBound(summary.value, summary.errorEstimate)} ${summary.currency ?? ""}`.trim() +
+    `Value of ${positions.filter(({ error }) => error === undefined).length} positions on ${summary.date}: ${withBound(summary.value, summary.errorEstimate)} ${summary.currency ?? ""}`.trim() +
       lacks(summary),
     explain &&
       `Profit since ${printable(explain.since)}: ${withBound(explain.profit, explain.errorEstimate)}${lacks(explain)}`,

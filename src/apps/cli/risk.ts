@@ -5,7 +5,7 @@ import { plainNumber } from "../../base/common/number-text.js";
 import { csvLine, withoutControls } from "../../data/sheets/output.js";
 import { toWorkbook } from "../../data/sheets/workbook-output.js";
 import type { NamedMarket } from "../../finance/market/named-market.js";
-import type { RiskOptions } from "../../jobs/risk/portfolio.js";
+import type { RiskOptions, TradeName } from "../../jobs/risk/portfolio.js";
 import { readHistory, readPortfolio } from "../../jobs/risk/read-portfolio.js";
 import { portfolioRisk } from "../../jobs/risk/risk.js";
 import { riskTables } from "../../jobs/risk/tables.js";
@@ -103,6 +103,9 @@ export async function riskCommand(paths: string[], flags: Flags): Promise<number
   }[format]();
   if (out === undefined) process.stdout.write(output);
   else await writeWhole(out, (write) => write(output));
+  // A bond that is left out is ordinary.
+  const leftOut = new Set<TradeName>(book.leftOut?.map(({ line }) => line));
   const totals = [risk.summary, ...risk.scenarios, ...risk.sensitivities, risk.valueAtRisk];
-  return totals.some((total) => total?.missing.length) ? 1 : 0;
+  const hasFailed = risk.positions.some(({ error }) => error !== undefined);
+  return hasFailed || totals.some((total) => total?.missing.some((name) => !leftOut.has(name))) ? 1 : 0;
 }

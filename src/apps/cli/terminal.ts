@@ -33,7 +33,7 @@ export function setVerbose(wanted: boolean): void {
 }
 
 /** Notes by which a user can tell at a glance whether a file was read right. */
-const ALWAYS_SHOWN = ["reconciled", "returnInterval"];
+const ALWAYS_SHOWN = ["reconciled", "partlyChecked", "returnInterval"];
 
 /** The reader's. Routine notes show only with --verbose. */
 export function noteOnFile(notices: readonly Notice[]): void {

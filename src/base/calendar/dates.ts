@@ -1,5 +1,5 @@
 // Calendar dates in any common spelling, as whole days since 1970.
-import { findTime, MINUTES_A_DAY, type TimeOfDay } from "./times.js";
+import { findTime, MINUTES_A_DAY, type TimeOfDay, wholeMinutes } from "./times.js";
 
 export type DateOrder = "day-first" | "month-first";
 
@@ -106,8 +106,11 @@ export function momentOfSerial(text: string, value: number): Readings | undefine
   ];
   const unit = candidates.findIndex((days) => days > 3650 && days < 47_500);
   if (unit < 0) return undefined;
-  const total = Math.floor(candidates[unit] * MINUTES_A_DAY + 1e-3);
-  const [date, minutes] = [readingsOfDay(text, Math.floor(total / MINUTES_A_DAY)), total % MINUTES_A_DAY];
+  const total = Math.floor(60 * (candidates[unit] * MINUTES_A_DAY + 1e-3)) / 60;
+  const [date, minutes] = [
+    readingsOfDay(text, Math.floor(total / MINUTES_A_DAY)),
+    wholeMinutes(total % MINUTES_A_DAY),
+  ];
   return date && minutes > 0 ? { ...date, time: { minutes, zone: unit > 0 ? 0 : undefined } } : date;
 }
 

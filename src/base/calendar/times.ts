@@ -66,17 +66,24 @@ export function findZone(text: string): Zone | undefined {
   }
 }
 
+/** Seconds count only in a day's first minute, where they tell a time from a date alone. */
+export const wholeMinutes = (minutes: number): number => (minutes < 1 ? minutes : Math.floor(minutes));
+
 export function findTime(text: string): TimeOfDay | undefined {
   const match = TIME.exec(text);
   if (!match) return undefined;
-  const [, hours, minutes, , half, rest] = match;
+  const [, hours, minutes, seconds = 0, half, rest] = match;
   const hour = half ? (Number(hours) % 12) + (half.toLowerCase() === "p" ? 12 : 0) : Number(hours);
   if (hour >= 24 || Number(minutes) >= 60) return undefined;
   const zone = findZone(rest);
   const word =
     zone === undefined ? /^[([]?([a-z]+(?:\/[\w+-]+)+|[a-z]{3,}(?=[)\]\s]*$))/i.exec(rest)?.[1] : undefined;
   const isZone = word && !/^(?:uhr|hrs|hours|local|close|open|noon|delayed)$/i.test(word);
-  return { minutes: 60 * hour + Number(minutes), zone, ...(isZone && { unknownZone: word }) };
+  return {
+    minutes: wholeMinutes(60 * hour + Number(minutes) + Number(seconds) / 60),
+    zone,
+    ...(isZone && { unknownZone: word }),
+  };
 }
 
 const offsets = new Recent<string, number>(4096);
@@ -98,7 +105,9 @@ export function utcOf(zone: Zone, local: number): number {
 }
 
 export function clockText(minutes: number): string {
-  return [Math.floor(minutes / 60), minutes % 60].map((part) => String(part).padStart(2, "0")).join(":");
+  return [Math.floor(minutes / 60), Math.floor(minutes % 60)]
+    .map((part) => String(part).padStart(2, "0"))
+    .join(":");
 }
 
 export function zoneName(zone: Zone): string {

@@ -1,13 +1,4 @@
 // A column of closing prices, as people download them.
-import { groupBy, sampleOf } from "../../base/common/collections.js";
-import { describeValue, InputError, mustBe } from "../../base/common/errors.js";
-import type { Notice } from "../../base/common/notices.js";
-import { isMissing, parseNumber } from "../../base/common/number-text.js";
-import { maxOf } from "../../base/numerics/arrays.js";
-import { median } from "../../base/numerics/statistics.js";
-import { type Document, loadDocument, type Parsing } from "./formats/document.js";
-import { closesIn } from "./formats/json-rows.js";
-import { type FileColumn, isNumber } from "./tables/column-values.js";
 import {
   type DateOrder,
   daysOf,
@@ -17,14 +8,23 @@ import {
   momentOfSerial,
   type Readings,
 } from "../../base/calendar/dates.js";
+import { MINUTES_A_DAY } from "../../base/calendar/times.js";
+import { groupBy, sampleOf } from "../../base/common/collections.js";
+import { describeValue, InputError, mustBe } from "../../base/common/errors.js";
+import type { Notice } from "../../base/common/notices.js";
+import { isMissing, parseNumber } from "../../base/common/number-text.js";
+import { maxOf } from "../../base/numerics/arrays.js";
+import { median } from "../../base/numerics/statistics.js";
 import { readFileName } from "./fields/file-name.js";
-import { signatureOf, wordsOf } from "./tables/header-words.js";
-import { FILE_NOTICES } from "./notices.js";
 import { DateReader, decimalMarkOf } from "./fields/number-and-date-formats.js";
 import { contentOf, type TextRecord } from "./formats/csv.js";
+import { type Document, loadDocument, type Parsing } from "./formats/document.js";
+import { closesIn } from "./formats/json-rows.js";
+import { FILE_NOTICES } from "./notices.js";
 import type { SheetOptions } from "./sheet.js";
+import { type FileColumn, isNumber } from "./tables/column-values.js";
+import { signatureOf, wordsOf } from "./tables/header-words.js";
 import type { Table } from "./tables/table.js";
-import { MINUTES_A_DAY } from "../../base/calendar/times.js";
 
 export interface History {
   /** Oldest first. */
@@ -153,6 +153,11 @@ function tableOf(records: TextRecord[], options: HistoryOptions): Table {
     [...rows[0].keys()].find(
       (index) => rows.filter((row) => isDate(contentOf(row[index]), names[index])).length > rows.length / 2,
     ) ?? -1;
+  const unread = names.findIndex((name) => /^(?:date|datum)$/i.test(name));
+  if (date < 0 && unread >= 0 && rows.some((row) => contentOf(row[unread])))
+    throw refusal(
+      `has ${describeValue(rows[0][unread])} under ${names[unread]}, which is no date: write dates as 2025-06-18, or remove that column`,
+    );
   const close = closeColumn(names, rows, date, options);
   const columnAt = (role: string, index: number): [string, FileColumn] => [
     role,

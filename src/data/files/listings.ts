@@ -15,13 +15,19 @@ export interface Conventions {
   isAdjusted: boolean;
 }
 
-const INDICES: Record<string, { multiplier: number; settlesAtOpen?: boolean; isAmerican?: boolean }> = {
+const INDICES: Record<string, { multiplier?: number; settlesAtOpen?: boolean; isAmerican?: boolean }> = {
   ...Object.fromEntries(
     ["SPX", "NDX", "RUT", "DJX", "VIX"].map((name) => [name, { multiplier: 100, settlesAtOpen: true }]),
   ),
   ...Object.fromEntries(["XSP", "XND", "MRUT", "XEO"].map((name) => [name, { multiplier: 100 }])),
   ...{ OEX: { multiplier: 100, isAmerican: true }, DAX: { multiplier: 5 }, ODAX: { multiplier: 5 } },
   ...{ SX5E: { multiplier: 10 }, OESX: { multiplier: 10 } },
+  // Each of these has contracts of several sizes, so the file must say which.
+  ...Object.fromEntries(
+    "FTSE UKX SMI OSMI CAC CAC40 AEX N225 NKY HSI XJO IBEX MIB ESTX50 OMXS30"
+      .split(" ")
+      .map((name) => [name, {}]),
+  ),
   // Indian brokers count units, not lots.
   ...Object.fromEntries(
     ["NIFTY", "BANKNIFTY", "FINNIFTY", "SENSEX"].map((name) => [name, { multiplier: 1 }]),

@@ -1,18 +1,22 @@
 // The one reader for books, chains and positions. It goes by what headers mean, and has no parser for any vendor.
 import { InputError, mustBe } from "../../base/common/errors.js";
+import { atOnce, paced, type Work } from "../../base/common/event-loop.js";
 import { LIMITS } from "../../base/common/limits.js";
 import { isSameNotice, type Notice } from "../../base/common/notices.js";
+import { isObject } from "../../base/common/schemas.js";
 import { readBook } from "./book.js";
 import { readChain } from "./chain/read-chain.js";
 import { FileFacts } from "./fields/file-facts.js";
 import { FileSources } from "./fields/sources.js";
 import { checkRowCount, contentOf, type TextRecord } from "./formats/csv.js";
 import { type Document, loadDocument, parseDocument, type Parsing } from "./formats/document.js";
-import { contractsIn, optionsIn, positionsIn } from "./formats/json-rows.js";
+import { contractsIn, frameRows, optionsIn, positionsIn } from "./formats/json-rows.js";
+import { textOfJson } from "./formats/json-text.js";
 import { FILE_NOTICES } from "./notices.js";
 import { readPositions } from "./positions/read-positions.js";
+import { notPositions } from "./positions/tables.js";
 import { settingsOf } from "./sheet-options.js";
-import { type OpenSheet, type Sheet, type SheetOptions, withNotice } from "./sheet.js";
+import { type OpenSheet, type Sheet, type SheetOptions, type SheetRow, withNotice } from "./sheet.js";
 import { describeLayout, describeMargins, unionOfColumns } from "./tables/describe-table.js";
 import { headerScore } from "./tables/layout.js";
 import { Meanings, parseType, PRICE_ROLES } from "./tables/synonyms.js";
@@ -26,17 +30,17 @@ import { type Table, tableOf } from "./tables/table.js";
  * const sheet = readSheet(new Uint8Array(await file.arrayBuffer()), { name: file.name, spot: 312.2 });
  */
 export function readSheet(data: Uint8Array | string, options: SheetOptions = {}): Sheet {
-  return withPositions(parseDocument(data, parsingFor(options)), options);
+  return atOnce(withPositions(parseDocument(data, parsingFor(options)), options));
 }
 
 /** `readSheet` for any file, .xlsx workbooks too. */
 export async function loadSheet(data: Uint8Array | string, options: SheetOptions = {}): Promise<Sheet> {
-  return withPositions(await loadDocument(data, parsingFor(options)), options);
+  return paced(withPositions(await loadDocument(data, parsingFor(options)), options));
 }
 
 /** As `loadSheet`, but rows are made as they are asked for. That can add notes, and can still throw. */
 export async function openAnySheet(data: Uint8Array | string, options: SheetOptions): Promise<OpenSheet> {
-  return openSheet(await loadDocument(data, parsingFor(options)), options);
+  return paced(openSheet(await loadDocument(data, parsingFor(options)), options));
 }
 
 const scoreOf = (cells: string[], kinds: Meanings[]): number =>
@@ -49,28 +53,21 @@ function parsingFor(input: SheetOptions): Parsing {
 }
 
 /** Lets `riskOf` take any sheet with quantities. A broker's file may be no usable chain, and is then only positions. */
-function withPositions(document: Document, options: SheetOptions): Sheet {
-  const readAs = (kind: SheetOptions["kind"]): Sheet | InputError => {
+function* withPositions(document: Document, options: SheetOptions): Work<Sheet> {
+  function* readAs(kind: SheetOptions["kind"]): Work<Sheet | InputError> {
     try {
-      const { rows, notices, ...sheet } = openSheet(document, { ...options, kind });
-      return withNotice(
-        {
-          kind: sheet.kind,
-          columns: sheet.columns,
-          rows: [...rows],
-          ...(sheet.positions && { positions: sheet.positions }),
-          notes: [],
-        },
-        ...notices,
-      );
+      const { rows, notices, size: _, ...sheet } = yield* openSheet(document, { ...options, kind });
+      const all: SheetRow[] = [];
+      for (const row of rows) if (all.push(row) % 64 === 0) yield;
+      return withNotice({ ...sheet, rows: all, notes: [] }, ...notices);
     } catch (error) {
       if (error instanceof InputError) return error;
       throw error;
     }
-  };
-  const sheet = readAs(options.kind);
+  }
+  const sheet = yield* readAs(options.kind);
   if (sheet instanceof InputError) {
-    const held = options.kind ? sheet : readAs("positions");
+    const held = options.kind ? sheet : yield* readAs("positions");
     if (
       held instanceof InputError ||
       !held.positions?.some(({ kind, mark }) => kind !== "option" || mark !== undefined)
@@ -83,12 +80,12 @@ function withPositions(document: Document, options: SheetOptions): Sheet {
     !sheet.positions &&
     sheet.rows.length <= LIMITS.positions &&
     sheet.columns.some((name) => meanings.of(name)?.role === "quantity");
-  const held = hasQuantities ? readAs("positions") : undefined;
+  const held = hasQuantities ? yield* readAs("positions") : undefined;
   if (!held || held instanceof InputError) return sheet;
   const isNew = (notice: Notice): boolean =>
     notice.level !== "note" && !sheet.notices?.some((other) => isSameNotice(other, notice));
   return withNotice(
-    { ...sheet, positions: held.positions },
+    { ...sheet, positions: held.positions, leftOut: held.leftOut },
     ...(held.notices ?? []).filter(isNew).map((notice) => FILE_NOTICES.asPositions({ notice })),
   );
 }
@@ -102,12 +99,27 @@ function kindOf(records: TextRecord[], [book, chain]: Meanings[]): Meanings {
   return has(book, ["volatility", "model"]) && !has(chain, PRICE_ROLES) ? book : chain;
 }
 
+/** A frame that pandas wrote by column, or a lone row, as a list of rows. */
+function asRows(json: unknown, kinds: Meanings[]): unknown {
+  const rows =
+    frameRows(json)?.map(({ "": index, ...row }) => ({
+      ...(/[a-z]/i.test(textOfJson(index)) && { ticker: index }),
+      ...row,
+    })) ?? (isObject(json) ? [json] : []);
+  const keys = Object.keys(rows[0] ?? {});
+  return scoreOf(keys, kinds) > 0 &&
+    (rows[0] !== json || Object.values(rows[0]).filter((value) => typeof value !== "object").length > 2)
+    ? rows
+    : json;
+}
+
 function jsonRecords(json: unknown, kinds: Meanings[], notices: Notice[]): [TextRecord[], Meanings] {
   const [first] = kinds;
   const [chain, book] = ["chain", "book"].map((wanted) => kinds.find(({ kind }) => kind === wanted));
   const refusal = (problem: string): InputError => new InputError("file", undefined, problem);
   if (first.hasPositions) {
     const records = positionsIn(json, first);
+    if (!records) throw notPositions();
     if (records.length === 0)
       throw refusal(
         'has no JSON object with a "quantity": add one to each, or name it, as in --column quantity=KEY',
@@ -133,7 +145,7 @@ function jsonRecords(json: unknown, kinds: Meanings[], notices: Notice[]): [Text
 }
 
 function recordsOf(document: Document, kinds: Meanings[], notices: Notice[]): [TextRecord[], Meanings] {
-  if (document.format === "json") return jsonRecords(document.json, kinds, notices);
+  if (document.format === "json") return jsonRecords(asRows(document.json, kinds), kinds, notices);
   if (document.format === "csv") return [document.records, kindOf(document.records, kinds)];
   const { sheets } = document;
   const tables = sheets.filter(({ records }) =>
@@ -170,13 +182,13 @@ function checkTable({ layouts, data }: Table, { chosen }: Meanings): void {
     throw mustBe("columns", absent, `one of the file's headers: ${names.slice(0, 40).join(", ")}`);
 }
 
-function openSheet(document: Document, input: SheetOptions): OpenSheet {
+function* openSheet(document: Document, input: SheetOptions): Work<OpenSheet> {
   const { options, kinds } = settingsOf(input);
   const notices = [...document.notices];
   const [records, meanings] = recordsOf(document, kinds, notices);
   const kind = meanings.hasPositions ? "positions" : meanings.kind;
   const isTyped = document.format === "json" && kind === "book";
-  const table = tableOf(records, meanings, document.format === "json");
+  const table = yield* tableOf(records, meanings, document.format === "json");
   if (!isTyped) {
     notices.push(...table.layouts.slice(0, 5).flatMap(describeLayout), ...describeMargins(table));
     checkTable(table, meanings);
@@ -192,7 +204,7 @@ function openSheet(document: Document, input: SheetOptions): OpenSheet {
   );
   const file = Object.assign(facts, { sources: new FileSources(facts) });
   if (kind === "positions")
-    return { kind: "book", columns, rows: [], size: 0, positions: readPositions(file), notices };
-  if (kind === "chain") return { kind, columns, ...readChain(file, align), notices };
+    return { kind: "book", columns, rows: [], size: 0, ...(yield* readPositions(file)), notices };
+  if (kind === "chain") return { kind, columns, ...(yield* readChain(file, align)), notices };
   return { kind, columns, rows: readBook(file, align), size: table.data.length, notices };
 }

@@ -141,6 +141,8 @@ export interface Sheet {
   rows: SheetRow[];
   /** For `riskOf`, where the file has a column of quantities. */
   positions?: Position[];
+  /** Holdings that are no plain share, option or future. `riskOf` values those that name a term sheet, and counts the rest as missing. */
+  leftOut?: Position[];
   /** Which columns were used, and what was assumed. Those that start with "Warning:" say what looks wrong. */
   notes: string[];
   /** The same as data. */

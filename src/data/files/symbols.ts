@@ -1,6 +1,6 @@
 // Option symbols and descriptions that carry type, strike and expiry.
-import { parseNumber } from "../../base/common/number-text.js";
 import { dayOf, findDate, type Readings, readingsOfDay } from "../../base/calendar/dates.js";
+import { parseNumber } from "../../base/common/number-text.js";
 import { parseType } from "./tables/synonyms.js";
 
 export interface OptionSymbol {
@@ -25,6 +25,9 @@ const MONTH_CODED = /\(([A-Z]+\d??)(\d\d)(\d\d)([A-X])(\d+(?:\.\d+)?)(?:-\w)?\)$
 /** A description that ends in the OCC's symbol and the multiplier. */
 const BRACKETED = /\[(\S+ *\d{6}[CP]\d{8}) (\d+)\]$/;
 
+/** ./MNQM6 MQ3K6 260515P20000: the future, the option's own series, and its terms. */
+const ON_A_FUTURE = /^\.(\/[A-Z\d]{2,3}?[FGHJKMNQUVXZ]\d) ?\w* +(\d\d)(\d\d)(\d\d)([CP])(\d*\.?\d+)$/;
+
 const NUMBER = "(\\d[\\d,]*(?:\\.\\d+)?)";
 const TYPE = "(?<![a-z&.'])(call|put|[cp]e?)(?![a-z&.'])";
 /** Where a description has its strike, from the surest place to the least. */
@@ -42,6 +45,8 @@ function dated(year: string, month: string | number, day: string): Readings | un
 function coded(cell: string): Partial<OptionSymbol> | undefined {
   let m: RegExpExecArray | null;
   if ((m = BRACKETED.exec(cell))) return { ...coded(m[1]), multiplier: Number(m[2]) };
+  if ((m = ON_A_FUTURE.exec(cell)))
+    return { root: m[1], type: parseType(m[5]), strike: Number(m[6]), expiry: dated(m[2], m[3], m[4]) };
   if ((m = OCC.exec(cell))) {
     const [, root, gap, first, second, third, letter, digits] = m;
     const isPadded = digits.length === 8 && !digits.includes(".");
@@ -79,7 +84,8 @@ function coded(cell: string): Partial<OptionSymbol> | undefined {
 
 /** A date, a word for the type and a strike in any order, as in "XYZ 3/20/26 C85" or "PUT (XYZ) MAR 20 26 $85". */
 function described(cell: string): Partial<OptionSymbol> | undefined {
-  const expiry = /\d/.test(cell) && cell.includes(" ") ? findDate(cell) : undefined;
+  const expiry =
+    /\d/.test(cell) && cell.includes(" ") && !/^1\/\d+ [A-Z]/.test(cell) ? findDate(cell) : undefined;
   if (!expiry) return undefined;
   const rest = cell.replace(expiry.text, "\t");
   // A ticker can be a lone C or P, so a whole word wins, and then the last letter.
@@ -101,6 +107,13 @@ function described(cell: string): Partial<OptionSymbol> | undefined {
     ...(size && { multiplier: Number(size) }),
     ...(/^[cp]e$/i.test(word ?? "") && { venue: "india" }),
   };
+}
+
+export function typeAndStrikeIn(cell: string): Pick<OptionSymbol, "type" | "strike"> | undefined {
+  const [, written, word] =
+    /(?:^|\s)\$?(\d*\.?\d+) (call|put)\b(?! ?writ| ?spread)/i.exec(cell.slice(0, 200)) ?? [];
+  const type = word && parseType(word);
+  return type ? { type, strike: Number(written) } : undefined;
 }
 
 export function parseSymbol(cell: string): OptionSymbol | undefined {

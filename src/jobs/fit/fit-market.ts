@@ -4,14 +4,15 @@ import { InputError } from "../../base/common/errors.js";
 import { eventLoop } from "../../base/common/event-loop.js";
 import { countsInWords } from "../../base/common/format.js";
 import { type Notice, warned, wordingOf } from "../../base/common/notices.js";
-import type { Engine } from "../../engine/engine.js";
-import { internalsOf } from "../../engine/internals.js";
-import { checkSheet, type Sheet, type SheetRow } from "../../data/files/sheet.js";
 import { flag, numberIn, oneOf, parse, record } from "../../base/common/schemas.js";
-import { optionFields, type PriceOptions } from "../../finance/input/options.js";
-import { type Contract, modelOf } from "../../finance/models/registry.js";
 import { sumOf } from "../../base/numerics/arrays.js";
 import { median } from "../../base/numerics/statistics.js";
+import { checkSheet, type Sheet, type SheetRow } from "../../data/files/sheet.js";
+import type { Engine } from "../../engine/engine.js";
+import { internalsOf } from "../../engine/internals.js";
+import { optionFields, type PriceOptions } from "../../finance/input/options.js";
+import { type Contract, modelOf } from "../../finance/models/registry.js";
+import type { Expiry } from "../../finance/surface/targets.js";
 import { setOffsets } from "./americans.js";
 import { carryOf } from "./carry.js";
 import { FIT_MODELS, type FitQuality, type FittedMarket, type FittedSmile } from "./fitted-market.js";
@@ -23,7 +24,6 @@ import { FIT_NOTICES } from "./notices.js";
 import { fitParameters, type Fitting, type Solved } from "./parametric.js";
 import { fitRoughBergomi, ROUGH_RANGES } from "./rough.js";
 import { type LeftOut, selectQuotes, snapshotOf } from "./select.js";
-import type { Expiry } from "../../finance/surface/targets.js";
 
 /** Which model `fitMarket` fits, and to which underlying. */
 export interface FitOptions extends Pick<PriceOptions, "signal" | "onProgress"> {
@@ -53,7 +53,7 @@ const LEAST_LOCAL_QUOTES = 3;
 /** Fewer quotes than this many times the least leave a fit loose. */
 const AMPLE = 3;
 /** A fit warns below this share inside the spread, or without spreads above this error. */
-const POOR = { insideSpread: 0.8, rmse: 0.01, inTheMoney: 0.8 };
+const POOR = { insideSpread: 0.8, rmse: 0.01, inTheMoney: 0.8, withoutDividends: 0.92 };
 
 function checkCount(
   model: FittedMarket["fit"]["model"],
@@ -200,7 +200,9 @@ async function fitted(engine: Engine, sheet: Sheet, options: FitOptions): Promis
   // Where the fitted quotes are missed too, the model is at fault, and that has its own warning.
   if (
     inTheMoney &&
-    inTheMoney.insideSpread < POOR.inTheMoney * (whole.insideSpread ?? 0) &&
+    inTheMoney.insideSpread <
+      POOR[hasAmericans && !market.dividends ? "withoutDividends" : "inTheMoney"] *
+        (whole.insideSpread ?? 0) &&
     inTheMoney.quotes >= AMPLE
   )
     warn(

@@ -131,9 +131,9 @@ function rowIn(row: Position, key: string): BookEntry {
 
 /** `rows` are those that stand alone, with their own spots and volatilities. */
 export async function entriesOf(
-  { trades = [], positions = [] }: Portfolio,
+  { trades = [], positions = [], leftOut = [] }: Portfolio,
   whole?: StatedMarket,
-): Promise<{ entries: BookEntry[]; rows: Position[]; notices: Notice[] }> {
+): Promise<{ entries: BookEntry[]; rows: Position[]; unmatched: Position[]; notices: Notice[] }> {
   const own: BookEntry[] = [];
   for (const [k, trade] of trades.entries()) {
     own.push(entryOf(trade, k + 1));
@@ -146,15 +146,15 @@ export async function entriesOf(
   );
   const keys = new Map(whole?.keys.map((key) => [tickerOf(key), key]));
   const [taken, fromRows, rows]: [Set<BookEntry>, BookEntry[], Position[]] = [new Set(), [], []];
-  for (const row of positions) {
-    const same =
-      sheets.size > 0
-        ? [row.name, ...(row.identifiers ?? [])].map((id) => sheets.get(plain(id))).find(Boolean)
-        : undefined;
+  const sheetsOf = ({ name, identifiers = [] }: Position): BookEntry[] | undefined =>
+    sheets.size > 0 ? [name, ...identifiers].map((id) => sheets.get(plain(id))).find(Boolean) : undefined;
+  const unmatched = leftOut.filter((row) => !sheetsOf(row));
+  for (const row of [...leftOut.filter(sheetsOf), ...positions]) {
+    const same = sheetsOf(row);
     const key =
       row.kind === "future" || row.contract?.underlying === "future" ? undefined : keys.get(row.underlying);
     same?.forEach((sheet) => taken.add(sheet));
-    if (same && Number.isFinite(row.quantity) && row.quantity !== 0) fromRows.push(rowWith(row, same));
+    if (same && (row.quantity !== 0 || row.error === undefined)) fromRows.push(rowWith(row, same));
     else if (key !== undefined && row.error === undefined) fromRows.push(rowIn(row, key));
     else rows.push(row);
   }
@@ -164,6 +164,7 @@ export async function entriesOf(
   return {
     entries: [...own.filter((entry) => !taken.has(entry)), ...fromRows],
     rows,
+    unmatched,
     notices:
       replaced.length > 0 ? [RISK_NOTICES.quantityFromRow({ names: replaced.slice(0, MOST_LISTED) })] : [],
   };

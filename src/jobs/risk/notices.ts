@@ -1,5 +1,5 @@
 // What a risk report can warn of.
-import { percent, shortList } from "../../base/common/format.js";
+import { percent, shortList, significant } from "../../base/common/format.js";
 import { catalogue, type Notice, warning } from "../../base/common/notices.js";
 import { wordPriceNotice } from "../../finance/contract/price-notices.js";
 
@@ -8,9 +8,19 @@ export type Trouble = Notice | string;
 
 export const RISK_NOTICES = catalogue({
   positionsLacking: warning(
-    ({ failed, all, first }: { failed: number; all: number; first: { line: number; name: string }[] }) => {
+    ({
+      failed,
+      all,
+      first,
+      value,
+    }: {
+      failed: number;
+      all: number;
+      value?: number;
+      first: { line: number; name: string }[];
+    }) => {
       const names = first.map(({ line, name }) => `line ${line}${name && ` (${name})`}`).join(", ");
-      return `The totals and scenarios lack ${failed} of ${all} positions, which could not be valued: ${names}${failed > first.length ? ", …" : "."}`;
+      return `The totals and scenarios lack ${failed} of ${all} positions, which could not be valued: ${names}${failed > first.length ? ", …" : "."}${value ? ` They are left out, and worth ${significant(value, 8)} in the file.` : ""}`;
     },
   ),
   troubleInScenarios: warning(

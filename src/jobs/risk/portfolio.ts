@@ -36,6 +36,7 @@ export interface Portfolio {
   trades?: readonly Trade[];
   /** A broker's rows, as `loadSheet` gives them. */
   positions?: readonly Position[];
+  leftOut?: readonly Position[];
   market?: NamedMarket;
 }
 

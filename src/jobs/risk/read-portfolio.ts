@@ -16,6 +16,7 @@ import {
 import { type QuoteFile, type QuoteOptions, QuoteTable } from "../../data/files/market/quote-table.js";
 import { type Closes, readCloses } from "../../data/files/market/read-closes.js";
 import { namesAProduct, readNoteSheet } from "../../data/files/note-sheet.js";
+import { POSITION_NOTICES } from "../../data/files/positions/notices.js";
 import { openAnySheet } from "../../data/files/read-sheet.js";
 import type { Position, SheetOptions } from "../../data/files/sheet.js";
 import type { Market } from "../../finance/market/market.js";
@@ -147,6 +148,7 @@ export async function readPortfolio(
   const { date: ownDate, currency: _, ...single } = market ?? {};
   const inMarket =
     market && (isSingle(market) ? { market: single as Market } : { marketSpots: spotsIn(market) });
+  const leftOut: Position[][] = [];
   for (const file of statements) {
     const reading = {
       ...options,
@@ -157,12 +159,15 @@ export async function readPortfolio(
     } as const;
     const sheet = await openAnySheet(file.data, reading).catch(named(file));
     positions.push(sheet.positions ?? []);
-    notices.push(...sheet.notices);
+    leftOut.push(sheet.leftOut ?? []);
+    // Which rows stay left out shows only when they are set beside the trades.
+    notices.push(...sheet.notices.filter((notice) => !POSITION_NOTICES.notModelled.is(notice)));
   }
   const isNeeded = market && (trades.length > 0 || !isSingle(market));
   return {
     ...(trades.length > 0 && { trades: trades.flat() as Trade[] }),
     positions: positions.flat(),
+    leftOut: leftOut.flat(),
     ...(isNeeded && { market }),
     notices,
   };

@@ -12,7 +12,7 @@ import { EXPOSURES, NO_EXPOSURE } from "./value-positions.js";
 
 const ORDER = ({ greek }: SensitivityLabel): number => SENSITIVITIES.indexOf(greek);
 
-export const isFailed = ({ error }: HeldTrade): boolean => error !== undefined;
+const isFailed = ({ error }: HeldTrade): boolean => error !== undefined;
 
 function totalsOf(positions: HeldTrade[]): PortfolioRisk["totals"] {
   const isMixed = new Set(positions.flatMap(({ currency }) => currency ?? [])).size > 1;
@@ -30,11 +30,14 @@ function totalsOf(positions: HeldTrade[]): PortfolioRisk["totals"] {
   }));
 }
 
+const lackingIn = ({ positions, leftOut = [] }: BookPart): TradeName[] => [
+  ...positions.filter(isFailed).map(nameOf),
+  ...leftOut,
+];
+
 /** Gives a sum's bound, and what it lacks. */
-export function boundsIn({
-  positions,
-}: BookPart): (sum: Sum) => { errorEstimate: number; missing: TradeName[] } {
-  const failed = positions.filter(isFailed).slice(0, MOST_LISTED).map(nameOf);
+export function boundsIn(book: BookPart): (sum: Sum) => { errorEstimate: number; missing: TradeName[] } {
+  const failed = lackingIn(book).slice(0, MOST_LISTED);
   return (sum) => ({
     errorEstimate: boundOf(sum),
     missing: sum.missing.length > 0 ? [...failed, ...sum.missing].slice(0, MOST_LISTED) : failed,
@@ -47,7 +50,14 @@ export function noticesOn({ positions, troubles }: BookPart, { scenarios }: Book
   const large = scenarios.find(({ volatilityShift }) => volatilityShift >= 1);
   return [
     ...(failed.length > 0
-      ? [RISK_NOTICES.positionsLacking({ failed: failed.length, all: positions.length, first })]
+      ? [
+          RISK_NOTICES.positionsLacking({
+            failed: failed.length,
+            all: positions.length,
+            first,
+            value: sumOf(failed, ({ statedValue = 0 }) => statedValue),
+          }),
+        ]
       : []),
     ...(large ? [RISK_NOTICES.largeVolatilityShift({ shift: large.volatilityShift })] : []),
     ...troubles
@@ -86,7 +96,7 @@ export function reportOf(
       errorEstimate: boundOf(value),
       currency: whole?.currencies.home ?? (currencies.size === 1 ? [...currencies][0] : undefined),
       date: whole?.dates.dateOf(0),
-      missing: positions.filter(isFailed).map(nameOf),
+      missing: lackingIn(book),
     },
     positions,
     totals: totalsOf(positions),

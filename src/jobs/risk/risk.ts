@@ -6,6 +6,7 @@ import { warned, wordingOf } from "../../base/common/notices.js";
 import { parse, snapshotOf } from "../../base/common/schemas.js";
 import { sumOf } from "../../base/numerics/arrays.js";
 import { LANES } from "../../compute/kernel/program.js";
+import { leftOutNotice, POSITION_NOTICES } from "../../data/files/positions/notices.js";
 import type { Sheet } from "../../data/files/sheet.js";
 import type { Engine } from "../../engine/engine.js";
 import { type Controls, internalsOf } from "../../engine/internals.js";
@@ -43,6 +44,7 @@ const portfolioSchema = z.object({
     }),
   ),
   positions: z.optional(z.custom<unknown[]>(Array.isArray, { error: "the positions of a sheet" })),
+  leftOut: z.optional(z.custom<unknown[]>(Array.isArray, { error: "those of a sheet" })),
 });
 
 /**
@@ -79,12 +81,12 @@ export async function portfolioRisk(
       book,
       'has no positions: it needs a column of quantities. Read it with kind "positions" to see what else it lacks',
     );
-  const { trades, positions } = parse(portfolioSchema, book, "portfolio") as Portfolio;
+  const { trades, positions, leftOut } = parse(portfolioSchema, book, "portfolio") as Portfolio;
   const market = snapshotOf(book.market);
   if (trades && market === undefined) throw mustBe("market", market, "the market of the trades");
   if (checked.previous && !market)
     throw mustBe("market", market, "today's market, to set beside the earlier one");
-  const own = { trades: trades?.slice(), positions, market };
+  const own = { trades: trades?.slice(), positions, leftOut, market };
   return internalsOf(engine).supervised(checked, (controls) => riskUnder(engine, own, controls));
 }
 
@@ -121,7 +123,7 @@ async function riskUnder(engine: Engine, portfolio: Portfolio, options: RiskOpti
       ? undefined
       : (await import("../../finance/market/stated-market.js")).parseStatedMarket(market, options.date);
   if (previous && whole) (await import("./explain.js")).twoDaysOf(previous, whole);
-  const { entries, rows, notices } = await entriesOf(portfolio, whole);
+  const { entries, rows, unmatched, notices } = await entriesOf(portfolio, whole);
   const underlyings = new Underlyings(new Set(rows.map(({ underlying }) => underlying)), whole);
   const past = history && historicalDays(history, underlyings);
   const products = entries.filter(({ product }) => product).length;
@@ -166,6 +168,8 @@ async function riskUnder(engine: Engine, portfolio: Portfolio, options: RiskOpti
     addPart,
     await valueBook(engine, plan, entries, stage(ofRows, firstLook)),
   );
+  book.leftOut = unmatched.map(({ line }) => line);
+  if (unmatched.length > 0) notices.push(leftOutNotice(unmatched));
   const report = reportOf(book, plan, byCurrency, whole);
   notices.push(...noticesOn(book, plan));
   if (byCurrency.size > 1)
@@ -211,5 +215,5 @@ async function riskUnder(engine: Engine, portfolio: Portfolio, options: RiskOpti
       notices.push(RISK_NOTICES.shortHistory({ days: days.length, confidence }));
   }
   onProgress?.({ fraction: 1 });
-  return { ...report, ...warned(notices, wordingOf(RISK_NOTICES)) };
+  return { ...report, ...warned(notices, wordingOf(RISK_NOTICES, POSITION_NOTICES)) };
 }

@@ -37,6 +37,8 @@ export interface BookPart {
   days: Sum[];
   /** The whole profit since the earlier day, and then each cause's. */
   steps: Sum[];
+  /** The lines of rows that are not even among its positions. */
+  leftOut?: number[];
   /** Whether the days have a bias that was not measured. */
   isRough?: boolean;
   /** The assets and pairs whose spots count. */

@@ -16,18 +16,15 @@ import {
   NARROWING,
 } from "./greek-errors.js";
 import { Pricing } from "./pricing.js";
+import { MOST_DISTORTION, RAMP_WIDTH } from "./ramps.js";
 import { estimateOf } from "./sample.js";
 import { hasAdjoints, Sweep } from "./sweep.js";
 import { coupled } from "./timeline.js";
 
-/** A ramp's width, as a share of its comparison's mean gap. */
-const RAMP = 0.25;
 /** Of a difference's bump: far enough for a table's own rounding not to count. */
 const DISTANCE = 1 / 4;
 /** Doubling the ramps multiplies their bias by between 2, for a barrier that is watched daily, and 4. */
 const BIAS_GAIN = 1.5;
-/** Smoothing that moves the price by more than this share of the size has met something that is no plain trigger. */
-const MOST_DISTORTION = 0.01;
 
 const apart = (a: Float64Array, b: Float64Array, divisor = 1): Float64Array =>
   a.map((value, lane) => (value - b[lane]) / divisor);
@@ -64,14 +61,14 @@ async function greeksOf(
 
 async function solved(
   sweeps: Sweep[],
-  [widths, doubled]: number[][],
+  [narrow, doubled]: number[][],
   differences: Difference[],
   job: GreekJob,
 ): Promise<(Found & Judgement)[] | undefined> {
   const { pricing, target } = job;
   const { deal, timeline } = pricing.sample.bound.data;
-  const [own, ...probes] = await Promise.all(sweeps.map((sweep) => sweep.smoothed(widths)));
-  const wide = widths.length > 0 ? await sweeps[0].smoothed(doubled) : own;
+  const [own, ...probes] = await Promise.all(sweeps.map((sweep) => sweep.smoothed(narrow)));
+  const wide = narrow.length > 0 ? await sweeps[0].smoothed(doubled) : own;
   const most = job.mostPaths(own.instructions * (1 + BIAS_PATHS * sweeps.length));
   const gains = pricing.probe?.gainsOn(timeline) ?? { correction: 0, bound: 0 };
   for (let paths = Math.min(most, FIRST_PATHS); ; paths = Math.min(most, 2 * paths)) {
@@ -118,19 +115,15 @@ export async function greeksByAdjoints(all: Difference[], job: GreekJob): Promis
   if (!sweeps) return [];
   try {
     const scales = await sweeps[0].scales();
-    if (!scales) return [];
+    if (!scales.areUsable) return [];
     for (let narrowings = 0; ; narrowings++) {
-      // On separate values a ramp spans their gap, so that a blend of two passes through it unchanged.
-      const widths = [1, 2].map((widening) =>
-        scales.map(
-          ({ scale, variation }) =>
-            scale * (variation === "blended" ? 1 : (widening * RAMP) / NARROWING.factor ** narrowings),
-        ),
+      const steepness = [1, 2].map((widening) =>
+        scales.steepness((widening * RAMP_WIDTH) / NARROWING.factor ** narrowings),
       );
       const mayNarrow = (paths: number, most: number): boolean =>
-        narrowings < NARROWING.times && scales.length > 0 && job.mayNarrow(paths, most);
+        narrowings < NARROWING.times && steepness[0].length > 0 && job.mayNarrow(paths, most);
       let isNarrowing = false;
-      const found = await solved(sweeps, widths, differences, {
+      const found = await solved(sweeps, steepness, differences, {
         ...job,
         mayNarrow: (...at) => (isNarrowing = mayNarrow(...at)),
       });

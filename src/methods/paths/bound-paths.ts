@@ -9,15 +9,14 @@ import { KernelRunner, type ReadyKernel } from "../../compute/kernel/runner.js";
 import { deriveKey } from "../../compute/process/threefry.js";
 import { valuesOf } from "../../finance/contract/term-structure.js";
 import { NOT_FINITE } from "../../finance/script/replay.js";
-import { rampsOf } from "../../finance/script/smoothing.js";
 import { ScriptSource } from "../../finance/script/source.js";
 import { hasOwnPayTime, Ledger, SLOTS } from "./ledger.js";
 import { modelsOf } from "./models.js";
 import { writePaths } from "./path-kernel.js";
 import { shapeOf } from "./path-shape.js";
 import { faultOfEffect } from "./payoff.js";
+import { RAMP_SLOTS, variationsOf } from "./ramps.js";
 import { dataOf, type PathRow, type Scenario, type ScenarioData } from "./scenario.js";
-import { RAMP_SLOTS } from "./sweep-site.js";
 
 /** Thrown when the paths must start again: in f64, or on the CPU. */
 export class NeedsF64 extends Error {}
@@ -109,9 +108,9 @@ export class BoundPaths {
     const { deal, steps, sweep, choosing } = data;
     this.instructions = instructionsOf(program, data);
     this.ownSlots = facts.recorded * (choosing?.rights.count ?? 0);
+    if (data.steepness) this.ownSlots = RAMP_SLOTS * (variationsOf(deal)?.length ?? 0);
     if (!sweep) return;
-    const ramps = sumOf(rampsOf(deal.script.traces.map(({ shape }) => shape)) ?? [], ({ size }) => size);
-    this.ownSlots = RAMP_SLOTS * ramps + this.ownNumbers(data).length;
+    this.ownSlots += this.ownNumbers(data).length;
     // A tangent's pass keeps its value, and where its parameter and that one's slot are.
     this.tape =
       steps.length * sumOf(records, (size) => size) + 3 * [...sweep.tangents.values()].flat(2).length;

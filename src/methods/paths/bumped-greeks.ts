@@ -41,7 +41,9 @@ export async function rowsOf(
   const scenario = { deal, market: moves ? shift(deal.market, moves) : deal.market, timeline, choosing };
   const [own, probing] = await Promise.all([
     Sample.open(moves ? scenario : sample.bound.data, setting),
-    probe && isProbed ? StepProbe.open({ ...scenario, timeline: probe.timeline }, setting) : undefined,
+    probe && isProbed
+      ? StepProbe.open({ ...scenario, timeline: probe.timeline, steepness: probe.steepness }, setting)
+      : undefined,
   ]);
   return { sample: own, probe: probing };
 }

@@ -14,6 +14,7 @@ import { Bridge, type Randomness } from "./bridge.js";
 import { LedgerWriter, SLOTS } from "./ledger.js";
 import type { PathShape } from "./path-shape.js";
 import { PathPayoff, type PayoffSite } from "./payoff.js";
+import { RampSite } from "./ramps.js";
 import { discountOf, lastForward, type PathRow, type PlacedStep } from "./scenario.js";
 import { SweepSite } from "./sweep-site.js";
 import { DIVIDENDS, type Step } from "./timeline.js";
@@ -197,14 +198,16 @@ export function writePaths(tables: Tables<PathRow>, shape: PathShape): { recorde
   const [fault, sum] = [kernel.variable(0), kernel.variable(0)];
   const chooser = shape.chooser?.write(tables);
   const ledgerSlots = tables.whole(({ ledger }) => ledger?.slots ?? 0);
-  const sweep = shape.hasAdjoints ? new SweepSite(tables, shape) : undefined;
-  const hasLedger = sweep ? kernel.valueOf(0, "bool") : ledgerSlots.gt(0);
+  const ramps = shape.hasRamps ? new RampSite(tables, shape) : undefined;
+  const sweep =
+    ramps && shape.hasAdjoints ? new SweepSite(tables, shape, SLOTS.own + ramps.slots) : undefined;
+  const hasLedger = ramps ? kernel.valueOf(0, "bool") : ledgerSlots.gt(0);
   kernel.when(hasLedger, () => kernel.repeat(ledgerSlots, (done) => kernel.store(done.add(SLOTS.own), 0)));
   kernel.repeat(pathsALane, (done) => {
     const index = firstIndex.add(done);
     const ledger = new LedgerWriter(shape.ledger, hasLedger, done.add(1).toFloat());
     const writer = new PathWriter(
-      { tables, market: sweep?.parameters ?? tables, shape, ledger, fault, chooser, sweep },
+      { tables, market: sweep?.parameters ?? tables, shape, ledger, fault, chooser, ramps, sweep },
       { index, scramble, seed: threefry(key, [lane, index]) },
     );
     writer.walk();

@@ -22,6 +22,7 @@ export interface PathShape {
   events: EventShape[];
   hasClosingEvent: boolean;
   hasControls: boolean;
+  hasRamps: boolean;
   hasAdjoints: boolean;
   hasQuanto: boolean;
   /** Numbers in the script's state. */
@@ -36,7 +37,7 @@ export interface PathShape {
 }
 
 export function shapeOf(
-  { deal, assets, choosing, timeline, sweep }: ScenarioData,
+  { deal, assets, choosing, timeline, sweep, steepness }: ScenarioData,
   target: Target,
 ): PathShape {
   const { script, stated } = deal;
@@ -44,6 +45,7 @@ export function shapeOf(
     events: script.traces.map(({ shape }) => shape),
     hasClosingEvent: hasClosingEvent(deal),
     hasControls: deal.controls !== undefined,
+    hasRamps: steepness !== undefined,
     hasAdjoints: sweep !== undefined,
     hasQuanto: deal.market.assets.some(({ quanto }) => quanto),
     state: script.state.length,

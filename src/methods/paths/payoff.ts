@@ -13,6 +13,7 @@ import { type Known, onDate } from "../../finance/script/expressions.js";
 import { asNumber, both, canHold, chosen, negated } from "../../finance/script/smoothing.js";
 import { LedgerWriter, timeOfEffect } from "./ledger.js";
 import type { PathShape } from "./path-shape.js";
+import { RampSite } from "./ramps.js";
 import { type Chooser, type Choosing, isRight, type Occasion, ranked } from "./rights.js";
 import { discountOf, owedValue, type PathRow } from "./scenario.js";
 import { SweepSite } from "./sweep-site.js";
@@ -34,6 +35,7 @@ export interface PayoffSite {
   /** Above 0 if a path cannot go on. Below 0 it holds the code of an operation whose NaN was used. */
   fault: Variable;
   chooser?: Chooser;
+  ramps?: RampSite;
   sweep?: SweepSite;
 }
 
@@ -80,14 +82,14 @@ export class PathPayoff {
 
   /** Write it at the start of a path. */
   constructor(private readonly site: PayoffSite) {
-    const { tables, market, shape, sweep } = site;
+    const { tables, market, shape, ramps } = site;
     const { kernel } = tables;
     const { target } = kernel;
     this.total = kernel.variable(market.constant(owedValue));
     this.state = Array.from({ length: shape.state }, (_, k) =>
       kernel.variable(tables.constant(({ deal }) => forTarget(target, deal.script.state[k]))),
     );
-    this.isAlive = kernel.variable(kernel.valueOf(1, sweep ? "f32" : "bool"));
+    this.isAlive = kernel.variable(kernel.valueOf(1, ramps ? "f32" : "bool"));
     this.dates = shape.events.map((_, event) =>
       tables.walk(({ deal }) => [...deal.script.traces[event].times.keys()]),
     );
@@ -120,13 +122,13 @@ export class PathPayoff {
   }
 
   private inputsOf(event: number): EventInputs {
-    const { tables, market, shape, walkers, sweep } = this.site;
+    const { tables, market, shape, walkers, ramps } = this.site;
     const column = tables.along(this.dates[event]);
     const known = ({ deal }: PathRow, place: number): Known =>
       deal.script.traces[event].expressions[place] as Known;
     return {
       firstCode: 1 + sumOf(shape.events.slice(0, event), ({ nodes }) => nodes.length),
-      smoothed: sweep && ((place, gap) => sweep.smoothed(event, place, gap)),
+      smoothed: ramps && ((place, gap) => ramps.smoothed(event, place, gap)),
       known: (place, isDated, of) =>
         isDated
           ? column((row, date) => of(onDate(known(row, place), date)))

@@ -33,6 +33,8 @@ export interface Scenario {
   isCoarse?: boolean;
   /** How the product's rights are used, if it has any. */
   choosing?: Choosing;
+  /** Set if its conditions are ramps: one over each one's width. While that is empty, they are sharp and note their gaps. */
+  steepness?: readonly number[];
 }
 
 export interface AssetData {
@@ -75,8 +77,6 @@ export interface Tangent {
 
 /** The numbers of a row that has adjoints. */
 export interface SweepData {
-  /** For each ramp: one over its width. */
-  steepness: readonly number[];
   /** Each direction's market, moved either way by a distance. */
   moved: readonly { up: ScenarioData; down: ScenarioData; distance: number }[];
   /** Set only where the host asks how a row changes: how far it is moved, and along which direction. */

@@ -4,9 +4,10 @@
 import { sumOf } from "../../base/numerics/arrays.js";
 import type { Estimate } from "../../base/numerics/statistics.js";
 import type { Deal } from "../../finance/products/deal.js";
-import { powerBelow, type RunSetting, STREAMS } from "./bound-paths.js";
+import { NeedsF64, powerBelow, type RunSetting, STREAMS } from "./bound-paths.js";
 import { FIRST_PATHS, STANDARD_ERRORS, STOPPING_SHARE } from "./errors.js";
 import { modelsOf } from "./models.js";
+import { MOST_DISTORTION, RAMP_WIDTH, RampScales, variationsOf } from "./ramps.js";
 import { combined, estimateOf, Sample } from "./sample.js";
 import type { Scenario } from "./scenario.js";
 import { coarsestRefinement, coupled, needsSteps, stepsOf, type Timeline, timelineOf } from "./timeline.js";
@@ -32,7 +33,45 @@ export class StepProbe {
   private constructor(
     readonly timeline: Timeline,
     readonly samples: Sample[],
+    /** The price's own noise on the first few paths, where ramps hide it. */
+    private readonly sharpNoise?: number,
   ) {}
+
+  get steepness(): Scenario["steepness"] {
+    return this.samples[0].bound.data.steepness;
+  }
+
+  /**
+   * With several tabulated assets the two runs part at every step, and nearly all of their difference is the noise of paths
+   * that pass a trigger in only one. Ramps take that away. Undefined where they cannot be had, or change the price too much.
+   */
+  static async smoothed(scenario: Scenario, setting: RunSetting): Promise<StepProbe | undefined> {
+    const { deal, timeline } = scenario;
+    const variations = variationsOf(deal) ?? [];
+    if (!deal.fineness || variations.length === 0 || setting.runner.target.isExact) return undefined;
+    const [scales, stream] = [new RampScales(variations), [STREAMS.steps, timeline.steps] as const];
+    try {
+      const pilot = { ...scenario, timeline: coupled(timeline)[1], steepness: [] };
+      const sharp = await (
+        await Sample.open(pilot, setting, { stream, onItem: ({ slots }) => scales.add(slots) })
+      ).at(PILOT_PATHS);
+      if (!scales.areUsable) return undefined;
+      const { samples } = await StepProbe.open(
+        { ...scenario, steepness: scales.steepness(RAMP_WIDTH) },
+        setting,
+      );
+      const [own, smooth] = [sharp, await samples[1].at(PILOT_PATHS)].map((means) =>
+        estimateOf(means, PILOT_PATHS),
+      );
+      return Math.abs(own.mean - smooth.mean) <= MOST_DISTORTION * deal.size
+        ? new StepProbe(timeline, samples, own.standardError)
+        : undefined;
+    } catch (error) {
+      // On a ramp a script also works out the side that it would not take.
+      if (error instanceof NeedsF64) return undefined;
+      throw error;
+    }
+  }
 
   static async open(scenario: Scenario, setting: RunSetting): Promise<StepProbe> {
     const { timeline } = scenario;
@@ -56,7 +95,9 @@ export class StepProbe {
 
   async extendTo(paths: number): Promise<void> {
     this.change = estimateOf(await this.changesAt(paths), paths);
-    this.standardError = estimateOf(await this.samples[0].at(paths), paths).standardError;
+    const { standardError } = estimateOf(await this.samples[0].at(paths), paths);
+    this.standardError =
+      this.sharpNoise === undefined ? standardError : this.sharpNoise * Math.sqrt(PILOT_PATHS / paths);
     this.paths = paths;
   }
 
@@ -145,7 +186,10 @@ export async function chooseSteps(
       deal.fineness && modelsOf(deal).some(({ isApproximate }) => isApproximate) ? "tabulated" : "plain"
     ];
   let level = { refinement: coarsestRefinement(deal), timeline: timelineOf(deal, coarsestRefinement(deal)) };
-  let probe = await StepProbe.open({ ...scenario, timeline: level.timeline }, setting);
+  const opened = async ({ timeline }: typeof level): Promise<StepProbe> =>
+    (await StepProbe.smoothed({ ...scenario, timeline }, setting)) ??
+    StepProbe.open({ ...scenario, timeline }, setting);
+  let probe = await opened(level);
   for (let paths = Math.min(PILOT_PATHS, target.paths ?? Infinity); ;) {
     await probe.extendTo(paths);
     const finer = GROWTHS.filter((growth) => growth * level.timeline.steps <= mostSteps).map(
@@ -172,7 +216,7 @@ export async function chooseSteps(
     else {
       // These paths cannot speak for steps that are so much shorter.
       level = refined(deal, level, 4);
-      probe = await StepProbe.open({ ...scenario, timeline: level.timeline }, setting);
+      probe = await opened(level);
       paths = Math.min(PILOT_PATHS, paths);
     }
   }

@@ -8,14 +8,13 @@ import { LANES } from "../../compute/kernel/program.js";
 import { type Moves, shift } from "../../finance/market/shift.js";
 import { LOGNORMAL } from "../../finance/models/black-scholes.js";
 import type { Deal } from "../../finance/products/deal.js";
-import { rampsOf, type Variation } from "../../finance/script/smoothing.js";
 import { BoundPaths, NeedsCpu, NeedsF64, type RunSetting } from "./bound-paths.js";
-import { hasOwnPayTime, SLOTS } from "./ledger.js";
+import { SLOTS } from "./ledger.js";
 import { modelsOf } from "./models.js";
-import { isRight } from "./rights.js";
+import { RampScales, variationsOf } from "./ramps.js";
 import { Sample } from "./sample.js";
 import { dataOf, type Scenario, type ScenarioData, type SweepData } from "./scenario.js";
-import { NO_GAP, RAMP_SLOTS } from "./sweep-site.js";
+
 import { readsExtremes } from "./timeline.js";
 
 /** A risk factor, and a distance over which the kernel's numbers are as good as linear in it. */
@@ -31,13 +30,11 @@ const PILOT_PATHS = 1024;
 const CURVATURE = { leastStep: 1 / 16, leastEigenvalue: 0.05 };
 
 export function hasAdjoints(deal: Deal, { runner }: RunSetting): boolean {
-  const { traces } = deal.script;
   return (
     // An emulator is so slow at a tape that bumps beat it.
     (runner.target === TARGETS.hardware || runner.target === TARGETS.simd) &&
     modelsOf(deal).every(({ scheme }) => scheme.isDifferentiable) &&
-    !traces.some(({ effects }) => effects.some((effect) => isRight(effect) || hasOwnPayTime(effect))) &&
-    rampsOf(traces.map(({ shape }) => shape)) !== undefined
+    variationsOf(deal) !== undefined
   );
 }
 
@@ -107,10 +104,12 @@ export class Sweep {
       const weights = scoreWeights(base, asset);
       return weights && { direction: directions.length + asset, weights };
     });
-    const sweep: SweepData = { steepness: [], moved, curvatures, tangents: new Map() };
-    const bound = await BoundPaths.open({ ...base, sweep }, setting).catch((error: unknown) => {
-      if (!(error instanceof NeedsCpu || error instanceof NeedsF64)) throw error;
-    });
+    const sweep: SweepData = { moved, curvatures, tangents: new Map() };
+    const bound = await BoundPaths.open({ ...base, sweep, steepness: [] }, setting).catch(
+      (error: unknown) => {
+        if (!(error instanceof NeedsCpu || error instanceof NeedsF64)) throw error;
+      },
+    );
     if (!bound || bound.ownSlots > MOST_SLOTS.adjoints || bound.tape > MOST_SLOTS.tape) return undefined;
     const changes = [];
     for (const [direction, { up, down, distance }] of [
@@ -143,42 +142,20 @@ export class Sweep {
     return this.changes[direction].length > 0;
   }
 
-  /**
-   * The scale of each ramp, from a few paths with none: its mean gap, or for separate values the least. Undefined if a
-   * continuous quantity often stands exactly on its level, where a ramp would answer ½.
-   */
-  async scales(): Promise<{ scale: number; variation: Variation }[] | undefined> {
+  /** From a few paths with no ramps. */
+  async scales(): Promise<RampScales> {
     const { bound } = this.sample;
-    const variations = (rampsOf(bound.data.deal.script.traces.map(({ shape }) => shape)) ?? []).flatMap(
-      (own) => [...own.values()],
-    );
-    const seen = variations.map(() => ({ sum: 0, count: 0, least: NO_GAP, ties: 0 }));
+    const scales = new RampScales(variationsOf(bound.data.deal) ?? []);
     await bound.run({ firstIndex: 0, items: PILOT_PATHS / LANES, pathsALane: 1 }, (slots) =>
-      seen.forEach((own, number) => {
-        for (let at = LANES * (SLOTS.own + RAMP_SLOTS * number), end = at + LANES; at < end; at++) {
-          own.sum += slots[at];
-          own.count += slots[at + LANES];
-          own.least = Math.min(own.least, slots[at + 2 * LANES]);
-          own.ties += slots[at + 3 * LANES];
-        }
-      }),
+      scales.add(slots),
     );
-    if (seen.some(({ ties, count }, k) => variations[k] === "continuous" && ties > 1e-3 * count))
-      return undefined;
-    return seen.map(({ sum, count, least }, k) => ({
-      variation: variations[k],
-      scale: variations[k] === "continuous" ? sum / count : count > 0 ? least : 1,
-    }));
+    return scales;
   }
 
-  /** The same paths, with ramps of these widths. */
-  async smoothed(widths: readonly number[]): Promise<Sweep> {
+  /** The same paths, with these ramps. */
+  async smoothed(steepness: readonly number[]): Promise<Sweep> {
     const { data, setting } = this.sample.bound;
-    const bound = await BoundPaths.open(
-      { ...data, sweep: { ...(data.sweep as SweepData), steepness: widths.map((width) => 1 / width) } },
-      setting,
-    );
-    return new Sweep(bound, this.changes);
+    return new Sweep(await BoundPaths.open({ ...data, steepness }, setting), this.changes);
   }
 
   /** Lane by lane: the smoothed price, and the derivative along each direction. */

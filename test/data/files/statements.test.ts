@@ -15,11 +15,17 @@ const NO_SCENARIOS = { spotShifts: [0] };
 
 test.each(cases("risk"))("positions in $file", (each) => {
   const { status, stdout, stderr } = run(each);
+  if (each.expect.length === 0)
+    return expect([status, stderr]).toEqual([2, expect.stringMatching(/transactions.*export the positions/)]);
   expect(status, stderr).toBe(0);
   expect(stderr).toContain(each.says ?? "");
-  const held = JSON.parse(stdout).positions.filter(({ quantity }) => quantity !== 0);
-  expect(held).toHaveLength(each.expect.length);
-  each.expect.forEach(({ price, volatility, expiry: _, ...exact }, k) => {
+  expect(stderr).not.toMatch(/add up to \d|is not the file's market value/);
+  const byKind = (all) =>
+    all.filter(({ quantity }) => quantity !== 0).sort((a, b) => a.kind.localeCompare(b.kind));
+  const held = byKind(JSON.parse(stdout).positions);
+  const wanted = byKind(each.expect);
+  expect(held).toHaveLength(wanted.length);
+  wanted.forEach(({ price, volatility, expiry: _, ...exact }, k) => {
     expect(held[k]).toMatchObject(exact);
     if (price) expectWithin(held[k].price / price, 1, 1e-4);
     if (volatility) expectWithin(held[k].volatility, volatility, 1e-3);

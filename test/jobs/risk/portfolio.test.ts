@@ -43,9 +43,7 @@ describe.each(["cpu", "gpu"])("the reference book on %s", (backend) => {
       const ours = sensitivity(risk, row);
       expect(gapOf(ours, ours.value, row, row.value), JSON.stringify([row, ours])).toBeLessThan(1);
       if (isFull)
-        expect(ours.errorEstimate, JSON.stringify(ours)).toBeLessThan(
-          (row.greek === "gamma" ? 0.15 : 0.08) * Math.abs(row.value),
-        );
+        expect(ours.errorEstimate, JSON.stringify(ours)).toBeLessThan(row.slack + 0.1 * Math.abs(row.value));
     }
     reference.scenarios.forEach((row, k) =>
       expect(gapOf(risk.scenarios[k], risk.scenarios[k].profit, row, row.profit)).toBeLessThan(1),
@@ -283,19 +281,19 @@ describe("days that pass in a scenario", () => {
 });
 
 describe("brokers' rows", () => {
-  const rows = (text) => readSheet(text, { kind: "positions", date: "2026-06-17" }).positions;
   const sheet = { id: "XS0000000017", product: trades[3].product };
 
   test.each([
     ["units", "XS0000000017,Geared note,25,1010,25250"],
     ["face value", "XS0000000017,Geared note,25000,101,25250"],
   ])("take the term sheet of their id, in %s", async (_, line) => {
-    const positions = rows(
+    const { positions, leftOut } = readSheet(
       `Symbol,Description,Quantity,Price,Market Value\n${line}\nDEF,DEF Inc,10,40,400\nZZZ,ZZZ Inc,2,50,100`,
+      { kind: "positions" },
     );
     const risk = await riskOf(
       engine,
-      { trades: [sheet], positions, market },
+      { trades: [sheet], positions, leftOut, market },
       { ...quick, spotShifts: [0.1] },
     );
     const [note, known, other] = risk.positions;

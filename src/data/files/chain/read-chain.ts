@@ -1,6 +1,7 @@
 // From a table of quotes to contracts, by way of their units and their market.
 import { isoDate } from "../../../base/calendar/dates.js";
 import { InputError } from "../../../base/common/errors.js";
+import type { Work } from "../../../base/common/event-loop.js";
 import { shortList } from "../../../base/common/format.js";
 import { LIMITS } from "../../../base/common/limits.js";
 import type { Notice } from "../../../base/common/notices.js";
@@ -239,10 +240,10 @@ function needsOf(file: OpenFile): Need[] {
 }
 
 /** All quotes are read first, as each one's market comes from the others. Cells and contracts wait until a row is asked for. */
-export function readChain(
+export function* readChain(
   context: OpenFile,
   align: (entry: DataRecord) => readonly string[],
-): Pick<OpenSheet, "rows" | "size"> {
+): Work<Pick<OpenSheet, "rows" | "size">> {
   const { table, notices: notes } = context;
   checkNeeds(context, needsOf(context));
   checkMarketColumns(context);
@@ -258,6 +259,7 @@ export function readChain(
   const [holdings, others]: [Holding[], number[]] = [[], []];
   for (const entry of table.data)
     for (const side of entry.layout.sides) {
+      if (entry.record.line % 64 === 0) yield;
       const [row, quote, { line }] = [new Row(entry, side, context), {}, entry.record];
       const found = attempt(entry, () => (row.isOption() ? draftOf(row, entry, quote) : undefined));
       if (found) items.push("error" in found ? { ...found, entry, quote } : found);

@@ -12,7 +12,7 @@ import {
 import { contentOf } from "../formats/csv.js";
 import { type Conventions, conventionsOf } from "../listings.js";
 import { FILE_NOTICES } from "../notices.js";
-import { type OptionSymbol, parseSymbol } from "../symbols.js";
+import { type OptionSymbol, parseSymbol, typeAndStrikeIn } from "../symbols.js";
 import type { Side } from "../tables/layout.js";
 import { PRICE_ROLES, type Role } from "../tables/synonyms.js";
 import type { DataRecord } from "../tables/table.js";
@@ -30,6 +30,7 @@ const MAY_FAIL = new Set([
   "marketValue",
   "costBasis",
   "costPrice",
+  "openProfit",
   "settle",
   "volume",
 ]);
@@ -46,6 +47,13 @@ export class Cells {
     readonly file: FileFacts,
   ) {
     this.symbol = parseSymbol(this.text("symbol") ?? "") ?? parseSymbol(this.text("description") ?? "");
+  }
+
+  /** For a holding whose description has no whole date: the type and the strike that it names. */
+  get described(): ReturnType<typeof typeAndStrikeIn> {
+    return this.file.kind === "positions"
+      ? (typeAndStrikeIn(this.text("description") ?? "") ?? typeAndStrikeIn(this.text("symbol") ?? ""))
+      : undefined;
   }
 
   get conventions(): Conventions {

@@ -27,7 +27,7 @@ function yearLast(text: string): Readings | undefined {
 }
 
 export function readFileName(path = ""): FileName {
-  const name = path.replace(/^.*[\\/]|\.[a-z]+$/gi, "").replaceAll("_", "-");
+  const name = path.replace(/^.*[\\/]|\.[a-z]+$/gi, "").replace(/_|(?<=[a-z])\.(?=\d)/gi, "-");
   const dates: NamedDate[] = [];
   for (
     let rest = name, date;

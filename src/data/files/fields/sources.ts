@@ -1,7 +1,7 @@
 // The second stage: where each field can come from, in order. The first source that gives a value wins, and what a
 // file lacks, and which notes it gets, follow from these lists.
-import type { Notice } from "../../../base/common/notices.js";
 import type { Readings } from "../../../base/calendar/dates.js";
+import type { Notice } from "../../../base/common/notices.js";
 import type { OptionType } from "../../../finance/contract/contract.js";
 import { FILE_NOTICES } from "../notices.js";
 import { BY_VALUES } from "../tables/column-values.js";
@@ -47,6 +47,10 @@ const fromSymbol = <Value>(read: Source<Value>["read"]): Source<Value> => ({
 });
 /** A market replaces the row's own numbers afterwards. */
 const market: Source<number> = { isIn: ({ options }) => options.market, read: () => undefined };
+const fromDescription = <Value>(read: Source<Value>["read"]): Source<Value> => ({
+  isIn: ({ kind }) => kind === "positions",
+  read,
+});
 const assumed = <Value extends string | number>(
   name: string,
   value: Value,
@@ -75,6 +79,7 @@ export const SOURCES: { [Name in keyof Fields]: Source<Fields[Name]>[] } = {
     option("type"),
     column("type", statedType),
     fromSymbol(({ symbol }) => symbol?.type),
+    fromDescription(({ described }) => described?.type),
     {
       isIn: ({ sections }) => sections.some(({ type }) => type),
       read: (row) => (row.text("type") ? undefined : row.entry.section.type),
@@ -100,7 +105,11 @@ export const SOURCES: { [Name in keyof Fields]: Source<Fields[Name]>[] } = {
       (file) => file.kind === "positions" || !(file.has("exercise") || file.isTyped),
     ),
   ],
-  strike: [numberColumn("strike"), fromSymbol(({ symbol }) => symbol?.strike)],
+  strike: [
+    numberColumn("strike"),
+    fromSymbol(({ symbol }) => symbol?.strike),
+    fromDescription(({ described }) => described?.strike),
+  ],
   underlying: [
     // A column that only looks like tickers gives way to the option's own symbol.
     column("underlying", (row) =>

@@ -1,5 +1,6 @@
 // The first stage: bytes become rows of cells, or JSON that is laid out as such. A file is parsed once.
 import { InputError, mustBe } from "../../../base/common/errors.js";
+import { paced } from "../../../base/common/event-loop.js";
 import type { Notice } from "../../../base/common/notices.js";
 import { readRecords, type TextRecord } from "./csv.js";
 import { checkFileSize, decode, isArchive } from "./decode.js";
@@ -42,5 +43,9 @@ export function parseDocument(
 export async function loadDocument(data: Uint8Array | string, parsing: Parsing): Promise<Document> {
   if (!isArchive(data)) return parseDocument(data, parsing);
   checkFileSize(data.length);
-  return { format: "workbook", sheets: (await import("./workbook.js")).readWorkbook(data), notices: [] };
+  return {
+    format: "workbook",
+    sheets: await paced((await import("./workbook.js")).readWorkbook(data)),
+    notices: [],
+  };
 }

@@ -1,13 +1,13 @@
 // Lays out JSON as a table. Each kind of file has its own way to find the rows, and one flattener makes their cells.
+import { findDate } from "../../../base/calendar/dates.js";
 import { describeValue } from "../../../base/common/errors.js";
 import { isObject } from "../../../base/common/schemas.js";
-import { findDate } from "../../../base/calendar/dates.js";
 import { CONTRACT_FIELDS } from "../../../finance/input/parse-contract.js";
-import { wordsOf } from "../tables/header-words.js";
-import { BadLine, type JsonObject, textOfJson } from "./json-text.js";
-import { checkRowCount, type TextRecord } from "./csv.js";
 import { parseSymbol } from "../symbols.js";
+import { wordsOf } from "../tables/header-words.js";
 import { type Meanings, parseType, PRICE_ROLES, type Role, sideNamedBy } from "../tables/synonyms.js";
+import { checkRowCount, type TextRecord } from "./csv.js";
+import { BadLine, type JsonObject, textOfJson } from "./json-text.js";
 
 const MOST_COLUMNS = 256;
 /** What an option takes over from the objects around it. Their other numbers, such as a bid, are not the option's. */
@@ -70,7 +70,8 @@ export const contractsIn = (items: readonly unknown[]): TextRecord[] => flattene
 /** A broker's answer may list orders, trades and the day's changes beside what is held. */
 const NOT_HELD = /order|trade|transaction|activit|lots?$|fill|execution|watch|^day$|closed/i;
 
-export function positionsIn(root: unknown, meanings: Meanings): TextRecord[] {
+/** Undefined if it lists only those. */
+export function positionsIn(root: unknown, meanings: Meanings): TextRecord[] | undefined {
   const hasQuantity = (item: unknown): boolean =>
     isObject(item) &&
     Object.keys(item).some((key) => meanings.of(key)?.role === "quantity" && isScalar(item[key]));
@@ -84,15 +85,23 @@ export function positionsIn(root: unknown, meanings: Meanings): TextRecord[] {
         );
   };
   const held = itemsIn(root, (key) => !NOT_HELD.test(key));
-  const items = held.length > 0 ? held : itemsIn(root, () => true);
-  return items.length > 0 ? flattened(items, (key) => CONTRACT_FIELDS.includes(key)) : [];
+  if (held.length === 0 && itemsIn(root, () => true).length > 0) return undefined;
+  return held.length > 0 ? flattened(held, (key) => CONTRACT_FIELDS.includes(key)) : [];
 }
 
 /** The longest list, of numbers or of objects, or the objects that stand under dates. */
 export function closesIn(node: unknown): TextRecord[] {
   if (isScalar(node)) return [];
   const entries = Object.entries(node as JsonObject);
-  const isKeyed = !Array.isArray(node) && entries.length > 0 && entries.every(([key]) => findDate(key));
+  const isKeyed =
+    !Array.isArray(node) &&
+    entries.length > 0 &&
+    entries.every(([key]) => findDate(key) ?? /^\d{10,}$/.test(key));
+  const frame = isKeyed ? undefined : frameRows(node);
+  if (frame)
+    return flattened(
+      frame.map(({ "": index, ...row }) => ({ ...(String(index).length > 7 && { date: index }), ...row })),
+    );
   if (!isKeyed && (!Array.isArray(node) || node.length === 1 || node.some(Array.isArray)))
     return entries
       .slice(0, 64)

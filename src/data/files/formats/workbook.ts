@@ -2,6 +2,7 @@
 import { Unzip, UnzipInflate } from "fflate";
 import { Parser } from "saxen";
 import { InputError, messageOf } from "../../../base/common/errors.js";
+import type { Work } from "../../../base/common/event-loop.js";
 import { LIMITS } from "../../../base/common/limits.js";
 import { checkRowCount, type TextRecord } from "./csv.js";
 
@@ -13,6 +14,7 @@ export interface Worksheet {
 
 /** Packed bytes at a time. They unpack to a thousand times as many at most. */
 const CHUNK = 2 ** 13;
+const XML_A_TURN = 2 ** 16;
 /** Serial days of 1970 in the two date systems. */
 const EPOCH = { from1900: 25_569, from1904: 24_107 };
 /** Stands for a formula that was saved without its value. It reads as an error, as #REF! does. */
@@ -22,7 +24,7 @@ const tooLarge = (what: string): InputError =>
   new InputError("file", undefined, `is a workbook with over ${what}: save the sheet as CSV`);
 
 /** An archive's own word on its sizes can be false, so its XML parts are counted as they unpack. */
-function unpack(bytes: Uint8Array): Map<string, string> {
+function* unpack(bytes: Uint8Array): Work<Map<string, string>> {
   const parts = new Map<string, string>();
   let total = 0;
   const archive = new Unzip((file) => {
@@ -39,7 +41,7 @@ function unpack(bytes: Uint8Array): Map<string, string> {
   });
   archive.register(UnzipInflate);
   for (let at = 0; at < bytes.length; at += CHUNK)
-    archive.push(bytes.subarray(at, at + CHUNK), at + CHUNK >= bytes.length);
+    yield archive.push(bytes.subarray(at, at + CHUNK), at + CHUNK >= bytes.length);
   return parts;
 }
 
@@ -59,6 +61,19 @@ function walk(
   parser.on("cdata", (value) => (text += value));
   parser.on("closeTag", (name) => close?.(bare(name), text));
   if (xml) parser.parse(xml);
+}
+
+/** Runs of whole items, such as rows, each short enough to parse between two pauses. */
+function* runsOf(xml = "", item: string): Generator<string> {
+  const [opening, closing] = [new RegExp(`<(\\w+:)?${item}[\\s>/]`), new RegExp(`</(?:\\w+:)?${item}>`, "g")];
+  const end = `</${opening.exec(xml)?.[1] ?? ""}${item}>`;
+  const last = xml.includes(end) ? xml.lastIndexOf(end) + end.length : 0;
+  for (let from = xml.search(opening); from >= 0 && from < last;) {
+    closing.lastIndex = from + XML_A_TURN;
+    const to = closing.test(xml) ? closing.lastIndex : last;
+    yield `<run>${xml.slice(from, to)}</run>`;
+    from = to;
+  }
 }
 
 function elementsIn(xml: string | undefined, wanted: string): Attributes[] {
@@ -93,8 +108,10 @@ function stringReader(): {
 type Style = "date" | "percent" | undefined;
 
 function stylesIn(xml = ""): Style[] {
+  // Conditional formats have codes of their own, under the same ids.
+  const [list] = /<(\w+:|)numFmts[\s>][^]*?<\/\1numFmts>/.exec(xml) ?? [];
   const codes = new Map(
-    elementsIn(xml, "numFmt").map(({ numFmtId, formatCode = "" }) => [numFmtId, formatCode]),
+    elementsIn(list, "numFmt").map(({ numFmtId, formatCode = "" }) => [numFmtId, formatCode]),
   );
   const styles: Style[] = [];
   let isInCells = false;
@@ -132,9 +149,9 @@ function numberText(written: string, style: Style, epoch: number): string {
   return value < 1 ? stamp.slice(11) : withoutMidnight(stamp);
 }
 
-export function readWorkbook(bytes: Uint8Array): Worksheet[] {
+export function* readWorkbook(bytes: Uint8Array): Work<Worksheet[]> {
   try {
-    return worksheetsIn(unpack(bytes));
+    return yield* worksheetsIn(yield* unpack(bytes));
   } catch (error) {
     if (error instanceof InputError) throw error;
     const problem = `is an archive that cannot be read as an .xlsx workbook (${messageOf(error).slice(0, 100)})`;
@@ -142,23 +159,41 @@ export function readWorkbook(bytes: Uint8Array): Worksheet[] {
   }
 }
 
-function worksheetsIn(parts: Map<string, string>): Worksheet[] {
-  const book = parts.get("xl/workbook.xml");
-  const links = elementsIn(parts.get("xl/_rels/workbook.xml.rels"), "Relationship");
-  const partOf = (isWanted: (link: Attributes) => unknown, usual = ""): string | undefined =>
-    parts.get(`xl/${(links.find(isWanted)?.Target ?? usual).replace(/^\/?xl\//, "")}`.toLowerCase());
+/** The parts that a part links to, with their paths resolved. */
+function linksOf(parts: Map<string, string>, path: string): (Attributes & { path: string })[] {
+  return elementsIn(parts.get(path.replace(/[^/]*$/, "_rels/$&.rels")), "Relationship").map((link) => ({
+    ...link,
+    path: decodeURI(new URL((link.Target ?? "").replaceAll("\\", "/"), `file:///${path}`).pathname)
+      .slice(1)
+      .toLowerCase(),
+  }));
+}
+
+function* worksheetsIn(parts: Map<string, string>): Work<Worksheet[]> {
+  const bookPath =
+    linksOf(parts, "").find(({ Type }) => Type?.endsWith("/officeDocument"))?.path ?? "xl/workbook.xml";
+  const [book, links] = [parts.get(bookPath), linksOf(parts, bookPath)];
+  const partOf = (isWanted: (link: Attributes) => unknown, usual = ""): string | undefined => {
+    const path = links.find(isWanted)?.path ?? `xl/${usual.toLowerCase()}`;
+    // Some programs write a path from the root without its slash.
+    return parts.get(path) ?? parts.get(path.replace(/^xl\/xl\//, "xl/"));
+  };
   const epoch =
     EPOCH[/^(?:1|true)$/.test(elementsIn(book, "workbookPr")[0]?.date1904 ?? "") ? "from1904" : "from1900"];
   const styles = stylesIn(partOf(({ Type }) => Type?.endsWith("/styles"), "styles.xml"));
   const [shared, strings] = [[] as string[], stringReader()];
-  walk(
+  for (const run of runsOf(
     partOf(({ Type }) => Type?.endsWith("/sharedStrings"), "sharedStrings.xml"),
-    (name) => strings.open(name),
-    (name, text) => (name === "si" ? shared.push(strings.take()) : strings.close(name, text)),
-  );
+    "si",
+  ))
+    yield walk(
+      run,
+      (name) => strings.open(name),
+      (name, text) => (name === "si" ? shared.push(strings.take()) : strings.close(name, text)),
+    );
   let spanned = 0;
 
-  function recordsIn(xml: string | undefined): TextRecord[] {
+  function* recordsIn(xml: string | undefined): Work<TextRecord[]> {
     const records: TextRecord[] = [];
     let [line, column, width, cells] = [0, -1, 0, [] as string[]];
     let cell: { type?: string; style?: Style; value?: string; hasFormula?: boolean } = {};
@@ -184,33 +219,36 @@ function worksheetsIn(parts: Map<string, string>): Worksheet[] {
           : column + 1;
       cell = { type, style: styles[Number(style ?? 0)] };
     };
-    walk(xml, open, (name, text) => {
-      if (name === "v") cell.value = text;
-      else if (name === "f") cell.hasFormula = true;
-      else if (name === "c" && (text = textOf(cell)) !== "") cells[column] = text;
-      else if (name === "row" && cells.some((each) => each.trim() !== "")) {
-        checkRowCount(records.push({ line, cells }));
-        width = Math.max(width, cells.length);
-        if (spanned + width * records.length > LIMITS.workbookCells)
-          throw tooLarge(`${LIMITS.workbookCells} cells`);
-      } else strings.close(name, text);
-    });
+    for (const run of runsOf(xml, "row"))
+      yield walk(run, open, (name, text) => {
+        if (name === "v") cell.value = text;
+        else if (name === "f") cell.hasFormula = true;
+        else if (name === "c" && (text = textOf(cell)) !== "") cells[column] = text;
+        else if (name === "row" && cells.some((each) => each.trim() !== "")) {
+          checkRowCount(records.push({ line, cells }));
+          width = Math.max(width, cells.length);
+          if (spanned + width * records.length > LIMITS.workbookCells)
+            throw tooLarge(`${LIMITS.workbookCells} cells`);
+        } else strings.close(name, text);
+      });
     spanned += width * records.length;
-    return records.map((record) => ({
-      line: record.line,
-      cells: Array.from({ length: width }, (_, k) => record.cells[k] ?? ""),
-    }));
+    for (const record of records) {
+      for (let k = 0; k < width; k++) record.cells[k] ??= "";
+      if (record.line % 1024 === 0) yield;
+    }
+    return records;
   }
 
-  const sheets = elementsIn(book, "sheet").map(({ name = "", state = "visible", ...rest }) => {
+  const sheets: Worksheet[] = [];
+  for (const { name = "", state = "visible", ...rest } of elementsIn(book, "sheet")) {
     const id = Object.entries(rest).find(([attribute]) => attribute.endsWith(":id"))?.[1];
     const isHidden = state !== "visible";
-    return {
+    sheets.push({
       name: name.replaceAll("&amp;", "&"),
       isHidden,
-      records: isHidden ? [] : recordsIn(partOf(({ Id }) => Id === id)),
-    };
-  });
+      records: isHidden ? [] : yield* recordsIn(partOf(({ Id }) => Id === id)),
+    });
+  }
   if (sheets.length === 0) throw new Error("it has no sheets");
   return sheets;
 }

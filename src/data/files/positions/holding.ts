@@ -1,8 +1,8 @@
 // One holding: how much of what, at which price, as far as its own row tells.
-import { InputError, mustBe } from "../../../base/common/errors.js";
+import { mustBe } from "../../../base/common/errors.js";
 import { priceOf } from "../chain/quotes.js";
 import type { Row } from "../fields/row.js";
-import { futureMultiplierOf, tickerOf, USUAL_MULTIPLIER } from "../listings.js";
+import { futureMultiplierOf, isCoinTicker, tickerOf, USUAL_MULTIPLIER } from "../listings.js";
 import type { Position } from "../sheet.js";
 import { DIRECTION } from "../tables/column-values.js";
 import type { StatementLine } from "./lines.js";
@@ -44,22 +44,38 @@ export function currencyOf(row: Row): string | undefined {
   return row.text("currency")?.slice(0, 10) ?? (signed && SIGNS[signed]);
 }
 
-/** The round multiplier that makes quantity × price the stated value, unless `expected` does that about as well. */
-function multiplierByValue({ value }: StatementLine, amount: number, expected = NaN): number | undefined {
-  const ratio = Math.abs((value ?? NaN) / amount);
-  if (!(ratio > 0 && ratio < 1e9) || (ratio < 1.6 * expected && expected < 1.6 * ratio)) return undefined;
+/** The round multiplier that turns `amount` into a stated sum of money, if there is one. */
+function multiplierFrom(money = NaN, amount: number, slack: number): number | undefined {
+  const ratio = Math.abs(money / amount);
   const power = 10 ** Math.floor(Math.log10(ratio * 1.02));
   const round = ROUND_SIZES.map((size) => size * power).find(
-    (size) => Math.abs(ratio - size) <= 2e-3 * size + 0.51 / Math.abs(amount),
+    (size) => Math.abs(ratio - size) <= slack * size + 0.51 / Math.abs(amount),
   );
-  return Math.abs(value ?? 0) > 5 && round ? Number(round.toPrecision(6)) : undefined;
+  return Math.abs(money) > 5 && ratio < 1e9 && round ? Number(round.toPrecision(6)) : undefined;
 }
 
-/** Its sources in order: the options, a column, the description, the market value, the listing, and the usual 100. */
+/** What the row's own arithmetic gives: its value, or its profit against its cost. */
+export function multipliersIn(
+  { row, value }: StatementLine,
+  quantity: number,
+  price = NaN,
+): (number | undefined)[] {
+  const gain = quantity * (price - Math.abs(row.numberIfAny("costPrice") ?? NaN));
+  const profit = row.numberIfAny("openProfit");
+  // A future's stated value may be only its profit.
+  const isProfit = profit !== undefined && profit === value;
+  return [
+    multiplierFrom(isProfit ? NaN : value, quantity * price, 2e-3),
+    multiplierFrom((profit ?? 0) * gain > 0 ? profit : NaN, gain, 5e-3),
+  ];
+}
+
+/** Its sources in order: the options, a column, the description, the row's arithmetic, the listing, and for a stock option 100. */
 export function multiplierOf(
   line: StatementLine,
   { kind, underlying, quantity }: Position,
   price: number | undefined,
+  isOnFuture: boolean,
 ): number {
   const { row } = line;
   const { options, note } = row.file;
@@ -75,28 +91,31 @@ export function multiplierOf(
   const written = /\((\d+) SHS\)/i.exec(row.entry.record.cells.join(" "))?.[1];
   const stated = given ?? row.number("multiplier") ?? (written ? Number(written) : row.symbol?.multiplier);
   if (stated !== undefined && !(stated > 0 && stated <= 1e9))
-    throw new InputError("multiplier", stated, `must be above 0 and up to 1e9, not ${stated}`);
+    throw mustBe("multiplier", stated, "above 0 and up to 1e9");
   if (stated !== undefined) return stated;
-  const amount = quantity * (price ?? NaN);
+  const [byValue, byProfit] = multipliersIn(line, quantity, price);
   // London quotes shares in pence, and states their value in pounds.
-  if (kind === "stock") return multiplierByValue(line, amount, 1) === 0.01 ? 0.01 : 1;
-  const listed =
-    kind === "future"
-      ? (futureMultiplierOf(line.name) ?? futureMultiplierOf(underlying))
-      : row.conventions.multiplier;
-  const usual =
-    listed ?? (kind === "option" && row.conventions.kind !== "future" ? USUAL_MULTIPLIER : undefined);
-  // A future's stated value may be only its profit, so there the listing comes first.
-  const found = kind === "future" && listed ? undefined : multiplierByValue(line, amount, usual);
-  if (found)
+  if (kind === "stock") return byValue === 0.01 ? 0.01 : 1;
+  const isOnStock =
+    !isOnFuture && row.conventions.kind === "stock" && !/^index/i.test(row.text("assetClass") ?? "");
+  const listed = isOnFuture
+    ? (futureMultiplierOf(underlying) ?? futureMultiplierOf(line.name))
+    : row.conventions.multiplier;
+  const usual = listed ?? (isOnStock ? USUAL_MULTIPLIER : undefined);
+  const found =
+    kind === "future" ? (listed ?? byProfit ?? byValue) : (byValue ?? (listed ? undefined : byProfit));
+  // A value may be in another currency, or rest on another price.
+  if (found && !(usual && found < 1.6 * usual && usual < 1.6 * found))
     return (note(POSITION_NOTICES.multiplierFromValue({ multiplier: found, ticker: underlying })), found);
+  const flag = isCoinTicker(underlying)
+    ? "; a size may be in dollars or in coins"
+    : `, or set --multiplier ${underlying && `${underlying}=`}N to the money for one point`;
   if (usual === undefined)
-    throw mustBe(
-      "multiplier",
-      undefined,
-      `a column of multipliers or of market values, or set --multiplier ${underlying && `${underlying}=`}50`,
-    );
-  if (!(Math.abs(Math.abs((line.value ?? NaN) / (amount * usual)) - 1) < 0.05))
+    throw mustBe("multiplier", undefined, `a column of multipliers or of market values${flag}`);
+  if (
+    ![byValue, byProfit].includes(usual) &&
+    !(Math.abs(Math.abs((line.value ?? NaN) / (quantity * (price ?? NaN) * usual)) - 1) < 0.05)
+  )
     note(
       POSITION_NOTICES.assumedMultiplier({
         multiplier: usual,

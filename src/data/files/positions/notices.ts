@@ -1,6 +1,8 @@
 // What the reader can have to say about positions.
 import { shortList, significant } from "../../../base/common/format.js";
-import { assumption, catalogue, note, warning } from "../../../base/common/notices.js";
+import { assumption, catalogue, note, type Notice, warning } from "../../../base/common/notices.js";
+import { sumOf } from "../../../base/numerics/arrays.js";
+import type { Position } from "../sheet.js";
 
 type Lines = { lines: number[] };
 
@@ -14,7 +16,7 @@ export const POSITION_NOTICES = catalogue({
   ),
   multiplierFromValue: note(
     ({ multiplier, ticker }: { multiplier: number; ticker: string }) =>
-      `The market values give a multiplier of ${multiplier}${ticker && ` for ${ticker}`}.`,
+      `The file's values or profits give a multiplier of ${multiplier}${ticker && ` for ${ticker}`}.`,
     "multiplier",
   ),
   assumedSpot: assumption(
@@ -30,13 +32,21 @@ export const POSITION_NOTICES = catalogue({
   notHoldings: note(
     ({ lines }: Lines) => `Left out as tax lots, orders or trades: lines ${shortList(lines, 20)}.`,
   ),
+  nothingHeld: warning(
+    () =>
+      "the statement lists no holdings, and its orders and trades are left out. If the account holds anything, export its positions.",
+  ),
   notModelled: warning(
     ({ first, count, value }: { first: { line: number; name: string }[]; count: number; value: number }) =>
-      `bonds, and funds with no price, cannot be modelled and are left out: ${first.map(({ line, name }) => `line ${line} (${name})`).join(", ")}${count > first.length ? ", …" : ""}${value ? `, worth ${money(value)} in the file` : ""}.`,
+      `bonds, notes with no term sheet, and whatever else is no plain share, option or future are left out: ${first.map(({ line, name }) => `line ${line} (${name})`).join(", ")}${count > first.length ? ", …" : ""}${value ? `, worth ${money(value)} in the file` : ""}.`,
   ),
   reconciled: note(
-    ({ rows, totals }: { rows: number; totals: number }) =>
-      `Reconciled: quantity × multiplier × price gives the file's market value on all ${rows} rows that state one${totals > 0 ? `, and the rows add up to its ${totals === 1 ? "total" : `${totals} totals`}` : ""}.`,
+    ({ rows, totals }: Record<"rows" | "totals", number>) =>
+      `Reconciled: quantity × multiplier × price gives the file's market value on all ${rows} rows, and they add up to its ${totals === 1 ? "total" : `${totals} totals`}.`,
+  ),
+  partlyChecked: note(
+    ({ rows, valued, inTotals }: Record<"rows" | "valued" | "inTotals", number>) =>
+      `Of ${valued} valued rows, ${rows || "none"} could be checked against a market value in the file, and ${inTotals || "none"} against a total. Compare the sum with your broker's.`,
   ),
   valueDiffers: warning(
     ({ lines, ours, stated }: Lines & Record<"ours" | "stated", number>, say) =>
@@ -51,3 +61,10 @@ export const POSITION_NOTICES = catalogue({
       `lines ${shortList(lines)} repeat earlier holdings, or split them into parts, and are counted too. Remove them unless they are held as well.`,
   ),
 });
+
+export const leftOutNotice = (rows: readonly Position[]): Notice =>
+  POSITION_NOTICES.notModelled({
+    first: rows.slice(0, 10).map(({ line, name }) => ({ line, name })),
+    count: rows.length,
+    value: sumOf(rows, ({ statedValue = 0 }) => statedValue),
+  });

@@ -9,8 +9,7 @@ import { POSITION_NOTICES } from "./notices.js";
 export interface PositionOnLine {
   line: StatementLine;
   position: Position;
-  /** Of one share, as the row states it. */
-  price?: number;
+  isOnFuture: boolean;
 }
 
 /** A value may rest on a mark where the price is the last trade's; prices may be rounded to cents, and values to units. */
@@ -19,8 +18,8 @@ const SLACK = { share: 0.02, price: 0.005, value: 0.51 };
 const lineOf = ({ row }: StatementLine): number => row.entry.record.line;
 
 function rowsAgainstValues(held: PositionOnLine[]): { checked: number; notices: Notice[] } {
-  const compared = held.flatMap(({ line, position: { kind, quantity, multiplier, error }, price }) => {
-    if (line.value === undefined || price === undefined || error !== undefined) return [];
+  const compared = held.flatMap(({ line, position: { kind, quantity, multiplier, statedPrice: price } }) => {
+    if (line.value === undefined || price === undefined) return [];
     const [ours, stated] = [quantity * multiplier * price, line.value];
     const slack =
       SLACK.share * Math.abs(stated) + SLACK.price * Math.abs(quantity * multiplier) + SLACK.value;
@@ -29,58 +28,56 @@ function rowsAgainstValues(held: PositionOnLine[]): { checked: number; notices: 
     return kind === "future" && !isRight ? [] : [{ line: lineOf(line), ours, stated, isRight }];
   });
   const wrong = compared.filter(({ isRight }) => !isRight);
-  const notices =
-    wrong.length > 0
-      ? [
-          POSITION_NOTICES.valueDiffers({
-            ours: wrong[0].ours,
-            stated: wrong[0].stated,
-            lines: wrong.slice(0, 100).map(({ line }) => line),
-          }),
-        ]
-      : [];
-  return { checked: compared.length, notices };
+  const lines = wrong.slice(0, 100).map(({ line }) => line);
+  return {
+    checked: compared.length - wrong.length,
+    notices: wrong
+      .slice(0, 1)
+      .map(({ ours, stated }) => POSITION_NOTICES.valueDiffers({ ours, stated, lines })),
+  };
 }
 
 /** A total is of the rows since the last total, since the last title, or of all; with cash and futures, or without. */
-function rowsAgainstTotals(lines: StatementLine[]): { checked: number; notices: Notice[] } {
-  const notices: Notice[] = [];
-  const empty = (): Record<"holdings" | "cash" | "future" | "rows", number> => ({
-    holdings: 0,
-    cash: 0,
-    future: 0,
-    rows: 0,
-  });
-  const sums = { sinceTotal: empty(), sinceTitle: empty(), all: empty() };
-  let [checked, part] = [0, 0];
+function rowsAgainstTotals(lines: StatementLine[]): {
+  checked: number;
+  covered: Set<StatementLine>;
+  notices: Notice[];
+} {
+  const [notices, covered, rows]: [Notice[], Set<StatementLine>, StatementLine[]] = [[], new Set(), []];
+  const sum = (some: StatementLine[], apart?: RegExp): number =>
+    sumOf(some, ({ kind, value = 0 }) => (apart?.test(kind) ? 0 : value));
   const areAddable = new Set(lines.flatMap(({ row }) => row.text("currency") ?? [])).size < 2;
+  let [checked, sinceTotal, sinceTitle] = [0, 0, 0];
   for (const line of lines) {
     const { kind, value } = line;
-    if (line.part !== part && kind !== "total") [part, sums.sinceTitle] = [line.part, empty()];
-    if (value === undefined || kind === "lot" || kind === "trade") continue;
-    if (kind !== "total") {
-      for (const sum of Object.values(sums))
-        [sum[kind === "cash" || kind === "future" ? kind : "holdings"], sum.rows] = [
-          sum[kind === "cash" || kind === "future" ? kind : "holdings"] + value,
-          sum.rows + 1,
-        ];
-      continue;
-    }
-    const isMet = Object.values(sums).some(({ holdings, cash, future, rows }) =>
-      [0, cash, future, cash + future].some(
-        (more) => Math.abs(holdings + more - value) <= SLACK.value * rows + 1e-6 * Math.abs(value),
-      ),
-    );
-    const { holdings, cash, future } = sums.sinceTotal.rows > 0 ? sums.sinceTotal : sums.all;
-    // A total in a base currency follows that of its rows, and cannot be checked.
-    if (isMet) checked++;
-    else if (sums.all.rows > 0 && notices.length < 3 && (areAddable || sums.sinceTotal.rows > 0))
-      notices.push(
-        POSITION_NOTICES.totalDiffers({ line: lineOf(line), ours: holdings + cash + future, stated: value }),
+    if (
+      kind !== "total" &&
+      kind !== "repeat" &&
+      rows.push(line) > 1 &&
+      line.part !== rows[rows.length - 2].part
+    )
+      sinceTitle = rows.length - 1;
+    if (kind !== "total" || value === undefined) continue;
+    const isMet = (some: StatementLine[]): boolean =>
+      [/cash|future/, /future/, /cash/, undefined].some(
+        (apart) => Math.abs(sum(some, apart) - value) <= SLACK.value * some.length + 1e-6 * Math.abs(value),
       );
-    sums.sinceTotal = empty();
+    const from = [sinceTotal, sinceTitle, 0].find((each) => isMet(rows.slice(each)));
+    const own = rows.slice(from ?? (sinceTotal < rows.length ? sinceTotal : 0));
+    if (from !== undefined && own.every((each) => each.kind !== "unmodelled"))
+      for (const each of own) covered.add(each);
+    if (from !== undefined) checked++;
+    // A total in a base currency follows that of its rows, and cannot be checked.
+    else if (
+      own.length > 0 &&
+      own.every((each) => each.value !== undefined) &&
+      (areAddable || sinceTotal < rows.length)
+    )
+      notices.push(POSITION_NOTICES.totalDiffers({ line: lineOf(line), ours: sum(own), stated: value }));
+    if (notices.length === 3) break;
+    sinceTotal = rows.length;
   }
-  return { checked, notices };
+  return { checked, covered, notices };
 }
 
 /** Rows of one security of which the first is the sum of the others, as a holding is of its lots. */
@@ -105,17 +102,30 @@ export function reconciled(
   const [asRead, without] = [lines, lines.filter((line) => !repeats.has(line))].map(rowsAgainstTotals);
   const areLots = without.checked > asRead.checked;
   const [held, totals] = areLots ? [all.filter(({ line }) => !repeats.has(line)), without] : [all, asRead];
-  const rows = rowsAgainstValues(held);
-  const repeated = { lines: [...repeats].slice(0, 100).map(lineOf) };
-  if (areLots) note(POSITION_NOTICES.notHoldings(repeated));
+  const valued = held.filter(({ position }) => position.error === undefined && position.quantity !== 0);
+  const rows = rowsAgainstValues(valued);
+  const numbers = (some: Iterable<StatementLine>): { lines: number[] } => ({
+    lines: [...some].slice(0, 100).map(lineOf),
+  });
+  const cash = lines.filter(({ kind }) => kind === "cash" || kind === "total");
+  const others = lines.filter((line) => line.kind === "repeat" || (areLots && repeats.has(line)));
+  if (cash.length > 0) note(POSITION_NOTICES.cashAndTotals(numbers(cash)));
+  if (others.length > 0) note(POSITION_NOTICES.notHoldings(numbers(others)));
   const isProven = areLots || (totals.checked > 0 && totals.notices.length === 0);
   const doubts = [
     ...rows.notices,
     ...totals.notices,
-    ...(repeats.size > 0 && !isProven ? [POSITION_NOTICES.repeatedRows(repeated)] : []),
+    ...(repeats.size > 0 && !isProven ? [POSITION_NOTICES.repeatedRows(numbers(repeats))] : []),
   ];
   doubts.forEach(note);
-  if (doubts.length === 0 && rows.checked > 0)
-    note(POSITION_NOTICES.reconciled({ rows: rows.checked, totals: totals.checked }));
+  const counts = {
+    rows: rows.checked,
+    totals: totals.checked,
+    valued: valued.length,
+    inTotals: valued.filter(({ line }) => totals.covered.has(line)).length,
+  };
+  const isWhole = doubts.length === 0 && counts.rows === valued.length && counts.inTotals === valued.length;
+  if (valued.length > 0)
+    note(isWhole ? POSITION_NOTICES.reconciled(counts) : POSITION_NOTICES.partlyChecked(counts));
   return held;
 }

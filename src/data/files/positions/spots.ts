@@ -52,8 +52,8 @@ export function giveSpots(held: PositionOnLine[], file: OpenFile): void {
       options.dividends,
       "are those of one stock, and the file has several: split it, or add a column of dividends",
     );
-  const given = new Map(
-    Object.entries(options.spots ?? {}).map(([ticker, spot]) => [tickerOf(ticker), spot]),
+  const [given, ofMarket] = [options.spots, options.marketSpots].map(
+    (spots = {}) => new Map(Object.entries(spots).map(([ticker, spot]) => [tickerOf(ticker), spot])),
   );
   const stray = [...given.keys()].find((ticker) => !named.includes(ticker));
   if (stray !== undefined)
@@ -61,7 +61,7 @@ export function giveSpots(held: PositionOnLine[], file: OpenFile): void {
   if (named.length === 1) for (const { position } of held) position.underlying = named[0];
   for (const group of groupBy(held, ({ position }) => position.underlying)) {
     const { underlying } = group[0].position;
-    const forced = given.get(underlying) ?? single;
+    const forced = given.get(underlying) ?? single ?? ofMarket.get(underlying);
     const priced = group.map(({ position }) => position).filter(({ spot }) => spot);
     // With no ticker, rows share a spot only if they all agree on it.
     const isOne = underlying !== "" || priced.every(({ spot }) => spot === priced[0].spot);

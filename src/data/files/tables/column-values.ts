@@ -1,11 +1,11 @@
 // What a column's cells say about it. That confirms or corrects its header, and finds columns with unknown headers.
-import { isMissing, parseNumber } from "../../../base/common/number-text.js";
 import { findDate, findMoment } from "../../../base/calendar/dates.js";
-import { wordsOf } from "./header-words.js";
+import { findTime } from "../../../base/calendar/times.js";
+import { isMissing, parseNumber } from "../../../base/common/number-text.js";
 import { contentOf } from "../formats/csv.js";
 import { parseSymbol } from "../symbols.js";
+import { wordsOf } from "./header-words.js";
 import { type HeaderMeaning, type Meanings, parseType, type Role, sideNamedBy } from "./synonyms.js";
-import { findTime } from "../../../base/calendar/times.js";
 
 export interface FileColumn extends HeaderMeaning {
   index: number;
@@ -53,6 +53,8 @@ function corrected(
       return cells.some((cell) => /^[a-z{]/i.test(cell)) ? column : undefined;
     case "underlyingKind":
       return cells.some((cell) => /^(?:spot|future)$/i.test(cell)) ? column : undefined;
+    case "marketValue":
+      return cells.every((cell) => /^[A-Z]{3}$/.test(cell)) ? as("currency") : column;
     case "direction":
       return cells.some((cell) => DIRECTION.test(cell)) ? column : undefined;
     case "type":
@@ -162,6 +164,11 @@ export function withValues(
     mostly(cells, (cell) => cell.length > 2 && DIRECTION.test(cell));
   const sided =
     meanings.hasPositions && !has("direction") && unnamed.find((column) => holdsSides(cellsOf(column)));
+  // Under one header for both, a value stands beside its currency.
+  const beside = columns.find(
+    ({ role, name }) => role === "currency" && meanings.of(name)?.role === "marketValue",
+  );
+  if (beside) columns.push({ ...beside, role: "marketValue", index: beside.index + 1 });
   if (sided) columns.push({ ...sided, role: "direction" });
   if (coded) columns.push({ ...coded, role: "underlying" });
   if (typed) columns.push({ ...typed, role: "type" });

@@ -10,7 +10,7 @@ const SHARED = {
   strike: "strike strikeprice exerciseprice strikepr strkpric strikes k",
   expiry:
     "expiry expiration expirationdate expirydate expdate expiredate expirydt xprydt exp expires exdate maturity maturitydate timetoexpiry timetomaturity expiryyears years ttm tenor",
-  days: "dte daystoexpiry daystoexpiration daystoexp daystomaturity expirydays days",
+  days: "dte daystoexpiry daystoexpiration daystoexp daystomaturity daystolasttradingday expirydays days",
   symbol:
     "contractsymbol optionsymbol optioncode occsymbol contractname contractid instrumentname occ contract option symbol instrument ticker code calls puts",
   spot: "spot spotprice underlyingprice underlyinglast underlyingvalue undrlygpric underlyingclose stockprice underlyingspot s0 underlying s",
@@ -80,25 +80,27 @@ const BOOK = {
 /** What a file of positions has beside a book's columns. */
 const POSITIONS = {
   quantity:
-    "quantity qty qtyquantity netquantity netqty signedquantity position pos netposition netpos positionsize contracts shares units lots size anzahl stuck menge longquantity",
+    "quantity qty qtyquantity netquantity netqty signedquantity position pos netposition netpos positionsize contracts shares units lots size anzahl stuck menge aantal antal quantite longquantity",
   shortQuantity: "shortquantity shortqty",
   direction: "longshort buysell direction action",
   multiplier: "multiplier mult contractmultiplier contractsize sharespercontract lotsize",
   marketValue:
-    "marketvalue mktval mktvalue mktvalmarketvalue currentvalue endingvalue endingmarketvalue positionvalue curval kurswert marktwert value",
+    "marketvalue mktval mktvalue mktvalmarketvalue currentvalue endingvalue endingmarketvalue positionvalue curval totalvalue lokalewaarde localvalue kurswert marktwert value",
   costBasis: "costbasis costbasistotal costbasismoney totalcost bookvalue bookcost einstandswert",
   costPrice:
     "costprice costbasisprice averageprice avgprice pricepaid tradeprice averagecost avgcost averagecostbasis costpershare unitcost purchaseprice entryprice averageopenprice einstandskurs",
+  openProfit:
+    "plopen openpl unrealizedpl unrealisedpl unrealizedpnl unrealisedpnl unrealised unrealized openprofit unrealizedgainloss",
   currency: "currency currencyprimary ccy curr wahrung",
   description:
-    "description securitydescription instrumentdescription financialinstrumentdescription financialinstrument securityname",
+    "description securitydescription instrumentdescription financialinstrumentdescription financialinstrument securityname investmentname product bezeichnung",
   detail: "datadiscriminator levelofdetail rowtype",
   account: "account accountnumber accountname accountid clientaccountid",
   assetClass: "assetclass assettype securitytype sectype instrumenttype assetcategory",
   ...CHAIN,
-  symbol: `${SHARED.symbol} tradingsymbol`,
+  symbol: `${SHARED.symbol} tradingsymbol symboolisin symbolisin`,
   mark: `${CHAIN.mark} currentprice marketprice mktprice`,
-  last: CHAIN.last.replace("marketprice ", ""),
+  last: `${CHAIN.last.replace("marketprice ", "")} slotkoers schlusskurs koers kurs`,
 };
 export const POSITION_ROLES = Object.keys(POSITIONS);
 
@@ -209,7 +211,7 @@ export class Meanings {
   private byName(header: string): Omit<HeaderMeaning, "isPercent"> | undefined {
     // A unit in brackets, and the ".1" that pandas gives a repeated name, carry no meaning; "(days)" does.
     const name = header
-      .normalize("NFKC")
+      .normalize("NFKD")
       .toLowerCase()
       .replace(/(?<=\S)\s*[([](?!days|calls?|puts?).*[)\]]\s*$|[._]\d$|percent$|pct$/g, "")
       .replace(/[^a-z0-9]/g, "");

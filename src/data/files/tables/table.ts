@@ -1,10 +1,11 @@
 // Sorts a file's records into headers, rows of data, and the titles, sections and footers around them.
+import { findDate, type Readings } from "../../../base/calendar/dates.js";
 import { sampleOf } from "../../../base/common/collections.js";
 import { InputError } from "../../../base/common/errors.js";
-import { findDate, type Readings } from "../../../base/calendar/dates.js";
-import { headerScore, type Layout, layoutOf } from "./layout.js";
+import type { Work } from "../../../base/common/event-loop.js";
 import { contentOf, type TextRecord } from "../formats/csv.js";
 import { parseSymbol } from "../symbols.js";
+import { headerScore, type Layout, layoutOf } from "./layout.js";
 import { type Meanings, parseType, PRICE_ROLES } from "./synonyms.js";
 
 /** What the last section title said. */
@@ -94,7 +95,7 @@ function titleOf({ cells }: TextRecord, above?: TextRecord): string {
 }
 
 /** With `isJson`, the first record is the one header and all others are data. */
-export function tableOf(records: TextRecord[], meanings: Meanings, isJson = false): Table {
+export function* tableOf(records: TextRecord[], meanings: Meanings, isJson = false): Work<Table> {
   const { kind } = meanings;
   const table: Table = { layouts: [], data: [], margins: [], lines: [] };
   // A table about the underlying can look like a header keyed by symbol, so a strike column wins.
@@ -106,7 +107,8 @@ export function tableOf(records: TextRecord[], meanings: Meanings, isJson = fals
   let layout: Layout | undefined;
   let section: SectionTitle = {};
   let isForeign = false;
-  records.forEach((record, index) => {
+  for (const [index, record] of records.entries()) {
+    if (index % 256 === 0) yield;
     const { cells } = record;
     if (isJson ? index === 0 : headerScore(cells, meanings) >= least) {
       const title = meanings.hasPositions ? titleOf(record, records[index - 1]) : "";
@@ -121,7 +123,7 @@ export function tableOf(records: TextRecord[], meanings: Meanings, isJson = fals
       };
       known.set(key, layout);
       isForeign = false;
-      return;
+      continue;
     }
     // In a statement of several tables, one of another kind starts with a header that means nothing here.
     isForeign ||= meanings.hasPositions && contentOf(cells[1]) === "Header";
@@ -138,7 +140,7 @@ export function tableOf(records: TextRecord[], meanings: Meanings, isJson = fals
     }
     if (layout && meanings.hasPositions && !isForeign)
       table.lines.push({ record, layout, section, isData: Boolean(isRow) });
-  });
+  }
   if (!layout) {
     const needs = meanings.hasPositions
       ? "quantity, and symbol or strike"
