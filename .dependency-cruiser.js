@@ -19,7 +19,10 @@ const rules = {
     to: { path: "^src/compute/backends/" },
   },
   "node-modules-stay-in-node": {
-    from: { path: "^src/", pathNot: [within(["apps/node", "apps/cli"]), "^src/cli\\.ts$"] },
+    from: {
+      path: "^src/",
+      pathNot: [within(["apps/node", "apps/cli", "apps/server", "apps/queue"]), "^src/cli\\.ts$"],
+    },
     to: { dependencyTypes: ["core"] },
   },
   "the-page-uses-only-the-package": {

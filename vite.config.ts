@@ -6,7 +6,7 @@ import { writeLicenses } from "./tools/licenses.ts";
 import { plugins } from "./tools/plugins.ts";
 
 const DEPENDENCIES = Object.keys({ ...manifest.dependencies, ...manifest.optionalDependencies });
-const NATIVE = ["webgpu", "koffi"];
+const OPTIONAL = Object.keys(manifest.optionalDependencies);
 
 const external =
   (packages: string[]) =>
@@ -33,7 +33,7 @@ const commandLine: Build = {
   lib: { entry: { cli: "src/cli.ts" }, formats: ["es"] },
   rolldownOptions: {
     platform: "node",
-    external: external(NATIVE),
+    external: external(OPTIONAL),
     output: { chunkFileNames: "cli/[name].js" },
   },
 };

@@ -27,6 +27,7 @@ import { pathProducts } from "./products.js";
 import { againstBook, againstHeston, againstLeastSquares, HESTON_PUT } from "./quantlib.js";
 import { MissingPeer, type Row } from "./rows.js";
 import { measureSize, scaling } from "./scaling.js";
+import { overHttp, throughQueue } from "./services.js";
 import { singleCalls } from "./single-calls.js";
 import { volatilityModels } from "./volatility.js";
 
@@ -70,6 +71,8 @@ async function runAll(): Promise<void> {
     risk: positionRisk,
     portfolio: () => bookOfNotes(Number(flags.notes ?? 1000), flags.peer, flags.adapter),
     tenfold: () => tenfoldBook(Number(flags.notes ?? 1000), flags.peer, flags.adapter),
+    http: overHttp,
+    queue: () => throughQueue(Number(flags.notes ?? 1000), flags.peer),
     host: hostCosts,
     jumps: () => jumpCost(engine),
     latency: () => slowReadBacks(flags.adapter),

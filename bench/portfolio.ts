@@ -81,7 +81,7 @@ function ours(work: string, book: PeerBook, adapter?: string): BookRun {
   ) as BookRun;
 }
 
-function peerBook(notes: number, blocks: number, path?: string): PeerBook {
+export function peerBook(notes: number, blocks: number, path?: string): PeerBook {
   const text = execFileSync(
     pythonWith("numpy", "pip install numpy"),
     [...(path ? [path] : ["-c", script]), ...[notes, blocks, 1].map(String)],

@@ -183,7 +183,7 @@ const everyGreek: Check = async (engine, given, seed) => {
     paths: 4 * paths,
     tolerance,
   });
-  let gap = 0;
+  let [gap, worst] = [0, ""];
   for (const [name, [bump, move]] of Object.entries(MOVES) as [keyof ProductGreeks, [number, Move]][]) {
     if (
       greeks?.[name] === undefined ||
@@ -218,10 +218,15 @@ const everyGreek: Check = async (engine, given, seed) => {
       const [value, bound] = [greeks, greekErrors].map(
         (each) => [each?.[order ? "gamma" : name]].flat()[0] as number,
       );
-      gap = Math.max(gap, Math.abs(value - mean) / (bound + 4 * standardError + 1e-6));
+      const own = Math.abs(value - mean) / (bound + 4 * standardError + 1e-6);
+      if (own > gap)
+        [gap, worst] = [
+          own,
+          `${order ? "gamma" : name} ${value} ± ${bound}, against ${mean} ± ${standardError}`,
+        ];
     });
   }
-  return { gap, share: 0 };
+  return { gap, share: 0, worst };
 };
 
 export const PRODUCT_CHECKS: Record<string, [judge: string, check: Check]> = {

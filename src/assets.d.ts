@@ -23,3 +23,8 @@ declare module "saxen" {
     parse(xml: string): void;
   }
 }
+
+declare module "*?build" {
+  const name: string;
+  export default name;
+}

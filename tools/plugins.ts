@@ -80,4 +80,32 @@ function leanShaders(): Plugin {
   };
 }
 
-export const plugins = (): Plugin[] => [leanShaders(), assemblyScript(), bundledSource(), collectLicenses()];
+/** `import build from "../package.json?build"` gives the version, with a hash of all that can change a figure. */
+function buildName(): Plugin {
+  return {
+    name: "build-name",
+    enforce: "pre",
+    resolveId: (source) => (source.endsWith("package.json?build") ? "\0build-name" : undefined),
+    load(id) {
+      if (id !== "\0build-name") return;
+      const [root, hash] = [fileURLToPath(new URL("..", import.meta.url)), createHash("sha256")];
+      const files = ["src", "shaders", "assembly"].flatMap((folder) =>
+        readdirSync(join(root, folder), { recursive: true, encoding: "utf8" }).map(
+          (name) => `${folder}/${name.replaceAll("\\", "/")}`,
+        ),
+      );
+      for (const file of files.filter((name) => /\.(?:ts|wgsl|json)$/.test(name)).sort())
+        hash.update(readFileSync(join(root, file), "utf8").replaceAll("\r", ""));
+      const { version } = JSON.parse(readFileSync(join(root, "package.json"), "utf8")) as { version: string };
+      return `export default ${JSON.stringify(`${version}+${hash.digest("hex").slice(0, 8)}`)};`;
+    },
+  };
+}
+
+export const plugins = (): Plugin[] => [
+  buildName(),
+  leanShaders(),
+  assemblyScript(),
+  bundledSource(),
+  collectLicenses(),
+];

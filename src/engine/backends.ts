@@ -1,10 +1,11 @@
 // The back ends of one engine, and which of them takes a call.
+import { BackendError, messageOf } from "../base/common/errors.js";
 import type { Backend } from "../compute/backends/backend.js";
 import type { CpuBackend } from "../compute/backends/cpu/cpu-backend.js";
 import { GpuBackend } from "../compute/backends/gpu/gpu-backend.js";
-import { BackendError, messageOf } from "../base/common/errors.js";
 import { batchesIn, type Pass } from "../methods/lattice/host/pass.js";
 import { ensembleCost } from "../methods/lattice/plan/cost.js";
+import type { Remote } from "./remote.js";
 
 export interface Backends {
   /** Runs ensembles. */
@@ -13,6 +14,8 @@ export interface Backends {
   cpu: CpuBackend;
   /** Runs columns. */
   lanes: Backend;
+  /** Set if there is a queue, whose workers then take what can be cut into jobs. */
+  remote?: Remote;
   /** Whether the threads can price whole contracts. */
   threadsHaveEngine?: boolean;
   /** Why `main` is the CPU though a GPU was welcome, or why the CPU has no WebAssembly. */

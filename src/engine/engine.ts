@@ -1,4 +1,5 @@
 import * as z from "zod/mini";
+import { chunksOf } from "../base/common/collections.js";
 import { CONCURRENT_CONTRACTS, mapConcurrently, Turnstile } from "../base/common/concurrency.js";
 import { InputError, mustBe } from "../base/common/errors.js";
 import { LIMITS } from "../base/common/limits.js";
@@ -25,6 +26,7 @@ import type {
 import { type Backends, withFallback } from "./backends.js";
 import { impliedVolatility } from "./implied-volatility.js";
 import { INTERNALS, type Internals } from "./internals.js";
+import { REMOTE_JOBS, runRemotely } from "./remote.js";
 import type { PriceResult, SimulationResult } from "./result.js";
 import { simulate } from "./simulation.js";
 import { stickyStrikeDelta } from "./sticky-strike.js";
@@ -172,11 +174,23 @@ export function engineOn(backends: Backends): Engine {
 
   async function priceEach(contracts: Contract[], settings: Settings): Promise<PriceResult[]> {
     const { onProgress } = settings;
+    const { remote } = backends;
     let done = 0;
     const advance = (by: number): void => {
       done += by;
       if (done < contracts.length - 1e-6) onProgress?.({ fraction: done / contracts.length });
     };
+    if (remote) {
+      const blocks = await mapConcurrently(chunksOf(contracts, CONCURRENT_CONTRACTS), REMOTE_JOBS, (own) =>
+        runRemotely<PriceResult[]>(
+          remote,
+          "contracts",
+          { contracts: own },
+          { ...settings, onProgress: () => advance(own.length) },
+        ),
+      );
+      return blocks.flat();
+    }
     const isMean = settings.method === "mean";
     const known =
       isMean && backends.threadsHaveEngine
@@ -224,6 +238,8 @@ export function engineOn(backends: Backends): Engine {
       if (hasGrid(input))
         return (await inTables([input], async ([own]) => [await engine.price(own, options)]))[0];
       const [contract, settings] = [parseContract(input), parseOptions(options)];
+      const { remote } = backends;
+      if (remote) return supervised(settings, (own) => runRemotely(remote, "price", { contract }, own));
       const result = await supervised(
         settings,
         async (own) => (await value(backends, contract, own)).result,
@@ -299,6 +315,7 @@ export function engineOn(backends: Backends): Engine {
     dispose() {
       if (!supervisor.dispose()) return;
       for (const backend of new Set([backends.main, backends.cpu])) backend.dispose();
+      void backends.remote?.close();
     },
   };
   return engine;

@@ -1,11 +1,12 @@
 // What differs between Node and a browser, and the choice of back ends that both share.
+import { BackendError, InputError, messageOf } from "../base/common/errors.js";
 import { CpuBackend } from "../compute/backends/cpu/cpu-backend.js";
 import type { ThreadFactory } from "../compute/backends/cpu/thread-pool.js";
 import { type AdapterDescription, type AdapterSource, beatsTheCpu } from "../compute/backends/gpu/adapter.js";
 import { GpuBackend } from "../compute/backends/gpu/gpu-backend.js";
-import { BackendError, messageOf } from "../base/common/errors.js";
 import { type EngineOptions, parseEngineOptions } from "../finance/input/engine-options.js";
 import type { Backends } from "./backends.js";
+import type { Remote } from "./remote.js";
 
 export interface Platform {
   cores: number;
@@ -14,17 +15,21 @@ export interface Platform {
   threadsHaveEngine?: boolean;
   /** Why no GPU is taken here unless the caller insists. */
   gpuRisk?: string;
+  openQueue?(url: string): Promise<Remote>;
   /** The best adapter whose name contains `wanted`, or why there is none. */
   findGpu(wanted?: string): Promise<(AdapterDescription & { source: AdapterSource }) | { missing: string }>;
 }
 
 export async function openBackends(platform: Platform, options?: EngineOptions): Promise<Backends> {
-  const {
-    backend = "auto",
-    adapter,
-    simd = true,
-    threads = Math.min(16, platform.cores),
-  } = parseEngineOptions(options);
+  const { queue, ...own } = parseEngineOptions(options);
+  if (queue === undefined) return openOwnBackends(platform, own);
+  if (!platform.openQueue) throw new InputError("queue", undefined, "works only in Node: leave it out");
+  const remote = await platform.openQueue(queue);
+  return { ...(await openOwnBackends(platform, { ...own, backend: own.backend ?? "cpu" })), remote };
+}
+
+async function openOwnBackends(platform: Platform, options: EngineOptions): Promise<Backends> {
+  const { backend = "auto", adapter, simd = true, threads = Math.min(16, platform.cores) } = options;
   const cpu = await CpuBackend.open({ simd, threads, startThread: platform.startThread });
   const { threadsHaveEngine } = platform;
   const onCpu = { main: cpu, cpu, lanes: cpu, threadsHaveEngine, fallbackReason: cpu.fallbackReason };

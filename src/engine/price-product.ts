@@ -1,4 +1,6 @@
 import * as z from "zod/mini";
+import { isoDate } from "../base/calendar/dates.js";
+import { dayOfDate } from "../base/calendar/spans.js";
 import { LIMITS } from "../base/common/limits.js";
 import { numberIn, parse, record, snapshotOf, wholeIn } from "../base/common/schemas.js";
 import { optionFields } from "../finance/input/options.js";
@@ -15,6 +17,7 @@ import type {
 import { backendsForPaths } from "./backends.js";
 import type { Engine } from "./engine.js";
 import { internalsOf } from "./internals.js";
+import { type Remote, runRemotely } from "./remote.js";
 
 const { tolerance, seed, greeks, signal, onProgress } = optionFields;
 const productOptionFields = {
@@ -23,10 +26,22 @@ const productOptionFields = {
   paths: z.optional(wholeIn(32, LIMITS.paths)),
   date: z.optional(z.unknown()),
 };
-const optionsSchema = record(productOptionFields);
+export const productOptionsSchema = record(productOptionFields);
 
 export function parseProductOptions(options: unknown): ProductOptions {
-  return parse(optionsSchema, options, "options") as ProductOptions;
+  return parse(productOptionsSchema, options, "options") as ProductOptions;
+}
+
+/** A job names its date, as a worker's clock may show another. */
+function elsewhere<Result>(
+  remote: Remote,
+  name: string,
+  product: unknown,
+  market: unknown,
+  options: ProductOptions,
+): Promise<Result> {
+  const date = options.date ?? (market as NamedMarket | undefined)?.date ?? isoDate(dayOfDate(new Date()));
+  return runRemotely(remote, name, { product, market }, { ...options, date } as ProductOptions);
 }
 
 type PerAsset<Market> = Market extends { assets: unknown }
@@ -65,6 +80,7 @@ export async function priceProduct(
   const checked = parseProductOptions(options);
   const [ownProduct, ownMarket] = [product, market].map(snapshotOf);
   return supervised(checked, async (own) => {
+    if (backends.remote) return elsewhere(backends.remote, "product", ownProduct, ownMarket, own);
     const { dealOf, valueDeal } = await import("../methods/paths/value-deal.js");
     return valueDeal(
       await dealOf(ownProduct, ownMarket, own.date ?? undefined, own.signal),
@@ -74,7 +90,7 @@ export async function priceProduct(
   });
 }
 
-const solveSchema = record({
+export const solveSchema = record({
   ...productOptionFields,
   field: z.string({ error: 'the path of a term, such as "coupon.amount"' }),
   price: numberIn(-LIMITS.money, LIMITS.money),
@@ -96,6 +112,8 @@ export async function solveProduct<Market extends ProductMarket | NamedMarket>(
   const checked = parse(solveSchema, options, "options") as SolveOptions;
   const [ownProduct, ownMarket] = [product, market].map(snapshotOf);
   return supervised(checked, async (own) => {
+    if (backends.remote)
+      return elsewhere<SolvedTerm<PerAsset<Market>>>(backends.remote, "solve", ownProduct, ownMarket, own);
     const { solveDeal } = await import("../methods/paths/solve.js");
     return (await solveDeal(ownProduct, ownMarket, backendsForPaths(backends, own), own)) as SolvedTerm<
       PerAsset<Market>

@@ -1,12 +1,14 @@
 import type { Warned } from "../base/common/notices.js";
 import type { Greeks } from "../finance/contract/greeks.js";
-import type { Curve } from "../methods/lattice/host/readout.js";
 import type { Method, ProcessName } from "../finance/input/options.js";
+import type { Curve } from "../methods/lattice/host/readout.js";
 
 /** What made a result. */
 export interface Run {
   backend: "gpu" | "cpu";
   adapter: string;
+  /** Set if it came through a queue. */
+  worker?: string;
   /** `closed-form` when nothing is random, as at expiry or with zero volatility; `paths` under rough or local-stochastic volatility. */
   method: Method | "closed-form" | "paths";
   process: ProcessName;

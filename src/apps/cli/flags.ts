@@ -178,6 +178,19 @@ export const ENGINE_FLAGS: FlagSet = {
   simd: ["[true|false]", "false runs the CPU in plain f64"],
 };
 
+export const QUEUE_FLAGS: FlagSet = {
+  queue: ["<text>", "the URL of a Redis server that workers listen at, as in redis://host:6379"],
+};
+
+export const SERVER_FLAGS: FlagSet = {
+  port: ["<number>", "default 8080; 0 takes a free one"],
+  host: ["<text>", "default 127.0.0.1. Any other than loopback needs MESOPRICE_TOKEN in the environment"],
+  maxBody: ["<bytes>", "of a request (default 16 MiB)"],
+  maxRunning: ["<count>", "jobs at once (default 8), and as many of price and implied"],
+  maxWaiting: ["<count>", "jobs in line (default 256), likewise"],
+  maxSeconds: ["<number>", "of one job (default 600)"],
+};
+
 export const OVERRIDE_FLAGS: FlagSet = {
   ...pick(CONTRACT_FLAGS, "spot rate dividends type underlying"),
   dividendYield: ["<fraction>", "continuous yield"],
@@ -262,5 +275,5 @@ export function runOptionsOf(flags: Flags): PriceOptions {
 }
 
 export function engineOptionsOf(flags: Flags): EngineOptions {
-  return parseEngineOptions(flagValuesOf(flags, ENGINE_FLAGS));
+  return parseEngineOptions(flagValuesOf(flags, { ...ENGINE_FLAGS, ...QUEUE_FLAGS }));
 }

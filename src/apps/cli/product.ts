@@ -1,7 +1,7 @@
 // `mesoprice product`: term sheets from a file or from flags.
 import { isoDate } from "../../base/calendar/dates.js";
 import { Dates } from "../../base/calendar/years.js";
-import { InputError, messageOf, mustBe } from "../../base/common/errors.js";
+import { BackendError, InputError, messageOf, mustBe } from "../../base/common/errors.js";
 import { digitsThatHold, significant } from "../../base/common/format.js";
 import { LIMITS } from "../../base/common/limits.js";
 import { plainNumber } from "../../base/common/number-text.js";
@@ -11,6 +11,7 @@ import { QuoteTable } from "../../data/files/market/quote-table.js";
 import { readCloses } from "../../data/files/market/read-closes.js";
 import { readTermSheets, type StoredTermSheet } from "../../data/files/term-sheets.js";
 import { parseProductOptions, priceProduct, solveProduct } from "../../engine/price-product.js";
+import { REMOTE_JOBS } from "../../engine/remote.js";
 import type { FlatFields } from "../../finance/input/flat-fields.js";
 import type { NamedMarket } from "../../finance/market/named-market.js";
 import { type TermSheet, termSheetFromFields } from "../../finance/products/flat-fields.js";
@@ -22,7 +23,7 @@ import { engineOptionsOf, type Flags, flagValuesOf, PATH_FLAGS } from "./flags.j
 import { historyFiles } from "./market.js";
 import { sheetOptionsOf, storedMarketOf } from "./open-sheet.js";
 import { describeProduct } from "./product-text.js";
-import { note, noteAll, noteOnFile, printable, withProgress } from "./terminal.js";
+import { note, noteAll, noteOnFile, printable, type ShowProgress, withProgress } from "./terminal.js";
 import { withEngine } from "./with-engine.js";
 
 /** One history for each asset, or one file with a column for each asset's name. Days that some asset lacks are left out. */
@@ -154,20 +155,39 @@ export async function productCommand(path: string | undefined, flags: Flags): Pr
   noteAll(notices);
   const results: (ProductResult | SolvedTerm | { error: string })[] = [];
   await withEngine(engineOptions, async (engine) => {
+    const priced = async (
+      entry: (typeof sheets)[number],
+      onProgress?: ShowProgress,
+    ): Promise<[TermSheet, ProductResult | SolvedTerm]> => {
+      if (entry instanceof InputError) throw entry;
+      const sheet = await sheetOf(entry, flags);
+      const own = { ...options, date: sheet.date, onProgress };
+      const found = field
+        ? solveProduct(engine, sheet.product, sheet.market, {
+            ...own,
+            field,
+            price: plainNumber(price as string) as number,
+          })
+        : priceProduct(engine, sheet.product, sheet.market, own);
+      return [sheet, await found];
+    };
+    // Workers take the later ones while the first is awaited.
+    const ahead = new Map<number, ReturnType<typeof priced>>();
     for (const [k, entry] of sheets.entries()) {
+      for (
+        let next = k + ahead.size;
+        engineOptions.queue && next < Math.min(sheets.length, k + REMOTE_JOBS);
+        next++
+      )
+        ahead
+          .set(next, priced(sheets[next]))
+          .get(next)
+          ?.catch(() => undefined);
       try {
-        if (entry instanceof InputError) throw entry;
-        const sheet = await sheetOf(entry, flags);
-        const found = await withProgress("Pricing", (onProgress): Promise<ProductResult | SolvedTerm> => {
-          const own = { ...options, date: sheet.date, onProgress };
-          return field
-            ? solveProduct(engine, sheet.product, sheet.market, {
-                ...own,
-                field,
-                price: plainNumber(price as string) as number,
-              })
-            : priceProduct(engine, sheet.product, sheet.market, own);
-        });
+        const [sheet, found] = await withProgress(
+          "Pricing",
+          (onProgress) => ahead.get(k) ?? priced(entry, onProgress),
+        ).finally(() => ahead.delete(k));
         const result = "result" in found ? found.result : found;
         const term =
           "result" in found
@@ -183,7 +203,8 @@ export async function productCommand(path: string | undefined, flags: Flags): Pr
         if (!flags.json)
           process.stdout.write(`${k > 0 ? "\n" : ""}${describeProduct(sheet, result, entry.name, term)}`);
       } catch (error) {
-        if (!isList) throw inFile(error, path, flags);
+        if (!isList || (engineOptions.queue && error instanceof BackendError))
+          throw inFile(error, path, flags);
         note(`error: product ${k + 1}: ${messageOf(error)}`);
         results.push({ error: messageOf(error) });
       }

@@ -1,8 +1,9 @@
 // The commands and their flags. Each command's code loads only when it runs.
 import { Command, CommanderError, Option } from "commander";
 import { version } from "../../../package.json";
-import { InputError, messageOf } from "../../base/common/errors.js";
+import { errorAsJson, InputError, messageOf } from "../../base/common/errors.js";
 import { kebab } from "../../base/common/format.js";
+import { withoutControls } from "../../data/sheets/output.js";
 import { unitMistakesIn } from "../../finance/input/unit-mistakes.js";
 import { SENSITIVITIES } from "../../finance/market/factors.js";
 import { MODELS } from "../../finance/models/registry.js";
@@ -22,22 +23,28 @@ import {
   pick,
   PRODUCT_FLAGS,
   PRODUCT_MARKET_FLAGS,
+  QUEUE_FLAGS,
   QUOTE_FLAGS,
   READING_FLAGS,
   RUN_FLAGS,
+  SERVER_FLAGS,
   SHIFT_FLAGS,
   SOURCE_FLAGS,
   UNIT_FLAGS,
 } from "./flags.js";
 import { note, setVerbose } from "./terminal.js";
 
+const SPREAD_FLAGS = { ...ENGINE_FLAGS, ...QUEUE_FLAGS };
 const JUMP_MODELS = MODELS.filter((model) => model.jumpsAlone !== undefined);
+
+const withoutPasswords = (text: string): string => text.replace(/\b(rediss?:\/\/)\S*@/g, "$1");
 
 function buildProgram(finish: (exitCode: number) => void): Command {
   const program = new Command("mesoprice")
     .description("Option prices from a master equation, simulated on WebGPU.")
     .version(version)
     .exitOverride()
+    .configureOutput({ outputError: (text, write) => write(withoutPasswords(text)) })
     .hook("preAction", (_, chosen) => {
       setVerbose(chosen.opts().verbose === true);
       for (const { field, problem } of chosen.name() === "market" ? [] : unitMistakesIn(chosen.opts()))
@@ -91,7 +98,7 @@ function buildProgram(finish: (exitCode: number) => void): Command {
       price: ["<price>", "with --solve"],
     },
     Run: PATH_FLAGS,
-    Engine: ENGINE_FLAGS,
+    Engine: SPREAD_FLAGS,
   })
     .argument("[file]", "a term sheet in JSON, or a list of them; - for standard input")
     .option(
@@ -114,7 +121,7 @@ function buildProgram(finish: (exitCode: number) => void): Command {
     },
     Reading: READING_FLAGS,
     Run: RUN_FLAGS,
-    Engine: ENGINE_FLAGS,
+    Engine: SPREAD_FLAGS,
   })
     .argument("<file>", "the book, or - for standard input")
     .action(sheet("book"));
@@ -192,7 +199,7 @@ function buildProgram(finish: (exitCode: number) => void): Command {
       ...pick(CONTRACT_FLAGS, "volatility dividendModel asset"),
     },
     Reading: READING_FLAGS,
-    Engine: ENGINE_FLAGS,
+    Engine: SPREAD_FLAGS,
   })
     .argument(
       "<file...>",
@@ -204,6 +211,19 @@ function buildProgram(finish: (exitCode: number) => void): Command {
     )
     .action(async (files: string[], flags: Flags) =>
       finish(await (await import("./risk.js")).riskCommand(files, flags)),
+    );
+  command("serve", "answer the library's calls over HTTP", {
+    Server: SERVER_FLAGS,
+    Engine: SPREAD_FLAGS,
+  }).action(async (flags: Flags) => finish(await (await import("./serve.js")).serveCommand(flags)));
+  command("worker", "take jobs from a queue", { Engine: SPREAD_FLAGS }).action(async (flags: Flags) =>
+    finish(await (await import("./worker.js")).workerCommand(flags)),
+  );
+  command("schema", "print a JSON Schema, with which an editor can complete a file", {})
+    .argument("[name]", "term-sheet, market or portfolio")
+    .option("--out <folder>", "write all three there")
+    .action(async (name: string | undefined, flags: Flags) =>
+      finish(await (await import("./serve.js")).schemaCommand(name, flags)),
     );
   command("paper", "run the paper's experiments, and draw its figures", { Engine: ENGINE_FLAGS })
     .option("--out <folder>", "where to write", "paper-figures")
@@ -221,7 +241,7 @@ function buildProgram(finish: (exitCode: number) => void): Command {
 
 /** Names a field as the flag that sets it: `barrier.level` is --barrier-level, and `model.rho` is --rho. */
 function flagFor(field: string): string {
-  if (field === "file") return "the file";
+  if (field === "file" || field === "schema") return `the ${field}`;
   if (field.startsWith("columns")) return "--column";
   if (field.startsWith("spots")) return `--spot (${field.slice(6)})`;
   if (field.startsWith("returns")) return `--history (${field})`;
@@ -246,8 +266,15 @@ export async function main(argv: readonly string[]): Promise<number> {
     await buildProgram((code) => (exitCode = code)).parseAsync(argv, { from: "user" });
     return exitCode;
   } catch (error) {
-    if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : 2;
-    note(`error: ${error instanceof InputError ? refusalOf(error) : messageOf(error)}`);
-    return error instanceof InputError ? 2 : 1;
+    const isUsage = error instanceof CommanderError;
+    if (isUsage && error.exitCode === 0) return 0;
+    const message = withoutPasswords(
+      error instanceof InputError ? refusalOf(error) : messageOf(error).replace(/^error: /, ""),
+    );
+    if (!isUsage) note(`error: ${message}`);
+    const refusal = { ...errorAsJson(error), ...(isUsage && { name: "InputError" }), message };
+    if (argv.includes("--json"))
+      process.stdout.write(`${withoutControls(JSON.stringify({ error: refusal }))}\n`);
+    return isUsage || error instanceof InputError ? 2 : 1;
   }
 }

@@ -95,6 +95,8 @@ export async function riskCommand(paths: string[], flags: Flags): Promise<number
   if (remarks.length > MOST_REPORTED)
     note(`… and ${remarks.length - MOST_REPORTED} more, which --json lists.`);
   noteAll(risk.notices);
+  for (const { name, adapter, trades } of risk.workers ?? [])
+    note(`${name} valued ${trades.length} trades, on ${adapter}.`);
   const output = await {
     table: () => describeRisk(risk, book.market),
     csv: () => riskTables(risk)[0].rows.map(csvLine).join(""),

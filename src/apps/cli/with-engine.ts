@@ -14,11 +14,19 @@ export async function withEngine<T>(
   const engine = engineOn(backends);
   const { fallbackReason: known } = engine;
   if (known) note(engine.backend === "cpu" ? `Using the CPU. ${known}` : known);
+  const { remote } = backends;
+  // Jobs that nobody waits for must leave the queue before the process does.
+  if (remote)
+    void untilEnded().then(async (signal) => {
+      await remote.close();
+      process.kill(process.pid, signal);
+    });
   try {
     return await run(engine, backends);
   } finally {
     if (engine.fallbackReason !== known) note(`Went on with the CPU. ${engine.fallbackReason}`);
     engine.dispose();
+    await remote?.close();
   }
 }
 
@@ -31,4 +39,15 @@ export function forMethod(options: EngineOptions, method: string | undefined): E
 export function forColumns(options: EngineOptions): EngineOptions {
   const isOpen = (options.backend ?? "auto") === "auto" && options.adapter === undefined;
   return isOpen && !mayHaveHardware() ? { ...options, backend: "cpu" } : options;
+}
+
+/** Resolves at the first SIGINT or SIGTERM. A second one ends the process at once. */
+export function untilEnded(): Promise<NodeJS.Signals> {
+  return new Promise((resolve) => {
+    const end = (signal: NodeJS.Signals): void => {
+      process.off("SIGINT", end).off("SIGTERM", end);
+      resolve(signal);
+    };
+    process.on("SIGINT", end).on("SIGTERM", end);
+  });
 }

@@ -10,7 +10,7 @@ import { DAYS_A_YEAR } from "./day-count.js";
 import { Dates, isDate, spanOf } from "./years.js";
 
 const CUT_OFF_DATES = 14;
-const scheduleSchema = record({
+export const scheduleSchema = record({
   every: checkedLater,
   until: checkedLater,
   from: checkedLater,

@@ -45,3 +45,6 @@ export class Recent<Key, Value> {
     return entry.value;
   }
 }
+
+export const chunksOf = <T>(items: readonly T[], size: number): T[][] =>
+  Array.from({ length: Math.ceil(items.length / size) }, (_, k) => items.slice(k * size, (k + 1) * size));

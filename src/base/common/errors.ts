@@ -86,3 +86,17 @@ export function withFieldPath<T>(pathOf: (field: string) => string, read: () => 
 
 export const underPath = (pathOf: (field: string) => string, error: unknown): unknown =>
   error instanceof InputError ? new InputError(pathOf(error.field), error.value, error.problem) : error;
+
+/** An error as JSON has it. */
+export interface ErrorJson {
+  name: string;
+  field?: string;
+  message: string;
+}
+
+export function errorAsJson(error: unknown): ErrorJson {
+  if (!(error instanceof InputError))
+    return { name: error instanceof Error ? error.name : "Error", message: messageOf(error) };
+  const { value: _, problem: __, ...own } = { ...error };
+  return { ...own, message: error.message };
+}

@@ -18,7 +18,7 @@ export const readingFields = {
   encoding: text,
   expiryUnit: z.optional(oneOf(["days", "years"])),
 };
-const optionsSchema = record({
+export const sheetOptionsSchema = record({
   ...readingFields,
   kind: z.optional(oneOf(["book", "chain", "positions"])),
   name: text,
@@ -66,7 +66,7 @@ const optionsSchema = record({
 
 /** The options, and what headers mean for each kind of sheet that the file may be. */
 export function settingsOf(input: SheetOptions): { options: SheetOptions; kinds: Meanings[] } {
-  const { market, ...rest } = parse(optionsSchema, input, "options");
+  const { market, ...rest } = parse(sheetOptionsSchema, input, "options");
   const options: SheetOptions = {
     ...rest,
     market:

@@ -6,6 +6,8 @@ import { isSameNotice, type Notice } from "../../base/common/notices.js";
 import { metered, type Progress } from "../../base/common/progress.js";
 import { flag, parse } from "../../base/common/schemas.js";
 import type { Engine } from "../../engine/engine.js";
+import { type Internals, INTERNALS } from "../../engine/internals.js";
+import { type Remote, REMOTE_JOBS } from "../../engine/remote.js";
 import type { PriceResult } from "../../engine/result.js";
 import { greeksAtTheMoney, greekWarnings } from "../../finance/contract/greeks.js";
 import { priceWarnings } from "../../finance/contract/price-notices.js";
@@ -83,10 +85,59 @@ function nothingValued(kind: Sheet["kind"], rows: ValuedRow[]): Notice {
   });
 }
 
+/** Workers take the next blocks while the first are written. */
+async function* fromWorkers(
+  remote: Remote,
+  { kind, rows, size }: OpenSheet,
+  { signal, onProgress, ...options }: ValueSheetOptions,
+): AsyncGenerator<ValuedRow[]> {
+  const stop = new AbortController();
+  const either = signal ? AbortSignal.any([signal, stop.signal]) : stop.signal;
+  const isQuick = options.curves === false && (kind === "chain" || options.method === "mean");
+  const ahead: Promise<ValuedRow[]>[] = [];
+  let done = 0;
+  const valued = async (block: SheetRow[]): Promise<ValuedRow[]> => {
+    const body = { kind, options, rows: block.map(({ contract, quote }) => ({ contract, quote })) };
+    const { result } = await remote.run<Partial<ValuedRow>[]>({ name: "rows", body }, either);
+    onProgress?.({ fraction: (done += block.length) / size });
+    return block.map((row, k) => ({ ...row, ...result[k] }));
+  };
+  try {
+    for (const block of blocksOf(rows, isQuick ? COLUMN_BLOCK : CONCURRENT_CONTRACTS)) {
+      const last = valued(block);
+      // Only the first failure is heard.
+      last.catch(() => undefined);
+      if (ahead.push(last) > (isQuick ? REMOTE_JOBS / 16 : REMOTE_JOBS))
+        yield await (ahead.shift() as typeof last);
+    }
+    for (const block of ahead) yield await block;
+  } finally {
+    stop.abort();
+  }
+}
+
 /** `valueSheet`, a block of rows at a time. */
 export async function* valueBlocks(
   engine: Engine,
-  { kind, rows, size, notices }: OpenSheet,
+  sheet: OpenSheet,
+  options: ValueSheetOptions,
+): AsyncGenerator<ValuedRow[]> {
+  const remote = (engine as Partial<Internals>)[INTERNALS]?.backends.remote;
+  // Until a row succeeds: the first of those that failed.
+  let failures: ValuedRow[] | undefined = [];
+  for await (const valued of remote
+    ? fromWorkers(remote, sheet, options)
+    : ownBlocks(engine, sheet, options)) {
+    if (valued.some(({ result }) => result)) failures = undefined;
+    if (failures && failures.length < COLUMN_BLOCK) failures.push(...valued);
+    yield valued;
+  }
+  if (failures) sheet.notices.push(nothingValued(sheet.kind, failures));
+}
+
+async function* ownBlocks(
+  engine: Engine,
+  { kind, rows, size }: OpenSheet,
   { curves = true, onProgress: given, ...options }: ValueSheetOptions,
 ): AsyncGenerator<ValuedRow[]> {
   parse(flag, curves, "curves");
@@ -100,8 +151,6 @@ export async function* valueBlocks(
     fitsColumns(contract) &&
     (kind === "chain") === (quote?.price !== undefined);
   let done = 0;
-  // Until a row succeeds: the first of those that failed.
-  let failures: ValuedRow[] | undefined = [];
   for (const block of blocksOf(rows, usesColumns ? COLUMN_BLOCK : BLOCK)) {
     const together = block.filter(goesInColumns);
     const report = ({ fraction }: Progress): void =>
@@ -120,12 +169,8 @@ export async function* valueBlocks(
       return curves || !valued.result ? valued : { ...valued, result: { ...valued.result, curve: NO_CURVE } };
     });
     let [nextFast, nextSlow] = [0, 0];
-    const valued = block.map((row) => (row === together[nextFast] ? fast[nextFast++] : slow[nextSlow++]));
-    if (valued.some(({ result }) => result)) failures = undefined;
-    if (failures && failures.length < COLUMN_BLOCK) failures.push(...valued);
-    yield valued;
+    yield block.map((row) => (row === together[nextFast] ? fast[nextFast++] : slow[nextSlow++]));
   }
-  if (failures) notices.push(nothingValued(kind, failures));
 }
 
 /** Prices a book, or implies volatilities and Greeks for a chain. Rows come in the file's order. */

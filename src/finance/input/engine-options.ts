@@ -14,6 +14,8 @@ export interface EngineOptions {
   simd?: boolean;
   /** CPU: worker threads. Default: one a core, at most 16. With 0, all runs on the caller's thread. */
   threads?: number;
+  /** In Node: the URL of a Redis or Valkey server, whose workers then do the pricing. */
+  queue?: string;
 }
 
 const schema = record({
@@ -21,6 +23,7 @@ const schema = record({
   adapter: z.optional(z.string({ error: "part of an adapter's name" })),
   simd: z.optional(flag),
   threads: z.optional(wholeIn(0, 256)),
+  queue: z.optional(z.string({ error: "a URL such as redis://host:6379" })),
 });
 
 export function parseEngineOptions(input: unknown = {}): EngineOptions {

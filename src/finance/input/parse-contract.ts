@@ -1,17 +1,17 @@
 import * as z from "zod/mini";
 import { InputError, mustBe } from "../../base/common/errors.js";
 import { LIMITS } from "../../base/common/limits.js";
+import { checkedLater, isObject, listOf, numberIn, oneOf, parse, record } from "../../base/common/schemas.js";
 import type { AnyBarrier, Payoff } from "../contract/contract.js";
 import { nearness } from "../contract/dates.js";
 import { valuesOf } from "../contract/term-structure.js";
-import { NUMBER_FIELDS, MARKET_SHAPE, parseCurvesAndModel, checkDividends } from "../market/fields.js";
 import { FRACTION } from "../market/curves.js";
+import { checkDividends, MARKET_SHAPE, NUMBER_FIELDS, parseCurvesAndModel } from "../market/fields.js";
 import type { Contract } from "../models/registry.js";
-import { checkedLater, isObject, listOf, numberIn, oneOf, parse, record } from "../../base/common/schemas.js";
 
 const { money, amount, time } = NUMBER_FIELDS;
 
-const contractSchema = record({
+export const contractSchema = record({
   type: oneOf(["call", "put"]),
   exercise: z.optional(oneOf(["european", "american", "bermudan"])),
   spot: MARKET_SHAPE.spot,
@@ -39,7 +39,7 @@ const [single, double] = [
   record({ ...watching, level: money }),
   record({ ...watching, lower: money, upper: money }),
 ];
-const BARRIERS = {
+export const BARRIERS = {
   "down-out": single,
   "up-out": single,
   "down-in": single,
@@ -47,7 +47,10 @@ const BARRIERS = {
   "double-out": double,
   "double-in": double,
 };
-const PAYOFFS = { cash: record({ kind: z.string(), amount: money }), asset: record({ kind: z.string() }) };
+export const PAYOFFS = {
+  cash: record({ kind: z.string(), amount: money }),
+  asset: record({ kind: z.string() }),
+};
 
 /** Checks a contract from an untrusted source and returns a private copy of it. */
 export function parseContract(input: unknown): Contract {

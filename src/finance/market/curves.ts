@@ -28,7 +28,7 @@ export const spanInYears: TimeOf = (given) =>
 
 const rate = numberIn(-LIMITS.rate, LIMITS.rate, FRACTION);
 const quoted = z.optional(listOf(numberIn(-0.5, 0.999, FRACTION), 1, LIMITS.dates, "rates"));
-const curveSchema = record({
+export const curveSchema = record({
   times: listOf(z.unknown(), 1, LIMITS.dates, "times"),
   values: z.optional(listOf(rate, 1, LIMITS.dates, "rates")),
   zeros: quoted,

@@ -1,23 +1,24 @@
 // The fields of one asset's market and their checks, for contracts and markets alike.
 import * as z from "zod/mini";
-import { mustBe, InputError } from "../../base/common/errors.js";
+import { Recent } from "../../base/common/collections.js";
+import { InputError, mustBe } from "../../base/common/errors.js";
 import { LIMITS } from "../../base/common/limits.js";
 import {
-  positiveUpTo,
-  numberIn,
-  increasing,
-  listOf,
   checkedLater,
-  record,
-  oneOf,
+  increasing,
   isObject,
-  parse,
+  listOf,
   numberAbove,
+  numberIn,
+  oneOf,
+  parse,
+  positiveUpTo,
+  record,
 } from "../../base/common/schemas.js";
 import type { TermStructure, VolatilityFunction } from "../contract/contract.js";
-import { type Payment, escrowOf, dividendsUntil } from "../contract/dividends.js";
+import { dividendsUntil, escrowOf, type Payment } from "../contract/dividends.js";
 import { valuesOf } from "../contract/term-structure.js";
-import { type Contract, type ModelParameters, modelOf, MODELS } from "../models/registry.js";
+import { type Contract, modelOf, type ModelParameters, MODELS } from "../models/registry.js";
 
 import { FRACTION, parseCurve, type TimeOf } from "./curves.js";
 
@@ -47,7 +48,7 @@ export const MARKET_SHAPE = {
   model: checkedLater,
 };
 
-const tableSchema = record({
+export const tableSchema = record({
   spots: increasing(listOf(money, 1, LIMITS.dates, "spots")),
   times,
   values: listOf(listOf(volatility, 1, LIMITS.dates, "volatilities"), 1, LIMITS.dates, "rows"),
@@ -104,23 +105,24 @@ function parseVolatility(input: unknown, model: ModelParameters | undefined): Co
   return table;
 }
 
-const modelSchemas = new Map<string, z.ZodMiniType>();
+const modelSchemas = new Recent<string, z.ZodMiniObject>(MODELS.length);
+
+export const modelSchemaOf = (kind: string): z.ZodMiniObject =>
+  modelSchemas.get(kind, () => {
+    const ranges = Object.entries(modelOf({ kind }).parameters).map(
+      ([name, range]) =>
+        [
+          name,
+          "min" in range ? numberIn(range.min, range.max) : numberAbove(range.above, range.max),
+        ] as const,
+    );
+    return record({ kind: z.literal(kind), ...Object.fromEntries(ranges) });
+  });
 
 function parseModel(input: unknown): ModelParameters {
   if (!isObject(input)) throw mustBe("model", input, 'an object such as { kind: "merton", … }');
   const kind = parse(oneOf(MODELS.map((model) => model.kind)), input.kind, "model.kind");
-  let schema = modelSchemas.get(kind);
-  if (!schema) {
-    const ranges = Object.entries(modelOf({ kind }).parameters);
-    const shape = Object.fromEntries(
-      ranges.map(([name, range]) => [
-        name,
-        "min" in range ? numberIn(range.min, range.max) : numberAbove(range.above, range.max),
-      ]),
-    );
-    schema = record({ kind: z.string(), ...shape });
-    modelSchemas.set(kind, schema);
-  }
+  const schema = modelSchemaOf(kind);
   const { termParameter: name = "", parameters } = modelOf({ kind });
   if (!isObject(input[name])) return parse(schema, input, "model", "model") as ModelParameters;
   const term = parseTerm(input[name], `model.${name}`, numberIn(0, parameters[name].max));

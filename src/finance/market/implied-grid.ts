@@ -32,7 +32,7 @@ const FARTHEST = 4;
 
 const across = (item: z.ZodMiniNumber<number>, what: string): z.ZodMiniOptional<z.ZodMiniType<number[]>> =>
   z.optional(increasing(listOf(item, 1, LIMITS.gridStrikes, what)));
-const gridSchema = record({
+export const gridSchema = record({
   expiries: listOf(z.unknown(), 1, LIMITS.gridExpiries, "times"),
   strikes: across(positiveUpTo(LIMITS.money), "strikes"),
   moneyness: across(numberAbove(0, 10, " (a share of the spot: 0.6 for 60%)"), "shares of the spot"),

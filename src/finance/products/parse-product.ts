@@ -25,10 +25,10 @@ import { checkedPayments, type ScriptEvent, type ScriptValues } from "../script/
 import { COMMON_FIELDS, NAMED_PRODUCTS } from "./catalogue.js";
 import {
   checkedStart,
-  type NamedScript,
   type Drafting,
   FIELDS,
   type NamedProduct,
+  type NamedScript,
   type ProductField,
 } from "./named/definition.js";
 import { PRODUCT_NOTICES } from "./notices.js";
@@ -49,7 +49,7 @@ const MOST_LAG = 260;
 const commonShape = Object.fromEntries(
   ["kind", ...Object.keys(COMMON_FIELDS)].map((name) => [name, checkedLater]),
 );
-const commonSchema = z.object({
+export const commonSchema = z.object({
   kind: oneOf([...NAMED_PRODUCTS.map(({ kind }) => kind), "script"]),
   underlyings: z.optional(listOf(z.string({ error: "a name in the market" }), 1, LIMITS.assets, "names")),
   issuer: z.optional(z.string({ error: "a name in the market's issuers" })),
@@ -70,7 +70,7 @@ export function parseCommon(input: unknown): Common {
 }
 
 const scriptError = `a text of up to ${LIMITS.scriptLength} characters`;
-const scriptSchema = record({
+export const scriptSchema = record({
   ...commonShape,
   notional: z.optional(numberIn(FIELDS.notional.min, FIELDS.notional.max)),
   terms: checkedLater,

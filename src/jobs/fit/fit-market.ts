@@ -37,7 +37,7 @@ export interface FitOptions extends Pick<PriceOptions, "signal" | "onProgress"> 
   smiles?: boolean;
 }
 
-const optionsSchema = record({
+export const fitOptionsSchema = record({
   model: z.optional(oneOf(FIT_MODELS)),
   ticker: z.optional(z.string({ error: "text" })),
   mixing: z.optional(numberIn(0, 1)),
@@ -131,7 +131,7 @@ export async function fitMarket(
   sheet: Sheet,
   options: FitOptions = {},
 ): Promise<FittedMarket> {
-  const checked = parse(optionsSchema, options, "options");
+  const checked = parse(fitOptionsSchema, options, "options");
   if (checked.mixing !== undefined && checked.model !== "local-heston")
     throw new InputError(
       "mixing",

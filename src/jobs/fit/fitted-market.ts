@@ -85,7 +85,10 @@ export function readMarket<Held extends Market | NamedMarket = Market>(
     !("version" in stored) &&
     ["spot", "assets", "rates", "fx"].some((field) => field in (stored as object))
   )
-    stored = { version: MARKET_VERSION, market: stored };
+    stored = {
+      version: MARKET_VERSION,
+      market: Object.fromEntries(Object.entries(stored).filter(([field]) => field !== "$schema")),
+    };
   if (!isObject(stored) || !Number.isInteger(stored.version) || (stored.version as number) < 1)
     throw refusal(`is no market file, as it has no version of 1 or more. ${REMEDY}`);
   if ((stored.version as number) > MARKET_VERSION)

@@ -40,7 +40,7 @@ export interface HedgeOptions extends Controls {
   seed?: number;
 }
 
-const optionsSchema = record({
+export const hedgeOptionsSchema = record({
   rebalances: z.optional(wholeIn(1, LIMITS.rebalances)),
   drift: z.optional(numberIn(-5, 5, " (a fraction: 0.08 is 8% a year)")),
   returns: z.optional(
@@ -116,7 +116,7 @@ export function checkedOptions(given: HedgeOptions): HedgeOptions & { returns?: 
   const listed = ArrayBuffer.isView(given?.returns)
     ? { ...given, returns: Array.from(given.returns) }
     : given;
-  return parse(optionsSchema, listed, "options");
+  return parse(hedgeOptionsSchema, listed, "options");
 }
 
 export function settingOf(input: Contract, given: HedgeOptions): HedgeSetting {

@@ -1,7 +1,9 @@
 // What `riskOf` takes and gives.
 import type { Warned } from "../../base/common/notices.js";
+import type { Progress } from "../../base/common/progress.js";
 import type { Position } from "../../data/files/sheet.js";
 import type { Controls } from "../../engine/internals.js";
+import type { JobDoer } from "../../engine/remote.js";
 import type { Barrier, DoubleBarrier } from "../../finance/contract/contract.js";
 import type { SensitivityLabel, SensitivityName } from "../../finance/market/factors.js";
 import type { Sticky } from "../../finance/market/market-data.js";
@@ -40,8 +42,13 @@ export interface Portfolio {
   market?: NamedMarket;
 }
 
+export interface RiskControls extends Controls {
+  /** Some reports also bring the `positions` that have just been valued. */
+  onProgress?: (progress: Progress & { positions?: HeldTrade[] }) => void;
+}
+
 /** Every combination of the shifts is a scenario. For a sheet there is a usual set; else one that is left out is [0]. */
-export interface RiskOptions extends Controls {
+export interface RiskOptions extends RiskControls {
   /** Each is one number for all underlyings, or numbers by ticker, as in `{ ABC: -0.1, XYZ: 0.05 }`; others then stay. */
   spotShifts?: readonly (number | Readonly<Record<string, number>>)[];
   volatilityShifts?: RiskOptions["spotShifts"];
@@ -140,4 +147,6 @@ export interface PortfolioRisk extends Warned {
     steps: { cause: Cause; profit: number; errorEstimate: number }[];
   };
   events: ComingEvent[];
+  /** Through a queue: who valued which trades. */
+  workers?: (JobDoer & { trades: TradeName[] })[];
 }

@@ -123,6 +123,12 @@ export function reportOf(
         })),
       },
     }),
+    ...(book.workers && {
+      workers: groupBy(book.workers, ({ name, adapter }) => name + adapter).map((own) => ({
+        ...own[0],
+        trades: own.flatMap(({ trades }) => trades),
+      })),
+    }),
     events: book.events.toSorted((a, b) => Number(a.date > b.date) - Number(a.date < b.date)),
   };
 }

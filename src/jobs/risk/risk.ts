@@ -9,14 +9,14 @@ import { LANES } from "../../compute/kernel/program.js";
 import { leftOutNotice, POSITION_NOTICES } from "../../data/files/positions/notices.js";
 import type { Sheet } from "../../data/files/sheet.js";
 import type { Engine } from "../../engine/engine.js";
-import { type Controls, internalsOf } from "../../engine/internals.js";
+import { internalsOf } from "../../engine/internals.js";
 import { SENSITIVITIES } from "../../finance/market/factors.js";
 import type { NamedMarket } from "../../finance/market/named-market.js";
 import { boundOf } from "../../methods/paths/amount.js";
 import { valueBook, weightOf } from "./book.js";
 import { type BookEntry, entriesOf } from "./entries.js";
 import { RISK_NOTICES } from "./notices.js";
-import type { Portfolio, PortfolioRisk, Risk, RiskOptions } from "./portfolio.js";
+import type { Portfolio, PortfolioRisk, Risk, RiskControls, RiskOptions } from "./portfolio.js";
 import { boundsIn, noticesOn, reportOf } from "./report.js";
 import { checkWork } from "./revalue.js";
 import {
@@ -154,9 +154,10 @@ async function riskUnder(engine: Engine, portfolio: Portfolio, options: RiskOpti
   );
   checkSize(entries, plan);
 
-  const stage = (from: number, to: number): Controls => ({
+  const stage = (from: number, to: number): RiskControls => ({
     signal,
-    onProgress: ({ fraction }) => onProgress?.({ fraction: from + (to - from) * fraction }),
+    onProgress: ({ fraction, positions }) =>
+      onProgress?.({ ...(positions?.length && { positions }), fraction: from + (to - from) * fraction }),
   });
   const firstLook = past && products > 0 ? FIRST_LOOK : 1;
   const ofRows = (firstLook * rows.length) / (rows.length + sumOf(entries, weightOf) || 1);

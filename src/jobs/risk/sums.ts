@@ -4,7 +4,14 @@ import type { SensitivityLabel, SensitivityName } from "../../finance/market/fac
 import type { NamedMarket } from "../../finance/market/named-market.js";
 import { addTo, type Amount } from "../../methods/paths/amount.js";
 import type { Trouble } from "./notices.js";
-import { CAUSES, type ComingEvent, type HeldTrade, type RiskOptions, type TradeName } from "./portfolio.js";
+import {
+  CAUSES,
+  type ComingEvent,
+  type HeldTrade,
+  type PortfolioRisk,
+  type RiskOptions,
+  type TradeName,
+} from "./portfolio.js";
 import type { Shift } from "./shifts.js";
 
 export interface Sum extends Amount {
@@ -37,6 +44,7 @@ export interface BookPart {
   days: Sum[];
   /** The whole profit since the earlier day, and then each cause's. */
   steps: Sum[];
+  workers?: PortfolioRisk["workers"];
   /** The lines of rows that are not even among its positions. */
   leftOut?: number[];
   /** Whether the days have a bias that was not measured. */
@@ -95,6 +103,7 @@ export function addPart(whole: BookPart, part: BookPart): BookPart {
   for (const list of ["scenarios", "days", "steps"] as const)
     part[list].forEach((own, k) => addSum(whole[list][k], own));
   whole.moved = [...new Set([...whole.moved, ...part.moved])];
+  if (part.workers) (whole.workers ??= []).push(...part.workers);
   whole.isRough ||= part.isRough;
   return whole;
 }

@@ -55,6 +55,8 @@ export interface ProductRun {
   method: "paths" | "closed-form";
   backend: "gpu" | "cpu";
   adapter: string;
+  /** Set if it came through a queue. */
+  worker?: string;
   seed: number;
   paths: number;
   /** Of one path. */
