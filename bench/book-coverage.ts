@@ -2,7 +2,7 @@
 import { readFileSync } from "node:fs";
 import { percent, significant } from "../src/base/common/format.js";
 import { maxOf } from "../src/base/numerics/arrays.js";
-import type { Engine } from "../src/engine/engine.js";
+import type { Engine } from "../src/engine/engine-type.js";
 import type { Portfolio, PortfolioRisk, RiskOptions } from "../src/jobs/risk/portfolio.js";
 import { riskOf } from "../src/jobs/risk/risk.js";
 

@@ -1,8 +1,8 @@
 // How often the bounds of columns hold on random Americans, judged by the f64 lattice at a tight tolerance.
-import { randomAmericans } from "../src/jobs/benchmark/random-columns.js";
 import { significant } from "../src/base/common/format.js";
+import type { Engine } from "../src/engine/engine-type.js";
 import { GREEK_ACCURACY, GREEK_NAMES, greeksAtTheMoney, greekSize } from "../src/finance/contract/greeks.js";
-import type { Engine } from "../src/engine/engine.js";
+import { randomAmericans } from "../src/jobs/benchmark/random-columns.js";
 import { contractAt } from "./columns.js";
 import { share } from "./coverage.js";
 

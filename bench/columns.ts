@@ -1,15 +1,15 @@
 // Whole calls on columns, with checking and refinement, against the fastest peers. Times are for one row.
 import { BlackScholes } from "@uqee/black-scholes";
 import { readFileSync } from "node:fs";
-import { randomAmericans, type RandomColumns } from "../src/jobs/benchmark/random-columns.js";
-import type { PricedColumns, SolvedColumns } from "../src/methods/columns/columns.js";
 import { significant } from "../src/base/common/format.js";
 import { bestMilliseconds } from "../src/base/common/timing.js";
-import type { OptionType } from "../src/finance/contract/contract.js";
-import type { Engine } from "../src/engine/engine.js";
-import type { Contract } from "../src/finance/models/registry.js";
-import { createEngine, readSheet, valueSheet } from "../src/node.js";
 import { sumOf } from "../src/base/numerics/arrays.js";
+import type { Engine } from "../src/engine/engine-type.js";
+import type { OptionType } from "../src/finance/contract/contract.js";
+import type { Contract } from "../src/finance/models/registry.js";
+import { randomAmericans, type RandomColumns } from "../src/jobs/benchmark/random-columns.js";
+import type { PricedColumns, SolvedColumns } from "../src/methods/columns/columns.js";
+import { createEngine, readSheet, valueSheet } from "../src/node.js";
 import { askQuantLib, type Timed, withError } from "./ask-quantlib.js";
 import { ALL_CORES, row, type Row, time } from "./rows.js";
 

@@ -1,6 +1,6 @@
 // How often the bounds hold on random contracts.
-import { seededUniform } from "../src/jobs/benchmark/random-columns.js";
 import { significant } from "../src/base/common/format.js";
+import type { Engine } from "../src/engine/engine-type.js";
 import {
   GREEK_ACCURACY,
   GREEK_NAMES,
@@ -9,9 +9,9 @@ import {
   greekSize,
 } from "../src/finance/contract/greeks.js";
 import { problemsOf } from "../src/finance/contract/problem.js";
-import type { Engine } from "../src/engine/engine.js";
 import { parseOptions } from "../src/finance/input/options.js";
 import type { Contract } from "../src/finance/models/registry.js";
+import { seededUniform } from "../src/jobs/benchmark/random-columns.js";
 import { sizesAtTheMoney } from "../src/methods/lattice/plan/greek-ladder.js";
 import { defaultsFor, taskOf } from "../src/methods/lattice/plan/task.js";
 import { type Kind, KINDS } from "./kinds.js";

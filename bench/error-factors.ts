@@ -1,10 +1,10 @@
 // Fits the factors of the two error estimates that are tuned. For each, it finds the least value at which enough bounds
 // hold on random contracts while the others stay as shipped.
+import { markdownTable, percent, significant } from "../src/base/common/format.js";
+import { EXTRAPOLATION_FACTORS } from "../src/base/numerics/convergence.js";
+import type { Engine } from "../src/engine/engine-type.js";
 import { randomAmericans, seededUniform } from "../src/jobs/benchmark/random-columns.js";
 import { LANE_FACTORS } from "../src/methods/columns/lane-error.js";
-import { markdownTable, percent, significant } from "../src/base/common/format.js";
-import type { Engine } from "../src/engine/engine.js";
-import { EXTRAPOLATION_FACTORS } from "../src/base/numerics/convergence.js";
 import { contractAt } from "./columns.js";
 import { drawn } from "./random-contracts.js";
 

@@ -1,13 +1,13 @@
 // Hedged paths beside a vectorised NumPy version, which reads the same hedge from a table.
-import script from "./peers/hedged_paths.py?raw";
 import { significant } from "../src/base/common/format.js";
-import type { Engine } from "../src/engine/engine.js";
+import { tabulate } from "../src/base/numerics/arrays.js";
+import { applyStencil, valueStencil } from "../src/base/numerics/interpolation.js";
+import type { Engine } from "../src/engine/engine-type.js";
 import { hedge } from "../src/jobs/hedge/hedge.js";
 import { leastRisk } from "../src/jobs/hedge/least-risk.js";
 import { settingOf } from "../src/jobs/hedge/setting.js";
-import { tabulate } from "../src/base/numerics/arrays.js";
-import { applyStencil, valueStencil } from "../src/base/numerics/interpolation.js";
 import { askPython } from "./ask-quantlib.js";
+import script from "./peers/hedged_paths.py?raw";
 import { ALL_CORES, inTurns, type Row, row } from "./rows.js";
 
 const CALL = { type: "call", spot: 100, strike: 100, expiry: 0.25, rate: 0.05, volatility: 0.3 } as const;

@@ -1,16 +1,18 @@
 // The ensemble as a real GPU would see it: laid out for hardware, on Dawn's null back end, which computes nothing.
 // What is left is the host's own time, and the counts of read-backs and bytes.
+import { performance } from "node:perf_hooks";
+import { requestAdapter } from "../src/apps/node/dawn.js";
+import { nodePlatform } from "../src/apps/node/platform.js";
+import { significant } from "../src/base/common/format.js";
+import { millisecondsOf } from "../src/base/common/timing.js";
 import type { AdapterSource } from "../src/compute/backends/gpu/adapter.js";
 import { GpuBackend } from "../src/compute/backends/gpu/gpu-backend.js";
 import type { Profile, Session } from "../src/compute/backends/gpu/session.js";
-import { AMERICAN_PUT, foldedBatch, moveThroughput } from "../src/jobs/benchmark/measure.js";
-import { significant } from "../src/base/common/format.js";
-import { millisecondsOf } from "../src/base/common/timing.js";
-import type { Engine } from "../src/engine/engine.js";
+import type { Engine } from "../src/engine/engine-type.js";
 import type { Contract } from "../src/finance/models/registry.js";
+import { AMERICAN_PUT, foldedBatch, moveThroughput } from "../src/jobs/benchmark/measure.js";
+import { randomAmericans } from "../src/jobs/benchmark/random-columns.js";
 import { createEngine } from "../src/node.js";
-import { requestAdapter } from "../src/apps/node/dawn.js";
-import { nodePlatform } from "../src/apps/node/platform.js";
 import { asHardware } from "../tools/as-hardware.ts";
 import { withReadBacks } from "../tools/read-backs.ts";
 import { americanBook, HESTON_PUT } from "./quantlib.js";
@@ -95,6 +97,20 @@ export async function hostCosts(): Promise<Row[]> {
       { most: 2 },
     ),
   ];
+}
+
+/** The share of a call's time for which the caller's thread is busy. No GPU can gain more than its inverse. */
+export async function columnHostShare(): Promise<Row[]> {
+  const [engine, table] = [await createEngine(), randomAmericans(2 ** 18, 2026)];
+  const shareOf = async (): Promise<[share: number, milliseconds: number]> => {
+    const before = performance.eventLoopUtilization();
+    const { run } = await engine.priceColumns(table);
+    return [performance.eventLoopUtilization(before).utilization, run.milliseconds];
+  };
+  await shareOf();
+  const [share, milliseconds] = await shareOf().finally(() => engine.dispose());
+  const what = `The caller's thread / the whole call, on 262,144 Americans; ${ALL_CORES}`;
+  return [row(what, time(share * milliseconds), time(milliseconds), share, { most: 0.2 })];
 }
 
 export async function jumpCost(engine: Engine): Promise<Row[]> {

@@ -17,7 +17,7 @@ import {
 import { earlyExercise } from "./exercise.js";
 import { hestonFit, localFit } from "./fits.js";
 import { hedgedPaths } from "./hedging.js";
-import { hostCosts, jumpCost, slowReadBacks } from "./host.js";
+import { columnHostShare, hostCosts, jumpCost, slowReadBacks } from "./host.js";
 import { againstC, againstStorage, paperProcesses, twoFactors, webAssembly, wholePrice } from "./kernels.js";
 import { againstOptionPricing, againstOwnMonteCarlo } from "./monte-carlo.js";
 import { compileOnce, fittedNotes } from "./notes.js";
@@ -74,6 +74,7 @@ async function runAll(): Promise<void> {
     http: overHttp,
     queue: () => throughQueue(Number(flags.notes ?? 1000), flags.peer),
     host: hostCosts,
+    "column-host": columnHostShare,
     jumps: () => jumpCost(engine),
     latency: () => slowReadBacks(flags.adapter),
     storage: () => againstStorage(gpu),

@@ -1,13 +1,11 @@
 // Autocallables as people have them: many that differ in their dates, in a fitted market, and with their Greeks.
 import { readFileSync } from "node:fs";
-import { asHardware } from "../tools/as-hardware.js";
 import { nodePlatform } from "../src/apps/node/platform.js";
 import { significant } from "../src/base/common/format.js";
 import { millisecondsOf } from "../src/base/common/timing.js";
 import { median } from "../src/base/numerics/statistics.js";
-import { createEngine } from "../src/node.js";
 import { readSheet } from "../src/data/files/read-sheet.js";
-import type { Engine } from "../src/engine/engine.js";
+import type { Engine } from "../src/engine/engine-type.js";
 import { internalsOf } from "../src/engine/internals.js";
 import { priceProduct } from "../src/engine/price-product.js";
 import type { VolatilityTable } from "../src/finance/contract/contract.js";
@@ -21,6 +19,8 @@ import { fitMarket } from "../src/jobs/fit/fit-market.js";
 import { type Difference, differencesOf } from "../src/methods/paths/differences.js";
 import type { ProductResult } from "../src/methods/paths/result.js";
 import { type DealOptions, valueDeal } from "../src/methods/paths/value-deal.js";
+import { createEngine } from "../src/node.js";
+import { asHardware } from "../tools/as-hardware.js";
 import { PRODUCT_KINDS } from "./product-coverage.js";
 import type { Uniform } from "./product-draws.js";
 import { inTurns, MissingPeer, type Row, row, time } from "./rows.js";

@@ -1,5 +1,5 @@
 // A note's payoff, written from the manual and apart from its script. With no volatility a path is known, so the two must agree exactly.
-import type { Engine } from "../src/engine/engine.js";
+import type { Engine } from "../src/engine/engine-type.js";
 import { priceProduct } from "../src/engine/price-product.js";
 import type { Note } from "../src/finance/products/product.js";
 import { Chance, drawnNote, TODAY, type Uniform } from "./product-draws.js";

@@ -3,7 +3,7 @@ import { runInNewContext } from "node:vm";
 import { isObject } from "../src/base/common/schemas.js";
 import { maxOf, tabulate } from "../src/base/numerics/arrays.js";
 import { estimate } from "../src/base/numerics/statistics.js";
-import type { Engine } from "../src/engine/engine.js";
+import type { Engine } from "../src/engine/engine-type.js";
 import { priceProduct } from "../src/engine/price-product.js";
 import { dealOf } from "../src/finance/products/deal.js";
 import type { TermSheet } from "../src/finance/products/flat-fields.js";

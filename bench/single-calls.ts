@@ -1,7 +1,7 @@
 // Single calls that have been slow, each beside a call that shows what it should cost.
 import { readFileSync } from "node:fs";
-import { AMERICAN_PUT } from "../src/jobs/benchmark/measure.js";
 import { bestMilliseconds } from "../src/base/common/timing.js";
+import { AMERICAN_PUT } from "../src/jobs/benchmark/measure.js";
 import {
   type Contract,
   createEngine,
@@ -96,17 +96,18 @@ async function oneAmerican(): Promise<Row[]> {
     };
     return (await bestMilliseconds(all, 1500, 3)) / contracts.length;
   };
-  const price = await eachOf((contract) => engine.price(contract, MEAN));
+  const price = await eachOf((contract) => engine.price(contract, { ...MEAN, curve: false }));
   const implied = await eachOf((contract, k) => engine.impliedVolatility(contract, prices[k]));
   const { milliseconds } = askQuantLib<Timed>({ task: "fixedPoints", contracts, judged: 1 });
-  return Object.entries({ "`price` by `mean`": price, "`impliedVolatility`": implied }).map(([call, ours]) =>
-    row(
-      `${call} of one American / one QdFp price; 1 thread each`,
-      time(ours),
-      time(milliseconds),
-      ours / milliseconds,
-      { most: 20 },
-    ),
+  return Object.entries({ "`price` by `mean` with no curve": price, "`impliedVolatility`": implied }).map(
+    ([call, ours]) =>
+      row(
+        `${call} of one American / one QdFp price; 1 thread each`,
+        time(ours),
+        time(milliseconds),
+        ours / milliseconds,
+        { most: 20 },
+      ),
   );
 }
 

@@ -15,7 +15,7 @@ export { type Smile, smilesOf } from "./data/sheets/smiles.js";
 export { valueSheet, type ValueSheetOptions } from "./data/sheets/value-sheet.js";
 export { type NamedTable, toWorkbook } from "./data/sheets/workbook-output.js";
 export { closedFormPrice } from "./engine/closed-form-price.js";
-export type { Engine, SimulateOptions } from "./engine/engine.js";
+export type { DisposableEngine, Engine, SimulateOptions } from "./engine/engine-type.js";
 export { previewProduct, priceProduct, solveProduct } from "./engine/price-product.js";
 export type { PriceResult, Run, SimulationResult, Snapshot } from "./engine/result.js";
 export { scheduleDates } from "./engine/schedule-dates.js";
@@ -49,8 +49,10 @@ export type {
   Schedule,
   ScriptProduct,
 } from "./finance/products/product.js";
-export { benchmarkToMarkdown } from "./jobs/benchmark/report.js";
+export { compareBenchmarks } from "./jobs/benchmark/compare.js";
+export { benchmarkToMarkdown } from "./jobs/benchmark/markdown.js";
 export type { BenchmarkOptions, BenchmarkReport } from "./jobs/benchmark/report.js";
+export { type CheckOptions, type CheckReport, checkToMarkdown } from "./jobs/check/report.js";
 export { fitMarket, type FitOptions } from "./jobs/fit/fit-market.js";
 export { type FittedMarket, readMarket } from "./jobs/fit/fitted-market.js";
 export { hedge, type HedgeResult, type SimulatedHedge } from "./jobs/hedge/hedge.js";

@@ -1,8 +1,10 @@
 // The back ends of one engine, and which of them takes a call.
 import { BackendError, messageOf } from "../base/common/errors.js";
+import type { Notice, Warned } from "../base/common/notices.js";
 import type { Backend } from "../compute/backends/backend.js";
 import type { CpuBackend } from "../compute/backends/cpu/cpu-backend.js";
 import { GpuBackend } from "../compute/backends/gpu/gpu-backend.js";
+import { PRICE_NOTICES, wordPriceNotice } from "../finance/contract/price-notices.js";
 import { batchesIn, type Pass } from "../methods/lattice/host/pass.js";
 import { ensembleCost } from "../methods/lattice/plan/cost.js";
 import type { Remote } from "./remote.js";
@@ -66,8 +68,18 @@ export async function withFallback<T>(
       Object.assign(backends, { main: cpu, lanes: cpu, fallbackReason });
       main.dispose();
     }
-    return run(signal);
+    return withNotice(await run(signal), PRICE_NOTICES.movedToCpu({ reason: backends.fallbackReason ?? "" }));
   }
+}
+
+/** A list's results each get it. What has no `warnings`, such as a bare number, stays as it is. */
+function withNotice<T>(result: T, notice: Notice): T {
+  for (const each of [result].flat() as Partial<Warned>[]) {
+    if (!each?.warnings) continue;
+    each.warnings.push(wordPriceNotice(notice));
+    (each.notices ??= []).push(notice);
+  }
+  return result;
 }
 
 /** From this many paths on, an emulator's speed makes up for compiling ten times as long as WebAssembly does. */

@@ -1,7 +1,7 @@
 // The two calls on columns: they deal runs of rows out to routers, which overlap the host's work with the lanes'.
-import { mapConcurrently } from "../base/common/concurrency.js";
+import { mapConcurrently, unlessAborted } from "../base/common/concurrency.js";
 import { eventLoop } from "../base/common/event-loop.js";
-import { MOST_GPU_LANE_NODES, runLanes } from "../compute/backends/lane-items.js";
+import { fitsGpu, runLanes } from "../compute/backends/lane-items.js";
 import { PRICE_NOTICES } from "../finance/contract/price-notices.js";
 import { withoutUnitWarnings } from "../finance/contract/unit-warnings.js";
 import { parseOptions } from "../finance/input/options.js";
@@ -12,15 +12,18 @@ import { type RouterOptions, RowRouter, type Services } from "../methods/columns
 import { ColumnTable, type Given } from "../methods/columns/table.js";
 import type { Backends } from "./backends.js";
 import { impliedVolatility } from "./implied-volatility.js";
+import { rowsOnThread } from "./threaded-rows.js";
 import { value } from "./valuation.js";
 
 /** Rows in a run, and runs in progress. Real GPUs need many lanes in flight; the host is fastest on few. */
 const PACE = { hardware: { rows: 8192, runs: 4 }, other: { rows: 2048, runs: 4 } };
 
+/** Fewer rows are done before threads have warmed up. */
+const FEWEST_THREADED_ROWS = 2 ** 14;
+
 function servicesOf(backends: Backends, { tolerance, greeks, isBrief, signal }: RouterOptions): Services {
   const { lanes: main, cpu } = backends;
-  const isForMain = (nodes: number, isPrecise: boolean): boolean =>
-    main === cpu || (nodes <= MOST_GPU_LANE_NODES && !isPrecise);
+  const isForMain = (nodes: number, isPrecise: boolean): boolean => main === cpu || fitsGpu(nodes, isPrecise);
   const settings = parseOptions({ method: "mean", tolerance, greeks: greeks && !isBrief, signal });
   return {
     isForMain,
@@ -30,7 +33,15 @@ function servicesOf(backends: Backends, { tolerance, greeks, isBrief, signal }: 
       const misses = withoutUnitWarnings(result.notices).filter(
         (notice) => greeks || !PRICE_NOTICES.looseGreeks.is(notice),
       );
-      return { ...result, isClosedForm: result.run.method === "closed-form", misses };
+      const { price, errorEstimate, greekErrors } = result;
+      return {
+        price,
+        errorEstimate,
+        greeks: result.greeks,
+        greekErrors,
+        isClosedForm: result.run.method === "closed-form",
+        misses,
+      };
     },
     async impliedVolatility(contract, quote) {
       const { volatility, priceError } = await impliedVolatility(cpu.mean, contract, quote, {
@@ -67,16 +78,26 @@ async function fill(
   const advance = (rows: number): void => {
     if ((done += rows) < table.rows - 1e-3) onProgress?.({ fraction: done / table.rows });
   };
-  await mapConcurrently(starts, pace.runs, async (from) => {
+  const isThreaded =
+    backends.threadsHaveEngine && cpu.threads > 1 && table.rows >= FEWEST_THREADED_ROWS && table.mayNeedLanes;
+  const { tolerance, greeks, isBrief } = options;
+  const setting = { given, hasGpu: main !== cpu, tolerance, greeks, isBrief };
+  await mapConcurrently(starts, isThreaded ? 2 * cpu.threads : pace.runs, async (from) => {
     while (eventLoop.isStarved()) await eventLoop.pause();
     signal?.throwIfAborted();
-    const router =
-      idle.pop() ?? new RowRouter(table, results, options, services, Math.min(table.rows, pace.rows));
     const to = Math.min(table.rows, from + pace.rows);
     let slowRows = 0;
-    await router.work(from, to, () => advance(++slowRows < to - from ? 1 : 0));
+    const onSlowRow = (): void => advance(++slowRows < to - from ? 1 : 0);
+    const part = isThreaded && table.part(from, to);
+    const data = part && (await unlessAborted(rowsOnThread(cpu, setting, part, services, onSlowRow), signal));
+    if (data) results.include(data, from);
+    else {
+      const router =
+        idle.pop() ?? new RowRouter(table, results, options, services, Math.min(table.rows, pace.rows));
+      await router.work(from, to, onSlowRow);
+      idle.push(router);
+    }
     advance(to - from - Math.min(slowRows, to - from - 1));
-    idle.push(router);
   });
   for (const router of idle) router.close();
   signal?.throwIfAborted();

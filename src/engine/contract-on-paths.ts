@@ -1,17 +1,17 @@
 // A contract under a model that has no lattice: it is restated as a product, and priced on paths.
 import { InputError } from "../base/common/errors.js";
 import { LIMITS } from "../base/common/limits.js";
+import { clamp } from "../base/numerics/arrays.js";
+import { LANES } from "../compute/kernel/program.js";
 import { nearness } from "../finance/contract/dates.js";
 import type { Greeks } from "../finance/contract/greeks.js";
 import { problemsOf } from "../finance/contract/problem.js";
 import type { Settings } from "../finance/input/options.js";
-import { LANES } from "../compute/kernel/program.js";
 import type { Contract } from "../finance/models/registry.js";
-import { clamp } from "../base/numerics/arrays.js";
-import { dealOf, type DealOptions, valueDeal } from "../methods/paths/value-deal.js";
 import { isHitToday, LEAST_LIFE, restated } from "../finance/products/restate.js";
+import { dealOf, type DealOptions, valueDeal } from "../methods/paths/value-deal.js";
 import { type Backends, backendsForPaths } from "./backends.js";
-import type { PriceResult } from "./result.js";
+import { curveAtSpot, type PriceResult } from "./result.js";
 import { zeroVolatilityResult } from "./zero-volatility-result.js";
 
 const WHY = "rough and local-stochastic volatility are priced on paths";
@@ -56,7 +56,7 @@ async function simulated(
   const { backend, adapter, paths, steps, milliseconds, compileMilliseconds } = run;
   return {
     ...{ price, standardError, errorEstimate, greeks: greeks as Greeks, greekErrors: greekErrors as Greeks },
-    curve: { spots: [contract.spot], prices: [price], standardErrors: [standardError] },
+    curve: curveAtSpot(contract.spot, { price, standardError }),
     run: {
       ...{ backend, adapter, method: "paths", process, seed, realizations: paths, steps },
       ...{ nodes: 0, batches: 0, nodeUpdates: 0, milliseconds: milliseconds + compileMilliseconds },

@@ -5,7 +5,6 @@ import { InputError, mustBe } from "../base/common/errors.js";
 import { LIMITS } from "../base/common/limits.js";
 import { metered } from "../base/common/progress.js";
 import { listOf, numberIn, parse, record, snapshotOf, wholeIn } from "../base/common/schemas.js";
-import type { AllGreeks, Greeks } from "../finance/contract/greeks.js";
 import {
   type Method,
   optionFields,
@@ -15,114 +14,24 @@ import {
 } from "../finance/input/options.js";
 import { parseContract, parseQuote } from "../finance/input/parse-contract.js";
 import type { Contract } from "../finance/models/registry.js";
-import type {
-  ColumnOptions,
-  ContractColumns,
-  GreekResults,
-  PricedColumns,
-  QuoteColumns,
-  SolvedColumns,
-} from "../methods/columns/columns.js";
+import type { ColumnOptions } from "../methods/columns/columns.js";
 import { type Backends, withFallback } from "./backends.js";
+import type { DisposableEngine } from "./engine-type.js";
 import { impliedVolatility } from "./implied-volatility.js";
 import { INTERNALS, type Internals } from "./internals.js";
 import { REMOTE_JOBS, runRemotely } from "./remote.js";
-import type { PriceResult, SimulationResult } from "./result.js";
+import type { PriceResult } from "./result.js";
 import { simulate } from "./simulation.js";
 import { stickyStrikeDelta } from "./sticky-strike.js";
 import { Supervisor } from "./supervisor.js";
 import { meansOnThreads } from "./threaded-means.js";
 import { value } from "./valuation.js";
 
-/** The options of `price`, and what to keep of the run. */
-export interface SimulateOptions extends PriceOptions {
-  /** Years from now at which to keep the curve. Default: today only. */
-  times?: readonly number[];
-  /** How many single realizations to add to each curve. Default 0. */
-  paths?: number;
-}
-
-/**
- * With `greeks: true` a result has all five. Both signatures of a call take the same type parameter, which lets a
- * function with only the plain one still stand in for it.
- */
-type Asking<Options, Asked> = Options & { greeks: Asked };
-type GreeksFor<Asked> = Asked extends true ? AllGreeks : Greeks;
-type ColumnsFor<Asked, Columns> = Asked extends true ? Columns & GreekResults : Columns;
-
-/** What `createEngine` returns. It holds the device and the threads, and its calls may overlap. */
-export interface Engine {
-  /** Where ensembles can run. Each result's `run` says where it did. */
-  readonly backend: "gpu" | "cpu";
-  readonly adapter: string;
-  /** Why there is only the CPU, or only plain TypeScript on it, though more was welcome. */
-  readonly fallbackReason?: string;
-  /**
-   * @example
-   * await engine.price({ type: "put", exercise: "american", spot: 36, strike: 40, expiry: 1, rate: 0.06, volatility: 0.2 });
-   */
-  price<Asked extends true>(
-    contract: Contract,
-    options: Asking<PriceOptions, Asked>,
-  ): Promise<PriceResult<GreeksFor<Asked>>>;
-  price<Asked extends true>(
-    contract: Contract,
-    options?: PriceOptions | Asking<PriceOptions, Asked>,
-  ): Promise<PriceResult>;
-  /** Each result is what `price` would give. Contracts share dispatches and read-backs. */
-  priceAll<Asked extends true>(
-    contracts: readonly Contract[],
-    options: Asking<PriceOptions, Asked>,
-  ): Promise<PriceResult<GreeksFor<Asked>>[]>;
-  priceAll<Asked extends true>(
-    contracts: readonly Contract[],
-    options?: PriceOptions | Asking<PriceOptions, Asked>,
-  ): Promise<PriceResult[]>;
-  /** A price with curves at chosen times, single realizations and the early-exercise boundary. */
-  simulate<Asked extends true>(
-    contract: Contract,
-    options: Asking<SimulateOptions, Asked>,
-  ): Promise<SimulationResult<GreeksFor<Asked>>>;
-  simulate<Asked extends true>(
-    contract: Contract,
-    options?: SimulateOptions | Asking<SimulateOptions, Asked>,
-  ): Promise<SimulationResult>;
-  /** The Black-Scholes volatility that gives `price`. Rejects with an `ImpliedVolatilityError` if none does. */
-  impliedVolatility(
-    contract: Omit<Contract, "volatility">,
-    price: number,
-    options?: Pick<PriceOptions, "signal">,
-  ): Promise<number>;
-  /**
-   * Many Europeans and Americans at once, in microseconds each. One bad row does not stop the others.
-   *
-   * @example
-   * await engine.priceColumns({ type: "put", exercise: "american", spot: 36, strike: [35, 40], expiry: 1, rate: 0.06, volatility: 0.2 });
-   */
-  priceColumns<Asked extends true>(
-    columns: ContractColumns,
-    options: Asking<ColumnOptions, Asked>,
-  ): Promise<ColumnsFor<Asked, PricedColumns>>;
-  priceColumns<Asked extends true>(
-    columns: ContractColumns,
-    options?: ColumnOptions | Asking<ColumnOptions, Asked>,
-  ): Promise<PricedColumns>;
-  /** The same for quotes. A quote with no volatility gets NaN, and its reason in `problems`. */
-  impliedVolatilityColumns<Asked extends true>(
-    columns: QuoteColumns,
-    options: Asking<ColumnOptions, Asked>,
-  ): Promise<ColumnsFor<Asked, SolvedColumns>>;
-  impliedVolatilityColumns<Asked extends true>(
-    columns: QuoteColumns,
-    options?: ColumnOptions | Asking<ColumnOptions, Asked>,
-  ): Promise<SolvedColumns>;
-  /** Frees the device and the threads. Runs in progress reject. */
-  dispose(): void;
-}
-
 /** Exact means take turns on one thread. A few at once keep a long one from holding up all the others. */
 const CONCURRENT_MEANS = 4;
 const MOST_VIEWS = 64;
+/** Where a browser lacks it, compilers of `using` look for this one. */
+const DISPOSE: typeof Symbol.dispose = Symbol.dispose ?? Symbol.for("Symbol.dispose");
 const simulateSchema = record({
   ...optionFields,
   times: z.optional(listOf(numberIn(0, LIMITS.expiry), 1, MOST_VIEWS, "times")),
@@ -154,7 +63,7 @@ async function inTables<Result extends PriceResult>(
   return (await import("./quoted-contracts.js")).pricedInTables(own, price);
 }
 
-export function engineOn(backends: Backends): Engine {
+export function engineOn(backends: Backends): DisposableEngine {
   const supervisor = new Supervisor();
   const turnstiles = { ensemble: new Turnstile(CONCURRENT_CONTRACTS), mean: new Turnstile(CONCURRENT_MEANS) };
 
@@ -221,7 +130,7 @@ export function engineOn(backends: Backends): Engine {
     return supervised(checked, async (own) => call(await import("./column-calls.js"), own));
   }
 
-  const engine: Engine & Internals = {
+  const engine: DisposableEngine & Internals = {
     [INTERNALS]: { backends, supervised },
 
     get backend(): "gpu" | "cpu" {
@@ -317,6 +226,8 @@ export function engineOn(backends: Backends): Engine {
       for (const backend of new Set([backends.main, backends.cpu])) backend.dispose();
       void backends.remote?.close();
     },
+
+    [DISPOSE]: () => engine.dispose(),
   };
   return engine;
 }

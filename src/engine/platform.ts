@@ -8,6 +8,16 @@ import { type EngineOptions, parseEngineOptions } from "../finance/input/engine-
 import type { Backends } from "./backends.js";
 import type { Remote } from "./remote.js";
 
+export interface Host {
+  system: string;
+  processor: string;
+  runtime: string;
+  /** Processes that waited or ran, on average over the last minute. */
+  load?: number;
+  /** Milliseconds of processor time that other programs have used so far. */
+  othersTime?: number;
+}
+
 export interface Platform {
   cores: number;
   startThread?: ThreadFactory;
@@ -15,6 +25,8 @@ export interface Platform {
   threadsHaveEngine?: boolean;
   /** Why no GPU is taken here unless the caller insists. */
   gpuRisk?: string;
+  /** What is known of the machine besides its adapter. */
+  describeHost(): Promise<Host>;
   openQueue?(url: string): Promise<Remote>;
   /** The best adapter whose name contains `wanted`, or why there is none. */
   findGpu(wanted?: string): Promise<(AdapterDescription & { source: AdapterSource }) | { missing: string }>;
@@ -47,6 +59,10 @@ async function openOwnBackends(platform: Platform, options: EngineOptions): Prom
     return withoutGpu(`The only adapter, ${found.name}, is slower than the CPU back end.`);
   try {
     const main = await GpuBackend.open(found.source);
+    if (main.isHardware) {
+      const { CANARY, Examiner } = await import("../compute/backends/gpu/examiner.js");
+      main.examiner = new Examiner(CANARY);
+    }
     // No emulator runs lanes as fast as WebAssembly does, and each first has to compile them.
     const lanes = found.software && !insists && cpu.hasSimd ? cpu : main;
     const chooser = backend === "auto" && !insists ? { running: 0 } : undefined;

@@ -15,7 +15,7 @@ import type {
   SolveOptions,
 } from "../methods/paths/result.js";
 import { backendsForPaths } from "./backends.js";
-import type { Engine } from "./engine.js";
+import type { Engine } from "./engine-type.js";
 import { internalsOf } from "./internals.js";
 import { type Remote, runRemotely } from "./remote.js";
 

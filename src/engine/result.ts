@@ -33,6 +33,8 @@ export interface PriceResult<Known extends Greeks = Greeks> extends Warned {
   standardError: number;
   /** Sampling, grid and exercise error together: the true price is within it at least 95 times in 100. */
   errorEstimate: number;
+  /** On the lattice, what `errorEstimate` is the sum of. `grid` covers the nodes and the dates of exercise, which are refined together. */
+  errorParts?: Record<"sampling" | "grid" | "rounding", number>;
   greeks: Known;
   /** A 95% bound on each of them, for sampling, grid and bump together. */
   greekErrors: Known;
@@ -41,7 +43,7 @@ export interface PriceResult<Known extends Greeks = Greeks> extends Warned {
    * the model fixed; this holds the option's implied volatility fixed.
    */
   stickyStrikeDelta?: number;
-  /** On paths it has today's spot alone. */
+  /** On paths, and with `curve: false`, it has today's spot alone. */
   curve: Curve;
   run: Run;
 }
@@ -59,4 +61,11 @@ export interface SimulationResult<Known extends Greeks = Greeks> extends PriceRe
   snapshots: Snapshot[];
   /** The edge of the region where exercise pays, on the side of the strike, in order of time. */
   exerciseBoundary: { time: number; spot: number }[];
+}
+
+export function curveAtSpot(
+  spot: number,
+  { price, standardError }: Pick<PriceResult, "price" | "standardError">,
+): Curve {
+  return { spots: [spot], prices: [price], standardErrors: [standardError] };
 }

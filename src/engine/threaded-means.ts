@@ -1,7 +1,7 @@
 // Shares a long list of contracts among threads. One exact mean is too short to be worth splitting.
+import { mapConcurrently, unlessAborted } from "../base/common/concurrency.js";
 import { CpuBackend } from "../compute/backends/cpu/cpu-backend.js";
 import type { CpuTask } from "../compute/backends/cpu/tasks.js";
-import { mapConcurrently } from "../base/common/concurrency.js";
 import type { Settings } from "../finance/input/options.js";
 import type { Contract } from "../finance/models/registry.js";
 import type { PriceResult } from "./result.js";
@@ -44,14 +44,11 @@ export async function meansOnThreads(
   const parts = Array.from({ length: Math.ceil(contracts.length / CONTRACTS_A_MESSAGE) }, (_, k) =>
     contracts.slice(k * CONTRACTS_A_MESSAGE, (k + 1) * CONTRACTS_A_MESSAGE),
   );
-  const cancelled = new Promise<never>((_, reject) =>
-    signal?.addEventListener("abort", () => reject(signal.reason as Error)),
-  );
   const answers = mapConcurrently(parts, 2 * cpu.threads, async (part) => {
     signal?.throwIfAborted();
     const answer = await cpu.call(MEANS, portable, part);
     if (!signal?.aborted) onDone(answer.filter(Boolean).length);
     return answer;
   });
-  return (await Promise.race([answers, cancelled])).flat();
+  return (await unlessAborted(answers, signal)).flat();
 }

@@ -30,8 +30,8 @@ import { ensembleOf, sizeEnsemble } from "../methods/lattice/plan/realizations.j
 import { type Task, taskOf } from "../methods/lattice/plan/task.js";
 import { type Backends, fasterBackend } from "./backends.js";
 import { bumpedGreeks, settleGreeks } from "./greeks.js";
-import type { PriceResult } from "./result.js";
-import { toleranceWarnings } from "./warnings.js";
+import { curveAtSpot, type PriceResult } from "./result.js";
+import { toleranceWarnings, wastedRealizations } from "./warnings.js";
 import { zeroVolatilityResult } from "./zero-volatility-result.js";
 
 /** What a caller that wants more than the price can add to a run. */
@@ -46,6 +46,9 @@ export interface Valuation {
   /** Absent when nothing was run. */
   run?: { solutions: Solution[]; shares: Float64Array };
 }
+
+/** Asking for a module again would take longer than a lane does. */
+let laneCode: Promise<typeof import("./lane-price.js")> | undefined;
 
 export async function value(
   backends: Backends,
@@ -66,13 +69,16 @@ export async function value(
   if (settings.process !== "folded")
     (await import("../methods/lattice/plan/paper-plan.js")).checkPaperSupport(contract, settings);
   const problems = problemsOf(contract);
-  const task = taskOf(contract, settings, problems, extras?.knots);
+  const inLane =
+    settings.curve === false && settings.method === "mean" && !extras
+      ? await (await (laneCode ??= import("./lane-price.js"))).priceInLane(backends.cpu, contract, settings)
+      : undefined;
+  const task = inLane ? undefined : taskOf(contract, settings, problems, extras?.knots);
   const neglected = contract.expiry > 0 && contract.volatility !== 0 ? LEAST_DEVIATION : 0;
   const outcome = task
     ? await counted(backends, settings, () => valueOnLattice(backends, task, extras))
-    : {
-        result: zeroVolatilityResult(problems, contract, settings, neglected),
-      };
+    : { result: inLane ?? zeroVolatilityResult(problems, contract, settings, neglected) };
+  if (settings.curve === false) outcome.result.curve = curveAtSpot(contract.spot, outcome.result);
   const { price, errorEstimate, greeks, greekErrors, curve } = outcome.result;
   if (
     ![[price, errorEstimate], Object.values(greeks), Object.values(greekErrors), curve.prices].every(
@@ -137,12 +143,17 @@ async function valueOnLattice(
   const reading = readPrice(solutions, driver.shares, stated);
   const sampling = method === "mean" ? 0 : studentQuantile(ensemble.groups - 1) * reading.standardError;
   const errorEstimate = strike * errorOf(plan, reading.price, sampling);
+  // By `mean` on the caller's own grid, the distance from the planner's is the grid's too.
+  const noise = method === "mean" ? 0 : errorEstimate - strike * plan.gridError;
+  const rounding = strike * plan.rounding;
+  const errorParts = { sampling: noise, grid: errorEstimate - noise - rounding, rounding };
   const { greeks, errors, byMean } = settleGreeks(task, plan, { ...reading, ...bumped }, refined);
   const simulated = ensemble.streams * realizationsPerStream(ensemble);
   const result: PriceResult = {
     price: strike * reading.price,
     standardError: strike * reading.standardError,
     errorEstimate,
+    errorParts,
     greeks,
     greekErrors: errors,
     curve: inPriceUnits(readCurve(solutions, driver.shares, stated, 0), strike),
@@ -163,6 +174,7 @@ async function valueOnLattice(
     },
     ...priceWarnings([
       ...toleranceWarnings(task, errorEstimate, strike * sampling, needed),
+      ...wastedRealizations(task, errorParts, strike * reading.standardError),
       // Greeks that were not asked for come with their bounds, and need no warning.
       ...(settings.greeks ? greekWarnings(greeks, errors, sizesAtTheMoney(task, strike)) : []),
     ]),

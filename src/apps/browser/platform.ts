@@ -22,6 +22,14 @@ const startWebWorker: ThreadFactory = async () => {
 export const browserPlatform: Platform = {
   cores: globalThis.navigator?.hardwareConcurrency ?? 1,
   startThread: typeof Worker === "undefined" ? undefined : startWebWorker,
+  describeHost() {
+    const agent = globalThis.navigator?.userAgent ?? "";
+    return Promise.resolve({
+      system: /\((.*?)\)/.exec(agent)?.[1] ?? "unknown",
+      processor: "not told by browsers",
+      runtime: /(?:Firefox|Edg|Chrome|Version)\/[\d.]+/.exec(agent)?.[0] ?? agent,
+    });
+  },
   async findGpu(wanted = "") {
     const gpu = globalThis.navigator?.gpu as GPU | undefined;
     if (!gpu) {

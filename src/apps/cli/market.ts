@@ -4,7 +4,7 @@ import { alignedRows, percent, significant } from "../../base/common/format.js";
 import { plainNumber } from "../../base/common/number-text.js";
 import type { QuoteFile } from "../../data/files/market/quote-table.js";
 import { withoutControls } from "../../data/sheets/output.js";
-import type { Engine } from "../../engine/engine.js";
+import type { Engine } from "../../engine/engine-type.js";
 import { engineOn } from "../../engine/engine.js";
 import { openBackends } from "../../engine/platform.js";
 import type { NamedAsset, QuotedCurve, When } from "../../finance/market/named-market.js";

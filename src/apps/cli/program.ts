@@ -229,7 +229,15 @@ function buildProgram(finish: (exitCode: number) => void): Command {
     .option("--out <folder>", "where to write", "paper-figures")
     .option("--quick", "use few samples: seconds instead of minutes")
     .action(async (flags: Flags) => finish(await (await import("./paper.js")).paperCommand(flags)));
+  command("check", "prove that every kernel is right on this GPU", {
+    Engine: pick(ENGINE_FLAGS, "backend adapter"),
+  })
+    .option("--only <text>", "only the checks whose names hold this")
+    .option("--as-hardware", "give a software adapter the tilings of a hardware GPU")
+    .action(async (flags: Flags) => finish(await (await import("./check.js")).checkCommand(flags)));
   command("bench", "measure throughput on this machine", { Engine: ENGINE_FLAGS })
+    .option("--out <file.json>", "save the report")
+    .option("--compare <file.json>", "set a saved report beside this one")
     .option("--seconds <number>", "about how long to measure", "30")
     .option("--workload", "add early exercise on five Heston assets, with all Greeks: minutes without a GPU")
     .action(async (flags: Flags) => finish(await (await import("./bench.js")).benchCommand(flags)));

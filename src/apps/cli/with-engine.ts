@@ -1,5 +1,6 @@
 import type { Backends } from "../../engine/backends.js";
-import { type Engine, engineOn } from "../../engine/engine.js";
+import type { Engine } from "../../engine/engine-type.js";
+import { engineOn } from "../../engine/engine.js";
 import { openBackends } from "../../engine/platform.js";
 import type { EngineOptions } from "../../finance/input/engine-options.js";
 import { nodePlatform } from "../node/platform.js";

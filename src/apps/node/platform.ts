@@ -10,6 +10,7 @@ export const nodePlatform: Platform = {
   startThread: startNodeThread,
   threadsHaveEngine: true,
   gpuRisk: isMainThread ? undefined : "In a worker thread, Dawn can bring the whole process down.",
+  describeHost: async () => (await import("./host.js")).describeHost(),
   openQueue: async (url) => (await import("../queue/client.js")).openQueue(url),
   async findGpu(wanted) {
     const failure = await dawnFailure();

@@ -6,7 +6,7 @@ import { BackendError, errorAsJson } from "../../base/common/errors.js";
 import { valueAt } from "../../base/common/field-paths.js";
 import { significant } from "../../base/common/format.js";
 import { isObject } from "../../base/common/schemas.js";
-import type { Engine } from "../../engine/engine.js";
+import type { Engine } from "../../engine/engine-type.js";
 import { runJob } from "../../jobs/calls/parts.js";
 import {
   addressOf,

@@ -7,7 +7,7 @@ import { Turnstile } from "../../base/common/concurrency.js";
 import { errorAsJson, InputError, messageOf } from "../../base/common/errors.js";
 import type { Progress } from "../../base/common/progress.js";
 import { checkNoRepeats, withRepeatsMarked } from "../../data/files/formats/json-text.js";
-import type { Engine } from "../../engine/engine.js";
+import type { Engine } from "../../engine/engine-type.js";
 import { type Call, CALLS, LimitError, runCall } from "../../jobs/calls/calls.js";
 import { openApiDocument } from "./openapi.js";
 

@@ -45,3 +45,12 @@ export class Turnstile {
     }
   }
 }
+
+/** For work that cannot be stopped, as on a thread: the caller need not wait for it. */
+export function unlessAborted<T>(work: Promise<T>, signal?: AbortSignal): Promise<T> {
+  return new Promise((resolve, reject) => {
+    const stop = (): void => reject(signal?.reason as Error);
+    signal?.addEventListener("abort", stop);
+    void work.then(resolve, reject).finally(() => signal?.removeEventListener("abort", stop));
+  });
+}

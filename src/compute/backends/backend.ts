@@ -41,7 +41,7 @@ export interface Backend {
 
 /** All the items' numbers in one array. */
 export async function collectItems(
-  backend: Backend,
+  backend: Pick<Backend, "runItems">,
   job: ItemJob,
   signal?: AbortSignal,
 ): Promise<Float32Array> {

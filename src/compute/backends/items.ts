@@ -23,10 +23,28 @@ export interface Parcel {
   count: number;
 }
 
+/** What a kernel's first items should be. */
+export interface Witness {
+  /** Its name in a report. */
+  kernel: string;
+  /** Paths that an item holds side by side. */
+  lanes: number;
+  /** What rounding explains, as a share of the numbers' size. */
+  slack: number;
+  /** That size, if it is known. */
+  size?: number;
+  /** The most items that it knows, if not all. */
+  most?: number;
+  inF64: (items: number) => Promise<Float32Array> | Float32Array;
+  /** For a kernel that users write, which may ask more of f32 than it has. */
+  inF32?: (items: number) => Promise<Float32Array>;
+}
+
 export interface GpuItems {
   /** Jobs of one name share a pipeline. */
   name: string;
   source(shaping: Shaping): string;
+  witness: Witness;
   /** Uploaded once, and bound from 1 up. The dispatch's own buffers follow, and then the results. */
   tables?: readonly ArrayBufferView<ArrayBuffer>[];
   /** The most items in a dispatch, if its own buffers limit that. */

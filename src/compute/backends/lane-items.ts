@@ -10,14 +10,20 @@ import {
   STRETCH,
 } from "../process/lanes.js";
 import { type Backend, collectItems } from "./backend.js";
+import { plainLanes } from "./cpu/plain-lanes.js";
 import { LANE_TASK } from "./cpu/tasks.js";
 import { Struct } from "./gpu/struct.js";
 import { unroll } from "./gpu/unroll.js";
 
 /** Wider lanes would not fit a GPU's registers. They are also few and long, which suits a CPU. */
-export const MOST_GPU_LANE_NODES = 64;
+const MOST_GPU_LANE_NODES = 64;
+export const fitsGpu = (nodes: number, isPrecise = false): boolean =>
+  nodes <= MOST_GPU_LANE_NODES && !isPrecise;
 /** It keeps every buffer within WebGPU's default limits. */
 const MOST_LANES = 32768;
+
+/** As a share of the strike. */
+const LANE_SLACK = 5e-6;
 
 const DISPATCH = new Struct("Dispatch", { lanes: "u32" });
 
@@ -54,6 +60,13 @@ export function runLanes(backend: Backend, job: LaneJob, signal?: AbortSignal): 
       gpu: {
         name: `lanes ${nodes}`,
         source: ({ isWide }) => laneShader(nodes, isWide),
+        witness: {
+          kernel: `lanes ${nodes}`,
+          lanes: 1,
+          slack: LANE_SLACK,
+          size: 1,
+          inF64: (lanes) => plainLanes(someLanes(job, 0, lanes)),
+        },
         most: MOST_LANES,
         dispatch({ first, count }) {
           const { heads, stretches } = someLanes(job, first, count);

@@ -3,7 +3,7 @@ import frameSource from "../../../shaders/kernel-frame.wgsl?raw";
 import type { Backend } from "../backends/backend.js";
 import { GpuBackend } from "../backends/gpu/gpu-backend.js";
 import { Struct } from "../backends/gpu/struct.js";
-import type { ItemJob, Parcel } from "../backends/items.js";
+import type { ItemJob, Parcel, Witness } from "../backends/items.js";
 import type { BoundTables } from "./binding.js";
 import type { Compiled } from "./compiler.js";
 import { KERNEL } from "./kernel-task.js";
@@ -50,6 +50,7 @@ export function formOf(
   tables: BoundTables,
   slots: number,
   tape: number,
+  witness: Witness,
 ): Pick<ItemJob, "gpu" | "cpu"> {
   if (!("wgsl" in code))
     return {
@@ -65,6 +66,7 @@ export function formOf(
     gpu: {
       name: code.wgsl,
       source: () => sourceOf(code),
+      witness,
       tables: [tables.numbers, tables.words],
       most: Math.floor(
         Math.min(65_535 * (backend as GpuBackend).session.workgroup * lanes, MOST_TAPE / tape) / LANES,

@@ -10,6 +10,7 @@ import { Binding } from "./binding.js";
 import { type Compiled, compiled, type KernelWriter, TARGETS } from "./compiler.js";
 import { formOf, prepare } from "./dispatch.js";
 import { LANES, type Target } from "./program.js";
+import { type CompileFor, witnessOf } from "./witness.js";
 
 /** Sweep updates that one instruction costs in one lane. */
 const INSTRUCTION_COST = 0.3;
@@ -47,7 +48,7 @@ export interface RunnerSetting {
   isExact?: boolean;
   signal?: AbortSignal;
   /** Hears of the instructions that lanes have run. */
-  onWork?(instructions: number): void;
+  onWork?: (instructions: number) => void;
 }
 
 export class KernelRunner {
@@ -76,14 +77,21 @@ export class KernelRunner {
     if (compiling.count++ === 0) compiling.since = performance.now();
     try {
       const kernel = await compiled(write, shape, this.target);
-      if (!this.ready.has(kernel)) this.ready.set(kernel, this.readied(kernel));
+      if (!this.ready.has(kernel))
+        this.ready.set(
+          kernel,
+          this.readied(kernel, (target) => compiled(write, shape, target)),
+        );
       return (await this.ready.get(kernel)) as ReadyKernel<Given, Facts>;
     } finally {
       if (--compiling.count === 0) this.compileTime += performance.now() - compiling.since;
     }
   }
 
-  private async readied<Given, Facts>(kernel: Compiled<Given, Facts>): Promise<ReadyKernel<Given, Facts>> {
+  private async readied<Given, Facts>(
+    kernel: Compiled<Given, Facts>,
+    compileFor: CompileFor<Given>,
+  ): Promise<ReadyKernel<Given, Facts>> {
     this.setting.signal?.throwIfAborted();
     // A failure shows again when the items run, where it is retried.
     await prepare(this.backend, kernel.code).catch(() => undefined);
@@ -94,7 +102,7 @@ export class KernelRunner {
       while (queue.length > 0) {
         // Those who were woken together ask again within this turn.
         await eventLoop.pause();
-        await this.dispatch(kernel, queue);
+        await this.dispatch(kernel, compileFor, queue);
       }
       isDraining = false;
     };
@@ -109,6 +117,7 @@ export class KernelRunner {
   /** Takes rows from the queue, and settles each. One that fails does so alone. */
   private async dispatch<Given>(
     { layout, code }: Compiled<Given, unknown>,
+    compileFor: CompileFor<Given>,
     queue: Waiting<Given>[],
   ): Promise<void> {
     const { signal, onWork } = this.setting;
@@ -160,6 +169,7 @@ export class KernelRunner {
         binding.tables(this.target.isExact),
         ownSlots,
         maxOf(rows.map(({ tape = 0 }) => tape)),
+        witnessOf(compileFor, rows[0], ownSlots),
       );
       this.adapter = await this.backend.runItems(
         { items: binding.items, width, cost, ...form },

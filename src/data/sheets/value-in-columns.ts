@@ -1,6 +1,6 @@
 // Values many rows of a sheet in one call on columns.
 import { tabulate } from "../../base/numerics/arrays.js";
-import type { Engine } from "../../engine/engine.js";
+import type { Engine } from "../../engine/engine-type.js";
 import { internalsOf } from "../../engine/internals.js";
 import type { PriceResult, Run } from "../../engine/result.js";
 import type { Greeks } from "../../finance/contract/greeks.js";

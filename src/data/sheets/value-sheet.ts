@@ -5,7 +5,7 @@ import { eventLoop } from "../../base/common/event-loop.js";
 import { isSameNotice, type Notice } from "../../base/common/notices.js";
 import { metered, type Progress } from "../../base/common/progress.js";
 import { flag, parse } from "../../base/common/schemas.js";
-import type { Engine } from "../../engine/engine.js";
+import type { Engine } from "../../engine/engine-type.js";
 import { type Internals, INTERNALS } from "../../engine/internals.js";
 import { type Remote, REMOTE_JOBS } from "../../engine/remote.js";
 import type { PriceResult } from "../../engine/result.js";

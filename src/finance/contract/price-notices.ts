@@ -38,6 +38,12 @@ export const PRICE_NOTICES = catalogue({
       `The tolerance of ${tolerance.toPrecision(2)} was not met: the error may be up to ${error.toPrecision(2)}.${remedy ? ` ${advice(remedy, say)}` : ""}`,
     "tolerance",
   ),
+  gridDominates: warning(
+    ({ share, tolerance }: { share: number; tolerance: number }, say) =>
+      `Only ${(100 * share).toPrecision(2)}% of the bound is sampling error, and the rest comes from the grid and the dates of exercise. To use so many realizations well, set ${say("tolerance", tolerance)}.`,
+    "tolerance",
+  ),
+  movedToCpu: warning(({ reason }: { reason: string }) => `The CPU took over. ${reason}`, "backend"),
   looseGreeks: warning(({ loose }: { loose: { name: string; value: number; error: number }[] }) => {
     const each = loose.map(
       ({ name, value, error }) => `${name} ${value.toPrecision(3)} may be off by ${error.toPrecision(2)}`,

@@ -36,6 +36,8 @@ export interface PriceOptions {
   seed?: number;
   /** Adds vega and rho, which cost four more runs. */
   greeks?: boolean;
+  /** With `false` the result's curve has today's spot alone, and `mean` prices a plain call or put several times as fast. */
+  curve?: boolean;
   /** The paper's processes: its α₁, α₂ and α₃, in its own units. */
   alphaDiffusion?: number;
   alphaConvection?: number;
@@ -66,6 +68,7 @@ export const optionFields = {
   antithetic: z.optional(flag),
   seed: z.optional(wholeIn(0, Number.MAX_SAFE_INTEGER)),
   greeks: z.optional(flag),
+  curve: z.optional(flag),
   alphaDiffusion: z.optional(positiveUpTo(1)),
   alphaConvection: z.optional(positiveUpTo(1)),
   alphaDecay: z.optional(positiveUpTo(1)),

@@ -1,10 +1,9 @@
-import { markdownTable, significant } from "../../base/common/format.js";
 import type { Progress } from "../../base/common/progress.js";
 import type { EngineOptions } from "../../finance/input/engine-options.js";
 
 /** How long `runBenchmark` measures, and on which engine. */
 export interface BenchmarkOptions extends EngineOptions {
-  /** About how long to measure. Default 30. */
+  /** About how long to measure. Default 30. From 5 on it adds the fixed workloads, which take as long as they need. */
   seconds?: number;
   /** Adds early exercise on five Heston assets, with all Greeks. Default: on a hardware GPU only, as a CPU takes minutes. */
   workload?: boolean;
@@ -57,6 +56,39 @@ export interface WorkloadReport {
   milliseconds: number;
 }
 
+/** One fixed workload, which is the same on every back end and machine. */
+export interface Headline {
+  name: string;
+  /** Figures of one name and version can be compared. */
+  version: number;
+  /** What `perSecond` counts. */
+  unit: string;
+  /** The median of the repeats. */
+  perSecond: number;
+  /** Half the range of the repeats, as a share of the median. */
+  spread: number;
+  repeats: number;
+  answer: number;
+  /** Whether every repeat's answer was within its bound of a known value. */
+  isRight: boolean;
+}
+
+/** Where a report was made. */
+export interface Machine {
+  version: string;
+  date: string;
+  system: string;
+  processor: string;
+  cores: number;
+  runtime: string;
+  adapter: string;
+  /** True unless the adapter is a hardware GPU. */
+  software: boolean;
+  driver: string;
+  /** The load average before the run, where the system tells it. */
+  load?: number;
+}
+
 export interface BackendReport {
   backend: "gpu" | "cpu";
   adapter: string;
@@ -69,103 +101,28 @@ export interface BackendReport {
   columns: ColumnRates;
   timeToError: (TimedPrice & { tolerance: number })[];
   workload?: WorkloadReport;
+  /** Absent if `seconds` is below 5. */
+  headlines?: Headline[];
 }
 
 /** What `runBenchmark` measured, for each back end. */
 export interface BenchmarkReport {
   backends: BackendReport[];
-  /** Why there is no GPU section, if there is none. */
+  /** Why there is no GPU section, if there is none, and why a figure may not be trusted. */
   notes: string[];
+  /** Only reports of earlier releases lack it. */
+  machine?: Machine;
 }
 
-function workloadToMarkdown(workload?: WorkloadReport): string[] {
-  if (!workload)
-    return [
-      "Early exercise on five Heston assets was not measured. It takes minutes on a CPU: ask for it with `workload`.",
-    ];
-  const { assets, paths, dates, price, bounds, greeks, milliseconds, compileMilliseconds } = workload;
+export function machineLines(machine: Machine): string {
+  const { version, date, system, processor, cores, runtime, adapter, driver, load } = machine;
   return [
-    `A best-of call with early exercise on ${assets} Heston assets, with ${paths.toLocaleString("en-US")} paths of ${dates} steps. This has the shape of STAC-A2, but it is not that benchmark:`,
-    markdownTable(
-      ["price", "lower bound", "upper bound", "Greeks", "seconds", "seconds to compile"],
-      [
-        [
-          ...[price, bounds.lower, bounds.upper].map((value) => value.toFixed(3)),
-          greeks,
-          significant(milliseconds / 1000),
-          significant(compileMilliseconds / 1000),
-        ],
-      ],
-    ),
-  ];
-}
-
-function backendToMarkdown(report: BackendReport): string[] {
-  const count = (value: number): string => value.toLocaleString("en-US");
-  const billions = (value: number): string => significant(value / 1e9);
-  const throughput = (rows: Throughput[]): string =>
-    markdownTable(
-      ["realizations", "nodes", "steps", "10⁹ node updates/s", "10⁶ realizations/s"],
-      rows.map((row) => [
-        count(row.realizations),
-        row.nodes,
-        row.steps,
-        billions(row.nodeUpdatesPerSecond),
-        significant(row.realizationsPerSecond / 1e6),
-      ]),
-    );
-  const phases = report.backend === "gpu" ? (["kernel", "reduction", "readBack", "host"] as const) : [];
-  const prices = markdownTable(
-    [
-      "realizations",
-      "ms",
-      "standard error",
-      "10⁹ node updates/s",
-      ...phases.map((phase) => phase.replace("B", "-b")),
-    ],
-    report.prices.map((row) => [
-      ...[
-        count(row.realizations),
-        significant(row.milliseconds),
-        significant(row.standardError, 2),
-        billions(row.nodeUpdatesPerSecond),
-      ],
-      ...phases.map((phase) => `${Math.round(100 * (row.shares?.[phase] ?? 0))}%`),
-    ]),
-  );
-  const errors = markdownTable(
-    ["tolerance", "ms", "realizations", "error estimate", "true error"],
-    report.timeToError.map((row) => [
-      significant(row.tolerance),
-      significant(row.milliseconds),
-      count(row.realizations),
-      significant(row.errorEstimate, 2),
-      significant(row.error, 2),
-    ]),
-  );
-  const caveat = report.software
-    ? " This adapter is emulated on the CPU; these are not the figures of a GPU."
-    : "";
-  return [
-    `## ${report.backend === "gpu" ? "WebGPU" : "CPU"}: ${report.adapter}`,
-    `Compile time: ${significant(report.compileMilliseconds)} ms.${caveat}`,
-    ...[
-      "One batch, against realizations:",
-      throughput(report.byRealizations),
-      "One batch, against nodes:",
-      throughput(report.byNodes),
-    ],
-    ...["The whole American put:", prices, "Time to a given error on it:", errors],
-    `Americans in columns, ${count(report.columns.rows)} at a time:`,
-    markdownTable(
-      ["contracts/s", "volatilities/s"],
-      [[significant(report.columns.contractsPerSecond), significant(report.columns.volatilitiesPerSecond)]],
-    ),
-    ...workloadToMarkdown(report.workload),
-  ];
-}
-
-/** The report as the tables that `mesoprice bench` prints. */
-export function benchmarkToMarkdown(report: BenchmarkReport): string {
-  return `${["# mesoprice benchmark", ...report.notes, ...report.backends.flatMap(backendToMarkdown)].join("\n\n")}\n`;
+    `mesoprice ${version}, ${date.slice(0, 16).replace("T", " ")} UTC`,
+    `${system}, ${runtime}`,
+    `processor: ${processor}, ${cores} cores${load === undefined ? "" : `, load ${load.toFixed(2)}`}`,
+    `adapter: ${adapter}`,
+    `driver: ${driver}`,
+  ]
+    .map((line) => `- ${line}`)
+    .join("\n");
 }

@@ -7,14 +7,24 @@ import type { Backend } from "../../compute/backends/backend.js";
 import { GpuBackend } from "../../compute/backends/gpu/gpu-backend.js";
 import { BATCH_STEPS } from "../../compute/process/strips.js";
 import type { Backends } from "../../engine/backends.js";
+import { engineOn } from "../../engine/engine.js";
 import { openBackends, type Platform } from "../../engine/platform.js";
 import { value } from "../../engine/valuation.js";
 import { parseEngineOptions } from "../../finance/input/engine-options.js";
 import { parseOptions, type PriceOptions } from "../../finance/input/options.js";
 import { parseContract } from "../../finance/input/parse-contract.js";
+import { FIXED_WORKLOADS, measureHeadline } from "./headlines.js";
+import { describeMachine } from "./machine.js";
 import { AMERICAN_PUT, AMERICAN_PUT_VALUE, foldedBatch, moveThroughput } from "./measure.js";
 import { randomAmericans } from "./random-columns.js";
-import type { BackendReport, BenchmarkOptions, BenchmarkReport, ColumnRates, TimedPrice } from "./report.js";
+import type {
+  BackendReport,
+  BenchmarkOptions,
+  BenchmarkReport,
+  ColumnRates,
+  Headline,
+  TimedPrice,
+} from "./report.js";
 import { measureWorkload } from "./workload.js";
 
 const REALIZATIONS = [2 ** 11, 2 ** 14, 2 ** 17, 2 ** 20, 2 ** 23];
@@ -153,6 +163,30 @@ async function measureBackend(
 }
 
 const STAGES = 6;
+/** Shorter benchmarks leave the fixed workloads out. */
+const LEAST_SECONDS_FOR_HEADLINES = 5;
+/** Beyond these the machine was busy: others' share of the processor, and a headline's spread. */
+const BUSY = { others: 0.1, spread: 0.1 };
+
+function doubtsOf({ backends, machine }: BenchmarkReport, othersShare: number): string[] {
+  const named = (test: (headline: Headline) => boolean): string =>
+    backends
+      .flatMap(({ backend, headlines = [] }) =>
+        headlines.filter(test).map(({ name }) => `${name} (${backend})`),
+      )
+      .join(", ");
+  const [wrong, unsteady] = [named(({ isRight }) => !isRight), named(({ spread }) => spread > BUSY.spread)];
+  const again = "Close other programs and measure again.";
+  const isLoaded = Number.isNaN(othersShare) && (machine?.load ?? 0) > (machine?.cores ?? 1) / 2;
+  return [
+    wrong && `Warning: wrong answers in ${wrong}. Run the check of this GPU, and report it.`,
+    othersShare > BUSY.others &&
+      `Warning: the machine was busy, as other programs took ${Math.round(100 * othersShare)}% of the processor. ${again}`,
+    isLoaded && `Warning: the machine was busy, with a load of ${machine?.load?.toFixed(1)}. ${again}`,
+    unsteady &&
+      `Warning: the repeats of ${unsteady} spread by over ${100 * BUSY.spread}%, so the machine may have been busy. ${again}`,
+  ].filter((text): text is string => Boolean(text));
+}
 
 export async function benchmarkOn(
   platform: Platform,
@@ -167,6 +201,9 @@ export async function benchmarkOn(
   const wanted = named === "gpu" || named === "cpu" ? named : "auto";
   const kinds = wanted === "auto" ? (["gpu", "cpu"] as const) : [wanted];
   const report: BenchmarkReport = { backends: [], notes: [] };
+  const [started, before] = [performance.now(), await platform.describeHost()];
+  const fixed = seconds < LEAST_SECONDS_FOR_HEADLINES ? [] : FIXED_WORKLOADS;
+  const budget = (1000 * seconds) / kinds.length / (fixed.length > 0 ? 2 : 1);
   for (const [done, backend] of kinds.entries()) {
     const show = (share: number): void => onProgress?.({ fraction: (done + share) / kinds.length });
     let backends: Backends | undefined;
@@ -175,16 +212,16 @@ export async function benchmarkOn(
         async () => (backends = await openBackends(platform, { ...engineOptions, backend })),
       );
       if (!backends) continue;
+      report.machine ??= await describeMachine(platform, backends.main);
       const hasWorkload = workload ?? backends.main.isHardware;
       let stages = 0;
-      const advance = (): void => show(++stages / STAGES / (hasWorkload ? 2 : 1));
-      const measured = await measureBackend(
-        backends,
-        opening,
-        (1000 * seconds) / kinds.length,
-        signal,
-        advance,
-      );
+      const advance = (): void => show(++stages / (STAGES + fixed.length) / (hasWorkload ? 2 : 1));
+      const measured = await measureBackend(backends, opening, budget, signal, advance);
+      for (const each of fixed) {
+        const headline = await measureHeadline(engineOn(backends), each, budget / fixed.length, signal);
+        (measured.headlines ??= []).push(headline);
+        advance();
+      }
       if (hasWorkload)
         measured.workload = await measureWorkload(backends, {
           signal,
@@ -199,5 +236,7 @@ export async function benchmarkOn(
       backends?.cpu.dispose();
     }
   }
+  const others = ((await platform.describeHost()).othersTime ?? NaN) - (before.othersTime ?? NaN);
+  report.notes.push(...doubtsOf(report, others / (performance.now() - started) / platform.cores));
   return report;
 }

@@ -10,7 +10,7 @@ import { sheetOptionsSchema } from "../../data/files/sheet-options.js";
 import type { Sheet, SheetOptions } from "../../data/files/sheet.js";
 import { jsonRow } from "../../data/sheets/output.js";
 import { valueBlocks } from "../../data/sheets/value-sheet.js";
-import type { Engine } from "../../engine/engine.js";
+import type { Engine } from "../../engine/engine-type.js";
 import type { Controls } from "../../engine/internals.js";
 import { priceProduct, productOptionsSchema, solveProduct, solveSchema } from "../../engine/price-product.js";
 import { optionFields, type PriceOptions } from "../../finance/input/options.js";

@@ -2,7 +2,7 @@
 import { mustBe } from "../../base/common/errors.js";
 import type { Sheet, ValuedRow } from "../../data/files/sheet.js";
 import { valueBlocks, type ValueSheetOptions } from "../../data/sheets/value-sheet.js";
-import type { Engine } from "../../engine/engine.js";
+import type { Engine } from "../../engine/engine-type.js";
 import type { Controls } from "../../engine/internals.js";
 import type { PriceOptions } from "../../finance/input/options.js";
 import type { Contract } from "../../finance/models/registry.js";

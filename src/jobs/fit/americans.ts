@@ -1,19 +1,19 @@
 // An American quote stands for the European of the same volatility. That is exact only in a flat market: a skew and
 // uneven dividends change what early exercise adds. Nor does the fit's own equation know cash dividends, which it takes
 // for a yield. This measures both differences in the fitted market.
-import { blackScholesFormula } from "../../finance/closed-form/black-scholes.js";
 import { LIMITS } from "../../base/common/limits.js";
-import { dividendsUntil } from "../../finance/contract/dividends.js";
-import { forwardOf } from "../../finance/contract/forward.js";
-import type { Engine } from "../../engine/engine.js";
-import { earlyPremium } from "../../data/parity/approximate-volatility.js";
-import type { Market } from "../../finance/market/market.js";
-import type { PriceOptions } from "../../finance/input/options.js";
-import type { Contract } from "../../finance/models/registry.js";
 import { clamp } from "../../base/numerics/arrays.js";
 import { intervalOf } from "../../base/numerics/interpolation.js";
-import { yieldOf } from "./carry.js";
+import { earlyPremium } from "../../data/parity/approximate-volatility.js";
+import type { Engine } from "../../engine/engine-type.js";
+import { blackScholesFormula } from "../../finance/closed-form/black-scholes.js";
+import { dividendsUntil } from "../../finance/contract/dividends.js";
+import { forwardOf } from "../../finance/contract/forward.js";
+import type { PriceOptions } from "../../finance/input/options.js";
+import type { Market } from "../../finance/market/market.js";
+import type { Contract } from "../../finance/models/registry.js";
 import { deviationAtTheMoney, type Expiry, type FitTarget } from "../../finance/surface/targets.js";
+import { yieldOf } from "./carry.js";
 
 /** Deviations out of the money at which it is measured. It is straight between them. */
 const ANCHORS = [0, 0.6, 1.5];

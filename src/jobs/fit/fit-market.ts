@@ -8,7 +8,7 @@ import { flag, numberIn, oneOf, parse, record } from "../../base/common/schemas.
 import { sumOf } from "../../base/numerics/arrays.js";
 import { median } from "../../base/numerics/statistics.js";
 import { checkSheet, type Sheet, type SheetRow } from "../../data/files/sheet.js";
-import type { Engine } from "../../engine/engine.js";
+import type { Engine } from "../../engine/engine-type.js";
 import { internalsOf } from "../../engine/internals.js";
 import { optionFields, type PriceOptions } from "../../finance/input/options.js";
 import { type Contract, modelOf } from "../../finance/models/registry.js";

@@ -1,12 +1,12 @@
 // A fit uses the quotes out of the money. Those in the money then test its forwards, dividends and early exercise.
-import { blackScholesFormula } from "../../finance/closed-form/black-scholes.js";
 import { sampleOf } from "../../base/common/collections.js";
-import type { Engine } from "../../engine/engine.js";
 import type { SheetRow } from "../../data/files/sheet.js";
+import type { Engine } from "../../engine/engine-type.js";
+import { blackScholesFormula } from "../../finance/closed-form/black-scholes.js";
 import type { Market } from "../../finance/market/market.js";
+import { deviationAtTheMoney, type Expiry } from "../../finance/surface/targets.js";
 import type { FittedMarket, FittedSmile } from "./fitted-market.js";
 import { isLive } from "./select.js";
-import { deviationAtTheMoney, type Expiry } from "../../finance/surface/targets.js";
 
 /** Deviations from the forward. Further in, spreads are too wide to tell anything. */
 const REACH = 1;

@@ -3,17 +3,17 @@ import { groupBy } from "../../base/common/collections.js";
 import { InputError, mustBe } from "../../base/common/errors.js";
 import { LIMITS } from "../../base/common/limits.js";
 import type { Notice } from "../../base/common/notices.js";
-import { dividendsUntil } from "../../finance/contract/dividends.js";
-import { forwardOf as forwardUnder } from "../../finance/contract/forward.js";
-import type { Engine } from "../../engine/engine.js";
+import { median } from "../../base/numerics/statistics.js";
 import type { Sheet, SheetRow } from "../../data/files/sheet.js";
 import { fitsColumns, termsOf } from "../../data/sheets/value-in-columns.js";
+import type { Engine } from "../../engine/engine-type.js";
+import { dividendsUntil } from "../../finance/contract/dividends.js";
+import { forwardOf as forwardUnder } from "../../finance/contract/forward.js";
 import type { PriceOptions } from "../../finance/input/options.js";
 import type { Contract } from "../../finance/models/registry.js";
-import { median } from "../../base/numerics/statistics.js";
+import type { Expiry, FitTarget } from "../../finance/surface/targets.js";
 import { scatterOf, withoutArbitrage, withoutCalendarArbitrage } from "./neighbours.js";
 import { FIT_NOTICES } from "./notices.js";
-import type { Expiry, FitTarget } from "../../finance/surface/targets.js";
 
 export interface LeftOut {
   /** Of another underlying or quote time. */

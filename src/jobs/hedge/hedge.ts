@@ -3,16 +3,16 @@ import { sampleOf } from "../../base/common/collections.js";
 import { InputError } from "../../base/common/errors.js";
 import { eventLoop } from "../../base/common/event-loop.js";
 import { warned, type Warned, wordingOf } from "../../base/common/notices.js";
-import { PRICE_NOTICES } from "../../finance/contract/price-notices.js";
-import type { Backends } from "../../engine/backends.js";
-import type { Engine } from "../../engine/engine.js";
-import { type Controls, internalsOf } from "../../engine/internals.js";
-import type { Contract } from "../../finance/models/registry.js";
+import { Outcomes, type OutcomeStatistics } from "../../base/numerics/outcomes.js";
 import { deriveKey } from "../../compute/process/threefry.js";
+import type { Backends } from "../../engine/backends.js";
+import type { Engine } from "../../engine/engine-type.js";
+import { type Controls, internalsOf } from "../../engine/internals.js";
+import { PRICE_NOTICES } from "../../finance/contract/price-notices.js";
+import type { Contract } from "../../finance/models/registry.js";
 import { deltaHolding, Holdings } from "./holdings.js";
 import { type HedgeCurves, leastRisk } from "./least-risk.js";
 import { HEDGE_NOTICES } from "./notices.js";
-import { Outcomes, type OutcomeStatistics } from "../../base/numerics/outcomes.js";
 import { type HedgeOptions, type HedgeSetting, settingOf } from "./setting.js";
 
 /** The seller's final profit, in today's money, after starting with `capital`. */

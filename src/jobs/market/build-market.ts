@@ -25,7 +25,7 @@ import { readCurve } from "../../data/files/market/read-curve.js";
 import { readDividends } from "../../data/files/market/read-dividends.js";
 import { READER_CATALOGUES } from "../../data/files/notices.js";
 import { readingFields } from "../../data/files/sheet-options.js";
-import type { Engine } from "../../engine/engine.js";
+import type { Engine } from "../../engine/engine-type.js";
 import { parseCurrency } from "../../finance/market/currencies.js";
 import { COMPOUNDINGS, FRACTION, parseCurve } from "../../finance/market/curves.js";
 import type { NamedAsset, NamedMarket } from "../../finance/market/named-market.js";

@@ -7,7 +7,7 @@ import { QUOTE_NOTICES } from "../../data/files/market/notices.js";
 import { type QuoteFile, type QuoteOptions, QuoteTable } from "../../data/files/market/quote-table.js";
 import { isChain, readGrid } from "../../data/files/market/read-grid.js";
 import { loadSheet } from "../../data/files/read-sheet.js";
-import type { Engine } from "../../engine/engine.js";
+import type { Engine } from "../../engine/engine-type.js";
 import type { NamedAsset } from "../../finance/market/named-market.js";
 import { shift } from "../../finance/market/shift.js";
 import { fitMarket } from "../fit/fit-market.js";

@@ -3,14 +3,15 @@ import jumpsSource from "../../../shaders/asset-jumps.wgsl?raw";
 import gbmSource from "../../../shaders/gbm-paths.wgsl?raw";
 import normalsSource from "../../../shaders/normals.wgsl?raw";
 import threefrySource from "../../../shaders/threefry.wgsl?raw";
-import { type Backend, collectItems } from "../../compute/backends/backend.js";
-import { Struct } from "../../compute/backends/gpu/struct.js";
-import type { GpuItems } from "../../compute/backends/items.js";
-import type { BlackScholesInputs } from "../../finance/closed-form/black-scholes.js";
 import { BackendError } from "../../base/common/errors.js";
 import { clamp } from "../../base/numerics/arrays.js";
 import { estimate, type Estimate } from "../../base/numerics/statistics.js";
+import { type Backend, collectItems } from "../../compute/backends/backend.js";
+import { Struct } from "../../compute/backends/gpu/struct.js";
+import type { GpuItems } from "../../compute/backends/items.js";
 import { deriveKey } from "../../compute/process/threefry.js";
+import type { BlackScholesInputs } from "../../finance/closed-form/black-scholes.js";
+import { plainGbmSums, plainJumpSums } from "./plain-asset-paths.js";
 
 /** Spots that one run of standard Monte Carlo prices. */
 export const SPOTS_A_RUN = 16;
@@ -33,6 +34,9 @@ const ITERATIONS = 2048;
 
 /** Of a step or a jump, in sweep updates. */
 const STEP_COST = 100;
+
+/** What rounding explains, as a share of the largest sum. */
+const SLACK = 1e-4;
 
 const SHARED_FIELDS = {
   key: "vec2u",
@@ -95,10 +99,16 @@ export async function standardMonteCarlo(
     deviation: volatility * Math.sqrt(span),
     sign: type === "call" ? 1 : -1,
   };
+  const levels = Float32Array.from({ length: SPOTS_A_RUN }, (_, k) => (spots[k] ?? 0) / strike);
   const gpu: GpuItems = {
     name: `gbm ${flags}`,
     source: () => [flags, GBM.wgsl, threefrySource, normalsSource, gbmSource].join("\n"),
-    tables: [Float32Array.from({ length: SPOTS_A_RUN }, (_, k) => (spots[k] ?? 0) / strike)],
+    witness: {
+      ...{ kernel: "asset paths", lanes: 1, slack: SLACK },
+      inF64: (count) =>
+        plainGbmSums(motion, levels, { isStepped: steps !== undefined, isShared: shared, rows }, count),
+    },
+    tables: [levels],
     dispatch: ({ first, count }) => ({
       uniforms: GBM.pack({ ...motion, firstInvocation: first, invocations: count }),
       rows,
@@ -134,6 +144,12 @@ export async function jumpingAssetPrice(
   };
   const gpu: GpuItems = {
     name: "asset jumps",
+    witness: {
+      kernel: "asset jumps",
+      lanes: 1,
+      slack: SLACK,
+      inF64: (count) => plainJumpSums(motion, count),
+    },
     source: () => [JUMPS.wgsl, threefrySource, normalsSource, jumpsSource].join("\n"),
     dispatch: ({ first, count }) => ({
       uniforms: JUMPS.pack({ ...motion, firstInvocation: first, invocations: count }),

@@ -1,8 +1,8 @@
 // The paper's parameters, and what its experiments have in common.
+import type { Backends } from "../../engine/backends.js";
+import type { Engine } from "../../engine/engine-type.js";
 import { blackScholesFormula } from "../../finance/closed-form/black-scholes.js";
 import { problemsOf } from "../../finance/contract/problem.js";
-import type { Backends } from "../../engine/backends.js";
-import type { Engine } from "../../engine/engine.js";
 import { parseOptions, type PriceOptions } from "../../finance/input/options.js";
 import type { PaperSetup } from "../../finance/models/paper-processes.js";
 import type { Contract } from "../../finance/models/registry.js";

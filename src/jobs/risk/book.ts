@@ -2,7 +2,7 @@
 import { groupBy } from "../../base/common/collections.js";
 import { mapConcurrently } from "../../base/common/concurrency.js";
 import { sumOf } from "../../base/numerics/arrays.js";
-import type { Engine } from "../../engine/engine.js";
+import type { Engine } from "../../engine/engine-type.js";
 import { internalsOf } from "../../engine/internals.js";
 import { REMOTE_JOBS } from "../../engine/remote.js";
 import type { BookEntry } from "./entries.js";

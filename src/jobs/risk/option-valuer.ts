@@ -7,7 +7,7 @@ import { eventLoop } from "../../base/common/event-loop.js";
 import { checkedLater, isObject, parse, record } from "../../base/common/schemas.js";
 import { clamp, maxOf } from "../../base/numerics/arrays.js";
 import { SAME_TIME } from "../../base/numerics/times.js";
-import type { Engine } from "../../engine/engine.js";
+import type { Engine } from "../../engine/engine-type.js";
 import type { PriceResult } from "../../engine/result.js";
 import type { AllGreeks } from "../../finance/contract/greeks.js";
 import { accrued, type Rate } from "../../finance/contract/term-structure.js";

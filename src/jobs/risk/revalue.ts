@@ -5,7 +5,7 @@ import { eventLoop } from "../../base/common/event-loop.js";
 import { LIMITS } from "../../base/common/limits.js";
 import { maxOf } from "../../base/numerics/arrays.js";
 import { fitsColumns, termsOf, valueInColumns } from "../../data/sheets/value-in-columns.js";
-import type { Engine } from "../../engine/engine.js";
+import type { Engine } from "../../engine/engine-type.js";
 import { type Controls, internalsOf } from "../../engine/internals.js";
 import type { PriceResult } from "../../engine/result.js";
 import { PRICE_NOTICES } from "../../finance/contract/price-notices.js";

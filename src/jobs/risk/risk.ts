@@ -8,7 +8,7 @@ import { sumOf } from "../../base/numerics/arrays.js";
 import { LANES } from "../../compute/kernel/program.js";
 import { leftOutNotice, POSITION_NOTICES } from "../../data/files/positions/notices.js";
 import type { Sheet } from "../../data/files/sheet.js";
-import type { Engine } from "../../engine/engine.js";
+import type { Engine } from "../../engine/engine-type.js";
 import { internalsOf } from "../../engine/internals.js";
 import { SENSITIVITIES } from "../../finance/market/factors.js";
 import type { NamedMarket } from "../../finance/market/named-market.js";

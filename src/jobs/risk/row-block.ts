@@ -3,7 +3,7 @@ import { groupBy } from "../../base/common/collections.js";
 import { eventLoop } from "../../base/common/event-loop.js";
 import { sumOf } from "../../base/numerics/arrays.js";
 import type { Position } from "../../data/files/sheet.js";
-import type { Engine } from "../../engine/engine.js";
+import type { Engine } from "../../engine/engine-type.js";
 import type { Controls } from "../../engine/internals.js";
 import { GREEK_NAMES } from "../../finance/contract/greeks.js";
 import type { SensitivityLabel } from "../../finance/market/factors.js";

@@ -6,7 +6,7 @@ import { hashOf } from "../../base/common/hash.js";
 import { warned, wordingOf } from "../../base/common/notices.js";
 import { sumOf } from "../../base/numerics/arrays.js";
 import { backendsForPaths } from "../../engine/backends.js";
-import type { Engine } from "../../engine/engine.js";
+import type { Engine } from "../../engine/engine-type.js";
 import { internalsOf } from "../../engine/internals.js";
 import { GREEK_NAMES } from "../../finance/contract/greeks.js";
 import { PRICE_NOTICES } from "../../finance/contract/price-notices.js";

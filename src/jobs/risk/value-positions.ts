@@ -5,7 +5,7 @@ import { eventLoop } from "../../base/common/event-loop.js";
 import { type Warned, warned, wordingOf } from "../../base/common/notices.js";
 import type { Position, SheetRow, ValuedRow } from "../../data/files/sheet.js";
 import { valueBlocks } from "../../data/sheets/value-sheet.js";
-import type { Engine } from "../../engine/engine.js";
+import type { Engine } from "../../engine/engine-type.js";
 import type { Controls } from "../../engine/internals.js";
 import type { OptionType } from "../../finance/contract/contract.js";
 import { type AllGreeks, GREEK_NAMES } from "../../finance/contract/greeks.js";

@@ -11,6 +11,12 @@ export const PART = { closedForm: 0, mainLanes: 1, cpuLanes: 2, mean: 3 } as con
 const greekColumns = (rows: number): Record<keyof Greeks, Float64Array> =>
   Object.fromEntries(GREEK_NAMES.map((name) => [name, new Float64Array(rows).fill(NaN)])) as never;
 
+/** What is left of it in a message. */
+export type ColumnData = Pick<
+  ColumnResults,
+  "values" | "errors" | "partOf" | "climbed" | "greeks" | "greekErrors" | "problems"
+>;
+
 export class ColumnResults {
   /** Prices or volatilities. */
   readonly values: Float64Array;
@@ -18,9 +24,9 @@ export class ColumnResults {
   readonly errors?: Float64Array;
   readonly partOf: Int8Array;
   climbed = 0;
-  private readonly greeks?: Record<keyof Greeks, Float64Array>;
-  private readonly greekErrors?: Record<keyof Greeks, Float64Array>;
-  private readonly problems = new Map<number, SolvedColumns["problems"][number]>();
+  readonly greeks?: Record<keyof Greeks, Float64Array>;
+  readonly greekErrors?: Record<keyof Greeks, Float64Array>;
+  readonly problems = new Map<number, SolvedColumns["problems"][number]>();
 
   constructor(rows: number, hasErrors: boolean, hasGreeks: boolean) {
     this.values = new Float64Array(rows).fill(NaN);
@@ -61,6 +67,20 @@ export class ColumnResults {
     this.fail(index, wordPriceNotice(notice));
     const problem = this.problems.get(index);
     if (problem) (problem.notices ??= []).push(notice);
+  }
+
+  /** Takes in the results of the rows from `first` on. */
+  include(part: ColumnData, first: number): void {
+    this.values.set(part.values, first);
+    this.errors?.set(part.errors ?? [], first);
+    this.partOf.set(part.partOf, first);
+    this.climbed += part.climbed;
+    for (const name of GREEK_NAMES) {
+      this.greeks?.[name].set(part.greeks?.[name] ?? [], first);
+      this.greekErrors?.[name].set(part.greekErrors?.[name] ?? [], first);
+    }
+    for (const [index, problem] of part.problems)
+      this.problems.set(first + index, { ...problem, index: first + index });
   }
 
   /** `parts` describes those of PART, in its order. */

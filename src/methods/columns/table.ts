@@ -3,9 +3,9 @@
 import * as z from "zod/mini";
 import { InputError, mustBe } from "../../base/common/errors.js";
 import { LIMITS } from "../../base/common/limits.js";
+import { oneOf, parse, record } from "../../base/common/schemas.js";
 import type { Dividend } from "../../finance/contract/contract.js";
 import { dividendsUntil, type Payment } from "../../finance/contract/dividends.js";
-import { oneOf, parse, record } from "../../base/common/schemas.js";
 import { hasOrdinaryNumbers, parseContract, parseQuote } from "../../finance/input/parse-contract.js";
 import { OptionRow } from "./row.js";
 
@@ -61,6 +61,13 @@ function isList(field: string, value: unknown): boolean {
   );
 }
 
+function isPlainData(value: unknown): boolean {
+  if (typeof value !== "object") return typeof value !== "function" && typeof value !== "symbol";
+  if (value === null || ArrayBuffer.isView(value)) return true;
+  if (Array.isArray(value)) return value.every(isPlainData);
+  return Object.getPrototypeOf(value) === Object.prototype && Object.values(value).every(isPlainData);
+}
+
 const BLOCK = 1024;
 
 export class ColumnTable {
@@ -104,6 +111,24 @@ export class ColumnTable {
         value <= LIMITS.money;
       if (!isMoney) check({ ...SOUND, [name]: value });
     }
+  }
+
+  /** Whether rows may need lanes. Closed forms alone take less time than sending them to a thread would. */
+  get mayNeedLanes(): boolean {
+    const { exercise, dividends } = this.cells;
+    return Array.prototype.includes.call(exercise.values, "american") || dividends.values[0] !== undefined;
+  }
+
+  /** These rows as columns that can be sent to a thread. Undefined if one of them holds what cannot. */
+  part(from: number, to: number): Record<string, unknown> | undefined {
+    const part: Record<string, unknown> = {};
+    for (const name of [...TERMS, "given"] as const) {
+      const { values, stride } = this.cells[name];
+      const own = stride === 0 ? values[0] : (values as unknown[]).slice(from, to);
+      if (!isPlainData(own)) return undefined;
+      part[name === "given" ? this.given : name] = own;
+    }
+    return part;
   }
 
   /** Fills `row`, or says why it cannot be used. */

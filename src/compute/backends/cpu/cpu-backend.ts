@@ -18,7 +18,7 @@ import { plainKernel, type Slice } from "./plain-kernels.js";
 import { shiftLines } from "./shift-lines.js";
 import { SimdKernels } from "./simd-kernels.js";
 import { simdModule } from "./simd-module.js";
-import { type CpuTask, SLICES } from "./tasks.js";
+import { type Ask, type CpuTask, SLICES } from "./tasks.js";
 import { type ThreadFactory, ThreadPool } from "./thread-pool.js";
 
 /** Costs in sweep updates: of a slice, of a message to a thread, and of a job not worth a message. */
@@ -209,17 +209,18 @@ export class CpuBackend implements Backend {
     shared: Shared,
     part: Part,
     cost = Infinity,
+    ask?: Ask,
   ): Promise<Result> {
     const { pool } = this;
     if (pool && cost > INLINE_COST) {
-      const answer = await pool.run(task, shared, part).catch(() => {
+      const answer = await pool.run(task, shared, part, ask).catch(() => {
         pool.dispose();
         this.pool = undefined;
       });
       if (answer) return answer.result;
     }
     if (this.isDisposed) throw new BackendError("The engine was disposed.");
-    return task.run(shared, part, this.simd);
+    return task.run(shared, part, this.simd, ask);
   }
 
   dispose(): void {

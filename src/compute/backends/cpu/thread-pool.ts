@@ -1,8 +1,8 @@
-import type { CpuTask, TaskRequest } from "./tasks.js";
+import type { Ask, CpuTask, TaskAnswer, TaskRequest } from "./tasks.js";
 
 /** A thread that answers one request at a time. */
 export interface Thread {
-  request(message: TaskRequest): Promise<unknown>;
+  request(message: TaskRequest | { reply: unknown }): Promise<unknown>;
   terminate(): void;
 }
 
@@ -28,11 +28,12 @@ export class ThreadPool {
     private readonly module?: WebAssembly.Module,
   ) {}
 
-  /** Undefined if the task failed. It rejects if the thread did. */
+  /** Undefined if the task failed. It rejects if the thread did. `ask` must not reject, as the thread waits for it. */
   async run<Shared, Part, Result>(
     { name }: CpuTask<Shared, Part, Result>,
     shared: Shared,
     part: Part,
+    ask?: Ask,
   ): Promise<{ result: Result } | undefined> {
     if (this.isDisposed) throw new Error("The threads were disposed.");
     const member =
@@ -41,7 +42,11 @@ export class ThreadPool {
       const request: TaskRequest = { task: name, part, module: member.shared ? undefined : this.module };
       if (!member.shared || member.shared.value !== shared)
         request.shared = member.shared = { value: shared };
-      return (await (await member.thread).request(request)) as { result: Result } | undefined;
+      const thread = await member.thread;
+      let answer = (await thread.request(request)) as TaskAnswer;
+      while (answer && "question" in answer)
+        answer = (await thread.request({ reply: await ask?.(answer.question) })) as TaskAnswer;
+      return answer as { result: Result } | undefined;
     } finally {
       const next = this.waiting.shift();
       if (next) next(member);

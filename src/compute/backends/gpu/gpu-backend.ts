@@ -1,11 +1,12 @@
 import { BackendError, messageOf } from "../../../base/common/errors.js";
 import { tabulate } from "../../../base/numerics/arrays.js";
 import type { ShiftProcess, TableProcess } from "../../process/process.js";
-import { type Backend, isRandom, type Job, type RandomJob } from "../backend.js";
+import { type Backend, collectItems, isRandom, type Job, type RandomJob } from "../backend.js";
 import { shiftLines } from "../cpu/shift-lines.js";
 import type { ItemJob, TakeResults } from "../items.js";
 import type { AdapterSource } from "./adapter.js";
 import { BatchQueue } from "./batch-queue.js";
+import type { Examiner } from "./examiner.js";
 import { runItemsOn } from "./item-runner.js";
 import { type Op, opOf } from "./ops.js";
 import { streamsAPiece } from "./pieces.js";
@@ -24,6 +25,8 @@ interface Runners {
 
 export class GpuBackend implements Backend {
   readonly kind = "gpu";
+  /** If set, no kernel runs before it has passed. */
+  examiner?: Examiner;
   private runners: Runners;
   private replacement?: Promise<void>;
   private isDisposed = false;
@@ -55,17 +58,40 @@ export class GpuBackend implements Backend {
   /** Moves in a row that the batch kernels can run go in one submit, with one read-back. */
   async advance(...jobs: Job[]): Promise<void> {
     const ops = jobs.map((job) => opOf(job, this.session));
-    const { ensemble, signal } = jobs[0];
+    const { ensemble } = jobs[0];
     const fitsOnePiece = (row: (Op | undefined)[]): boolean =>
       row.every((op) => op !== undefined) &&
       streamsAPiece(row, this.session) * ensemble.groups >= ensemble.streams;
     for (let from = 0, to = 1; from < jobs.length; from = to++) {
       while (to < jobs.length && fitsOnePiece(ops.slice(from, to + 1))) to++;
       const [job, row] = [jobs[from], ops.slice(from, to) as Op[]];
-      if (row[0]) await this.persist(({ batches }) => batches.advance(row), signal);
-      else if (isRandom(job)) await this.persist((runners) => runInStorage(runners, job), signal);
+      if (row[0]) await this.inBatch(row);
+      else if (isRandom(job)) await this.inStorage(job);
       else shiftLines(job.process as ShiftProcess, job.curves);
     }
+  }
+
+  private async inBatch(row: Op[]): Promise<void> {
+    const run = (ops: Op[]): Promise<void> =>
+      this.persist(({ batches }) => batches.advance(ops), ops[0].job.signal);
+    const verdict = this.examiner?.moves(
+      row.map(({ kernel }) => kernel.name).join(", "),
+      row.map(({ job }) => job),
+      (jobs) => run(jobs.map((job) => opOf(job, this.session) as Op)),
+    );
+    if (verdict) await verdict;
+    return run(row);
+  }
+
+  private async inStorage(job: RandomJob): Promise<void> {
+    const run = (own: RandomJob): Promise<void> =>
+      this.persist((runners) => runInStorage(runners, own), own.signal);
+    const { process } = job;
+    const shape = process.kind === "sweep" ? process.varies : `${process.maps.length} maps`;
+    await this.examiner?.moves(`stored ${process.kind} ${process.length} ${shape}`, [job], ([own]) =>
+      run(own as RandomJob),
+    );
+    return run(job);
   }
 
   /** About how long `count` batches of this cost each take, if `sharers` runs share their round trips. */
@@ -74,8 +100,16 @@ export class GpuBackend implements Backend {
     return count * ((await session.roundTrip.known()) / sharers + cost / batches.pacer.pace);
   }
 
-  /** On a new device it goes on from the last parcel that was taken. */
   async runItems(job: ItemJob, take: TakeResults, signal?: AbortSignal): Promise<string> {
+    if (job.gpu && job.items > 0)
+      await this.examiner?.items(job.gpu.name, job, (first) =>
+        collectItems({ runItems: (...all) => this.resumeItems(...all) }, first),
+      );
+    return this.resumeItems(job, take, signal);
+  }
+
+  /** On a new device it goes on from the last parcel that was taken. */
+  private async resumeItems(job: ItemJob, take: TakeResults, signal?: AbortSignal): Promise<string> {
     let done = 0;
     const counting: TakeResults = (results, first) => {
       done = first + results.length / job.width;

@@ -28,21 +28,21 @@ export async function makePlan(
   const climbed = await climb(task, goal, mean);
   const { base, rungs, reference } = climbed;
   // No refinement shows rounding, or what lies beyond the grid's ends.
-  const unseen =
-    ROUNDING[settings.method] * Math.max(reference, LEAST_ROUNDED) + (task.dynamics[0].tailError ?? 0);
+  const rounding = ROUNDING[settings.method] * Math.max(reference, LEAST_ROUNDED);
+  const unseen = rounding + (task.dynamics[0].tailError ?? 0);
   const gridError = climbed.gridError + unseen;
-  if (isPlanned) return { ...climbed, gridError };
+  if (isPlanned) return { ...climbed, gridError, rounding };
 
   if (settings.process === "folded") {
     const resolution = customResolution(task, resolutionOn(base, rungs.length - 1));
     const passes = customPasses(task, resolution);
     const replan: Plan["replan"] = (problems) => customPasses(withProblems(task, problems), resolution);
-    return { passes, gridError, reference, base, rungs, pilot: { passes, scale: 1 }, replan };
+    return { passes, gridError, rounding, reference, base, rungs, pilot: { passes, scale: 1 }, replan };
   }
   const { paperPasses, paperSetup } = await import("./paper-plan.js");
   const setup = paperSetup(stated, settings, contract.strike);
   // Bumps keep the grid and the α, so that they change nothing but the parameter.
   const replan: Plan["replan"] = ([problem]) =>
     paperPasses({ ...setup, problem: problem as typeof setup.problem }, settings, knots);
-  return { passes: replan([stated]), gridError, reference, base, rungs, replan };
+  return { passes: replan([stated]), gridError, rounding, reference, base, rungs, replan };
 }

@@ -1,10 +1,10 @@
 // How many realizations to run, and how they are grouped.
-import { type Backend, type Ensemble, realizationsPerStream } from "../../../compute/backends/backend.js";
 import { LIMITS } from "../../../base/common/limits.js";
+import { clamp } from "../../../base/numerics/arrays.js";
+import { type Backend, type Ensemble, realizationsPerStream } from "../../../compute/backends/backend.js";
 import { ensembleDriver, solve } from "../host/drivers.js";
 import type { Pass } from "../host/pass.js";
 import { readHolding } from "../host/readout.js";
-import { clamp } from "../../../base/numerics/arrays.js";
 import { checkSize, ensembleCost } from "./cost.js";
 import type { Plan } from "./plan.js";
 import { defaultsFor, type Task, toleranceOf } from "./task.js";
@@ -16,7 +16,7 @@ const PILOT_SEED = 0x70696c6f74;
 /** A run that cannot reach its tolerance stops at this share of the work limit. */
 const HOPELESS_SHARE = 0.15;
 /** The standard error aimed at, as a share of the tolerance. It leaves room for the pilot's own error. */
-const NOISE_SHARE = 1 / 5.5;
+export const NOISE_SHARE = 1 / 5.5;
 
 export function ensembleOf(realizations: number, antithetic: boolean): Ensemble {
   const streams = Math.ceil(realizations / realizationsPerStream({ antithetic }));
