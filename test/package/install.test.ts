@@ -71,12 +71,15 @@ test("from npm pack: the library, which exits without dispose, the command and t
   ).toMatch(/American put.*4\.48/);
   const misuse =
     '// @ts-expect-error\nawait engine.price({ type: "put", spot: 1, strike: 1, expiry: 1, rate: 0, model: { kind: "heston", v0: 1 } });';
-  writeFileSync(join(packed, "use.ts"), `${SCRIPT}\n${misuse}`);
+  const program = SCRIPT.replace("const engine", "using engine").replace(/console.*/, "");
+  writeFileSync(join(packed, "use.ts"), `${program}\n${misuse}`);
   expect(
     run(
       packed,
       resolve("node_modules/.bin/tsc"),
-      ..."--noEmit --strict --module nodenext --target es2022 use.ts".split(" "),
+      ..."--noEmit --strict --module nodenext --target es2022 --lib es2022,esnext.disposable use.ts".split(
+        " ",
+      ),
     ),
   ).toBe("");
 });
@@ -91,6 +94,15 @@ test.each(["vendor/licenses.md", "cli/licenses.md", "standalone-licenses.md"])(
       expect.arrayContaining(["fft.js", "fflate", ...(name.startsWith("vendor") ? [] : ["zod"])]),
     );
     expect(notices.filter((notice) => !/copyright/i.test(notice))).toEqual([]);
+  },
+);
+
+test.runIf(process.platform === "linux" && process.arch === "x64")(
+  "the archive for a machine with no network checks its adapter with its own Node",
+  () => {
+    run(".", process.execPath, "tools/pack.js", join(folder, "offline.tar.gz"));
+    run(folder, "tar", "-xzf", "offline.tar.gz");
+    expect(run(folder, "mesoprice/mesoprice", "check", "--only", "rows")).toContain("All 1 checks passed");
   },
 );
 

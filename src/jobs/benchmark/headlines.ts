@@ -57,7 +57,7 @@ export const FIXED_WORKLOADS: FixedWorkload[] = [
   },
   {
     ...{ name: "Americans in columns", version: 1, unit: "prices", size: 2 ** 17 },
-    known: [0, 1e-5],
+    known: [36.12659, 1e-4],
     async run(engine, rows, signal) {
       const { price, errorEstimate } = await engine.priceColumns(
         drawn.get(rows, () => randomAmericans(rows, 1)),
@@ -69,7 +69,7 @@ export const FIXED_WORKLOADS: FixedWorkload[] = [
   },
   {
     ...{ name: "autocallable", version: 1, unit: "paths", size: 2 ** 21 },
-    known: [0, 0.01],
+    known: [93.091, 0.026],
     async run(engine, paths, signal) {
       const { price, errorEstimate } = await priceProduct(engine, noteNumber(0), SKEWED_MARKET, {
         paths,
@@ -80,7 +80,7 @@ export const FIXED_WORKLOADS: FixedWorkload[] = [
   },
   {
     ...{ name: "book of notes", version: 1, unit: "notes", size: 48 },
-    known: [0, 0.3],
+    known: [4515.01, 0.9],
     async run(engine, notes, signal) {
       const trades = Array.from({ length: notes }, (_, id) => ({ id, product: noteNumber(id) }));
       const { summary } = await riskOf(engine, { trades, market: SKEWED_MARKET }, { greeks: false, signal });
@@ -90,7 +90,7 @@ export const FIXED_WORKLOADS: FixedWorkload[] = [
 ];
 
 const REPEATS = { least: 3, most: 9 };
-/** A small run compiles. If that is quick, a whole one follows, which fills caches and starts threads. */
+/** A small run compiles. If that is quick, two whole ones follow, which fill caches and start threads. */
 const WARM_UP = { share: 1 / 16, milliseconds: 200 };
 
 export async function measureHeadline(
@@ -102,7 +102,8 @@ export async function measureHeadline(
   const { name, version, unit, size, known } = workload;
   const small = (): Promise<unknown> => workload.run(engine, size * WARM_UP.share, signal);
   await small();
-  if ((await millisecondsOf(small)) < WARM_UP.milliseconds) await workload.run(engine, size, signal);
+  if ((await millisecondsOf(small)) < WARM_UP.milliseconds)
+    for (let k = 0; k < 2; k++) await workload.run(engine, size, signal);
   const [rates, started] = [[] as number[], performance.now()];
   let [answer, isRight] = [NaN, true];
   while (

@@ -9,59 +9,9 @@ import { LanePass, LaneLayout } from "../../../src/methods/columns/lane-layout.j
 import { nodePlatform } from "../../../src/apps/node/platform.js";
 import { curveSize, lineSweep } from "../../../src/compute/process/process.js";
 import { usesSwiftShader } from "../../../tools/chromium.ts";
+import { MOVES, MOVES_IN_A_ROW, SITES as sites, table } from "../../../src/jobs/check/lattice-cases.js";
 import { PUT } from "../../support/index.js";
 
-const row = (length, level) => Float64Array.from({ length }, (_, i) => level * (1 + 0.5 * Math.sin(i)));
-const perNode = (length) => lineSweep(length, row(length, 0.2), row(length, 0.15));
-const rows = { ...lineSweep(64, 0, 0), lines: 5, up: row(5, 0.3), down: row(5, 0.2) };
-const columns = { ...perNode(21), lines: 9, nodeStride: 9, lineStride: 1 };
-const sites = Array.from({ length: 20 }, (_, source) => ({
-  kind: "site",
-  rate: 1 + source,
-  source,
-  target: (source + 1) % 20,
-  loss: 0.02,
-  gain: 0.019,
-}));
-const shifts = [-70, -3, 1, 12].map((offset) => ({
-  kind: "band",
-  rate: 1 / Math.abs(offset),
-  offset,
-  loss: 0.1,
-  gain: 0.1,
-}));
-const band = { kind: "band", rate: 50, offset: -1, loss: row(20, 0.01), gain: row(20, 0.009) };
-const table = (length, maps, waiting = "fixed") => ({ kind: "table", length, maps, waiting });
-
-const drift = (slopingEnd) => ({
-  kind: "shift",
-  length: 30,
-  lines: 4,
-  slopingEnd,
-  continuation: Float64Array.of(0, -0.9, -1.7),
-  distances: Float64Array.of(0.3, -0.6, 4.2, -40),
-  scales: Float64Array.of(1, 0.99, 1.01, 0.9),
-});
-
-const MOVES = [
-  ["a short sweep", lineSweep(64, 0.1, 0.12), 8],
-  ["a sweep of five steps in strips", lineSweep(131, 0.3, 0.2), 5],
-  ["a longer sweep in strips", lineSweep(200, 0.3, 0.2), 19],
-  ["a sweep across blocks of random bits", lineSweep(64, 0.1, 0.1), 150],
-  ["a sweep too long for tiles", lineSweep(150, 0.2, 0.2), 77],
-  ["coefficients per node", perNode(90), 8],
-  ["coefficients per node, too long for tiles", perNode(70), 41],
-  ["rows", rows, 8],
-  ["columns", columns, 8],
-  ["single-site jumps", table(20, sites), 301],
-  ["jumps and bands with exponential waits", table(20, [...sites, band], "exponential"), 40.5],
-  ["shifts", table(60, shifts), 2],
-  ["one step of shifts, by counting", table(60, shifts), 1],
-  ["one step of shifts on a long line", table(1100, shifts), 1],
-  ["a drift past the low end", drift("low"), 1],
-  ["a drift past the high end", drift("high"), 1],
-  ["shifts on a line too long for private memory", table(1100, shifts), 3],
-];
 const PAIRS = { groups: 7, streams: 75, antithetic: true };
 
 function jobFor(process, steps, ensemble) {
@@ -125,16 +75,8 @@ describe.each([
 
   test.each([75, 60_000])("moves in a row, with %d streams", async (streams) => {
     const ensemble = { ...PAIRS, streams };
-    const moves = [
-      [{ ...drift("low"), length: 60, lines: 1 }, 1],
-      [lineSweep(60, 0.2, 0.1), 8],
-      [table(60, shifts), 1],
-      [table(60, shifts), 2],
-      [perNode(60), 8],
-    ];
-    const [ours, exact] = [0, 1].map(() => jobFor(moves[0][0], 1, ensemble).curves);
-    const jobsOn = (curves) =>
-      moves.map(([process, steps], k) => ({ process, steps, ensemble, key: [k, 1], curves }));
+    const [ours, exact] = [0, 1].map(() => jobFor(MOVES_IN_A_ROW[0].process, 1, ensemble).curves);
+    const jobsOn = (curves) => MOVES_IN_A_ROW.map((move, k) => ({ ...move, ensemble, key: [k, 1], curves }));
     await Promise.all([backend.advance(...jobsOn(ours)), plain.advance(...jobsOn(exact))]);
     expect(largestGap(ours, exact)).toBeLessThan(3e-6);
   });
