@@ -1,4 +1,5 @@
 import { isBuiltin } from "node:module";
+import { fileURLToPath } from "node:url";
 import type { BuildEnvironmentOptions as Build } from "vite";
 import { defineConfig } from "vitest/config";
 import manifest from "./package.json" with { type: "json" };
@@ -54,6 +55,8 @@ export default defineConfig(({ mode }) => ({
   plugins: [...plugins(), writeLicenses(LICENSES[mode] ?? "vendor/licenses.md")],
   build: { target: "es2022", minify: false, ...({ cli: commandLine, standalone }[mode] ?? library) },
   test: {
+    // The page's actions are tested without a browser.
+    alias: { mesoprice: fileURLToPath(new URL("src/browser.ts", import.meta.url)) },
     include: ["test/**/*.test.ts"],
     // Dawn is a native addon that does not survive in threads.
     pool: "forks",

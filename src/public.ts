@@ -61,6 +61,7 @@ export { largestRisks } from "./jobs/risk/largest-risks.js";
 export type { Portfolio, PortfolioRisk, Risk, RiskOptions, Trade } from "./jobs/risk/portfolio.js";
 export { readHistory, readPortfolio } from "./jobs/risk/read-portfolio.js";
 export { riskOf } from "./jobs/risk/risk.js";
+export { openStrategy, type Outlook, type Strategy, type StrategyLeg } from "./jobs/risk/strategy.js";
 export { riskTables } from "./jobs/risk/tables.js";
 export type {
   ColumnOptions,

@@ -1,7 +1,6 @@
 // The price form's fields.
-import type { PriceOptions } from "mesoprice";
-import { FIELDS, listed, modelFields, modelIn, numbersIn } from "../fields.js";
-import type { Field, Values } from "../form.js";
+import { FIELDS, listed, modelFields, modelIn } from "../ui/fields.js";
+import type { Field, Groups, Values } from "../ui/form.js";
 import { PRESETS } from "./presets.js";
 
 const hasBarrier = ({ barrierKind }: Values): boolean => barrierKind !== "";
@@ -10,10 +9,10 @@ const isDouble = ({ barrierKind = "" }: Values): boolean => barrierKind.startsWi
 /** A fitted market takes the place of this field. */
 const ofTheMarket = (field: Field): Field => ({
   ...field,
-  isShown: (values) => values.market === "" && (field.isShown?.(values) ?? true),
+  isShown: (values, texts) => values.market === "" && (field.isShown?.(values, texts) ?? true),
 });
 
-export const GROUPS: Record<string, Field[]> = {
+export const GROUPS: Groups = {
   "": [
     {
       name: "preset",
@@ -99,13 +98,3 @@ export const GROUPS: Record<string, Field[]> = {
     { name: "backend", label: "Back end", choices: { "": "WebGPU", cpu: "CPU" } },
   ],
 };
-
-export function optionsOf(values: Values): PriceOptions {
-  const numbers = numbersIn(values, ["realizations", "alpha", "seed", "tolerance", "nodes", "batches"]);
-  return {
-    method: values.method,
-    process: values.process,
-    greeks: values.greeks === "true",
-    ...numbers,
-  } as PriceOptions;
-}

@@ -5,8 +5,8 @@ import {
   type PriceResult,
   type SimulationResult,
 } from "mesoprice";
-import { Chart, type Line } from "../chart.js";
-import { figure } from "../format.js";
+import type { Line, Picture } from "../ui/drawing.js";
+import { figure } from "../ui/format.js";
 
 /** The stretch of spots worth looking at: the middle of the grid, with the strike if it is near. */
 function windowOf({ spots }: Curve, { spot, strike }: Contract): [number, number] {
@@ -44,120 +44,110 @@ export interface Sample {
   price: number;
 }
 
-export class PricePlots {
-  private readonly value = new Chart(
-    "Value against spot",
-    "The band is two standard errors wide each way; drag to zoom in.",
-  );
-  private readonly times = new Chart("Curves at several times", "The exact mean, as expiry draws near.");
-  private readonly boundary = new Chart("Early-exercise boundary", "Where exercise begins to pay.");
-  private readonly paths = new Chart("Single realizations", "A larger α scatters them more.");
-  private readonly error = new Chart("Error against N", "Sampling error falls as 1/√N.");
-  private window: [number, number] = [0, Infinity];
+export type PricePictures = Record<"value" | "times" | "boundary" | "paths" | "error", Picture>;
 
-  constructor(host: HTMLElement) {
-    host.append(...[this.value, this.times, this.boundary, this.paths, this.error].map(({ card }) => card));
-  }
-
-  clear(reason: string): void {
-    for (const chart of [this.value, this.times, this.boundary, this.paths, this.error]) chart.clear(reason);
-  }
-
-  showValue(contract: Contract, { curve }: PriceResult): void {
-    this.window = windowOf(curve, contract);
-    const shifted = (errors: number): Pick<Line, "xs" | "ys"> =>
-      within(
-        this.window,
-        curve.spots,
-        curve.prices.map((price, i) => price + errors * curve.standardErrors[i]),
-      );
-    const { xs } = shifted(0);
-    const lines: Line[] = [
-      ...[2, -2].map((errors): Line => ({
-        label: "Band",
-        colour: 0,
-        style: "band edge",
-        ...shifted(errors),
-      })),
-      { label: "Value", colour: 0, ...shifted(0) },
-      payoffLine(contract, xs),
-    ];
-    const marks = xs.filter((_, i) => i % Math.ceil(xs.length / 30) === 0);
-    const exact = marks.map((spot) =>
-      Math.abs(Math.log10(spot / contract.strike)) < 9 ? closedFormPrice({ ...contract, spot }) : undefined,
+export function valuePicture(contract: Contract, { curve }: PriceResult): Picture {
+  const window = windowOf(curve, contract);
+  const shifted = (errors: number): Pick<Line, "xs" | "ys"> =>
+    within(
+      window,
+      curve.spots,
+      curve.prices.map((price, i) => price + errors * curve.standardErrors[i]),
     );
-    if (exact.every((price) => price !== undefined))
-      lines.push({ label: "Closed form", colour: 1, style: "dots", xs: marks, ys: exact });
-    this.value.draw({ lines, x: "Spot", y: "Value", hasBand: true });
-    for (const chart of [this.times, this.boundary, this.paths, this.error])
-      chart.clear("Waiting for the run.");
-  }
+  const { xs } = shifted(0);
+  const lines: Line[] = [
+    ...[2, -2].map((errors): Line => ({
+      label: "Band",
+      colour: 0,
+      style: "band edge",
+      ...shifted(errors),
+    })),
+    { label: "Value", colour: 0, ...shifted(0) },
+    payoffLine(contract, xs),
+  ];
+  const marks = xs.filter((_, i) => i % Math.ceil(xs.length / 30) === 0);
+  const exact = marks.map((spot) =>
+    Math.abs(Math.log10(spot / contract.strike)) < 9 ? closedFormPrice({ ...contract, spot }) : undefined,
+  );
+  if (exact.every((price) => price !== undefined))
+    lines.push({ label: "Closed form", colour: 1, style: "dots", xs: marks, ys: exact });
+  return { lines, x: "Spot", y: "Value", hasBand: true };
+}
 
-  showSimulation(contract: Contract, { snapshots, exerciseBoundary }: SimulationResult): void {
-    const curves = snapshots.map(({ time, spots, prices }, k): Line => ({
-      label: `${figure(365 * (contract.expiry - time), 3)} d left`,
-      colour: k,
-      ...within(this.window, spots, prices),
-    }));
-    this.times.draw({ lines: [...curves, payoffLine(contract, curves[0].xs)], x: "Spot", y: "Value" });
+export function simulationPictures(
+  contract: Contract,
+  { curve }: PriceResult,
+  { snapshots, exerciseBoundary }: SimulationResult,
+): Partial<PricePictures> {
+  const window = windowOf(curve, contract);
+  const curves = snapshots.map(({ time, spots, prices }, k): Line => ({
+    label: `${figure(365 * (contract.expiry - time), 3)} d left`,
+    colour: k,
+    ...within(window, spots, prices),
+  }));
 
-    const [today] = snapshots;
-    const singles = today.paths.map((path, k): Line => ({
-      label: `#${k + 1}`,
-      colour: k,
-      style: "thin",
-      ...within(this.window, today.spots, path),
-    }));
-    this.paths.draw({
+  const [today] = snapshots;
+  const singles = today.paths.map((path, k): Line => ({
+    label: `#${k + 1}`,
+    colour: k,
+    style: "thin",
+    ...within(window, today.spots, path),
+  }));
+  return {
+    times: { lines: [...curves, payoffLine(contract, curves[0].xs)], x: "Spot", y: "Value" },
+    paths: {
       lines: [...singles, { ...curves[0], label: "Mean", colour: "text", style: "dashed" }],
       x: "Spot",
       y: "Value",
       hidesLegend: true,
-    });
+    },
+    boundary: boundaryPicture(contract, exerciseBoundary),
+  };
+}
 
-    if (exerciseBoundary.length === 0) {
-      return this.boundary.clear(
-        contract.exercise === "european"
-          ? "A European option cannot be exercised early."
-          : "Early exercise pays nowhere near this spot.",
-      );
-    }
-    const isSparse = exerciseBoundary.length < 20;
-    const edge: Line = {
-      label: "Boundary",
+function boundaryPicture(
+  contract: Contract,
+  exerciseBoundary: SimulationResult["exerciseBoundary"],
+): Picture {
+  if (exerciseBoundary.length === 0)
+    return contract.exercise === "european"
+      ? "A European option cannot be exercised early."
+      : "Early exercise pays nowhere near this spot.";
+  const isSparse = exerciseBoundary.length < 20;
+  const edge: Line = {
+    label: "Boundary",
+    colour: 0,
+    style: isSparse ? "dots" : undefined,
+    xs: exerciseBoundary.map(({ time }) => 365 * time),
+    ys: exerciseBoundary.map(({ spot }) => spot),
+  };
+  const strike: Line = {
+    label: "Strike",
+    colour: "muted",
+    style: "dashed",
+    xs: [0, 365 * contract.expiry],
+    ys: [contract.strike, contract.strike],
+  };
+  return { lines: [edge, strike], x: "Days from now", y: "Spot" };
+}
+
+/** `samples` are in order of size. */
+export function errorPicture(samples: Sample[], exactMean: number): Picture {
+  const noisy = samples.filter(({ standardError }) => standardError > 0);
+  if (noisy.length === 0) return "This price has no sampling error.";
+  const xs = noisy.map(({ realizations }) => realizations);
+  const gaps = noisy.map(({ price, standardError }) =>
+    Math.max(Math.abs(price - exactMean), standardError / 100),
+  );
+  const lines: Line[] = [
+    {
+      label: "Std. error",
       colour: 0,
-      style: isSparse ? "dots" : undefined,
-      xs: exerciseBoundary.map(({ time }) => 365 * time),
-      ys: exerciseBoundary.map(({ spot }) => spot),
-    };
-    const strike: Line = {
-      label: "Strike",
-      colour: "muted",
-      style: "dashed",
-      xs: [0, 365 * contract.expiry],
-      ys: [contract.strike, contract.strike],
-    };
-    this.boundary.draw({ lines: [edge, strike], x: "Days from now", y: "Spot" });
-  }
-
-  /** `samples` are in order of size. */
-  showErrors(samples: Sample[], exactMean: number): void {
-    const noisy = samples.filter(({ standardError }) => standardError > 0);
-    if (noisy.length === 0) return this.error.clear("This price has no sampling error.");
-    const xs = noisy.map(({ realizations }) => realizations);
-    const gaps = noisy.map(({ price, standardError }) =>
-      Math.max(Math.abs(price - exactMean), standardError / 100),
-    );
-    const lines: Line[] = [
-      {
-        label: "Std. error",
-        colour: 0,
-        style: "line and dots",
-        xs,
-        ys: noisy.map(({ standardError }) => standardError),
-      },
-      { label: "Actual", colour: 1, style: "dots", xs, ys: gaps },
-    ];
-    this.error.draw({ lines, x: "N", y: "Error", log: "both" });
-  }
+      style: "line and dots",
+      xs,
+      ys: noisy.map(({ standardError }) => standardError),
+    },
+    { label: "Actual", colour: 1, style: "dots", xs, ys: gaps },
+  ];
+  return { lines, x: "N", y: "Error", log: "both" };
 }

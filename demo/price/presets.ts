@@ -1,4 +1,4 @@
-import type { Values } from "../form.js";
+import type { Values } from "../ui/form.js";
 
 const put = { type: "put", spot: "36", strike: "40", expiry: "1", rate: "0.06", volatility: "0.2" };
 const atTheMoney = { spot: "100", strike: "100", expiry: "1", rate: "0.05", volatility: "0.25" };

@@ -1,13 +1,11 @@
-// A product's charts, and its table of cash flows.
+// A product's charts.
 import type { CashFlow, ProductPreview, ProductProgress, ProductResult } from "mesoprice";
-import { Chart, type Line } from "../chart.js";
-import { element } from "../dom.js";
-import { figure, inWords, percent } from "../format.js";
+import type { Line, Picture } from "../ui/drawing.js";
+import { figure, inWords } from "../ui/format.js";
 
 export type Estimate = NonNullable<ProductProgress["estimate"]>;
 
 const SHOWN_PATHS = 12;
-const MOST_ROWS = 400;
 const HISTOGRAM_BARS = 40;
 /** Terms with these names are drawn as levels, if they lie near the paths. */
 const LEVEL = /barrier|trigger|strike|level|lower|upper|knock/i;
@@ -58,7 +56,7 @@ function pathLines({ script: { terms = {} }, times, paths }: ProductPreview): { 
 }
 
 /** The chance of ending on each date. What has not ended early ends on the last. */
-function endingsOf(flows: CashFlow[]): number[] {
+export function endingsOf(flows: CashFlow[]): number[] {
   const early = flows.slice(0, -1).map(({ stopProbability }) => stopProbability);
   return [...early, Math.max(0, 1 - early.reduce((sum, chance) => sum + chance, 0))];
 }
@@ -86,118 +84,49 @@ function payoutBars({ paths, quantiles, histogram: { edges, counts } }: ProductR
   };
 }
 
-export class ProductPlots {
-  private readonly paths = new Chart(
-    "Sample paths",
-    "With the product's barriers and triggers. A path is drawn to the last date, even if the product ends earlier.",
-  );
-  private readonly estimates = new Chart(
-    "The price as paths come in",
-    "The band is the 95% bound on the total error.",
-  );
-  private readonly flows = new Chart("Expected cash flows", "The mean payment on each date, not discounted.");
-  private readonly endings = new Chart(
-    "Chance of ending on each date",
-    "By a trigger, an exercise or a call, or else at the end.",
-  );
-  private readonly payouts = new Chart(
-    "Distribution of the payout",
-    "All that a path pays, in today's money.",
-  );
-  private readonly table = element("table", { id: "cash-flows", class: "grid" });
+export type ProductPictures = Record<"paths" | "estimates" | "flows" | "endings" | "payouts", Picture>;
 
-  constructor(host: HTMLElement) {
-    const scroller = element(
-      "div",
-      { class: "scroller flows", tabindex: "0", role: "region", "aria-label": "Cash flows" },
-      this.table,
-    );
-    const charts = [this.paths, this.estimates, this.flows, this.endings, this.payouts];
-    host.append(
-      ...charts.map(({ card }) => card),
-      element("div", { class: "card" }, element("h2", {}, "Cash flows by date"), scroller),
-    );
-  }
+export const pathsPicture = (preview: ProductPreview): Picture =>
+  preview.paths.length === 0 ? "The product has no dates ahead." : { ...pathLines(preview), x: "Years" };
 
-  showPaths(preview: ProductPreview): void {
-    if (preview.paths.length === 0) return this.paths.clear("The product has no dates ahead.");
-    this.paths.draw({ ...pathLines(preview), x: "Years" });
-  }
+export function estimatesPicture(estimates: Estimate[]): Picture {
+  const xs = estimates.map(({ paths }) => paths);
+  const line = (label: string, side: number): Line => ({
+    ...{ label, xs, colour: side === 0 ? 0 : "muted" },
+    style: side === 0 ? "line and dots" : estimates.length > 1 ? "band edge" : "dots",
+    ys: estimates.map(({ price, errorEstimate }) => price + side * errorEstimate),
+  });
+  if (!xs[0]) return "No paths were needed.";
+  return {
+    lines: [line("Upper bound", 1), line("Lower bound", -1), line("Price", 0)],
+    x: "Paths",
+    y: "Price",
+    log: "x",
+    hasBand: true,
+  };
+}
 
-  showEstimates(estimates: Estimate[]): void {
-    const xs = estimates.map(({ paths }) => paths);
-    const line = (label: string, side: number): Line => ({
-      label,
-      colour: side === 0 ? 0 : "muted",
-      style: side === 0 ? "line and dots" : estimates.length > 1 ? "band edge" : "dots",
-      xs,
-      ys: estimates.map(({ price, errorEstimate }) => price + side * errorEstimate),
-    });
-    if (!xs[0]) return this.estimates.clear("No paths were needed.");
-    this.estimates.draw({
-      lines: [line("Upper bound", 1), line("Lower bound", -1), line("Price", 0)],
-      x: "Paths",
-      y: "Price",
-      log: "x",
-      hasBand: true,
-    });
-  }
-
-  /** One chart at each step, so that the caller can let the page breathe between them. */
-  *showResult({ cashFlows, distribution }: ProductResult): Generator<void> {
-    const [xs, endings] = [cashFlows.map(({ time }) => time), endingsOf(cashFlows)];
-    const bars = (chart: Chart, y: string, ys: number[], colour: number): void =>
-      xs.length === 0
-        ? chart.clear("The product pays nothing.")
-        : chart.draw({ lines: [{ label: y, colour, style: "bars", xs, ys }], x: "Years", y, fromZero: true });
-    yield bars(
-      this.flows,
+export function resultPictures({ cashFlows, distribution }: ProductResult): Partial<ProductPictures> {
+  const xs = cashFlows.map(({ time }) => time);
+  const bars = (y: string, ys: number[], colour: number): Picture =>
+    xs.length === 0
+      ? "The product pays nothing."
+      : { lines: [{ label: y, colour, style: "bars", xs, ys }], x: "Years", y, fromZero: true };
+  const marks = [{ x: distribution.mean, label: `Mean ${figure(distribution.mean)}` }];
+  return {
+    flows: bars(
       "Payment",
       cashFlows.map(({ expected }) => expected),
       2,
-    );
-    yield bars(
-      this.endings,
+    ),
+    endings: bars(
       "Chance (%)",
-      endings.map((chance) => 100 * chance),
+      endingsOf(cashFlows).map((chance) => 100 * chance),
       1,
-    );
-    const marks = [{ x: distribution.mean, label: `Mean ${figure(distribution.mean)}` }];
-    yield distribution.paths === 0
-      ? this.payouts.clear("Nothing is random any more.")
-      : this.payouts.draw({
-          lines: [payoutBars(distribution)],
-          x: "Payout",
-          y: "Paths (%)",
-          fromZero: true,
-          marks,
-        });
-    const heads = ["Years", "Expected", "Today's value", "Pays", "Ends"].map((title) =>
-      element("th", { scope: "col" }, title),
-    );
-    const rows = cashFlows
-      .slice(0, MOST_ROWS)
-      .map(({ time, expected, presentValue, probability }, k) =>
-        element(
-          "tr",
-          {},
-          ...[
-            figure(time),
-            figure(expected),
-            figure(presentValue),
-            percent(probability),
-            percent(endings[k]),
-          ].map((text) => element("td", {}, text)),
-        ),
-      );
-    const caption =
-      cashFlows.length > MOST_ROWS
-        ? [element("caption", {}, `The first ${MOST_ROWS} of ${cashFlows.length} dates`)]
-        : [];
-    this.table.replaceChildren(
-      ...caption,
-      element("thead", {}, element("tr", {}, ...heads)),
-      element("tbody", {}, ...rows),
-    );
-  }
+    ),
+    payouts:
+      distribution.paths === 0
+        ? "Nothing is random any more."
+        : { lines: [payoutBars(distribution)], x: "Payout", y: "Paths (%)", fromZero: true, marks },
+  };
 }

@@ -1,6 +1,6 @@
 // The parts of a term sheet as the texts that forms and links hold. `termSheetFromFields` reads them back.
 import { type Product, type ScriptProduct, termSheetFromFields } from "mesoprice";
-import type { Values } from "../form.js";
+import type { Values } from "../ui/form.js";
 
 export const isRecord = (value: unknown): value is Record<string, unknown> =>
   typeof value === "object" && value !== null && !Array.isArray(value);
@@ -23,7 +23,7 @@ export function textOf(value: unknown): string {
   return typeof value === "string" ? value : JSON.stringify(value);
 }
 
-export const textsOf = (fields: object): Values =>
+export const asValues = (fields: object): Values =>
   Object.fromEntries(Object.entries(fields).map(([name, value]) => [name, textOf(value)]));
 
 export function timesOf(text: string): ScriptProduct["events"][number]["times"] {

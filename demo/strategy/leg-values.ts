@@ -1,12 +1,40 @@
 // Legs as the texts that the form and the link hold.
 import { type Contract, type Position, yearsBetween } from "mesoprice";
-import type { Values } from "../form.js";
+import type { Values } from "../ui/form.js";
 
 /** What a leg may have otherwise than the strategy's market. */
 const OWN_TERMS = ["rate", "dividendYield", "exercise"];
 /** In the link a leg is these, between commas, and legs stand between semicolons. */
-const ORDER = ["quantity", "type", "strike", "expiry", "price", "volatility", "paid", ...OWN_TERMS, "basis"];
+const ORDER = [
+  "quantity",
+  "type",
+  "strike",
+  "expiry",
+  "price",
+  "volatility",
+  "paid",
+  ...OWN_TERMS,
+  "basis",
+  "entrySpot",
+];
 export const MOST_LEGS = 40;
+
+/** A leg, with the market that it was quoted in. */
+export interface QuotedLeg {
+  leg: Values;
+  /** In days from the quote, for a strategy of another date. */
+  life: string;
+  market: Values;
+  /** Equal for quotes on one underlying at one time. */
+  origin: string;
+}
+
+/** One underlying of a file of positions. */
+export interface Holding {
+  market: Values;
+  legs: Values[];
+  remarks: readonly string[];
+}
 
 export function legsOfText(text: string): Values[] {
   const legs = text.split(";").filter((leg) => leg.trim() !== "");
@@ -91,9 +119,12 @@ function isPlain({
 }
 
 /** One underlying's positions as a strategy, and what is to be said of those that cannot be legs. */
-export function strategyOf(positions: Position[]): { market: Values; legs: Values[]; remarks: string[] } {
+export function holdingOf(positions: Position[]): Holding {
   const faultOf = ({ error, contract }: Position): string | undefined =>
-    error ?? (contract && !isPlain(contract) ? "is no plain call or put: use mesoprice risk" : undefined);
+    error ??
+    (contract && !isPlain(contract)
+      ? "is no plain call or put: open the file on the Portfolio tab"
+      : undefined);
   const remarks = positions.flatMap((each) =>
     faultOf(each) ? `Left out line ${each.line} (${each.name}): ${faultOf(each)}.` : [],
   );
@@ -106,7 +137,7 @@ export function strategyOf(positions: Position[]): { market: Values; legs: Value
     : { spot: String(usable[0]?.spot ?? "") };
   if (usable.length > MOST_LEGS)
     remarks.push(
-      `Only the first ${MOST_LEGS} of ${usable.length} positions are legs; mesoprice risk takes them all.`,
+      `Only the first ${MOST_LEGS} of ${usable.length} positions are legs; the Portfolio tab takes them all.`,
     );
   const legs = usable.slice(0, MOST_LEGS).map((position): Values => {
     const { contract, mark } = position;

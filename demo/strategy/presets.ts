@@ -1,4 +1,4 @@
-import type { Values } from "../form.js";
+import type { Values } from "../ui/form.js";
 
 /** Quantity, type, strike in steps from the money, and expiry if not the usual one. */
 type Recipe = [quantity: number, type: string, steps?: number, expiry?: string][];

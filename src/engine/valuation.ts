@@ -145,7 +145,7 @@ async function valueOnLattice(
   const errorEstimate = strike * errorOf(plan, reading.price, sampling);
   // By `mean` on the caller's own grid, the distance from the planner's is the grid's too.
   const noise = method === "mean" ? 0 : errorEstimate - strike * plan.gridError;
-  const rounding = strike * plan.rounding;
+  const rounding = strike * (plan.rounding ?? 0);
   const errorParts = { sampling: noise, grid: errorEstimate - noise - rounding, rounding };
   const { greeks, errors, byMean } = settleGreeks(task, plan, { ...reading, ...bumped }, refined);
   const simulated = ensemble.streams * realizationsPerStream(ensemble);

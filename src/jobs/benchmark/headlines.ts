@@ -48,7 +48,7 @@ const drawn = new Recent<number, RandomColumns>(2);
 
 export const FIXED_WORKLOADS: FixedWorkload[] = [
   {
-    ...{ name: "American put", version: 1, unit: "realizations", size: 2 ** 20 },
+    ...{ name: "American put", version: 1, unit: "realizations", size: 2 ** 18 },
     known: [AMERICAN_PUT_VALUE, 1e-6],
     async run(engine, realizations, signal) {
       const { price, errorEstimate } = await engine.price(AMERICAN_PUT, { realizations, signal });

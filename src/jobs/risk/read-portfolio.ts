@@ -178,7 +178,8 @@ export async function readHistory(
   files: readonly (QuoteFile & { asset?: string })[],
   { until, ...options }: QuoteOptions & { until?: string } = {},
 ): Promise<NonNullable<RiskOptions["history"]> & { notices: Notice[] }> {
-  const [all, notices]: [Closes, Notice[]] = [new Map(), []];
+  const all: Closes = new Map();
+  const notices: Notice[] = [];
   for (const file of files)
     for (const [name, closes] of readCloses(await QuoteTable.load(file, options, notices), file.asset))
       all.set(name, closes);

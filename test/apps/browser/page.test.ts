@@ -1,14 +1,26 @@
 import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
 import { EUROPEAN_PUT, expectWithin, PUT, PUT_VALUE } from "../../support/index.js";
-import { cutOff, field, linkTo, open, page, PHONE, QUICK, reaches, shownPrice, statOf } from "./site.js";
+import {
+  charts,
+  cutOff,
+  field,
+  linkTo,
+  open,
+  page,
+  PHONE,
+  QUICK,
+  reaches,
+  shownPrice,
+  statOf,
+} from "./site.js";
 
 test("it prices on load in WGSL, draws five plots, and reprices on change into the URL", async () => {
   await open(linkTo(PUT));
   expectWithin(await shownPrice(), PUT_VALUE, 1e-4 * PUT.strike);
   expect(await page.evaluate(() => window.dispatches)).toBeGreaterThan(50);
   await reaches("price", "done");
-  expect(await page.locator("#price-plots canvas").count()).toBe(5);
+  await charts("price-plots", 5);
 
   await field("spot").fill("44");
   await page.keyboard.press("Enter");
@@ -22,7 +34,7 @@ test("it prices on load in WGSL, draws five plots, and reprices on change into t
 test("stop ends a long run, and a change starts the next", async () => {
   await open(linkTo({ ...PUT, realizations: 5e7 }));
   await page.waitForFunction(() => window.dispatches > 3);
-  await page.locator("#price-status button").click();
+  await page.locator("#price-status button:text-is('Stop')").click();
   await reaches("price", "stopped");
   const stoppedAt = await page.evaluate(() => window.dispatches);
   await page.waitForTimeout(700);
@@ -65,7 +77,7 @@ test("invalid input is explained beside its field, also at phone width in the da
 test("a chain is reached by keyboard, asks for what is missing, and downloads", async () => {
   await open(QUICK);
   await page.focus("#tab-price");
-  for (let step = 0; step < 3; step++) await page.keyboard.press("ArrowRight");
+  for (let step = 0; step < 4; step++) await page.keyboard.press("ArrowRight");
   expect(await page.isVisible("#chain-view")).toBe(true);
   await page.setInputFiles("#file", "test/fixtures/chains/symbols-only.csv");
   await reaches("chain", "failed");
@@ -75,7 +87,7 @@ test("a chain is reached by keyboard, asks for what is missing, and downloads", 
   await page.selectOption("#chain-expiry", "All");
   await expect.poll(() => page.locator(".results tbody tr").count()).toBe(6);
   expect(await page.textContent(".results tbody tr")).toContain("25.00%");
-  expect(await page.locator("#sheet-results canvas").count()).toBe(1);
+  await charts("sheet-results", 1);
   const [download] = await Promise.all([page.waitForEvent("download"), page.click("#download")]);
   expect(readFileSync(await download.path(), "utf8")).toMatch(/^contractSymbol,.*impliedVolatility/);
 });
@@ -92,7 +104,7 @@ test("a dropped book's text is never markup", async () => {
     },
     [text, `${markup}.csv`],
   );
-  await page.dispatchEvent("#drop", "drop", { dataTransfer });
+  await page.dispatchEvent("main", "drop", { dataTransfer });
   await reaches("chain", "done");
   expect(await page.textContent(".results")).toMatch(/<img src=x.*3\.84.*spot must be/);
   expect(await page.locator("img").count()).toBe(0);
@@ -100,9 +112,10 @@ test("a dropped book's text is never markup", async () => {
 
 test("the benchmark runs on both back ends, and can be copied", async () => {
   await open(`${QUICK}#benchmark`, { permissions: ["clipboard-read", "clipboard-write"] });
+  await page.selectOption("#benchmark-length", { index: 1 });
   await page.click("#run-benchmark");
   await reaches("benchmark", "done");
-  expect(await page.locator("#benchmark-plots canvas").count()).toBe(4);
+  await charts("benchmark-plots", 4);
   const copied = async (button) => (
     await page.click(button),
     page.evaluate(() => navigator.clipboard.readText())
@@ -112,6 +125,12 @@ test("the benchmark runs on both back ends, and can be copied", async () => {
     "cpu",
   ]);
   expect(await copied("#copy-markdown")).toMatch(/^# mesoprice benchmark/);
+  const headlines = [
+    { name: "autocallable", version: 1, unit: "paths", perSecond: 2e7, spread: 0.03, isRight: true },
+  ];
+  const buffer = Buffer.from(JSON.stringify({ backends: [{ backend: "gpu", headlines }] }));
+  await page.setInputFiles("#compare-file", { name: "saved.json", mimeType: "application/json", buffer });
+  expect(await page.textContent("#headlines")).toMatch(/autocallable.*Saved: WebGPU.*20M paths\/s ± 3%/);
 });
 
 test("Price takes percent, dates and a quoted price, and its link keeps fractions", async () => {
@@ -149,4 +168,21 @@ test("slips and unknown keys are pointed out before the run ends, and the page f
   await reaches("price", "done");
   expect(await field("seed").isVisible()).toBe(false);
   expect(await cutOff()).toEqual([]);
+});
+
+test("more realizations narrow the bound", async () => {
+  await open(linkTo({ ...PUT, backend: "cpu" }));
+  const bound = async () => (await shownPrice(), parseFloat((await page.textContent("#error-bar")).slice(1)));
+  const usual = await bound();
+  await field("realizations").fill("16384");
+  await page.waitForURL(/realizations=16384/);
+  expect(await bound()).toBeLessThan(0.6 * usual);
+});
+
+test("the check runs on the browser's adapter, and can be stopped", async () => {
+  await open("#benchmark");
+  await page.click("#run-check");
+  await page.waitForFunction(() => window.dispatches > 3);
+  await page.click("#check-status button");
+  await reaches("check", "stopped");
 });

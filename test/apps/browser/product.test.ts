@@ -3,7 +3,19 @@ import { readFileSync } from "node:fs";
 import { afterAll, expect, test } from "vitest";
 import { createEngine, hedge, priceProduct, readMarket } from "../../../src/node.js";
 import { expectWithin } from "../../support/index.js";
-import { cutOff, field, marked, open, page, PHONE, QUICK, reaches, statOf, violations } from "./site.js";
+import {
+  charts,
+  cutOff,
+  field,
+  marked,
+  open,
+  page,
+  PHONE,
+  QUICK,
+  reaches,
+  statOf,
+  violations,
+} from "./site.js";
 
 const cpu = await createEngine({ backend: "cpu" });
 afterAll(() => cpu.dispose());
@@ -33,7 +45,7 @@ test("a link gives the library's price and Greeks, with five charts, and ten mil
   await expectPriceOf({ product, market: MARKET });
   const { greeks } = await priceProduct(cpu, product, MARKET, { greeks: true });
   expectWithin(parseFloat(await statOf("product-greeks", "vega")), greeks.vega / 100, 0.005);
-  expect(await page.locator("#product-plots canvas").count()).toBe(5);
+  await charts("product-plots", 5);
   expect(await violations()).toEqual([]);
 
   await page.evaluate(() => {
@@ -41,6 +53,8 @@ test("a link gives the library's price and Greeks, with five charts, and ten mil
     const error = document.getElementById("product-error");
     new MutationObserver(() => window.bounds.push(parseFloat(error.textContent.slice(1)))).observe(error, {
       childList: true,
+      characterData: true,
+      subtree: true,
     });
     // Whatever computed on the page's own thread would have to compile there.
     WebAssembly.compile = WebAssembly.instantiate = undefined;
@@ -77,6 +91,7 @@ test("a term sheet is loaded, edited, saved, and kept in its link; its script ha
   await page.fill("#terms-form-initial", "100, 250");
   const [first, , last] = sheet.market.assets;
   const edited = {
+    name: sheet.name,
     date: sheet.date,
     product: { ...sheet.product, initial: [100, 250] },
     market: { rate: 0.04, assets: [first, last], correlation: 0.4 },
@@ -109,6 +124,8 @@ test("a long run says so, and can be stopped", async () => {
   await page.waitForSelector("#product-status:has-text('This run will take about')");
   await page.click("#product-status button");
   await reaches("product", "stopped");
+  await page.click("#product-status button:text-is('Price again')");
+  await reaches("product", "running");
   await page.fill("#product-form-paths", "1024");
   await reaches("product", "done");
 });
@@ -200,4 +217,41 @@ test("a hedge shows its capital before its paths end", async () => {
   );
   expectWithin(Number(await statOf("hedge-figures", "Charge")), capital, 1e-3);
   expect(await page.getAttribute("#hedge-status", "data-state")).toBe("running");
+});
+
+test("a note is solved in a named market, and nothing typed is lost over a change of product or a reload", async () => {
+  await open(scripted("pay(1);"));
+  await page.locator(".cm-content").fill("pay(2 * spot);");
+  await page.setInputFiles("#sheet-file", ["examples/market.json", "examples/notes/phoenix.json"]);
+  const { product } = JSON.parse(readFileSync("examples/notes/phoenix.json", "utf8"));
+  const { market } = readMarket(readFileSync("examples/market.json"));
+  await page.waitForURL(/kind=note/);
+  await expectPriceOf({ product, market });
+  expect(await page.textContent("#product-date")).toBe("on 2026-06-18");
+  await page.click("summary:text-is('Solve for a term')");
+  await page.selectOption("#solve-form-solve", "coupon.amount");
+  await page.fill("#solve-form-price", "1000");
+  await page.click("#take-solved");
+  expectWithin(await productPrice(), 1000, 1);
+
+  await page.click("#tab-chain");
+  await page.reload();
+  await page.click("#tab-product");
+  expectWithin(await productPrice(), 1000, 1);
+  await page.selectOption("#product-kind-kind", "script");
+  expect(await page.textContent(".cm-content")).toBe("pay(2 * spot);");
+});
+
+test("fixings come from a file of closes, and Save has the last key that was typed", async () => {
+  const times = "from 2026-01-15 every 1m until 2026-12-15";
+  await open(
+    `#product?${new URLSearchParams({ kind: "asian", type: "call", strike: 100, times, date: "2026-06-18", assets: '[{"name":"ABC","spot":96,"volatility":0.3}]', greeks: false })}`,
+  );
+  await reaches("product", "failed");
+  await page.setInputFiles("#fixings-file", "examples/market/closes.csv");
+  await reaches("product", "done");
+  await page.fill("#terms-form-strike", "97");
+  const sheet = JSON.parse(await saved("#save-sheet"));
+  expect([sheet.product.strike, sheet.market.fixings.length > 100]).toEqual([97, true]);
+  await expectPriceOf(sheet);
 });

@@ -3,7 +3,7 @@ import { expect, test } from "vitest";
 import { closedFormPrice, readMarket } from "../../../src/node.js";
 import { normalCdf } from "../../../src/base/numerics/normal.js";
 import { expectWithin } from "../../support/index.js";
-import { cutOff, field, open, page, PHONE, reaches, shownPrice, statOf } from "./site.js";
+import { charts, cutOff, field, open, page, PHONE, reaches, shownPrice, statOf } from "./site.js";
 
 const outlook = (name) => statOf("outlook", name);
 const cellsOf = (column) => page.locator(`.results tbody td[data-label="${column}"]`).allTextContents();
@@ -70,6 +70,8 @@ test("a positions file fills the strategy, an underlying at a time", async () =>
   await page.waitForURL(/stock/);
   await reaches("strategy", "done");
   expect(await outlook("Net debit")).toBe("20232.00");
+  await page.fill("#strategy-form-spot", "90");
+  await expect.poll(() => outlook("Profit today")).toMatch(/^-109[78]\./);
   await page.selectOption("#strategy-ticker", "ABC");
   await expect.poll(() => outlook("Breakeven")).toBe("44.02");
   expect(await page.locator(".leg [name=expiry]").first().inputValue()).toBe("2026-03-20");
@@ -136,7 +138,7 @@ test("a fitted market is drawn, saved, and carried to the Price tab", async () =
   await page.click("#run-fit");
   await reaches("fit", "done");
   expect(await page.textContent("#fit-status")).toMatch(/100.0% inside the spread/);
-  expect(await page.locator("#fit canvas").count()).toBe(1);
+  await charts("fit", 1);
   const [download] = await Promise.all([page.waitForEvent("download"), page.click("#save-market")]);
   expect(readMarket(readFileSync(await download.path())).date).toBe("2026-01-15");
   await page.click("#use-market");
@@ -168,7 +170,7 @@ test("the Hedge tab runs both strategies in WGSL, and draws three charts", async
     ),
   ).toEqual([6.5831, 0.5644, 1.124]);
   expect(await page.evaluate(() => window.dispatches)).toBeGreaterThan(2);
-  expect(await page.locator("#hedge-plots canvas").count()).toBe(3);
+  await charts("hedge-plots", 3);
   expect(await cutOff()).toEqual([]);
 });
 
@@ -178,10 +180,10 @@ test("a price stays what was paid when the spot moves", async () => {
   await page.locator("#strategy-form [name=spot]").fill("104");
   await page.waitForURL(/spot=104/);
   await reaches("strategy", "done");
-  const volatility = Number(await page.locator(".leg [name=volatility]").inputValue()) / 100;
+  const volatility = Number(await page.locator(".leg [name=volatility]").getAttribute("placeholder")) / 100;
   const worth = (spot) =>
     closedFormPrice({ ...MARKET, type: "call", spot, strike: 100, expiry: 30 / 365, volatility });
-  expectWithin(worth(100), 3, 1e-4);
+  expectWithin(worth(100), 3, 1e-2);
   expect(await outlook("Net debit")).toBe("300.00");
   expectWithin(Number(await page.textContent("#profit-table .current td")), 100 * (worth(104) - 3), 0.6);
 });

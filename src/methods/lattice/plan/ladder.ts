@@ -175,7 +175,7 @@ export async function climb(
   goal: Goal,
   driver: Driver,
   start = baseFor(task, goal),
-): Promise<Omit<Plan, "rounding"> & { mean: Solution[] }> {
+): Promise<Plan & { mean: Solution[] }> {
   const { stated } = task;
   let base = start;
   let lowest = passesOn(task, base, 0);

@@ -9,7 +9,7 @@ export interface Plan {
   /** Grid and exercise error, as a share of the strike. */
   gridError: number;
   /** The part of it that is rounding. */
-  rounding: number;
+  rounding?: number;
   /** The passes' exact mean, if planning has computed it already. */
   mean?: Solution[];
   /** The exact mean's price on the planner's own passes. */
@@ -28,10 +28,6 @@ export interface Plan {
  * the bias of exercise on a noisy mean, and whatever the caller's own passes add, so the price is held against the
  * reference too.
  */
-export function errorOf(
-  { gridError, reference }: Pick<Plan, "gridError" | "reference">,
-  price: number,
-  sampling: number,
-): number {
+export function errorOf({ gridError, reference }: Plan, price: number, sampling: number): number {
   return gridError + Math.max(sampling, Math.abs(price - reference));
 }
