@@ -25,6 +25,7 @@ import { bookOfNotes, measureBook, tenfoldBook } from "./portfolio.js";
 import { positionRisk } from "./positions.js";
 import { pathProducts } from "./products.js";
 import { againstBook, againstHeston, againstLeastSquares, HESTON_PUT } from "./quantlib.js";
+import { convergence } from "./convergence.js";
 import { MissingPeer, type Row } from "./rows.js";
 import { measureSize, scaling } from "./scaling.js";
 import { overHttp, throughQueue } from "./services.js";
@@ -75,6 +76,7 @@ async function runAll(): Promise<void> {
     queue: () => throughQueue(Number(flags.notes ?? 1000), flags.peer),
     host: hostCosts,
     "column-host": columnHostShare,
+    convergence: () => convergence(engine),
     jumps: () => jumpCost(engine),
     latency: () => slowReadBacks(flags.adapter),
     storage: () => againstStorage(gpu),

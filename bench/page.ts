@@ -95,18 +95,22 @@ for (const backend of ["gpu", "cpu"]) {
   await page.goto(`${server.url}${PUT}&backend=${backend}&seed=1`);
   await page.waitForSelector("[data-price]");
   const first = await page.evaluate(() => performance.now());
-  if (backend === "gpu")
-    rows.push(["What the page fetches for its first price, likewise", kilobytes(await Promise.all(fetched))]);
+  const forThePrice = fetched.slice();
   const adapter = await page.textContent("#adapter");
   await page.waitForSelector("#price-status[data-state=done]");
+  if (backend === "gpu")
+    rows.push([
+      "What the page fetches for its first price, likewise; and with its charts",
+      `${kilobytes(await Promise.all(forThePrice))}; ${kilobytes(await Promise.all(fetched))}`,
+    ]);
   await page.evaluate(watchStalls);
-  await page.fill("[name=realizations]", "1000000");
+  await page.fill("[name=realizations]", "20000");
   await page.waitForSelector("#price-status[data-state=running]");
   await page.waitForSelector("#price-status[data-state=done]");
   const stall = Number(await page.getAttribute("html", "data-stall"));
   rows.push(
     [`Time to the first price, ${adapter}`, time(first)],
-    ["Longest main-thread stall there, a million realizations and their plots", time(stall)],
+    ["Longest main-thread stall there, 20,000 realizations and their plots", time(stall)],
   );
   await page.close();
 }
@@ -134,6 +138,33 @@ rows.push([
   time(Number(await product.getAttribute("html", "data-stall"))),
 ]);
 await product.close();
+const book = await browser.newPage();
+book.setDefaultTimeout(1_200_000);
+await book.goto(`${server.url}#portfolio?reports=risks`);
+await book.waitForSelector("#portfolio-status");
+await book.evaluate(watchStalls);
+await book.waitForSelector("#portfolio-value[data-price]");
+rows.push(["The example book, to its value", time(await book.evaluate(() => performance.now()))]);
+await book.waitForSelector("#portfolio-status[data-state=done]");
+const { market } = JSON.parse(readFileSync("examples/portfolio.json", "utf8")) as { market: unknown };
+const trades = Array.from({ length: 10_000 }, (_, id) => ({
+  id,
+  quantity: (7 * id) % 999,
+  underlying: "ABC",
+}));
+const lots = join(mkdtempSync(join(tmpdir(), "mesoprice-")), "lots.json");
+writeFileSync(lots, JSON.stringify({ trades, market }));
+await book.setInputFiles("#portfolio-file", lots);
+await book.waitForSelector("#portfolio-title:has-text('10,000 trades')");
+await book.waitForSelector("#portfolio-status[data-state=done]");
+await book.click("#trades th button:text-is('Value')");
+await book.waitForSelector("[aria-sort]");
+rows.push([
+  "Longest main-thread stall, its reports and then 10,000 trades, sorted",
+  time(Number(await book.getAttribute("html", "data-stall"))),
+]);
+rmSync(dirname(lots), { recursive: true });
+await book.close();
 await page.click("#tab-chain");
 const [path, chain] = [join(mkdtempSync(join(tmpdir(), "mesoprice-")), "large.csv"), largeChain()];
 writeFileSync(path, chain);

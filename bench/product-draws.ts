@@ -201,6 +201,9 @@ const PRODUCTS: Record<string, (chance: Chance) => Fields> = {
   }),
 };
 
+const GRID_STRIKES = [60, 70, 80, 85, 90, 95, 100, 105, 110, 115, 120, 130, 145];
+const skewAt = (gap: number): number => 1 - 0.575 * gap + 0.875 * gap * gap;
+
 function dynamicsOf(chance: Chance): Fields {
   const { uniform } = chance;
   const level = uniform(0.15, 0.35);
@@ -223,8 +226,11 @@ function dynamicsOf(chance: Chance): Fields {
     {
       impliedVolatility: {
         expiries: table.times.with(1, 2),
-        strikes: [80, 100, 120],
-        values: [1, 1.05].map((rise) => [1.15, 1, 0.92].map((skew) => level * rise * skew)),
+        // With only a few strikes, each new fit would shape the smile between them anew, and could judge no Greek.
+        strikes: GRID_STRIKES,
+        values: [1, 1.05].map((rise) =>
+          GRID_STRIKES.map((strike) => level * rise * skewAt(strike / 100 - 1)),
+        ),
       },
     },
     { volatility: level, model: { kind: "merton", ...jumps } },

@@ -124,16 +124,10 @@ export async function priceAndPlot(
   const plain = { tolerance, ...given, greeks: false };
   const exactMean = await engine.price(contract, { ...plain, method: "mean", greeks: true });
   publish({ exactMean });
-  const { errorPicture, simulationPictures, valuePicture } = await import("./plots.js");
-  publish({ value: valuePicture(contract, result) });
   const times = [...new Set(SHARES_OF_LIFE.map((share) => share * contract.expiry))];
-  publish(
-    simulationPictures(
-      contract,
-      result,
-      await engine.simulate(contract, { ...plain, method: "mean", times, paths: PATHS }),
-    ),
-  );
+  const simulation = await engine.simulate(contract, { ...plain, method: "mean", times, paths: PATHS });
+  const { errorPicture, simulationPictures, valuePicture } = await import("./plots.js");
+  publish({ value: valuePicture(contract, result), ...simulationPictures(contract, result, simulation) });
   const { realizations } = result.run;
   const samples = await smallerRuns(engine, contract, plain, realizations, describe);
   publish({ error: errorPicture([...samples, { ...result, realizations }], exactMean.price) });

@@ -2,7 +2,7 @@
 // every moved market, so that differences are smooth.
 import type { Factor } from "../../finance/market/factors.js";
 import type { Asset } from "../../finance/market/market-data.js";
-import { factorKey, type Moves, volatilityLevel } from "../../finance/market/shift.js";
+import { factorKey, type Moves, shift, volatilityLevel } from "../../finance/market/shift.js";
 import type { Deal } from "../../finance/products/deal.js";
 import { addTo, type Amount, amountOf, boundedBy, sampled, weighted, widened } from "./amount.js";
 import { powerBelow, type RunSetting } from "./bound-paths.js";
@@ -13,7 +13,7 @@ import { type PricedByRule, withRuleError } from "./exercise/bounds.js";
 import { fewOf } from "./greek-errors.js";
 import { greeksOnPaths } from "./greeks.js";
 import type { PathTarget, Priced } from "./price.js";
-import { combined } from "./sample.js";
+import { combined, Sample } from "./sample.js";
 import { priceDeal } from "./value-deal.js";
 
 export interface HeldTarget {
@@ -63,6 +63,8 @@ function differenceAlong(
 }
 
 export class HeldDeal {
+  private coarse?: Promise<Sample>;
+
   private constructor(
     readonly deal: Deal,
     readonly priced: Priced & Partial<PricedByRule>,
@@ -100,7 +102,20 @@ export class HeldDeal {
 
   /** Whether a profit has errors that only `isBounded` measures. */
   get hasBias(): boolean {
-    return Boolean(this.priced.pricing.probe ?? this.priced.loss);
+    return this.hasTables || Boolean(this.priced.pricing.probe ?? this.priced.loss);
+  }
+
+  private get hasTables(): boolean {
+    const { fineness, market } = this.deal;
+    return fineness !== undefined && market.assets.some(({ volatility }) => typeof volatility === "object");
+  }
+
+  /** On few paths, making the tables of large steps is most of the work, and the coarse twin's take a fifth of the time. */
+  private inCoarseTables(moves?: Moves): Promise<Sample> {
+    const { data, setting } = this.priced.pricing.sample.bound;
+    const { deal, timeline, choosing } = data;
+    const market = moves ? shift(deal.market, moves) : deal.market;
+    return Sample.open({ deal, market, timeline, choosing, isCoarse: true }, setting);
   }
 
   /** For each factor: the slope, and for a spot the curvature too. Empty where it cannot be moved. */
@@ -124,11 +139,17 @@ export class HeldDeal {
   async profit(moves: Moves, wanted: number, isBounded: boolean): Promise<Amount> {
     const { pricing, inexactness, loss, lossIn } = this.priced;
     const paths = this.pathsFor(wanted);
-    const { sample, probe } = await rowsOf(pricing, moves, isBounded);
+    const [{ sample, probe }, base] =
+      isBounded || !this.hasTables
+        ? [await rowsOf(pricing, moves, isBounded), pricing.sample]
+        : [
+            { sample: await this.inCoarseTables(moves), probe: undefined },
+            await (this.coarse ??= this.inCoarseTables()),
+          ];
     const { market, timeline } = sample.bound.data;
     const few = fewOf(paths);
     const [means, stepChanges] = await Promise.all([
-      combined([sample, pricing.sample], [1, -1], paths),
+      combined([sample, base], [1, -1], paths),
       probe && pricing.probe && combined([...probe.samples, ...pricing.probe.samples], [1, -1, -1, 1], few),
     ]);
     const own = sampled(means, [], STANDARD_ERRORS * pricing.countingError(paths));

@@ -61,11 +61,9 @@ test("dropped files find their roles, every report is the library's, and a click
   const shown = async (selector) =>
     Number((await page.textContent(selector)).replace("−", "-").replace(/[,*]/g, ""));
   expectWithin(await valueOf("portfolio-value"), risk.summary.value, risk.summary.errorEstimate);
-  expectWithin(
-    await shown("#book-deltas td"),
-    risk.sensitivities.find(({ greek }) => greek === "delta").value,
-    0.02,
-  );
+  const delta = risk.sensitivities.find(({ greek }) => greek === "delta");
+  // The page's software adapter takes it by bumps, and the CPU by adjoints.
+  expectWithin(await shown("#book-deltas td"), delta.value, 2 * delta.errorEstimate);
   expectWithin(await shown("#book-scenarios tr:last-child td"), risk.scenarios[0].profit, 1);
   expectWithin(await shown("#book-causes .current td"), risk.explain.profit, 0.1);
   expectWithin(

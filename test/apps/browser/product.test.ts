@@ -62,7 +62,7 @@ test("a link gives the library's price and Greeks, with five charts, and ten mil
   await page.click("summary:text-is('Numerical controls') >> visible=true");
   await page.fill("#product-form-paths", "10,000,000");
   await page.waitForSelector("#product-error:has-text('10,000,000 paths')");
-  const bounds = await page.evaluate(() => window.bounds);
+  const bounds = await page.evaluate(() => window.bounds.filter(Boolean));
   expect(bounds.at(-1)).toBeLessThan(bounds[0] / 10);
   expect(await page.textContent("#product-facts")).toContain("WebAssembly");
 });
@@ -245,7 +245,7 @@ test("a note is solved in a named market, and nothing typed is lost over a chang
 test("fixings come from a file of closes, and Save has the last key that was typed", async () => {
   const times = "from 2026-01-15 every 1m until 2026-12-15";
   await open(
-    `#product?${new URLSearchParams({ kind: "asian", type: "call", strike: 100, times, date: "2026-06-18", assets: '[{"name":"ABC","spot":96,"volatility":0.3}]', greeks: false })}`,
+    `#product?${new URLSearchParams({ kind: "asian", type: "call", strike: 100, times, calendar: "XNYS", date: "2026-06-18", assets: '[{"name":"ABC","spot":96,"volatility":0.3}]', greeks: false })}`,
   );
   await reaches("product", "failed");
   await page.setInputFiles("#fixings-file", "examples/market/closes.csv");
