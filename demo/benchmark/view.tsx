@@ -21,9 +21,10 @@ interface BenchmarkState {
 }
 
 const SECONDS = { full: 20, quick: 4 };
+const FIRST: BenchmarkState = { seconds: SECONDS.full, notice: "" };
 const MOST_SAVED_BYTES = 2 ** 20;
 
-const { state, act } = storeOf({ seconds: SECONDS.full, notice: "" } as BenchmarkState, {
+const { state, act } = storeOf(FIRST, {
   choose: (old: BenchmarkState, seconds: number): BenchmarkState => ({ ...old, seconds }),
   compare: (old: BenchmarkState, saved: BenchmarkReport): BenchmarkState => ({ ...old, saved, notice: "" }),
   say: (old: BenchmarkState, notice: string): BenchmarkState => ({ ...old, notice }),

@@ -104,7 +104,8 @@ export class Book {
   /** The trade as a term sheet. A plain European becomes a basket of one asset. */
   sheetAt(place: number): StoredTermSheet | undefined {
     const { trades = [], market } = this.portfolio;
-    const { id, name = id?.toString(), product, contract, underlying } = trades[place] ?? {};
+    const { id, name: given, product, contract, underlying } = trades[place] ?? {};
+    const name = given ?? id?.toString();
     if (product) return { name, product, market } as StoredTermSheet;
     const asset = market?.assets?.find((each) => each.name === underlying);
     if (
@@ -169,9 +170,10 @@ export class Book {
         "Add a file of trades: a portfolio, term sheets, a sheet of notes or a broker's positions.",
       );
     const [given, previous] = await Promise.all(
-      (["market", "previous"] as const).map(
-        async (role) => filesOf(role).at(-1) && marketIn(filesOf(role).at(-1) as File),
-      ),
+      (["market", "previous"] as const).map(async (role) => {
+        const file = filesOf(role).at(-1);
+        return file && marketIn(file);
+      }),
     );
     const reading = { market: given, date: values.date, ...numbersIn(values, given ? [] : ["rate"]) };
     const { notices: read, ...portfolio } = await readPortfolio(

@@ -56,7 +56,11 @@ function deltaGrid(deltas: BookReport["deltas"]): JSX.Element {
     <Grid
       id="book-deltas"
       heads={["Asset", "Shares", "If it rises 1%"]}
-      rows={deltas.map(({ asset, shares }, k) => [asset || "Spot", figure(shares), ...cells[k]])}
+      rows={deltas.map(({ asset, shares }, k) => [
+        asset || "Spot",
+        figure(shares).replace("-", "−"),
+        ...cells[k],
+      ])}
     />
   );
 }

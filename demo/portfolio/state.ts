@@ -30,19 +30,25 @@ export const GROUPS: Groups = {
     {
       name: "reports",
       label: "Reports",
+      isFullWidth: true,
       choices: { "": "All", risks: "No value at risk", values: "Values only" },
     },
     {
       name: "sticky",
       label: "When a spot moves, keep",
-      choices: { "": "Volatility by strike", moneyness: "By moneyness", table: "Local volatility" },
+      isFullWidth: true,
+      choices: {
+        "": "Volatility by strike",
+        moneyness: "Volatility by moneyness",
+        table: "Local volatility",
+      },
     },
     { name: "confidence", label: "Confidence", placeholder: "99", isPercent: true },
     { name: "tolerance", label: "Tolerance", placeholder: "0.1", isPercent: true },
     { name: "date", label: "Date", placeholder: "the market's" },
     { name: "seed", label: "Seed", placeholder: "1" },
     FIELDS.backend,
-    { ...FIELDS.rate, label: "Rate, with no market", placeholder: "0" },
+    { ...FIELDS.rate, label: "Rate", about: "With no market", placeholder: "0" },
   ],
 };
 

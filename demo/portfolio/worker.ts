@@ -53,7 +53,7 @@ const portfolioWorker = {
   sheetAt: (place: number): StoredTermSheet | undefined => book.sheetAt(place),
 
   async workbook(): Promise<Blob | undefined> {
-    return book.risk && new Blob([(await toWorkbook(riskTables(book.risk))) as Uint8Array<ArrayBuffer>]);
+    return book.risk && new Blob([await toWorkbook(riskTables(book.risk))]);
   },
 
   stop,

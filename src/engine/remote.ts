@@ -1,5 +1,7 @@
 // Work that an engine hands to other machines, as pure jobs from JSON to JSON.
-import type { Controls } from "./internals.js";
+import type { PriceOptions } from "../finance/input/options.js";
+
+type Controls = Pick<PriceOptions, "signal" | "onProgress">;
 
 /** Who did a job. */
 export interface JobDoer {

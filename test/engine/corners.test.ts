@@ -95,3 +95,27 @@ test.each([
   [0, 0, "0"],
   [-1, 0, "-1.00000"],
 ])("%d ± %d shows as %s", (value, bound, text) => expect(digitsThatHold(value, bound)).toBe(text));
+
+test("a table under escrowed dividends gives what the same function does, with firm Greeks", async () => {
+  const put = {
+    type: "put",
+    spot: 100,
+    strike: 100,
+    expiry: 1,
+    rate: 0.05,
+    dividends: [
+      { time: 0.3, amount: 8 },
+      { time: 0.9, amount: 4 },
+    ],
+    dividendModel: "escrowed",
+  };
+  const [table, formula] = await Promise.all(
+    [
+      { spots: [70, 130], times: [1], values: [[0.4, 0.16]] },
+      (spot) => Math.min(0.4, Math.max(0.16, 0.68 - 0.004 * spot)),
+    ].map((volatility) => engine.price({ ...put, volatility }, { ...MEAN, greeks: true })),
+  );
+  expectWithin(table.price, formula.price, 1e-4);
+  expectWithin(table.greeks.rho, formula.greeks.rho, 0.01);
+  expect(table.warnings).toEqual([]);
+});

@@ -39,7 +39,7 @@ function expectThePut(output) {
 
 let packed, tarball;
 beforeAll(() => {
-  // Packing builds, so it works on a copy, and leaves the checkout's build to the other tests.
+  // A copy, with what is not yet committed. It is packed with the checkout's build, and built anew from its git URL.
   const files = run(".", "git", "ls-files", "--cached", "--others", "--exclude-standard").trim().split("\n");
   for (const file of files.filter((name) => existsSync(name))) cpSync(file, join(source, file));
   for (const words of [
@@ -48,11 +48,7 @@ beforeAll(() => {
     "-c user.name=test -c user.email=test@example.com -c commit.gpgsign=false commit -qm copy",
   ])
     run(source, "git", ...words.split(" "));
-  cpSync("node_modules", join(source, "node_modules"), {
-    recursive: true,
-    verbatimSymlinks: true,
-    filter: (path) => !/\.cache|webgpu\/dist/.test(path),
-  });
+  cpSync("dist", join(source, "dist"), { recursive: true });
   tarball = join(source, run(source, "npm", "pack", "--silent").trim());
   packed = install("packed", tarball);
 });

@@ -151,6 +151,17 @@ async function* ownBlocks(
     fitsColumns(contract) &&
     (kind === "chain") === (quote?.price !== undefined);
   let done = 0;
+  // Ensembles that run together also end together, which would make the pace look unsteady.
+  const underWay = new Map<SheetRow, number>();
+  const tell = (): void =>
+    onProgress?.({ fraction: [...underWay.values()].reduce((sum, own) => sum + own, done) / size });
+  const reporting = (row: SheetRow): typeof options & Pick<ValueSheetOptions, "onProgress"> => ({
+    ...options,
+    onProgress({ fraction }: Progress): void {
+      underWay.set(row, fraction);
+      tell();
+    },
+  });
   for (const block of blocksOf(rows, usesColumns ? COLUMN_BLOCK : BLOCK)) {
     const together = block.filter(goesInColumns);
     const report = ({ fraction }: Progress): void =>
@@ -163,8 +174,10 @@ async function* ownBlocks(
     const alone = block.filter((row) => !goesInColumns(row));
     const slow = await mapConcurrently(alone, isMean ? 1 : CONCURRENT_CONTRACTS, async (row) => {
       options.signal?.throwIfAborted();
-      const valued = await valueRow(engine, row, options);
-      onProgress?.({ fraction: ++done / size });
+      const valued = await valueRow(engine, row, isMean || !onProgress ? options : reporting(row));
+      underWay.delete(row);
+      done++;
+      tell();
       while (eventLoop.isStarved()) await eventLoop.pause();
       return curves || !valued.result ? valued : { ...valued, result: { ...valued.result, curve: NO_CURVE } };
     });

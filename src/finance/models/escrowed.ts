@@ -14,7 +14,8 @@ export function escrowed(problem: Problem, dynamicsOf: (problem: Problem) => Dyn
       .map(({ time, fraction }) => ({ time, amount: fraction * escrow(time, true), fraction }))
       .filter(({ fraction }) => fraction > 0),
     localVolatility: localVolatility && {
-      ...localVolatility,
+      // What is set aside changes with time, so no two times have the same row.
+      knots: localVolatility.knots,
       along(time) {
         const [volatilityAt, setAside] = [localVolatility.along(time), escrow(time)];
         return (level) => volatilityAt(level + setAside);

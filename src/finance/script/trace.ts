@@ -103,7 +103,7 @@ export function* traceScript(source: ScriptSource, setting: TraceSetting): Work<
   }
 
   /** Stands on each side that can be taken, in turn, and then merges the variables of the two. */
-  function* sidesOf(condition: Expression): Generator<boolean> {
+  function* sidesOf(condition: Expression): Generator<boolean, void, void> {
     const [outer, before] = [active, cells];
     const sides = [condition, make("not", condition)].map((side) => make("and", outer, side));
     if (sides.some(cannotHold)) return yield !cannotHold(sides[0]);

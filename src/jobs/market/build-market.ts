@@ -18,7 +18,7 @@ import {
 } from "../../base/common/schemas.js";
 import { maxOf } from "../../base/numerics/arrays.js";
 import { QUOTE_NOTICES } from "../../data/files/market/notices.js";
-import { type QuoteFile, type QuoteOptions, QuoteTable } from "../../data/files/market/quote-table.js";
+import { type QuoteFile, QuoteTable } from "../../data/files/market/quote-table.js";
 import { type Closes, readCloses } from "../../data/files/market/read-closes.js";
 import { readCorrelations } from "../../data/files/market/read-correlations.js";
 import { readCurve } from "../../data/files/market/read-curve.js";
@@ -90,7 +90,7 @@ class MarketDraft {
   }
 
   load(quotes: QuoteFile): Promise<QuoteTable> {
-    return QuoteTable.load(quotes, this.sources as QuoteOptions, this.notices);
+    return QuoteTable.load(quotes, this.sources, this.notices);
   }
 
   /** What is set first outranks what comes later. */
@@ -190,7 +190,7 @@ export async function buildMarket(engineOf: () => Promise<Engine>, input: unknow
     const known = draft.add(name, {});
     assets.set(
       pairNamed(name) ?? name,
-      await surfaceIn(quotes, known, { engineOf, today, notices, options: sources as QuoteOptions }),
+      await surfaceIn(quotes, known, { engineOf, today, notices, options: sources }),
     );
   }
   const pairs = await draft.pairs(closes);

@@ -119,7 +119,7 @@ export async function valuesBetween(
     const hash = contentOf(market);
     values.push(
       hash === last
-        ? (values.at(-1) as Amount)
+        ? values.at(-1)
         : await valuer.valueOn({ years: 0, market: { ...market, hash }, since: -gap }, before, paths),
     );
     last = hash;

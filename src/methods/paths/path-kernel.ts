@@ -17,7 +17,7 @@ import { PathPayoff, type PayoffSite } from "./payoff.js";
 import { RampSite } from "./ramps.js";
 import { discountOf, lastForward, type PathRow, type PlacedStep } from "./scenario.js";
 import { SweepSite } from "./sweep-site.js";
-import { DIVIDENDS, type Step } from "./timeline.js";
+import { DIVIDENDS } from "./timeline.js";
 import { type Shocks, Walker } from "./walker.js";
 
 /** Flags in one number of a table, which f32 must hold exactly. */
@@ -135,7 +135,7 @@ class PathWriter {
     // The draws follow the trade's own times, so that they stay the same when time has passed.
     const root = steps.own(({ step }) => Math.sqrt(step.to - step.from));
     const stepsLeft = steps.ofRun(({ first, last, count }) => {
-      const after = (first.segment.steps.at(-1) as Step).to - last.step.to;
+      const after = first.segment.steps.at(-1).to - last.step.to;
       return count + (count * after) / (last.step.to - first.step.from);
     });
     const left = kernel.variable(stepsLeft.mul(draws.toFloat()), true);

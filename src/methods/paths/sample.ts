@@ -21,7 +21,7 @@ export interface Sampling {
   ledger?: Ledger;
   /** The totals of so many paths are read back. */
   totals?: number;
-  onItem?(item: ItemSums): void;
+  onItem?: (item: ItemSums) => void;
   /** What is summed in place of the price: so many numbers for each lane, from an item's slots. */
   measures?: { count: number; of(slots: Float32Array): Float64Array };
 }

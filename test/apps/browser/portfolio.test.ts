@@ -1,12 +1,11 @@
 import { readFileSync } from "node:fs";
 import { unzipSync } from "fflate";
-import { afterAll, expect, test } from "vitest";
-import { createEngine, riskOf } from "../../../src/node.js";
-import { expectWithin } from "../../support/index.js";
+import { expect, test } from "vitest";
+import { riskOf } from "../../../src/node.js";
+import { expectWithin, useEngine } from "../../support/index.js";
 import { charts, cutOff, open, page, PHONE, reaches, statOf, violations } from "./site.js";
 
-const cpu = await createEngine({ backend: "cpu" });
-afterAll(() => cpu.dispose());
+const [cpu, gpu] = [useEngine({ backend: "cpu" }), useEngine({ backend: "gpu" })];
 
 const valueOf = async (id) => Number(await page.locator(`#${id}[data-price]`).getAttribute("data-price"));
 const file = (name, content) => ({
@@ -54,7 +53,7 @@ test("dropped files find their roles, every report is the library's, and a click
   await page.waitForSelector("#portfolio-title:has-text('Your book · 3 trades')");
   await reaches("portfolio", "done");
   const risk = await riskOf(
-    cpu,
+    gpu,
     { trades: TRADES, market: MARKET },
     { history: closes, previous, spotShifts: [-0.2], volatilityShifts: [-0.05] },
   );
@@ -62,8 +61,7 @@ test("dropped files find their roles, every report is the library's, and a click
     Number((await page.textContent(selector)).replace("−", "-").replace(/[,*]/g, ""));
   expectWithin(await valueOf("portfolio-value"), risk.summary.value, risk.summary.errorEstimate);
   const delta = risk.sensitivities.find(({ greek }) => greek === "delta");
-  // The page's software adapter takes it by bumps, and the CPU by adjoints.
-  expectWithin(await shown("#book-deltas td"), delta.value, 2 * delta.errorEstimate);
+  expectWithin(await shown("#book-deltas td"), delta.value, 0.01);
   expectWithin(await shown("#book-scenarios tr:last-child td"), risk.scenarios[0].profit, 1);
   expectWithin(await shown("#book-causes .current td"), risk.explain.profit, 0.1);
   expectWithin(

@@ -254,5 +254,5 @@ test("help offers only what a command takes, and routine notes wait for --verbos
     expect.stringMatching(/^Solved 27 of 28/),
   ]);
   const input = "symbol,quantity,price,market value\nABC,10,5,50\n";
-  expect(mesoprice("risk -", { input }).stderr).toContain("Reconciled");
+  expect(mesoprice("risk -", { input }).stderr).toContain("1 could be checked");
 });

@@ -22,7 +22,7 @@ test.each([
   [text.slice(0, 900), /is damaged.*Make it again/],
   ["", /is damaged|empty/],
   ["[1]", /no market file/],
-  [text.replace('"version":1', '"version":3'), /version 3, which is newer.*upgrade/],
+  [text.replace('"version":1', '"version":4'), /version 4, which is newer.*upgrade/],
   [text.replace(/"spot":[\d.]+/, '"spot":null'), /damaged: market.spot must be/],
   [text.replace('"spot"', '"strike":1,"spot"'), /market.strike is not a known field/],
   [text.replace(/"values":\[\[[\d.]+,/, '"values":[['), /market.volatility.values must be/],

@@ -144,7 +144,7 @@ describe("paths", () => {
 
   test("can be stopped", async () => {
     const controller = new AbortController();
-    const onProgress = ({ fraction }) => fraction > 0.1 && controller.abort();
+    const onProgress = ({ fraction }) => fraction > 0.002 && controller.abort();
     await expect(hedge(gpu, CALL, { paths: 1e9, signal: controller.signal, onProgress })).rejects.toThrow(
       /abort/,
     );

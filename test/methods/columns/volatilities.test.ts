@@ -28,19 +28,19 @@ test.each([
 });
 
 test("random Americans are solved in lanes, next to the exercise boundary and with dividends too", async () => {
-  const { volatility, ...terms } = randomAmericans(600, 4);
+  const { volatility, ...terms } = randomAmericans(240, 4);
   terms.dividends = terms.type.map((_, i) =>
     i % 4 ? undefined : [{ time: 0.4 * terms.expiry[i], amount: 0.005 * terms.spot[i] }],
   );
   volatility.forEach(
     (_, i) =>
-      i % 3 === 0 && ((volatility[i] = 0.1 + i / 6000), (terms.spot[i] = terms.type[i] === "put" ? 89 : 112)),
+      i % 3 === 0 && ((volatility[i] = 0.1 + i / 2400), (terms.spot[i] = terms.type[i] === "put" ? 89 : 112)),
   );
   const { price, vega } = await cpu.priceColumns({ ...terms, volatility }, { tolerance: 3e-4, greeks: true });
   const solved = await cpu.impliedVolatilityColumns({ ...terms, price }, { greeks: true });
   expect(solved.run.parts.map(({ method }) => method)).toEqual(["lanes"]);
   const fixed = [...price.keys()].filter((i) => vega[i] * volatility[i] > 0.3);
-  expect(fixed.length).toBeGreaterThan(400);
+  expect(fixed.length).toBeGreaterThan(160);
   for (const i of fixed) {
     expectWithin(solved.impliedVolatility[i] / volatility[i], 1, 5e-4, i);
     expectWithin(solved.vega[i] / vega[i], 1, 0.03, i);

@@ -2,7 +2,6 @@
 import { shortList, significant } from "../../../base/common/format.js";
 import { assumption, catalogue, note, type Notice, warning } from "../../../base/common/notices.js";
 import { sumOf } from "../../../base/numerics/arrays.js";
-import type { Position } from "../sheet.js";
 
 type Lines = { lines: number[] };
 
@@ -62,7 +61,9 @@ export const POSITION_NOTICES = catalogue({
   ),
 });
 
-export const leftOutNotice = (rows: readonly Position[]): Notice =>
+export const leftOutNotice = (
+  rows: readonly { line: number; name: string; statedValue?: number }[],
+): Notice =>
   POSITION_NOTICES.notModelled({
     first: rows.slice(0, 10).map(({ line, name }) => ({ line, name })),
     count: rows.length,

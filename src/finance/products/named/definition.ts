@@ -43,8 +43,8 @@ export interface Drafting {
   spots: readonly number[];
   /** It refuses a past time that has no fixing. */
   spotsOn(time: number): number[];
-  dayOf(time: number): number;
-  warn(notice: Notice): void;
+  dayOf: (time: number) => number;
+  warn: (notice: Notice) => void;
 }
 
 export interface NamedScript extends Script {

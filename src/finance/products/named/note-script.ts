@@ -2,7 +2,7 @@
 import { maxOf, sumOf } from "../../../base/numerics/arrays.js";
 import { nearTimesMerged, SAME_TIME } from "../../../base/numerics/times.js";
 import { checkedPayments, type Script } from "../../script/script.js";
-import { type NamedScript, type Drafting, termsOf } from "./definition.js";
+import { type Drafting, type NamedScript, termsOf } from "./definition.js";
 import { accrualCounts, checkNote, couponsOf, endOf, type NoteTerms, oneADate } from "./note-terms.js";
 
 type Event = Script["events"][number];
@@ -67,7 +67,7 @@ interface Clause {
   paymentDates?: number[];
   readsLevel: boolean;
   script: string;
-  terms(spread: Spread): Part["terms"];
+  terms: (spread: Spread) => Part["terms"];
 }
 
 function couponClause(note: NoteTerms, drafting: Drafting): Clause | undefined {
