@@ -27,7 +27,7 @@ test.each(fixture("pairs"))("$kind", async ({ call, contract, options, field, ex
 });
 
 test.each(Object.keys(CROSS_CHECKS))("cross-check: %s", async (name) => {
-  expect((await crossCheck(cpu, name, 7, 5)).filter(({ gap }) => !(gap < 1.5))).toEqual([]);
+  expect((await crossCheck(cpu, name, 8, 3)).filter(({ gap }) => !(gap < 1.5))).toEqual([]);
 });
 
 test("a dividend that drops a one-touch beyond its knock-out pays nothing", async () => {

@@ -70,6 +70,8 @@ export class HeldDeal {
     readonly priced: Priced & Partial<PricedByRule>,
     private readonly target: PathTarget,
     readonly price: Amount,
+    /** Of the price. Its sample goes on growing for differences. */
+    readonly paths: number,
   ) {}
 
   static async open(given: Deal, setting: RunSetting, wanted: HeldTarget): Promise<HeldDeal> {
@@ -84,11 +86,8 @@ export class HeldDeal {
       priced,
       target,
       boundedBy({ ...figure, value: priced.price }, priced.errorEstimate),
+      sample.paths,
     );
-  }
-
-  get paths(): number {
-    return this.priced.pricing.sample.paths;
   }
 
   /** Of a difference. */

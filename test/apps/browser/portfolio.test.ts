@@ -63,7 +63,7 @@ test("dropped files find their roles, every report is the library's, and a click
   const delta = risk.sensitivities.find(({ greek }) => greek === "delta");
   expectWithin(await shown("#book-deltas td"), delta.value, 0.01);
   expectWithin(await shown("#book-scenarios tr:last-child td"), risk.scenarios[0].profit, 1);
-  expectWithin(await shown("#book-causes .current td"), risk.explain.profit, 0.1);
+  expectWithin(await shown("#book-causes .current td"), risk.explain.profit, 0.01);
   expectWithin(
     parseFloat(await statOf("portfolio-figures", "Value at risk, 99%")),
     risk.valueAtRisk.value,

@@ -1,20 +1,28 @@
 // The built page, in real headless Chromium. A test fails on any error in the console, and on any request that leaves the site.
-import { readFileSync } from "node:fs";
+import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import { createRequire } from "node:module";
+import { join } from "node:path";
 import { build } from "vite";
-import { afterAll, afterEach, beforeAll, expect } from "vitest";
+import { afterAll, afterEach, beforeAll, expect, inject } from "vitest";
 import { launchChromium, serve } from "../../../tools/browser.ts";
-import { EUROPEAN_PUT, useFolder } from "../../support/index.js";
+import { EUROPEAN_PUT } from "../../support/index.js";
 
-const folder = useFolder();
 export const linkTo = (fields) => `?${new URLSearchParams(fields)}`;
 export const QUICK = linkTo({ ...EUROPEAN_PUT, method: "mean" });
 export let page;
 let server, browser, problems;
 
+/** The first file that needs the page builds it for all. */
+async function builtPage() {
+  const [record, outDir] = ["page", `page-${process.pid}`].map((name) => join(inject("sharedFolder"), name));
+  if (existsSync(record)) return readFileSync(record, "utf8");
+  await build({ root: "demo", logLevel: "error", build: { outDir, emptyOutDir: true } });
+  writeFileSync(record, outDir);
+  return outDir;
+}
+
 beforeAll(async () => {
-  await build({ root: "demo", logLevel: "error", build: { outDir: folder, emptyOutDir: true } });
-  [server, browser] = [await serve(folder), await launchChromium()];
+  [server, browser] = [await serve(await builtPage()), await launchChromium()];
 });
 afterAll(() => browser.close().finally(server.close));
 afterEach(async () => {

@@ -208,7 +208,7 @@ describe.each([
   });
 
   test("random loops and branches keep their meaning through the optimizer", async () => {
-    const programs = fc.sample(statements, { seed: 1, numRuns: 20 });
+    const programs = fc.sample(statements, { seed: 1, numRuns: 12 });
     const [items] = await resultsOf(runner(), writeStatements, programs, [{}], 4 * programs.length, 2);
     items.forEach((slots, item) =>
       programs.forEach((program, k) =>

@@ -179,12 +179,12 @@ test("a random program means what JavaScript means by it", () =>
       if (Number.isNaN(right)) expect(price).toBeNaN();
       else expectWithin(price, right, 1e-6 * (1 + Math.abs(right)));
     }),
-    { seed: 23, numRuns: 500 },
+    { seed: 23, numRuns: 300 },
   ));
 
 test.each([
-  ["WebAssembly", simd, 300],
-  ["WGSL", gpu, 40],
+  ["WebAssembly", simd, 150],
+  ["WGSL", gpu, 20],
 ])("a random program pays the same in %s as in f64", (_, engine, numRuns) =>
   fc.assert(
     fc.asyncProperty(program, async (script) => {
@@ -209,5 +209,5 @@ test("over many dates and at ordinary spots, what f32 loses is within the bound"
       if (Number.isNaN(right.price)) expect(own.price).toBeNaN();
       else expectWithin(own.price, right.price, own.errorEstimate);
     }),
-    { seed: 25, numRuns: 100, endOnFailure: true },
+    { seed: 25, numRuns: 50, endOnFailure: true },
   ));

@@ -305,6 +305,15 @@ describe("brokers' rows", () => {
 });
 
 describe("a book", () => {
+  test("gives each report the same figures, whichever others are asked for", async () => {
+    const { previous } = reference.explain;
+    const own = { trades: trades.filter(({ product }) => product).slice(0, 1), market };
+    const asked = [{ greeks: ["delta"] }, { previous }, { spotShifts: [-0.1] }];
+    const all = await riskOf(engine, own, Object.assign({ tolerance: 4e-3, history }, ...asked));
+    for (const [k, report] of ["sensitivities", "explain", "scenarios"].entries())
+      expect((await riskOf(engine, own, { ...quick, ...asked[k] }))[report]).toEqual(all[report]);
+  });
+
   test("beyond the limits is refused before any work", async () => {
     await expect(riskOf(engine, { trades: Array(100_001).fill(trades[0]), market })).rejects.toThrow(
       /up to 100000 trades/,
