@@ -3,14 +3,13 @@ import { findDate, isoDate } from "../../base/calendar/dates.js";
 import { describeValue, InputError, mustBe } from "../../base/common/errors.js";
 import type { Work } from "../../base/common/event-loop.js";
 import { LIMITS } from "../../base/common/limits.js";
-import { isMissing } from "../../base/common/number-text.js";
+import { isCellError, isMissing } from "../../base/common/number-text.js";
 import { nearestName } from "../../base/common/schemas.js";
 import { COMMON_FIELDS, NAMED_PRODUCTS } from "../../finance/products/catalogue.js";
 import { productFields, termSheetFromFields } from "../../finance/products/flat-fields.js";
+import { note } from "../../finance/products/named/note.js";
 import { inUnit, type QuoteLine, QuoteTable } from "./market/quote-table.js";
 import { isNumber } from "./tables/column-values.js";
-
-import { note } from "../../finance/products/named/note.js";
 
 type Fields = Record<string, unknown>;
 
@@ -121,6 +120,9 @@ function plainText(table: QuoteTable, { line, cells }: QuoteLine, column: number
 
 function tradeOn(table: QuoteTable, row: QuoteLine, fields: (string | undefined)[]): Fields {
   const forms = productFields();
+  // It would count as empty, and the term would take its default.
+  const broken = fields.findIndex((field, column) => field && isCellError(row.cells[column] ?? ""));
+  if (broken >= 0) throw mustBe(fields[broken] as string, row.cells[broken], "a value, or an empty cell");
   const texts = Object.fromEntries(
     fields.flatMap((field, column): [string, string][] =>
       field === undefined || !row.cells[column] || (field !== "quantity" && isMissing(row.cells[column]))

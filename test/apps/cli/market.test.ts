@@ -68,3 +68,9 @@ test("a market of version 3 keeps its prices, and a term is solved in it", () =>
   );
   expectWithin(value, 0.35, errorEstimate + 0.003);
 });
+
+test("a cell whose formula failed is named", () => {
+  const curve = written("broken.csv", "Tenor,Zero\n1Y,4.1%\n2Y,#REF!\n3Y,3.9%\n");
+  const { stderr, status } = mesoprice(`market --date 2026-04-14 --curve USD=${curve}`);
+  expect([status, stderr]).toEqual([0, expect.stringContaining("#REF! on line 3")]);
+});

@@ -121,6 +121,8 @@ test("a sheet of notes gives the same trades in another spelling, and a faulty r
   expect(plain.product.coupon).toMatchObject({ amount: 0.022, barrier: 0.7 });
   expect(same).toEqual(plain);
   expect(bad).toMatchObject({ id: "Bad", line: 3, error: expect.stringMatching(/quantity must be/) });
+  expect((await read(german.replace("60%", "#REF!")))[0].error).toMatch(/redemption.barrier must be a value/);
+  await expect(read(german.replaceAll("2,2", "2.2"))).rejects.toThrow(/1\.000 on line 2 could have/);
   await expect(read(german.replace("Redemption barrier", "Knock-in"))).rejects.toThrow(
     /"Knock-in", which looks like a term/,
   );

@@ -18,6 +18,8 @@ import type { Table } from "../tables/table.js";
 /** Evidence is sought in all columns of this many rows, and in the columns in use of all rows. */
 const SAMPLE_ROWS = 200;
 const ENOUGH_VOTES = 2000;
+/** Where a file shows both decimal marks, one must be this many times as common to decide a cell such as 1.000. */
+const MAJORITY = 3;
 const MOST_KNOWN = 4096;
 
 function* cellsOf(
@@ -42,13 +44,14 @@ export function decimalMarkOf(table: Table, delimiter: string, notes: Notice[]):
     if (mark === "either") unclear ??= isUsed ? { text, line } : undefined;
     else if (mark && ++votes[mark] > ENOUGH_VOTES) break;
   }
-  if (votes.comma > votes.point) {
-    notes.push(FILE_NOTICES.decimalCommas());
-    return "comma";
+  const isSettled = Math.max(votes.point, votes.comma) > MAJORITY * Math.min(votes.point, votes.comma);
+  if (unclear && !isSettled && delimiter !== ",") {
+    const problem = `is unclear: ${unclear.text} on line ${unclear.line} could have a decimal mark or a thousands separator`;
+    throw new InputError("decimal", undefined, `${problem}. Set --decimal point or --decimal comma`);
   }
-  if (votes.point > 0 || !unclear || delimiter === ",") return "point";
-  const problem = `is unclear: ${unclear.text} on line ${unclear.line} could have a decimal mark or a thousands separator`;
-  throw new InputError("decimal", undefined, `${problem}. Set --decimal point or --decimal comma`);
+  if (votes.comma <= votes.point) return "point";
+  notes.push(FILE_NOTICES.decimalCommas());
+  return "comma";
 }
 
 export class DateReader {

@@ -9,6 +9,10 @@ export const QUOTE_NOTICES = catalogue({
     ({ file, date, of }: Of & { date: string; of?: string }) =>
       `${file} has nothing${of ? ` for ${of}` : ""} on the market's date, so that of ${date} is used.`,
   ),
+  cellErrors: warning(
+    ({ file, cell, line }: Of & { cell: string; line: number }) =>
+      `${file} has ${cell} on line ${line}. That cell, and any others whose formulas failed, count as empty.`,
+  ),
   takenAsFractions: assumption(
     ({ file }: Of, say) =>
       `The rates of ${file} are taken as fractions. If they are in percent, set ${say("percent", "rate")}.`,

@@ -2,7 +2,7 @@
 import { findDate, isoDate } from "../../../base/calendar/dates.js";
 import { describeValue, InputError } from "../../../base/common/errors.js";
 import type { Notice } from "../../../base/common/notices.js";
-import { type DecimalMark, isMissing, parseNumber } from "../../../base/common/number-text.js";
+import { type DecimalMark, isCellError, isMissing, parseNumber } from "../../../base/common/number-text.js";
 import { median } from "../../../base/numerics/statistics.js";
 import { readFileName } from "../fields/file-name.js";
 import { DateReader, decimalMarkOf } from "../fields/number-and-date-formats.js";
@@ -65,6 +65,7 @@ export class QuoteTable {
   readonly words: string;
   readonly mark: DecimalMark;
   private readonly calendar: DateReader;
+  private hasCellErrors = false;
 
   private constructor(
     readonly file: string,
@@ -208,6 +209,10 @@ export class QuoteTable {
     const value = this.numberIn(cell);
     if (cells.slice(this.columns.length).some(Boolean))
       throw this.refusal(`line ${line} has more cells than headers: correct or remove that line`);
+    if (isCellError(cell) && !this.hasCellErrors) {
+      this.hasCellErrors = true;
+      this.notices.push(QUOTE_NOTICES.cellErrors({ file: this.file, cell, line }));
+    }
     if (Number.isFinite(value) || isBlank(cell)) return value;
     throw this.refusal(
       `has ${describeValue(cell)} on line ${line}, where ${what} belongs: correct or remove that line`,
