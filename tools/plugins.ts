@@ -102,7 +102,19 @@ function buildName(): Plugin {
   };
 }
 
+/** The workbook writer would pack a large sheet in a Web Worker, which Node lacks and a page may forbid. */
+function zipInPlace(): Plugin {
+  return {
+    name: "zip-in-place",
+    transform: (_, id) =>
+      /write-excel-file.*zipToArrayBuffer\.js$/.test(id)
+        ? 'import zip from "./zipToArrayBufferSync.js"; export default async (files) => zip(files);'
+        : undefined,
+  };
+}
+
 export const plugins = (): Plugin[] => [
+  zipInPlace(),
   buildName(),
   leanShaders(),
   assemblyScript(),

@@ -12,7 +12,7 @@ import {
   typedRow,
   withoutControls,
 } from "../../data/sheets/output.js";
-import { checkWorkbookRows, toWorkbook } from "../../data/sheets/workbook-output.js";
+import { checkWorkbookSize, toWorkbook } from "../../data/sheets/workbook-output.js";
 import { GREEK_NAMES } from "../../finance/contract/greeks.js";
 import { printable } from "./terminal.js";
 
@@ -97,9 +97,10 @@ function table(sheet: OpenSheet, hasAllGreeks: boolean): Format {
 
 function xlsx(sheet: OpenSheet): Format {
   const rows: CellValue[][] = [headerOf(sheet)];
+  checkWorkbookSize(sheet.size + 1, rows[0].length);
   return {
     head: "",
-    row: (row) => (checkWorkbookRows(rows.push(typedRow(sheet, row))), ""),
+    row: (row) => (rows.push(typedRow(sheet, row)), ""),
     foot: "",
     whole: () => toWorkbook([{ name: sheet.kind, rows }]),
   };

@@ -9,22 +9,20 @@ export interface NamedTable {
   rows: CellValue[][];
 }
 
-const MOST = { rows: 2 ** 20, characters: 32_767 };
+/** A sheet holds no more rows, and writing takes about 300 bytes of memory a cell. */
+const MOST = { rows: 2 ** 20, cells: 5e6, characters: 32_767 };
 
-export function checkWorkbookRows(rows: number): void {
-  if (rows > MOST.rows)
-    throw new InputError(
-      "out",
-      rows,
-      `would have over ${MOST.rows} rows, which no workbook holds: write CSV`,
-    );
+export function checkWorkbookSize(rows: number, columns: number): void {
+  if (rows <= MOST.rows && rows * columns <= MOST.cells) return;
+  const limits = `a sheet may have ${MOST.rows} rows and ${MOST.cells} cells`;
+  throw new InputError("out", rows, `would have ${rows} rows of ${columns} cells, and ${limits}: write CSV`);
 }
 
 /** The bytes of a workbook with a sheet for each table. */
 export async function toWorkbook(tables: readonly NamedTable[]): Promise<Uint8Array<ArrayBuffer>> {
   const { default: write } = await import("write-excel-file/universal");
   const sheets = tables.map(({ name, rows }) => {
-    checkWorkbookRows(rows.length);
+    checkWorkbookSize(rows.length, rows[0].length);
     const data = rows.map((cells, row) =>
       cells.map((cell) => {
         if (typeof cell === "number" && Number.isFinite(cell)) return { type: Number, value: cell };

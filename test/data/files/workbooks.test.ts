@@ -70,6 +70,17 @@ test("book, chain and risk write workbooks, with numbers as numbers and text as 
   }
 });
 
+test("a long table becomes a workbook in the built library, and in the command", async () => {
+  const rows = Array.from({ length: 5000 }, (_, k) => ["put", 30 + k / 500, 40, 1, 0.06, 0.2]);
+  const header = ["type", "spot", "strike", "expiry", "rate", "volatility"];
+  const built = await import("../../../dist/node.js");
+  const [input, out] = ["in.xlsx", "long.xlsx"].map((name) => join(folder, name));
+  writeFileSync(input, await built.toWorkbook([{ name: "book", rows: [header, ...rows] }]));
+  expect(mesoprice(`book ${input} --method mean --backend cpu --out ${out}`).status).toBe(0);
+  expect((await loadSheet(readFileSync(out))).rows).toHaveLength(rows.length);
+  await expect(toWorkbook([{ name: "book", rows: Array(1e6).fill(header) }])).rejects.toThrow(/write CSV/);
+});
+
 const ROW = {
   id: "a7",
   quantity: 2,

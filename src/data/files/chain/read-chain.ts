@@ -144,20 +144,22 @@ function isUsable({ quote, spot = 1, rate = 0, dividendYield = 0 }: Draft): bool
 }
 
 /** Gives every draft its market. */
-function settle(
+function* settle(
   drafts: Draft[],
   holdings: Holding[],
   table: Table,
   context: OpenFile,
   notes: Notice[],
-): void {
+): Work<void> {
   const [{ rate = 0, dividendYield = 0 }] = drafts;
   notes.push(...unitWarnings({ rate, dividendYield }));
   const snapshots = snapshotsOf(drafts, context.clock);
+  yield;
   giveSpots(snapshots, holdings, context, notes);
   settleUnits(drafts, snapshots, context.options, context.isCoin, notes);
   let [smile, warned] = [0, 0];
-  snapshots.forEach(({ drafts: own, label, underlying = "" }, index) => {
+  for (const [index, { drafts: own, label, underlying = "" }] of snapshots.entries()) {
+    yield;
     const looksLikeFuture =
       (context.name.isFuture || isFutureSymbol(underlying)) && own[0].dividendYield === undefined;
     const isFuture = context.options.underlying ? context.options.underlying === "future" : looksLikeFuture;
@@ -181,7 +183,7 @@ function settle(
     if (!slices) {
       for (const draft of own)
         draft.market = `spot is missing${label && ` for ${label}`}: add a row for the underlying, or a column of spots`;
-      return;
+      continue;
     }
     if (index < MOST_NOTED) notes.push(...describeMarket(slices, isFuture, label));
     const doubts = warned < MOST_NOTED ? inconsistenciesIn(slices, label) : [];
@@ -206,7 +208,7 @@ function settle(
       };
       for (const draft of parts[k]) draft.market = market;
     });
-  });
+  }
   const hasQuotes = drafts.some(({ quote }) => quote.price !== undefined && quote.expiry > 0);
   if (smile === 0 && hasQuotes)
     throw refusal(["spot"], table, "No strike has both a call and a put to imply it.", snapshots.length > 1);
@@ -271,7 +273,7 @@ export function* readChain(
     }
   if (others.length > 0) notes.push(CHAIN_NOTICES.rowsOfHoldings({ lines: others }));
   const drafts = items.filter((item): item is Draft => "expiryKey" in item && isUsable(item));
-  if (drafts.length > 0) settle(drafts, holdings, table, context, notes);
+  if (drafts.length > 0) yield* settle(drafts, holdings, table, context, notes);
   function* rows(): Generator<SheetRow> {
     for (const item of items) {
       const cells = align(item.entry);
