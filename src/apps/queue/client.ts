@@ -2,8 +2,8 @@
 import type { Queue } from "bullmq";
 import type { Redis } from "ioredis";
 import { createHash } from "node:crypto";
-import { setMaxListeners } from "node:events";
 import { setTimeout as sleep } from "node:timers/promises";
+import { onAbort } from "../../base/common/concurrency.js";
 import { BackendError, type ErrorJson, InputError } from "../../base/common/errors.js";
 import { eventLoop } from "../../base/common/event-loop.js";
 import type { JobDoer, Remote, RemoteJob } from "../../engine/remote.js";
@@ -77,17 +77,15 @@ class QueueClient implements Remote {
     const job = this.pending.get(id) ?? { name, data, shared: text, waiters: new Set() };
     this.pending.set(id, job);
     this.watch(id);
-    let leave: () => void = () => undefined;
-    if (signal) setMaxListeners(0, signal);
+    let unfollow: () => void = () => undefined;
     const outcome = await new Promise<Outcome>((resolve, reject) => {
       job.waiters.add(resolve);
-      leave = (): void => {
+      unfollow = onAbort(signal, () => {
         job.waiters.delete(resolve);
         if (job.waiters.size === 0) this.withdraw(id);
         reject(signal?.reason as Error);
-      };
-      signal?.addEventListener("abort", leave);
-    }).finally(() => signal?.removeEventListener("abort", leave));
+      });
+    }).finally(() => unfollow());
     if ("error" in outcome) throw errorFrom(outcome.error);
     return outcome as { result: Result; worker: JobDoer };
   }

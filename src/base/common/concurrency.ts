@@ -33,7 +33,7 @@ export class Turnstile {
     else {
       await new Promise<void>((resolve, reject) => {
         this.line.add(resolve);
-        signal.addEventListener("abort", () => this.line.delete(resolve) && reject(signal.reason as Error));
+        onAbort(signal, () => this.line.delete(resolve) && reject(signal.reason as Error));
       });
     }
     try {
@@ -46,11 +46,27 @@ export class Turnstile {
   }
 }
 
+const followers = new WeakMap<AbortSignal, Set<() => void>>();
+
+function tellFollowers(this: AbortSignal): void {
+  for (const follower of followers.get(this) ?? []) follower();
+}
+
+/** Returns what undoes it. A signal gets one listener however many follow it, as Node warns of more than ten. */
+export function onAbort(signal: AbortSignal | undefined, follower: () => void): () => void {
+  if (!signal) return () => undefined;
+  const own = followers.get(signal) ?? new Set();
+  followers.set(signal, own.add(follower));
+  signal.addEventListener("abort", tellFollowers);
+  return () => {
+    if (own.delete(follower) && own.size === 0) signal.removeEventListener("abort", tellFollowers);
+  };
+}
+
 /** For work that cannot be stopped, as on a thread: the caller need not wait for it. */
 export function unlessAborted<T>(work: Promise<T>, signal?: AbortSignal): Promise<T> {
   return new Promise((resolve, reject) => {
-    const stop = (): void => reject(signal?.reason as Error);
-    signal?.addEventListener("abort", stop);
-    void work.then(resolve, reject).finally(() => signal?.removeEventListener("abort", stop));
+    const unfollow = onAbort(signal, () => reject(signal?.reason as Error));
+    void work.then(resolve, reject).finally(unfollow);
   });
 }
