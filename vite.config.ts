@@ -63,6 +63,8 @@ export default defineConfig(({ mode }) => ({
     maxWorkers: 2,
     globalSetup: "test/support/global-setup.ts",
     testTimeout: 180_000,
+    // The default of a second would time the machine.
+    expect: { poll: { timeout: 100_000 } },
     hookTimeout: 180_000,
   },
 }));

@@ -43,8 +43,8 @@ export const solvingIn = (state: ProductState): Values =>
   valuesOf(solveGroups(state.kind, termsOf(state)), state.solving);
 
 function fixingsIn(state: ProductState): unknown {
-  const own = state.market.market === "loaded" && (state.loaded?.market as NamedMarket | undefined)?.fixings;
-  return fixingsOf(state.fixings, assetNames(state), isRecord(own));
+  const loaded: unknown = state.market.market === "loaded" && state.loaded?.market;
+  return fixingsOf(state.fixings, assetNames(state), isRecord(loaded) && isRecord(loaded.fixings));
 }
 
 const json = (name: string, value: unknown): Values =>
@@ -139,7 +139,7 @@ function withFixings(market: NamedMarket, typed: unknown): NamedMarket {
   const merged = Object.entries(typed).map(
     ([name, dates]) => [name, { ...(own[name] as object), ...(dates as object) }] as const,
   );
-  return { ...market, fixings: { ...own, ...Object.fromEntries(merged) } as never };
+  return { ...market, fixings: { ...own, ...Object.fromEntries(merged) } };
 }
 
 /** Throws an `InputError` for a text that cannot be read. The rest is checked when it is priced. */
@@ -163,7 +163,7 @@ export function sheetOf(
   const { notional, ...rest } = valuesIn(state);
   const base = {
     product: state.kind === "script" ? { events } : {},
-    market: withFixings(market as NamedMarket, fixingsIn(state)),
+    market: withFixings(market, fixingsIn(state)),
     date,
   };
   const sheet = termSheetFromFields(rest, base as Partial<TermSheet>);

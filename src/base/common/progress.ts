@@ -34,6 +34,8 @@ export const PROGRESS_NOTICES = catalogue({
 
 /** A pace is trusted after so many seconds, once the last half of that time agrees with the quarter before it to this factor. */
 const TRUST = { seconds: 1, factor: 1.4 };
+/** A start is slow, so a forecast may reach only so many times as far as the run has come, until that is this many seconds. */
+const REACH = { times: 60, seconds: 7 };
 /** A job that counts its work is heard only when its fraction or the clock has moved this far. */
 const NEWS = { fraction: 0.002, seconds: 0.5 };
 
@@ -109,8 +111,9 @@ export function metered(onProgress?: (progress: Progress) => void, way?: FasterW
     const fraction = Math.max(reached, report.fraction);
     if (work !== counter) [pace, counter] = [new Pace(), work];
     const speed = pace.after(work?.done ?? fraction, time);
-    const secondsLeft = speed && (work?.left ?? 1 - fraction) / speed;
-    const seconds = time - started + (secondsLeft ?? NaN);
+    const [forecast, spent] = [speed && (work?.left ?? 1 - fraction) / speed, time - started];
+    const secondsLeft = spent > Math.min(REACH.seconds, (forecast ?? 0) / REACH.times) ? forecast : undefined;
+    const seconds = spent + (secondsLeft ?? NaN);
     const isLong = !isAnnounced && Boolean(secondsLeft) && seconds > LONG_RUN_SECONDS;
     if (work && !isNews && !isLong && fraction < reached + NEWS.fraction && time < heard + NEWS.seconds)
       return;

@@ -32,16 +32,19 @@ export async function valueBook(
   const { remote } = internalsOf(engine).backends;
   const all = sumOf(entries, weightOf);
   let [done, next] = [0, 0];
-  const onTrade = (trade: BookEntry): void => onProgress?.({ fraction: (done += weightOf(trade)) / all });
+  const onShare = (trade: BookEntry, share: number): void => {
+    done = Math.min(all, done + share * weightOf(trade));
+    onProgress?.({ fraction: done / all });
+  };
   const waiting = new Map<number, BookPart>();
   const shared = { plan };
   async function valued(trades: BookEntry[]): Promise<BookPart> {
-    if (!remote) return (await import("./trade-block.js")).valueTrades(engine, plan, trades, signal, onTrade);
+    if (!remote) return (await import("./trade-block.js")).valueTrades(engine, plan, trades, signal, onShare);
     const { result, worker } = await remote.run<BookPart>(
       { name: "trades", body: { trades }, shared },
       signal,
     );
-    trades.forEach(onTrade);
+    for (const trade of trades) onShare(trade, 1);
     return { ...result, workers: [{ ...worker, trades: trades.map(({ held }) => nameOf(held)) }] };
   }
   await mapConcurrently(blocksOf(entries), remote ? REMOTE_JOBS : CONCURRENT_BLOCKS, async (block, k) => {

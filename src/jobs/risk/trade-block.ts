@@ -1,5 +1,6 @@
 // A block of trades in all the markets of a plan. It is a pure job: the same plan and trades give the same part anywhere.
 import { DAYS_A_YEAR } from "../../base/calendar/day-count.js";
+import { chunksOf } from "../../base/common/collections.js";
 import { mapConcurrently } from "../../base/common/concurrency.js";
 import { eventLoop } from "../../base/common/event-loop.js";
 import { hashOf } from "../../base/common/hash.js";
@@ -39,12 +40,24 @@ import { messageOfRefusal, type MovedMarket, type Valuer } from "./valuer.js";
 export const BOOK_TOLERANCE = 1e-3;
 const EVENT_DAYS = 30;
 const CONCURRENT_TRADES = 32;
+const MARKETS_A_CALL = 32;
+/** About what each part of a trade's work costs, for the progress. A scenario and a day count one by one. */
+const COSTS = { price: 32, greeks: 128, explain: 48, scenarios: 8, days: 1 };
 
 interface Setting {
   plan: BookPlan;
   today: StatedMarket;
   twoDays?: TwoDays;
+  /** Hears of the trade's work as it is done, in the units of `COSTS`. */
+  onWork: (cost: number) => void;
 }
+
+const costOf = ({ greeks, previous, scenarios, days, isTail }: BookPlan): number =>
+  COSTS.price +
+  (greeks.length > 0 && !isTail ? COSTS.greeks : 0) +
+  (previous ? COSTS.explain : 0) +
+  COSTS.scenarios * scenarios.length +
+  COSTS.days * days.length;
 
 /** Those of a scenario that touch these assets. */
 function movedMarket(shift: Shift, assets: readonly Asset[]): MovedMarket {
@@ -115,7 +128,7 @@ async function explained(
 async function partOf(
   trade: BookEntry,
   valuer: Valuer,
-  { plan, today, twoDays }: Setting,
+  { plan, today, twoDays, onWork }: Setting,
 ): Promise<BookPart> {
   const { price, market, about } = valuer;
   const { cost, ...held } = trade.held;
@@ -129,16 +142,18 @@ async function partOf(
     ...(conversion.pair === undefined ? [] : [conversion.pair]),
   ];
   part.isRough = valuer.hasBias;
+  onWork(COSTS.price);
 
   for (const [list, paths, isBounded] of [
     ["scenarios", plan.paths, true],
     ["days", plan.dayPaths, Boolean(plan.isTail)],
   ] as const) {
-    if (plan[list].length === 0) continue;
-    const profits = await valuer.profits(
-      plan[list].map((shift) => movedMarket(shift, assets)),
-      { paths, isBounded },
-    );
+    const profits = [];
+    for (const shifts of chunksOf(plan[list], MARKETS_A_CALL)) {
+      const markets = shifts.map((shift) => movedMarket(shift, assets));
+      profits.push(...(await valuer.profits(markets, { paths, isBounded })));
+      onWork(COSTS[list] * shifts.length);
+    }
     profits.forEach((profit, k) => {
       const rate = rateAfter(conversion, plan[list][k]);
       enter(
@@ -169,6 +184,7 @@ async function partOf(
         errorEstimate: Math.abs(units) * boundOf(figure),
       });
   }
+  if (plan.greeks.length > 0) onWork(COSTS.greeks);
   const steps =
     twoDays &&
     (await explained(valuer, conversion, twoDays, plan.paths).catch((error: unknown) =>
@@ -266,13 +282,13 @@ async function valued(
   return result;
 }
 
-/** `onTrade` hears of each one that is done. */
+/** `onShare` hears of each further share of a trade that is done. */
 export async function valueTrades(
   engine: Engine,
   plan: BookPlan,
   trades: readonly BookEntry[],
   signal?: AbortSignal,
-  onTrade?: (trade: BookEntry) => void,
+  onShare?: (trade: BookEntry, share: number) => void,
 ): Promise<BookPart> {
   const today = parseStatedMarket(plan.market, plan.date);
   const setting = { plan, today, twoDays: plan.previous && twoDaysOf(plan.previous, today) };
@@ -280,9 +296,17 @@ export async function valueTrades(
   const parts = await mapConcurrently(trades, CONCURRENT_TRADES, async (trade) => {
     while (eventLoop.isStarved()) await eventLoop.pause();
     signal?.throwIfAborted();
+    let left = costOf(plan);
+    const onWork = (cost: number): void => {
+      // A trade that must start again on another back end has done no more for it.
+      const fresh = Math.min(cost, left);
+      left -= fresh;
+      onShare?.(trade, fresh / costOf(plan));
+    };
     const part =
-      trade.held.error ?? (await valued(engine, runners, trade, setting, signal).catch(messageOfRefusal));
-    onTrade?.(trade);
+      trade.held.error ??
+      (await valued(engine, runners, trade, { ...setting, onWork }, signal).catch(messageOfRefusal));
+    onWork(left);
     return typeof part === "string"
       ? { ...emptyPart(plan), positions: [{ ...trade.held, error: part }] }
       : part;

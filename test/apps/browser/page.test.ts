@@ -78,7 +78,7 @@ test("a chain is reached by keyboard, asks for what is missing, and downloads", 
   await open(QUICK);
   await page.focus("#tab-price");
   for (let step = 0; step < 4; step++) await page.keyboard.press("ArrowRight");
-  await expect.poll(() => page.isVisible("#chain-view"), { timeout: 30_000 }).toBe(true);
+  await expect.poll(() => page.isVisible("#chain-view")).toBe(true);
   await page.setInputFiles("#file", "test/fixtures/chains/symbols-only.csv");
   await reaches("chain", "failed");
   expect(await page.textContent("#sheet-error")).toMatch(/^The file does not give its quote date/);

@@ -30,7 +30,7 @@ const scripted = (script, more = "") =>
 /** The same seed on the same back end gives the same digits. */
 async function expectPriceOf({ product, market, date }) {
   const { price } = await priceProduct(cpu, product, market, { date });
-  await expect.poll(productPrice, { timeout: 60_000 }).toBeCloseTo(price, 4);
+  await expect.poll(productPrice).toBeCloseTo(price, 4);
 }
 
 async function saved(button) {

@@ -94,5 +94,4 @@ export const marked = () =>
   page.locator("[aria-invalid=true]:visible").evaluateAll((all) => all.map(({ name }) => name));
 
 /** Charts are drawn one after another. */
-export const charts = (id, count) =>
-  expect.poll(() => page.locator(`#${id} canvas`).count(), { timeout: 30_000 }).toBe(count);
+export const charts = (id, count) => expect.poll(() => page.locator(`#${id} canvas`).count()).toBe(count);

@@ -6,7 +6,12 @@ import { expectWithin } from "../../support/index.js";
 import { charts, cutOff, field, open, page, PHONE, reaches, shownPrice, statOf } from "./site.js";
 
 const outlook = (name) => statOf("outlook", name);
-const cellsOf = (column) => page.locator(`.results tbody td[data-label="${column}"]`).allTextContents();
+/** The rows come a moment after the status. */
+async function cellsOf(column) {
+  const cells = page.locator(`.results tbody td[data-label="${column}"]`);
+  await cells.first().waitFor({ state: "attached" });
+  return cells.allTextContents();
+}
 const MARKET = { spot: 100, rate: 0.04, volatility: 0.25 };
 const link = (legs) => `#strategy?spot=100&rate=0.04&volatility=0.25&exercise=european&legs=${legs}`;
 
@@ -100,9 +105,7 @@ test("a chain opens on its nearest expiry, sorts, filters, and gives legs; its o
 
   await page.click("#tab-chain");
   await page.setInputFiles("#file", "examples/book.csv");
-  await expect
-    .poll(() => page.textContent("#chain-status"), { timeout: 100_000 })
-    .toContain("book.csv: 6 of 6");
+  await expect.poll(() => page.textContent("#chain-status")).toContain("book.csv: 6 of 6");
   expectWithin(Number((await cellsOf("price"))[0]), 4.4867, 4e-3);
   expect(await cutOff()).toEqual([]);
 });
