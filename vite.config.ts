@@ -4,6 +4,7 @@ import type { BuildEnvironmentOptions as Build } from "vite";
 import { defineConfig } from "vitest/config";
 import manifest from "./package.json" with { type: "json" };
 import { writeLicenses } from "./tools/licenses.ts";
+import { everyModule, nativeModules } from "./tools/native-modules.ts";
 import { plugins } from "./tools/plugins.ts";
 
 const DEPENDENCIES = Object.keys({ ...manifest.dependencies, ...manifest.optionalDependencies });
@@ -52,8 +53,12 @@ const LICENSES: Partial<Record<string, string>> = {
 };
 
 export default defineConfig(({ mode }) => ({
-  plugins: [...plugins(), writeLicenses(LICENSES[mode] ?? "vendor/licenses.md")],
-  build: { target: "es2022", minify: false, ...({ cli: commandLine, standalone }[mode] ?? library) },
+  plugins: [nativeModules(), ...plugins(), writeLicenses(LICENSES[mode] ?? "vendor/licenses.md")],
+  build: {
+    target: "es2022",
+    minify: false,
+    ...({ cli: commandLine, standalone, modules: everyModule(external(DEPENDENCIES)) }[mode] ?? library),
+  },
   test: {
     // The page's actions are tested without a browser.
     alias: { mesoprice: fileURLToPath(new URL("src/browser.ts", import.meta.url)) },

@@ -28,8 +28,8 @@ const scripted = (script, more = "") =>
   `#product?${new URLSearchParams({ kind: "script", events: JSON.stringify([{ times: [1], script }]), greeks: "false" })}${more}`;
 
 /** The same seed on the same back end gives the same digits. */
-async function expectPriceOf({ product, market, date }) {
-  const { price } = await priceProduct(cpu, product, market, { date });
+async function expectPriceOf({ product, market, date, tolerance }) {
+  const { price } = await priceProduct(cpu, product, market, { date, tolerance });
   await expect.poll(productPrice).toBeCloseTo(price, 4);
 }
 
@@ -220,13 +220,13 @@ test("a hedge shows its capital before its paths end", async () => {
 });
 
 test("a note is solved in a named market, and nothing typed is lost over a change of product or a reload", async () => {
-  await open(scripted("pay(1);"));
+  await open(scripted("pay(1);", "&tolerance=2"));
   await page.locator(".cm-content").fill("pay(2 * spot);");
   await page.setInputFiles("#sheet-file", ["examples/market.json", "examples/notes/phoenix.json"]);
   const { product } = JSON.parse(readFileSync("examples/notes/phoenix.json", "utf8"));
   const { market } = readMarket(readFileSync("examples/market.json"));
   await page.waitForURL(/kind=note/);
-  await expectPriceOf({ product, market });
+  await expectPriceOf({ product, market, tolerance: 2 });
   expect(await page.textContent("#product-date")).toBe("on 2026-06-18");
   await page.click("summary:text-is('Solve for a term')");
   await page.selectOption("#solve-form-solve", "coupon.amount");
