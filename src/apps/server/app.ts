@@ -1,5 +1,5 @@
 // The routes of `mesoprice serve`, with its guards and limits.
-import { type Context, Hono } from "hono";
+import { type Context, Hono, type MiddlewareHandler } from "hono";
 import { bodyLimit } from "hono/body-limit";
 import type { ContentfulStatusCode } from "hono/utils/http-status";
 import { createHash, timingSafeEqual } from "node:crypto";
@@ -73,6 +73,21 @@ function guard(context: Context, { token, isLoopback }: ServerSetting): Response
   );
 }
 
+/** Hono's own limit makes a web stream of the body, which is slow. So it gets only bodies of no stated length. */
+function bodyOfAtMost(maxSize: number): MiddlewareHandler {
+  const onError = (context: Context): Response => {
+    context.header("Connection", "close");
+    const message = `body is over the limit of ${maxSize} bytes: split the job`;
+    return refuse(context, 413, "LimitError", message, "body");
+  };
+  const counting = bodyLimit({ maxSize, onError });
+  return async (context, next) => {
+    const length = context.req.header("content-length");
+    if (length === undefined) return counting(context, next);
+    return Number(length) > maxSize ? onError(context) : next();
+  };
+}
+
 function bodyIn(text: string): unknown {
   let body: unknown;
   try {
@@ -127,22 +142,9 @@ export function serverApp(engine: Engine, setting: ServerSetting): Hono {
   app.get("/health", (context) =>
     context.json({ backend: engine.backend, adapter: engine.adapter, jobs: running.size }),
   );
-  const limited = bodyLimit({
-    maxSize: maxBody,
-    onError(context) {
-      context.header("Connection", "close");
-      return refuse(
-        context,
-        413,
-        "LimitError",
-        `body is over the limit of ${maxBody} bytes: split the job`,
-        "body",
-      );
-    },
-  });
   for (const [name, call] of Object.entries<Call>(CALLS))
     app
-      .post(`/v1/${name}`, limited, async (context) => {
+      .post(`/v1/${name}`, bodyOfAtMost(maxBody), async (context) => {
         const [lane, bytes] = [
           lanes[Number(call.isLight === true)],
           Number(context.req.header("content-length") ?? maxBody / 8),

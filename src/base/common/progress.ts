@@ -38,6 +38,8 @@ const TRUST = { seconds: 1, factor: 1.4 };
 const REACH = { times: 60, seconds: 7 };
 /** A job that counts its work is heard only when its fraction or the clock has moved this far. */
 const NEWS = { fraction: 0.002, seconds: 0.5 };
+/** Work can come in pieces of microseconds, and a report costs as much. So a counter gathers it up to this. */
+const GATHERED = { fraction: 0.025, seconds: 0.01 };
 
 const clock = (): number => performance.now() / 1000;
 
@@ -69,6 +71,7 @@ export class WorkCounter<Own extends Progress = Progress> {
   left = 0;
   private unforeseen = 0;
   private report = { fraction: 0 } as Own;
+  private told = { fraction: 0, time: -Infinity };
 
   constructor(
     private readonly onProgress: ((progress: Own) => void) | undefined,
@@ -81,12 +84,15 @@ export class WorkCounter<Own extends Progress = Progress> {
   }
 
   add = (work: number): void => {
-    const { fraction } = this.report;
     const share = work / Math.max(this.left + this.unforeseen, 2 * work);
-    this.report.fraction = fraction + (0.999 - fraction) * (share || 0);
+    const fraction = (this.report.fraction += (0.999 - this.report.fraction) * (share || 0));
     this.done += work;
     this.left = Math.max(0, this.left - work);
-    this.onProgress?.({ ...this.report, work: this });
+    if (!this.onProgress) return;
+    const [{ told }, time] = [this, clock()];
+    if (fraction < told.fraction + GATHERED.fraction && time < told.time + GATHERED.seconds) return;
+    this.told = { fraction, time };
+    this.onProgress({ ...this.report, work: this });
   };
 
   /** These fields go with this report, and with all later ones. */

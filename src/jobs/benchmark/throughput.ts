@@ -1,6 +1,5 @@
 // The benchmark that users run on their own hardware, from the command line or the page.
 import { BackendError } from "../../base/common/errors.js";
-import { metered } from "../../base/common/progress.js";
 import { flag, numberIn, parse } from "../../base/common/schemas.js";
 import { millisecondsOf } from "../../base/common/timing.js";
 import type { Backend } from "../../compute/backends/backend.js";
@@ -192,11 +191,10 @@ export async function benchmarkOn(
   platform: Platform,
   options: BenchmarkOptions = {},
 ): Promise<BenchmarkReport> {
-  const { seconds = 30, workload, signal, onProgress: given, ...rest } = options;
+  const { seconds = 30, workload, signal, onProgress, ...rest } = options;
   parse(numberIn(0.1, 3600), seconds, "seconds");
   parse(flag, workload ?? false, "workload");
-  parseOptions({ signal, onProgress: given });
-  const onProgress = metered(given);
+  parseOptions({ signal, onProgress });
   const { backend: named, ...engineOptions } = parseEngineOptions(rest);
   const wanted = named === "gpu" || named === "cpu" ? named : "auto";
   const kinds = wanted === "auto" ? (["gpu", "cpu"] as const) : [wanted];
@@ -205,6 +203,7 @@ export async function benchmarkOn(
   const fixed = seconds < LEAST_SECONDS_FOR_HEADLINES ? [] : FIXED_WORKLOADS;
   const budget = (1000 * seconds) / kinds.length / (fixed.length > 0 ? 2 : 1);
   for (const [done, backend] of kinds.entries()) {
+    // Not metered: its stages take from a second to minutes, so their pace foretells nothing.
     const show = (share: number): void => onProgress?.({ fraction: (done + share) / kinds.length });
     let backends: Backends | undefined;
     try {

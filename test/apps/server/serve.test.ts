@@ -136,6 +136,9 @@ test("heavy jobs hold up no light one, the line has an end, and a client that le
   expect((await post("product", SHEET)).status).toBe(429);
   expect((await post("price", LIGHT)).status).toBe(200);
   expect((await post("book", { data: "x".repeat(5000) })).status).toBe(413);
+  const streamed = (body) => ({ body: new Blob([JSON.stringify(body)]).stream(), duplex: "half" });
+  expect((await post("price", "", streamed(LIGHT))).status).toBe(200);
+  expect((await post("price", "", streamed({ contract: "x".repeat(5000) }))).status).toBe(413);
   controller.abort();
   expect(await Promise.all(heavy)).toEqual(["left", "left"]);
   await jobsAre(0);

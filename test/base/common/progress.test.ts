@@ -1,8 +1,8 @@
 import { expect, onTestFinished, test } from "vitest";
 import { metered, WorkCounter } from "../../../src/base/common/progress.js";
 
-/** Runs a job of 100 equal pieces, after 2 s of planning. `secondsOf` gives each piece's time. */
-function reportsOf(secondsOf, isCounted) {
+/** Runs a job of 100 equal pieces, after 2 s of planning. `secondsOf` gives each piece's time, and they are this `share` of all. */
+function reportsOf(secondsOf, isCounted, share = 1) {
   let now = 0;
   Object.defineProperty(performance, "now", { value: () => 1000 * now, configurable: true });
   onTestFinished(() => delete performance.now);
@@ -14,7 +14,7 @@ function reportsOf(secondsOf, isCounted) {
   for (let piece = 1; piece <= 100; piece++) {
     now += secondsOf(piece);
     if (isCounted) counter.add(1);
-    else report({ fraction: piece / 100 });
+    else report({ fraction: (share * piece) / 100 });
   }
   return reports;
 }
@@ -35,13 +35,23 @@ test.each([true, false])(
   },
 );
 
-test("a short one is not", () => expect(announced(reportsOf(() => 0.05, true))).toEqual([]));
+test("work that comes in microseconds is reported in few steps", () => {
+  const { length } = reportsOf(() => 1e-6, true);
+  expect([length > 20, length < 41]).toEqual([true, true]);
+});
+
+test("a short run is not announced", () => expect(announced(reportsOf(() => 0.05, true))).toEqual([]));
 
 test("a slow start is not taken for the pace", () => {
   const reports = reportsOf((piece) => [1.5, 0.9, 0.5][piece - 1] ?? 0.012, false);
   expect(announced(reports)).toEqual([]);
   const end = reports.at(-1).now;
   for (const { secondsLeft = 0, now } of reports) expect(secondsLeft).toBeLessThan(2 * (end - now) + 0.1);
+});
+
+test("a run that seems to need hours is watched for longer before it says so", () => {
+  const [slow] = announced(reportsOf(() => 0.3, false, 1e-3));
+  expect([slow.now > 7, slow.now < 10]).toEqual([true, true]);
 });
 
 test("the fraction never falls, and the counter stays inside", () => {

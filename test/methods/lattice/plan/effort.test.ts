@@ -158,7 +158,12 @@ test("a one-touch that is knocked in only at expiry is a sum of digitals, on a m
   expect(run.batches).toBeLessThanOrEqual(1024);
 });
 
-test("progress and node updates count both curves of an American knock-in", async () => {
+test("progress and node updates count both curves of an American knock-in", async ({ onTestFinished }) => {
+  // On a clock that races, every batch is worth a report.
+  let lead = 0;
+  const now = performance.now.bind(performance);
+  Object.defineProperty(performance, "now", { value: () => now() + (lead += 11), configurable: true });
+  onTestFinished(() => delete performance.now);
   const workOn = async (kind) => {
     let reports = 0;
     const contract = { ...PUT, barrier: { kind, level: 0.9 * PUT.spot } };
