@@ -24,12 +24,14 @@ export const run = new Run<
   () => ({ files: state.value.files, values: LINKING.toLink(state.value) }),
   async ({ files, values }, { signal, onProgress, describe, publish }) => {
     const worker = await workerUntil(signal);
-    const rows: TradeRow[] = [];
+    const [rows, listed]: TradeRow[][] = [[], []];
     let shownAt = -Infinity;
     const hear = (news: BookNews): void => {
       if ("stage" in news) describe(news.stage);
       else if ("progress" in news) onProgress(news.progress);
-      else if ("report" in news) publish({ ...news.report, worker });
+      else if ("listed" in news) listed.push(...news.listed);
+      else if ("report" in news)
+        publish({ ...news.report, worker, ...(news.report.summary && { rows: listed }) });
       else {
         for (const row of news.added) rows.push(row);
         if (performance.now() < shownAt + BETWEEN_ROWS) return;

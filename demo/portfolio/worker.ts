@@ -10,8 +10,16 @@ import type { Values } from "../ui/form.js";
 import { Book, type BookReport, type TradeRow, withRole } from "./book.js";
 import type { BookFile } from "./state.js";
 
+/** Rows are `added` as they are valued. Then all are `listed` in their order, ahead of the report with the summary. */
 export type BookNews =
-  { stage: string } | { progress: Progress } | { added: TradeRow[] } | { report: Partial<BookReport> };
+  | { stage: string }
+  | { progress: Progress }
+  | { added: TradeRow[] }
+  | { listed: TradeRow[] }
+  | { report: Partial<BookReport> };
+
+/** The page stalls while it unpacks a message. */
+const ROWS_A_MESSAGE = 1000;
 
 const EXAMPLE: BookFile[] = [
   { role: "trades", file: new File([portfolio], "portfolio.json") },
@@ -41,7 +49,11 @@ const portfolioWorker = {
           },
           onProgress: (progress) => report?.(progress),
           onRows: (added) => void tell({ added }),
-          onReport: (part) => void (told = tell({ report: part })),
+          onReport({ rows = [], ...part }) {
+            for (let from = 0; from < rows.length; from += ROWS_A_MESSAGE)
+              tell({ listed: rows.slice(from, from + ROWS_A_MESSAGE) });
+            told = tell({ report: part });
+          },
         },
       );
       // News goes by a channel of its own, and the answer must not overtake it.

@@ -6,6 +6,9 @@ import { Grid, Stats } from "../ui/parts.js";
 import { spotText, type Valued } from "./work.js";
 
 const UNITS = { delta: "shares", gamma: "", theta: "a day", vega: "a point", rho: "a point" };
+const [NEAR_DATE, FAR_DATE] = ([undefined, "2-digit"] as const).map(
+  (year) => new Intl.DateTimeFormat("en-US", { year, month: "short", day: "numeric", timeZone: "UTC" }),
+);
 
 /** `start` is the date of the market, if it has one. */
 export function dateAfter(days: number, start = ""): string {
@@ -16,12 +19,7 @@ export function dateAfter(days: number, start = ""): string {
   const day = new Date(
     (stated ? Date.parse(stated) : now) + 86_400_000 * (stated ? Math.floor(days + 1e-6) : days),
   );
-  return day.toLocaleDateString("en-US", {
-    month: "short",
-    day: "numeric",
-    timeZone: "UTC",
-    ...(days > 330 && { year: "2-digit" }),
-  });
+  return (days > 330 ? FAR_DATE : NEAR_DATE).format(day);
 }
 
 export function Figures({ strategy, outlook, profit }: Valued): JSX.Element {

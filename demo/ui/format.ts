@@ -1,14 +1,23 @@
 // Numbers as the page writes them.
 import { digitsThatHold, type Greeks, TRADER_UNITS } from "mesoprice";
 
+const formats = new Map<string, Intl.NumberFormat>();
+
+/** `toLocaleString` would make a format for each number, which is slow enough to stall a table. */
+function formatted(value: number, options: Intl.NumberFormatOptions = {}): string {
+  const key = JSON.stringify(options);
+  if (!formats.has(key)) formats.set(key, new Intl.NumberFormat("en-US", options));
+  return (formats.get(key) as Intl.NumberFormat).format(value);
+}
+
 export function figure(value: number | undefined, digits = 4): string {
   if (value === undefined) return "";
   if (value !== 0 && Math.abs(value) < 1e-4) return value.toExponential(Math.min(digits - 1, 1));
-  return (value + 0).toLocaleString("en-US", { maximumSignificantDigits: digits });
+  return formatted(value + 0, { maximumSignificantDigits: digits });
 }
 
 export function compact(value: number): string {
-  return value.toLocaleString("en-US", { notation: "compact", maximumSignificantDigits: 3 });
+  return formatted(value, { notation: "compact", maximumSignificantDigits: 3 });
 }
 
 export function messageOf(error: unknown): string {
@@ -16,7 +25,7 @@ export function messageOf(error: unknown): string {
 }
 
 export function money(value: number, decimals = 2): string {
-  const text = Math.abs(value).toLocaleString("en-US", {
+  const text = formatted(Math.abs(value), {
     minimumFractionDigits: decimals,
     maximumFractionDigits: decimals,
   });
@@ -44,6 +53,6 @@ export const inWords = (name: string): string =>
 export const decimalsFor = (error: number): number =>
   Math.min(8, Math.max(2, 1 - Math.floor(Math.log10(error || 1))));
 
-export const count = (value: number): string => value.toLocaleString("en-US");
+export const count = (value: number): string => formatted(value);
 
 export const withFullStop = (text: string): string => (/[.?]$/.test(text) ? text : `${text}.`);
