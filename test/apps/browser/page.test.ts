@@ -45,7 +45,7 @@ test("stop ends a long run, and a change starts the next", async () => {
 });
 
 test("after a lost device it recovers", async () => {
-  await open(linkTo(PUT));
+  await open(linkTo({ ...PUT, realizations: 8192 }));
   await page.waitForFunction(() => window.dispatches > 3);
   await page.evaluate(() => window.devices[0].destroy());
   expectWithin(await shownPrice(), PUT_VALUE, 4e-3);
