@@ -3,7 +3,7 @@ import { mkdtempSync, readFileSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
 import fc from "fast-check";
-import { afterAll, beforeAll, expect } from "vitest";
+import { afterAll, beforeAll, expect, onTestFinished } from "vitest";
 import { AMERICAN_PUT, AMERICAN_PUT_VALUE } from "../../src/jobs/benchmark/measure.js";
 import { createEngine } from "../../src/node.js";
 
@@ -30,6 +30,12 @@ export function useFolder() {
   const folder = mkdtempSync(join(tmpdir(), "mesoprice-test-"));
   afterAll(() => rmSync(folder, { recursive: true, force: true }));
   return folder;
+}
+
+/** Takes the place of `performance.now` until the test ends. */
+export function useClock(now) {
+  Object.defineProperty(performance, "now", { value: now, configurable: true });
+  onTestFinished(() => delete performance.now);
 }
 
 export function expectWithin(actual, expected, tolerance, context?) {

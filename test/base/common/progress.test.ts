@@ -1,11 +1,11 @@
-import { expect, onTestFinished, test } from "vitest";
+import { expect, test } from "vitest";
 import { metered, WorkCounter } from "../../../src/base/common/progress.js";
+import { useClock } from "../../support/index.js";
 
 /** Runs a job of 100 equal pieces, after 2 s of planning. `secondsOf` gives each piece's time, and they are this `share` of all. */
 function reportsOf(secondsOf, isCounted, share = 1) {
   let now = 0;
-  Object.defineProperty(performance, "now", { value: () => 1000 * now, configurable: true });
-  onTestFinished(() => delete performance.now);
+  useClock(() => 1000 * now);
   const reports = [];
   const report = metered((progress) => reports.push({ ...progress, now }), "mean");
   const counter = new WorkCounter(report);

@@ -1,8 +1,9 @@
 // The planner's work on contracts that once took far too long. Sizes are counted, never timed.
 import { readFileSync } from "node:fs";
-import { afterAll, describe, expect, onTestFinished, test } from "vitest";
+import { afterAll, describe, expect, test } from "vitest";
 import { digitalPrice } from "../../../../bench/references.js";
 import { createEngine, fitMarket, priceProduct, readSheet } from "../../../../src/node.js";
+import { useClock } from "../../../support/index.js";
 
 const cpu = await createEngine({ backend: "cpu" });
 afterAll(() => cpu.dispose());
@@ -114,11 +115,6 @@ describe("a long run says so first, with the faster way", () => {
     expect(said.fraction).toBeLessThan(0.05);
   });
 
-  function useClock(now) {
-    Object.defineProperty(performance, "now", { value: now, configurable: true });
-    onTestFinished(() => delete performance.now);
-  }
-
   test("before it learns a richer rule of exercise, on a slow machine", async () => {
     const now = performance.now.bind(performance);
     useClock(() => 200 * now());
@@ -158,12 +154,11 @@ test("a one-touch that is knocked in only at expiry is a sum of digitals, on a m
   expect(run.batches).toBeLessThanOrEqual(1024);
 });
 
-test("progress and node updates count both curves of an American knock-in", async ({ onTestFinished }) => {
+test("progress and node updates count both curves of an American knock-in", async () => {
   // On a clock that races, every batch is worth a report.
   let lead = 0;
   const now = performance.now.bind(performance);
-  Object.defineProperty(performance, "now", { value: () => now() + (lead += 11), configurable: true });
-  onTestFinished(() => delete performance.now);
+  useClock(() => now() + (lead += 11));
   const workOn = async (kind) => {
     let reports = 0;
     const contract = { ...PUT, barrier: { kind, level: 0.9 * PUT.spot } };
